@@ -1,0 +1,20 @@
+cmake_minimum_required(VERSION 3.18)
+project(bddeval LANGUAGES CXX)
+
+option(BDDEVAL_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+
+set(CMAKE_CXX_STANDARD 17)
+find_package(Python 3.11 COMPONENTS Interpreter Development.Module REQUIRED)
+find_package(nanobind CONFIG REQUIRED)
+find_package(Threads REQUIRED)
+
+set(KERNEL bddeval/backends/kernel)
+nanobind_add_module(_kernel NOMINSIZE ${KERNEL}/module.cpp ${KERNEL}/simulator.cpp)
+target_link_libraries(_kernel PRIVATE Threads::Threads)
+target_compile_options(_kernel PRIVATE -Wall -Wextra -Wno-psabi)
+if(BDDEVAL_SANITIZE)
+  target_compile_options(_kernel PRIVATE -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all)
+  target_compile_definitions(_kernel PRIVATE _GLIBCXX_ASSERTIONS)
+  target_link_options(_kernel PRIVATE -fsanitize=address,undefined)
+endif()
+install(TARGETS _kernel LIBRARY DESTINATION bddeval/backends)

@@ -1,0 +1,47 @@
+// Runs a circuit on every input vector and reports what its probes saw.
+#pragma once
+
+#include <functional>
+#include <map>
+#include <string>
+
+#include "netlist.hpp"
+#include "wide.hpp"
+
+namespace bddeval {
+
+using OutputWord = std::vector<uint32_t>;  // positions among the outputs, lowest bit first
+
+struct Probes {
+    std::vector<OutputWord> maxima;     // find an input that makes each largest
+    OutputWord counted;                 // count the ones of each bit
+    OutputWord squared;                 // count the ones that each pair of bits shares
+    OutputWord numerator, denominator;  // sum and maximise their ratio, where the denominator is not 0
+    OutputWord binned;                  // count its values, in at most `bins` bins
+    uint32_t bins = 0;
+    bool stop_at_first = false;  // end as soon as the first of the maxima is not 0
+};
+
+constexpr int RATIO_SUM_SCALE = 192;
+constexpr uint32_t WIDEST_VALUE = 63;  // of the ratio's and the bins' words
+
+// What one thread saw. The caller adds these up.
+struct Tally {
+    using Find = std::pair<uint64_t, uint64_t>;  // how early an input came, and the input
+    std::vector<Find> maxima;
+    Find largest_ratio{0, 0};
+    std::vector<uint64_t> counts, pair_counts;  // pairs (i, j) with j <= i, row by row
+    Wide<5> ratio_sum;                          // times 2^RATIO_SUM_SCALE, so that it adds exactly
+    std::map<uint64_t, uint64_t> bins;          // by the value shifted right by bin_shift
+    uint32_t bin_shift = 0;
+    uint64_t vectors = 0;  // more than 2^inputs if there are too few inputs to fill a block
+};
+
+// The instruction sets that this processor has, the fastest first.
+std::vector<std::string> instruction_sets();
+
+// Calls `poll` with the fraction done, on the calling thread, about 20 times a second. It may throw to stop.
+std::vector<Tally> simulate(const Netlist &circuit, const Probes &probes, const std::string &instruction_set,
+                            unsigned threads, const std::function<void(double)> &poll);
+
+}  // namespace bddeval
