@@ -1,1 +1,65 @@
+"""Exact error metrics of approximate circuits. Each name is imported when it is first used."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 __version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from bddeval.algorithms.distribution import Bin
+    from bddeval.analysis.constraints import Limit
+    from bddeval.analysis.evaluator import Evaluator, distribution, evaluate
+    from bddeval.analysis.result import Phase, Result, Witness
+    from bddeval.backends.protocol import Manager
+    from bddeval.circuit.generators import generate
+    from bddeval.circuit.graph import Circuit
+    from bddeval.errors import (
+        BddevalError,
+        InputError,
+        LimitError,
+        NodeLimitError,
+        PairingError,
+        TimeLimitError,
+        UnavailableError,
+        UsageError,
+        WorkerError,
+    )
+    from bddeval.formats.reading import load, load_all, loads
+    from bddeval.formats.writing import dumps, save
+    from bddeval.library.batch import Row, evaluate_files
+    from bddeval.search.approximate import approximate
+
+_HOMES = {
+    "algorithms.distribution": "Bin",
+    "analysis.constraints": "Limit",
+    "analysis.evaluator": "Evaluator distribution evaluate",
+    "analysis.result": "Phase Result Witness",
+    "backends.protocol": "Manager",
+    "circuit.generators": "generate",
+    "circuit.graph": "Circuit",
+    "errors": "BddevalError InputError LimitError NodeLimitError PairingError TimeLimitError UnavailableError"
+    " UsageError WorkerError",
+    "formats.reading": "load load_all loads",
+    "formats.writing": "dumps save",
+    "library.batch": "Row evaluate_files",
+    "search.approximate": "approximate",
+}
+
+__all__ = [
+    "BddevalError", "Bin", "Circuit", "Evaluator", "InputError", "Limit", "LimitError", "Manager", "NodeLimitError",
+    "PairingError", "Phase", "Result", "Row", "TimeLimitError", "UnavailableError", "UsageError", "Witness",
+    "WorkerError", "approximate", "distribution", "dumps", "evaluate", "evaluate_files", "generate", "load",
+    "load_all", "loads", "save",
+]  # fmt: skip
+
+
+def __getattr__(name: str) -> object:
+    for module, names in _HOMES.items():
+        if name in names.split():
+            value = globals()[name] = getattr(import_module(f"bddeval.{module}"), name)
+            return value
+    raise AttributeError(f"module 'bddeval' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""From two circuits to a Result: pairing, variable order, the engines and the Evaluator."""

@@ -1,0 +1,1 @@
+"""The one form that every reader produces and every engine consumes."""

@@ -1,0 +1,1 @@
+"""Text to Circuit and back. Each reader is imported only when a file needs it."""

@@ -10,6 +10,7 @@
 
 #include "counter.hpp"
 #include "simulator.hpp"
+#include "splice.hpp"
 #include "statistics.hpp"
 
 namespace nb = nanobind;
@@ -70,8 +71,10 @@ struct Kernel {
     void begin(uint64_t max_nodes, double seconds) {
         generation++, deadline = HUGE_VAL;
         counter.forget(), bdd.rollback();
-        bdd.max_nodes = uint32_t(std::min<uint64_t>(max_nodes, Bdd::MOST_NODES)), deadline = now() + seconds;
+        allow(max_nodes), deadline = now() + seconds;
     }
+
+    void allow(uint64_t max_nodes) { bdd.max_nodes = uint32_t(std::min<uint64_t>(max_nodes, Bdd::MOST_NODES)); }
 };
 
 struct Function {
@@ -123,6 +126,7 @@ struct Manager {
         typename Of::Magnitudes magnitudes;
         typename Of::Moments moments;
         size_t variables, nodes;
+        double start = now(), built;
         {
             nb::gil_scoped_release unlocked;
             std::vector<typename SumGraph<Value>::Summand> summands;
@@ -134,12 +138,13 @@ struct Manager {
             }
             Budget budget{kernel->bdd, work};
             SumGraph<Value> graph(summands, budget);
+            built = now();
             if (wanted & WORST) worst = Of::worst(graph, budget, witness);
             if (wanted & (SUM | SQUARES)) moments = Of::moments(graph, budget, wanted & SQUARES);
             if (wanted & MAGNITUDES) magnitudes = Of::magnitudes(graph, budget);
             variables = graph.layers.size(), nodes = graph.size();
         }
-        return nb::make_tuple(nodes, variables, to_python(worst), from_digits(witness.data(), witness.size()),
+        return nb::make_tuple(built - start, nodes, variables, to_python(worst), from_digits(witness.data(), witness.size()),
                               to_python(magnitudes.sum), to_python(magnitudes.zeros), to_python(moments.sum),
                               to_python(moments.squares));
     }
@@ -179,6 +184,7 @@ void bind_kernel(nb::module_ &module) {
     nb::class_<Manager>(module, "Manager")
         .def("__init__", [](Manager *self, uint32_t variables) { new (self) Manager{std::make_shared<Kernel>(variables)}; })
         .def("begin", [](Manager &self, uint64_t max_nodes, double seconds) { self.kernel->begin(max_nodes, seconds); })
+        .def("allow", [](Manager &self, uint64_t max_nodes) { self.kernel->allow(max_nodes); })
         .def("constant", [](Manager &self, bool value) { return Function{self.kernel, value}; })
         .def("variable", [](Manager &self, uint32_t level) {
             if (level >= self.kernel->bdd.variables) throw std::invalid_argument("no such level");
@@ -206,6 +212,14 @@ void bind_kernel(nb::module_ &module) {
 
 void bind_simulator(nb::module_ &module) {
     module.attr("RATIO_SUM_SCALE") = RATIO_SUM_SCALE, module.attr("WIDEST_VALUE") = WIDEST_VALUE;
+    module.def("splice", [](const nb::bytes &first, const Binding &binding, const nb::bytes &second) {
+        std::vector<uint32_t> code = splice(view(first), binding.levels, binding.outputs, view(second));
+        return nb::bytes(code.data(), 4 * code.size());
+    });
+    nb::class_<Tally::Find>(module, "Find")
+        .def_ro("digits", &Tally::Find::digits)
+        .def_ro("step", &Tally::Find::step)
+        .def_ro("input", &Tally::Find::input);
     nb::class_<Tally>(module, "Tally")
         .def_ro("maxima", &Tally::maxima)
         .def_ro("largest_ratio", &Tally::largest_ratio)

@@ -124,7 +124,7 @@ private:
     std::vector<size_t> nonzero;
     Block every_lane;
     bool packed;
-    uint64_t step = 0, best_numerator = 0, best_denominator = 1;
+    uint64_t step = 0;
     double ratio_floor = 0;  // below the best ratio by more than rounding can explain
 
     Planes planes(const OutputWord &word) const {
@@ -133,11 +133,11 @@ private:
         return result;
     }
 
-    Tally::Find find_at(uint64_t lane) const {
+    uint64_t input_at(uint64_t lane) const {
         uint64_t input = 0;
         for (size_t i = 0; i < program.lane_inputs.size(); i++) input |= (lane >> i & 1) << program.lane_inputs[i];
         for (size_t i = 0; i < program.counter_inputs.size(); i++) input |= (step >> i & 1) << program.counter_inputs[i];
-        return {step, input};
+        return input;
     }
 
     TARGET void compute(bool from_scratch) {
@@ -161,14 +161,16 @@ private:
             for (size_t k = 0; k < PARTS; k++)
                 set.part[k] = ternary<MAJORITY>(set.part[k], maximum.planes[i]->part[k], Vector{} + ~maximum.best[i]);
         if (!any(set)) return false;
+        find.digits.clear();
         for (size_t i = maximum.planes.size(); i-- > 0;) {
             Block narrowed = where(set, *maximum.planes[i], true);
             maximum.best[i] = any(narrowed) ? ~0ull : 0;
             if (maximum.best[i]) set = narrowed;
+            find.digits += maximum.best[i] ? '1' : '0';
         }
         size_t w = 0;
         while (!set.word(w)) w++;
-        find = find_at(64 * w + __builtin_ctzll(set.word(w)));
+        find.step = step, find.input = input_at(64 * w + __builtin_ctzll(set.word(w)));
         return true;
     }
 
@@ -199,7 +201,7 @@ private:
             }
             for (size_t w = 0; w < WORDS; w++) {
                 sum += sums[w];
-                if (largest[w] > ratio_floor) raise_ratio(numbers, w, 64 * (k * WORDS + w));
+                if (largest[w] > ratio_floor) raise_ratio(numbers, w);
             }
         }
         return sum;
@@ -208,12 +210,13 @@ private:
     // A number below 2^52 is the mantissa of 2^52 plus itself.
     TARGET static Reals small_reals(Vector numbers) { return Reals(numbers | 0x4330000000000000) - 0x1p52; }
 
-    TARGET void raise_ratio(const Vector *numbers, size_t w, uint64_t first_lane) {
+    TARGET void raise_ratio(const Vector *numbers, size_t w) {
+        auto &[best_numerator, best_denominator] = tally.largest_ratio;
         for (int i = 0; i < 64; i++) {
             uint64_t above = packed ? numbers[i][w] & UINT32_MAX : numbers[i][w];
             uint64_t below = packed ? numbers[i][w] >> 32 : numbers[i + 64][w];
             if (!below || (unsigned __int128)above * best_denominator <= (unsigned __int128)best_numerator * below) continue;
-            best_numerator = above, best_denominator = below, tally.largest_ratio = find_at(first_lane + i);
+            best_numerator = above, best_denominator = below;
             // Two ratios this small cannot differ and yet round to one double, so ties need no second look.
             bool told_apart = packed && above < (1 << 19);
             ratio_floor = double(above) / double(below) * (told_apart ? 1 : 1 - 0x1p-48);

@@ -27,9 +27,12 @@ constexpr uint32_t WIDEST_VALUE = 63;  // of the ratio's and the bins' words
 
 // What one thread saw. The caller adds these up.
 struct Tally {
-    using Find = std::pair<uint64_t, uint64_t>;  // how early an input came, and the input
+    struct Find {
+        std::string digits = "0";     // the value in binary
+        uint64_t step = 0, input = 0;  // the first input that reached it, and how early that came
+    };
     std::vector<Find> maxima;
-    Find largest_ratio{0, 0};
+    std::pair<uint64_t, uint64_t> largest_ratio{0, 1};
     std::vector<uint64_t> counts, pair_counts;  // pairs (i, j) with j <= i, row by row
     Wide<5> ratio_sum;                          // times 2^RATIO_SUM_SCALE, so that it adds exactly
     std::map<uint64_t, uint64_t> bins;          // by the value shifted right by bin_shift

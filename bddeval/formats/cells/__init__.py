@@ -1,0 +1,1 @@
+"""Standard cells: built in, or from genlib and Liberty files."""

@@ -1,0 +1,1 @@
+"""Verilog: text -> lexer -> preprocessor -> units -> parser -> elaboration -> Netlist."""

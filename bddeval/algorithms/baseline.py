@@ -1,0 +1,26 @@
+"""The paper's baseline: the absolute value in two's complement."""
+
+from fractions import Fraction
+
+from bddeval.algorithms.comparison import Difference, Word, Worst, largest, mean
+from bddeval.backends.protocol import Manager
+
+
+def absolute(error: Difference) -> Word:
+    """Inverts a negative number, then adds 1."""
+    magnitude, carry = [], error.sign
+    for bit in error.bits:
+        inverted = bit ^ error.sign
+        magnitude.append(inverted ^ carry)
+        carry = inverted & carry
+    return [*magnitude, carry]
+
+
+def wce(error: Difference, bdd: Manager) -> Worst:
+    """Algorithm 1."""
+    return largest(absolute(error), bdd.true, bdd)
+
+
+def mae(error: Difference, bdd: Manager) -> Fraction:
+    """Algorithm 2."""
+    return mean(absolute(error), bdd)

@@ -1,0 +1,56 @@
+"""The BDD engine on CUDD, BuDDy, dd's Python BDDs, or a backend of the user's. Each candidate gets a fresh manager."""
+
+import threading
+from collections.abc import Sequence
+from time import monotonic
+from typing import Any
+
+from bddeval.analysis.on_protocol import Request, checker, measure_fresh
+from bddeval.analysis.pairing import Pairing
+from bddeval.analysis.result import Measurement
+from bddeval.backends.protocol import Backend, Limits
+from bddeval.backends.registry import IN_CHILD_PROCESS, open_manager
+from bddeval.circuit.graph import Circuit
+from bddeval.errors import NodeLimitError
+from bddeval.support.recursion import deep_recursion
+from bddeval.support.worker import Worker
+
+_COARSEST_LIMIT = 1_000_000
+_of_this_thread = threading.local()
+
+
+class LibraryEngine:
+    def __init__(
+        self, pairing: Pairing, levels: Sequence[int], request: Request, backend: str | Backend, reorder: bool
+    ) -> None:
+        self.pairing, self.levels, self.request, self.backend, self.reorder = pairing, levels, request, backend, reorder
+
+    def measure(self, candidate: Circuit, limits: Limits) -> Measurement:
+        if self.backend not in IN_CHILD_PROCESS:
+            return self.measure_here(candidate, limits)
+        worker: Worker | None = getattr(_of_this_thread, "worker", None)
+        if worker is None or not worker.alive:
+            worker = _of_this_thread.worker = Worker()
+        try:
+            worker.submit(self.measure_here, candidate, limits)
+            while not worker.connection.poll(min(max(limits.deadline - monotonic(), 0), 60)):
+                limits.check_time()
+            measurement: Measurement = worker.result()
+        except BaseException:
+            worker.kill()
+            raise
+        return measurement
+
+    def measure_here(self, candidate: Circuit, limits: Limits) -> Measurement:
+        variables = len(self.levels)
+        bdd: Any
+        if isinstance(self.backend, str):  # these watch their own nodes, but not finely enough for a small limit
+            bdd, check = open_manager(self.backend, variables, limits, self.reorder), limits.check_time
+        else:
+            bdd = self.backend(variables)
+            check = checker(bdd, limits)
+        with deep_recursion():
+            measurement = measure_fresh(bdd, self.pairing, self.levels, candidate, self.request, check)
+        if limits.max_nodes < _COARSEST_LIMIT and bdd.nodes() > limits.max_nodes:
+            raise NodeLimitError
+        return measurement

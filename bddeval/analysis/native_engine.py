@@ -1,0 +1,124 @@
+"""The BDD engine on the C++ kernel. The golden circuit's nodes stay from one candidate to the next."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from time import monotonic, perf_counter
+
+from bddeval.algorithms.comparison import Comparison
+from bddeval.analysis.on_protocol import Request, measure
+from bddeval.analysis.pairing import Pairing
+from bddeval.analysis.result import Measurement
+from bddeval.backends import _kernel
+from bddeval.backends.native import NativeManager
+from bddeval.backends.protocol import Limits
+from bddeval.circuit.graph import Circuit
+from bddeval.errors import NodeLimitError, TimeLimitError
+from bddeval.support.numbers import Number
+
+_SUMMARISED = {
+    "wce": _kernel.WORST,
+    "mae": _kernel.MAGNITUDES,
+    "er": _kernel.MAGNITUDES,
+    "me": _kernel.SUM,
+    "mse": _kernel.SQUARES,
+}
+FIRST_WORK = 1 << 22  # in the kernel's units: a few nanoseconds, or 16 bytes
+_WORK_A_NODE = 16
+
+
+class NativeEngine:
+    def __init__(self, pairing: Pairing, levels: Sequence[int], request: Request) -> None:
+        self.pairing, self.levels, self.request = pairing, levels, request
+        self.bdd = NativeManager(len(levels))
+        self.kernel = self.bdd.kernel
+        self.binding = _kernel.Binding([levels[i] for i in pairing.sources], pairing.candidate_outputs)
+        self.golden: list[_kernel.Function] | None = None
+        self.golden_failed_at = 0
+        self.summarised = [metric for metric in request.metrics if metric in _SUMMARISED and request.algo == "direct"]
+        if self.summarised == ["er"]:  # alone, it is cheaper as one disjunction
+            self.summarised = []
+        self.wanted = sum({_SUMMARISED[metric] for metric in self.summarised})
+        self.rest = request._replace(metrics=tuple(m for m in request.metrics if m not in self.summarised))
+
+    def measure(self, candidate: Circuit, limits: Limits) -> Measurement:
+        start = perf_counter()
+        try:
+            nodes = 0 if self.golden else self._load_golden(limits)
+            nodes += self.kernel.load_candidate(candidate.code, self.binding, limits[0], limits[1] - monotonic())
+            seconds = perf_counter() - start
+            if self.wanted:
+                return self._measure_direct(limits, seconds, nodes)
+            return measure(self._words(limits), self.request, seconds, nodes)
+        except (_kernel.NodeLimit, MemoryError):
+            self.kernel.begin(limits.max_nodes, 0)  # gives the memory back
+            raise NodeLimitError from None
+        except _kernel.TimeLimit:
+            raise TimeLimitError from None
+
+    def _load_golden(self, limits: Limits) -> int:
+        if limits.max_nodes <= self.golden_failed_at:
+            raise NodeLimitError
+        self.kernel.begin(limits.max_nodes, limits.deadline - monotonic())
+        binding = _kernel.Binding(self.levels, self.pairing.golden_outputs)
+        try:
+            self.golden = self.kernel.load_golden(self.pairing.golden.code, binding)
+        except _kernel.NodeLimit:
+            self.golden_failed_at = limits.max_nodes
+            raise
+        return self.kernel.nodes()
+
+    def _words(self, limits: Limits) -> Comparison:
+        return Comparison(self.bdd, self.golden or [], self.kernel.candidate(), self.pairing.signed, limits.check_time)
+
+    def _measure_direct(self, limits: Limits, load_seconds: float, load_nodes: int) -> Measurement:
+        """Each of the two forms of `direct` is far better on some circuits, so they take turns on growing budgets."""
+        most_work = max(limits[0] // 2, min(_WORK_A_NODE * limits[0], 1 << 24))
+        work, start = min(FIRST_WORK, most_work), perf_counter()
+        while True:
+            try:
+                summary = self.kernel.summarise(self.pairing.signed, self.wanted, work)
+            except _kernel.OverBudget:
+                summary = None
+            else:
+                work = most_work if summary is None else work
+            if summary:
+                return self._from_summary(summary, limits, start, load_seconds, load_nodes)
+            is_last_turn = work == most_work
+            if not is_last_turn:
+                self.kernel.allow(min(self.kernel.nodes() + work // _WORK_A_NODE, limits.max_nodes))
+            lost = perf_counter() - start
+            try:
+                found = measure(self._words(limits), self.request, load_seconds, load_nodes)
+            except _kernel.NodeLimit:
+                if is_last_turn:
+                    raise
+                self.kernel.allow(limits.max_nodes)
+                work = min(4 * work, most_work)
+            else:
+                return found._replace(costs=(*found.costs[:2], found.costs[2] + lost, *found.costs[3:]))
+
+    def _from_summary(
+        self,
+        summary: tuple[float, int, int, int, int, int, int, int, int],
+        limits: Limits,
+        start: float,
+        load_seconds: float,
+        load_nodes: int,
+    ) -> Measurement:
+        graph_seconds, graph_nodes, variables, worst, picked, magnitudes, zeros, total, squares = summary
+        values: dict[str, Number] = {}
+        for metric in self.summarised:
+            if metric == "wce":
+                values[metric] = worst
+            else:
+                inputs = 1 << variables
+                sums = {"mae": magnitudes, "er": inputs - zeros, "me": total, "mse": squares}
+                values[metric] = Fraction(sums[metric], inputs)
+        bins, nodes = None, 0
+        if self.rest.metrics or self.rest.bins:
+            rest = measure(self._words(limits), self.rest, 0, 0)
+            values |= rest.metrics
+            values = {metric: values[metric] for metric in self.request.metrics}
+            bins, nodes = rest.distribution, rest.costs[3] + rest.costs[5]
+        costs = load_seconds, load_nodes, graph_seconds, graph_nodes, perf_counter() - start - graph_seconds, nodes
+        return Measurement(values, picked if "wce" in values else None, costs, bins)

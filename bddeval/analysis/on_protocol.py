@@ -1,0 +1,75 @@
+"""Runs the algorithms on any Manager, and times the paper's three phases."""
+
+from collections.abc import Callable, Sequence
+from time import perf_counter
+from typing import NamedTuple
+
+from bddeval.algorithms import baseline, direct, hamming, moments, noabs, ones, relative
+from bddeval.algorithms.comparison import Comparison
+from bddeval.algorithms.distribution import distribution
+from bddeval.analysis.pairing import Pairing
+from bddeval.analysis.result import Measurement
+from bddeval.backends.loading import load_outputs
+from bddeval.backends.protocol import Limits, Manager
+from bddeval.circuit.graph import Circuit
+from bddeval.support.numbers import Number
+
+_PAPER = {"baseline": baseline, "ones": ones, "noabs": noabs}
+_OTHERS: dict[str, Callable[[Comparison], Number]] = {
+    "er": hamming.er,
+    "whd": hamming.whd,
+    "mhd": hamming.mhd,
+    "me": moments.me,
+    "mse": moments.mse,
+    "wcre": relative.wcre,
+}
+
+
+class Request(NamedTuple):
+    metrics: tuple[str, ...]
+    algo: str = "direct"
+    bins: int | None = None
+
+
+def load_both(
+    bdd: Manager, pairing: Pairing, levels: Sequence[int], candidate: Circuit, check: Callable[[], None]
+) -> Comparison:
+    ours = load_outputs(bdd, pairing.golden, levels, pairing.golden_outputs, check)
+    theirs = load_outputs(bdd, candidate, [levels[i] for i in pairing.sources], pairing.candidate_outputs, check)
+    return Comparison(bdd, ours, theirs, pairing.signed, check)
+
+
+def measure_fresh(
+    bdd: Manager, pairing: Pairing, levels: Sequence[int], candidate: Circuit, request: Request, check: Callable[[], None]
+) -> Measurement:
+    nodes, start = bdd.nodes(), perf_counter()
+    words = load_both(bdd, pairing, levels, candidate, check)
+    seconds = perf_counter() - start
+    return measure(words, request, seconds, bdd.nodes() - nodes)
+
+
+def measure(words: Comparison, request: Request, load_seconds: float, load_nodes: int) -> Measurement:
+    bdd, paper = words.bdd, _PAPER.get(request.algo)
+    loaded, start = bdd.nodes(), perf_counter()
+    _ = words.error if paper and {"wce", "mae"} & set(request.metrics) else words.differing
+    subtract_seconds, subtracted = perf_counter() - start, bdd.nodes()
+    start = perf_counter()
+    values: dict[str, Number] = {}
+    picked = None
+    for metric in request.metrics:
+        if metric == "wce":
+            values[metric], inputs = paper.wce(words.error, bdd) if paper else direct.wce(words)
+            picked = bdd.pick(inputs)
+        elif metric == "mae":
+            values[metric] = paper.mae(words.error, bdd) if paper else direct.mae(words)
+        else:
+            values[metric] = _OTHERS[metric](words)
+        words.check()
+    bins = distribution(words, request.bins) if request.bins else None
+    seconds = perf_counter() - start
+    costs = load_seconds, load_nodes, subtract_seconds, subtracted - loaded, seconds, bdd.nodes() - subtracted
+    return Measurement(values, picked, costs, bins)
+
+
+def checker(bdd: Manager, limits: Limits) -> Callable[[], None]:
+    return lambda: limits.check(bdd.nodes())

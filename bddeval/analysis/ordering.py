@@ -1,0 +1,59 @@
+"""The variable order: a level for each input of the golden circuit, 0 at the top."""
+
+from collections.abc import Sequence
+
+from bddeval.analysis.pairing import Pairing
+from bddeval.analysis.pairing.words import find_port
+from bddeval.circuit.graph import Circuit
+from bddeval.errors import UsageError
+
+
+def variable_levels(pairing: Pairing, order: str | Sequence[str]) -> tuple[int, ...]:
+    golden = pairing.golden
+    if order == "auto":
+        from_the_top = _by_cones(golden, pairing.golden_outputs)
+    elif order == "interleave":
+        from_the_top = _interleaved(golden)
+    elif order == "declared":
+        from_the_top = list(range(golden.input_count))
+    else:
+        from_the_top = _by_names(golden, order.split(",") if isinstance(order, str) else order)
+    levels = {position: level for level, position in enumerate(dict.fromkeys(from_the_top + _interleaved(golden)))}
+    return tuple(levels[position] for position in range(golden.input_count))
+
+
+def _interleaved(circuit: Circuit) -> list[int]:
+    bits = [(-rank, word.width == 1, p) for word in circuit.inputs for rank, p in enumerate(word.positions)]
+    return [position for *_, position in sorted(bits)]
+
+
+def _by_cones(circuit: Circuit, outputs: Sequence[int]) -> list[int]:
+    """Each output bit, from the lowest, puts the inputs that it adds to the cone above those before.
+
+    For an adder, that interleaves the operands with the top bits first, whatever the ports are called.
+    """
+    first_gate, literals, gates = circuit.input_count + 1, circuit.output_literals, list(circuit.gates())
+    depths = [0] * first_gate
+    for left, right in gates:
+        depths.append(1 + max(depths[left >> 1], depths[right >> 1]))
+    seen, from_the_bottom = {0}, []
+    pending = [literals[position] >> 1 for position in reversed(outputs)]
+    while pending:
+        node = pending.pop()
+        if node in seen:
+            continue
+        seen.add(node)
+        if node < first_gate:
+            from_the_bottom.append(node - 1)
+        else:  # the deeper side first: that is the carry, and its inputs weigh less
+            pending += sorted((literal >> 1 for literal in gates[node - first_gate]), key=depths.__getitem__)
+    return from_the_bottom[::-1]
+
+
+def _by_names(circuit: Circuit, names: Sequence[str]) -> list[int]:
+    positions: list[int] = []
+    for name in names:
+        if (word := find_port(circuit.inputs, name.strip())) is None:
+            raise UsageError(f"--order takes auto, interleave, declared, or golden inputs; {name!r} is none of those.")
+        positions += reversed(word.positions)
+    return positions

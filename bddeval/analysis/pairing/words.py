@@ -1,0 +1,55 @@
+"""Finds, splits and describes port words."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+
+from bddeval.circuit.graph import Circuit
+from bddeval.circuit.ports import Word
+from bddeval.errors import PairingError
+from bddeval.support.text import listing
+
+
+def positions_of(words: Iterable[Word]) -> tuple[int, ...]:
+    return tuple(position for word in words for position in word.positions)
+
+
+def describe(words: Iterable[Word]) -> str:
+    return listing(map(str, words)) or "none"
+
+
+def single_bit(word: Word, index: int) -> Word:
+    return Word(word.labels[index], (word.positions[index],), (), (word.labels[index],))
+
+
+def find_port(words: Sequence[Word], name: str) -> Word | None:
+    """The word, or else the single bit, of that name. Letter case counts only where it tells two apart."""
+    for fold in (str, str.casefold):
+        found = [word for word in words if fold(word.name) == fold(name)] or [
+            single_bit(word, index) for word in words for index, label in enumerate(word.labels) if fold(label) == fold(name)
+        ]
+        if found:
+            return found[0] if len(found) == 1 else None
+    return None
+
+
+def without(words: Sequence[Word], used: set[int]) -> list[Word]:
+    rest = []
+    for word in words:
+        kept = [index for index, position in enumerate(word.positions) if position not in used]
+        if len(kept) == word.width:
+            rest.append(word)
+        elif len(kept) == 1:
+            rest.append(single_bit(word, kept[0]))
+        elif kept:
+            positions, indices, labels = (tuple(part[index] for index in kept) for part in word[1:4])
+            rest.append(Word(word.name, positions, indices, labels, word.signed, word.vector))  # type: ignore[arg-type]
+    return rest
+
+
+WordPairs = list[tuple[Word, Word]]
+
+
+def note_opposite_ranges(a: Word, b: Word, notes: list[str]) -> None:
+    if a.width > 1 and a.indices == b.indices[::-1]:
+        notes.append(f"{a} and {b} count in opposite directions; they pair lowest bit to lowest bit")
+
+

@@ -1,0 +1,162 @@
+"""What an evaluation returns."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from bddeval.algorithms.distribution import Bin
+from bddeval.analysis.metrics import canonical, full_scale
+from bddeval.analysis.pairing import Pairing
+from bddeval.circuit.graph import Circuit, number
+from bddeval.support.numbers import Number, exact_text, to_float
+
+PHASES = ("loading", "subtracting", "calculating")
+
+
+class Phase(NamedTuple):
+    seconds: float
+    nodes: int
+
+
+class Witness(NamedTuple):
+    """An input that reaches the WCE, and what each circuit gives for it."""
+
+    inputs: dict[str, int]
+    golden: int
+    candidate: int
+
+
+class Method(NamedTuple):
+    """How a result was found. It is the same for many candidates."""
+
+    pairing: Pairing
+    levels: Sequence[int]  # where each golden input is in the bits of a picked input
+    engine: str
+    algo: str
+    backend: str
+
+
+class Measurement(NamedTuple):
+    metrics: dict[str, Number]
+    picked: int | None  # an input that reaches the WCE
+    costs: tuple[float, int, float, int, float, int]  # the seconds and the nodes of each phase
+    distribution: list[Bin] | None = None
+
+
+class Metrics(dict[str, Number]):
+    """Answers to the field's other names too, such as `ep` for `er`."""
+
+    __slots__ = ()
+
+    def __missing__(self, name: str) -> Number:
+        try:
+            value = self.get(canonical(name))
+        except ValueError:
+            value = None
+        if value is None:
+            raise KeyError(name)
+        return value
+
+
+class Result:
+    """Everything but `metrics` is worked out when it is asked for, since a search asks for nothing else."""
+
+    __slots__ = ("_measurement", "_method", "candidate", "metrics")
+
+    def __init__(self, method: Method, candidate: Circuit, measurement: Measurement) -> None:
+        self._method, self.candidate, self._measurement = method, candidate, measurement
+        self.metrics = Metrics(measurement[0])
+
+    def __repr__(self) -> str:
+        return f"<Result {' '.join(f'{name}={exact_text(value)}' for name, value in self.metrics.items())}>"
+
+    @property
+    def golden(self) -> Circuit:
+        return self._method.pairing.golden
+
+    @property
+    def engine(self) -> str:
+        return self._method.engine
+
+    @property
+    def algo(self) -> str:
+        return self._method.algo
+
+    @property
+    def backend(self) -> str:
+        return self._method.backend
+
+    @property
+    def signed(self) -> bool:
+        return self._method.pairing.signed
+
+    @property
+    def inputs(self) -> int:
+        return self.golden.input_count
+
+    @property
+    def outputs(self) -> int:
+        return self._method.pairing.width
+
+    @property
+    def distribution(self) -> list[Bin] | None:
+        return self._measurement.distribution
+
+    @property
+    def phases(self) -> dict[str, Phase]:
+        costs = self._measurement.costs
+        return {name: Phase(costs[2 * i], int(costs[2 * i + 1])) for i, name in enumerate(PHASES)}
+
+    @property
+    def notes(self) -> list[str]:
+        paired = self._method.pairing.notes
+        read = [f"{c.label}: {note}" for c in (self.golden, self.candidate) for note in c.notes if note not in paired]
+        return list(dict.fromkeys([*read, *paired]))
+
+    @property
+    def witness(self) -> Witness | None:
+        """Found by the engine, and then checked here by running both circuits on it."""
+        picked, pairing = self._measurement.picked, self._method.pairing
+        if picked is None:
+            return None
+        bits = [picked >> level & 1 for level in self._method.levels]
+        ours, theirs = self.golden.run(bits, 0, 1), self.candidate.run([bits[i] for i in pairing.sources], 0, 1)
+        golden = number([ours[position] for position in pairing.golden_outputs], self.signed)
+        candidate = number([theirs[position] for position in pairing.candidate_outputs], self.signed)
+        if abs(golden - candidate) != self.metrics["wce"]:
+            raise RuntimeError(f"the {self.backend} backend gave a witness that does not reach the WCE")
+        inputs = {w.name: number([bits[p] for p in w.positions], w.signed) for w in self.golden.inputs}
+        return Witness(inputs, golden, candidate)
+
+    def percent(self, metric: str) -> Fraction:
+        return 100 * Fraction(self.metrics[metric]) / full_scale(canonical(metric), self.outputs)
+
+    def as_dict(self) -> dict[str, Any]:
+        """The JSON form. Exact numbers are strings, because JSON readers round large ones."""
+        record: dict[str, Any] = {
+            "golden": self.golden.label,
+            "candidate": self.candidate.label,
+            "engine": self.engine,
+            "algo": self.algo,
+            "backend": self.backend,
+            "signed": self.signed,
+            "inputs": self.inputs,
+            "outputs": self.outputs,
+            "gates": self.candidate.gate_count,
+            "metrics": {name: self._metric_record(name, value) for name, value in self.metrics.items()},
+        }
+        if witness := self.witness:
+            inputs = {name: exact_text(value) for name, value in witness.inputs.items()}
+            record["witness"] = {"inputs": inputs, "golden": exact_text(witness[1]), "candidate": exact_text(witness[2])}
+        if self.distribution is not None:
+            record["distribution"] = [
+                {"low": exact_text(low), "high": exact_text(high), "count": exact_text(share * (1 << self.inputs))}
+                | {"exact": exact_text(share), "value": float(share)}
+                for low, high, share in self.distribution
+            ]
+        record["phases"] = {name: {"seconds": round(s, 9), "nodes": n} for name, (s, n) in self.phases.items()}
+        return record | {"notes": self.notes}
+
+    def _metric_record(self, name: str, value: Number) -> dict[str, Any]:
+        exact = {} if isinstance(value, float) else {"exact": exact_text(value)}
+        return exact | {"value": to_float(value), "percent": to_float(self.percent(name))}

@@ -1,0 +1,115 @@
+"""The engine that tries every input, on the C++ simulator."""
+
+import os
+from collections import Counter
+from collections.abc import Callable
+from fractions import Fraction
+from time import perf_counter
+
+from bddeval.algorithms.distribution import Bin, make_bins
+from bddeval.analysis.miter import Miter, build_miter
+from bddeval.analysis.on_protocol import Request
+from bddeval.analysis.pairing import Pairing
+from bddeval.analysis.result import Measurement
+from bddeval.backends import _kernel
+from bddeval.backends.protocol import Limits
+from bddeval.circuit.graph import Circuit
+from bddeval.errors import UsageError
+from bddeval.support.numbers import Number
+
+
+def instruction_set() -> str:
+    available = _kernel.instruction_sets()
+    chosen = os.environ.get("BDDEVAL_SIMD") or available[0]
+    if chosen not in available:
+        raise UsageError(f"BDDEVAL_SIMD={chosen} cannot run here. Choose from {', '.join(available)}.")
+    return chosen
+
+
+class SimulationEngine:
+    def __init__(self, pairing: Pairing, request: Request, threads: int, progress: Callable[[float], None]) -> None:
+        self.pairing, self.request, self.threads, self.progress = pairing, request, threads, progress
+        self.name = instruction_set()
+        self.binding = _kernel.Binding(pairing.sources, pairing.candidate_outputs)
+        self.miters: dict[int | None, Miter] = {}
+
+    def measure(self, candidate: Circuit, limits: Limits) -> Measurement:
+        start = perf_counter()
+        miter = self._miter(None)
+        built = perf_counter()
+        code = _kernel.splice(candidate.code, self.binding, miter.code)
+        spliced = perf_counter()
+        tallies = self._simulate(code, miter, limits, stop_at_first=False)
+        values, picked = self._values(miter, tallies)
+        bins = self._bins(tallies) if self.request.bins else None
+        gates = candidate.gate_count + self.pairing.golden.gate_count
+        costs = spliced - built, gates, built - start, miter.gates, perf_counter() - spliced, 0
+        return Measurement({metric: values[metric] for metric in self.request.metrics}, picked, costs, bins)
+
+    def input_above(self, candidate: Circuit, wce: int, limits: Limits) -> int | None:
+        """The first input found whose error is larger than `wce`."""
+        miter = self._miter(wce)
+        tallies = self._simulate(_kernel.splice(candidate.code, self.binding, miter.code), miter, limits, True)
+        value, picked = _largest([tally.maxima[0] for tally in tallies])
+        return picked if value else None
+
+    def _miter(self, above: int | None) -> Miter:
+        if above not in self.miters:
+            if len(self.miters) > 8:
+                self.miters.clear()
+            self.miters[above] = build_miter(self.pairing, self.request if above is None else Request(()), above)
+        return self.miters[above]
+
+    def _simulate(self, code: bytes, miter: Miter, limits: Limits, stop_at_first: bool) -> list[_kernel.Tally]:
+        def poll(done: float) -> None:
+            limits.check_time()
+            self.progress(done)
+
+        counted = [position for word in miter.counted.values() for position in word]
+        words = miter.squared, miter.numerator, miter.denominator, miter.binned
+        bins = (self.request.bins or 0) if miter.binned else 0
+        maxima = list(miter.maxima.values())
+        return _kernel.simulate(code, maxima, counted, *words, bins, stop_at_first, self.name, self.threads, poll)
+
+    def _values(self, miter: Miter, tallies: list[_kernel.Tally]) -> tuple[dict[str, Number], int | None]:
+        vectors = sum(tally.vectors for tally in tallies)
+        values: dict[str, Number] = {}
+        picked = {}
+        for index, metric in enumerate(miter.maxima):
+            values[metric], picked[metric] = _largest([tally.maxima[index] for tally in tallies])
+        counts = map(sum, zip(*(tally.counts for tally in tallies), strict=True))
+        for metric, word in miter.counted.items():
+            ones: list[int] = [next(counts) for _ in word]
+            if metric == "me":
+                ones[-1] = -ones[-1]
+            if metric == "mre":
+                ratios = sum(tally.ratio_sum for tally in tallies)
+                values[metric] = float(Fraction(ratios, max(ones[0], 1) << _kernel.RATIO_SUM_SCALE))
+            else:
+                values[metric] = Fraction(sum(ones) if metric == "mhd" else _weighted(ones), vectors)
+        pairs = map(sum, zip(*(tally.pair_counts for tally in tallies), strict=True))
+        squares = sum(next(pairs) << i + j + (i != j) for i in range(len(miter.squared)) for j in range(i + 1))
+        values["mse"] = Fraction(squares, vectors)
+        values["wcre"] = max(Fraction(*tally.largest_ratio) for tally in tallies)
+        return values, picked.get("wce")
+
+    def _bins(self, tallies: list[_kernel.Tally]) -> list[Bin]:
+        vectors, shift = sum(tally.vectors for tally in tallies), max(tally.bin_shift for tally in tallies)
+        while True:
+            counts: Counter[int] = Counter()
+            for tally in tallies:
+                for prefix, count in tally.bins.items():
+                    counts[(prefix << tally.bin_shift) - (1 << self.pairing.width) >> shift] += count
+            if len(counts) <= (self.request.bins or 0):
+                return make_bins({prefix: Fraction(count, vectors) for prefix, count in counts.items()}, shift)
+            shift += 1
+
+
+def _weighted(counts: list[int]) -> int:
+    return sum(count << bit for bit, count in enumerate(counts))
+
+
+def _largest(finds: list[_kernel.Find]) -> tuple[int, int]:
+    """The earliest of the best, so that the witness does not depend on the threads."""
+    best = max(finds, key=lambda find: (int(find.digits, 2), -find.step))
+    return int(best.digits, 2), best.input

@@ -1,0 +1,83 @@
+"""The C++ extension, built from kernel/."""
+
+from collections.abc import Callable, Sequence
+
+class NodeLimit(Exception): ...
+class TimeLimit(Exception): ...
+class OverBudget(Exception): ...
+
+WORST: int
+MAGNITUDES: int
+SUM: int
+SQUARES: int
+RATIO_SUM_SCALE: int
+WIDEST_VALUE: int
+
+class Binding:
+    """The level of each input of a circuit, and which of its outputs form the compared word."""
+
+    def __init__(self, levels: Sequence[int], outputs: Sequence[int], /) -> None: ...
+
+class Function:
+    def __and__(self, other: Function) -> Function: ...
+    def __or__(self, other: Function) -> Function: ...
+    def __xor__(self, other: Function) -> Function: ...
+    def __invert__(self) -> Function: ...
+
+class Manager:
+    def __init__(self, variables: int, /) -> None: ...
+    def begin(self, max_nodes: int, seconds: float, /) -> None:
+        """Drops every node but the golden circuit's, and sets the limits."""
+
+    def allow(self, max_nodes: int, /) -> None: ...
+    def constant(self, value: bool, /) -> Function: ...
+    def variable(self, level: int, /) -> Function: ...
+    def nodes(self) -> int: ...
+    def count(self, function: Function, /) -> int: ...
+    def pick(self, function: Function, /) -> int: ...
+    def load_golden(self, code: bytes, binding: Binding, /) -> list[Function]: ...
+    def load_candidate(self, code: bytes, binding: Binding, max_nodes: int, seconds: float, /) -> int:
+        """Begins anew and loads. Returns the number of new nodes."""
+
+    def candidate(self) -> list[Function]: ...
+    def summarise(
+        self, signed: bool, wanted: int, work: int, /
+    ) -> tuple[float, int, int, int, int, int, int, int, int] | None:
+        """Of candidate minus golden, or None if the words are too wide.
+
+        The seconds and nodes of its graph; the number of variables that matter; the largest magnitude and its
+        witness; and, over those variables, the sum of magnitudes, the zeros, the sum and the sum of squares.
+        """
+
+class Find:
+    digits: str
+    step: int
+    input: int
+
+class Tally:
+    maxima: list[Find]
+    largest_ratio: tuple[int, int]
+    counts: list[int]
+    pair_counts: list[int]
+    ratio_sum: int
+    bins: dict[int, int]
+    bin_shift: int
+    vectors: int
+
+def instruction_sets() -> list[str]: ...
+def splice(first: bytes, binding: Binding, second: bytes, /) -> bytes: ...
+def simulate(
+    code: bytes,
+    maxima: Sequence[Sequence[int]],
+    counted: Sequence[int],
+    squared: Sequence[int],
+    numerator: Sequence[int],
+    denominator: Sequence[int],
+    binned: Sequence[int],
+    bins: int,
+    stop_at_first: bool,
+    instruction_set: str,
+    threads: int,
+    poll: Callable[[float], None],
+    /,
+) -> list[Tally]: ...

@@ -1,0 +1,109 @@
+"""The system's BuDDy library, through ctypes. It has one global manager, so it runs in a process of its own."""
+
+import ctypes
+import ctypes.util
+from fractions import Fraction
+from functools import cache
+from typing import ClassVar
+
+from bddeval.backends.protocol import Limits
+from bddeval.backends.walking import LARGEST_EXACT_DOUBLE, exact_probability, pick_input
+from bddeval.errors import NodeLimitError, WorkerError
+from bddeval.support.worker import abandon
+
+_AND, _XOR, _OR = range(3)
+_SIFT = 3
+_OUT_OF_ROOM = (-1, -11, -17)  # BDD_MEMORY, BDD_NODES, BDD_NODENUM
+_FIRST_TABLE, _NODES_A_CACHE_ENTRY, _MOST_NODES = 10_000, 8, 1 << 30
+
+
+class _Statistics(ctypes.Structure):
+    _fields_ = (("produced", ctypes.c_long), ("rest", ctypes.c_int * 7))
+
+
+@ctypes.CFUNCTYPE(None, ctypes.c_int)  # type: ignore[untyped-decorator]
+def _on_error(code: int) -> None:
+    """BuDDy would go on with wrong results if this returned."""
+    abandon(NodeLimitError() if code in _OUT_OF_ROOM else WorkerError(f"BuDDy failed with error {code}."))
+
+
+@cache
+def find_buddy() -> ctypes.PyDLL | None:
+    for name in ("libbdd.so.0", None):
+        try:
+            library = ctypes.PyDLL(name or ctypes.util.find_library("bdd") or "libbdd")
+        except OSError:
+            continue
+        library.bdd_satcount.restype = ctypes.c_double
+        return library
+    return None
+
+
+class BuddyFunction:
+    __slots__ = ("generation", "node")
+    library: ClassVar[ctypes.PyDLL]
+    current_generation: ClassVar[int] = 0  # a function may outlive the manager that made it
+
+    def __init__(self, node: int) -> None:
+        self.node, self.generation = self.library.bdd_addref(node), self.current_generation
+
+    def __del__(self) -> None:
+        if self.generation == self.current_generation:
+            self.library.bdd_delref(self.node)
+
+    def __and__(self, other: "BuddyFunction") -> "BuddyFunction":
+        return BuddyFunction(self.library.bdd_apply(self.node, other.node, _AND))
+
+    def __or__(self, other: "BuddyFunction") -> "BuddyFunction":
+        return BuddyFunction(self.library.bdd_apply(self.node, other.node, _OR))
+
+    def __xor__(self, other: "BuddyFunction") -> "BuddyFunction":
+        return BuddyFunction(self.library.bdd_apply(self.node, other.node, _XOR))
+
+    def __invert__(self) -> "BuddyFunction":
+        return BuddyFunction(self.library.bdd_not(self.node))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, BuddyFunction) and self.node == other.node
+
+
+class BuddyManager:
+    def __init__(self, variables: int, limits: Limits, reorder: bool) -> None:
+        library = find_buddy()
+        assert library is not None
+        self.library = BuddyFunction.library = library
+        self.variables = max(variables, 1)
+        BuddyFunction.current_generation += 1
+        if library.bdd_isrunning():
+            library.bdd_done()
+        table = _FIRST_TABLE + 4 * variables
+        library.bdd_init(table, table // _NODES_A_CACHE_ENTRY)
+        library.bdd_error_hook(_on_error)
+        library.bdd_gbc_hook(None)
+        library.bdd_setmaxnodenum(max(min(limits.max_nodes, _MOST_NODES), 2 * table))
+        library.bdd_setmaxincrease(_MOST_NODES)
+        library.bdd_setcacheratio(_NODES_A_CACHE_ENTRY)
+        library.bdd_setvarnum(self.variables)
+        if reorder:
+            library.bdd_varblockall()
+            library.bdd_autoreorder(_SIFT)
+        self.true, self.false = BuddyFunction(1), BuddyFunction(0)
+
+    def var(self, level: int) -> BuddyFunction:
+        return BuddyFunction(self.library.bdd_ithvar(level))
+
+    def probability(self, function: BuddyFunction) -> Fraction:
+        if self.variables <= LARGEST_EXACT_DOUBLE:
+            return Fraction(int(self.library.bdd_satcount(function.node)), 1 << self.variables)
+        return exact_probability(function.node, self.variables, 0, 1, self._children)
+
+    def pick(self, function: BuddyFunction) -> int:
+        return pick_input(function.node, 0, 1, self._children, self.library.bdd_var)
+
+    def nodes(self) -> int:
+        statistics = _Statistics()
+        self.library.bdd_stats(ctypes.byref(statistics))
+        return int(statistics.produced)
+
+    def _children(self, node: int) -> tuple[int, int]:
+        return self.library.bdd_low(node), self.library.bdd_high(node)

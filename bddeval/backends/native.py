@@ -1,0 +1,24 @@
+"""The C++ kernel as a Manager."""
+
+from fractions import Fraction
+
+from bddeval.backends import _kernel
+
+
+class NativeManager:
+    def __init__(self, variables: int) -> None:
+        self.kernel = _kernel.Manager(variables)
+        self.true, self.false = self.kernel.constant(True), self.kernel.constant(False)
+        self._inputs = 1 << variables
+
+    def var(self, level: int) -> _kernel.Function:
+        return self.kernel.variable(level)
+
+    def probability(self, function: _kernel.Function) -> Fraction:
+        return Fraction(self.kernel.count(function), self._inputs)
+
+    def pick(self, function: _kernel.Function) -> int:
+        return self.kernel.pick(function)
+
+    def nodes(self) -> int:
+        return self.kernel.nodes()

@@ -1,0 +1,63 @@
+"""The backends that ship with bddeval. Each is imported only when it is chosen."""
+
+from functools import cache
+from importlib.util import find_spec
+
+from bddeval.backends.protocol import Limits, Manager
+from bddeval.errors import UnavailableError, UsageError
+
+BACKENDS = ("native", "cudd", "buddy", "python")
+
+# Each is about 2 GB with its tables.
+DEFAULT_MAX_NODES = {"native": 64_000_000, "cudd": 32_000_000, "buddy": 32_000_000, "python": 3_000_000}
+
+# These cannot be stopped inside an operation, so they run in a child process, which can.
+IN_CHILD_PROCESS = ("cudd", "buddy")
+
+_REMEDIES = {
+    "native": "Install a C++17 compiler (apt install g++), then install bddeval again.",
+    "cudd": "dd has it only in its Linux x86-64 wheels; elsewhere, build dd with DD_FETCH=1 DD_CUDD=1.",
+    "buddy": "Install the BuDDy library: apt install libbdd-dev on Debian and Ubuntu, dnf install buddy on Fedora.",
+}
+
+
+@cache
+def is_available(name: str) -> bool:
+    if name == "buddy":
+        from bddeval.backends.buddy import find_buddy
+
+        return find_buddy() is not None
+    if name == "cudd":  # importing dd would take a quarter of a second
+        from importlib.machinery import PathFinder
+
+        package = find_spec("dd")
+        return bool(package and PathFinder.find_spec("cudd", package.submodule_search_locations))
+    return name == "python" or find_spec("bddeval.backends._kernel") is not None
+
+
+def choose_backend(name: str, reorder: bool) -> str:
+    usable = IN_CHILD_PROCESS if reorder else BACKENDS
+    if name == "auto":
+        name = next(filter(is_available, usable), usable[-1])
+    if name not in BACKENDS:
+        raise UsageError(f"there is no backend {name!r}. Choose from auto, {', '.join(BACKENDS)}.")
+    if name not in usable:
+        raise UsageError(f"the {name} backend cannot reorder. Use --backend cudd or buddy with --reorder.")
+    if not is_available(name):
+        raise UnavailableError(f"the {name} backend is not installed. {_REMEDIES[name]}")
+    return name
+
+
+def open_manager(name: str, variables: int, limits: Limits, reorder: bool) -> Manager:
+    """A fresh manager of any backend but the native one, which keeps state between candidates."""
+    if name == "cudd":
+        from bddeval.backends.cudd import CuddManager
+
+        return CuddManager(variables, limits, reorder)
+    if name == "buddy":
+        from bddeval.backends.buddy import BuddyManager
+
+        return BuddyManager(variables, limits, reorder)
+    from bddeval.backends.pure import PythonManager
+
+    return PythonManager(variables, limits)

@@ -1,0 +1,120 @@
+"""Exact adders, a subtractor and a multiplier, and the approximate adders that papers compare against."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from bddeval.circuit.arithmetic import Bits, add, multiply, subtract
+from bddeval.circuit.builder import Builder
+from bddeval.circuit.graph import FALSE, Circuit
+from bddeval.circuit.ports import Declared, Ports, form_words
+from bddeval.errors import UsageError
+from bddeval.support.text import listing
+
+WIDEST_ADDER, WIDEST_MULTIPLIER, WIDEST_LOOK_AHEAD = 4096, 128, 32
+
+
+def _look_ahead(gates: Builder, a: Bits, b: Bits, block: int) -> list[int]:
+    if block > WIDEST_LOOK_AHEAD:
+        raise UsageError(f"a look-ahead block has at most {WIDEST_LOOK_AHEAD} bits.")
+    passes, makes = list(map(gates.xor, a, b)), list(map(gates.and_, a, b))
+    carries = [FALSE]
+    for bit in range(len(a)):
+        start = bit - bit % block
+        sources = [carries[start], *makes[start : bit + 1]]
+        carries.append(gates.any(gates.all([*passes[start + k : bit + 1], s]) for k, s in enumerate(sources)))
+    return [*map(gates.xor, passes, carries), carries[-1]]
+
+
+def _carry_skip(gates: Builder, a: Bits, b: Bits, block: int) -> list[int]:
+    total, carry = [], FALSE
+    for start in range(0, len(a), block):
+        x, y = a[start : start + block], b[start : start + block]
+        *bits, rippled = add(gates, x, y, carry)
+        total += bits
+        carry = gates.mux(gates.all(map(gates.xor, x, y)), carry, rippled) if start else rippled
+    return [*total, carry]
+
+
+def _truncated(gates: Builder, a: Bits, b: Bits, lower: int) -> list[int]:
+    return [FALSE] * lower + add(gates, a[lower:], b[lower:])
+
+
+def _lower_or(gates: Builder, a: Bits, b: Bits, lower: int) -> list[int]:
+    carry = gates.and_(a[lower - 1], b[lower - 1]) if lower else FALSE
+    return [*map(gates.or_, a[:lower], b[:lower]), *add(gates, a[lower:], b[lower:], carry)]
+
+
+def _gear(gates: Builder, a: Bits, b: Bits, block: int, predict: int) -> list[int]:
+    """Sub-adders that each give `block` bits, and see `predict` more bits below those."""
+    total = add(gates, a[: block + predict], b[: block + predict])
+    for start in range(block + predict, len(a), block):
+        seen = slice(start - predict, start + block)
+        total[start:] = add(gates, a[seen], b[seen])[predict:]
+    return total
+
+
+class Kind(NamedTuple):
+    summary: str
+    build: Callable[..., list[int]]
+    defaults: Callable[[int], dict[str, int]] = lambda bits: {}
+    golden: str = "add"
+
+
+KINDS = {
+    "rca": Kind("exact ripple-carry adder", add),
+    "cla": Kind("exact carry-look-ahead adder", _look_ahead, lambda bits: {"block": min(4, bits)}),
+    "cska": Kind("exact carry-skip adder", _carry_skip, lambda bits: {"block": min(4, bits)}),
+    "sub": Kind("exact subtractor", subtract, golden="sub"),
+    "mul": Kind("exact array multiplier", multiply, golden="mul"),
+    "trunc": Kind("truncated adder", _truncated, lambda bits: {"lower": bits // 2}),
+    "loa": Kind("lower-part OR adder", _lower_or, lambda bits: {"lower": bits // 2}),
+    "eta2": Kind(
+        "error-tolerant adder, type II",
+        lambda gates, a, b, block: _gear(gates, a, b, block, block),
+        lambda bits: {"block": max(1, min(4, bits // 4))},
+    ),
+    "aca": Kind(
+        "almost correct adder",
+        lambda gates, a, b, window: _gear(gates, a, b, 1, window - 1),
+        lambda bits: {"window": max(1, min(8, bits // 2))},
+    ),
+    "gear": Kind(
+        "generic accuracy-configurable adder",
+        _gear,
+        lambda bits: {"block": max(1, min(4, bits // 4)), "predict": min(4, bits // 4)},
+    ),
+}
+
+
+def generate(kind: str, bits: int, *, signed: bool = False, **parameters: int) -> Circuit:
+    """A circuit with inputs `a` and `b` of `bits` bits each, and the output `y`."""
+    if kind not in KINDS:
+        raise UsageError(f"there is no kind {kind!r}. Choose from {listing(KINDS)}.")
+    widest = WIDEST_MULTIPLIER if kind == "mul" else WIDEST_ADDER
+    if not 1 <= bits <= widest:
+        raise UsageError(f"--bits must be from 1 to {widest} for {kind}.")
+    settings = _settings(kind, bits, parameters)
+    gates = Builder(2 * bits)
+    a, b = gates.inputs[:bits], gates.inputs[bits:]
+    if kind == "mul":
+        result = multiply(gates, a, b, 2 * bits, signed)
+    else:
+        result = KINDS[kind].build(gates, a, b, **settings)
+        if signed:  # one more bit of the sign-extended operands
+            result[-1] = gates.xor(result[-1], gates.xor(a[-1], b[-1]))
+    name = "_".join([f"{kind}{'_' * kind[-1].isdigit()}{bits}{'s' if signed else 'u'}", *map(str, settings.values())])
+    inputs = form_words(Declared(operand, range(bits), signed) for operand in "ab")
+    ports = Ports(inputs, form_words([Declared("y", range(len(result)), signed)]))
+    return Circuit(name, ports, gates.code(result))
+
+
+def _settings(kind: str, bits: int, parameters: dict[str, int]) -> dict[str, int]:
+    settings = KINDS[kind].defaults(bits)
+    for name, value in parameters.items():
+        if name not in settings:
+            takes = listing(f"--{known}" for known in settings) or "no parameters"
+            raise UsageError(f"--{name} does not apply to {kind}, which takes {takes}.")
+        least = 0 if name in ("lower", "predict") else 1
+        if not least <= value <= bits:
+            raise UsageError(f"--{name} must be from {least} to {bits}.")
+    return settings | parameters

@@ -1,0 +1,108 @@
+"""Circuit: an immutable graph of AND and XOR gates with inverted edges.
+
+A literal is twice a node, plus 1 if inverted. Node 0 is false, the inputs come next, then the gates in
+topological order. `code` packs it all as 32-bit words, so that the kernel reads it in place:
+
+    input count, output count, the output literals, then (left, right) for each gate
+
+A gate is an XOR if left > right, and an AND otherwise.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from bddeval.circuit.ports import Ports, Word
+from bddeval.errors import UsageError
+
+FALSE, TRUE = 0, 1
+
+Signal = TypeVar("Signal", bound=Any)
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Circuit:
+    name: str
+    ports: Ports
+    code: bytes
+    source: str = field(default="", compare=False)  # the file that it came from
+    notes: tuple[str, ...] = field(default=(), compare=False)  # what the reader had to assume
+    parameters: tuple[str, ...] = field(default=(), compare=False)  # of the top module
+
+    def __repr__(self) -> str:
+        inputs, outputs = (", ".join(map(str, words)) for words in (self.inputs, self.outputs))
+        return f"<Circuit {self.name}: {inputs} -> {outputs}; {self.gate_count} gates>"
+
+    @property
+    def label(self) -> str:
+        return self.source or self.name
+
+    @property
+    def inputs(self) -> tuple[Word, ...]:
+        return self.ports.inputs
+
+    @property
+    def outputs(self) -> tuple[Word, ...]:
+        return self.ports.outputs
+
+    @property
+    def input_count(self) -> int:
+        return self._words[0]
+
+    @property
+    def output_count(self) -> int:
+        return self._words[1]
+
+    @property
+    def output_literals(self) -> list[int]:
+        return self._words[2 : 2 + self.output_count].tolist()
+
+    @property
+    def gate_count(self) -> int:
+        return (len(self._words) - 2 - self.output_count) // 2
+
+    @property
+    def depth(self) -> int:
+        depths = [0] * (1 + self.input_count)
+        for left, right in self.gates():
+            depths.append(1 + max(depths[left >> 1], depths[right >> 1]))
+        return max((depths[literal >> 1] for literal in self.output_literals), default=0)
+
+    def gates(self) -> Iterator[tuple[int, int]]:
+        operands = self._words[2 + self.output_count :]
+        return zip(operands[::2], operands[1::2], strict=True)
+
+    def run(self, inputs: Sequence[Signal], false: Signal, true: Signal) -> list[Signal]:
+        """The outputs, for inputs of any type that has & and ^: bits, truth tables or BDDs."""
+        signals = [false, *inputs]
+        for left, right in self.gates():
+            a, b = signals[left >> 1], signals[right >> 1]
+            a, b = a ^ true if left & 1 else a, b ^ true if right & 1 else b
+            signals.append(a ^ b if left > right else a & b)
+        return [signals[out >> 1] ^ true if out & 1 else signals[out >> 1] for out in self.output_literals]
+
+    def simulate(self, /, **inputs: int) -> dict[str, int]:
+        """The unsigned value of each output word, given a value for each input word."""
+        if set(inputs) != {word.name for word in self.inputs}:
+            raise UsageError(f"give one value each for {', '.join(word.name for word in self.inputs)}")
+        bits = [0] * self.input_count
+        for word in self.inputs:
+            for bit, position in enumerate(word.positions):
+                bits[position] = inputs[word.name] >> bit & 1
+        outputs = self.run(bits, 0, 1)
+        return {word.name: number([outputs[p] for p in word.positions]) for word in self.outputs}
+
+    @property
+    def _words(self) -> "memoryview[int]":
+        return memoryview(self.code).cast("I")
+
+
+_DIGITS = bytes.maketrans(b"\0\1", b"01")
+
+
+def number(bits: Sequence[int], signed: bool = False) -> int:
+    """The value of zeros and ones, lowest first."""
+    if not bits:
+        return 0
+    value = int(bytes(bits[::-1]).translate(_DIGITS), 2)
+    return value - (1 << len(bits)) if signed and bits[-1] else value

@@ -1,0 +1,102 @@
+"""Netlist: a circuit while it is being read, when a wire may be used before it is driven."""
+
+from array import array
+from bisect import bisect_right
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from bddeval.circuit.builder import Gates
+from bddeval.circuit.graph import TRUE
+
+MOST_NODES = 5_000_000
+
+# Kinds of node. Those from UNDRIVEN on have no operands and no known value.
+AND, XOR, MUX, WIRE, CLASH, UNDRIVEN, UNKNOWN, FLOATING, LATCH = range(9)
+
+
+class Place(NamedTuple):
+    file: str
+    line: int
+
+
+class Label(NamedTuple):
+    """What to call a run of nodes in a message."""
+
+    name: str
+    place: Place
+    ranges: Sequence[range] = ()  # the indices of each dimension, outermost first, from the lowest bit
+
+
+class TooLargeError(Exception):
+    """The netlist passed MOST_NODES. The reader knows where, and reports it."""
+
+
+class Netlist(Gates):
+    def __init__(self) -> None:
+        self.kinds = bytearray([WIRE])
+        self.operands = array("I", [0, 0, 0])  # three a node
+        self._starts: list[int] = []
+        self._labels: list[Label | tuple[str, Netlist]] = []
+
+    def _node(self, kind: int, a: int, b: int, c: int = 0) -> int:
+        node = len(self.kinds)
+        if node > MOST_NODES:
+            raise TooLargeError
+        self.kinds.append(kind)
+        self.operands.extend((a, b, c))
+        return 2 * node
+
+    def _gate(self, left: int, right: int) -> int:
+        return self._node(XOR if left > right else AND, left, right)
+
+    def mux(self, select: int, one: int, zero: int) -> int:
+        """A node of its own, so that an unknown value on the side not chosen is seen to be harmless."""
+        if select <= TRUE or one == zero:
+            return one if select == TRUE else zero
+        return self._node(MUX, select, one, zero)
+
+    def _reserve(self, count: int, label: "Label | tuple[str, Netlist]") -> int:
+        start = len(self.kinds)
+        if start + count > MOST_NODES:
+            raise TooLargeError
+        self._starts.append(start)
+        self._labels.append(label)
+        return start
+
+    def wires(self, count: int, label: Label, kind: int = UNDRIVEN) -> range:
+        """The literals of new wires, or of new unknown values."""
+        start = self._reserve(count, label)
+        self.kinds.extend(bytes([kind]) * count)
+        self.operands.frombytes(bytes(12 * count))
+        return range(2 * start, 2 * (start + count), 2)
+
+    def kind(self, literal: int) -> int:
+        return self.kinds[literal >> 1]
+
+    def drive(self, wire: int, value: int, place: Place) -> None:
+        node = wire >> 1
+        if self.kinds[node] != UNDRIVEN:
+            self._reserve(1, Label(self.label(node).name, place))
+            value = self._node(CLASH, self.operands[3 * node], value)
+        self.kinds[node] = WIRE
+        self.operands[3 * node] = value
+
+    def instantiate(self, template: "Netlist", name: str) -> int:
+        """Copies another netlist in. Its literals, but for the constants, move up by the result."""
+        offset = 2 * (self._reserve(len(template.kinds), (name, template)) - 1)
+        self.kinds += template.kinds[1:]
+        self.operands.extend([x + offset if x > TRUE else x for x in template.operands[3:]])
+        return offset
+
+    def label(self, node: int) -> Label:
+        """The full name and the place of a wire, an unknown value or a clash."""
+        index = bisect_right(self._starts, node) - 1
+        entry, offset = self._labels[index], node - self._starts[index]
+        if not isinstance(entry, Label):
+            inner = entry[1].label(offset + 1)
+            return Label(f"{entry[0]}.{inner.name}" if inner.name else "", inner.place)
+        suffix = ""
+        for indices in reversed(entry.ranges):
+            offset, within = divmod(offset, len(indices))
+            suffix = f"[{indices[within]}]{suffix}"
+        return Label(entry.name + suffix, entry.place)

@@ -1,0 +1,88 @@
+"""Port words, and the rule by which single bits form them."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+MOST_PORT_BITS = 16_384
+
+_INDEXED = re.compile(
+    r"(.+)\[(-?\d{1,9})\]|(.+)<(\d{1,9})>|(.+)\((\d{1,9})\)|(.+)_(\d{1,9})_?|(.*\D)(\d{1,9})", re.ASCII
+)
+
+
+class Word(NamedTuple):
+    """A named group of input or output bits. Every tuple starts with the lowest bit."""
+
+    name: str
+    positions: tuple[int, ...]  # among the circuit's inputs, or its outputs
+    indices: tuple[int, ...]  # as the file numbers the bits; none for a lone bit
+    labels: tuple[str, ...]  # as the file names the bits
+    signed: bool = False
+    vector: bool = False  # declared as one port, not gathered from single bits
+
+    @property
+    def width(self) -> int:
+        return len(self.positions)
+
+    @property
+    def has_gaps(self) -> bool:
+        return bool(self.indices) and abs(self.indices[-1] - self.indices[0]) >= self.width
+
+    def __str__(self) -> str:
+        return f"{self.name}[{self.indices[-1]}:{self.indices[0]}]" if self.width > 1 else self.name
+
+
+class Ports(NamedTuple):
+    inputs: tuple[Word, ...]
+    outputs: tuple[Word, ...]
+    anonymous: bool = False  # the reader made the names up, so they say nothing about pairing
+
+
+class Declared(NamedTuple):
+    """A port as a file declares it: a vector with these indices, lowest bit first, or else a single bit."""
+
+    name: str
+    indices: Sequence[int] | None = None
+    signed: bool = False
+
+
+def vectors(**widths: int) -> list[Declared]:
+    return [Declared(name, range(width)) for name, width in widths.items()]
+
+
+def form_words(declared: Iterable[Declared]) -> tuple[Word, ...]:
+    """Numbers the bits in declared order, and gathers single bits such as a[3], a_3 and a3 into words."""
+    words: list[Word] = []
+    families: dict[str, list[tuple[int, int, Declared]]] = {}
+    position = 0
+    for port in declared:
+        if port.indices is not None:
+            positions = tuple(range(position, position + len(port.indices)))
+            labels = tuple(f"{port.name}[{index}]" for index in port.indices)
+            words.append(Word(port.name, positions, tuple(port.indices), labels, port.signed, vector=True))
+            position += len(positions)
+            continue
+        if match := _INDEXED.fullmatch(port.name):
+            stem, index = (part for part in match.groups() if part is not None)
+            families.setdefault(stem, []).append((int(index), position, port))
+        else:
+            words.append(_lone_bit(port, position))
+        position += 1
+    for stem, members in families.items():
+        indices, positions, ports = zip(*sorted(members), strict=True)
+        if len(members) == 1 or len(set(indices)) < len(members):
+            words.extend(map(_lone_bit, ports, positions))
+        else:
+            words.append(Word(stem, positions, indices, tuple(port.name for port in ports)))
+    return tuple(sorted(words, key=lambda word: min(word.positions)))
+
+
+def _lone_bit(port: Declared, position: int) -> Word:
+    return Word(port.name, (position,), (), (port.name,), port.signed)
+
+
+def bit_labels(words: Iterable[Word]) -> list[str]:
+    """The name of every bit, by position."""
+    by_position = {p: label for word in words for p, label in zip(word.positions, word.labels, strict=True)}
+    return [by_position[position] for position in range(len(by_position))]

@@ -1,0 +1,148 @@
+"""Turns a Netlist into Circuit.code, and refuses it if an output can be anything but 0 or 1.
+
+Beside its value, a node may have a doubt: the condition under which that value is not known. Undriven
+wires, x, latches and loops are always in doubt, and gates pass doubt on only where it can matter.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from bddeval.circuit.builder import Builder
+from bddeval.circuit.graph import FALSE, TRUE
+from bddeval.circuit.netlist import AND, CLASH, LATCH, MUX, UNDRIVEN, UNKNOWN, WIRE, XOR, Netlist
+from bddeval.circuit.prover import never_true
+from bddeval.errors import InputError
+from bddeval.support.text import listing
+
+_NEW, _OPEN = -1, -2
+_OPERAND_COUNT = {AND: 2, XOR: 2, MUX: 3, WIRE: 1, CLASH: 2}
+_TIE = "or tie such bits with --undriven 0 or --undriven 1."
+_PROOF_EFFORT = 2_000_000  # gates that all the proofs for one circuit may visit
+
+
+class _Doubt(NamedTuple):
+    condition: int
+    cause: int  # a node
+    loop: tuple[int, ...] = ()
+
+
+_CERTAIN = _Doubt(FALSE, 0)
+
+
+def resolve(
+    netlist: Netlist, inputs: Sequence[int], outputs: Sequence[int], undriven: int | None
+) -> tuple[bytes, list[str]]:
+    """The code and any notes. `inputs` and `outputs` are wires; `undriven` is the value for undriven and x bits."""
+    resolver = _Resolver(netlist, inputs, undriven)
+    code = resolver.builder.code([resolver.output(wire) for wire in outputs])
+    return code, [f"undriven and x bits are tied to {undriven}"] * resolver.tied
+
+
+class _Resolver:
+    def __init__(self, netlist: Netlist, inputs: Sequence[int], undriven: int | None) -> None:
+        self.netlist, self.undriven, self.tied = netlist, undriven, False
+        self.builder = Builder(len(inputs))
+        self.values = [_NEW] * len(netlist.kinds)
+        self.values[0] = FALSE
+        for wire, literal in zip(inputs, self.builder.inputs, strict=True):
+            self.values[wire >> 1] = literal
+        self.doubts: dict[int, _Doubt] = {}
+        self.impossible: dict[int, bool] = {FALSE: True, TRUE: False}
+        self.effort = _PROOF_EFFORT
+        self.path: list[int] = []
+        self.loops_seen = 0
+
+    def output(self, wire: int) -> int:
+        self._visit(wire >> 1)
+        doubt = self.doubts.get(wire >> 1)
+        if doubt and not (self.impossible.get(doubt.condition) or never_true(self.builder, doubt.condition, 20_000, 16)):
+            raise self._refusal(doubt, self.netlist.label(wire >> 1).name)
+        return self.values[wire >> 1] ^ wire & 1
+
+    def _visit(self, root: int) -> None:
+        values, kinds, operands, path = self.values, self.netlist.kinds, self.netlist.operands, self.path
+        doubts, builder = self.doubts, self.builder
+        if values[root] == _NEW:
+            path.append(root)
+        while path:
+            node = path[-1]
+            values[node], kind = _OPEN, kinds[node]
+            if kind >= UNDRIVEN:
+                self._settle_unknown(path.pop(), kind)
+                continue
+            needed = operands[3 * node : 3 * node + _OPERAND_COUNT[kind]]
+            first = needed[0]
+            if kind == MUX and values[first >> 1] in (FALSE, TRUE) and first >> 1 not in doubts:
+                kind, needed = WIRE, needed[1:2] if values[first >> 1] ^ first & 1 else needed[2:]
+            doubtful = kind == CLASH
+            for operand in needed:
+                if values[operand >> 1] == _NEW:
+                    path.append(operand >> 1)
+                    break
+                doubtful = doubtful or values[operand >> 1] == _OPEN or operand >> 1 in doubts
+            else:
+                known = [max(values[operand >> 1], FALSE) ^ operand & 1 for operand in needed]
+                if doubtful:
+                    self._pass_doubt(node, kind, known, [self._doubt(operand >> 1) for operand in needed])
+                if kind == AND:
+                    values[node] = builder.and_(*known)
+                elif kind == XOR:
+                    values[node] = builder.xor(*known)
+                else:
+                    values[node] = builder.mux(*known) if kind == MUX else known[0]
+                path.pop()
+
+    def _settle_unknown(self, node: int, kind: int) -> None:
+        if self.undriven is None or kind == LATCH:
+            self.values[node], self.doubts[node] = FALSE, _Doubt(TRUE, node)
+        else:
+            self.values[node], self.tied = self.undriven, True
+
+    def _doubt(self, node: int) -> _Doubt:
+        if self.values[node] != _OPEN:
+            return self.doubts.get(node, _CERTAIN)
+        self.loops_seen += 1
+        tail = self.path if self.loops_seen < 20 else self.path[-200:]  # copying every long path is quadratic
+        return _Doubt(TRUE, node, tuple(tail[tail.index(node) :]) if node in tail else (node, *tail))
+
+    def _pass_doubt(self, node: int, kind: int, known: list[int], doubts: list[_Doubt]) -> None:
+        gates = self.builder
+        unsure = [doubt.condition for doubt in doubts]
+        if kind == CLASH and (known[0] != known[1] or any(unsure)):
+            self.doubts[node] = _Doubt(TRUE, node)
+            return
+        if kind == AND:
+            unsure = [gates.and_(unsure[0], gates.or_(unsure[1], known[1])), gates.and_(unsure[1], known[0])]
+        elif kind == MUX:
+            may_differ = gates.any([unsure[1], unsure[2], gates.xor(known[1], known[2])]) if unsure[0] else FALSE
+            unsure = [gates.and_(unsure[0], may_differ), *map(gates.and_, unsure[1:], (known[0], known[0] ^ 1))]
+        condition = gates.any(unsure)
+        if condition != FALSE and not (kind == MUX and self._is_impossible(condition)):
+            blamed = next(doubt for doubt, part in zip(doubts, unsure, strict=True) if part != FALSE)
+            self.doubts[node] = blamed._replace(condition=condition)
+
+    def _is_impossible(self, condition: int) -> bool:
+        if condition not in self.impossible:
+            self.effort -= 200
+            self.impossible[condition] = self.effort > 0 and never_true(self.builder, condition, 200, 12)
+        return self.impossible[condition]
+
+    def _refusal(self, doubt: _Doubt, output: str) -> InputError:
+        netlist = self.netlist
+        if doubt.loop:
+            labels = [netlist.label(node) for node in doubt.loop if netlist.kinds[node] == WIRE]
+            nets = listing(label.name for label in labels)
+            place = (labels or [netlist.label(doubt.cause)])[0].place
+            return InputError(f"a combinational loop runs through {nets}", *place, "Break the loop.")
+        name, place, _ = netlist.label(doubt.cause)
+        reaches = "" if name == output else f" and reaches output {output}"
+        problem, remedy = {
+            CLASH: (f"{name} has two drivers", "Remove one."),
+            UNDRIVEN: (f"{name} is undriven{reaches}", f"Drive it, {_TIE}"),
+            LATCH: (f"{name} keeps its old value on some path, so it is a latch", "Assign it on every path."),
+            UNKNOWN: (
+                f"an x value (written so, read out of range or divided by 0) can reach output {output}",
+                f"Give it a value, {_TIE}",
+            ),
+        }.get(netlist.kinds[doubt.cause], (f"a z value can reach output {output}", f"Drive it, {_TIE}"))
+        return InputError(problem, *place, remedy)

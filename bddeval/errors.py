@@ -1,0 +1,46 @@
+"""One family of exceptions. Each kind carries the exit code that the command line gives it."""
+
+
+class BddevalError(Exception):
+    """Anything that bddeval refuses or cannot finish."""
+
+    exit_code = 2
+
+
+class UsageError(BddevalError, ValueError):
+    """An argument or option makes no sense."""
+
+
+class InputError(BddevalError):
+    """A file cannot be read as a combinational circuit."""
+
+    def __init__(self, problem: str, file: str | None = None, line: int | None = None, remedy: str = "") -> None:
+        place = "".join(f"{part}:" for part in (file, line) if part)
+        super().__init__(" ".join(filter(None, (place, f"{problem}. {remedy}" if remedy else problem))))
+        self.problem, self.file, self.line, self.remedy = problem, file, line, remedy
+
+
+class PairingError(InputError):
+    """The ports of two circuits do not pair by any stated rule."""
+
+
+class UnavailableError(BddevalError):
+    """A backend, an extra or an outside program is not installed."""
+
+
+class LimitError(BddevalError):
+    """The exact answer costs more than was allowed."""
+
+    exit_code = 3
+
+
+class NodeLimitError(LimitError):
+    """The BDDs outgrew the node limit or the memory."""
+
+
+class TimeLimitError(LimitError):
+    """The time ran out."""
+
+
+class WorkerError(LimitError):
+    """A worker process died, most often because the system ran out of memory."""

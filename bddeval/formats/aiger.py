@@ -1,0 +1,119 @@
+"""Reads AIGER, both ASCII (aag) and binary (aig)."""
+
+import os
+import re
+
+from bddeval.circuit.graph import Circuit
+from bddeval.circuit.netlist import MOST_NODES, Label, Netlist, Place, TooLargeError
+from bddeval.circuit.ports import Declared
+from bddeval.errors import InputError
+from bddeval.formats.options import ReadOptions
+from bddeval.formats.source import decode
+from bddeval.formats.template import Pin, Template, not_combinational, require_few_ports, too_large
+
+_NUMBERS = re.compile(rb"\s*\d{1,10}(?:\s+\d{1,10})*\s*")
+_SYMBOL = re.compile(r"([io])(\d{1,10}) +(\S.*)", re.ASCII)
+_REWRITE = "Write the file again."
+
+
+def read_aiger(data: bytes | str, path: str, options: ReadOptions) -> Circuit:
+    if not (isinstance(data, bytes) and data.startswith(b"aig ")):
+        data = decode(data, path).lstrip().encode(errors="replace")
+    reader = _Reader(data, path)
+    try:
+        template = reader.template()
+    except TooLargeError:
+        raise too_large(reader.place) from None
+    return template.circuit(path, options.undriven, anonymous=not reader.symbols)
+
+
+class _Reader:
+    def __init__(self, data: bytes, path: str) -> None:
+        self.data, self.cursor, self.place = data, 3, Place(path, 0)
+        self.netlist = Netlist()
+        self.wires = {0: 0}
+        self.symbols: dict[tuple[str, int], str] = {}
+
+    def template(self) -> Template:
+        binary = self.data.startswith(b"aig")
+        header = self._numbers() if binary or self.data.startswith(b"aag") else []
+        if len(header) < 5:
+            raise InputError("has no AIGER header", self.place.file, 1, "It starts with aag or aig and five numbers.")
+        self.largest, input_count, latches, output_count, gates, *properties = header
+        if latches or any(properties):
+            raise not_combinational("the header declares latches or properties", self.place)
+        require_few_ports(max(input_count, output_count), self.place)
+        if gates > MOST_NODES // 2:
+            raise TooLargeError
+        inputs = [2 * (index + 1) if binary else self._numbers(1)[0] for index in range(input_count)]
+        if len(set(inputs)) < input_count or any(literal < 2 or literal & 1 for literal in inputs):
+            raise InputError("the inputs are not distinct variables", *self.place, _REWRITE)
+        input_wires = [self._signal(literal) for literal in inputs]
+        outputs = [self._signal(self._numbers(1)[0]) for _ in range(output_count)]
+        reserved = {0, *inputs}
+        for index in range(gates):
+            result, left, right = self._packed_gate(2 * (input_count + index + 1)) if binary else self._numbers(3)
+            if result & 1 or result in reserved:
+                raise InputError(f"a gate cannot drive literal {result}", *self.place, _REWRITE)
+            value = self.netlist.and_(self._signal(left), self._signal(right))
+            self.netlist.drive(self._signal(result), value, self.place)
+        self._read_symbols({"i": input_count, "o": output_count})
+        return Template(self._name(), self.netlist, self._pins(input_wires, outputs), Place(self.place.file, 1))
+
+    def _name(self) -> str:
+        return os.path.basename(self.place.file).partition(".")[0]
+
+    def _pins(self, inputs: list[int], outputs: list[int]) -> dict[str, Pin]:
+        pins = {}
+        for kind, signals in (("i", inputs), ("o", outputs)):
+            names = [self.symbols.get((kind, index), f"{kind}{index}") for index in range(len(signals))]
+            if len(set(names)) < len(names):
+                raise InputError("two ports have the same symbol", *self.place, "Rename one.")
+            for name, wire in zip(names, signals, strict=True):
+                if kind == "o":
+                    value, wire = wire, self.netlist.wires(1, Label(name, self.place))[0]
+                    self.netlist.drive(wire, value, self.place)
+                pins[f"{kind} {name}"] = Pin(Declared(name), kind == "o", [wire])
+        return pins
+
+    def _signal(self, literal: int) -> int:
+        if not 0 <= literal >> 1 <= self.largest:
+            raise InputError(f"literal {literal} is outside the header's range", *self.place, _REWRITE)
+        if literal >> 1 not in self.wires:
+            self.wires[literal >> 1] = self.netlist.wires(1, Label(f"literal {literal & ~1}", self.place))[0]
+        return self.wires[literal >> 1] ^ literal & 1
+
+    def _line(self) -> bytes:
+        end = self.data.find(b"\n", self.cursor)
+        end = len(self.data) if end < 0 else end
+        line, self.cursor = self.data[self.cursor : end], end + 1
+        self.place = Place(self.place.file, self.place.line + 1)
+        return line
+
+    def _numbers(self, count: int | None = None) -> list[int]:
+        line = self._line()
+        numbers = list(map(int, line.split())) if _NUMBERS.fullmatch(line) else []
+        if count is not None and len(numbers) != count:
+            raise InputError(f"expected {count} numbers; the file is truncated or damaged", *self.place, _REWRITE)
+        return numbers
+
+    def _packed_gate(self, result: int) -> list[int]:
+        left = result - self._packed_number()
+        return [result, left, left - self._packed_number()]
+
+    def _packed_number(self) -> int:
+        value = 0
+        for count, byte in enumerate(self.data[self.cursor : self.cursor + 5]):
+            value |= (byte & 0x7F) << 7 * count
+            if byte < 0x80:
+                self.cursor += count + 1
+                return value
+        raise InputError("the gates are truncated or damaged", *self.place, _REWRITE)
+
+    def _read_symbols(self, counts: dict[str, int]) -> None:
+        while self.cursor < len(self.data) and not self.data.startswith(b"c", self.cursor):
+            if line := decode(self._line(), self.place.file).strip():
+                match = _SYMBOL.fullmatch(line)
+                if not match or int(match[2]) >= counts[match[1]]:
+                    raise InputError("expected a symbol such as 'i0 name', or c", *self.place, _REWRITE)
+                self.symbols[match[1], int(match[2])] = match[3].split()[0]  # Yosys lists a port's aliases too

@@ -1,0 +1,213 @@
+"""Reads BLIF."""
+
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from bddeval.circuit.graph import Circuit
+from bddeval.circuit.netlist import UNKNOWN, Label, Netlist, Place, TooLargeError
+from bddeval.circuit.ports import Declared
+from bddeval.errors import InputError
+from bddeval.formats.cells.catalogue import Catalogue
+from bddeval.formats.options import ReadOptions
+from bddeval.formats.template import DEEPEST_HIERARCHY, Pin, Template, not_combinational, too_large
+from bddeval.support.text import listing
+
+if TYPE_CHECKING:
+    from bddeval.formats.verilog.design import Design
+
+_IGNORED = re.compile(
+    r"\.(default_\w+|(input|output)_\w+|max_input_load|and_gate_delay|area|delay|wire|wire_load_slope"
+    r"|cname|attr|param|spec|no_merge)"
+)
+_SEQUENTIAL = (".latch", ".mlatch", ".clock", ".clock_event", ".cycle", ".start_kiss", ".flop")
+_COMMENT = re.compile(r"(?:^|\s)#.*|#(?:\s.*)?$")  # a name may hold a #
+
+
+@dataclass
+class _Statement:
+    command: str
+    arguments: list[str]
+    place: Place
+    rows: list[tuple[list[str], Place]] = field(default_factory=list)
+
+
+def read_blif(text: str, path: str, options: ReadOptions) -> Circuit:
+    reader = _Reader(text, path, options)
+    top = reader.template(reader.top(), Place(path, 1))
+    return top.circuit(path, options.undriven, reader.notes + reader.catalogue.notes())
+
+
+def _lines(text: str, path: str) -> Iterator[tuple[list[str], Place]]:
+    words: list[str] = []
+    first = 1
+    for number, line in enumerate([*text.split("\n"), ""], 1):
+        line = (_COMMENT.sub("", line) if "#" in line else line).rstrip()
+        first = first if words else number
+        words += line.removesuffix("\\").split()
+        if words and not line.endswith("\\"):
+            yield words, Place(path, first)
+            words = []
+
+
+class _Reader:
+    def __init__(self, text: str, path: str, options: ReadOptions) -> None:
+        self.path, self.options, self.catalogue = path, options, Catalogue(options)
+        self.notes: list[str] = []
+        self.models: dict[str, list[_Statement]] = {}
+        self.templates: dict[str, Template] = {}
+        self.open_models: set[str] = set()
+        self._split(text)
+
+    def _split(self, text: str) -> None:
+        body: list[_Statement] | None = None
+        place = Place(self.path, 1)
+        for words, place in _lines(text, self.path):
+            command = words[0]
+            if not command.startswith("."):
+                if not body or body[-1].command != ".names":
+                    raise InputError(f"{command[:40]!r} is no BLIF command", *place, "Cover rows go after .names.")
+                body[-1].rows.append((words, place))
+            elif command == ".end":
+                body = None
+            elif command == ".exdc":
+                self.notes.append("the .exdc don't-care network is ignored: every input counts")
+                body = []
+            else:
+                if command == ".model" or not self.models:
+                    named = command == ".model" and len(words) > 1
+                    name = words[1] if named else os.path.basename(self.path).partition(".")[0]
+                    if name in self.models:
+                        raise InputError(f"model {name} is defined twice", *place, "Remove or rename one.")
+                    body = self.models[name] = []
+                if body is None:
+                    raise InputError(f"{command} comes after .end", *place, "Start a new .model first.")
+                body.append(_Statement(command, words[1:], place))
+        if not self.models:
+            raise InputError("holds no model", *place, "Give a BLIF file with .inputs and .outputs.")
+        if body is not None:  # a cover that lost its last rows would still look whole
+            raise InputError("ends without .end, so it may be truncated", *place, "If it is whole, add .end.")
+
+    def top(self) -> str:
+        if self.options.top is None:
+            used = {s.arguments[0] for b in self.models.values() for s in b if s.command == ".subckt" and s.arguments}
+            roots = [name for name in self.models if name not in used] or list(self.models)
+            if len(roots) > 1:
+                self.notes.append(f"the top model is {roots[0]}, the first of {listing(roots)}; --top chooses")
+            return roots[0]
+        if self.options.top not in self.models:
+            remedy = f"Choose from {listing(self.models)}."
+            raise InputError(f"has no model {self.options.top}", self.path, remedy=remedy)
+        return self.options.top
+
+    @cached_property
+    def _verilog(self) -> "Design":
+        from bddeval.formats.verilog.design import Design
+
+        return Design(self.options, self.catalogue)
+
+    def template(self, name: str, place: Place) -> Template:
+        if name in self.templates:
+            return self.templates[name]
+        if name in self.open_models or len(self.open_models) > DEEPEST_HIERARCHY:
+            problem = f"model {name} contains itself, or lies deeper than the limit of {DEEPEST_HIERARCHY} levels"
+            raise InputError(problem, *place, "Flatten the hierarchy.")
+        if name in self.models and not any(s.command == ".blackbox" for s in self.models[name]):
+            self.open_models.add(name)
+            self.templates[name] = _Model(self, name).template()
+            self.open_models.remove(name)
+        elif self.catalogue.verilog:
+            self.templates[name] = _with_bit_pins(self._verilog.template(name, {}, place))
+        else:
+            self.templates[name] = self.catalogue.template(name, place)
+        return self.templates[name]
+
+
+def _with_bit_pins(template: Template) -> Template:
+    pins = {}
+    for name, pin in template.pins.items():
+        names = [name] if pin.declared.indices is None else [f"{name}[{index}]" for index in pin.declared.indices]
+        pins |= {bit: Pin(Declared(bit), pin.is_output, [wire]) for bit, wire in zip(names, pin.wires, strict=True)}
+    return template._replace(pins=pins)
+
+
+class _Model:
+    def __init__(self, reader: _Reader, name: str) -> None:
+        self.reader, self.name, self.statements = reader, name, reader.models[name]
+        self.netlist = Netlist()
+        self.nets: dict[str, int] = {}
+        self.pins: dict[str, Pin] = {}
+
+    def template(self) -> Template:
+        for statement in sorted(self.statements, key=lambda s: s.command != ".inputs"):
+            try:
+                self._build(statement)
+            except TooLargeError:
+                raise too_large(statement.place) from None
+        return Template(self.name, self.netlist, self.pins, self.statements[0].place)
+
+    def _net(self, name: str, place: Place) -> int:
+        if name not in self.nets:
+            self.nets[name] = self.netlist.wires(1, Label(name, place))[0]
+        return self.nets[name]
+
+    def _drive(self, name: str, value: int, place: Place) -> None:
+        if name in self.pins and not self.pins[name].is_output:
+            raise InputError(f"input {name} has a second driver", *place, "Remove it.")
+        self.netlist.drive(self._net(name, place), value, place)
+
+    def _build(self, statement: _Statement) -> None:
+        command, arguments, place = statement.command, statement.arguments, statement.place
+        if command in (".inputs", ".outputs"):
+            for name in arguments:
+                self._add_pin(name, command == ".outputs", place)
+        elif command == ".names" and arguments:
+            self._drive(arguments[-1], self._cover(statement), place)
+        elif command in (".subckt", ".gate") and arguments:
+            self._instantiate(arguments[0], arguments[1:], place)
+        elif command in (".barbuf", ".conn") and len(arguments) == 2:
+            self._drive(arguments[1], self._net(arguments[0], place), place)
+        elif command in _SEQUENTIAL:
+            raise not_combinational(f"{command} stores a value", place)
+        elif command != ".model" and not _IGNORED.fullmatch(command):
+            raise InputError(f"this {command} line cannot be read", *place, "Correct it, or rewrite the file with ABC.")
+
+    def _add_pin(self, name: str, is_output: bool, place: Place) -> None:
+        key = name
+        if is_output and name in self.pins and not self.pins[name].is_output:
+            key = f"{name} as output"  # an input may be an output too
+        if key in self.pins:
+            raise InputError(f"port {name} is listed twice", *place, "Remove one.")
+        self.pins[key] = Pin(Declared(name), is_output, [self._net(name, place)])
+
+    def _cover(self, statement: _Statement) -> int:
+        if statement.arguments == ["$undef"] and not statement.rows:  # how Yosys writes x
+            return self.netlist.wires(1, Label("", statement.place), UNKNOWN)[0]
+        inputs = [self._net(name, statement.place) for name in statement.arguments[:-1]]
+        cubes, phase = [], statement.rows[0][0][-1] if statement.rows else "1"
+        for (*parts, value), place in statement.rows:
+            pattern = "".join(parts)
+            if len(pattern) != len(inputs) or pattern.strip("01-") or value not in ("0", "1"):
+                remedy = f"Write {len(inputs)} characters from 0, 1 and -, a space, then 0 or 1."
+                raise InputError("this row does not fit its .names", *place, remedy)
+            if value != phase:
+                raise InputError("this cover mixes rows for 1 and for 0", *place, "Keep one kind.")
+            cubes.append(self.netlist.all(x ^ (c == "0") for x, c in zip(inputs, pattern, strict=True) if c != "-"))
+        return self.netlist.any(cubes) ^ (phase == "0")
+
+    def _instantiate(self, name: str, connections: list[str], place: Place) -> None:
+        template = self.reader.template(name, place)
+        offset = self.netlist.instantiate(template.netlist, name)
+        for connection in connections:
+            formal, _, actual = connection.partition("=")
+            if formal not in template.pins or not actual:
+                remedy = f"Write pin=net, with the pins {listing(template.pins)}."
+                raise InputError(f"{connection} connects no pin of {name}", *place, remedy)
+            pin = template.pins[formal]
+            if pin.is_output:
+                self._drive(actual, pin.wires[0] + offset, place)
+            else:
+                self.netlist.drive(pin.wires[0] + offset, self._net(actual, place), place)

@@ -1,0 +1,33 @@
+"""How to read a file."""
+
+import os
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from bddeval.formats.source import Disk
+
+FORMATS = ("verilog", "blif", "aiger", "cgp")
+FRONTENDS = ("builtin", "yosys")
+EXTENSIONS = {
+    **dict.fromkeys((".v", ".sv", ".vg", ".vlg", ".verilog"), "verilog"),
+    **dict.fromkeys((".blif", ".eblif"), "blif"),
+    **dict.fromkeys((".aig", ".aag"), "aiger"),
+    **dict.fromkeys((".cgp", ".chr"), "cgp"),
+}
+
+
+class ReadOptions(NamedTuple):
+    top: str | None = None
+    lib: tuple[str, ...] = ()
+    parameters: Mapping[str, int | str] = {}
+    defines: Mapping[str, str] = {}
+    include: tuple[str, ...] = ()
+    undriven: int | None = None
+    frontend: str = "builtin"
+    format: str | None = None
+    disk: Disk = Disk()
+
+    def find_include(self, name: str, including: str) -> str | None:
+        """Looks beside the including file, then in the -I folders, then in the working directory."""
+        paths = (os.path.join(folder, name) for folder in (os.path.dirname(including), *self.include, ""))
+        return next((path for path in map(os.path.normpath, paths) if self.disk.is_file(path)), None)

@@ -1,0 +1,124 @@
+"""load and loads: choose the reader and run it."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from bddeval.circuit.graph import Circuit
+from bddeval.errors import InputError, UsageError
+from bddeval.formats.options import EXTENSIONS, FORMATS, FRONTENDS, ReadOptions
+from bddeval.formats.source import decode, extension
+from bddeval.support.recursion import deep_recursion
+
+PathLike = str | os.PathLike[str]
+
+_SIGNATURES = {
+    "aiger": r"\A\s*a[ai]g \d",
+    "cgp": r"\A(?:\s|(?:#|//).*\n)*+\{\s*\d",
+    "blif": r"\A(?:\s|#.*\n)*+\.[a-z]",
+    "verilog": r"\b(?:macro)?module\b|`include",
+}
+
+
+def read_options(
+    *,
+    top: str | None = None,
+    lib: Iterable[PathLike] | PathLike = (),
+    parameters: Mapping[str, int | str] | None = None,
+    defines: Mapping[str, str] | None = None,
+    include: Iterable[PathLike] | PathLike = (),
+    undriven: int | None = None,
+    frontend: str = "builtin",
+    format: str | None = None,
+) -> ReadOptions:
+    for name, value, choices in (("format", format, FORMATS), ("undriven", undriven, (0, 1))):
+        if value is not None and value not in choices:
+            raise UsageError(f"{name} must be one of {', '.join(map(str, choices))}, not {value!r}.")
+    if frontend not in FRONTENDS:
+        raise UsageError(f"frontend must be one of {', '.join(FRONTENDS)}, not {frontend!r}.")
+    macros = {name: str(body) for name, body in (defines or {}).items()}
+    return ReadOptions(top, _paths(lib), dict(parameters or {}), macros, _paths(include), undriven, frontend, format)
+
+
+def _paths(paths: Iterable[PathLike] | PathLike) -> tuple[str, ...]:
+    return tuple(map(os.fspath, [paths] if isinstance(paths, str | os.PathLike) else paths or ()))
+
+
+def load(path: PathLike, top: str | None = None, lib: Iterable[PathLike] | PathLike = (), **options: Any) -> Circuit:
+    """Reads a netlist. `options` are parameters, defines, include, undriven, frontend and format."""
+    settings = read_options(top=top, lib=lib, **options)
+    return require_parameters(read_file(os.fspath(path), settings), settings)
+
+
+def loads(text: str | bytes, format: str | None = None, *, name: str = "<text>", **options: Any) -> Circuit:
+    """Reads a netlist from memory, with the options of `load`. `name` stands for the file in messages."""
+    settings = read_options(format=format, **options)
+    return require_parameters(read_data(text, name, settings), settings)
+
+
+def load_all(path: PathLike, **options: Any) -> Iterator[Circuit]:
+    """Every circuit of a file: many for a file of chromosomes, else one."""
+    from bddeval.formats.cgp import chromosomes, read_chromosome
+
+    name, settings = os.fspath(path), read_options(**options)
+    data = settings.disk.read(name)
+    if detect_format(data, name, settings) != "cgp":
+        yield require_parameters(read_data(data, name, settings), settings)
+        return
+    for chromosome in chromosomes(iter(decode(data, name).split("\n"))):
+        yield read_chromosome(chromosome, name)
+
+
+def require_parameters(circuit: Circuit, options: ReadOptions, known_elsewhere: Iterable[str] = ()) -> Circuit:
+    """Refuses a misspelt -P, which would otherwise leave the default in force."""
+    if unknown := set(options.parameters) - {*circuit.parameters, *known_elsewhere}:
+        remedy = f"It has {', '.join(circuit.parameters) or 'none'}."
+        raise InputError(f"{circuit.name} has no parameter {min(unknown)}", circuit.source, remedy=remedy)
+    return circuit
+
+
+def read_file(path: str, options: ReadOptions) -> Circuit:
+    return read_data(options.disk.read(path), path, options)
+
+
+def detect_format(data: bytes | str, path: str, options: ReadOptions) -> str:
+    if known := options.format or EXTENSIONS.get(extension(path)):
+        return known
+    if data[:4] == b"aig ":
+        return "aiger"
+    text = _text(data, path)
+    for name, signature in _SIGNATURES.items():
+        if re.search(signature, text):
+            return name
+    raise InputError("is no netlist that bddeval knows", path, 1, "Give Verilog, BLIF, AIGER or CGP.")
+
+
+def _text(data: bytes | str, path: str) -> str:
+    text = decode(data, path)
+    if not text or text.isspace():
+        raise InputError("is empty", path, 1, "Check the step that wrote it.")
+    return text
+
+
+def read_data(data: bytes | str, path: str, options: ReadOptions) -> Circuit:
+    kind = detect_format(data, path, options)
+    if kind == "cgp":
+        from bddeval.formats.cgp import read_cgp
+
+        return read_cgp(_text(data, path), path)
+    if kind == "aiger":
+        from bddeval.formats.aiger import read_aiger
+
+        return read_aiger(data or _text(data, path), path, options)
+    if kind == "blif":
+        from bddeval.formats.blif import read_blif as read
+    elif options.frontend == "yosys":
+        from bddeval.formats.yosys import read_with_yosys as read
+    else:
+        from bddeval.formats.verilog.design import read_verilog as read
+    try:
+        with deep_recursion():
+            return read(_text(data, path), path, options)
+    except RecursionError:
+        raise InputError("is nested deeper than the limit", path, remedy="Split its longest expression.") from None

@@ -1,0 +1,110 @@
+"""Files as people save them: compressed, in any encoding, with any line ends."""
+
+import codecs
+import os
+import sys
+from collections.abc import Mapping
+from typing import BinaryIO
+
+from bddeval.errors import InputError
+
+LARGEST_FILE = 256 << 20
+STANDARD_INPUT = "-"
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+class Disk:
+    """Where readers find files."""
+
+    def read(self, path: str) -> bytes:
+        try:
+            if path == STANDARD_INPUT:
+                return _decompressed(_read_bounded(sys.stdin.buffer, path), path)
+            with open(path, "rb") as stream:
+                return _decompressed(_read_bounded(stream, path), path)
+        except IsADirectoryError:
+            raise InputError("is a folder", path, remedy="Name a file, or use bddeval eval for a folder.") from None
+        except (OSError, ValueError) as error:
+            reason = getattr(error, "strerror", None) or error
+            raise InputError(f"cannot be read ({reason})", path, remedy="Check the path.") from None
+
+    def is_file(self, path: str) -> bool:
+        return os.path.isfile(path)
+
+    def folder(self, path: str) -> list[str] | None:
+        """The files in a folder, or None if the path is no folder."""
+        try:
+            return sorted(entry.path for entry in os.scandir(path) if entry.is_file())
+        except (OSError, ValueError):
+            return None
+
+
+class Bundle(Disk):
+    """Files that travel with the work, for a machine that does not share our disk."""
+
+    def __init__(self, files: Mapping[str, bytes], folders: Mapping[str, list[str]]) -> None:
+        self.files, self.folders = dict(files), dict(folders)
+
+    def read(self, path: str) -> bytes:
+        if path not in self.files:
+            raise InputError("was not sent to the cluster", path, remedy="Name it literally in its `include.")
+        return self.files[path]
+
+    def is_file(self, path: str) -> bool:
+        return path in self.files
+
+    def folder(self, path: str) -> list[str] | None:
+        return self.folders.get(path)
+
+
+def _read_bounded(stream: BinaryIO, path: str) -> bytes:
+    chunks, size = [], 0
+    while chunk := stream.read(1 << 16):
+        chunks.append(chunk)
+        size += len(chunk)
+        if size > LARGEST_FILE:
+            raise InputError(f"is larger than the limit of {LARGEST_FILE >> 20} MB", path, remedy="Split it.")
+    return b"".join(chunks)
+
+
+def _decompressed(data: bytes, path: str) -> bytes:
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    import gzip
+    import io
+    import zlib
+
+    try:
+        return _read_bounded(gzip.GzipFile(fileobj=io.BytesIO(data)), path)  # type: ignore[arg-type]
+    except (OSError, EOFError, zlib.error):
+        raise InputError("is a damaged or truncated gzip file", path, remedy="Fetch it again.") from None
+
+
+def extension(path: str) -> str:
+    return os.path.splitext(path.lower().removesuffix(".gz"))[1]
+
+
+def decode(data: bytes | str, path: str) -> str:
+    """Text with LF line ends. Code pages differ only outside ASCII, which is in comments, so Latin-1 serves."""
+    text = data if isinstance(data, str) else _decode_bytes(data)
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError("is a binary file, not a netlist", path, line, "Give Verilog, BLIF, AIGER or CGP.")
+    return text
+
+
+def _decode_bytes(data: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and len(data) >= 4 and data[:4].count(0) == 2:  # UTF-16 without a mark
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        return data.decode(encoding)
+    except UnicodeError:
+        return data.removeprefix(codecs.BOM_UTF8).decode("latin-1")

@@ -1,0 +1,50 @@
+"""Template: a module, model or cell that is built once and copied for each instance."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from bddeval.circuit.graph import Circuit
+from bddeval.circuit.netlist import MOST_NODES, Netlist, Place
+from bddeval.circuit.ports import MOST_PORT_BITS, Declared, Ports, form_words
+from bddeval.circuit.resolve import resolve
+from bddeval.errors import InputError
+
+DEEPEST_HIERARCHY = 2000
+
+
+class Pin(NamedTuple):
+    declared: Declared
+    is_output: bool
+    wires: Sequence[int]
+
+
+class Template(NamedTuple):
+    name: str
+    netlist: Netlist
+    pins: dict[str, Pin]
+    place: Place
+    ordered: bool = True  # whether the order of the pins is known, so that they can connect by position
+
+    def circuit(self, source: str, undriven: int | None, notes: Iterable[str] = (), anonymous: bool = False) -> Circuit:
+        """The template as the top of a design."""
+        sides = [[pin for pin in self.pins.values() if pin.is_output == wanted] for wanted in (False, True)]
+        inputs, outputs = ([wire for pin in side for wire in pin.wires] for side in sides)
+        if not outputs:
+            raise InputError(f"{self.name} has no outputs", *self.place, "Name the circuit with --top.")
+        require_few_ports(max(len(inputs), len(outputs)), self.place)
+        code, more_notes = resolve(self.netlist, inputs, outputs, undriven)
+        input_words, output_words = (form_words(pin.declared for pin in side) for side in sides)
+        return Circuit(self.name, Ports(input_words, output_words, anonymous), code, source, (*notes, *more_notes))
+
+
+def require_few_ports(count: int, place: Place) -> None:
+    if count > MOST_PORT_BITS:
+        raise InputError(f"{count:,} input or output bits pass the limit of {MOST_PORT_BITS:,}", *place, "Narrow it.")
+
+
+def too_large(place: Place) -> InputError:
+    return InputError(f"the design passes the limit of {MOST_NODES:,} gates and wires", *place, "Evaluate a part.")
+
+
+def not_combinational(what: str, place: Place) -> InputError:
+    return InputError(f"{what}, and only combinational circuits have an error", *place, "Remove the registers.")

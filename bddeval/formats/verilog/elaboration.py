@@ -1,0 +1,198 @@
+"""The second pass over a module: builds the logic that drives each of its wires."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from bddeval.circuit.arithmetic import Bits, resize
+from bddeval.circuit.graph import FALSE
+from bddeval.circuit.netlist import UNDRIVEN, Netlist, Place, TooLargeError
+from bddeval.circuit.ports import Declared
+from bddeval.errors import InputError
+from bddeval.formats.template import Pin, Template, too_large
+from bddeval.formats.verilog import selection, syntax
+from bddeval.formats.verilog.declarations import DIRECTIONS, index_range
+from bddeval.formats.verilog.expansion import Expansion, Overrides
+from bddeval.formats.verilog.limits import Budget
+from bddeval.formats.verilog.operators import is_constant
+from bddeval.formats.verilog.primitives import gate_outputs, gate_value
+from bddeval.formats.verilog.procedures import Procedures, targets
+from bddeval.formats.verilog.scope import Scope, Signal, Value
+from bddeval.formats.verilog.syntax import Expression
+from bddeval.support.text import listing
+
+NOWHERE = FALSE  # stands for the wire of an index that is out of range
+
+
+class Definitions(Protocol):
+    budget: Budget
+    notes: list[str]
+
+    def template(self, name: str, overrides: Overrides, place: Place) -> Template: ...
+
+    def parameters(self, name: str) -> list[str] | None:
+        """None for a cell or a primitive, where what follows # is a delay."""
+
+
+class Elaboration:
+    def __init__(self, module: syntax.Module, overrides: Overrides, definitions: Definitions) -> None:
+        self.module, self.definitions, self.netlist = module, definitions, Netlist()
+        self.procedures = Procedures(self.netlist, definitions.budget, module.place)
+        self.expansion = Expansion(module, overrides, self.procedures)
+
+    def template(self) -> Template:
+        self.expansion.expand()
+        for item, scope in self.expansion.drivers:
+            try:
+                self._build(item, scope)
+            except TooLargeError:
+                raise too_large(item.place) from None
+        for signal, declaration, scope in self.expansion.initial_values:  # a variable that nothing else assigns
+            values = self.procedures.typed(declaration.value, scope).assigned(len(signal.bits))
+            for wire, value in zip(signal.bits, values, strict=True):
+                if self.netlist.kind(wire) == UNDRIVEN and signal.role != "input":
+                    self.netlist.drive(wire, value, declaration.place)
+        if unused := self.expansion.unused_override():
+            raise InputError(f"{self.module.name} has no parameter {unused[0]}", *unused[1], "Correct the defparam.")
+        return Template(self.module.name, self.netlist, self.pins(), self.module.place)
+
+    def pins(self) -> dict[str, Pin]:
+        declarations, pins = self.expansion.declarations, {}
+        for name in self.module.ports:
+            declaration, signal = declarations.get(name), self.expansion.scope.names.get(name)
+            if not declaration or not isinstance(signal, Signal) or not declaration.head.words & DIRECTIONS:
+                raise InputError(f"port {name} has no direction", *self.module.place, "Declare it input or output.")
+            if signal.dimensions or name in pins:
+                raise syntax.unsupported(f"port {name}, an array or listed twice,", declaration.place)
+            is_output = "output" in declaration.head.words
+            if "inout" in declaration.head.words:  # as supply pins often are
+                is_output = any(self.netlist.kind(wire) != UNDRIVEN for wire in signal.bits)
+            pins[name] = Pin(Declared(name, signal.indices, signal.signed), is_output, signal.bits)
+        for name, declaration in declarations.items():
+            if declaration.head.words & DIRECTIONS and name not in pins:
+                raise InputError(f"{name} is not in the module's port list", *declaration.place, "Add it there.")
+        return pins
+
+    def _build(self, item: syntax.Item, scope: Scope) -> None:
+        if isinstance(item, syntax.Always):
+            self._always(item, scope)
+        elif isinstance(item, syntax.Instance):
+            is_primitive = item.is_gate and not any(connection.name for connection in item.connections)
+            (self._gates if is_primitive else self._instances)(item, scope)
+        elif item.kind == "assign":
+            wires = self._wires(item.target, scope)
+            self._drive(wires, self.procedures.typed(item.value, scope).assigned(len(wires)), item.place)
+
+    def _drive(self, wires: Bits, values: Bits, place: Place) -> None:
+        for wire, value in zip(wires, values, strict=True):
+            if wire != NOWHERE:
+                self.netlist.drive(wire, value, place)
+
+    def _wires(self, target: Expression, scope: Scope) -> list[int]:
+        wires: list[int] = []
+        for part in targets(target):
+            signal, _, _, work_out_steps = self.procedures.selected(part, scope)
+            steps = work_out_steps()
+            if signal.role != "net":
+                what = "input" if signal.role == "input" else "parameter"
+                raise InputError(f"{what} {signal.name} has a second driver", *part.lineno, "Check the port directions.")
+            if not all(is_constant(step.index.bits) for step in steps):
+                raise InputError("a constant index is needed here", *part.lineno, "Or assign it in an always block.")
+            wires += selection.read(self.netlist, signal.bits, steps, lambda count: [NOWHERE] * count)
+        return wires
+
+    def _always(self, always: syntax.Always, scope: Scope) -> None:
+        state = self.procedures.run_always(always, scope)
+        assigned: dict[int, int] = {}
+        for (signal, _), bits in sorted(state.items(), key=lambda entry: entry[0][1]):  # non-blocking ones win
+            assigned |= {wire: bit for wire, bit in zip(signal.bits, bits, strict=True) if bit != wire}
+        self._drive(list(assigned), list(assigned.values()), always.place)
+        if always.sensitivity:
+            read = {s.name for s in self.procedures.signals_read if s.role in ("input", "net") and (s, False) not in state}
+            if missing := sorted(read - always.sensitivity):
+                self.definitions.notes.append(
+                    f"the sensitivity list on line {always.place.line} lacks {listing(missing)};"
+                    " it is read as @*, as synthesis reads it"
+                )
+
+    def _copies(self, instance: syntax.Instance, scope: Scope) -> list[str]:
+        """The name of each instance of an array, from the one that takes the lowest bits."""
+        name = scope.prefix + (instance.name or instance.module)
+        if instance.range is None:
+            return [name]
+        indices = index_range(self.procedures, instance.range, scope, instance.place)
+        self.definitions.budget.spend(len(indices) * (1 + len(instance.connections)), instance.place)
+        return [f"{name}[{index}]" for index in indices]
+
+    def _shares(self, bits: Bits, width: int, copies: int, place: Place) -> list[Bits]:
+        if len(bits) not in (width, width * copies):
+            sizes = f"{width} or {width * copies}" if copies > 1 else width
+            raise InputError(f"a connection of {len(bits)} bits does not fit this instance", *place, f"Give {sizes}.")
+        return [bits if len(bits) == width else bits[copy * width : (copy + 1) * width] for copy in range(copies)]
+
+    def _gates(self, gate: syntax.Instance, scope: Scope) -> None:
+        place, copies = gate.place, len(self._copies(gate, scope))
+        terminals = [connection.value for connection in gate.connections]
+        if any(terminal is None for terminal in terminals):
+            raise InputError(f"this {gate.module} gate has an empty terminal", *place, "Connect it.")
+        outputs = gate_outputs(gate.module, len(terminals), place)
+        inputs = []
+        for terminal in terminals[outputs:]:
+            bits = self.procedures.value(terminal, scope).bits
+            is_plain_bit = len(bits) == 32 != copies and not any(bits[1:])  # 0 or 1 without a size
+            inputs.append(self._shares(bits[:1] if is_plain_bit else bits, 1, copies, place))
+        values = [gate_value(self.netlist, gate.module, [x[copy][0] for x in inputs], place) for copy in range(copies)]
+        for terminal in terminals[:outputs]:
+            self._drive([share[0] for share in self._shares(self._wires(terminal, scope), 1, copies, place)], values, place)
+
+    def _instances(self, instance: syntax.Instance, scope: Scope) -> None:
+        place, overrides, copies = instance.place, self._overrides(instance, scope), []
+        for name in self._copies(instance, scope):
+            template = self.definitions.template(instance.module, overrides | self.expansion.take_overrides(name), place)
+            self.definitions.budget.spend(len(template.netlist.kinds) >> 4, place)
+            copies.append((template, self.netlist.instantiate(template.netlist, name)))
+        for port, node in self._connections(instance, copies[0][0]):
+            pin = copies[0][0].pins[port]
+            width = len(pin.wires)
+            inside = [[wire + offset for wire in template.pins[port].wires] for template, offset in copies]
+            if any(len(wires) != width for wires in inside):
+                raise syntax.unsupported("an array of instances of different widths", place)
+            if pin.is_output:
+                outside = self._wires(node, scope)
+                shares = self._shares(outside, width, len(copies), place) if len(copies) > 1 else [outside]
+                for wires, values in zip(shares, inside, strict=True):
+                    self._drive(wires, resize(values, len(wires), pin.declared.signed), place)
+            else:
+                value = self.procedures.typed(node, scope)
+                many = len(copies) > 1
+                shares = self._shares(value.value().bits, width, len(copies), place) if many else [value.assigned(width)]
+                for wires, share in zip(inside, shares, strict=True):
+                    self._drive(wires, share, place)
+
+    def _overrides(self, instance: syntax.Instance, scope: Scope) -> dict[str, Value]:
+        known = self.definitions.parameters(instance.module) if instance.overrides else None
+        if known is None:
+            return {}
+        overrides = {}
+        for position, (name, node) in enumerate(instance.overrides):
+            if name not in known if name else position >= len(known):
+                problem = f"{instance.module} has no parameter {name or f'number {position + 1}'}"
+                raise InputError(problem, *instance.place, f"It has {listing(known) or 'none'}.")
+            if node is not None:
+                overrides[name or known[position]] = self.procedures.constant(node, scope)
+        return overrides
+
+    def _connections(self, instance: syntax.Instance, template: Template) -> Sequence[tuple[str, Expression]]:
+        ports, given = list(template.pins), instance.connections
+        remedy = f"Its ports are {listing(ports)}."
+        if given and not given[0].name:
+            if not template.ordered:
+                raise InputError(f"cell {template.name} must be connected by name", *instance.place, remedy)
+            if any(node is not None for _, node in given[len(ports) :]):
+                raise InputError(f"{template.name} has only {len(ports)} ports", *instance.place, remedy)
+            return [(port, node) for port, (_, node) in zip(ports, given, strict=False) if node is not None]
+        for name, _ in given:
+            if name not in template.pins:
+                raise InputError(f"{template.name} has no port {name}", *instance.place, remedy)
+        if len({name for name, _ in given}) < len(given):
+            raise InputError(f"a port of {template.name} is connected twice", *instance.place, "Remove one.")
+        return [(name, node) for name, node in given if name and node is not None]

@@ -1,0 +1,188 @@
+"""The first pass over a module: declares its names and unrolls its generate constructs."""
+
+from collections.abc import Mapping, Sequence
+
+from pyverilog.vparser import ast
+
+from bddeval.circuit.arithmetic import Bits
+from bddeval.circuit.graph import TRUE, number
+from bddeval.circuit.netlist import Label, Place
+from bddeval.errors import InputError
+from bddeval.formats.verilog import syntax
+from bddeval.formats.verilog.declarations import (
+    DIRECTIONS,
+    PARAMETERS,
+    REALS,
+    VARIABLES,
+    declare_parameter,
+    declare_signal,
+    merged,
+)
+from bddeval.formats.verilog.expressions import kind_of
+from bddeval.formats.verilog.limits import LONGEST_LOOP, endless_loop
+from bddeval.formats.verilog.operators import is_constant
+from bddeval.formats.verilog.procedures import Procedures, targets
+from bddeval.formats.verilog.scope import BoundRoutine, Scope, Signal, Value
+from bddeval.formats.verilog.syntax import Expression, Item
+
+Overrides = Mapping[str, Value]  # a dotted name is for an instance further down
+
+
+def overridable(module: syntax.Module) -> list[str]:
+    declarations = (item for item in module.items if isinstance(item, syntax.Declaration))
+    return [d.name for d in declarations if d.head.words & PARAMETERS == {"parameter"}]
+
+
+class Expansion:
+    def __init__(self, module: syntax.Module, overrides: Overrides, procedures: Procedures) -> None:
+        self.module, self.procedures = module, procedures
+        self.overrides = {name: (value, module.place) for name, value in overrides.items()}
+        self.scope = Scope()
+        self.drivers: list[tuple[Item, Scope]] = []  # continuous assignments, instances and always blocks
+        self.initial_values: list[tuple[Signal, syntax.Declaration, Scope]] = []
+        self.declarations = self._declare(module.items, self.scope)
+
+    def expand(self) -> None:
+        self._expand(self.module.items, self.scope)
+        for item, scope in self.drivers:
+            if isinstance(item, syntax.Assignment) and item.kind == "defparam":
+                self._defparam(item, scope)
+
+    def _declare(self, items: Sequence[Item], scope: Scope) -> dict[str, syntax.Declaration]:
+        signals = []
+        for item in items:
+            if isinstance(item, syntax.Routine):
+                scope.routines[item.name] = BoundRoutine(item, scope)
+            elif isinstance(item, syntax.Declaration) and item.head.words & PARAMETERS:
+                given = self.overrides.pop(item.name, None) if scope is self.scope else None
+                declare_parameter(self.procedures, item, scope, given[0] if given else None)
+            elif isinstance(item, syntax.Declaration) and not item.head.words & {"genvar", *REALS}:
+                signals.append(item)
+        declarations = merged(self.procedures, signals, scope)
+        for declaration in declarations.values():
+            if declaration.head.words & DIRECTIONS and scope is not self.scope:
+                raise InputError("a port is declared inside a block", *declaration.place, "Move it out.")
+            declare_signal(self.procedures, declaration, scope, "input" if "input" in declaration.head.words else "net")
+        for declaration in signals:
+            self._declared_value(declaration, scope)
+        return declarations
+
+    def _declared_value(self, declaration: syntax.Declaration, scope: Scope) -> None:
+        words, name, place = declaration.head.words, declaration.name, declaration.place
+        value = declaration.value
+        if words & {"supply0", "supply1"}:
+            value = ast.IntConst("'1" if "supply1" in words else "'0", lineno=place)
+        signal = scope.names[name]
+        if value is None or not isinstance(signal, Signal) or (signal.role == "input" and declaration.value is None):
+            return
+        if words & VARIABLES and "wire" not in words:
+            self.initial_values.append((signal, declaration, scope))
+        else:
+            self.drivers.append((syntax.Assignment(ast.Identifier(name, lineno=place), value, "assign", place), scope))
+
+    def _expand(self, items: Sequence[Item], scope: Scope) -> None:
+        for item in items:
+            match item:
+                case syntax.Declaration() | syntax.Routine():
+                    pass
+                case syntax.Assignment(kind="assign" | "defparam") | syntax.Instance() | syntax.Always():
+                    self._declare_implicit_nets(item, scope)
+                    self.drivers.append((item, scope))
+                case syntax.Block(name=None):  # older code groups items so, and sees their names outside
+                    self._declare(item.items, scope)
+                    self._expand(item.items, scope)
+                case syntax.Block():
+                    self._generate([item], scope)
+                case syntax.If():
+                    holds = any(self.procedures.constant(item.condition, scope).bits)
+                    self._generate(item.then if holds else item.otherwise, scope)
+                case syntax.Case():
+                    self._generate(self._chosen_arm(item, scope), scope)
+                case syntax.Loop() if item.start and item.step:
+                    self._unroll(item, item.start, item.step, scope)
+                case syntax.SystemTask():
+                    raise InputError(f"the design calls {item.name} for these parameters", *item.place, "Change them.")
+                case _:
+                    remedy = "Start it with assign, or put it in an always block."
+                    raise InputError("this statement cannot stand directly in a module", *item.place, remedy)
+
+    def _chosen_arm(self, case: syntax.Case, scope: Scope) -> Sequence[Item]:
+        for node in (case.selector, *(label for arm in case.arms for label in arm.labels if case.kind == "case")):
+            self.procedures.constant(node, scope)
+        for test, body in self.procedures.case_tests(case, scope):
+            if (holds := test()) > TRUE:
+                raise InputError("a constant is needed here", *case.place, "Or put the case in an always block.")
+            if holds:
+                return body
+        return []
+
+    def _generate(self, body: Sequence[Item], outer: Scope, counter: Signal | None = None) -> None:
+        name = None
+        if len(body) == 1 and isinstance(body[0], syntax.Block):
+            name, body = body[0].name, body[0].items
+        elif counter is None and all(isinstance(item, syntax.If | syntax.Case) for item in body):
+            return self._expand(body, outer)  # else-if opens no scope
+        label = (name or "genblk") + (f"[{number(counter.bits, True)}]" if counter else "")
+        scope = Scope(outer, label)
+        if name:
+            outer.names.setdefault(label, scope)
+        if counter:
+            scope.names[counter.name] = counter
+        self._declare(body, scope)
+        self._expand(body, scope)
+
+    def _unroll(self, loop: syntax.Loop, start: Item, step: syntax.Assignment, outer: Scope) -> None:
+        name = start.name if isinstance(start, syntax.Declaration) else getattr(start.target, "name", None)
+        if name is None or getattr(step.target, "name", None) != name:
+            raise InputError("this generate loop does not start and step one genvar", *loop.place, "Make it do so.")
+        scope, seen = Scope(outer), set()
+        counters, bits = [], self._counter(start.value, outer)
+        while True:  # counts first, so that an endless loop builds nothing
+            counter = scope.names[name] = Signal(name, "constant", bits, True, range(32))
+            if not any(self.procedures.constant(loop.condition, scope).bits):
+                break
+            if len(seen) >= LONGEST_LOOP or number(bits) in seen:
+                raise endless_loop(loop.place)
+            seen.add(number(bits))
+            counters.append(counter)
+            bits = self._counter(step.value, scope)
+        for counter in counters:
+            self._generate(loop.body, outer, counter)
+
+    def _counter(self, node: Expression, scope: Scope) -> Bits:
+        bits = self.procedures.typed(node, scope).assigned(32)
+        if not is_constant(bits):
+            raise InputError("a constant is needed here", *node.lineno, "Or put the loop in an always block.")
+        return bytes(bits)
+
+    def _declare_implicit_nets(self, item: Item, scope: Scope) -> None:
+        nodes: list[Expression] = []
+        if isinstance(item, syntax.Instance):
+            scope.instances.add(item.name)
+            nodes = [connection.value for connection in item.connections if connection.value is not None]
+        elif isinstance(item, syntax.Assignment) and item.kind == "assign":
+            nodes = [item.target]
+        for part in (part for node in nodes for part in targets(node)):
+            if kind_of(part) == "Identifier" and part.scope is None and not scope.owner(part.name):
+                wires = self.procedures.netlist.wires(1, Label(scope.prefix + part.name, part.lineno))
+                scope.names[part.name] = Signal(part.name, "net", wires)
+
+    def _defparam(self, item: syntax.Assignment, scope: Scope) -> None:
+        if kind_of(item.target) != "Identifier":
+            raise syntax.unsupported("a defparam of part of a parameter", item.place)
+        path = self.procedures.path(item.target, scope)
+        owner: Scope | None = scope
+        while owner and path[0] not in owner.names and path[0].partition("[")[0] not in owner.instances:
+            owner = owner.parent
+        if owner is None and path[0] == self.module.name:
+            path = path[1:]
+        name = (owner.prefix if owner else "") + ".".join(path)
+        self.overrides[name] = self.procedures.constant(item.value, scope), item.place
+
+    def take_overrides(self, instance: str) -> dict[str, Value]:
+        """Those that defparams give to an instance, by its full name."""
+        names = [name for name in self.overrides if name.startswith(instance + ".")]
+        return {name[len(instance) + 1 :]: self.overrides.pop(name)[0] for name in names}
+
+    def unused_override(self) -> tuple[str, Place] | None:
+        return next(((name, place) for name, (_, place) in self.overrides.items()), None)

@@ -1,0 +1,301 @@
+"""Expressions, with the width and sign rules of IEEE 1364-2005, section 5.4 and 5.5.
+
+The standard takes two passes: an expression's own width and sign come up from its leaves, and the final ones
+go back down. `typed` is the first pass, and the `build` that it returns is the second.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from math import prod
+from typing import Any, NamedTuple
+
+from bddeval.circuit.arithmetic import Bits, choose, constant, invert, resize
+from bddeval.circuit.graph import FALSE, TRUE, number
+from bddeval.circuit.netlist import FLOATING, UNKNOWN, Netlist, Place
+from bddeval.errors import InputError
+from bddeval.formats.verilog import literals, selection
+from bddeval.formats.verilog.limits import Budget, require_width
+from bddeval.formats.verilog.operators import Operators, is_constant
+from bddeval.formats.verilog.scope import Scope, Signal, Value
+from bddeval.formats.verilog.selection import Step
+from bddeval.formats.verilog.syntax import Expression, unsupported
+
+WIDEST_INDEX = 256
+
+_SELECTS = ("Pointer", "Partselect", "IndexedSelect")
+
+
+class Typed(NamedTuple):
+    width: int
+    signed: bool
+    build: Callable[[int, bool], Bits]
+
+    def value(self) -> Value:
+        return Value(self.build(self.width, self.signed), self.signed)
+
+    def assigned(self, width: int) -> Bits:
+        """As the right-hand side of an assignment to `width` bits."""
+        return self.build(max(width, self.width), self.signed)[:width]
+
+
+def operand(width: int, signed: bool, compute: Callable[[], Bits]) -> Typed:
+    """A value that is worked out by itself, and only then extended."""
+
+    def build(final_width: int, final_signed: bool) -> Bits:
+        return compute() if final_width == width else resize(compute(), final_width, final_signed)
+
+    return Typed(width, signed, build)
+
+
+def kind_of(node: Expression) -> str:
+    return type(node).__name__
+
+
+class Expressions(ABC):
+    def __init__(self, netlist: Netlist, budget: Budget) -> None:
+        self.netlist, self.budget, self.operators = netlist, budget, Operators(netlist, budget)
+
+    @abstractmethod
+    def current(self, signal: Signal) -> Bits:
+        """The signal's bits at this point of a procedure."""
+
+    @abstractmethod
+    def function_call(self, node: Expression, scope: Scope) -> Typed: ...
+
+    def typed(self, node: Expression, scope: Scope) -> Typed:
+        result: Typed = _HANDLERS[type(node).__name__](self, node, scope)
+        if result.width > 64:
+            require_width(result.width, node.lineno)
+        self.budget.spend(1 + (result.width >> 5), node.lineno)
+        return result
+
+    def value(self, node: Expression, scope: Scope) -> Value:
+        return self._sized(node, scope).value()
+
+    def truth(self, node: Expression, scope: Scope) -> int:
+        return self.netlist.any(self.value(node, scope).bits)
+
+    def constant(self, node: Expression, scope: Scope) -> Value:
+        value = self.value(node, scope)
+        if not is_constant(value.bits):
+            raise InputError("a constant is needed here", *node.lineno, "Use numbers, parameters and genvars.")
+        return value
+
+    def integer(self, node: Expression, scope: Scope) -> int:
+        return number(*self.constant(node, scope))
+
+    def _sized(self, node: Expression, scope: Scope) -> Typed:
+        result = self.typed(node, scope)
+        if not result.width:
+            raise InputError("this value has no bits", *node.lineno, "A replication by 0 needs other parts beside it.")
+        return result
+
+    def signal(self, node: Expression, scope: Scope) -> Signal:
+        """What an identifier names, which may lie in a generate block, as in stage[2].carry."""
+        names = [node.name] if node.scope is None else self.path(node, scope)
+        found: Signal | Scope = scope
+        for depth, name in enumerate(names):
+            if not isinstance(found, Scope) or (len(names) > 1 and not (name in found.names if depth else found.owner(name))):
+                raise unsupported(f"the hierarchical name {'.'.join(names)}", node.lineno)
+            found = found.find(name, node.lineno)
+        if not isinstance(found, Signal):
+            raise InputError(f"{node.name} is a block, not a signal", *node.lineno, "Name a signal.")
+        return found
+
+    def path(self, node: Expression, scope: Scope) -> list[str]:
+        labels = node.scope.labellist if node.scope else ()
+        indices = ["" if label.loop is None else f"[{self.integer(label.loop, scope)}]" for label in labels]
+        return [*(label.name + index for label, index in zip(labels, indices, strict=True)), node.name]
+
+    def selected(self, node: Expression, scope: Scope) -> tuple[Signal, int, bool, Callable[[], Sequence[Step]]]:
+        """The signal, the width and sign of the selected part, and a way to work out the indices."""
+        brackets = []
+        while kind_of(node) in _SELECTS:
+            brackets.append(node)
+            node = node.var
+        if kind_of(node) != "Identifier":
+            raise InputError("this cannot be assigned to", *node.lineno, "Use a net, a select or a concatenation.")
+        signal = self.signal(node, scope)
+        brackets.reverse()
+        words = len(signal.dimensions)
+        if not words <= len(brackets) <= words + 1 or any(kind_of(b) != "Pointer" for b in brackets[:words]):
+            remedy = f"Give it {words} array indices, and then at most one bit or part select."
+            raise InputError(f"{signal.name} is not selected as it is declared", *node.lineno, remedy)
+        packed = signal.indices or range(1)
+        plans = []
+        for depth, indices in enumerate(signal.dimensions):
+            stride = len(packed) * prod(map(len, signal.dimensions[depth + 1 :]))
+            plans.append((brackets[depth].ptr, indices, stride, stride, 0))
+        if len(brackets) > words:
+            plans.append(self._plan_select(brackets[-1], signal.name, packed, scope))
+
+        def steps() -> list[Step]:
+            return [Step(self._index(index, scope), *rest) for index, *rest in plans]  # type: ignore[arg-type]
+
+        return signal, plans[-1][3] if plans else len(packed), signal.signed and len(brackets) == words, steps
+
+    def _index(self, node: Expression, scope: Scope) -> Value:
+        index = self.value(node, scope)
+        if len(index.bits) > WIDEST_INDEX and not is_constant(index.bits):
+            raise InputError(f"this index is wider than the limit of {WIDEST_INDEX} bits", *node.lineno, "Narrow it.")
+        return index
+
+    def _plan_select(self, node: Any, name: str, packed: range, scope: Scope) -> tuple[Any, range, int, int, int]:
+        if kind_of(node) == "Pointer":
+            return node.ptr, packed, 1, 1, 0
+        if kind_of(node) == "Partselect":
+            width = (self.integer(node.msb, scope) - self.integer(node.lsb, scope)) * packed.step + 1
+            index, below = node.lsb, 0
+        else:
+            width = self.integer(node.width, scope)
+            index, below = node.base, 0 if node.rising == (packed.step > 0) else width - 1
+        if width < 1:
+            remedy = f"{name} is declared [{packed[-1]}:{packed[0]}]."
+            raise InputError(f"this part select of {name} is empty or runs the wrong way", *node.lineno, remedy)
+        return index, packed, 1, require_width(width, node.lineno), below
+
+    def _reference(self, node: Expression, scope: Scope) -> Typed:
+        signal, width, signed, steps = self.selected(node, scope)
+
+        def outside(count: int) -> list[int]:
+            return self.operators.unknown(count, node.lineno)
+
+        return operand(width, signed, lambda: selection.read(self.netlist, self.current(signal), steps(), outside))
+
+    def _literal(self, node: Expression, scope: Scope) -> Typed:
+        if kind_of(node) == "FloatConst":
+            raise unsupported("a real number", node.lineno)
+        is_text = kind_of(node) == "StringConst"
+        literal = literals.string_literal(node.value) if is_text else literals.number_literal(node.value, node.lineno)
+
+        def build(width: int, signed: bool) -> Bits:
+            bits = literal.bits if width == len(literal.bits) else resize(literal.bits, width, signed or literal.fills)
+            if not literal.has_unknowns:
+                return bits
+            kinds = {literals.X: UNKNOWN, literals.Z: FLOATING}
+            return [self.operators.unknown(1, node.lineno, kinds[bit])[0] if bit < 0 else bit for bit in bits]
+
+        return Typed(len(literal.bits), literal.signed, build)
+
+    def _concatenation(self, node: Expression, scope: Scope) -> Typed:
+        parts = [self.typed(part, scope) for part in reversed(node.list)]
+        return operand(sum(p.width for p in parts), False, lambda: [bit for p in parts for bit in p.value().bits])
+
+    def _replication(self, node: Expression, scope: Scope) -> Typed:
+        times, part = self.integer(node.times, scope), self.typed(node.value, scope)
+        if times < 0:
+            raise InputError("this replication count is negative", *node.lineno, "Check the parameters.")
+        require_width(times, node.lineno)
+        return operand(times * part.width, False, lambda: list(part.value().bits) * times if times else [])
+
+    def _unary(self, node: Expression, scope: Scope) -> Typed:
+        inner = self._sized(node.right, scope)
+
+        def build(width: int, signed: bool) -> Bits:
+            bits = inner.build(width, signed)
+            if kind_of(node) == "Unot":
+                return invert(bits)
+            return self.operators.binary("Minus", [FALSE] * width, bits, signed, node.lineno)
+
+        return Typed(inner.width, inner.signed, build)
+
+    def _reduction(self, node: Expression, scope: Scope) -> Typed:
+        kind, gates, inner = kind_of(node), self.netlist, self._sized(node.right, scope)
+        reduce = gates.all if kind in ("Uand", "Unand") else gates.parity if kind in ("Uxor", "Uxnor") else gates.any
+        return operand(1, False, lambda: [reduce(inner.value().bits) ^ (kind not in ("Uand", "Uor", "Uxor"))])
+
+    def _binary(self, node: Expression, scope: Scope) -> Typed:
+        left, right = self._sized(node.left, scope), self._sized(node.right, scope)
+
+        def build(width: int, signed: bool) -> Bits:
+            self.budget.spend(width >> 4, node.lineno)
+            a, b = left.build(width, signed), right.build(width, signed)
+            return self.operators.binary(kind_of(node), a, b, signed, node.lineno)
+
+        return Typed(max(left.width, right.width), left.signed and right.signed, build)
+
+    def _shift_or_power(self, node: Expression, scope: Scope) -> Typed:
+        left, right = self._sized(node.left, scope), self._sized(node.right, scope)
+
+        def build(width: int, signed: bool) -> Bits:
+            self.budget.spend(width >> 4, node.lineno)
+            if kind_of(node) == "Power":
+                return self.operators.power(left.build(width, signed), right.value(), signed, node.lineno)
+            return self.operators.shift(kind_of(node), left.build(width, signed), right.value().bits, signed)
+
+        return Typed(left.width, left.signed, build)
+
+    def _comparison(self, node: Expression, scope: Scope) -> Typed:
+        left, right = self._sized(node.left, scope), self._sized(node.right, scope)
+        width, signed = max(left.width, right.width), left.signed and right.signed
+
+        def compute() -> Bits:
+            a, b = left.build(width, signed), right.build(width, signed)
+            if kind_of(node) in ("Eql", "NotEql") and self.has_unknowns(a) != self.has_unknowns(b):
+                return [int(kind_of(node) == "NotEql")]  # hardware never holds a written x
+            return [self.operators.compare(kind_of(node), a, b, signed)]
+
+        return operand(1, False, compute)
+
+    def has_unknowns(self, bits: Bits) -> bool:
+        return any(self.netlist.kind(bit) in (UNKNOWN, FLOATING) for bit in bits)
+
+    def _logical(self, node: Expression, scope: Scope) -> Typed:
+        flip = int(kind_of(node) == "Lor")
+
+        def compute() -> Bits:
+            left = self.truth(node.left, scope) ^ flip
+            return [(left and self.netlist.and_(left, self.truth(node.right, scope) ^ flip)) ^ flip]
+
+        return operand(1, False, compute)
+
+    def _conditional(self, node: Expression, scope: Scope) -> Typed:
+        one, zero = self._sized(node.true_value, scope), self._sized(node.false_value, scope)
+
+        def build(width: int, signed: bool) -> Bits:
+            select = self.truth(node.cond, scope)
+            if select <= TRUE:  # the other side may recurse for ever
+                return (one if select else zero).build(width, signed)
+            return choose(self.netlist, select, one.build(width, signed), zero.build(width, signed))
+
+        return Typed(max(one.width, zero.width), one.signed and zero.signed, build)
+
+    def _system_call(self, node: Expression, scope: Scope) -> Typed:
+        name, place = node.syscall, node.lineno
+        if name not in ("$signed", "$unsigned", "$clog2", "$bits") or len(node.args) != 1:
+            raise unsupported(f"this call of {name}", place)
+        inner = self._sized(node.args[0], scope)
+        if name == "$bits":
+            return operand(32, True, lambda: constant(inner.width, 32))
+        if name == "$clog2":
+            return operand(32, True, lambda: self._ceiling_log(inner.value().bits, place))
+        return operand(inner.width, name == "$signed", lambda: inner.value().bits)
+
+    def _ceiling_log(self, bits: Bits, place: Place) -> Bits:
+        if is_constant(bits):
+            return constant(max(number(bits) - 1, 0).bit_length(), 32)
+        result = constant(0, 32)
+        for index, bit in enumerate(self.operators.binary("Minus", bits, constant(1, len(bits)), False, place)):
+            result = choose(self.netlist, bit, constant(index + 1, 32), result)
+        return choose(self.netlist, self.netlist.any(bits), result, constant(0, 32))
+
+
+_HANDLERS: dict[str, Callable[[Expressions, Expression, Scope], Typed]] = {
+    kind: handler
+    for kinds, handler in {
+        "Identifier Pointer Partselect IndexedSelect": Expressions._reference,
+        "IntConst FloatConst StringConst": Expressions._literal,
+        "Concat": Expressions._concatenation,
+        "Repeat": Expressions._replication,
+        "Uminus Unot": Expressions._unary,
+        "Ulnot Uand Unand Uor Unor Uxor Uxnor": Expressions._reduction,
+        "Plus Minus Times Divide Mod And Or Xor Xnor": Expressions._binary,
+        "Sll Srl Sla Sra Power": Expressions._shift_or_power,
+        "LessThan GreaterThan LessEq GreaterEq Eq NotEq Eql NotEql": Expressions._comparison,
+        "Land Lor": Expressions._logical,
+        "Cond": Expressions._conditional,
+        "SystemCall": Expressions._system_call,
+        "FunctionCall": lambda self, node, scope: self.function_call(node, scope),
+    }.items()
+    for kind in kinds.split()
+}

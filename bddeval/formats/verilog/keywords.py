@@ -1,0 +1,33 @@
+"""Verilog's reserved words."""
+
+GATES = frozenset("and nand or nor xor xnor buf not bufif0 bufif1 notif0 notif1".split())
+QUALIFIERS = frozenset(
+    "input output inout wire tri uwire reg integer time real realtime genvar supply0 supply1 signed unsigned"
+    " parameter localparam".split()
+)
+STRUCTURE = frozenset(
+    "module endmodule assign defparam begin end if else for while repeat default endcase function endfunction task"
+    " endtask disable always initial specify endspecify specparam primitive endprimitive table endtable fork join"
+    " generate endgenerate automatic scalared vectored posedge negedge".split()
+)
+CASES = frozenset(("case", "casez", "casex"))
+STRENGTHS = frozenset(f"{strength}{value}" for strength in ("supply", "strong", "pull", "weak") for value in "01")
+UNSUPPORTED = frozenset(
+    "wand wor triand trior tri0 tri1 trireg force release deassign forever wait event pullup pulldown nmos pmos cmos"
+    " rnmos rpmos rcmos tran rtran tranif0 tranif1 rtranif0 rtranif1 always_ff always_latch".split()
+)
+
+# SystemVerilog's types are ordinary names in Verilog-2005, so they count as types only where a name follows.
+SOFT_TYPES = frozenset(("logic", "bit", "int"))
+
+# What a writer must escape, for any tool that may read the file as SystemVerilog.
+RESERVED = frozenset().union(
+    GATES, QUALIFIERS, STRUCTURE, CASES, STRENGTHS, UNSUPPORTED, SOFT_TYPES,
+    "macromodule always_comb cell config design edge endconfig highz0 highz1 ifnone incdir include instance large"
+    " liblist library medium noshowcancelled pulsestyle_ondetect pulsestyle_onevent showcancelled small use alias"
+    " assert assume before bind bins break byte checker class const constraint context continue cover cross dist do"
+    " enum expect export extends extern final foreach global iff implies import inside interface intersect let local"
+    " longint matches modport new null package packed priority program property protected pure rand ref restrict"
+    " return sequence shortint soft solve static string strong struct super tagged this type typedef union unique"
+    " until var virtual void weak wildcard with within".split(),
+)  # fmt: skip

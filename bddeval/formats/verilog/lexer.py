@@ -1,0 +1,83 @@
+"""Splits Verilog text into tokens, named as Pyverilog's grammar names them."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from bddeval.circuit.netlist import Place
+from bddeval.errors import InputError
+from bddeval.formats.verilog import keywords
+
+SYMBOLS = {
+    "(": "LPAREN", ")": "RPAREN", "[": "LBRACKET", "]": "RBRACKET", "{": "LBRACE", "}": "RBRACE",
+    ",": "COMMA", ";": "SEMICOLON", ":": "COLON", ".": "DOT", "#": "DELAY", "@": "AT", "?": "COND", "=": "EQUALS",
+    "+": "PLUS", "-": "MINUS", "*": "TIMES", "/": "DIVIDE", "%": "MOD", "**": "POWER",
+    "&": "AND", "|": "OR", "^": "XOR", "~": "NOT", "~&": "NAND", "~|": "NOR", "~^": "XNOR", "^~": "XNOR",
+    "!": "LNOT", "&&": "LAND", "||": "LOR", "==": "EQ", "!=": "NE", "===": "EQL", "!==": "NEL",
+    "<": "LT", ">": "GT", "<=": "LE", ">=": "GE", "<<": "LSHIFT", ">>": "RSHIFT", "<<<": "LSHIFTA", ">>>": "RSHIFTA",
+    "+:": "PLUSCOLON", "-:": "MINUSCOLON",
+    **dict.fromkeys(("+=", "-=", "*=", "/=", "&=", "|=", "^=", "<<=", ">>="), "UPDATE"),
+}  # fmt: skip
+
+_FIXED = {
+    **SYMBOLS,
+    **{word: word.upper() for word in keywords.STRUCTURE},
+    **dict.fromkeys(keywords.GATES, "GATE"),
+    **dict.fromkeys(keywords.QUALIFIERS, "QUALIFIER"),
+    **dict.fromkeys(keywords.CASES, "CASE"),
+    **dict.fromkeys(keywords.UNSUPPORTED, "UNSUPPORTED"),
+    "macromodule": "MODULE",
+    "always_comb": "ALWAYS",
+}
+
+_PRAGMA = r"(?://|/\*)[ \t]*(?:synopsys|synthesis|pragma)[ \t]+translate_"
+_TOKEN = re.compile(
+    r"[^\S\n]*+(?:(?P<ID>[A-Za-z_][A-Za-z0-9_$]*)"
+    rf"|(?P<skipped>{_PRAGMA}off(?s:.*?)(?:(?={_PRAGMA}on)|\Z)|//.*|/\*(?s:.*?)(?:\*/|\Z)|\\[ \t]*\n)"
+    r"|(?P<ATTRIBUTE>\(\*(?!\s*\)))"
+    rf"|(?P<symbol>{'|'.join(map(re.escape, sorted(SYMBOLS, key=len, reverse=True)))})"
+    r"|(?P<NEWLINE>\n)"
+    r"|(?P<FLOATNUMBER>[0-9][0-9_]*+(?:\.[0-9][0-9_]*(?:[eE][-+]?[0-9]+)?|[eE][-+]?[0-9]+))"
+    r"|(?P<NUMBER>[0-9][0-9_]*)"
+    r"|(?P<BASED>'[sS]?(?:[bBoO][ \t]*[0-9xXzZ?_]*|[hH][ \t]*[0-9a-fA-FxXzZ?_]*|[dD][ \t]*(?:[xXzZ?]|[0-9_]*))|'[01xXzZ])"
+    r"|(?P<escaped>\\\S+)|(?P<SYSTEM>\$[A-Za-z0-9_$]+)|(?P<DIRECTIVE>`[A-Za-z_][A-Za-z0-9_$]*)"
+    r'|(?P<STRING_LITERAL>"(?:[^"\\\n]|\\.)*+")|(?P<STRAY>\S)|(?P<skipped_end>\Z))'
+)
+
+
+class Token:
+    """The attribute names are PLY's."""
+
+    __slots__ = ("lexer", "lineno", "type", "value")
+
+    def __init__(self, kind: str, value: Any, place: Place) -> None:
+        self.type, self.value, self.lineno = kind, value, place
+
+
+def tokens(text: str, path: str) -> Iterator[Token]:
+    """Never fails on a strange character: it may lie in a part of the file that is not used."""
+    place = Place(path, 1)
+    in_define = False  # the only place where the end of a line matters
+    for match in _TOKEN.finditer(text):
+        kind = match.lastgroup or ""
+        value = match[kind]
+        if kind in ("ID", "symbol"):
+            if in_define and value == "(" and len(match[0]) == 1:
+                yield Token("ADJACENT", "", place)  # a macro has arguments only if no space comes before them
+            yield Token(_FIXED.get(value, "ID"), value, place)
+        elif kind == "NEWLINE":
+            if in_define:
+                yield Token(kind, value, place)
+            place, in_define = Place(path, place.line + 1), False
+        elif kind == "skipped":
+            if value.startswith("/*") and match.end() == len(text) and not value.endswith("*/"):
+                raise InputError("this comment never ends; the file may be truncated", *place, "Close it with */.")
+            if "\n" in value:
+                place = Place(path, place.line + value.count("\n"))
+        elif kind == "escaped":
+            yield Token("ID", value[1:], place)
+        elif value:
+            in_define = in_define or value == "`define"
+            yield Token(kind, value, place)
+    if in_define:
+        yield Token("NEWLINE", "\n", place)

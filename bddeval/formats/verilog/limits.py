@@ -1,0 +1,33 @@
+"""Bounds on elaboration, so that an endless loop or an absurd width is refused and not waited for."""
+
+from bddeval.circuit.netlist import Place
+from bddeval.errors import InputError
+
+WIDEST_VALUE = 1 << 20
+LONGEST_LOOP = 1 << 18
+DEEPEST_CALL = 2000
+MOST_STEPS = 3_000_000  # beyond those that the length of the text accounts for
+
+
+def require_width(width: int, place: Place) -> int:
+    if width > WIDEST_VALUE:
+        raise InputError(f"this value is wider than the limit of {WIDEST_VALUE:,} bits", *place, "Narrow it.")
+    return width
+
+
+def endless_loop(place: Place) -> InputError:
+    problem = f"this loop does not end within the limit of {LONGEST_LOOP:,} rounds"
+    return InputError(problem, *place, "Bound it by a constant that its counter can reach.")
+
+
+class Budget:
+    """A step is about one operator on one word."""
+
+    def __init__(self) -> None:
+        self.left = MOST_STEPS
+
+    def spend(self, steps: int, place: Place) -> None:
+        self.left -= steps
+        if self.left < 0:
+            problem = f"unrolling the design passes the limit of {MOST_STEPS:,} steps"
+            raise InputError(problem, *place, "Look for an endless loop or recursion, or use --frontend yosys.")

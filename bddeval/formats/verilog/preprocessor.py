@@ -1,0 +1,157 @@
+"""Carries out `define, `ifdef and `include on a stream of tokens."""
+
+from collections.abc import Iterator
+from itertools import takewhile
+from typing import NamedTuple
+
+from bddeval.circuit.netlist import Place
+from bddeval.errors import InputError
+from bddeval.formats.options import ReadOptions
+from bddeval.formats.source import decode
+from bddeval.formats.verilog.lexer import Token, tokens
+
+DEEPEST_NESTING = 200
+MOST_EXPANDED_TOKENS = 2_000_000
+
+_IGNORED_ALONE = frozenset(
+    "resetall celldefine endcelldefine nounconnected_drive end_keywords protect endprotect suppress_faults"
+    " nosuppress_faults enable_portfaults disable_portfaults delay_mode_path delay_mode_unit delay_mode_zero"
+    " delay_mode_distributed".split()
+)
+_IGNORED_WITH_ARGUMENTS = frozenset(("timescale", "default_nettype", "line", "pragma", "begin_keywords"))
+_OPENING, _CLOSING = ("LPAREN", "LBRACKET", "LBRACE"), ("RPAREN", "RBRACKET", "RBRACE")
+
+
+class _Macro(NamedTuple):
+    parameters: list[str] | None
+    body: list[Token]
+
+
+class Preprocessor:
+    def __init__(self, options: ReadOptions) -> None:
+        self.options = options
+        defined = {"SYNTHESIS": "1", **options.defines}
+        self.macros = {name: _Macro(None, list(tokens(body, f"-D {name}"))) for name, body in defined.items()}
+        self.expanded = 0
+        self.included: set[str] = set()
+
+    def run(self, text: str, path: str) -> list[Token]:
+        result: list[Token] = []
+        self._process(tokens(text, path), result, 0)
+        return result
+
+    def _process(self, stream: Iterator[Token], result: list[Token], depth: int) -> None:
+        branches: list[tuple[str, Place]] = []  # each open `ifdef is "active", "waiting" for its branch, or "done"
+        active, ignored_line = True, None
+        for token in stream:
+            if token.type != "DIRECTIVE":
+                if token.lineno is ignored_line and token.type != "MODULE":
+                    continue
+                ignored_line = None
+                if active:
+                    result.append(token)
+                continue
+            name = token.value[1:]
+            if name in ("ifdef", "ifndef", "elsif", "else", "endif"):
+                self._branch(token, stream, branches)
+                active = not branches or branches[-1][0] == "active"
+            elif name == "define":
+                line = list(takewhile(lambda t: t.type != "NEWLINE", stream))
+                if active:
+                    self._define(line, token.lineno)
+            elif not active or name in _IGNORED_ALONE:
+                continue
+            elif name in _IGNORED_WITH_ARGUMENTS:
+                ignored_line = token.lineno
+            elif name == "undef":
+                self.macros.pop(_name_after(token, stream), None)
+            elif depth >= DEEPEST_NESTING:
+                problem = f"{token.value} nests deeper than the limit of {DEEPEST_NESTING}"
+                raise InputError(problem, *token.lineno, "A macro or a file must not use itself.")
+            elif name == "include":
+                self._include(token, stream, result, depth)
+            elif name in self.macros:
+                self._process(self._expansion(token, stream), result, depth + 1)
+            else:  # an error only if its module is used
+                result.append(token)
+        if branches:
+            raise InputError("this `ifdef never ends", *branches[-1][1], "Add `endif.")
+
+    def _branch(self, token: Token, stream: Iterator[Token], branches: list[tuple[str, Place]]) -> None:
+        name = token.value[1:]
+        holds = name in ("else", "endif") or (_name_after(token, stream) in self.macros) != (name == "ifndef")
+        if name in ("ifdef", "ifndef"):
+            state = "waiting" if not branches or branches[-1][0] == "active" else "done"
+        elif branches:
+            state = "waiting" if branches.pop()[0] == "waiting" else "done"
+        else:
+            raise InputError(f"{token.value} has no `ifdef", *token.lineno, "Remove it.")
+        if name != "endif":
+            branches.append(("active" if state == "waiting" and holds else state, token.lineno))
+
+    def _define(self, line: list[Token], place: Place) -> None:
+        if not line:
+            raise InputError("`define needs a name", *place, "Add one.")
+        parameters, body = None, line[1:]
+        if body and body[0].type == "ADJACENT":
+            rest = iter(body[2:])
+            listed = _arguments(rest, place)
+            if any(len(parameter) > 1 for parameter in listed):
+                raise InputError("a macro's parameters must be plain names", *place, "Or use --frontend yosys.")
+            parameters, body = [token.value for parameter in listed for token in parameter], list(rest)
+        self.macros[line[0].value] = _Macro(parameters, [token for token in body if token.type != "ADJACENT"])
+
+    def _expansion(self, use: Token, stream: Iterator[Token]) -> Iterator[Token]:
+        macro, given = self.macros[use.value[1:]], {}
+        if macro.parameters is not None:
+            opening = next(stream, use)
+            arguments = _arguments(stream, use.lineno) if opening.type == "LPAREN" else []
+            if len(arguments) != max(len(macro.parameters), 1):
+                raise InputError(f"{use.value} takes {len(macro.parameters)} arguments", *use.lineno, "Give them all.")
+            given = dict(zip(macro.parameters, arguments, strict=False))
+        parts = [given.get(token.value, (token,)) for token in macro.body]
+        self._count(1 + sum(map(len, parts)), use.lineno)
+        return (Token(token.type, token.value, use.lineno) for part in parts for token in part)
+
+    def _include(self, token: Token, stream: Iterator[Token], result: list[Token], depth: int) -> None:
+        argument = next(stream, token)
+        if argument.type == "DIRECTIVE" and argument.value[1:] in self.macros:
+            argument = next(self._expansion(argument, stream), token)
+        if argument.type != "STRING_LITERAL":
+            raise InputError("`include needs a file name", *token.lineno, "Put it in double quotes.")
+        path = self.options.find_include(argument.value[1:-1].replace("\\", "/"), token.lineno.file)
+        if path is None:
+            raise InputError(f"the included file {argument.value} is not found", *token.lineno, "Add its folder with -I.")
+        text = decode(self.options.disk.read(path), path)
+        if path in self.included:
+            self._count(50 + len(text) // 4, token.lineno)
+        self.included.add(path)
+        self._process(tokens(text, path), result, depth + 1)
+
+    def _count(self, more: int, place: Place) -> None:
+        self.expanded += more
+        if self.expanded > MOST_EXPANDED_TOKENS:
+            problem = f"macros and repeated includes pass the limit of {MOST_EXPANDED_TOKENS:,} tokens"
+            raise InputError(problem, *place, "Look for one that multiplies itself.")
+
+
+def _name_after(directive: Token, stream: Iterator[Token]) -> str:
+    name = next(stream, directive).value
+    if not name[0].isalpha() and name[0] != "_":
+        raise InputError(f"{directive.value} needs a name", *directive.lineno, "Add one.")
+    return str(name)
+
+
+def _arguments(stream: Iterator[Token], place: Place) -> list[list[Token]]:
+    """Reads up to the closing parenthesis."""
+    arguments: list[list[Token]] = [[]]
+    depth = 0
+    for token in stream:
+        if depth == 0 and token.type == "RPAREN":
+            return arguments
+        if depth == 0 and token.type == "COMMA":
+            arguments.append([])
+        else:
+            depth += (token.type in _OPENING) - (token.type in _CLOSING)
+            arguments[-1].append(token)
+    raise InputError("this macro's parenthesis never closes", *place, "Add ).")

@@ -1,0 +1,253 @@
+"""Runs always blocks, functions and tasks symbolically."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import count
+
+from bddeval.circuit.arithmetic import Bits, constant, resize
+from bddeval.circuit.graph import FALSE, TRUE, number
+from bddeval.circuit.netlist import FLOATING, UNKNOWN, Netlist, Place
+from bddeval.errors import InputError
+from bddeval.formats.verilog import selection, syntax
+from bddeval.formats.verilog.declarations import (
+    DIRECTIONS,
+    PARAMETERS,
+    declare_parameter,
+    declare_signal,
+    merged,
+    shape,
+)
+from bddeval.formats.verilog.expressions import Expressions, Typed, kind_of, operand
+from bddeval.formats.verilog.flow import Exit, Flow, State
+from bddeval.formats.verilog.limits import DEEPEST_CALL, LONGEST_LOOP, Budget, endless_loop
+from bddeval.formats.verilog.operators import is_constant
+from bddeval.formats.verilog.scope import BoundRoutine, Scope, Signal
+from bddeval.formats.verilog.syntax import Expression, Item
+
+Test = Callable[[], int]
+
+
+def targets(node: Expression) -> Iterator[Expression]:
+    """The parts of a left-hand side, lowest first."""
+    if kind_of(node) == "Concat":
+        for part in reversed(node.list):
+            yield from targets(part)
+    else:
+        yield node
+
+
+class Procedures(Expressions):
+    def __init__(self, netlist: Netlist, budget: Budget, place: Place) -> None:
+        super().__init__(netlist, budget)
+        self.flow = Flow(netlist, place)
+        self.open_blocks: list[tuple[str | None, list[Exit]]] = []
+        self.calls = self.function_calls = 0
+        self.signals_read: set[Signal] = set()
+
+    def current(self, signal: Signal) -> Bits:
+        self.signals_read.add(signal)
+        return self.flow.state.get((signal, False), signal.bits)
+
+    def run_always(self, always: syntax.Always, scope: Scope) -> State:
+        """What the block leaves in each signal that it assigns. Afterwards, `signals_read` is what it read."""
+        outside, self.flow, self.signals_read = self.flow, Flow(self.netlist, always.place), set()
+        self._run(always.body, scope)
+        state, self.flow = self.flow.state, outside
+        return {key: bits for key, bits in state.items() if key[0].role != "local"}
+
+    def case_tests(self, case: syntax.Case, scope: Scope) -> Iterator[tuple[Test, Sequence[Item]]]:
+        """Each arm with its condition, in order of priority. The last condition is TRUE."""
+        selector = self.typed(case.selector, scope)
+        arms = [([self.typed(label, scope) for label in arm.labels], arm.body) for arm in case.arms if arm.labels]
+        sized = [selector, *(label for labels, _ in arms for label in labels)]
+        width, signed = max(part.width for part in sized), all(part.signed for part in sized)
+        bits = selector.build(width, signed)
+        wild = {"case": (), "casez": (FLOATING,), "casex": (FLOATING, UNKNOWN)}[case.kind]
+        kind, seen = self.netlist.kind, set()
+
+        def fits_selector(word: Bits) -> bool:
+            return list(word) == resize(word[: selector.width], width, signed)
+
+        def matches(label: Typed) -> int:
+            pattern = label.build(width, signed)
+            if is_constant(pattern) and fits_selector(pattern) and fits_selector(bits):
+                seen.add(number(pattern))
+                if len(seen) >> selector.width:  # the last value of a full table, which may be too big to prove full
+                    return TRUE
+            pairs = [(a, b) for a, b in zip(bits, pattern, strict=True) if kind(a) not in wild and kind(b) not in wild]
+            if self.has_unknowns([b for _, b in pairs]) and not self.has_unknowns(bits):
+                return FALSE
+            return self.netlist.any(self.netlist.xor(a, b) for a, b in pairs) ^ 1
+
+        for labels, body in arms:
+            yield partial(self.netlist.any, map(matches, labels)), body
+        yield lambda: TRUE, next((arm.body for arm in case.arms if not arm.labels), [])
+
+    def _run(self, items: Sequence[Item], scope: Scope) -> None:
+        for item in items:
+            if self.flow.path == FALSE:
+                return
+            self.budget.spend(1, item.place)
+            match item:
+                case syntax.Assignment(kind="=" | "<="):
+                    self._assign(item.target, self.typed(item.value, scope), scope, item.kind == "<=")
+                case syntax.Block():
+                    self._block(item.name, item.items, Scope(scope, item.name or ""))
+                case syntax.If():
+                    tests = [partial(self.truth, item.condition, scope), lambda: TRUE]
+                    self._branch(zip(tests, (item.then, item.otherwise), strict=True), scope)
+                case syntax.Case():
+                    self._branch(self.case_tests(item, scope), scope)
+                case syntax.Loop():
+                    self._for(item, scope)
+                case syntax.Repetition():
+                    self._repeat(item, scope)
+                case syntax.Disable():
+                    self._disable(item)
+                case syntax.Instance(name="", is_gate=False):
+                    self._call_task(item, scope)
+                case syntax.SystemTask(name="$finish" | "$stop" | "$error" | "$fatal"):
+                    pass  # checks for simulation, which synthesis drops too
+                case _:
+                    raise syntax.unsupported("this statement inside a procedure", item.place)
+
+    def _branch(self, arms: Iterator[tuple[Test, Sequence[Item]]], scope: Scope) -> None:
+        self.budget.spend(len(self.flow.state) >> 4, self.flow.place)
+        self.flow.branch((test, partial(self._run, body, scope)) for test, body in arms)
+
+    def _assign(self, target: Expression, value: Typed, scope: Scope, waits: bool = False) -> None:
+        parts = [self.selected(part, scope) for part in targets(target)]
+        bits, start = value.assigned(sum(width for _, width, _, _ in parts)), 0
+        for (signal, width, _, _), steps in zip(parts, [part[3]() for part in parts], strict=True):
+            if signal.role in ("input", "constant"):
+                raise InputError(f"{signal.name} cannot be assigned", *target.lineno, "It is an input or a parameter.")
+            if self.function_calls and signal.role != "local":
+                raise syntax.unsupported(f"a function that assigns the outside signal {signal.name}", target.lineno)
+            self.budget.spend(len(signal.bits) >> 9, target.lineno)
+            key = signal, waits and signal.role != "local"
+            old, hold = self.flow.state.get(key, signal.bits), partial(self._hold, signal)
+            self.flow.state[key] = selection.written(self.netlist, old, steps, bits[start : start + width], hold)
+            start += width
+
+    def _hold(self, signal: Signal, bits: Bits) -> Bits:
+        return [self.flow.held(signal, bit) if bit in signal.bits else bit for bit in bits]
+
+    def _declare(self, items: Sequence[Item], scope: Scope) -> dict[str, syntax.Declaration]:
+        declarations = [item for item in items if isinstance(item, syntax.Declaration)]
+        if not declarations:
+            return {}
+        for declaration in declarations:
+            if declaration.head.words & PARAMETERS:
+                declare_parameter(self, declaration, scope, None)
+        variables = merged(self, (d for d in declarations if not d.head.words & PARAMETERS), scope)
+        for declaration in variables.values():
+            signal = declare_signal(self, declaration, scope, "local")
+            if declaration.value is not None:
+                self.flow.state[signal, False] = self.typed(declaration.value, scope).assigned(len(signal.bits))
+        return variables
+
+    def _block(self, name: str | None, items: Sequence[Item], scope: Scope) -> None:
+        self._declare(items, scope)
+        self._run_statements(name, items, scope)
+        self._forget(scope)
+
+    def _run_statements(self, name: str | None, items: Sequence[Item], scope: Scope) -> None:
+        entry = self.flow.path, self.flow.departures
+        self.open_blocks.append((name, []))
+        self._run([item for item in items if not isinstance(item, syntax.Declaration)], scope)
+        self.flow.rejoin(self.open_blocks.pop()[1], *entry)
+
+    def _forget(self, scope: Scope) -> None:
+        for signal in scope.names.values():
+            if isinstance(signal, Signal):
+                self.flow.state.pop((signal, False), None)
+
+    def _disable(self, item: syntax.Disable) -> None:
+        for name, exits in reversed(self.open_blocks):
+            if name == item.name:
+                return self.flow.leave(exits)
+        raise InputError(f"{item.name} is not a block around this disable", *item.place, "Name one that is.")
+
+    def _for(self, loop: syntax.Loop, outer: Scope) -> None:
+        scope = Scope(outer)
+        if isinstance(loop.start, syntax.Declaration):
+            self._declare([loop.start], scope)
+        elif loop.start:
+            self._run([loop.start], scope)
+        body = [*loop.body, loop.step] if loop.step else loop.body
+        self._loop(lambda _: self.truth(loop.condition, scope), body, scope, loop.place)
+        self._forget(scope)
+
+    def _repeat(self, item: syntax.Repetition, scope: Scope) -> None:
+        times = self.value(item.times, scope)
+        bits = resize(times.bits, len(times.bits) + 1, times.signed)
+
+        def goes_on(done: int) -> int:
+            fits = not done >> len(times.bits)
+            return self.operators.compare("LessThan", constant(done, len(bits)), bits, True) if fits else FALSE
+
+        self._loop(goes_on, item.body, scope, item.place)
+
+    def _loop(self, goes_on: Callable[[int], int], body: Sequence[Item], scope: Scope, place: Place) -> None:
+        entry = self.flow.path, self.flow.departures
+        exits: list[Exit] = []
+        for done in count():
+            condition = goes_on(done) if self.flow.path != FALSE else FALSE
+            if condition == FALSE:
+                break
+            if done >= LONGEST_LOOP:
+                raise endless_loop(place)
+            if condition != TRUE:
+                self.budget.spend(100 + len(self.flow.state), place)
+                self.flow.leave(exits, condition ^ 1)
+            self._run(body, scope)
+        self.flow.rejoin(exits, *entry)
+
+    def function_call(self, node: Expression, scope: Scope) -> Typed:
+        bound = scope.routine(node.name.name, node.lineno)
+        routine = bound.routine
+        if routine.result is None or node.name.scope is not None:
+            raise InputError(f"{routine.name} is not a function", *node.lineno, "A task is called as a statement.")
+        indices, signed = shape(self, routine.result, bound.scope, routine.place)
+        declaration = syntax.Declaration(routine.result, routine.name, [], None, routine.place)
+
+        def compute() -> Bits:
+            inner = Scope(bound.scope, routine.name)
+            result = declare_signal(self, declaration, inner, "local")
+            outside = self.flow, self.open_blocks
+            self.flow, self.open_blocks = Flow(self.netlist, routine.place, dict(self.flow.state)), []
+            self._call(bound, inner, node.args, scope, node.lineno)
+            bits = self.current(result)
+            self.flow, self.open_blocks = outside
+            return bits
+
+        return operand(len(indices or "1"), signed, compute)
+
+    def _call_task(self, call: syntax.Instance, scope: Scope) -> None:
+        bound = scope.routine(call.module, call.place)
+        inner = Scope(bound.scope, call.module)
+        self._call(bound, inner, [connection.value for connection in call.connections], scope, call.place)
+        self._forget(inner)
+
+    def _call(self, bound: BoundRoutine, inner: Scope, arguments: list[Expression], scope: Scope, place: Place) -> None:
+        routine = bound.routine
+        if self.calls >= DEEPEST_CALL:
+            raise InputError(f"calls nest deeper than the limit of {DEEPEST_CALL}", *place, "End the recursion.")
+        inner.prefix = f"{routine.name}."
+        ports = [d for d in self._declare(routine.items, inner).values() if d.head.words & DIRECTIONS]
+        if len(ports) != len(arguments) or any(argument is None for argument in arguments):
+            raise InputError(f"{routine.name} takes {len(ports)} arguments", *place, "Give them all.")
+        signals = [signal for port in ports if isinstance(signal := inner.find(port.name, place), Signal)]
+        for port, signal, argument in zip(ports, signals, arguments, strict=True):
+            if "output" not in port.head.words:
+                bits = self.typed(argument, scope).assigned(len(signal.bits))
+                self.flow.state[signal, False] = bits
+        is_function = routine.result is not None
+        self.calls, self.function_calls = self.calls + 1, self.function_calls + is_function
+        self._run_statements(routine.name, routine.items, inner)
+        for port, signal, argument in zip(ports, signals, arguments, strict=True):
+            if "input" not in port.head.words:
+                if is_function:
+                    raise syntax.unsupported("a function with an output", place)
+                self._assign(argument, operand(len(signal.bits), signal.signed, partial(self.current, signal)), scope)
+        self.calls, self.function_calls = self.calls - 1, self.function_calls - is_function

@@ -1,0 +1,147 @@
+"""The parse tree above expressions, which are Pyverilog's nodes. Modules and procedures share these items."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from bddeval.circuit.netlist import Place
+from bddeval.errors import InputError
+from bddeval.formats.verilog.lexer import Token
+
+Expression = Any
+Item = Any
+Range = tuple[Expression, Expression]
+
+_YOSYS = "For SystemVerilog and other rare constructs, try --frontend yosys."
+
+
+class IndexedSelect(NamedTuple):
+    """var[base +: width] or var[base -: width]."""
+
+    var: Expression
+    base: Expression
+    width: Expression
+    rising: bool
+    lineno: Place
+
+
+class Head(NamedTuple):
+    """What comes before the names in a declaration, as in `output reg signed [7:0]`."""
+
+    words: frozenset[str] = frozenset()
+    range: Range | None = None
+
+
+class Declaration(NamedTuple):
+    head: Head
+    name: str
+    dimensions: Sequence[Range]
+    value: Expression | None
+    place: Place
+
+
+class Assignment(NamedTuple):
+    target: Expression
+    value: Expression
+    kind: str  # "assign", "defparam", "=" or "<="
+    place: Place
+
+
+class Connection(NamedTuple):
+    name: str | None
+    value: Expression | None
+
+
+class Instance(NamedTuple):
+    """Also the call of a task, which looks like an instance without a name."""
+
+    module: str
+    is_gate: bool
+    overrides: Sequence[Connection]
+    name: str
+    range: Range | None
+    connections: Sequence[Connection]
+    place: Place
+
+
+class Block(NamedTuple):
+    name: str | None
+    items: Sequence[Item]
+    place: Place
+
+
+class If(NamedTuple):
+    condition: Expression
+    then: Sequence[Item]
+    otherwise: Sequence[Item]
+    place: Place
+
+
+class Arm(NamedTuple):
+    labels: Sequence[Expression]  # none for the default
+    body: Sequence[Item]
+
+
+class Case(NamedTuple):
+    kind: str
+    selector: Expression
+    arms: Sequence[Arm]
+    place: Place
+
+
+class Loop(NamedTuple):
+    """A for loop, or a while loop if it has no start and no step."""
+
+    start: Declaration | Assignment | None
+    condition: Expression
+    step: Assignment | None
+    body: Sequence[Item]
+    place: Place
+
+
+class Repetition(NamedTuple):
+    times: Expression
+    body: Sequence[Item]
+    place: Place
+
+
+class Disable(NamedTuple):
+    name: str
+    place: Place
+
+
+class SystemTask(NamedTuple):
+    name: str
+    place: Place
+
+
+class Always(NamedTuple):
+    sensitivity: frozenset[str] | None
+    body: Sequence[Item]
+    place: Place
+
+
+class Routine(NamedTuple):
+    name: str
+    result: Head | None  # None for a task
+    items: Sequence[Item]
+    place: Place
+
+
+class Module(NamedTuple):
+    name: str
+    ports: Sequence[str]
+    items: Sequence[Item]
+    place: Place
+
+
+def syntax_error(token: Token, previous: Token | None = None) -> InputError:
+    if token.type == "DIRECTIVE":
+        return InputError(f"macro {token.value} is not defined", *token.lineno, "Define it, or pass it with -D.")
+    shown = token.value if isinstance(token.value, str) else token.type.lower()
+    ends_line = previous and previous.lineno != token.lineno and previous.type != "SEMICOLON"
+    hint = f"Is a ; missing at the end of line {previous.lineno.line}?" if previous and ends_line else "Correct it."
+    return InputError(f"syntax error at {shown[:40]!r}", *token.lineno, f"{hint} {_YOSYS}")
+
+
+def unsupported(what: str, place: Place) -> InputError:
+    return InputError(f"{what} is not supported", *place, _YOSYS)

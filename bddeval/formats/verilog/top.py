@@ -1,0 +1,53 @@
+"""Finds the top module of a file."""
+
+import os
+from collections.abc import Callable
+
+from bddeval.errors import InputError
+from bddeval.formats.verilog.units import Unit
+from bddeval.support.text import listing
+
+
+def find_top(
+    units: list[Unit], path: str, asked: str | None, input_bits: Callable[[Unit], int], notes: list[str]
+) -> str:
+    names = list(dict.fromkeys(unit.name for unit in units))
+    if not names:
+        raise InputError("holds no module", path, 1, "Check that it is Verilog, and its `ifdef switches.")
+    if asked is not None:
+        if asked not in names:
+            raise InputError(f"has no module {asked}", path, remedy=f"Choose from {listing(names)}.")
+        return asked
+    circuits = {unit.name: unit for unit in units if unit.has_outputs and not unit.is_primitive}
+    if len(circuits) < 2:
+        return next(iter(circuits), names[0])
+    used = {name for unit in circuits.values() for name in unit.mentions() - {unit.name}}
+    roots = [unit for name, unit in circuits.items() if name not in used] or list(circuits.values())
+    if len(roots) == 1:
+        return roots[0].name
+    tested = {name for unit in units if unit.name not in circuits for name in unit.mentions()}
+    stem = os.path.basename(path).partition(".")[0].lower()
+    rules: dict[str, Callable[[], list[Unit]]] = {
+        "has the file's name": lambda: [unit for unit in roots if unit.name.lower() == stem],
+        "the testbench uses": lambda: [unit for unit in roots if unit.name in tested],
+        "has the most inputs": lambda: _widest(roots, input_bits),
+    }
+    for reason, rule in rules.items():
+        if len(chosen := rule()) == 1:
+            others = listing((unit.name for unit in roots if unit is not chosen[0]), 4)
+            notes.append(f"the top module is {chosen[0].name}, which {reason}; not used: {others}")
+            return chosen[0].name
+    problem = f"any of {listing(unit.name for unit in roots)} could be the top module"
+    raise InputError(problem, *roots[1].place, "Choose with --top, or --golden-top for the golden file.")
+
+
+def _widest(roots: list[Unit], input_bits: Callable[[Unit], int]) -> list[Unit]:
+    widths, unreadable = {}, []
+    for unit in roots:
+        try:
+            widths[unit.name] = input_bits(unit)
+        except InputError:
+            unreadable.append(unit)
+    widest = [unit for unit in roots if widths and widths.get(unit.name) == max(widths.values())]
+    # A longer module that cannot be read may well be the one that was meant.
+    return widest + [unit for unit in unreadable if not widest or len(unit.tokens) > len(widest[0].tokens)]

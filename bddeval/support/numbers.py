@@ -1,0 +1,62 @@
+"""Exact numbers as text. Decimal does the work, because str(int) refuses more than 4300 digits."""
+
+import re
+from decimal import Decimal
+from fractions import Fraction
+
+Number = int | Fraction | float
+
+_NUMBER = re.compile(r"([-+]?\d+)/(0*[1-9]\d*)|[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,4})?", re.ASCII)
+
+
+def exact_text(value: Number) -> str:
+    """`32` or `1027/128`."""
+    if isinstance(value, float):
+        return repr(value)
+    numerator = str(Decimal(value.numerator))
+    return numerator if value.denominator == 1 else f"{numerator}/{Decimal(value.denominator)}"
+
+
+def decimal_text(value: Number) -> str:
+    """All the decimal digits if they end, as in `8.0234375`; otherwise a fraction."""
+    if isinstance(value, float) or value.denominator == 1:
+        return exact_text(value)
+    places = value.denominator.bit_length()
+    scaled, rest = divmod(abs(value.numerator) * 10**places, value.denominator)
+    if rest:
+        return exact_text(value)
+    digits = str(Decimal(scaled)).zfill(places + 1)
+    return f"{'-' * (value < 0)}{digits[:-places]}.{digits[-places:].rstrip('0')}"
+
+
+def rounded_text(value: Number, digits: int = 6) -> str:
+    """A few significant digits, at any magnitude."""
+    near = to_float(value)
+    if near is not None and (abs(near) > 1e-300 or not value):
+        return f"{near:.{digits}g}"
+    exact = Fraction(value)
+    return f"{Decimal(exact.numerator) / Decimal(exact.denominator):.{digits - 1}e}"
+
+
+def short_text(value: Number, longest: int = 14) -> str:
+    """Exact if that is short or whole; otherwise rounded, and marked so with `~`."""
+    text = decimal_text(value)
+    return text if len(text) <= longest or isinstance(value, int) else "~" + rounded_text(value)
+
+
+def to_float(value: Number) -> float | None:
+    """None if no float is that large."""
+    try:
+        return float(value)
+    except OverflowError:
+        return None
+
+
+def parse_number(text: str) -> Fraction:
+    """Reads `12`, `0.25`, `1e-3` or `1/3` exactly. Raises ValueError otherwise."""
+    match = _NUMBER.fullmatch(text.strip())
+    if not match:
+        raise ValueError(f"{text!r} is not a number")
+    if match[1]:
+        return Fraction(int(Decimal(match[1])), int(Decimal(match[2])))
+    return Fraction(Decimal(match[0]))
