@@ -4,6 +4,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from bddeval.algorithms.comparison import Comparison
+from bddeval.backends.protocol import Function
 
 
 class Bin(NamedTuple):
@@ -25,7 +26,7 @@ def distribution(words: Comparison, most_bins: int) -> list[Bin]:
     groups = {prefix: inputs for prefix, inputs in ((-1, sign), (0, ~sign)) if inputs != bdd.false}
     shift = len(bits)
     while shift:
-        finer = {}
+        finer: dict[int, Function] = {}
         for prefix, inputs in groups.items():
             ones = inputs & bits[shift - 1]
             finer |= {2 * prefix + i: part for i, part in enumerate((inputs ^ ones, ones)) if part != bdd.false}

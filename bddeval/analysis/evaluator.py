@@ -62,7 +62,9 @@ class Evaluator:
                 raise self._out_of_time() from None
 
     def _out_of_time(self) -> TimeLimitError:
-        return TimeLimitError(f"the time limit of {self._timeout:.3g} s passed before the exact answer. Raise --timeout.")
+        return TimeLimitError(
+            f"the time limit of {self._timeout:.3g} s passed before the exact answer. Raise --timeout."
+        )
 
     def _plan(self, candidate: Circuit) -> Plan:
         if not isinstance(candidate, Circuit):
@@ -81,7 +83,9 @@ class Evaluator:
         return plan
 
 
-def evaluate(golden: Golden, candidate: Circuit, metrics: Iterable[str] | str = ("wce", "mae"), **options: Any) -> Result:
+def evaluate(
+    golden: Golden, candidate: Circuit, metrics: Iterable[str] | str = ("wce", "mae"), **options: Any
+) -> Result:
     """The exact errors of one candidate. The options are those of Evaluator."""
     return Evaluator(golden, metrics, **options).evaluate(candidate)
 

@@ -40,7 +40,12 @@ def load_both(
 
 
 def measure_fresh(
-    bdd: Manager, pairing: Pairing, levels: Sequence[int], candidate: Circuit, request: Request, check: Callable[[], None]
+    bdd: Manager,
+    pairing: Pairing,
+    levels: Sequence[int],
+    candidate: Circuit,
+    request: Request,
+    check: Callable[[], None],
 ) -> Measurement:
     nodes, start = bdd.nodes(), perf_counter()
     words = load_both(bdd, pairing, levels, candidate, check)

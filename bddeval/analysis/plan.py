@@ -95,7 +95,9 @@ class Plan:
             return method, TableEngine(self.pairing, settings.request)
         from bddeval.analysis.simulation_engine import SimulationEngine
 
-        engine = SimulationEngine(self.pairing, settings.request, settings.threads, settings.progress or (lambda _: None))
+        engine = SimulationEngine(
+            self.pairing, settings.request, settings.threads, settings.progress or (lambda _: None)
+        )
         return method._replace(backend=engine.name), engine
 
     @cached_property

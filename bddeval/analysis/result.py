@@ -147,7 +147,11 @@ class Result:
         }
         if witness := self.witness:
             inputs = {name: exact_text(value) for name, value in witness.inputs.items()}
-            record["witness"] = {"inputs": inputs, "golden": exact_text(witness[1]), "candidate": exact_text(witness[2])}
+            record["witness"] = {
+                "inputs": inputs,
+                "golden": exact_text(witness[1]),
+                "candidate": exact_text(witness[2]),
+            }
         if self.distribution is not None:
             record["distribution"] = [
                 {"low": exact_text(low), "high": exact_text(high), "count": exact_text(share * (1 << self.inputs))}

@@ -78,4 +78,6 @@ def make_settings(
     nodes = min(int(max_nodes or default_nodes), 1 << 40)
     listed = [name.strip() for name in outputs.split(",")] if isinstance(outputs, str) else list(outputs or ())
     port_map, threads = dict(map or {}), min(threads or cores(), 4096)
-    return Settings(request, engine, backend, signed, port_map, listed, order, reorder, timeout, nodes, threads, progress)
+    return Settings(
+        request, engine, backend, signed, port_map, listed, order, reorder, timeout, nodes, threads, progress
+    )

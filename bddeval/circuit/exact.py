@@ -70,11 +70,15 @@ class Exact:
             words.sort(key=lambda word: word.width == 1)  # a borrow-in may be declared first
             notes.append(f"the exact result is {' - '.join(word.name for word in words)}")
         elif len(words) > 2:
-            notes.append(f"the exact result is {' + '.join(word.name for word in words[:12])}{' ...' * (len(words) > 12)}")
+            notes.append(
+                f"the exact result is {' + '.join(word.name for word in words[:12])}{' ...' * (len(words) > 12)}"
+            )
         return words
 
     def _range(self, operands: Sequence[Word]) -> tuple[int, int]:
-        ranges = [(-(1 << w.width - 1), (1 << w.width - 1) - 1) if w.signed else (0, (1 << w.width) - 1) for w in operands]
+        ranges = [
+            (-(1 << w.width - 1), (1 << w.width - 1) - 1) if w.signed else (0, (1 << w.width) - 1) for w in operands
+        ]
         if self.operation == "mul":
             corners = [prod(corner) for corner in product(*ranges)]
             return min(corners), max(corners)

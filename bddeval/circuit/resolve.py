@@ -55,7 +55,9 @@ class _Resolver:
     def output(self, wire: int) -> int:
         self._visit(wire >> 1)
         doubt = self.doubts.get(wire >> 1)
-        if doubt and not (self.impossible.get(doubt.condition) or never_true(self.builder, doubt.condition, 20_000, 16)):
+        if doubt and not (
+            self.impossible.get(doubt.condition) or never_true(self.builder, doubt.condition, 20_000, 16)
+        ):
             raise self._refusal(doubt, self.netlist.label(wire >> 1).name)
         return self.values[wire >> 1] ^ wire & 1
 

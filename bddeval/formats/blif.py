@@ -127,7 +127,7 @@ class _Reader:
 
 
 def _with_bit_pins(template: Template) -> Template:
-    pins = {}
+    pins: dict[str, Pin] = {}
     for name, pin in template.pins.items():
         names = [name] if pin.declared.indices is None else [f"{name}[{index}]" for index in pin.declared.indices]
         pins |= {bit: Pin(Declared(bit), pin.is_output, [wire]) for bit, wire in zip(names, pin.wires, strict=True)}

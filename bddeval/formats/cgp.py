@@ -80,7 +80,9 @@ def read_chromosome(chromosome: Chromosome, path: str) -> Circuit:
     if len(outputs) != output_count or max(outputs) >= len(wires):
         raise InputError(f"the chromosome needs {output_count} outputs, from wires below {len(wires)}", *place, _SHAPE)
     named = [comment for comment in chromosome.comments if comment.startswith(PORTS_COMMENT[:-4])]
-    ports = _named_ports(named[-1], input_count, output_count, place) if named else plain_ports(input_count, output_count)
+    ports = (
+        _named_ports(named[-1], input_count, output_count, place) if named else plain_ports(input_count, output_count)
+    )
     name = os.path.basename(path).partition(".")[0]
     return Circuit(name, ports, builder.code([wires[wire] for wire in outputs]), path)
 

@@ -38,11 +38,15 @@ def read_options(
     if frontend not in FRONTENDS:
         raise UsageError(f"frontend must be one of {', '.join(FRONTENDS)}, not {frontend!r}.")
     macros = {name: str(body) for name, body in (defines or {}).items()}
-    return ReadOptions(top, _paths(lib), dict(parameters or {}), macros, _paths(include), undriven, frontend, format)
+    return ReadOptions(
+        top, path_list(lib), dict(parameters or {}), macros, path_list(include), undriven, frontend, format
+    )
 
 
-def _paths(paths: Iterable[PathLike] | PathLike) -> tuple[str, ...]:
-    return tuple(map(os.fspath, [paths] if isinstance(paths, str | os.PathLike) else paths or ()))
+def path_list(paths: Iterable[PathLike] | PathLike) -> tuple[str, ...]:
+    if isinstance(paths, str | os.PathLike):
+        return (os.fspath(paths),)
+    return tuple(os.fspath(path) for path in paths or ())
 
 
 def load(path: PathLike, top: str | None = None, lib: Iterable[PathLike] | PathLike = (), **options: Any) -> Circuit:

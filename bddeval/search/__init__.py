@@ -1,0 +1,1 @@
+"""Designs approximate circuits by Cartesian genetic programming (CGP)."""

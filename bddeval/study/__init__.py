@@ -1,0 +1,1 @@
+"""Repeats the experiments of Mrazek's paper (ISVLSI 2022)."""

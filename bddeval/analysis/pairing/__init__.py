@@ -1,16 +1,14 @@
 """Pairs the ports of two circuits by a stated rule, or refuses. docs/formats.md gives the rules."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from bddeval.analysis.pairing.words import WordPairs, describe, find_port, note_opposite_ranges, positions_of, single_bit, without
 from bddeval.analysis.pairing.inputs import pair_inputs
 from bddeval.analysis.pairing.outputs import arranged_outputs, named_outputs, pair_outputs, refuse_gaps, unknown_outputs
+from bddeval.analysis.pairing.words import WordPairs, describe, find_port, positions_of
 from bddeval.circuit.exact import Exact
 from bddeval.circuit.graph import Circuit
-from bddeval.circuit.ports import Word
 from bddeval.errors import PairingError
-from bddeval.support.text import listing
 
 
 class Pairing(NamedTuple):
@@ -77,12 +75,12 @@ def _split_map(golden: Circuit, candidate: Circuit, port_map: Mapping[str, str])
                 pairs.append((a, b))
                 break
         else:
-            remedy = " ".join(f"{c.label} has {describe(c.inputs)} -> {describe(c.outputs)}." for c in (golden, candidate))
+            remedy = " ".join(
+                f"{c.label} has {describe(c.inputs)} -> {describe(c.outputs)}." for c in (golden, candidate)
+            )
             raise PairingError(f"--map {ours}={theirs} names no two inputs and no two outputs", remedy=remedy)
     for pairs in sides:
         for side in zip(*pairs, strict=True):
             if len(set(positions_of(side))) < len(positions_of(side)):
                 raise PairingError("--map uses a port twice", remedy="Pair each port once.")
     return sides
-
-

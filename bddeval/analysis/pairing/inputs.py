@@ -1,12 +1,10 @@
 """Which input of the candidate is which input of the golden circuit."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-
+from bddeval.analysis.pairing.words import WordPairs, describe, note_opposite_ranges, positions_of, single_bit, without
 from bddeval.circuit.graph import Circuit
 from bddeval.circuit.ports import Word
 from bddeval.errors import PairingError
 from bddeval.support.text import listing
-from bddeval.analysis.pairing.words import WordPairs, describe, find_port, note_opposite_ranges, positions_of, single_bit, without
 
 
 def pair_inputs(golden: Circuit, candidate: Circuit, mapped: WordPairs, notes: list[str]) -> tuple[int, ...]:
@@ -19,12 +17,14 @@ def pair_inputs(golden: Circuit, candidate: Circuit, mapped: WordPairs, notes: l
     if pairs is None and (pairs := _as_flat_lists(ours, theirs, golden.ports.anonymous, candidate.ports.anonymous)):
         notes.append(f"inputs pair bit by bit in declared order: {describe(ours)} with {describe(theirs)}")
     if pairs is None or any(a.width != b.width for a, b in mapped):
-        problem = f"the inputs do not pair: golden has {describe(golden.inputs)}; candidate has {describe(candidate.inputs)}"
+        problem = (
+            f"the inputs do not pair: golden has {describe(golden.inputs)}; candidate has {describe(candidate.inputs)}"
+        )
         remedy = "Pair them with --map GOLDEN_PORT=CANDIDATE_PORT."
         if golden.input_count != candidate.input_count:
             remedy = f"Even with --map, both need as many bits, not {golden.input_count} and {candidate.input_count}."
         raise PairingError(problem, candidate.label, remedy=remedy)
-    sources = {}
+    sources: dict[int, int] = {}
     for a, b in mapped + pairs:
         sources.update(zip(b.positions, a.positions, strict=True))
         note_opposite_ranges(a, b, notes)
@@ -65,5 +65,3 @@ def _as_flat_lists(ours: list[Word], theirs: list[Word], *anonymous: bool) -> Wo
         return None
     a, b = bits(ours), bits(theirs)
     return list(zip(a, b, strict=True)) if len(a) == len(b) else None
-
-

@@ -1,12 +1,18 @@
 """How the outputs of each circuit form one number."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
+from bddeval.analysis.pairing.words import (
+    WordPairs,
+    describe,
+    find_port,
+    note_opposite_ranges,
+    positions_of,
+    without,
+)
 from bddeval.circuit.graph import Circuit
 from bddeval.circuit.ports import Word
 from bddeval.errors import PairingError
-from bddeval.support.text import listing
-from bddeval.analysis.pairing.words import WordPairs, describe, find_port, note_opposite_ranges, positions_of, single_bit, without
 
 
 def pair_outputs(
@@ -17,9 +23,9 @@ def pair_outputs(
     theirs = named_outputs(candidate, [renamed.get(name.casefold(), name) for name in names], notes)
     if names and ours is None and theirs is None:
         raise unknown_outputs(names, [golden, candidate])
-    if ours is None and theirs is None and len(mapped) == 1 and mapped[0][0].width > 1:
-        if len(golden.outputs) == 1 and sum(word.width > 1 for word in candidate.outputs) > 1:
-            theirs = named_outputs(candidate, [mapped[0][1].name], notes)
+    picks_one_word = len(mapped) == len(golden.outputs) == 1 and sum(word.width > 1 for word in candidate.outputs) > 1
+    if picks_one_word and not names:
+        theirs = named_outputs(candidate, [mapped[0][1].name], notes)
     ours = ours or arranged_outputs(golden, notes)
     if theirs is None and len(ours) == len(candidate.outputs):  # the same ports, perhaps declared in another order
         same = [find_port(candidate.outputs, renamed.get(word.name.casefold(), word.name)) for word in ours]

@@ -1,10 +1,8 @@
 """Finds, splits and describes port words."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
-from bddeval.circuit.graph import Circuit
 from bddeval.circuit.ports import Word
-from bddeval.errors import PairingError
 from bddeval.support.text import listing
 
 
@@ -24,7 +22,10 @@ def find_port(words: Sequence[Word], name: str) -> Word | None:
     """The word, or else the single bit, of that name. Letter case counts only where it tells two apart."""
     for fold in (str, str.casefold):
         found = [word for word in words if fold(word.name) == fold(name)] or [
-            single_bit(word, index) for word in words for index, label in enumerate(word.labels) if fold(label) == fold(name)
+            single_bit(word, index)
+            for word in words
+            for index, label in enumerate(word.labels)
+            if fold(label) == fold(name)
         ]
         if found:
             return found[0] if len(found) == 1 else None
@@ -51,5 +52,3 @@ WordPairs = list[tuple[Word, Word]]
 def note_opposite_ranges(a: Word, b: Word, notes: list[str]) -> None:
     if a.width > 1 and a.indices == b.indices[::-1]:
         notes.append(f"{a} and {b} count in opposite directions; they pair lowest bit to lowest bit")
-
-

@@ -8,12 +8,12 @@ from bddeval.formats.cells.cell import Cell
 # For each family: the pattern of a cell's name, whose group 1 leaves out the drive strength, and the functions.
 _FAMILIES = {
     "FreePDK45": (
-        r"(\w+?)(?:X\d+|(?<=CLKBUF)\d)",
+        r"(\w+?)(?:(?<!MUX2)X\d+|X1|(?<=CLKBUF)\d)",
         {
             "BUF": "Y=A", "CLKBUF": "Y=A", "INV": "Y=!A",
             "AND2": "Y=A B", "NAND2": "Y=!(A B)", "NAND3": "Y=!(A B C)",
             "OR2": "Y=A+B", "NOR2": "Y=!(A+B)", "NOR3": "Y=!(A+B+C)",
-            "XOR2": "Y=A^B", "XNOR2": "Y=!(A^B)", "MUX2": "Y=!(S A+!S B)",
+            "XOR2": "Y=A^B", "XNOR2": "Y=!(A^B)", "MUX2": "Y=S B+!S A",
             "AOI21": "Y=!(A B+C)", "AOI22": "Y=!(A B+C D)", "OAI21": "Y=!((A+B) C)", "OAI22": "Y=!((A+B)(C+D))",
             "HA": "YS=A^B;YC=A B", "FA": "YS=A^B^C;YC=A B+(A^B) C",
         },
@@ -56,6 +56,12 @@ _FAMILIES = {
         },
     ),
 }  # fmt: skip
+
+# The netlists that leave this cell undefined are EvoApproxLib's, so their meaning is the built-in one.
+CAUTIONS = {
+    "MUX2X1": "MUX2X1 is read as S ? B : A, as EvoApproxLib means it. Other libraries invert it or swap its"
+    " inputs: for a netlist from synthesis, give its library with --lib"
+}
 
 _REGISTER = re.compile(r"\$_?(a|s|al)?(dff|dlatch|sr_|ff_).*|S?DFF\w*|LATCH|DL[HL]_X\d+", re.IGNORECASE)
 

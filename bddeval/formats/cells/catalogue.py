@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from bddeval.circuit.netlist import Place
 from bddeval.errors import InputError
-from bddeval.formats.cells.builtin import builtin_cell, is_register
+from bddeval.formats.cells.builtin import CAUTIONS, builtin_cell, is_register
 from bddeval.formats.cells.cell import Cell
 from bddeval.formats.options import EXTENSIONS, ReadOptions
 from bddeval.formats.source import decode, extension
@@ -58,10 +58,11 @@ class Catalogue:
         return self._templates[name]
 
     def notes(self) -> list[str]:
-        return [
-            f"uses the built-in {family} cells {listing(sorted(names))}; a definition in --lib wins"
-            for family, names in self._builtins_used.items()
-        ]
+        notes = []
+        for family, names in self._builtins_used.items():
+            notes.append(f"uses the built-in {family} cells {listing(sorted(names))}; a definition in --lib wins")
+            notes += [CAUTIONS[name] for name in names if name in CAUTIONS]
+        return notes
 
     def _builtin(self, name: str, place: Place) -> Cell:
         if found := builtin_cell(name):

@@ -101,7 +101,11 @@ class Design:
         if unit is None:
             return self.catalogue.template(name, place)
         self.budget.spend(20, place)
-        return primitive_template(unit) if unit.is_primitive else Elaboration(self._module(unit), overrides, self).template()
+        return (
+            primitive_template(unit)
+            if unit.is_primitive
+            else Elaboration(self._module(unit), overrides, self).template()
+        )
 
     def _module(self, unit: Unit) -> syntax.Module:
         if unit.name not in self._modules:

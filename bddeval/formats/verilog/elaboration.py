@@ -17,7 +17,7 @@ from bddeval.formats.verilog.operators import is_constant
 from bddeval.formats.verilog.primitives import gate_outputs, gate_value
 from bddeval.formats.verilog.procedures import Procedures, targets
 from bddeval.formats.verilog.scope import Scope, Signal, Value
-from bddeval.formats.verilog.syntax import Expression
+from bddeval.formats.verilog.syntax import Expression, refusal
 from bddeval.support.text import listing
 
 NOWHERE = FALSE  # stands for the wire of an index that is out of range
@@ -94,9 +94,9 @@ class Elaboration:
             steps = work_out_steps()
             if signal.role != "net":
                 what = "input" if signal.role == "input" else "parameter"
-                raise InputError(f"{what} {signal.name} has a second driver", *part.lineno, "Check the port directions.")
-            if not all(is_constant(step.index.bits) for step in steps):
-                raise InputError("a constant index is needed here", *part.lineno, "Or assign it in an always block.")
+                raise refusal(f"{what} {signal.name} has a second driver", part, "Check the port directions.")
+            if not all(is_constant(step.selector.bits) for step in steps):
+                raise refusal("a constant index is needed here", part, "Or assign it in an always block.")
             wires += selection.read(self.netlist, signal.bits, steps, lambda count: [NOWHERE] * count)
         return wires
 
@@ -107,7 +107,9 @@ class Elaboration:
             assigned |= {wire: bit for wire, bit in zip(signal.bits, bits, strict=True) if bit != wire}
         self._drive(list(assigned), list(assigned.values()), always.place)
         if always.sensitivity:
-            read = {s.name for s in self.procedures.signals_read if s.role in ("input", "net") and (s, False) not in state}
+            read = {
+                s.name for s in self.procedures.signals_read if s.role in ("input", "net") and (s, False) not in state
+            }
             if missing := sorted(read - always.sensitivity):
                 self.definitions.notes.append(
                     f"the sensitivity list on line {always.place.line} lacks {listing(missing)};"
@@ -142,12 +144,16 @@ class Elaboration:
             inputs.append(self._shares(bits[:1] if is_plain_bit else bits, 1, copies, place))
         values = [gate_value(self.netlist, gate.module, [x[copy][0] for x in inputs], place) for copy in range(copies)]
         for terminal in terminals[:outputs]:
-            self._drive([share[0] for share in self._shares(self._wires(terminal, scope), 1, copies, place)], values, place)
+            self._drive(
+                [share[0] for share in self._shares(self._wires(terminal, scope), 1, copies, place)], values, place
+            )
 
     def _instances(self, instance: syntax.Instance, scope: Scope) -> None:
         place, overrides, copies = instance.place, self._overrides(instance, scope), []
         for name in self._copies(instance, scope):
-            template = self.definitions.template(instance.module, overrides | self.expansion.take_overrides(name), place)
+            template = self.definitions.template(
+                instance.module, overrides | self.expansion.take_overrides(name), place
+            )
             self.definitions.budget.spend(len(template.netlist.kinds) >> 4, place)
             copies.append((template, self.netlist.instantiate(template.netlist, name)))
         for port, node in self._connections(instance, copies[0][0]):
@@ -164,7 +170,9 @@ class Elaboration:
             else:
                 value = self.procedures.typed(node, scope)
                 many = len(copies) > 1
-                shares = self._shares(value.value().bits, width, len(copies), place) if many else [value.assigned(width)]
+                shares = (
+                    self._shares(value.value().bits, width, len(copies), place) if many else [value.assigned(width)]
+                )
                 for wires, share in zip(inside, shares, strict=True):
                     self._drive(wires, share, place)
 

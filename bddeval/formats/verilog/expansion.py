@@ -23,7 +23,7 @@ from bddeval.formats.verilog.limits import LONGEST_LOOP, endless_loop
 from bddeval.formats.verilog.operators import is_constant
 from bddeval.formats.verilog.procedures import Procedures, targets
 from bddeval.formats.verilog.scope import BoundRoutine, Scope, Signal, Value
-from bddeval.formats.verilog.syntax import Expression, Item
+from bddeval.formats.verilog.syntax import Expression, Item, refusal
 
 Overrides = Mapping[str, Value]  # a dotted name is for an instance further down
 
@@ -135,7 +135,7 @@ class Expansion:
         name = start.name if isinstance(start, syntax.Declaration) else getattr(start.target, "name", None)
         if name is None or getattr(step.target, "name", None) != name:
             raise InputError("this generate loop does not start and step one genvar", *loop.place, "Make it do so.")
-        scope, seen = Scope(outer), set()
+        scope, seen = Scope(outer), set[int]()
         counters, bits = [], self._counter(start.value, outer)
         while True:  # counts first, so that an endless loop builds nothing
             counter = scope.names[name] = Signal(name, "constant", bits, True, range(32))
@@ -152,7 +152,7 @@ class Expansion:
     def _counter(self, node: Expression, scope: Scope) -> Bits:
         bits = self.procedures.typed(node, scope).assigned(32)
         if not is_constant(bits):
-            raise InputError("a constant is needed here", *node.lineno, "Or put the loop in an always block.")
+            raise refusal("a constant is needed here", node, "Or put the loop in an always block.")
         return bytes(bits)
 
     def _declare_implicit_nets(self, item: Item, scope: Scope) -> None:

@@ -12,13 +12,12 @@ from typing import Any, NamedTuple
 from bddeval.circuit.arithmetic import Bits, choose, constant, invert, resize
 from bddeval.circuit.graph import FALSE, TRUE, number
 from bddeval.circuit.netlist import FLOATING, UNKNOWN, Netlist, Place
-from bddeval.errors import InputError
 from bddeval.formats.verilog import literals, selection
 from bddeval.formats.verilog.limits import Budget, require_width
 from bddeval.formats.verilog.operators import Operators, is_constant
 from bddeval.formats.verilog.scope import Scope, Signal, Value
 from bddeval.formats.verilog.selection import Step
-from bddeval.formats.verilog.syntax import Expression, unsupported
+from bddeval.formats.verilog.syntax import Expression, refusal, unsupported
 
 WIDEST_INDEX = 256
 
@@ -78,7 +77,7 @@ class Expressions(ABC):
     def constant(self, node: Expression, scope: Scope) -> Value:
         value = self.value(node, scope)
         if not is_constant(value.bits):
-            raise InputError("a constant is needed here", *node.lineno, "Use numbers, parameters and genvars.")
+            raise refusal("a constant is needed here", node, "Use numbers, parameters and genvars.")
         return value
 
     def integer(self, node: Expression, scope: Scope) -> int:
@@ -87,7 +86,7 @@ class Expressions(ABC):
     def _sized(self, node: Expression, scope: Scope) -> Typed:
         result = self.typed(node, scope)
         if not result.width:
-            raise InputError("this value has no bits", *node.lineno, "A replication by 0 needs other parts beside it.")
+            raise refusal("this value has no bits", node, "A replication by 0 needs other parts beside it.")
         return result
 
     def signal(self, node: Expression, scope: Scope) -> Signal:
@@ -95,11 +94,13 @@ class Expressions(ABC):
         names = [node.name] if node.scope is None else self.path(node, scope)
         found: Signal | Scope = scope
         for depth, name in enumerate(names):
-            if not isinstance(found, Scope) or (len(names) > 1 and not (name in found.names if depth else found.owner(name))):
+            if not isinstance(found, Scope) or (
+                len(names) > 1 and not (name in found.names if depth else found.owner(name))
+            ):
                 raise unsupported(f"the hierarchical name {'.'.join(names)}", node.lineno)
             found = found.find(name, node.lineno)
         if not isinstance(found, Signal):
-            raise InputError(f"{node.name} is a block, not a signal", *node.lineno, "Name a signal.")
+            raise refusal(f"{node.name} is a block, not a signal", node, "Name a signal.")
         return found
 
     def path(self, node: Expression, scope: Scope) -> list[str]:
@@ -114,13 +115,13 @@ class Expressions(ABC):
             brackets.append(node)
             node = node.var
         if kind_of(node) != "Identifier":
-            raise InputError("this cannot be assigned to", *node.lineno, "Use a net, a select or a concatenation.")
+            raise refusal("this cannot be assigned to", node, "Use a net, a select or a concatenation.")
         signal = self.signal(node, scope)
         brackets.reverse()
         words = len(signal.dimensions)
         if not words <= len(brackets) <= words + 1 or any(kind_of(b) != "Pointer" for b in brackets[:words]):
             remedy = f"Give it {words} array indices, and then at most one bit or part select."
-            raise InputError(f"{signal.name} is not selected as it is declared", *node.lineno, remedy)
+            raise refusal(f"{signal.name} is not selected as it is declared", node, remedy)
         packed = signal.indices or range(1)
         plans = []
         for depth, indices in enumerate(signal.dimensions):
@@ -137,7 +138,7 @@ class Expressions(ABC):
     def _index(self, node: Expression, scope: Scope) -> Value:
         index = self.value(node, scope)
         if len(index.bits) > WIDEST_INDEX and not is_constant(index.bits):
-            raise InputError(f"this index is wider than the limit of {WIDEST_INDEX} bits", *node.lineno, "Narrow it.")
+            raise refusal(f"this index is wider than the limit of {WIDEST_INDEX} bits", node, "Narrow it.")
         return index
 
     def _plan_select(self, node: Any, name: str, packed: range, scope: Scope) -> tuple[Any, range, int, int, int]:
@@ -151,7 +152,7 @@ class Expressions(ABC):
             index, below = node.base, 0 if node.rising == (packed.step > 0) else width - 1
         if width < 1:
             remedy = f"{name} is declared [{packed[-1]}:{packed[0]}]."
-            raise InputError(f"this part select of {name} is empty or runs the wrong way", *node.lineno, remedy)
+            raise refusal(f"this part select of {name} is empty or runs the wrong way", node, remedy)
         return index, packed, 1, require_width(width, node.lineno), below
 
     def _reference(self, node: Expression, scope: Scope) -> Typed:
@@ -184,7 +185,7 @@ class Expressions(ABC):
     def _replication(self, node: Expression, scope: Scope) -> Typed:
         times, part = self.integer(node.times, scope), self.typed(node.value, scope)
         if times < 0:
-            raise InputError("this replication count is negative", *node.lineno, "Check the parameters.")
+            raise refusal("this replication count is negative", node, "Check the parameters.")
         require_width(times, node.lineno)
         return operand(times * part.width, False, lambda: list(part.value().bits) * times if times else [])
 

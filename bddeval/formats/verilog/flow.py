@@ -30,7 +30,7 @@ class Flow:
     def branch(self, arms: Iterable[tuple[Callable[[], int], Callable[[], None]]]) -> None:
         """Runs the first arm whose condition holds. The last condition must be TRUE."""
         start, outer_path, departures = self.state, self.path, self.departures
-        remaining, taken, paths = outer_path, [], []
+        remaining, taken, paths = outer_path, list[Exit](), list[int]()
         for test, run in arms:
             self.state = start
             condition = test()
@@ -64,7 +64,7 @@ class Flow:
 
     def _merge_all(self, choices: list[Exit]) -> State:
         """The first state whose condition holds, or else the last."""
-        return reduce(lambda rest, choice: self._merge(*choice, rest), choices[-2::-1], choices[-1][1])
+        return reduce(lambda rest, choice: self._merge(choice[0], choice[1], rest), choices[-2::-1], choices[-1][1])
 
     def _merge(self, select: int, one: State, zero: State) -> State:
         result = one | zero

@@ -16,8 +16,9 @@ from bddeval.formats.verilog import syntax as s
 START = "module"
 
 # Pyverilog's rules for these symbols are used as they are, but for those named next.
-INHERITED = ("expression", "concat", "repeat", "partselect", "pointer", "identifier", "scope", "const_expression")
-INHERITED += ("intnumber", "floatnumber", "stringliteral")
+INHERITED = (
+    "expression concat repeat partselect pointer identifier scope const_expression intnumber floatnumber stringliteral"
+).split()
 REPLACED = ("p_partselect_plus", "p_partselect_minus", "p_partselect_pointer_plus", "p_partselect_pointer_minus")
 
 _UPDATES = {"+": ast.Plus, "-": ast.Minus, "*": ast.Times, "/": ast.Divide, "&": ast.And, "|": ast.Or, "^": ast.Xor}
@@ -90,7 +91,8 @@ def _indexed(at: Place, var: Any, _: str, base: Any, operator: str, width: Any, 
     return s.IndexedSelect(var, base, width, operator == "+:", at)
 
 
-def _function(at: Place, _: str, head: s.Head, name: str, ports: Any, _end: str, items: Any, _last: str) -> list[Any]:
+def _routine(at: Place, head: s.Head | None, *values: Any) -> list[s.Routine]:
+    _, name, ports, _, items, _ = values
     return [s.Routine(name, head, [*_share_heads(ports), *items], at)]
 
 
@@ -121,7 +123,7 @@ RULES: dict[str, Action] = {
     "items : items item": _extend,
     "item : SEMICOLON": lambda at, _: [],
     "item : head declarators SEMICOLON": lambda at, head, listed, _: [s.Declaration(head, *d[1:]) for d in listed],
-    "item : ASSIGN equations SEMICOLON": lambda at, _, listed, _end: [s.Assignment(*e[:2], "assign", e[3]) for e in listed],
+    "item : ASSIGN equations SEMICOLON": lambda at, _, listed, _end: [e._replace(kind="assign") for e in listed],
     "item : DEFPARAM equations SEMICOLON": lambda at, *v: [e._replace(kind="defparam") for e in v[1]],
     "item : step SEMICOLON": lambda at, step, _: [step],
     "item : target LE expression SEMICOLON": lambda at, *v: [s.Assignment(v[0], v[2], "<=", at)],
@@ -134,13 +136,17 @@ RULES: dict[str, Action] = {
     "item : IF LPAREN expression RPAREN item": lambda at, *v: [s.If(v[2], v[4], [], at)],
     "item : IF LPAREN expression RPAREN item ELSE item": lambda at, *v: [s.If(v[2], v[4], v[6], at)],
     "item : CASE LPAREN expression RPAREN arms ENDCASE": lambda at, *v: [s.Case(v[0], v[2], v[4], at)],
-    "item : FOR LPAREN start SEMICOLON expression SEMICOLON step RPAREN item": lambda at, *v: [s.Loop(*v[2::2], at)],
+    "item : FOR LPAREN start SEMICOLON expression SEMICOLON step RPAREN item": lambda at, *v: [
+        s.Loop(v[2], v[4], v[6], v[8], at)
+    ],
     "item : WHILE LPAREN expression RPAREN item": lambda at, *v: [s.Loop(None, v[2], None, v[4], at)],
     "item : REPEAT LPAREN expression RPAREN item": lambda at, *v: [s.Repetition(v[2], v[4], at)],
     "item : DISABLE ID SEMICOLON": lambda at, *v: [s.Disable(v[1], at)],
     "item : systemcall SEMICOLON": lambda at, call, _: [s.SystemTask(call.syscall, at)],
-    "item : FUNCTION result ID port_list SEMICOLON items ENDFUNCTION": _function,
-    "item : TASK ID port_list SEMICOLON items ENDTASK": lambda at, *v: _function(at, v[0], None, *v[1:]),  # type: ignore[arg-type]
+    "item : FUNCTION result ID port_list SEMICOLON items ENDFUNCTION": lambda at, word, head, *v: _routine(
+        at, head, word, *v
+    ),
+    "item : TASK ID port_list SEMICOLON items ENDTASK": lambda at, *v: _routine(at, None, *v),
     "result :": lambda at: s.Head(),
     "result : head": _nth(0),
     "result : range": lambda at, bounds: s.Head(range=bounds),

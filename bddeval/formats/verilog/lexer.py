@@ -39,7 +39,8 @@ _TOKEN = re.compile(
     r"|(?P<NEWLINE>\n)"
     r"|(?P<FLOATNUMBER>[0-9][0-9_]*+(?:\.[0-9][0-9_]*(?:[eE][-+]?[0-9]+)?|[eE][-+]?[0-9]+))"
     r"|(?P<NUMBER>[0-9][0-9_]*)"
-    r"|(?P<BASED>'[sS]?(?:[bBoO][ \t]*[0-9xXzZ?_]*|[hH][ \t]*[0-9a-fA-FxXzZ?_]*|[dD][ \t]*(?:[xXzZ?]|[0-9_]*))|'[01xXzZ])"
+    r"|(?P<BASED>'[sS]?(?:[bBoO][ \t]*[0-9xXzZ?_]*|[hH][ \t]*[0-9a-fA-FxXzZ?_]*"
+    r"|[dD][ \t]*(?:[xXzZ?]|[0-9_]*))|'[01xXzZ])"
     r"|(?P<escaped>\\\S+)|(?P<SYSTEM>\$[A-Za-z0-9_$]+)|(?P<DIRECTIVE>`[A-Za-z_][A-Za-z0-9_$]*)"
     r'|(?P<STRING_LITERAL>"(?:[^"\\\n]|\\.)*+")|(?P<STRAY>\S)|(?P<skipped_end>\Z))'
 )

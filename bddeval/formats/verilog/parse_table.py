@@ -19,7 +19,9 @@ def _productions() -> list[tuple[str, list[str], str]]:
     productions = []
     for key, text in (texts | {text: text for text in RULES}).items():
         symbol, _, alternatives = text.partition(":")
-        productions += [(symbol.strip(), right.split(), key) for right in alternatives.split("|") if key not in REPLACED]
+        productions += [
+            (symbol.strip(), right.split(), key) for right in alternatives.split("|") if key not in REPLACED
+        ]
     return productions
 
 

@@ -41,7 +41,11 @@ def parse_module(tokens: list[Token]) -> Module:
     def fail(token: Token | None) -> None:
         before = None
         for candidate in Sieve(tokens):  # found again here, so that the usual path need not remember it
-            if token is None or candidate is token or (candidate.lineno, candidate.value) == (token.lineno, token.value):
+            if (
+                token is None
+                or candidate is token
+                or (candidate.lineno, candidate.value) == (token.lineno, token.value)
+            ):
                 break
             before = candidate
         raise syntax_error(token or tokens[-1], before)

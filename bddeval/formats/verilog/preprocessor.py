@@ -121,7 +121,9 @@ class Preprocessor:
             raise InputError("`include needs a file name", *token.lineno, "Put it in double quotes.")
         path = self.options.find_include(argument.value[1:-1].replace("\\", "/"), token.lineno.file)
         if path is None:
-            raise InputError(f"the included file {argument.value} is not found", *token.lineno, "Add its folder with -I.")
+            raise InputError(
+                f"the included file {argument.value} is not found", *token.lineno, "Add its folder with -I."
+            )
         text = decode(self.options.disk.read(path), path)
         if path in self.included:
             self._count(50 + len(text) // 4, token.lineno)

@@ -22,7 +22,7 @@ from bddeval.formats.verilog.flow import Exit, Flow, State
 from bddeval.formats.verilog.limits import DEEPEST_CALL, LONGEST_LOOP, Budget, endless_loop
 from bddeval.formats.verilog.operators import is_constant
 from bddeval.formats.verilog.scope import BoundRoutine, Scope, Signal
-from bddeval.formats.verilog.syntax import Expression, Item
+from bddeval.formats.verilog.syntax import Expression, Item, refusal
 
 Test = Callable[[], int]
 
@@ -94,7 +94,7 @@ class Procedures(Expressions):
                 case syntax.Block():
                     self._block(item.name, item.items, Scope(scope, item.name or ""))
                 case syntax.If():
-                    tests = [partial(self.truth, item.condition, scope), lambda: TRUE]
+                    tests: list[Test] = [partial(self.truth, item.condition, scope), lambda: TRUE]
                     self._branch(zip(tests, (item.then, item.otherwise), strict=True), scope)
                 case syntax.Case():
                     self._branch(self.case_tests(item, scope), scope)
@@ -120,7 +120,7 @@ class Procedures(Expressions):
         bits, start = value.assigned(sum(width for _, width, _, _ in parts)), 0
         for (signal, width, _, _), steps in zip(parts, [part[3]() for part in parts], strict=True):
             if signal.role in ("input", "constant"):
-                raise InputError(f"{signal.name} cannot be assigned", *target.lineno, "It is an input or a parameter.")
+                raise refusal(f"{signal.name} cannot be assigned", target, "It is an input or a parameter.")
             if self.function_calls and signal.role != "local":
                 raise syntax.unsupported(f"a function that assigns the outside signal {signal.name}", target.lineno)
             self.budget.spend(len(signal.bits) >> 9, target.lineno)
@@ -207,7 +207,7 @@ class Procedures(Expressions):
         bound = scope.routine(node.name.name, node.lineno)
         routine = bound.routine
         if routine.result is None or node.name.scope is not None:
-            raise InputError(f"{routine.name} is not a function", *node.lineno, "A task is called as a statement.")
+            raise refusal(f"{routine.name} is not a function", node, "A task is called as a statement.")
         indices, signed = shape(self, routine.result, bound.scope, routine.place)
         declaration = syntax.Declaration(routine.result, routine.name, [], None, routine.place)
 

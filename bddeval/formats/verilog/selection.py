@@ -13,7 +13,7 @@ from bddeval.formats.verilog.scope import Value
 class Step(NamedTuple):
     """One pair of brackets: `width` bits, starting where the index says."""
 
-    index: Value
+    selector: Value
     indices: range  # as declared, from the lowest bit
     stride: int
     width: int
@@ -29,14 +29,14 @@ class Step(NamedTuple):
 
     def halves(self, bits_left: int, least: int) -> tuple[int, int]:
         """The least index if the next index bit from the top is 0, and if it is 1."""
-        if self.index.signed and bits_left == len(self.index.bits):
+        if self.selector.signed and bits_left == len(self.selector.bits):
             return 0, least
         return least, least + (1 << bits_left - 1)
 
     def whole(self) -> tuple[int, int]:
         """All the index's bits, and its least value."""
-        count = len(self.index.bits)
-        return count, -(1 << count - 1) if self.index.signed else 0
+        count = len(self.selector.bits)
+        return count, -(1 << count - 1) if self.selector.signed else 0
 
 
 Filler = Callable[[int], list[int]]
@@ -52,8 +52,8 @@ def window(bits: Bits, start: int, width: int, outside: Filler) -> Bits:
 
 def read(netlist: Netlist, bits: Bits, steps: Sequence[Step], outside: Filler) -> Bits:
     for step in steps:
-        if is_constant(step.index.bits):
-            bits = window(bits, step.start(number(*step.index)), step.width, outside)
+        if is_constant(step.selector.bits):
+            bits = window(bits, step.start(number(*step.selector)), step.width, outside)
         else:
             bits = _multiplex(netlist, bits, step, outside, *step.whole())
     return bits
@@ -62,7 +62,7 @@ def read(netlist: Netlist, bits: Bits, steps: Sequence[Step], outside: Filler) -
 def _multiplex(netlist: Netlist, bits: Bits, step: Step, outside: Filler, bits_left: int, least: int) -> Bits:
     if bits_left == 0 or step.misses(least, least + (1 << bits_left) - 1):
         return window(bits, step.start(least), step.width, outside)
-    select, halves = step.index.bits[bits_left - 1], step.halves(bits_left, least)
+    select, halves = step.selector.bits[bits_left - 1], step.halves(bits_left, least)
     if select <= TRUE:
         return _multiplex(netlist, bits, step, outside, bits_left - 1, halves[select])
     zero, one = (_multiplex(netlist, bits, step, outside, bits_left - 1, half) for half in halves)
@@ -74,8 +74,8 @@ def written(netlist: Netlist, old: Bits, steps: Sequence[Step], new: Bits, hold:
     if not steps:
         return new
     step = steps[0]
-    if is_constant(step.index.bits):
-        result, choices = list(old), iter([(number(*step.index), TRUE)])
+    if is_constant(step.selector.bits):
+        result, choices = list(old), iter([(number(*step.selector), TRUE)])
     else:
         result, choices = list(hold(old)), _decode(netlist, step, TRUE, *step.whole())
     for index, condition in choices:
@@ -96,5 +96,5 @@ def _decode(netlist: Netlist, step: Step, condition: int, bits_left: int, least:
         yield least, condition
         return
     for value, half in enumerate(step.halves(bits_left, least)):
-        chosen = netlist.and_(condition, step.index.bits[bits_left - 1] ^ value ^ 1)
+        chosen = netlist.and_(condition, step.selector.bits[bits_left - 1] ^ value ^ 1)
         yield from _decode(netlist, step, chosen, bits_left - 1, half)

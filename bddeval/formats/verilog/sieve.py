@@ -93,7 +93,10 @@ class Sieve:
             return [mark, Token("LPAREN", "(", mark.lineno), *inside, Token("RPAREN", ")", mark.lineno)], end
         if value.type == "LPAREN":
             return [], self._after_group(at + 1)
-        in_units = self.tokens[at + 2].value in _TIME_UNITS[1:] and self.tokens[at + 3].type not in ("EQUALS", "LBRACKET")
+        in_units = self.tokens[at + 2].value in _TIME_UNITS[1:] and self.tokens[at + 3].type not in (
+            "EQUALS",
+            "LBRACKET",
+        )
         return [], at + 2 + in_units
 
     def _always(self, at: int) -> tuple[list[Token], int]:

@@ -145,3 +145,8 @@ def syntax_error(token: Token, previous: Token | None = None) -> InputError:
 
 def unsupported(what: str, place: Place) -> InputError:
     return InputError(f"{what} is not supported", *place, _YOSYS)
+
+
+def refusal(problem: str, node: Expression, remedy: str) -> InputError:
+    place: Place = node.lineno
+    return InputError(problem, *place, remedy)

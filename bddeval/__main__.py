@@ -1,0 +1,3 @@
+from bddeval.cli import main
+
+main()

@@ -1,0 +1,54 @@
+"""Limits on metrics, such as wce=8 or mae=0.1%."""
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import NamedTuple
+
+from bddeval.analysis.metrics import MRE_TOLERANCE, canonical, full_scale
+from bddeval.errors import UsageError
+from bddeval.support.numbers import Number, decimal_text, parse_number
+
+
+class Limit(NamedTuple):
+    metric: str
+    amount: Fraction
+    is_percent: bool = False
+
+    @classmethod
+    def parse(cls, text: str) -> "Limit":
+        name, _, amount = text.partition("=")
+        amount = amount.strip()
+        try:
+            number = parse_number(amount.removesuffix("%"))
+            if number < 0:
+                raise ValueError
+        except ValueError:
+            raise UsageError(f"{text!r} is not a limit. Write it as wce=8 or mae=0.1%.") from None
+        return cls(canonical(name), number, amount.endswith("%"))
+
+    def __str__(self) -> str:
+        return f"{self.metric}={decimal_text(self.amount)}{'%' * self.is_percent}"
+
+    def bound(self, output_bits: int) -> Fraction:
+        return self.amount * full_scale(self.metric, output_bits) / 100 if self.is_percent else self.amount
+
+    def allows(self, value: Number, output_bits: int) -> bool:
+        return not exceeds(value, self.bound(output_bits))
+
+
+def exceeds(value: Number, bound: Number) -> bool:
+    """Compares magnitudes, since the mean error has a sign. Only mre, a float, gets the benefit of its rounding."""
+    slack = 1 + 2 * MRE_TOLERANCE if isinstance(value, float) or isinstance(bound, float) else 1
+    return abs(Fraction(value)) > abs(Fraction(bound)) * slack
+
+
+LimitsLike = Iterable[Limit | str] | Mapping[str, Number | str] | str
+
+
+def parse_limits(limits: LimitsLike) -> list[Limit]:
+    if isinstance(limits, Mapping):
+        limits = [
+            f"{name}={amount if isinstance(amount, str) else decimal_text(amount)}" for name, amount in limits.items()
+        ]
+    listed = limits.split(",") if isinstance(limits, str) else limits
+    return [limit if isinstance(limit, Limit) else Limit.parse(limit) for limit in listed]

@@ -1,0 +1,163 @@
+"""bddeval approximate."""
+
+import os
+import signal
+from collections.abc import Sequence
+from importlib.util import find_spec
+from typing import Any
+
+import click
+
+from bddeval.analysis.constraints import Limit
+from bddeval.cli import options
+from bddeval.cli.console import progress_bar, say, show_line, show_notes, show_table
+from bddeval.cli.main import INTERRUPTED
+from bddeval.cli.many import worst_exit_code
+from bddeval.errors import BddevalError, UsageError
+from bddeval.formats.options import EXTENSIONS
+from bddeval.formats.reading import read_file, require_parameters
+from bddeval.formats.source import extension
+from bddeval.formats.writing import WRITTEN_FORMATS, dumps, written_format
+from bddeval.library.plots import plot_front
+from bddeval.search.approximate import DEFAULT_SECONDS, Progress, make_problem, solve
+from bddeval.search.genome import OBJECTIVES, circuit_costs
+from bddeval.search.problem import DEFAULT_NODE_BUDGET, Judge, Problem
+from bddeval.search.sweep import Sweep, SweepFolder
+from bddeval.support.atomic import cannot_write, require_writable
+from bddeval.support.numbers import short_text
+
+Choices = Sequence[Sequence[Limit]]
+
+
+@click.command("approximate", short_help="Search for a small circuit within an error budget.")
+@click.argument("seed_file", metavar="SEED", type=options.PATH)
+@click.option(
+    "--max", "maxima", multiple=True, required=True, metavar="METRIC=LIMIT", help="Such as wce=64 or mae=0.1%."
+)
+@click.option(
+    "-o", "--output", type=options.PATH, required=True, help="A .v, .blif or .cgp file; a folder for a sweep."
+)
+@click.option("--golden", type=options.PATH, help="What errors are measured against. Default: SEED.")
+@click.option("--objective", type=click.Choice(OBJECTIVES), default="area", help="Area, or area times delay.")
+@click.option("--seed", type=click.IntRange(min=0), metavar="N", help="With --generations, makes a run repeatable.")
+@click.option("--generations", type=click.IntRange(min=0), metavar="N", help="Stop after this many.")
+@click.option("--time", type=options.SECONDS, help=f"Stop after this long. Default: {DEFAULT_SECONDS:g} s.")
+@click.option("--offspring", type=click.IntRange(1, 10_000), default=4, metavar="N", help="Lambda. Default: 4.")
+@click.option(
+    "--mutations", type=click.IntRange(1, 10_000), default=3, metavar="N", help="Most in a mutant. Default: 3."
+)
+@click.option(
+    "--max-nodes", type=options.POSITIVE, metavar="N", help=f"For each mutant. Default: {DEFAULT_NODE_BUDGET}."
+)
+@click.option("--checkpoint", type=options.PATH, help="Save the search here every two seconds.")
+@click.option("--resume", is_flag=True, help="Go on from --checkpoint, if it exists.")
+@click.option(
+    "--repeats", type=click.IntRange(1, 10_000), default=1, metavar="N", help="Runs for each limit of a sweep."
+)
+@click.option("--format", type=click.Choice(WRITTEN_FORMATS), default="verilog", help="Of a sweep's netlists.")
+@click.option("-q", "--quiet", is_flag=True, help="Print nothing but errors.")
+@options.workers
+@options.pairing
+@options.reading
+def approximate_command(seed_file: str, maxima: Sequence[str], output: str, **flags: Any) -> None:
+    """Evolves SEED into the smallest circuit that it can find within the limits, and proves the result.
+
+    Several values for one limit, or --repeats, make a sweep, which writes the Pareto set to a folder.
+    Ctrl-C keeps the best circuit so far.
+
+    \b
+    Examples:
+      bddeval approximate rca16.v --max wce=64 -o out.v
+      bddeval approximate rca16.v --max wce=0.1% --max mae=20 --time 60 --checkpoint run.json -o out.v
+      bddeval approximate rca8.v --max wce=2,4,8,16 --repeats 3 -o front/
+    """
+    choices = _choices(maxima)
+    if flags["golden"]:
+        golden, start = options.read_pair(flags["golden"], seed_file, flags)
+    else:
+        reading = options.read_settings(flags)
+        golden = start = require_parameters(read_file(seed_file, reading), reading)
+    names = ("objective", "seed", "offspring", "mutations", "max_nodes")
+    settings = {name: flags[name] for name in names} | options.pairing_options(flags)
+    problem = make_problem(start, [choice[0] for choice in choices], golden=golden, **settings)
+    show_notes([*start.notes, *Judge(problem).pairing.notes])
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # as a batch system ends a job
+    if flags["repeats"] > 1 or flags["scheduler"] or any(len(choice) > 1 for choice in choices):
+        code = _sweep(problem, choices, output, flags)
+    else:
+        code = _single(problem, output, flags)
+    click.get_current_context().exit(code)
+
+
+def _choices(maxima: Sequence[str]) -> Choices:
+    """`wce=2,4` gives two limits to choose from, and `wce=2,mae=1` two that hold together."""
+    choices: list[list[Limit]] = []
+    for text in options.split_commas(maxima):
+        if "=" in text or not choices:
+            choices.append([Limit.parse(text)])
+        else:
+            choices[-1].append(Limit.parse(f"{choices[-1][0].metric}={text}"))
+    return choices
+
+
+def _single(problem: Problem, output: str, flags: options.Flags) -> int:
+    format = written_format(output)
+    dumps(problem.start, format)  # refuses now, not after the search, if the ports cannot be written
+    for path in filter(None, (output, flags["checkpoint"])):
+        require_writable(path)
+        if os.path.realpath(path) == os.path.realpath(problem.start.source):
+            raise UsageError(f"{path} is the seed. Choose another file, so that it is not lost.")
+    with progress_bar(not flags["quiet"]) as update:
+
+        def show(at: Progress) -> None:
+            update(at.done, f"{problem.objective} {at.best_cost:,}, generation {at.generation:,}")
+
+        result = solve(problem, flags["generations"], flags["time"], format, flags["checkpoint"], flags["resume"], show)
+    result.save(output)
+    if result.interrupted:
+        say("interrupted: the best circuit so far is kept")
+    if not flags["quiet"]:
+        area, delay = circuit_costs(problem.start)
+        saving = f" ({100 * (result.area - area) / max(area, 1):+.1f}%)"
+        show_line((output, "bold"), f": area {area} -> {result.area}{saving}, delay {delay} -> {result.delay}")
+        show_line((", ".join(f"{metric} = {short_text(value)}" for metric, value in result.metrics.items()), "green"))
+        effort = f"{result.candidates:,} candidates in {result.generations:,} generations and {result.seconds:.1f} s"
+        show_line((f"{effort}, --seed {result.seed}; verified by {' and '.join(result.checked_by)}", "dim"))
+    return INTERRUPTED if result.interrupted else 0
+
+
+def _sweep(problem: Problem, choices: Choices, output: str, flags: options.Flags) -> int:
+    if extension(output) in EXTENSIONS or flags["checkpoint"] or flags["resume"]:
+        raise UsageError("a sweep writes a folder, and takes no checkpoint. Give -o a folder, such as front/.")
+    try:
+        os.makedirs(os.path.join(output, "runs"), exist_ok=True)
+    except OSError as error:
+        raise cannot_write(output, error) from None
+    sweep = Sweep(problem, flags["generations"], flags["time"], flags["format"])
+    runs, folder, codes = sweep.runs(choices, flags["repeats"]), SweepFolder(output, sweep), []
+    try:
+        with progress_bar(not flags["quiet"]) as update:
+            for done, (run, result) in enumerate(sweep.results(runs, flags["jobs"], flags["scheduler"]), 1):
+                update(done / len(runs), f"{done} of {len(runs)} runs")
+                if isinstance(result, BddevalError):
+                    say(f"error: {run.name}: {result}")
+                    codes.append(result.exit_code)
+                    continue
+                folder.add(run, result)
+                if result.interrupted:
+                    raise KeyboardInterrupt
+    except KeyboardInterrupt:
+        say("interrupted: the finished runs are kept")
+        codes = [INTERRUPTED]
+    front = folder.finish()
+    if find_spec("matplotlib"):
+        cost = "area" if problem.objective == "area" else "area times delay"
+        plot_front(folder.points(), folder.metric, cost, os.path.join(output, "pareto.svg"))
+    else:
+        show_notes(["there is no pareto.svg, since the plot extra is not installed"])
+    if not flags["quiet"]:
+        rows = [[str(point.cost), short_text(point.error), os.path.join(output, point.name)] for point in front]
+        show_table(
+            [problem.objective, folder.metric, "file"], rows, ">><", f"The Pareto set of {len(folder.results)} runs"
+        )
+    return worst_exit_code(codes)

@@ -1,0 +1,134 @@
+"""bddeval bench."""
+
+import json
+import os
+import sys
+from collections.abc import Sequence
+from importlib.util import find_spec
+from typing import Any
+
+import click
+
+from bddeval.analysis.metrics import canonical_metrics
+from bddeval.backends.registry import is_available
+from bddeval.cli import options
+from bddeval.cli.console import progress_bar, show_notes, show_table
+from bddeval.errors import LimitError, UsageError
+from bddeval.library.records import csv_line
+from bddeval.study.plots import plot_table
+from bddeval.study.tables import Table, evaluations_table, pair_table, study_tables
+from bddeval.study.timing import PAPER_ALGORITHMS, Grid, Timing, complete
+from bddeval.study.workload import candidates, trials
+from bddeval.support.atomic import cannot_write, write_atomically
+
+_WIDEST = 256
+
+
+@click.command("bench", short_help="Repeat the paper's timing study, or time one pair.")
+@click.argument("golden", type=options.PATH, required=False)
+@click.argument("candidate", type=options.PATH, required=False)
+@click.option("-m", "--metrics", default="wce,mae", metavar="NAME,...", help="Default: wce,mae.")
+@click.option("--algos", default=",".join([*PAPER_ALGORITHMS, "direct"]), metavar="NAME,...", help="Default: all.")
+@click.option("--backends", metavar="NAME,...", help="Default: those present of buddy, cudd and native.")
+@click.option("--widths", default="8,12,16,20,24,32", metavar="N,...", help="Default: 8,12,16,20,24,32.")
+@click.option("--runs", type=options.POSITIVE, default=3, metavar="N", help="For each width and sign. Default: 3.")
+@click.option("--generations", type=options.POSITIVE, default=2000, metavar="N", help="Of a run. Default: 2000.")
+@click.option("--samples", type=options.POSITIVE, default=3, metavar="N", help="Candidates from a run. Default: 3.")
+@click.option("--seed", type=click.IntRange(min=0), default=1, metavar="N", help="Of the runs. Default: 1.")
+@click.option("-o", "--output", type=options.PATH, help="Write each table as CSV, and its plot, to this folder.")
+@options.output_format
+@options.limits
+@options.pairing
+@options.reading
+def bench_command(golden: str | None, candidate: str | None, output: str | None, **flags: Any) -> None:
+    """Times the algorithms and backends on candidates from CGP runs, as the paper does, in about a minute.
+
+    Given two netlists, it times them on that pair alone. --timeout is for each evaluation, and is 5 s
+    in the study unless you set it.
+
+    \b
+    Examples:
+      bddeval bench -o study/
+      bddeval bench --widths 8,16 --backends buddy --runs 15 --samples 10
+      bddeval bench golden.v approx.v
+    """
+    if golden and not candidate:
+        raise UsageError("give two netlists, or none.")
+    present = [name for name in ("buddy", "cudd", "native") if is_available(name)] or ["python"]
+    backends = options.split_commas([flags["backends"] or ""]) or present
+    algos = options.split_commas([flags["algos"]]) or ["direct"]
+    grid = Grid(canonical_metrics(flags["metrics"]), algos, backends, options.evaluator_options(flags))
+    try:
+        os.makedirs(output or ".", exist_ok=True)
+    except OSError as error:
+        raise cannot_write(output or ".", error) from None
+    if golden and candidate:
+        reference, circuit = options.read_pair(golden, candidate, flags)
+        shown = saved = [pair_table(list(grid.time(reference, [circuit])))]
+    else:
+        grid = grid._replace(options={"timeout": flags["timeout"] or 5, "max_nodes": flags["max_nodes"]})
+        timings = _study(grid, flags)
+        shown = list(study_tables(_finished(timings), grid))
+        saved = [*shown, evaluations_table(timings)]
+    for index, table in enumerate(shown):
+        _show(table, flags["format"], index > 0)
+    if output:
+        _save(saved, shown, output)
+
+
+def _study(grid: Grid, flags: options.Flags) -> list[Timing]:
+    widths = options.split_commas([flags["widths"]])
+    if not widths or not all(text.isdecimal() and len(text) < 4 and 2 <= int(text) <= _WIDEST for text in widths):
+        raise UsageError(f"--widths takes numbers from 2 to {_WIDEST}, such as 8,16.")
+    signs = (False, True) if flags["signed"] is None else (flags["signed"],)
+    runs = [run for bits in widths for sign in signs for run in trials(int(bits), sign, flags["runs"], flags["seed"])]
+    timings: list[Timing] = []
+    with progress_bar() as update:
+        for done, run in enumerate(runs):
+            for timing in grid.time(run.golden, candidates(run, flags["generations"], flags["samples"]), run):
+                timings.append(timing)
+                update(done / len(runs), f"{run.bits} bits, from {run.adder}")
+    return timings
+
+
+def _finished(timings: Sequence[Timing]) -> list[Timing]:
+    finished = complete(timings)
+    if not finished:
+        raise LimitError("no candidate was measured by every algorithm. Raise --timeout or --generations.")
+    cases, kept = (len({timing[:3] for timing in chosen}) for chosen in (timings, finished))
+    if kept < cases:
+        show_notes(
+            [f"{cases - kept} of {cases} measurements met a limit with some algorithm, and are left out for all"]
+        )
+    return finished
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:,.0f}" if value >= 1000 else f"{value:.3g}"
+    return f"{value:,}" if isinstance(value, int) else str(value)
+
+
+def _show(table: Table, format: str | None, follows: bool) -> None:
+    if format == "json":
+        for row in table.rows:
+            print(json.dumps({"table": table.name, **dict(zip(table.columns, row, strict=True))}))
+    elif format == "csv":
+        sys.stdout.write("\n" * follows + _csv(table))
+    else:
+        sys.stdout.write("\n" * follows)
+        align = "".join("<" if isinstance(value, str) else ">" for value in table.rows[0])
+        show_table(table.columns, [list(map(_cell, row)) for row in table.rows], align, table.title)
+
+
+def _csv(table: Table) -> str:
+    return "".join(map(csv_line, [table.columns, *table.rows]))
+
+
+def _save(tables: Sequence[Table], plotted: Sequence[Table], folder: str) -> None:
+    for table in tables:
+        write_atomically(os.path.join(folder, f"{table.name}.csv"), _csv(table))
+    if not find_spec("matplotlib"):
+        return show_notes(["there are no plots, since the plot extra is not installed"])
+    for table in plotted:
+        plot_table(table, os.path.join(folder, f"{table.name}.png"))

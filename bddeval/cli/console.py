@@ -1,0 +1,111 @@
+"""Output: rich on a terminal, and plain text elsewhere. Nothing from a user's file is ever read as markup."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from time import monotonic
+from typing import TYPE_CHECKING
+
+from bddeval.support.text import printable
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+_PROGRESS_DELAY = 0.4  # seconds; a quick run shows no bar and does not import one
+_MOST_NOTES = 1000
+
+
+def say(message: str) -> None:
+    sys.stderr.write(printable(message) + "\n")
+
+
+def show_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        say(f"note: {note}")
+
+
+class NotesOnce:
+    """Shows a note that many circuits share for the first of them only."""
+
+    def __init__(self) -> None:
+        self.seen: set[str] = set()
+
+    def show(self, candidate: str, notes: Iterable[str]) -> None:
+        for note in notes:
+            gist = note.removeprefix(f"{candidate}: ")
+            kind = gist.partition(" cells ")[0].partition(", which ")[2] or gist.partition(" cells ")[0]
+            if kind not in self.seen and len(self.seen) < _MOST_NOTES:
+                self.seen.add(kind)
+                say(f"note: {candidate}: {gist}")
+
+
+def show_line(*parts: str | tuple[str, str]) -> None:
+    """A part is text, or text and a style."""
+    pairs = [(part, "") if isinstance(part, str) else part for part in parts]
+    if not sys.stdout.isatty():
+        print(printable("".join(text for text, _ in pairs)))
+        return
+    from rich import get_console
+    from rich.text import Text
+
+    get_console().print(Text.assemble(*((printable(text), style) for text, style in pairs)), soft_wrap=True)
+
+
+def show_table(columns: Sequence[str], rows: Iterable[Sequence[str]], align: str, title: str = "") -> None:
+    """`align` has < or > for each column."""
+    cells = [[printable(cell) for cell in row] for row in (columns, *rows)]
+    if title:
+        show_line((title, "bold"))
+    if not sys.stdout.isatty():
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        for row in cells:
+            print("  ".join(f"{cell:{a}{w}}" for cell, a, w in zip(row, align, widths, strict=True)).rstrip())
+        return
+    from rich import box, get_console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.ROUNDED, border_style="dim")
+    for name, side in zip(cells[0], align, strict=True):
+        table.add_column(Text(name), justify="right" if side == ">" else "left", overflow="fold")
+    for row in cells[1:]:
+        table.add_row(*map(Text, row))
+    get_console().print(table)
+
+
+@contextmanager
+def progress_bar(enabled: bool = True) -> Iterator[Callable[[float, str], None]]:
+    """Gives a function that takes the fraction done and a caption."""
+    start = monotonic()
+    shown: list[Progress] = []
+    enabled = enabled and sys.stderr.isatty()
+
+    def update(done: float, caption: str) -> None:
+        if enabled and not shown and monotonic() - start > _PROGRESS_DELAY:
+            shown.append(_new_bar())
+            shown[0].start()
+        for bar in shown:
+            bar.update(bar.task_ids[0], completed=done, description=printable(caption))
+
+    try:
+        yield update
+    finally:
+        for bar in shown:
+            bar.stop()
+
+
+def _new_bar() -> "Progress":
+    from rich import get_console, progress
+    from rich.console import Console
+
+    columns = progress.BarColumn(24), progress.TaskProgressColumn(), progress.TimeRemainingColumn()
+    caption = progress.TextColumn("{task.description}", markup=False)
+    # On one terminal, results and the bar must share a console, or they would write over each other.
+    console = get_console() if sys.stdout.isatty() else Console(stderr=True)
+    bar = progress.Progress(*columns, caption, console=console, transient=True, redirect_stdout=sys.stdout.isatty())
+    bar.add_task("", total=1)
+    return bar
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds:.2f} s" if seconds >= 1 else f"{1000 * seconds:.3f} ms"

@@ -1,0 +1,65 @@
+"""bddeval dist."""
+
+import json
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+import click
+
+from bddeval.algorithms.distribution import Bin
+from bddeval.analysis.settings import MOST_BINS
+from bddeval.cli import options
+from bddeval.cli.console import show_line, show_table
+from bddeval.cli.measure import describe_method, measure_pair
+from bddeval.library.plots import plot_distribution
+from bddeval.library.records import csv_line
+from bddeval.support.figures import require_plotting
+from bddeval.support.numbers import decimal_text, exact_text, rounded_text
+
+_BAR = 32
+
+
+@click.command("dist", short_help="The exact distribution of the error.")
+@click.argument("golden", type=options.PATH)
+@click.argument("candidate", type=options.PATH)
+@click.option("--bins", type=click.IntRange(2, MOST_BINS), default=32, metavar="N", help="Most bins. Default: 32.")
+@click.option("--plot", type=options.PATH, help="Draw it in this .svg or .png file.")
+@options.output_format
+@options.evaluation
+def dist_command(golden: str, candidate: str, bins: int, plot: str | None, **flags: Any) -> None:
+    """The exact distribution of candidate minus golden: single values if they are few, and else bins.
+
+    \b
+    Examples:
+      bddeval dist exact:add approx.v
+      bddeval dist golden.v approx.v --bins 256 --plot errors.svg
+    """
+    if plot:
+        require_plotting(plot)
+    result, _ = measure_pair(golden, candidate, [], flags, bins)
+    found = result.distribution or []
+    if plot:
+        plot_distribution(found, f"{result.candidate.label} against {result.golden.label}", plot)
+    if flags["format"] == "json":
+        print(json.dumps(result.as_dict()))
+    elif flags["format"] == "csv":
+        sys.stdout.write(csv_line(["low", "high", "count", "probability"]))
+        for low, high, share in found:
+            sys.stdout.write(
+                csv_line([*map(exact_text, (low, high)), *map(decimal_text, (share * 2**result.inputs, share))])
+            )
+    else:
+        _histogram(found)
+        show_line((describe_method(result), "dim"))
+
+
+def _histogram(bins: Sequence[Bin]) -> None:
+    tallest, rows = max(b.probability for b in bins), []
+    has_blocks = sys.stdout.isatty() and sys.stdout.encoding.lower().startswith("utf")
+    for low, high, share in bins:
+        whole, eighths = divmod(max(1, round(8 * _BAR * share / tallest)), 8)
+        bar = "█" * whole + " ▏▎▍▌▋▊▉"[eighths].strip() if has_blocks else "#" * whole or "."
+        errors = exact_text(low) if low == high else f"{exact_text(low)} to {exact_text(high)}"
+        rows.append([errors, f"{rounded_text(100 * share, 4)}%", bar])
+    show_table(["error", "inputs", ""], rows, ">><")

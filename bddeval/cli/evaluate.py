@@ -1,0 +1,113 @@
+"""bddeval eval."""
+
+import sys
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import closing, nullcontext
+from fractions import Fraction
+from typing import Any
+
+import click
+
+from bddeval.cli import options
+from bddeval.cli.console import say, show_line
+from bddeval.cli.many import Run, worst_exit_code
+from bddeval.errors import UsageError
+from bddeval.formats.source import extension
+from bddeval.library.batch import Row
+from bddeval.library.pareto import Point
+from bddeval.library.plots import plot_front
+from bddeval.library.records import csv_columns, csv_line, record_line
+from bddeval.library.result_file import ResultFile
+from bddeval.support.figures import require_plotting
+from bddeval.support.numbers import decimal_text, short_text
+from bddeval.support.text import counted
+
+_COLUMN = 14
+
+
+@click.command("eval", short_help="Several metrics, for files or whole folders.")
+@click.argument("golden", type=options.PATH)
+@click.argument("candidates", type=options.PATH, nargs=-1)
+@click.option("-m", "--metrics", multiple=True, metavar="NAME,...", help="Default: wce,mae,er.")
+@options.output_format
+@options.quiet
+@click.option("-o", "--output", type=options.PATH, help="Write the rows to this .csv or .jsonl file.")
+@click.option("--resume", is_flag=True, help="Keep the rows that --output already has, and add the rest.")
+@click.option("--plot", type=options.PATH, help="Draw the first metric against gates, in a .svg or .png file.")
+@options.workers
+@options.evaluation
+def eval_command(golden: str, candidates: Sequence[str], output: str | None, plot: str | None, **flags: Any) -> None:
+    """Measures every candidate: files, folders, files of many chromosomes, or paths on standard input.
+
+    \b
+    Metrics: wce mae er me mse whd mhd wcre mre
+    \b
+    Examples:
+      bddeval eval exact:add adders/
+      find . -name '*.blif' | bddeval eval golden.v --metrics wce,mse --format json
+      bddeval eval exact:mul multipliers/ -o results.csv --resume --plot front.svg
+    """
+    if flags["resume"] and not output:
+        raise UsageError("--resume needs --output FILE.")
+    if plot:
+        require_plotting(plot)
+    run = Run(golden, candidates, options.split_commas(flags["metrics"]) or ["wce", "mae", "er"], flags)
+    metrics = run.batch.metrics
+    file = _result_file(output, run, flags) if output and output != "-" else None
+    codes, points = (file.exit_codes, file.points) if file else (Counter[int](), [])
+    printer = _Printer("quiet" if flags["quiet"] else flags["format"] or "text", metrics)
+    with closing(file) if file else nullcontext():
+        for row in run.rows(file.remaining if file else iter):
+            codes[row.error.exit_code if row.error else 0] += 1
+            if row.error:
+                say(
+                    f"error: {row.error}" if row.candidate in str(row.error) else f"error: {row.candidate}: {row.error}"
+                )
+            elif plot:
+                points.append(Point(row.record["gates"], abs(Fraction(row.metrics[metrics[0]])), row.candidate))
+            file.write(row.record) if file else printer.write(row)
+    if plot:
+        plot_front(points, metrics[0], "two-input gates", plot)
+    if failed := codes.total() - codes[0]:
+        say(f"{failed:,} of {counted(codes.total(), 'circuit')} could not be measured")
+    elif file and not flags["quiet"]:
+        say(f"{output} has {counted(codes.total(), 'row')}")
+    click.get_current_context().exit(worst_exit_code(codes))
+
+
+def _result_file(path: str, run: Run, flags: options.Flags) -> ResultFile:
+    if flags["format"] == "text":
+        raise UsageError("--output writes csv or json. For the text table, redirect standard output.")
+    format = flags["format"] or ("json" if extension(path) in (".json", ".jsonl", ".ndjson") else "csv")
+    file = ResultFile(path, format, run.batch.golden.label, run.batch.metrics)
+    if flags["resume"]:
+        file.resume(flags["signed"])
+    return file
+
+
+class _Printer:
+    """The name comes last in the table, so that rows line up without waiting for the longest."""
+
+    def __init__(self, format: str, metrics: Sequence[str]) -> None:
+        self.format, self.metrics, self.started = format, metrics, False
+
+    def write(self, row: Row) -> None:
+        if not self.started and self.format == "csv":
+            sys.stdout.write(csv_line(csv_columns(self.metrics)))
+        if not self.started and self.format == "text":
+            show_line((self._line([*self.metrics, "gates", "engine"], "candidate"), "bold"))
+        self.started = True
+        if self.format == "quiet":
+            print(*("error" if row.error else decimal_text(row.metrics[metric]) for metric in self.metrics), sep="\t")
+        elif self.format != "text":
+            sys.stdout.write(record_line(row.record, self.format, self.metrics))
+        elif row.error:
+            show_line((self._line([*["error"] * len(self.metrics), "", ""], row.candidate), "red"))
+        else:
+            values = [short_text(row.metrics[metric], _COLUMN - 2) for metric in self.metrics]
+            show_line(self._line([*values, str(row.record["gates"]), row.record["engine"]], row.candidate))
+        sys.stdout.flush()
+
+    def _line(self, cells: Sequence[str], name: str) -> str:
+        return " ".join(cell.rjust(_COLUMN - 2) for cell in cells[:-2]) + f" {cells[-2]:>7}  {cells[-1]:6}  {name}"

@@ -1,0 +1,60 @@
+"""bddeval generate."""
+
+import sys
+from typing import Any
+
+import click
+
+from bddeval.circuit.generators import KINDS, generate
+from bddeval.cli import options
+from bddeval.errors import UsageError
+from bddeval.formats.writing import WRITTEN_FORMATS, dumps, save, written_format
+
+_PARAMETERS = {
+    "lower": "trunc, loa: the low bits that are not added. Default: half.",
+    "block": "cla, cska, eta2, gear (R): the bits in a block. Default: up to 4.",
+    "window": "aca: the bits that each sum bit sees, its own included. Default: up to 8.",
+    "predict": "gear (P): the bits below a block that predict its carry. Default: up to 4.",
+}
+
+_HELP = """Writes an adder, a subtractor or a multiplier, with inputs a and b and the output y.
+
+\b
+Kinds:
+{kinds}
+
+\b
+Examples:
+  bddeval generate rca --bits 16 -o rca16.v
+  bddeval generate loa --bits 16 --lower 6 --signed -o loa16.blif
+  bddeval generate gear --bits 32 --block 4 --predict 8 | bddeval wce exact:add -
+""".format(kinds="\n".join(f"  {name:6} {kind.summary}" for name, kind in KINDS.items()))
+
+
+def _parameter_options(command: Any) -> Any:
+    for name, text in reversed(_PARAMETERS.items()):
+        command = click.option(f"--{name}", type=int, metavar="N", help=text)(command)
+    return command
+
+
+@click.command("generate", help=_HELP, short_help="Write an exact or a classic approximate circuit.")
+@click.argument("kind", type=click.Choice(list(KINDS)), metavar="KIND")
+@click.option("--bits", type=int, required=True, metavar="N", help="The width of each operand.")
+@click.option("--signed/--unsigned", default=False, help="Two's complement operands and result.")
+@_parameter_options
+@click.option("-o", "--output", type=options.PATH, default="-", help="A .v, .blif or .cgp file. Default: print it.")
+@click.option("--format", type=click.Choice(WRITTEN_FORMATS), help="For standard output. Default: verilog.")
+def generate_command(kind: str, bits: int, signed: bool, output: str, format: str | None, **given: int | None) -> None:
+    parameters = {name: value for name, value in given.items() if value is not None}
+    circuit = generate(kind, bits, signed=signed, **parameters)
+    flags = "".join(f" --{name} {value}" for name, value in (KINDS[kind].defaults(bits) | parameters).items())
+    summary = KINDS[kind].summary
+    header = [
+        f"{summary[0].upper()}{summary[1:]}, from: bddeval generate {kind} --bits {bits}{flags}{' --signed' * signed}"
+    ]
+    if output == "-":
+        sys.stdout.write(dumps(circuit, format or "verilog", header))
+    elif format not in (None, written_format(output)):
+        raise UsageError(f"{output} does not have the extension of {format}. Leave out --format.")
+    else:
+        save(circuit, output, header)

@@ -1,0 +1,118 @@
+"""bddeval inspect."""
+
+import json
+from collections.abc import Iterator
+from itertools import groupby
+from typing import Any
+
+import click
+
+from bddeval.analysis.pairing import Pairing, pair
+from bddeval.circuit.graph import Circuit
+from bddeval.circuit.ports import Word, bit_labels
+from bddeval.cli import options
+from bddeval.cli.console import show_line, show_notes, show_table
+from bddeval.formats.reading import read_file, require_parameters
+from bddeval.support.text import counted
+
+
+@click.command("inspect", short_help="What was read: ports, gates and depth.")
+@click.argument("file", type=options.PATH)
+@click.argument("candidate", type=options.PATH, required=False)
+@click.option("--format", type=click.Choice(["text", "json"]), help="Default: text.")
+@options.pairing
+@options.reading
+def inspect_command(file: str, candidate: str | None, **flags: Any) -> None:
+    """Shows the top module, port words, bit order, gates and depth of FILE.
+
+    With a CANDIDATE, FILE is the golden circuit, and it shows how their ports pair.
+
+    \b
+    Examples:
+      bddeval inspect adder.v -P WIDTH=16
+      bddeval inspect golden.v approx.blif
+    """
+    as_json = flags["format"] == "json"
+    if candidate is None:
+        settings = options.read_settings(flags)
+        circuit = require_parameters(read_file(file, settings), settings)
+        return print(json.dumps(_record(circuit))) if as_json else _show(circuit)
+    golden, circuit = options.read_pair(file, candidate, flags)
+    files = [c for c in (golden, circuit) if isinstance(c, Circuit)]
+    for each in () if as_json else files:  # first, since they explain a refusal
+        _show(each)
+        print()
+    settings_given = options.pairing_options(flags)
+    pairing = pair(golden, circuit, settings_given["signed"], settings_given["map"], settings_given["outputs"])
+    if as_json:
+        print(json.dumps(_pairing_record(pairing, circuit)))
+    else:
+        title = f"Pairing, with {'signed' if pairing.signed else 'unsigned'} outputs"
+        show_table(["", "golden", "candidate"], _pairing_rows(pairing, circuit), "<<<", title)
+        show_notes(pairing.notes)
+
+
+def _record(circuit: Circuit) -> dict[str, Any]:
+    def words(side: tuple[Word, ...]) -> list[dict[str, Any]]:
+        return [{"name": w.name, "width": w.width, "signed": w.signed, "bits": list(w.labels)} for w in side]
+
+    return {
+        "file": circuit.label,
+        "top": circuit.name,
+        "inputs": words(circuit.inputs),
+        "outputs": words(circuit.outputs),
+        "gates": circuit.gate_count,
+        "depth": circuit.depth,
+        "notes": list(circuit.notes),
+    }
+
+
+def _show(circuit: Circuit) -> None:
+    facts = f": top module {circuit.name}, {counted(circuit.gate_count, 'gate')}, depth {circuit.depth}"
+    show_line((circuit.label, "bold"), facts)
+    rows = [
+        [direction + " signed" * word.signed, word.name, str(word.width), word.labels[-1], word.labels[0]]
+        for direction, words in (("input", circuit.inputs), ("output", circuit.outputs))
+        for word in words
+    ]
+    show_table(["port", "word", "bits", "top bit", "lowest bit"], rows, "<<><<")
+    show_notes(f"{circuit.label}: {note}" for note in circuit.notes)
+
+
+def _pairing_record(pairing: Pairing, candidate: Circuit) -> dict[str, Any]:
+    golden = pairing.golden
+    ours, our_outputs, their_outputs = map(bit_labels, (golden.inputs, golden.outputs, candidate.outputs))
+    return {
+        "golden": _record(golden),
+        "candidate": _record(candidate),
+        "inputs": [
+            [ours[source], label] for source, label in zip(pairing.sources, bit_labels(candidate.inputs), strict=True)
+        ],
+        "golden_outputs": [our_outputs[position] for position in pairing.golden_outputs],
+        "candidate_outputs": [their_outputs[position] for position in pairing.candidate_outputs],
+        "signed": pairing.signed,
+        "notes": list(pairing.notes),
+    }
+
+
+def _pairing_rows(pairing: Pairing, candidate: Circuit) -> Iterator[list[str]]:
+    golden, targets = pairing.golden, {source: position for position, source in enumerate(pairing.sources)}
+    for word in golden.inputs:
+        yield ["input", str(word), _spell([targets[position] for position in word.positions], candidate.inputs)]
+    yield [
+        "output",
+        _spell(pairing.golden_outputs, golden.outputs),
+        _spell(pairing.candidate_outputs, candidate.outputs),
+    ]
+
+
+def _spell(positions: Any, words: tuple[Word, ...]) -> str:
+    """From the top bit down, with neighbours in one word joined as a range."""
+    places = {position: (word, rank) for word in words for rank, position in enumerate(word.positions)}
+    ranked = [places[position] for position in reversed(positions)]
+    parts = []
+    for (word, _), members in groupby(enumerate(ranked), lambda item: (item[1][0], item[0] + item[1][1])):
+        ranks = [rank for _, (_, rank) in members]
+        whole = f"{word.name}[{word.indices[ranks[0]]}:{word.indices[ranks[-1]]}]" if len(ranks) > 1 else ""
+        parts.append(whole or word.labels[ranks[0]])
+    return ", ".join(parts)

@@ -1,0 +1,95 @@
+"""The command group, and the one place where errors become messages and exit codes."""
+
+import os
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+
+from bddeval import __version__
+from bddeval.cli.console import say
+from bddeval.errors import BddevalError, LimitError
+
+INTERRUPTED, INTERNAL_FAULT, BROKEN_PIPE = 130, 70, 141
+
+# Each command's module is imported only when it runs, which keeps the start quick.
+_MODULES = {
+    "wce": "measure",
+    "mae": "measure",
+    "eval": "evaluate",
+    "check": "check",
+    "dist": "dist",
+    "inspect": "inspect",
+    "generate": "generate",
+    "approximate": "approximate",
+    "bench": "bench",
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_MODULES)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _MODULES:
+            return None
+        command: click.Command = getattr(import_module(f"bddeval.cli.{_MODULES[cmd_name]}"), f"{cmd_name}_command")
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            try:
+                return super().invoke(ctx)
+            finally:
+                sys.stdout.flush()
+        except (click.ClickException, click.exceptions.Exit):
+            raise
+        except BrokenPipeError:
+            _discard_output()
+            code = BROKEN_PIPE if ctx.invoked_subcommand == "check" else 0  # an unfinished gate must not pass
+        except KeyboardInterrupt:
+            code = _stop("interrupted", INTERRUPTED)
+        except BddevalError as error:
+            code = _stop(f"error: {error}", error.exit_code)
+        except MemoryError:
+            code = _stop("error: the memory ran out. Lower --max-nodes.", LimitError.exit_code)
+        except OSError as error:
+            _discard_output()
+            code = _stop(f"error: {error}", BddevalError.exit_code)
+        except Exception as error:
+            if os.environ.get("BDDEVAL_DEBUG"):
+                raise
+            code = _stop(f"internal error: {error!r}. Please report it; BDDEVAL_DEBUG=1 shows where.", INTERNAL_FAULT)
+        ctx.exit(code)
+
+
+def _stop(message: str, code: int) -> int:
+    say(message)
+    return code
+
+
+def _discard_output() -> None:
+    """Or Python would try to flush it again at exit, and complain."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+@click.group(
+    "bddeval", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+)
+@click.version_option(__version__, prog_name="bddeval", message="%(prog)s %(version)s")
+def main() -> None:
+    """Tells exactly how wrong an approximate circuit is.
+
+    \b
+    Examples:
+      bddeval wce golden.v approx.v
+      bddeval eval exact:add adders/ --metrics wce,mae,er
+      bddeval check exact:add adders/ --max wce=8
+
+    \b
+    Exit codes: 0 done, 1 a check failed, 2 bad usage or input,
+    3 a limit was reached, 130 interrupted.
+    """
+    if reconfigure := getattr(sys.stdout, "reconfigure", None):
+        reconfigure(errors="backslashreplace")

@@ -1,0 +1,42 @@
+"""What eval and check share: from their arguments to a stream of rows."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from bddeval.cli import options
+from bddeval.cli.console import NotesOnce, progress_bar
+from bddeval.errors import UsageError
+from bddeval.formats.source import STANDARD_INPUT
+from bddeval.library.batch import Batch, Row
+from bddeval.library.discovery import Discovery, Job
+
+
+class Run:
+    def __init__(
+        self, golden: str, candidates: Sequence[str], metrics: Sequence[str], flags: options.Flags, claims: bool = False
+    ) -> None:
+        if not candidates and (sys.stdin is None or sys.stdin.isatty()):
+            raise UsageError("name the candidates: files, folders, or - for a list on standard input.")
+        self.paths, self.flags = candidates or [STANDARD_INPUT], flags
+        reading, settings = options.read_settings(flags), options.evaluator_options(flags)
+        self.batch = Batch(options.read_golden(golden, flags, self.paths), metrics, reading, settings, claims)
+        self.jobs = Discovery(self.paths, reading)
+
+    def rows(self, choose: Callable[[Iterable[Job]], Iterator[Job]] = iter) -> Iterator[Row]:
+        if next(iter(self.jobs), None) is None:
+            raise UsageError("standard input lists no candidates. Check the command that feeds it.")
+        shows_progress = sys.stderr.isatty() and not self.flags["quiet"]
+        total = max(1, sum(1 for _ in choose(self.jobs))) if shows_progress else 1
+        notes, done = NotesOnce(), 0
+        with progress_bar(shows_progress) as update:
+            self.batch.options["progress"] = lambda part: update((done + part) / total, f"{done:,} of {total:,}")
+            for row in self.batch.rows(choose(self.jobs), self.flags["jobs"], self.flags["scheduler"]):
+                notes.show(row.candidate, row.record.get("notes", ()))
+                yield row
+                done += 1
+                update(done / total, f"{done:,} of {total:,}")
+
+
+def worst_exit_code(codes: Iterable[int]) -> int:
+    """A failed check outranks bad input, which outranks a limit."""
+    return min((code for code in codes if code), default=0)

@@ -1,0 +1,97 @@
+"""bddeval wce and bddeval mae."""
+
+import sys
+from collections.abc import Sequence
+from time import perf_counter
+from typing import Any
+
+import click
+
+from bddeval.analysis.evaluator import evaluate
+from bddeval.analysis.result import Result
+from bddeval.cli import options
+from bddeval.cli.console import duration, progress_bar, show_line, show_notes, show_table
+from bddeval.errors import TimeLimitError
+from bddeval.support.numbers import decimal_text, exact_text, rounded_text, short_text
+
+_EXAMPLES = """
+    GOLDEN is a netlist, or exact:add, exact:sub or exact:mul. A netlist is Verilog, BLIF, AIGER or CGP,
+    and - is standard input.
+
+    \b
+    Examples:
+      bddeval {metric} golden.v approx.v
+      bddeval {metric} golden.v approx.v --algo noabs --backend cudd
+      bddeval {metric} exact:add mapped.blif --lib cells.genlib --signed -q
+    """
+
+
+def measure_pair(
+    golden_path: str, candidate_path: str, metrics: Sequence[str], flags: options.Flags, bins: int | None = None
+) -> tuple[Result, float]:
+    """The result, and the seconds that reading took."""
+    start, settings = perf_counter(), options.evaluator_options(flags)
+    golden, candidate = options.read_pair(golden_path, candidate_path, flags)
+    read_seconds, timeout = perf_counter() - start, flags["timeout"]
+    settings["timeout"] = timeout and max(timeout - read_seconds, 1e-3)
+    with progress_bar(not flags.get("quiet") and flags["format"] != "json") as update:
+        try:
+            result = evaluate(
+                golden, candidate, metrics, bins=bins, progress=lambda x: update(x, "simulating"), **settings
+            )
+        except TimeLimitError:
+            raise TimeLimitError(
+                f"the time limit of {timeout:g} s passed before the exact answer. Raise --timeout."
+            ) from None
+    show_notes(result.notes)
+    return result, read_seconds
+
+
+def describe_method(result: Result) -> str:
+    how = f"{result.algo} on {result.backend}" if result.engine == "bdd" else f"every input, {result.backend}"
+    sign = "signed" if result.signed else "unsigned"
+    return f"{result.inputs} inputs, {result.outputs} {sign} outputs; engine {result.engine} ({how})"
+
+
+def _show(result: Result, metric: str, read_seconds: float) -> None:
+    value = result.metrics[metric]
+    shown = short_text(value)
+    exact = f" (exactly {exact_text(value)})" if shown.startswith("~") else ""
+    share = f", {rounded_text(result.percent(metric), 4)}% of the output range"
+    show_line((f"{metric.upper()} = {shown}", "bold green"), exact, share)
+    if value and (witness := result.witness):
+        inputs = " ".join(f"{name}={exact_text(number)}" for name, number in witness.inputs.items())
+        show_line(f"at {inputs}: golden {exact_text(witness.golden)}, candidate {exact_text(witness.candidate)}")
+    phases = result.phases
+    total = sum(phase.seconds for phase in phases.values()), sum(phase.nodes for phase in phases.values())
+    rows = [[name, duration(seconds), f"{nodes:,}"] for name, (seconds, nodes) in [*phases.items(), ("total", total)]]
+    show_table(["phase", "time", "nodes"], rows, "<>>")
+    show_line((f"{describe_method(result)}; files read in {duration(read_seconds)}", "dim"))
+
+
+def _command(metric: str, summary: str) -> click.Command:
+    @click.command(metric, help=f"{summary}\n{_EXAMPLES.format(metric=metric)}", short_help=summary)
+    @click.argument("golden", type=options.PATH)
+    @click.argument("candidate", type=options.PATH)
+    @options.output_format
+    @options.quiet
+    @options.evaluation
+    def command(golden: str, candidate: str, **flags: Any) -> None:
+        result, read_seconds = measure_pair(golden, candidate, [metric], flags)
+        if flags["quiet"]:
+            _ = result.witness  # checks the value
+            print(decimal_text(result.metrics[metric]))
+        elif flags["format"] in ("json", "csv"):
+            from bddeval.library.records import csv_columns, csv_line, record_line
+
+            header = csv_line(csv_columns([metric])) if flags["format"] == "csv" else ""
+            record = result.as_dict() | {"read_seconds": round(read_seconds, 9)}
+            sys.stdout.write(header + record_line(record, flags["format"], [metric]))
+        else:
+            _show(result, metric, read_seconds)
+
+    return command
+
+
+wce_command = _command("wce", "The worst-case error, and an input that reaches it.")
+mae_command = _command("mae", "The mean absolute error over all inputs.")

@@ -1,0 +1,141 @@
+"""The options that commands share, and what they turn into."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
+
+import click
+
+from bddeval.analysis.metrics import ALGORITHMS, ENGINES
+from bddeval.backends.registry import BACKENDS
+from bddeval.circuit.exact import PREFIX, Exact
+from bddeval.circuit.graph import Circuit
+from bddeval.errors import UsageError
+from bddeval.formats.options import FORMATS, FRONTENDS, ReadOptions
+from bddeval.formats.reading import read_file, read_options, require_parameters
+from bddeval.formats.source import STANDARD_INPUT
+from bddeval.support.alarm import alarm
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+Flags = dict[str, Any]
+
+PATH = click.Path(allow_dash=True, readable=False)
+POSITIVE = click.IntRange(min=1)
+
+
+class _Seconds(click.ParamType):  # type: ignore[type-arg]
+    name = "seconds"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        seconds: float = click.FLOAT.convert(value, param, ctx)
+        if not seconds > 0:  # nan too
+            self.fail("it must be above 0.", param, ctx)
+        return seconds
+
+
+SECONDS = _Seconds()
+
+
+def _group(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+reading = _group(
+    click.option("--top", metavar="MODULE", help="Top module of the candidate."),
+    click.option("--golden-top", metavar="MODULE", help="Top module of the golden file."),
+    click.option("--lib", type=PATH, multiple=True, help="Cells: Verilog file or folder, genlib or Liberty. Repeats."),
+    click.option("-P", "parameters", metavar="NAME=VALUE", multiple=True, help="Set a parameter of the top module."),
+    click.option("-D", "defines", metavar="NAME[=VALUE]", multiple=True, help="Define a Verilog macro."),
+    click.option("-I", "include", type=PATH, multiple=True, help="Folder to search for `include."),
+    click.option("--undriven", type=click.Choice(["0", "1"]), help="Tie undriven and x bits to this value."),
+    click.option("--frontend", type=click.Choice(FRONTENDS), default="builtin", help="What reads Verilog."),
+    click.option("--input-format", type=click.Choice(FORMATS), help="Default: by extension, else by content."),
+)
+pairing = _group(
+    click.option("--signed/--unsigned", default=None, help="Two's complement outputs. Default: as declared."),
+    click.option("--map", "port_map", metavar="GOLDEN=CANDIDATE", multiple=True, help="Pair two ports. Repeats."),
+    click.option("--outputs", metavar="NAME,...", help="The output words, top word first."),
+)
+limits = _group(
+    click.option("--timeout", type=SECONDS, help="Time limit for each circuit."),
+    click.option("--max-nodes", type=POSITIVE, metavar="N", help="BDD node limit. Default: about 2 GB."),
+)
+method = _group(
+    click.option("--algo", type=click.Choice(ALGORITHMS), help="BDD algorithm. Default: direct."),
+    click.option("--backend", type=click.Choice(["auto", *BACKENDS]), default="auto", help="BDD package."),
+    click.option("--engine", type=click.Choice(ENGINES), default="auto", help="BDDs, or simulation of every input."),
+    click.option(
+        "--order", default="auto", metavar="ORDER", help="auto, interleave, declared, or inputs from the top."
+    ),
+    click.option("--reorder", is_flag=True, help="Reorder variables dynamically (cudd and buddy)."),
+    click.option("--threads", type=POSITIVE, metavar="N", help="Threads for simulation. Default: all cores."),
+)
+evaluation = _group(method, pairing, reading, limits)
+workers = _group(
+    click.option(
+        "-j", "--jobs", type=click.IntRange(1, 1024), metavar="N", help="Worker processes. Default: all cores."
+    ),
+    click.option("--scheduler", metavar="ADDRESS", help="Send the work to this Dask scheduler."),
+)
+output_format = click.option("--format", type=click.Choice(["text", "json", "csv"]), help="Default: text.")
+quiet = click.option("-q", "--quiet", is_flag=True, help="Print only the values.")
+
+
+def split_commas(values: Iterable[str]) -> list[str]:
+    return [part.strip() for value in values for part in value.split(",") if part.strip()]
+
+
+def _assignments(texts: Iterable[str], option: str, default: str | None = None) -> dict[str, str]:
+    result: dict[str, str] = {}
+    for text in texts:
+        name, equals, value = text.partition("=")
+        if not name or (default is None and not value):
+            raise UsageError(f"{option} {text}: write it as NAME=VALUE.")
+        if result.setdefault(name, value if equals or default is None else default) != (value if equals else default):
+            raise UsageError(f"{option} gives {name} two values. Keep one.")
+    return result
+
+
+def read_settings(flags: Flags) -> ReadOptions:
+    return read_options(
+        top=flags["top"],
+        lib=flags["lib"],
+        parameters=_assignments(flags["parameters"], "-P"),
+        defines=_assignments(flags["defines"], "-D", "1"),
+        include=flags["include"],
+        undriven=None if flags["undriven"] is None else int(flags["undriven"]),
+        frontend=flags["frontend"],
+        format=flags["input_format"],
+    )
+
+
+def pairing_options(flags: Flags) -> Flags:
+    port_map = _assignments(split_commas(flags["port_map"]), "--map")
+    return {"signed": flags["signed"], "map": port_map, "outputs": split_commas([flags["outputs"] or ""])}
+
+
+def evaluator_options(flags: Flags) -> Flags:
+    names = ("algo", "backend", "engine", "order", "reorder", "threads", "timeout", "max_nodes")
+    return pairing_options(flags) | {name: flags[name] for name in names if name in flags}
+
+
+def read_golden(path: str, flags: Flags, candidates: Iterable[str]) -> Circuit | Exact:
+    if path == STANDARD_INPUT and STANDARD_INPUT in candidates:
+        raise UsageError("only one of the golden and the candidate can come from standard input.")
+    if path.startswith(PREFIX):
+        return Exact(path.removeprefix(PREFIX))
+    with alarm(flags.get("timeout"), f"reading {path}"):
+        return read_file(path, read_settings(flags)._replace(top=flags["golden_top"]))
+
+
+def read_pair(golden_path: str, candidate_path: str, flags: Flags) -> tuple[Circuit | Exact, Circuit]:
+    if candidate_path.startswith(PREFIX):
+        raise UsageError(f"{candidate_path} can only be the golden circuit. Put it first.")
+    with alarm(flags.get("timeout"), "reading the files"):
+        golden, settings = read_golden(golden_path, flags | {"timeout": None}, [candidate_path]), read_settings(flags)
+        candidate = read_file(candidate_path, settings)
+    return golden, require_parameters(candidate, settings, getattr(golden, "parameters", ()))

@@ -1,0 +1,98 @@
+"""The figures in a file's header, such as `// MAE = 8.0`, and whether they are true.
+
+The conventions are EvoApproxLib's; docs/libraries.md states them.
+"""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from bddeval.analysis.metrics import ALIASES, METRICS, MRE_TOLERANCE
+from bddeval.support.numbers import Number, decimal_text, parse_number, rounded_text
+
+_CLAIM = re.compile(r"^[ \t]*(?://+|#+|/?\*+)[ \t]*([A-Za-z][A-Za-z0-9_]*)[ \t]*(%?)[ \t]*=[ \t]*(.*)$", re.MULTILINE)
+_FIGURE = re.compile(r"(\S+?)\s*(%?)(?:\s*\*/|\s+[^\d\s%].*)?")
+_FRACTIONS_OF_ONE = ("er", "wcre", "mre")
+
+
+class Claim(NamedTuple):
+    key: str  # as written, such as MAE%
+    text: str
+    metric: str | None  # None if it is not an error metric, such as PDK45_AREA
+
+    @property
+    def is_percent(self) -> bool:
+        return self.key.endswith("%")
+
+
+def read_claims(text: str) -> list[Claim]:
+    claims = []
+    for name, percent, rest in _CLAIM.findall(text):
+        metric = ALIASES.get(name.lower(), name.lower())
+        figure = _FIGURE.fullmatch(rest.strip())
+        is_number = bool(figure and _is_number(figure[1]))
+        if figure and is_number and (name.isupper() or metric in METRICS):
+            claims.append(Claim(name + (percent or figure[2]), figure[1], metric if metric in METRICS else None))
+        elif name.isupper() and metric in METRICS:
+            claims.append(Claim(name + percent, rest.strip(), None))
+    return claims
+
+
+def _is_number(text: str) -> bool:
+    try:
+        parse_number(text)
+    except ValueError:
+        return False
+    return True
+
+
+def header_lines(values: Mapping[str, Number]) -> Iterator[str]:
+    """Exact figures in the form that read_claims reads."""
+    for metric, value in values.items():
+        if metric in _FRACTIONS_OF_ONE:
+            text = f"{value * 100:.6f}" if isinstance(value, float) else decimal_text(value * 100)
+            yield f"{'EP' if metric == 'er' else metric.upper()}% = {text}"
+        else:
+            yield f"{metric.upper()} = {decimal_text(value)}"
+
+
+class Context(NamedTuple):
+    inputs: int
+    outputs: int
+    signed: bool
+
+
+def refute(claim: Claim, value: Number, others: Iterable[Claim], context: Context) -> str | None:
+    """None if the claim is true to the precision printed, or else what is wrong."""
+    exact = Fraction(value)
+    readings = [exact]
+    if claim.is_percent:
+        # The library works some percentages out from the rounded figure beside them.
+        plain = [c for c in others if c.metric == claim.metric and not c.is_percent and _rounds_to(exact, c.text, 0)]
+        readings += [parse_number(c.text) for c in plain]
+        readings = [100 * reading / _scale(claim, context) for reading in readings]
+    slack = MRE_TOLERANCE if isinstance(value, float) else Fraction(0)
+    if any(_rounds_to(reading, claim.text, slack) for reading in readings):
+        return None
+    shown = (
+        rounded_text(readings[0], max(6, len(claim.text) + 1))
+        if readings[0].denominator > 1
+        else decimal_text(readings[0])
+    )
+    return f"the header says {claim.key} = {claim.text}, but it is {shown}"
+
+
+def _scale(claim: Claim, context: Context) -> int:
+    if claim.metric in _FRACTIONS_OF_ONE:
+        return 1
+    if claim.metric in ("whd", "mhd"):
+        return context.outputs
+    is_signed_adder = context.signed and context.outputs < context.inputs
+    return 1 << (context.outputs - is_signed_adder) * (2 if claim.metric == "mse" else 1)
+
+
+def _rounds_to(value: Fraction, printed: str, slack: Fraction | int) -> bool:
+    last_digit = Fraction(0) if "/" in printed else Fraction(10) ** int(Decimal(printed).as_tuple().exponent)
+    return abs(value - parse_number(printed)) <= last_digit / 2 + abs(value) * slack

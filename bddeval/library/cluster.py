@@ -1,0 +1,59 @@
+"""Runs a task on a Dask cluster, and yields the results in the jobs' order."""
+
+import logging
+import pickle
+from collections import deque
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+from bddeval.errors import UnavailableError, WorkerError
+from bddeval.library.pool import JobType, Outcome, Task, next_batch_size, run_batch
+from bddeval.support.machine import import_extra
+
+_CONNECT_SECONDS = 10
+_BATCHES_A_THREAD, _FEWEST_BATCHES = 8, 32
+
+
+def run_on_cluster(task: Task[JobType, Outcome], jobs: Iterator[JobType], address: str) -> Iterator[Outcome]:
+    distributed = import_extra("distributed", "dask", "--scheduler")
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # what matters reaches the user as an error
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise UnavailableError(f"no Dask scheduler answers at {address} ({error}). Check the address.") from None
+    task.threads = 1  # Dask runs as many tasks as a worker has threads
+    pickled = pickle.dumps(task)
+    pending: deque[tuple[list[JobType], Any]] = deque()
+
+    def submit(batch: list[JobType]) -> tuple[list[JobType], Any]:
+        return batch, client.submit(_run_pickled, pickled, pickle.dumps(batch), pure=False)
+
+    with client:
+        size, window, done = 1, _FEWEST_BATCHES, 0
+        while True:
+            if done % _FEWEST_BATCHES == 0:  # workers come and go
+                window = max(_FEWEST_BATCHES, _BATCHES_A_THREAD * sum(client.nthreads().values()))
+            while len(pending) < window and (batch := list(islice(jobs, size))):
+                pending.append(submit(batch))
+            if not pending:
+                return
+            batch, future = pending.popleft()
+            try:
+                outcomes, seconds = future.result()
+            except distributed.KilledWorker:
+                if len(batch) > 1:
+                    pending.extendleft(submit([job]) for job in reversed(batch))
+                else:
+                    yield task.lost(batch[0], WorkerError("every Dask worker that tried it died. Lower --max-nodes."))
+                continue
+            except Exception as error:
+                remedy = "Check that it is up, and has this version of bddeval on every machine."
+                raise UnavailableError(f"the cluster failed ({error!r}). {remedy}") from None
+            size, done = next_batch_size(len(batch), seconds / 4), done + 1  # its messages cost more than a pipe's
+            yield from outcomes
+
+
+def _run_pickled(task: bytes, jobs: bytes) -> tuple[list[Any], float]:
+    """The jobs come as bytes, or Dask would search their tuples for tasks of its own."""
+    return run_batch(task, pickle.loads(jobs))

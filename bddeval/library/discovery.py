@@ -1,0 +1,117 @@
+"""Turns files, folders and standard input into one job a circuit, lazily and in a stable order."""
+
+import os
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from itertools import chain, islice
+from typing import NamedTuple
+
+from bddeval.errors import InputError
+from bddeval.formats.cells.catalogue import library_files
+from bddeval.formats.cgp import Chromosome, chromosomes
+from bddeval.formats.options import EXTENSIONS, ReadOptions
+from bddeval.formats.reading import detect_format
+from bddeval.formats.source import STANDARD_INPUT, Bundle, decode, extension
+
+_HEAD = 1 << 16
+
+
+class Job(NamedTuple):
+    label: str
+    path: str
+    content: bytes | Chromosome | InputError | None = None  # None: the worker reads the file
+    bundle: Bundle | None = None
+
+
+class Discovery:
+    """Can be iterated more than once: to count, and then to work."""
+
+    def __init__(self, paths: Iterable[str], options: ReadOptions) -> None:
+        self.paths, self.options = list(paths), options
+        self._libraries = set(map(os.path.realpath, library_files(options)))
+
+    def __iter__(self) -> Iterator[Job]:
+        for path in self.paths:
+            yield from self._standard_input() if path == STANDARD_INPUT else self._path(path)
+
+    @cached_property
+    def _piped(self) -> bytes:
+        return self.options.disk.read(STANDARD_INPUT)
+
+    def _standard_input(self) -> Iterator[Job]:
+        """A list of paths, or else a netlist."""
+        data = self._piped
+        lines = data.split(b"\0") if data.endswith(b"\0") else data.removeprefix(b"\xef\xbb\xbf").splitlines()
+        listed = [os.fsdecode(line) for line in lines if line.strip()]
+        try:
+            is_list = not listed or os.path.exists(listed[0]) or all(extension(p) in EXTENSIONS for p in listed)
+            kind = None if is_list else detect_format(data, STANDARD_INPUT, self.options)
+        except InputError:
+            kind = None
+        if kind is None:
+            for path in listed:
+                yield from self._path(os.path.join(".", path) if path == STANDARD_INPUT else path)
+        elif kind == "cgp":
+            yield from _chromosome_jobs(STANDARD_INPUT, iter(decode(data, STANDARD_INPUT).split("\n")))
+        else:
+            yield Job(STANDARD_INPUT, STANDARD_INPUT, data)
+
+    def _path(self, path: str) -> Iterator[Job]:
+        if not os.path.isdir(path):
+            yield from self._file(path)
+            return
+        found = False
+        for job in self._folder(path, set()):
+            found = True
+            yield job
+        if not found:
+            yield Job(path, path, InputError("holds no netlists", path, remedy=f"They end in {', '.join(EXTENSIONS)}."))
+
+    def _folder(self, folder: str, seen: set[str]) -> Iterator[Job]:
+        if os.path.realpath(folder) in seen:  # through a symbolic link
+            return
+        seen.add(os.path.realpath(folder))
+        try:
+            names = sorted(name for name in os.listdir(folder) if not name.startswith("."))
+        except OSError as error:
+            yield Job(
+                folder, folder, InputError(f"cannot be read ({error.strerror})", folder, remedy="Check its rights.")
+            )
+            return
+        for path in (os.path.join(folder, name) for name in names):
+            if os.path.isdir(path):
+                yield from self._folder(path, seen)
+            elif extension(path) in EXTENSIONS and not (self._libraries and os.path.realpath(path) in self._libraries):
+                yield from self._file(path)
+
+    def _file(self, path: str) -> Iterator[Job]:
+        kind = self.options.format or EXTENSIONS.get(extension(path))
+        try:
+            if kind == "cgp" and _is_plain_text(path):  # may be huge, so it is streamed
+                with open(path, encoding="latin-1") as lines:
+                    yield from _chromosome_jobs(path, lines)
+            elif kind not in (None, "cgp") and os.path.isfile(path):
+                yield Job(path, path)
+            elif detect_format(data := self.options.disk.read(path), path, self.options) == "cgp":
+                yield from _chromosome_jobs(path, iter(decode(data, path).split("\n")))
+            else:
+                yield Job(path, path, data)
+        except InputError as error:
+            yield Job(path, path, error)
+
+
+def _is_plain_text(path: str) -> bool:
+    if not os.path.isfile(path) or not os.access(path, os.R_OK):
+        return False
+    with open(path, "rb") as stream:
+        head = stream.read(_HEAD)
+    return head.isascii() and not any(mark in head for mark in (b"\0", b"\x1a", b"\r\r\n"))
+
+
+def _chromosome_jobs(path: str, lines: Iterator[str]) -> Iterator[Job]:
+    found = chromosomes(lines)
+    first_two = list(islice(found, 2))
+    if not first_two:
+        yield Job(path, path, InputError("holds no chromosome", path, 1, "Check the step that wrote it."))
+    for chromosome in chain(first_two, found):
+        yield Job(f"{path}:{chromosome.line}" if len(first_two) > 1 else path, path, chromosome)

@@ -1,0 +1,46 @@
+"""Results as lines of CSV or JSON."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from bddeval.analysis.result import PHASES
+from bddeval.support.numbers import decimal_text, parse_number
+from bddeval.support.text import printable
+
+_FACTS = ("engine", "algo", "backend", "signed", "inputs", "outputs", "gates")
+
+
+def csv_line(cells: Iterable[object]) -> str:
+    line = io.StringIO()
+    csv.writer(line, lineterminator="\n").writerow(cells)
+    return line.getvalue()
+
+
+def csv_text(text: str) -> str:
+    """A spreadsheet would run a name that starts like a formula, so it gets an apostrophe."""
+    text = printable(text)
+    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) and text != "-" else text
+
+
+def csv_columns(metrics: Sequence[str]) -> list[str]:
+    values = [f"{metric}{suffix}" for metric in metrics for suffix in ("", "_percent")]
+    costs = [f"{phase}_{unit}" for phase in PHASES for unit in ("seconds", "nodes")]
+    return ["golden", "candidate", *values, *_FACTS, *costs, "error"]
+
+
+def csv_cells(record: dict[str, Any], metrics: Sequence[str]) -> list[object]:
+    names: list[object] = [csv_text(record["golden"]), csv_text(record["candidate"])]
+    if "error" in record:
+        return [*names, *[""] * (len(csv_columns(metrics)) - 3), csv_text(record["error"])]
+    for entry in (record["metrics"][metric] for metric in metrics):
+        exact = entry.get("exact", "")
+        names += [decimal_text(parse_number(exact)) if "/" in exact else exact or entry["value"], entry["percent"]]
+    facts = [str(record[fact]).lower() for fact in _FACTS]
+    return [*names, *facts, *(cost for phase in record["phases"].values() for cost in phase.values()), ""]
+
+
+def record_line(record: dict[str, Any], format: str, metrics: Sequence[str]) -> str:
+    return json.dumps(record) + "\n" if format == "json" else csv_line(csv_cells(record, metrics))

@@ -1,0 +1,183 @@
+"""From an error budget to a verified circuit."""
+
+import os
+import re
+import secrets
+from collections.abc import Callable
+from dataclasses import replace
+from time import monotonic
+from typing import Any, NamedTuple
+
+from bddeval.analysis.constraints import LimitsLike, parse_limits
+from bddeval.analysis.evaluator import Golden, as_golden
+from bddeval.circuit.graph import Circuit
+from bddeval.errors import UsageError
+from bddeval.formats.reading import PathLike, load, loads
+from bddeval.formats.writing import dumps, save, written_format
+from bddeval.library.claims import header_lines
+from bddeval.search.checkpoint import read_checkpoint, write_checkpoint
+from bddeval.search.evolution import Evolution
+from bddeval.search.genome import circuit_costs
+from bddeval.search.problem import DEFAULT_NODE_BUDGET, Problem
+from bddeval.search.verification import VerificationError, verify
+from bddeval.support.numbers import Number
+
+DEFAULT_SECONDS = 10.0
+CHECKPOINT_SECONDS = 2.0
+
+
+class Progress(NamedTuple):
+    generation: int
+    candidates: int
+    seconds: float
+    best_cost: int
+    done: float  # from 0 to 1
+
+
+class Approximation(NamedTuple):
+    circuit: Circuit
+    metrics: dict[str, Number]  # exact
+    area: int
+    delay: int
+    checked_by: list[str]
+    header: list[str]
+    seed: int
+    generations: int
+    candidates: int
+    proofs: int
+    seconds: float
+    interrupted: bool
+
+    def save(self, path: PathLike) -> None:
+        """Writes the netlist, named after the file, and checks that the file reads back as the verified text."""
+        stem = re.sub(r"\W", "_", os.path.basename(path).partition(".")[0], flags=re.ASCII)
+        circuit = replace(self.circuit, name=stem if re.match(r"[A-Za-z_]", stem) else self.circuit.name)
+        save(circuit, path, self.header)
+        written = load(path)
+        if written.code != loads(dumps(circuit, written_format(path)), written_format(path)).code:
+            raise VerificationError(f"{os.fspath(path)} does not read back as it was written.")
+
+
+def make_problem(
+    start: Circuit,
+    limits: LimitsLike,
+    *,
+    golden: Golden | None = None,
+    objective: str = "area",
+    seed: int | None = None,
+    offspring: int = 4,
+    mutations: int = 3,
+    max_nodes: int | None = None,
+    signed: bool | None = None,
+    map: dict[str, str] | None = None,
+    outputs: Any = (),
+) -> Problem:
+    seed = secrets.randbelow(10**6) if seed is None else seed
+    pairing = {"signed": signed, "map": map, "outputs": outputs}
+    budget = max_nodes or DEFAULT_NODE_BUDGET
+    return Problem(
+        start, as_golden(golden or start), parse_limits(limits), objective, seed, offspring, mutations, budget, pairing
+    )
+
+
+def approximate(
+    start: Circuit,
+    limits: LimitsLike,
+    *,
+    generations: int | None = None,
+    time: float | None = None,
+    checkpoint: PathLike | None = None,
+    resume: bool = False,
+    progress: Callable[[Progress], None] | None = None,
+    format: str = "verilog",
+    **options: Any,
+) -> Approximation:
+    """The smallest circuit found within the limits. Ctrl-C ends the search early, with `interrupted` set."""
+    problem = make_problem(start, limits, **options)
+    path = os.fspath(checkpoint) if checkpoint else None
+    return solve(problem, generations, time, format, path, resume, progress)
+
+
+def solve(
+    problem: Problem,
+    generations: int | None,
+    seconds: float | None,
+    format: str = "verilog",
+    checkpoint: str | None = None,
+    resume: bool = False,
+    progress: Callable[[Progress], None] | None = None,
+    threads: int | None = None,
+) -> Approximation:
+    if resume and not checkpoint:
+        raise UsageError("--resume needs --checkpoint FILE.")
+    state = None
+    if checkpoint and os.path.exists(checkpoint):
+        if not resume:
+            raise UsageError(f"{checkpoint} exists. Add --resume to go on from it, or remove it to start anew.")
+        seed, state = read_checkpoint(checkpoint, problem)
+        problem = replace(problem, seed=seed)
+    evolution = Evolution(problem, state, threads)
+    seconds = DEFAULT_SECONDS if seconds is None and generations is None else seconds
+    interrupted = False
+    try:
+        _evolve(evolution, generations, seconds, checkpoint, progress)
+    except KeyboardInterrupt:
+        interrupted = True
+    if checkpoint:
+        write_checkpoint(checkpoint, problem, evolution.state)
+    return _conclude(evolution, format, interrupted)
+
+
+def _evolve(
+    evolution: Evolution,
+    generations: int | None,
+    seconds: float | None,
+    checkpoint: str | None,
+    progress: Callable[[Progress], None] | None,
+) -> None:
+    state = evolution.state
+    origin, reported, saved = monotonic() - state.seconds, state.seconds, state.seconds
+    while evolution.best_cost:
+        done = 0.0 if generations is None else state.generation / generations if generations else 1.0
+        done = done if seconds is None else max(done, state.seconds / seconds if seconds else 1.0)
+        if done >= 1:
+            return
+        evolution.step()
+        state.seconds = monotonic() - origin
+        if progress and state.seconds > reported + 0.1:
+            reported = state.seconds
+            progress(Progress(state.generation, state.candidates, state.seconds, evolution.best_cost, done))
+        if checkpoint and state.seconds > saved + CHECKPOINT_SECONDS:
+            saved = state.seconds
+            write_checkpoint(checkpoint, evolution.problem, state)
+
+
+def _conclude(evolution: Evolution, format: str, interrupted: bool) -> Approximation:
+    problem, state, best = evolution.problem, evolution.state, evolution.best()
+    signed = evolution.judge.pairing.signed
+    written = loads(dumps(best, format), format)
+    if [word.positions for word in written.inputs + written.outputs] == [
+        w.positions for w in best.inputs + best.outputs
+    ]:
+        written = replace(written, ports=best.ports)  # BLIF cannot say which words are signed
+    verified = verify(problem, written)
+    area, delay = circuit_costs(best)
+    header = [
+        f"Approximates {os.path.basename(problem.golden.label)} with {'signed' if signed else 'unsigned'} outputs.",
+        f"Found by bddeval approximate {' '.join(f'--max {limit}' for limit in problem.limits)} --seed {problem.seed}",
+        f"Area {area}, delay {delay}. These errors are exact:",
+        *header_lines(verified.metrics),
+    ]
+    counts = state.generation, state.candidates, evolution.judge.proofs
+    return Approximation(
+        best,
+        verified.metrics,
+        area,
+        delay,
+        verified.checked_by,
+        header,
+        problem.seed,
+        *counts,
+        state.seconds,
+        interrupted,
+    )

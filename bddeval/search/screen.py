@@ -1,0 +1,97 @@
+"""Tries a mutant on remembered counterexamples and random inputs, all at once in the bits of Python integers.
+
+It only ever rejects. A mutant that passes is still proven on all inputs.
+"""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from random import Random
+
+from bddeval.analysis.pairing import Pairing
+from bddeval.circuit.plain import AND, NAND, NOR, NOT, OR, XNOR, XOR
+from bddeval.search.genome import Genome
+
+RANDOM_INPUTS, REMEMBERED_INPUTS = 512, 512
+
+_RANDOM_LANES = (1 << RANDOM_INPUTS) - 1
+_ALL_LANES = (1 << RANDOM_INPUTS + REMEMBERED_INPUTS) - 1
+_CLEARLY_ABOVE = Fraction(3, 2)
+
+
+class Screen:
+    def __init__(self, pairing: Pairing, seed: int) -> None:
+        self.pairing, self.remembered = pairing, 0
+        random = Random(seed)
+        self.inputs = [random.getrandbits(RANDOM_INPUTS + REMEMBERED_INPUTS) for _ in pairing.sources]
+        self.golden = self._golden_word()
+
+    def remember(self, bits: Sequence[int]) -> None:
+        lane = 1 << RANDOM_INPUTS + self.remembered % REMEMBERED_INPUTS
+        self.inputs = [column | lane if bit else column & ~lane for column, bit in zip(self.inputs, bits, strict=True)]
+        self.golden, self.remembered = self._golden_word(), self.remembered + 1
+
+    def _golden_word(self) -> list[int]:
+        columns = [column for _, column in sorted(zip(self.pairing.sources, self.inputs, strict=True))]
+        outputs = self.pairing.golden.run(columns, 0, _ALL_LANES)
+        return self._unsigned([outputs[position] for position in self.pairing.golden_outputs])
+
+    def _unsigned(self, word: list[int]) -> list[int]:
+        word += [word[-1] if self.pairing.signed else 0] * (self.pairing.width - len(word))
+        word[-1] ^= _ALL_LANES * self.pairing.signed
+        return word
+
+    def magnitudes(self, genome: Genome, active: Sequence[int]) -> tuple[list[int], int]:
+        """The error's magnitude in ones' complement, and its sign, which is to be added to that."""
+        gates, ones = genome.gates, _ALL_LANES
+        wires = [0, ones, *self.inputs, *[0] * (len(gates) - genome.first_gate)]
+        for wire in active:
+            a, b, function = gates[wire]
+            if function == XOR:
+                wires[wire] = wires[a] ^ wires[b]
+            elif function == NAND:
+                wires[wire] = wires[a] & wires[b] ^ ones
+            elif function == AND:
+                wires[wire] = wires[a] & wires[b]
+            elif function == OR:
+                wires[wire] = wires[a] | wires[b]
+            elif function == NOR:
+                wires[wire] = (wires[a] | wires[b]) ^ ones
+            elif function == XNOR:
+                wires[wire] = wires[a] ^ wires[b] ^ ones
+            else:
+                wires[wire] = wires[a] ^ ones if function == NOT else wires[a]
+        candidate = self._unsigned([wires[genome.outputs[position]] for position in self.pairing.candidate_outputs])
+        difference, borrow = [], 0
+        for f, g in zip(self.golden, candidate, strict=True):
+            x = f ^ g
+            difference.append(x ^ borrow)
+            borrow ^= x & (g ^ borrow)
+        return [bit ^ borrow for bit in difference], borrow
+
+    def rejects(self, genome: Genome, active: Sequence[int], wce: int | None, ceilings: Mapping[str, int]) -> bool:
+        bits, sign = self.magnitudes(genome, active)
+        if wce is not None:
+            above = sign  # on a tie, the 1 that a negative error lacks decides
+            for i, bit in enumerate(bits):
+                above = above & bit if wce >> i & 1 else above | bit
+            if above and not wce >> len(bits):
+                return True
+        return any(_sampled(metric, bits, sign) > ceiling for metric, ceiling in ceilings.items())
+
+    def ceilings(self, parent: Genome, active: Sequence[int], bounds: Mapping[str, Fraction]) -> dict[str, int]:
+        """Totals on the random inputs above which a mutant is not worth a proof. The parent is always below them."""
+        means = {metric: bound for metric, bound in bounds.items() if metric in ("mae", "er")}
+        bits, sign = self.magnitudes(parent, active) if means else ([], 0)
+        totals = {m: max(int(bound * RANDOM_INPUTS), _sampled(m, bits, sign)) for m, bound in means.items()}
+        return {metric: int(_CLEARLY_ABOVE * total) + 8 for metric, total in totals.items()}
+
+
+def _sampled(metric: str, bits: list[int], sign: int) -> int:
+    if metric == "mae":
+        return (
+            sum((bit & _RANDOM_LANES).bit_count() << i for i, bit in enumerate(bits))
+            + (sign & _RANDOM_LANES).bit_count()
+        )
+    for bit in bits:
+        sign |= bit
+    return (sign & _RANDOM_LANES).bit_count()

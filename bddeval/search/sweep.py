@@ -1,0 +1,107 @@
+"""Many searches, over limits and repeats, on the workers that `eval` uses."""
+
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import product
+from typing import NamedTuple
+
+from bddeval.analysis.constraints import Limit
+from bddeval.errors import BddevalError
+from bddeval.library.pareto import Point, pareto_front
+from bddeval.library.pool import run_all
+from bddeval.library.records import csv_line, csv_text
+from bddeval.search.approximate import Approximation, solve
+from bddeval.search.problem import Problem
+from bddeval.search.verification import REPORTED
+from bddeval.support.atomic import write_atomically
+from bddeval.support.machine import cores
+from bddeval.support.numbers import decimal_text
+
+EXTENSIONS = {"verilog": ".v", "blif": ".blif", "cgp": ".cgp"}
+
+
+class Run(NamedTuple):
+    limits: Sequence[Limit]
+    seed: int
+
+    @property
+    def name(self) -> str:
+        limits = "_".join(map(str, self.limits)).translate(str.maketrans({"=": "", "%": "pct", ".": "p", "/": "over"}))
+        return f"{limits}_seed{self.seed}"
+
+
+class Finished(NamedTuple):
+    run: Run
+    result: Approximation | BddevalError
+
+
+@dataclass
+class Sweep:
+    problem: Problem
+    generations: int | None
+    seconds: float | None
+    format: str = "verilog"
+    threads: int = cores()
+
+    def runs(self, choices: Sequence[Sequence[Limit]], repeats: int) -> list[Run]:
+        """Every combination of one limit from each choice."""
+        combinations = dict.fromkeys(product(*choices))
+        return [Run(limits, self.problem.seed + repeat) for limits in combinations for repeat in range(repeats)]
+
+    def results(
+        self, runs: Sequence[Run], processes: int | None = None, scheduler: str | None = None
+    ) -> Iterator[Finished]:
+        if scheduler is None:
+            return run_all(self, iter(runs), processes, quick=False)
+        from bddeval.library.cluster import run_on_cluster
+
+        return run_on_cluster(self, iter(runs), scheduler)
+
+    def run(self, job: Run) -> Finished:
+        problem = replace(self.problem, limits=job.limits, seed=job.seed)
+        try:
+            return Finished(job, solve(problem, self.generations, self.seconds, self.format, threads=self.threads))
+        except BddevalError as error:
+            return self.lost(job, error)
+
+    def lost(self, job: Run, error: BddevalError) -> Finished:
+        return Finished(job, error)
+
+
+class SweepFolder:
+    """Holds a netlist for each run in `runs/`, those of the Pareto set beside it, and a table of all."""
+
+    def __init__(self, path: str, sweep: Sweep) -> None:
+        self.path, self.sweep, self.metric = path, sweep, sweep.problem.limits[0].metric
+        self.results: dict[str, tuple[Run, Approximation]] = {}
+
+    def add(self, run: Run, result: Approximation) -> None:
+        name = run.name + EXTENSIONS[self.sweep.format]
+        result.save(os.path.join(self.path, "runs", name))
+        self.results[name] = run, result
+
+    def points(self) -> list[Point]:
+        by_delay = self.sweep.problem.objective == "adp"
+        return [
+            Point(result.area * (result.delay if by_delay else 1), abs(Fraction(result.metrics[self.metric])), name)
+            for name, (_, result) in self.results.items()
+        ]
+
+    def finish(self) -> list[Point]:
+        front = pareto_front(self.points())
+        metrics = list(dict.fromkeys([*REPORTED, *(limit.metric for limit in self.sweep.problem.limits)]))
+        columns = ["file", "limits", "seed", "area", "delay", *metrics, "generations", "seconds"]
+        lines = {}
+        for name, (run, result) in self.results.items():
+            values = [decimal_text(result.metrics[metric]) if metric in result.metrics else "" for metric in metrics]
+            facts = [csv_text(name), " ".join(map(str, run.limits)), run.seed, result.area, result.delay]
+            lines[name] = csv_line([*facts, *values, result.generations, round(result.seconds, 2)])
+        for point in front:
+            self.results[point.name][1].save(os.path.join(self.path, point.name))
+        write_atomically(os.path.join(self.path, "runs", "runs.csv"), csv_line(columns) + "".join(lines.values()))
+        write_atomically(
+            os.path.join(self.path, "pareto.csv"), csv_line(columns) + "".join(lines[p.name] for p in front)
+        )
+        return front

@@ -1,0 +1,57 @@
+"""Times every algorithm and backend on the same candidates."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
+from typing import Any, NamedTuple
+
+from bddeval.analysis.evaluator import Evaluator, Golden
+from bddeval.analysis.result import Phase
+from bddeval.circuit.graph import Circuit
+from bddeval.errors import LimitError
+from bddeval.search.verification import VerificationError
+from bddeval.study.workload import Trial
+from bddeval.support.numbers import Number
+
+PAPER_ALGORITHMS = ("baseline", "ones", "noabs")
+
+
+class Timing(NamedTuple):
+    trial: Trial | None
+    candidate: int
+    metric: str
+    algo: str
+    backend: str
+    value: Number | None  # None if a limit stopped it
+    phases: Mapping[str, Phase]
+
+    @property
+    def seconds(self) -> float:
+        return sum(phase.seconds for phase in self.phases.values())
+
+
+class Grid(NamedTuple):
+    metrics: Sequence[str]
+    algos: Sequence[str]
+    backends: Sequence[str]
+    options: Mapping[str, Any]
+
+    def time(self, golden: Golden, candidates: Sequence[Circuit], trial: Trial | None = None) -> Iterator[Timing]:
+        """Each evaluation loads both circuits anew, as in the paper."""
+        for (index, candidate), metric in product(enumerate(candidates), self.metrics):
+            values = set()
+            for backend, algo in product(self.backends, self.algos):
+                try:
+                    result = Evaluator(golden, [metric], algo=algo, backend=backend, **self.options).evaluate(candidate)
+                except LimitError:
+                    yield Timing(trial, index, metric, algo, backend, None, {})
+                    continue
+                values.add(result.metrics[metric])
+                if len(values) > 1:
+                    raise VerificationError(f"{algo} on {backend} disagrees with the others: {metric} is in {values}.")
+                yield Timing(trial, index, metric, algo, backend, result.metrics[metric], result.phases)
+
+
+def complete(timings: Sequence[Timing]) -> list[Timing]:
+    """Without the candidates on which any algorithm met a limit, so that all means are over the same ones."""
+    stopped = {timing[:3] for timing in timings if timing.value is None}
+    return [timing for timing in timings if timing[:3] not in stopped]
