@@ -121,12 +121,11 @@ class Batch:
                 known |= self._evaluator(["mre"]).evaluate(candidate).metrics
             except (LimitError, UsageError) as error:
                 obstacle = f" ({str(error).partition('. ')[0]})"
+        context = Context(result.inputs, result.outputs, result.signed)
         for claim in claims:
             if claim.metric not in known:
                 report.unchecked.append(claim.key + obstacle * (claim.metric == "mre"))
-            elif fault := refute(
-                claim, known[claim.metric], claims, Context(result.inputs, result.outputs, result.signed)
-            ):
+            elif fault := refute(claim, known[claim.metric], context):
                 report.false.append(fault)
             else:
                 report.true.append(claim.key)

@@ -4,9 +4,10 @@ The conventions are EvoApproxLib's; docs/libraries.md states them.
 """
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
+from math import ceil, floor
 from typing import NamedTuple
 
 from bddeval.analysis.metrics import ALIASES, METRICS, MRE_TOLERANCE
@@ -21,6 +22,7 @@ class Claim(NamedTuple):
     key: str  # as written, such as MAE%
     text: str
     metric: str | None  # None if it is not an error metric, such as PDK45_AREA
+    from_evoapproxlib: bool = False
 
     @property
     def is_percent(self) -> bool:
@@ -37,7 +39,8 @@ def read_claims(text: str) -> list[Claim]:
             claims.append(Claim(name + (percent or figure[2]), figure[1], metric if metric in METRICS else None))
         elif name.isupper() and metric in METRICS:
             claims.append(Claim(name + percent, rest.strip(), None))
-    return claims
+    from_evoapproxlib = "evoapprox" in text[:4096].lower()
+    return [claim._replace(from_evoapproxlib=from_evoapproxlib) for claim in claims]
 
 
 def _is_number(text: str) -> bool:
@@ -64,14 +67,13 @@ class Context(NamedTuple):
     signed: bool
 
 
-def refute(claim: Claim, value: Number, others: Iterable[Claim], context: Context) -> str | None:
+def refute(claim: Claim, value: Number, context: Context) -> str | None:
     """None if the claim is true to the precision printed, or else what is wrong."""
-    exact = Fraction(value)
-    readings = [exact]
+    readings = [Fraction(value)]
+    if claim.metric == "mae" and claim.from_evoapproxlib:  # it keeps MAE to one decimal, and prints from that
+        tenths = 10 * readings[0]
+        readings += [Fraction(n, 10) for n in (floor(tenths), ceil(tenths)) if 2 * abs(n - tenths) <= 1]
     if claim.is_percent:
-        # The library works some percentages out from the rounded figure beside them.
-        plain = [c for c in others if c.metric == claim.metric and not c.is_percent and _rounds_to(exact, c.text, 0)]
-        readings += [parse_number(c.text) for c in plain]
         readings = [100 * reading / _scale(claim, context) for reading in readings]
     slack = MRE_TOLERANCE if isinstance(value, float) else Fraction(0)
     if any(_rounds_to(reading, claim.text, slack) for reading in readings):
@@ -93,6 +95,6 @@ def _scale(claim: Claim, context: Context) -> int:
     return 1 << (context.outputs - is_signed_adder) * (2 if claim.metric == "mse" else 1)
 
 
-def _rounds_to(value: Fraction, printed: str, slack: Fraction | int) -> bool:
+def _rounds_to(value: Fraction, printed: str, slack: Fraction) -> bool:
     last_digit = Fraction(0) if "/" in printed else Fraction(10) ** int(Decimal(printed).as_tuple().exponent)
     return abs(value - parse_number(printed)) <= last_digit / 2 + abs(value) * slack

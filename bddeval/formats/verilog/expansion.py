@@ -104,7 +104,9 @@ class Expansion:
                     raise InputError(f"the design calls {item.name} for these parameters", *item.place, "Change them.")
                 case _:
                     remedy = "Start it with assign, or put it in an always block."
-                    raise InputError("this statement cannot stand directly in a module", *item.place, remedy)
+                    raise InputError(
+                        "this statement cannot stand directly in a module", item.place.file, item.place.line, remedy
+                    )
 
     def _chosen_arm(self, case: syntax.Case, scope: Scope) -> Sequence[Item]:
         for node in (case.selector, *(label for arm in case.arms for label in arm.labels if case.kind == "case")):
