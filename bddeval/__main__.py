@@ -1,3 +1,3 @@
 from bddeval.cli import main
 
-main()
+main(prog_name="bddeval")

@@ -1,6 +1,7 @@
 """CUDD, through dd."""
 
 import warnings
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
@@ -15,7 +16,7 @@ _FIXED_BYTES, _BYTES_A_VARIABLE = 16 << 20, 4096
 
 
 class CuddFunction:
-    """dd's own functions have no ^, and report a full table as ValueError."""
+    """dd's own functions have no ^, and report a full table as ValueError or RuntimeError."""
 
     __slots__ = ("node",)
 
@@ -25,7 +26,7 @@ class CuddFunction:
     def _apply(self, operation: str, other: "CuddFunction") -> "CuddFunction":
         try:
             return CuddFunction(self.node.bdd.apply(operation, self.node, other.node))
-        except ValueError:
+        except (ValueError, RuntimeError):
             raise NodeLimitError from None
 
     def __and__(self, other: "CuddFunction") -> "CuddFunction":
@@ -59,7 +60,8 @@ class CuddManager:
 
     def probability(self, function: CuddFunction) -> Fraction:
         if self.variables <= LARGEST_EXACT_DOUBLE:
-            return Fraction(int(self.bdd.count(function.node, self.variables)), 1 << self.variables)
+            with suppress(RuntimeError):  # no room for its table
+                return Fraction(int(self.bdd.count(function.node, self.variables)), 1 << self.variables)
         return exact_probability(function.node, self.variables, self.false.node, self.true.node, _children)
 
     def pick(self, function: CuddFunction) -> int:

@@ -17,7 +17,8 @@ _BATCHES_A_THREAD, _FEWEST_BATCHES = 8, 32
 
 def run_on_cluster(task: Task[JobType, Outcome], jobs: Iterator[JobType], address: str) -> Iterator[Outcome]:
     distributed = import_extra("distributed", "dask", "--scheduler")
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # what matters reaches the user as an error
+    for name in ("distributed", "distributed.client"):  # what matters reaches the user as an error
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

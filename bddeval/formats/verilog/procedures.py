@@ -18,13 +18,15 @@ from bddeval.formats.verilog.declarations import (
     shape,
 )
 from bddeval.formats.verilog.expressions import Expressions, Typed, kind_of, operand
-from bddeval.formats.verilog.flow import Exit, Flow, State
+from bddeval.formats.verilog.flow import Exit, Flow, Key, State
 from bddeval.formats.verilog.limits import DEEPEST_CALL, LONGEST_LOOP, Budget, endless_loop
 from bddeval.formats.verilog.operators import is_constant
 from bddeval.formats.verilog.scope import BoundRoutine, Scope, Signal
 from bddeval.formats.verilog.syntax import Expression, Item, refusal
 
 Test = Callable[[], int]
+
+_SUSPICIOUS_ROUNDS = 1 << 12
 
 
 def targets(node: Expression) -> Iterator[Expression]:
@@ -175,7 +177,18 @@ class Procedures(Expressions):
         elif loop.start:
             self._run([loop.start], scope)
         body = [*loop.body, loop.step] if loop.step else loop.body
-        self._loop(lambda _: self.truth(loop.condition, scope), body, scope, loop.place)
+        earlier: list[dict[Key, list[int]]] = []
+
+        def goes_on(done: int) -> int:
+            # A counter that is too narrow for its bound wraps, and has the same value at each power of two.
+            if done >= _SUSPICIOUS_ROUNDS and done.bit_count() == 1:
+                constants = {key: [min(bit, TRUE + 1) for bit in bits] for key, bits in self.flow.state.items()}
+                if constants in earlier:
+                    raise endless_loop(loop.place)
+                earlier.append(constants)
+            return self.truth(loop.condition, scope)
+
+        self._loop(goes_on, body, scope, loop.place)
         self._forget(scope)
 
     def _repeat(self, item: syntax.Repetition, scope: Scope) -> None:

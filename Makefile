@@ -1,0 +1,62 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+BDDEVAL := $(BIN)/bddeval
+BUILD_INPUTS := pyproject.toml CMakeLists.txt $(wildcard bddeval/backends/kernel/*)
+
+.PHONY: demo test lint bench sanitize circuits parse-table clean
+
+demo: $(VENV)/installed
+	$(BDDEVAL) wce circuits/rca16u.v circuits/loa16u.v --algo noabs
+	$(BDDEVAL) eval exact:add circuits
+
+test: $(VENV)/developing
+	$(BIN)/pytest --numprocesses auto
+	$(BDDEVAL) check exact:add circuits --baseline circuits/baseline.json --quiet
+
+lint: $(VENV)/developing
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/developing
+	$(BIN)/python -m benchmarks $(ONLY)
+
+# The instrumented build gets an environment of its own. Python itself leaks at exit, so leaks are not reported.
+sanitize:
+	$(PYTHON) -m venv build/sanitize
+	build/sanitize/bin/pip install --quiet --editable '.[dev]' --config-settings cmake.define.BDDEVAL_SANITIZE=ON
+	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
+	ASAN_OPTIONS=detect_leaks=0 build/sanitize/bin/pytest --numprocesses auto --capture sys
+
+circuits: $(VENV)/installed
+	$(BDDEVAL) generate rca --bits 8 -o circuits/rca8u.v
+	$(BDDEVAL) generate cla --bits 8 -o circuits/cla8u.blif
+	$(BDDEVAL) generate trunc --bits 8 --lower 3 -o circuits/trunc8u.v
+	$(BDDEVAL) generate loa --bits 8 --lower 4 -o circuits/loa8u.blif
+	$(BDDEVAL) generate rca --bits 8 --signed -o circuits/rca8s.v
+	$(BDDEVAL) generate loa --bits 8 --lower 3 --signed -o circuits/loa8s.v
+	$(BDDEVAL) generate rca --bits 16 -o circuits/rca16u.v
+	$(BDDEVAL) generate cska --bits 16 -o circuits/cska16u.cgp
+	$(BDDEVAL) generate loa --bits 16 --lower 6 -o circuits/loa16u.v
+	$(BDDEVAL) generate eta2 --bits 16 --block 4 -o circuits/eta16u.blif
+	$(BDDEVAL) generate aca --bits 16 --window 6 -o circuits/aca16u.blif
+	$(BDDEVAL) generate gear --bits 16 --block 2 --predict 6 -o circuits/gear16u.cgp
+	$(BDDEVAL) check exact:add circuits --baseline circuits/baseline.json --metrics wce,mae,er,mse --update --quiet
+
+parse-table: $(VENV)/installed
+	$(BIN)/python -m bddeval.formats.verilog.parse_table
+
+clean:
+	rm -rf $(VENV) build dist
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/installed: $(BUILD_INPUTS) | $(BIN)/python
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/developing: $(BUILD_INPUTS) | $(BIN)/python
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@ $(VENV)/installed

@@ -1,0 +1,110 @@
+"""bddeval check: limits, baselines, claims and JUnit."""
+
+import json
+import os
+import shutil
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+from tools import CIRCUITS
+
+TRUNCATED = CIRCUITS / "trunc8u.v"  # WCE 14, MAE 7, error rate 63/64, MSE 59.5
+
+
+@pytest.mark.parametrize(
+    ("limit", "code"),
+    [("wce=14", 0), ("wce=13.999999999999999999", 1), ("mae=700/511%", 0), ("mae=1.3698%", 1), ("ep=63/64", 0),
+     ("me=6.9", 1), ("wce=14,er=98%", 1), ("wce", 2), ("wce=-1", 2), ("size=1", 2)],
+)  # fmt: skip
+def test_limits_are_exact(cli, limit, code):
+    assert cli("check exact:add --max", limit, TRUNCATED, code=code).stdout[:4] == ["PASS", "FAIL", ""][code]
+
+
+def test_a_failure_prints_the_input(cli):
+    assert "wce is 14, above 8: a=7 b=7 gives 0, not 14" in cli("check exact:add --max wce=8", TRUNCATED, code=1).stdout
+
+
+def test_baseline(cli, folder):
+    (folder / "lib").mkdir()
+    for name in "abc":
+        cli(f"generate trunc --bits 8 --lower 3 -o lib/{name}.v")
+    gate = "check exact:add lib --baseline base.json"
+    assert "--update" in cli(gate, code=2).stderr
+    cli(gate, "--update")
+    stored = (folder / "base.json").read_text()
+    assert json.loads(stored)["circuits"] == {f"lib/{name}.v": {"mae": "7", "wce": "14"} for name in "abc"}
+    os.chdir("lib")
+    cli("check exact:add . --baseline ../base.json")
+    os.chdir(folder)
+
+    cli("generate trunc --bits 8 --lower 2 -o lib/a.v")
+    cli("generate rca --bits 4 -o lib/d.v")
+    report = cli(gate).stdout
+    assert "improved: wce from 14 to 6" in report
+    assert "lib/d.v  (new" in report
+    cli("generate trunc --bits 8 --lower 4 -o lib/b.v")
+    assert "worse: wce from 14 to 30" in cli(gate, code=1).stdout
+    shutil.copy("lib/c.v", "lib/b.v")
+    os.remove("lib/c.v")
+    assert "FAIL  lib/c.v\n      missing" in cli(gate, code=1).stdout
+    assert (folder / "base.json").read_text() == stored
+
+
+def test_baseline_of_version_1_opens(cli, folder):
+    shutil.copy(TRUNCATED, "t.v")
+    shutil.copy(Path(__file__).parent / "data/baseline-1.json", "base.json")
+    assert cli("check exact:add t.v --baseline base.json").stdout == "PASS  t.v  (improved: wce from 15 to 14)\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "said"), [('{"format": "bddeval-baseline", "version": 99}', "Upgrade"), ("{", "damaged"), ("[]", "is not")]
+)
+def test_an_update_never_overwrites_what_it_cannot_read(cli, folder, text, said):
+    (folder / "base.json").write_text(text)
+    assert said in cli("check exact:add --baseline base.json --update", TRUNCATED, code=2).stderr
+    assert (folder / "base.json").read_text() == text
+
+
+def check_claim(cli, header, code):
+    Path("c.v").write_text(f"{header}\n{TRUNCATED.read_text()}")
+    return cli("check exact:add c.v --claims", code=code).stdout
+
+
+@pytest.mark.parametrize(
+    ("true", "false"),
+    [
+        ("MAE = 7.0", "MAE = 7.1"),
+        ("WCE = 14", "WCE = 15"),
+        ("WCE% = 2.73 %", "WCE% = 2.74 %"),
+        ("EP% = 98.44 %", "EP% = 98.43 %"),
+        ("MSE = 60", "MSE = 61"),
+        ("MSE = 0.595e2", "MSE = 0.596e2"),
+        ("WCRE% = 100.00 %", "WCRE% = 99.99 %"),
+    ],
+)
+def test_claims_hold_to_the_precision_printed(cli, true, false):
+    assert check_claim(cli, f"// {true}", 0) == "PASS  c.v\n"
+    assert f"the header says {false.rstrip(' %')}" in check_claim(cli, f"// {false}", 1)
+
+
+def test_mean_relative_error_leaves_out_a_golden_of_zero(cli):
+    ratios = [(a % 8 + b % 8) / (a + b) for a in range(256) for b in range(256) if a + b]
+    assert check_claim(cli, f"// MRE% = {100 * sum(ratios) / len(ratios):.7f}", 0) == "PASS  c.v\n"
+    assert "FAIL" in check_claim(cli, f"// MRE% = {100 * sum(ratios) / 65536:.7f}", 1)
+
+
+def test_unchecked_claims_are_listed(cli):
+    assert "not checked: PDK45_AREA, MAE" in check_claim(cli, "// PDK45_AREA = 63.8 um2\n// MAE = small", 0)
+
+
+def test_junit(cli, folder):
+    shutil.copy(TRUNCATED, "<a&\x01>.v")
+    (folder / "bad.v").write_text("module")
+    cli("check exact:add . --max wce=8 --junit report.xml", CIRCUITS / "loa8s.v", code=1)
+    cases = ElementTree.parse("report.xml").iter("testcase")
+    assert [(Path(case.get("name")).name, [child.tag for child in case]) for case in cases] == [
+        ("<a&\\x01>.v", ["failure"]),
+        ("bad.v", ["error"]),
+        ("loa8s.v", []),
+    ]

@@ -1,0 +1,188 @@
+"""bddeval eval: discovery, workers, a cluster, and resuming."""
+
+import csv
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from contextlib import ExitStack
+from fractions import Fraction
+from pathlib import Path
+from random import Random
+
+import pytest
+from oracle import brute_force, mutated, ripple_adder
+from tools import CIRCUITS, start, wait_until
+
+import bddeval
+from bddeval.library.pool import run_all
+
+ADDER = ripple_adder(3)
+MUTANTS = [mutated(Random(seed), ADDER, 2) for seed in range(50)]
+WCES = [brute_force(ADDER, mutant, False)["wce"] for mutant in MUTANTS]
+
+
+def write_mutants(repeats):
+    Path("many.cgp").write_text("".join(mutant.text + "\n" for mutant in MUTANTS) * repeats)
+
+
+def wces(lines):
+    return [int(json.loads(line)["metrics"]["wce"]["exact"]) for line in lines.splitlines()]
+
+
+@pytest.fixture
+def library(folder):
+    (folder / "lib/deep").mkdir(parents=True)
+    for source, name in (("trunc8u.v", "b.v"), ("loa16u.v", "deep/c.V"), ("loa8u.blif", "a.blif")):
+        shutil.copy(CIRCUITS / source, folder / "lib" / name)
+    (folder / "lib/notes.txt").write_text("not a netlist")
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_folders_in_a_stable_order(cli, library, jobs):
+    rows = csv.DictReader(cli(f"eval exact:add lib --metrics maxed,med --format csv -j {jobs}").stdout.splitlines())
+    assert [(row["candidate"], row["wce"], row["mae"]) for row in rows] == [
+        ("lib/a.blif", "8", "2.875"),
+        ("lib/b.v", "14", "7"),
+        ("lib/deep/c.V", "32", "11.875"),
+    ]
+
+
+@pytest.mark.parametrize("separator", ["\n", "\r\n", "\0"])
+def test_paths_on_standard_input(cli, library, separator):
+    assert cli("eval exact:add -q -m wce", input=f"lib/b.v{separator}lib/deep{separator}").stdout == "14\n32\n"
+
+
+@pytest.mark.parametrize("jobs", [1, 3])
+def test_a_file_of_chromosomes(cli, jobs):
+    write_mutants(4)
+    assert wces(cli(f"eval exact:add many.cgp --format json -j {jobs}").stdout) == WCES * 4
+
+
+def test_failures_are_reported_and_the_rest_goes_on(cli, library, folder):
+    (folder / "lib/a2.v").write_text("module broken(")
+    result = cli("eval exact:add lib -q -m wce", code=2)
+    assert result.stdout.split() == ["8", "error", "14", "32"]
+    assert "lib/a2.v:1:" in result.stderr
+    (folder / "lib/a2.v").write_text("module m(input [31:0] a, b, output [63:0] y); assign y = a * b; endmodule")
+    assert cli("eval exact:add lib -q -m wce --max-nodes 9999", code=3).stdout == result.stdout
+
+
+class Fragile:
+    threads = 1
+
+    def run(self, job):
+        if job % 97 == 96:
+            os.kill(os.getpid(), signal.SIGKILL)
+        return job
+
+    def lost(self, job, error):
+        return str(error)
+
+
+def test_a_killed_worker_loses_only_its_own_job():
+    outcomes = list(run_all(Fragile(), iter(range(200)), 2))
+    assert [job for job, outcome in enumerate(outcomes) if outcome != job] == [96, 193]
+    assert "Killed" in outcomes[96]
+
+
+def test_api(library):
+    rows = list(bddeval.evaluate_files("exact:add", ["lib/a.blif", "absent.v"], ["mae"]))
+    assert (rows[0].metrics, type(rows[1].error)) == ({"mae": Fraction(23, 8)}, bddeval.InputError)
+
+
+def test_names_stay_text_in_csv(cli, folder):
+    shutil.copy(CIRCUITS / "loa8s.v", '=1+1,"x".v')
+    (row,) = csv.DictReader(cli("eval exact:add --format csv", '=1+1,"x".v').stdout.splitlines())
+    assert row["candidate"] == '\'=1+1,"x".v'
+
+
+def test_plot(cli, library, folder):
+    cli("eval exact:add lib --plot front.png")
+    assert (folder / "front.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_closed_pipe_ends_quietly(folder):
+    write_mutants(100)
+    process = start("eval", "exact:add", "many.cgp", "--format", "json")
+    assert wces(process.stdout.readline()) == WCES[:1]
+    process.stdout.close()
+    assert (process.stderr.read(), process.wait()) == ("", 0)
+
+
+@pytest.mark.parametrize("name", ["rows.csv", "rows.jsonl"])
+@pytest.mark.parametrize("kept", [0, 0.001, 0.5, 1])
+def test_resume_from_any_cut(cli, folder, name, kept):
+    write_mutants(1)
+    cli(f"eval exact:add many.cgp -o {name}")
+    data = (folder / name).read_bytes()
+    (folder / name).write_bytes(data[: int(kept * len(data))])
+    cli(f"eval exact:add many.cgp -o {name} --resume")
+    text = (folder / name).read_text()
+    assert text.encode().startswith(data[: data.rfind(b"\n", 0, int(kept * len(data))) + 1])
+    assert (wces(text) if "json" in name else [int(r["wce"]) for r in csv.DictReader(text.splitlines())]) == WCES
+
+
+def test_resume_refuses_another_run(cli, folder):
+    write_mutants(1)
+    cli("eval exact:add many.cgp -o rows.csv")
+    before = (folder / "rows.csv").read_text()
+    assert "rows.csv:1" in cli("eval exact:add many.cgp -o rows.csv --resume -m mse", code=2).stderr
+    assert (folder / "rows.csv").read_text() == before
+
+
+def has_rows(path):
+    return lambda: path.exists() and path.stat().st_size > 20_000
+
+
+def test_resume_after_a_kill(cli, folder):
+    write_mutants(100)
+    process = start("eval", "exact:add", "many.cgp", "-o", "rows.jsonl", "-j", "2")
+    wait_until(has_rows(folder / "rows.jsonl"))
+    process.kill()
+    process.communicate()
+    cli("eval exact:add many.cgp -o rows.jsonl --resume")
+    assert wces((folder / "rows.jsonl").read_text()) == WCES * 100
+
+
+@pytest.fixture
+def cluster(tmp_path_factory):
+    """A scheduler and two workers on loopback, in a folder that has none of the circuits."""
+    pytest.importorskip("distributed", reason="the dask extra is not installed")
+    home = tmp_path_factory.mktemp("cluster")
+    with ExitStack() as stack:
+
+        def dask(*arguments):
+            local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+            command = [sys.executable, "-m", "dask", *arguments, *local]
+            process = stack.enter_context(subprocess.Popen(command, cwd=home, stderr=subprocess.DEVNULL))
+            stack.callback(process.kill)
+            return process
+
+        dask("scheduler", "--port", "0", "--scheduler-file", "scheduler.json")
+        wait_until(lambda: (home / "scheduler.json").exists() and (home / "scheduler.json").read_text().endswith("}"))
+        address = json.loads((home / "scheduler.json").read_text())["address"]
+        workers = [dask("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
+        with sys.modules["distributed"].Client(address) as client:
+            client.wait_for_workers(2, timeout=120)
+        yield address, workers
+
+
+def test_cluster_survives_a_killed_worker_and_needs_no_shared_disk(cli, folder, cluster):
+    address, workers = cluster
+    write_mutants(60)
+    (folder / "top.v").write_text(
+        '`include "w.vh"\nmodule t(input [`W:0] a, b, output [4:0] y); op o(a, b, y); endmodule'
+    )
+    (folder / "w.vh").write_text("`define W 3")
+    (folder / "op.v").write_text("module op(input [3:0] a, b, output [4:0] y); assign y = a | b; endmodule")
+    process = start("eval", "exact:add", "many.cgp", "top.v", "--lib", "op.v", "--scheduler", address, "-o", "r.jsonl")
+    wait_until(has_rows(folder / "r.jsonl"))
+    workers[0].kill()
+    assert (process.communicate(timeout=200)[1], process.returncode) == ("r.jsonl has 3,001 rows\n", 0)
+    assert wces((folder / "r.jsonl").read_text()) == [*WCES * 60, 15]
+
+    cli(f"approximate {CIRCUITS / 'rca8u.v'} --max wce=3,15 --generations 200 --scheduler {address} -o front")
+    assert len((folder / "front/runs/runs.csv").read_text().splitlines()) == 3

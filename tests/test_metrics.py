@@ -1,0 +1,175 @@
+"""Every algorithm, backend and engine against brute force."""
+
+from fractions import Fraction
+from random import Random
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from oracle import (
+    bins_of,
+    brute_force,
+    check_witness,
+    metrics_of,
+    mutated,
+    output_pairs,
+    pairs,
+    random_network,
+    ripple_adder,
+)
+from tools import EVERY_BACKEND, needs_backend
+
+import bddeval
+from bddeval.analysis import plan
+from bddeval.analysis.metrics import ALGORITHMS, METRICS, MRE_TOLERANCE
+
+EXACT = [metric for metric in METRICS if metric != "mre"]
+native = needs_backend("native")
+
+
+def check(golden, candidate, signed, metrics, bins=None, **options):
+    result = bddeval.evaluate(golden.circuit, candidate.circuit, metrics, signed=signed, bins=bins, **options)
+    values = output_pairs(golden, candidate, signed)
+    expected = metrics_of(values, result.outputs)
+    assert list(result.metrics) == list(metrics)
+    for metric, value in result.metrics.items():
+        if metric == "mre":
+            assert abs(Fraction(value) - expected[metric]) <= expected[metric] * MRE_TOLERANCE
+        else:
+            assert value == expected[metric], metric
+            assert type(value) is (int if metric in ("wce", "whd") else Fraction)
+    if "wce" in metrics:
+        check_witness(result, golden, candidate, signed)
+    if bins:
+        assert result.distribution == bins_of(values, bins)
+    return result
+
+
+@pytest.mark.parametrize("backend", EVERY_BACKEND)
+@pytest.mark.parametrize("algo", ALGORITHMS)
+@given(pairs(), st.booleans())
+def test_wce_and_mae(algo, backend, pair, signed):
+    result = check(*pair, signed, ["wce", "mae"], algo=algo, backend=backend)
+    assert (result.engine, result.algo, result.backend) == ("bdd", algo, backend)
+
+
+@pytest.mark.parametrize("backend", EVERY_BACKEND)
+@given(pairs(), st.booleans(), st.integers(2, 40))
+def test_every_metric_and_the_distribution(backend, pair, signed, bins):
+    check(*pair, signed, EXACT, bins, backend=backend)
+
+
+@given(pairs(), st.booleans(), st.lists(st.sampled_from(list(METRICS)), min_size=1, max_size=3, unique=True))
+def test_any_choice_of_metrics(pair, signed, metrics):
+    check(*pair, signed, metrics)
+
+
+@native
+@given(pairs(6, widths=(30, 57, 58, 59, 64, 122, 123, 300, 315, 1082, 1083)), st.booleans())
+def test_outputs_at_the_edge_of_each_integer_width(pair, signed):
+    check(*pair, signed, ["wce", "mae", "er", "me", "mse"], backend="native")
+    check(*pair, signed, ["mae"], backend="native")
+
+
+@pytest.mark.parametrize("backend", EVERY_BACKEND[1:3])
+@settings(max_examples=15)
+@given(pairs(), st.booleans())
+def test_dynamic_reordering(backend, pair, signed):
+    check(*pair, signed, ["wce", "mae"], backend=backend, reorder=True)
+
+
+@pytest.mark.parametrize("backend", EVERY_BACKEND[1:3])
+def test_reordering_rescues_a_bad_order(backend):
+    result = bddeval.evaluate(
+        "exact:add", bddeval.generate("loa", 20, lower=6), backend=backend, order="declared", reorder=True
+    )
+    assert result.witness
+    assert result.metrics == bddeval.evaluate("exact:add", bddeval.generate("loa", 6, lower=6)).metrics
+
+
+@given(pairs(), st.booleans(), st.sampled_from(["interleave", "declared"]))
+def test_other_orders(pair, signed, order):
+    check(*pair, signed, ["wce", "mae"], order=order)
+
+
+def instruction_sets():
+    from bddeval.backends import _kernel
+
+    return _kernel.instruction_sets()
+
+
+@native
+@given(pairs(widths=(1, 3, 6, 31, 32, 33, 53, 62)), st.booleans(), st.integers(2, 40))
+def test_simulator_on_every_instruction_set(pair, signed, bins):
+    for name in instruction_sets():
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setenv("BDDEVAL_SIMD", name)
+            assert check(*pair, signed, list(METRICS), bins, engine="sim").backend == name
+
+
+@native
+@pytest.mark.parametrize("seed", range(4))
+def test_simulator_past_one_block(seed):
+    random = Random(seed)
+    golden = ripple_adder(7) if seed % 2 else random_network(random, 13, 60, 9)
+    check(golden, mutated(random, golden, 8), seed < 2, list(METRICS), 16, engine="sim")
+
+
+@native
+@pytest.mark.parametrize("seed", range(6))
+def test_threads_and_instruction_sets_agree_with_bdds_to_the_digit(seed, monkeypatch):
+    adder = ripple_adder(12)
+    pair, options = (adder.circuit, mutated(Random(seed), adder, 6).circuit), {"signed": seed < 3, "bins": 50}
+    expected, means = bddeval.evaluate(*pair, EXACT, engine="bdd", **options), set()
+    for threads, name in enumerate(instruction_sets(), 1):
+        monkeypatch.setenv("BDDEVAL_SIMD", name)
+        result = bddeval.evaluate(*pair, METRICS, engine="sim", threads=threads, **options)
+        means.add((result.metrics.pop("mre"), str(result.witness)))
+        assert (result.metrics, result.distribution) == (expected.metrics, expected.distribution)
+    assert len(means) == 1
+
+
+@given(pairs(), st.booleans(), st.integers(2, 40))
+def test_truth_tables_without_the_extension(pair, signed, bins):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(plan, "is_available", lambda name: False)
+        assert check(*pair, signed, list(METRICS), bins, engine="sim").backend == "python"
+
+
+@native
+@pytest.mark.parametrize("seed", range(40))
+def test_direct_agrees_with_the_paper_on_wide_adders_with_long_wires(seed):
+    adder = ripple_adder(12 + seed % 5)
+    pair = adder.circuit, mutated(Random(seed), adder, 1 + seed % 8).circuit
+    direct, paper = (bddeval.evaluate(*pair, ["wce", "mae", "er"], algo=a, signed=seed < 9) for a in ("direct", "ones"))
+    assert direct.metrics == paper.metrics
+    assert direct.witness
+
+
+@pytest.mark.parametrize("backend", EVERY_BACKEND)
+@pytest.mark.parametrize("algo", ALGORITHMS)
+def test_counts_far_past_a_double(algo, backend):
+    """Truncation drops two uniform numbers of 60 bits, so its errors have a closed form."""
+    result = bddeval.evaluate(
+        "exact:add", bddeval.generate("trunc", 64, lower=60), ["wce", "mae", "er", "me"], algo=algo, backend=backend
+    )
+    largest = 2**60 - 1
+    assert result.metrics == {"wce": 2 * largest, "mae": largest, "er": 1 - Fraction(1, 4**60), "me": -largest}
+
+
+@pytest.mark.parametrize("bits", [100, 300, 1100])
+def test_counts_past_the_largest_double(bits):
+    lower = bits - 3
+    result = bddeval.evaluate("exact:add", bddeval.generate("trunc", bits, lower=lower), ["wce", "mae", "er"])
+    assert result.metrics == {"wce": 2 ** (lower + 1) - 2, "mae": 2**lower - 1, "er": 1 - Fraction(1, 4**lower)}
+
+
+@given(pairs(), st.booleans(), st.integers(0, 20), st.sampled_from(["bdd", "sim"]))
+def test_counterexample(pair, signed, limit, engine):
+    golden, candidate = pair
+    evaluator = bddeval.Evaluator(golden.circuit, ["wce"], signed=signed, engine=engine)
+    bits = evaluator.counterexample(candidate.circuit, limit)
+    assert (bits is None) == (brute_force(golden, candidate, signed)["wce"] <= limit)
+    if bits is not None:
+        vector = sum(bit << i for i, bit in enumerate(bits))
+        assert abs(golden.value(vector, signed) - candidate.value(vector, signed)) > limit

@@ -1,0 +1,216 @@
+"""Bad input gets an error of our own, with its file, its line and a remedy."""
+
+import gzip
+import re
+from pathlib import Path
+from random import Random
+
+import pytest
+from tools import CIRCUITS, needs
+
+import bddeval
+from bddeval.formats import source
+
+DATA = Path(__file__).parent / "data"
+
+
+def refusal(text, name, **options):
+    with pytest.raises(bddeval.InputError) as caught:
+        bddeval.loads(text, name=name, **options)
+    assert caught.value.file == name
+    assert caught.value.remedy
+    assert caught.value.exit_code == 2
+    return caught.value
+
+
+@pytest.mark.parametrize(
+    ("body", "said"),
+    [
+        ("assign y = a +;", "syntax error"),
+        ("missing u(a, y);", "module missing is not defined.*--lib"),
+        ("reg r; always @(posedge a[0]) r <= b; assign y = r;", "clocked"),
+        ("DFFX1 r(.D(b), .Q(y));", "register"),
+        ("reg r; always @* if (b) r = a; assign y = r;", "r keeps its old value.*latch"),
+        ("reg r; always @* case (a) 0: r = 0; 1: r = 1; endcase assign y = r;", "latch"),
+        ("wire p, q; assign p = q & b, q = p | a[0], y = q;", "loop runs through (p, q|q, p)"),
+        ("assign y = a; assign y = b;", r"y\[0\] has two drivers"),
+        ("assign b = 0, y = b;", "input b has a second driver"),
+        ("wire w; assign y = w ^ b;", r"w is undriven and reaches output y\[0\].*--undriven"),
+        ("assign y = b ? a : 4'bx;", "an x value.*--undriven"),
+        ("assign y = a[4];", "an x value"),
+        ("assign y = a[a];", "an x value"),
+        ("assign y = 4'd7 / a;", "an x value"),
+        ("assign y = b ? a : 4'bz;", "a z value"),
+        ("assign y = c;", "c is not declared"),
+        ("assign y = a[0:3];", "wrong way"),
+        ("assign y = `NOTHING;", "`NOTHING is not defined"),
+        ("assign y = 4'b12;", "valid number|syntax error"),
+        ("assign y = a * 1.5;", "real number.*--frontend yosys"),
+        ("typedef struct packed { logic q; } t;", "--frontend yosys"),
+        ('`include "absent.vh"', "not found.*-I"),
+        ("m again(a, b, y);", "contains itself"),
+        ("`define LOOP `LOOP\nassign y = `LOOP;", "nests deeper"),
+        ("wire [1000000000:0] w; assign y = w;", "wider than the limit"),
+        ("assign y = {1000000{{1000000{b}}}};", "wider than the limit"),
+        ("assign y = 2000000000'd1;", "wider than the limit"),
+        ("wire [9999:0] w = a; assign y = w * {10000{b}} / w;", "limit"),
+        ("genvar i; for (i = 0; i < 4; i = i) assign y = 0;", "does not end"),
+        ("reg [3:0] i; always @* for (i = 0; i < 16; i = i + 1); assign y = i;", "does not end"),
+        ("function f(input x); f = f(x); endfunction assign y = f(b);", "nest deeper"),
+        ("parameter P = P; assign y = P;", "depends on itself"),
+    ],
+)
+def test_verilog(body, said):
+    error = refusal(f"module m(input [3:0] a, input b, output [3:0] y);\n{body}\nendmodule\n", "bad.v")
+    assert re.search(said, str(error))
+    assert error.line == 2 + body.count("\n")
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "line", "said"),
+    [
+        ("x.v", "", 1, "empty"),
+        ("x.aig", b"", 1, "empty"),
+        ("x.v", "// only a comment", 1, "no module"),
+        ("x.v", "\nmodule m(input a, output y);\nassign y", 2, "truncated"),
+        ("x.v", "\n/* module", 2, "truncated"),
+        ("x.v", b"\x7fELF\x02\x01\x01\0\0\0\0", 1, "binary"),
+        ("x.txt", "hello", 1, "no netlist"),
+        ("x.v", "module a(input x, output y); endmodule\nmodule b(input x, output y); endmodule", 2, "--top"),
+        ("x.v", "module m(input [99999:0] a, output y); assign y = 0; endmodule", 1, "limit"),
+        ("x.blif", ".model m\n.inputs a\n.outputs y\n.names a y\n1 1\n", 5, "truncated"),
+        ("x.blif", ".model m\n.inputs a\n.outputs y\n.latch a y 0\n.end", 4, "combinational"),
+        ("x.blif", ".model m\n.inputs a\n.outputs y\n.names a y\n11 1\n.end", 5, "does not fit"),
+        ("x.blif", ".model m\n.inputs a\n.outputs y\n.names a y\n1 1\n0 0\n.end", 6, "mixes"),
+        ("x.blif", ".model m\n.inputs a\n.outputs y\n.names a n y\n11 1\n.end", 4, "n is undriven"),
+        ("x.blif", ".model m\n.inputs a\n.outputs y\n.names a y y\n11 1\n.end", 3, "loop"),
+        ("x.blif", ".model m\n.inputs a\n.outputs y\n.subckt m a=a y=y\n.end", 4, "contains itself"),
+        ("x.blif", ".model m\n.inputs a\n.outputs y\n.gate odd a=a O=y\n.end", 4, "--lib"),
+        ("x.aag", "aag 1 0 1 1 0\n2 3\n2\n", 1, "latches"),
+        ("x.aag", "aag 3 2 0 1 1\n2\n4\n6\n", 5, "truncated"),
+        ("x.aag", "aag 999999999 2 0 1 999999997\n", 1, "limit"),
+        ("x.cgp", "\n{2,1,1,1,2,1,0}([4]2,3,2)", 2, "truncated"),
+        ("x.cgp", "{2,1,1,1,2,1,0}([4]2,4,2)(4)", 1, "does not come before"),
+        ("x.cgp", "{2,1,1,1,2,1,0}([4]2,3,12)(4)", 1, "unknown function"),
+        ("x.cgp", "{2,1,1,0,2,1,0}(2)\n{2,1,1,0,2,1,0}(3)", 2, "several"),
+    ],
+)
+def test_files(name, text, line, said):
+    error = refusal(text, name)
+    assert (error.line, said in str(error)) == (line, True), str(error)
+
+
+def test_macros_that_multiply():
+    macros = "".join(f"`define M{i + 1} `M{i} `M{i} `M{i} `M{i}\n" for i in range(40))
+    assert "limit" in str(refusal(f"`define M0 ;\n{macros}module m; `M40 endmodule", "x.v"))
+
+
+def test_hierarchy_that_multiplies():
+    level = "module m{}(input a, output y); m{inner} u(a, w), v(w, y); endmodule\n"
+    text = (
+        "".join(level.format(i + 1, inner=i) for i in range(60)) + "module m0(input a, output y); not (y, a); endmodule"
+    )
+    assert "limit" in str(refusal(text, "x.v"))
+
+
+def test_file_that_includes_itself(folder):
+    (folder / "x.v").write_text('`include "x.v"\n')
+    with pytest.raises(bddeval.InputError, match=r"x\.v:1: `include nests deeper"):
+        bddeval.load("x.v")
+
+
+def test_missing_module_names_the_sibling_that_has_it(folder):
+    (folder / "top.v").write_text("module top(input a, output y); inverter u(a, y); endmodule")
+    (folder / "parts.v").write_text("module inverter(input a, output y); assign y = ~a; endmodule")
+    with pytest.raises(bddeval.InputError, match=r"add --lib parts\.v"):
+        bddeval.load("top.v")
+    for lib in ("parts.v", "."):
+        assert bddeval.load("top.v", lib=[lib]).simulate(a=0) == {"y": 1}
+
+
+def test_misspelt_parameter():
+    with pytest.raises(bddeval.InputError, match=r"no parameter WIDHT. It has WIDTH, LOWER"):
+        bddeval.load(CIRCUITS / "parametric_loa.v", parameters={"WIDHT": 4})
+
+
+def test_compressed_files_are_bounded_and_checked(folder, monkeypatch):
+    monkeypatch.setattr(source, "LARGEST_FILE", 1 << 20)
+    data = gzip.compress(b" " * (2 << 20))
+    for content, said in ((data, "larger than the limit"), (data[:50], "truncated gzip")):
+        (folder / "x.v.gz").write_bytes(content)
+        with pytest.raises(bddeval.InputError, match=said):
+            bddeval.load("x.v.gz")
+
+
+def mutants(data, seed, count):
+    random, pieces = Random(seed), re.findall(rb"\w+|\s+|.", data, re.DOTALL)
+    odd = [b"0", b"99999999999", b"-1", b"\n", b"\\", b"'", b"\xff", b"(", b"[", b"`", b"\xc2\xb2", b"9" * 5000]
+    for _ in range(count):
+        parts = pieces.copy()
+        for _ in range(random.choice([1, 1, 2, 4])):
+            at = random.randrange(len(parts) + 1)
+            new = random.choice([[], [random.choice(pieces)], [random.choice(odd)], parts[at : at + 9]])
+            parts[at : at + random.choice([0, 1, 1, 1, 3, 3, 10**6])] = new
+        yield b"".join(parts)
+
+
+def survives(read, samples):
+    outcomes = set()
+    for sample in samples:
+        try:
+            circuit = read(sample)
+            bddeval.evaluate(circuit, circuit, ["wce"], max_nodes=20_000, engine="bdd")
+            outcomes.add("read")
+        except bddeval.BddevalError:
+            outcomes.add("refused")
+    return outcomes == {"read", "refused"}
+
+
+@pytest.mark.parametrize(
+    "path", [CIRCUITS / "parametric_loa.v", CIRCUITS / "gear16u.cgp", DATA / "adder.blif", DATA / "adder.aag"], ids=str
+)
+def test_mutated_files(path):
+    assert survives(lambda data: bddeval.loads(data, name=path.name), mutants(path.read_bytes(), 1, 400))
+
+
+def test_mutated_binary_aiger():
+    data = b"aig 5 2 0 2 3\n10\n6\n\x02\x02\x03\x02\x01\x02i0 a\ni1 b\no0 s\no1 c\nc\nhalf adder\n"
+    assert survives(lambda data: bddeval.loads(data, "aiger"), mutants(data, 2, 1000))
+
+
+def verilog_mutants(seed, count):
+    head, *styles = (DATA / "adders.v").read_bytes().split(b"\nmodule style_")
+    for style in styles:
+        yield from (head + b"\nmodule top_" + text for text in mutants(style, seed, count))
+    yield from (text + b"\nmodule top_" + Random(text).choice(styles) for text in mutants(head, seed, count * 3))
+
+
+def read_top(data):
+    return bddeval.loads(data, "verilog", top=b"".join(re.findall(rb"top_\w*", data, re.ASCII)[:1]).decode())
+
+
+def test_mutated_verilog_styles():
+    assert survives(read_top, verilog_mutants(3, 12))
+
+
+@pytest.mark.parametrize("name", ["cells.genlib", "cells.lib"])
+def test_mutated_cell_libraries(name, folder):
+    def read(data):
+        (folder / name).write_bytes(data)
+        return bddeval.loads(".model m\n.inputs a b\n.outputs y\n.gate ND2 A=a B=b Y=y\n.end", lib=[name])
+
+    assert survives(read, mutants((DATA / name).read_bytes(), 4, 200))
+
+
+@needs("yosys")
+@pytest.mark.parametrize(
+    ("body", "said"),
+    [
+        ("assign y = a +;", "Yosys says: x.sv:1"),
+        ("wire w; assign y = w ^ a;", "undriven"),
+        ("always_ff @(posedge a) y <= ~y;", "register"),
+        ("assign y = a ? 1'bx : a;", "an x value"),
+    ],
+)
+def test_yosys_frontend(body, said):
+    assert said in str(refusal(f"module m(input a, output logic y); {body} endmodule", "x.sv", frontend="yosys"))

@@ -1,0 +1,109 @@
+"""What the Verilog reader accepts."""
+
+import json
+import re
+from itertools import product
+from pathlib import Path
+
+import pytest
+from random_verilog import AGREES, verdicts
+from tools import CIRCUITS, needs
+
+import bddeval
+from bddeval.formats.verilog import parse_table
+
+ADDERS = Path(__file__).parent / "data" / "adders.v"
+ADDER = "module {}(input [3:0] a, b, output [4:0] y); assign y = a + b; endmodule\n"
+TESTBENCH = """module tb; reg [3:0] a, b; wire [4:0] y; integer i; real r; {} dut(a, b, y);
+always #5 a = ~a; initial begin forever @(posedge a) $display("%d", y); end endmodule\n"""
+
+
+def wce(circuit, **options):
+    return bddeval.evaluate("exact:add", circuit, ["wce"], **options).metrics["wce"]
+
+
+@pytest.mark.parametrize("top", re.findall(r"^module (style_\w+)", ADDERS.read_text(), re.MULTILINE))
+def test_every_style_of_adder_adds(top):
+    circuit = bddeval.load(ADDERS, top=top)
+    assert (circuit.input_count, circuit.output_count) == (8, 5)
+    for a, b in product(range(16), repeat=2):
+        outputs = circuit.simulate(a=a, b=b)
+        assert outputs in ({"y": a + b}, {"s": a + b}, {"sum": (a + b) % 16, "cout": (a + b) // 16})
+    assert wce(circuit) == 0
+
+
+@needs("iverilog", "yosys")
+@pytest.mark.parametrize("first", [0, 50, 100, 150, 200])
+def test_random_modules_agree_with_icarus(first, tmp_path):
+    assert verdicts(range(first, first + 50), tmp_path) == {AGREES: 50}
+
+
+def test_parameters_from_outside():
+    circuit = bddeval.load(CIRCUITS / "parametric_loa.v", parameters={"WIDTH": 40, "LOWER": "5'd20"})
+    assert (circuit.input_count, wce(circuit)) == (80, 2**19)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ADDER.format("top") + TESTBENCH.format("top"),
+        TESTBENCH.format("top") + ADDER.format("top"),
+        ADDER.format("other") + ADDER.format("top") + TESTBENCH.format("top"),
+        "module spare(input a, output y); assign y = a; endmodule\n" + ADDER.format("top"),
+        ADDER.format("part") + "module top(input [3:0] a, b, output [4:0] y); part p(a, b, y); endmodule",
+        "module top(input [3:0] a, b, output [4:0] y); part p(a, b, y); endmodule\n" + ADDER.format("part"),
+    ],
+)
+def test_top_module_is_found(text):
+    assert bddeval.loads(text).name == "top"
+
+
+def test_file_name_chooses_among_equals(folder):
+    (folder / "second.v").write_text(ADDER.format("first") + ADDER.format("second"))
+    circuit = bddeval.load("second.v")
+    assert circuit.name == "second"
+    assert "not used: first" in circuit.notes[0]
+
+
+def test_modules_of_one_name_stay_apart():
+    text = "module m(input [1:0] a, b, output [2:0] y); op o(a, b, y); endmodule\n"
+    text += "module op(input [1:0] a, b, output [2:0] y); assign y = a {} b; endmodule"
+    assert bddeval.evaluate(*(bddeval.loads(text.format(op)) for op in "+|")).metrics["wce"] == 3
+
+
+def test_includes_and_defines(folder):
+    for name in ("rtl", "headers"):
+        (folder / name).mkdir()
+    (folder / "rtl/top.v").write_text(
+        '`include "near.vh"\nmodule m(input [`TOP:0] a, b, output `OUT y); `BODY endmodule'
+    )
+    (folder / "rtl/near.vh").write_text('`ifndef NEAR\n`define NEAR\n`include "near.vh"\n`include "far.vh"\n`endif')
+    (folder / "headers/far.vh").write_text("`define OUT [`TOP+1:0]\n`define BODY assign y = a + b;")
+    circuit = bddeval.load("rtl/top.v", include=["headers"], defines={"TOP": "5"})
+    assert (circuit.input_count, wce(circuit)) == (12, 0)
+
+
+def test_incomplete_sensitivity_list_gets_a_note():
+    circuit = bddeval.loads("module m(input [1:0] a, b, output reg [2:0] y); always @(a) y = a + b; endmodule")
+    assert wce(circuit) == 0
+    assert "lacks b" in circuit.notes[0]
+
+
+@pytest.mark.parametrize("value", [0, 1])
+def test_undriven_bits_can_be_tied(value):
+    circuit = bddeval.loads("module m(input a, output [2:0] y); assign y[1:0] = {1'bx, a}; endmodule", undriven=value)
+    assert circuit.simulate(a=1) == {"y": 1 + 6 * value}
+
+
+def test_long_chains_and_expressions_overflow_no_stack():
+    chain = "".join(f"xor (w{i + 1}, w{i}, a[{i % 3}]);\n" for i in reversed(range(10_000)))
+    terms = " ^ ".join(f"a[{i % 3}]" for i in range(10_000))
+    nested = "(" * 3000 + "a[1]" + ")" * 3000
+    text = f"module m(input [2:0] a, output [2:0] y); wire w0 = 0; {chain} assign y = {{w10000, {terms}, {nested}}};"
+    circuit = bddeval.loads(text + " endmodule")
+    assert [circuit.simulate(a=a)["y"] for a in (0, 1, 2, 4)] == [0, 0, 7, 6]
+    assert bddeval.evaluate(circuit, circuit).metrics["wce"] == 0
+
+
+def test_shipped_parse_table_is_current():
+    assert json.loads(Path(parse_table.PATH).read_text()) == parse_table.build(), "run make parse-table"

@@ -1,0 +1,51 @@
+"""Outside programs, and bddeval as a process of its own."""
+
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from bddeval.backends.registry import BACKENDS, is_available
+
+CIRCUITS = Path(__file__).parent.parent / "circuits"
+COMMAND = [sys.executable, "-m", "bddeval"]
+
+
+def needs(*programs):
+    missing = [program for program in programs if not shutil.which(program)]
+    return pytest.mark.skipif(bool(missing), reason=f"{', '.join(missing)} is not installed")
+
+
+def needs_backend(name):
+    return pytest.mark.skipif(not is_available(name), reason=f"the {name} backend is not installed")
+
+
+EVERY_BACKEND = [pytest.param(name, marks=needs_backend(name)) for name in BACKENDS]
+
+
+def run(*command, cwd=None):
+    done = subprocess.run(list(map(str, command)), cwd=cwd, capture_output=True, text=True, timeout=300)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def start(*arguments):
+    command = [*COMMAND, *map(str, arguments)]
+    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+
+
+def wait_until(condition):
+    """The deadline is only there to end a test that hangs."""
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def icarus(text, folder, *flags):
+    (Path(folder) / "bench.v").write_text(text)
+    run("iverilog", *flags, "-o", "bench.out", "bench.v", cwd=folder)
+    return run("vvp", "-n", "bench.out", cwd=folder).splitlines()
