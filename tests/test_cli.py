@@ -39,9 +39,8 @@ def test_json(cli):
     assert record.items() >= facts.items()
     assert record["metrics"] == {"wce": {"exact": "14", "value": 14.0, "percent": pytest.approx(1400 / 511)}}
     assert record["witness"] == {"inputs": {"a": "7", "b": "7"}, "golden": "14", "candidate": "0"}
-    assert {name: list(phase) for name, phase in record["phases"].items()} == dict.fromkeys(
-        ["loading", "subtracting", "calculating"], ["seconds", "nodes"]
-    )
+    assert list(record["phases"]) == ["loading", "subtracting", "calculating"]
+    assert all(list(phase) == ["seconds", "nodes"] for phase in record["phases"].values())
 
 
 def test_csv(cli):

@@ -173,3 +173,14 @@ def test_counterexample(pair, signed, limit, engine):
     if bits is not None:
         vector = sum(bit << i for i, bit in enumerate(bits))
         assert abs(golden.value(vector, signed) - candidate.value(vector, signed)) > limit
+
+
+@native
+@pytest.mark.parametrize("seed", range(12))
+def test_outputs_wired_straight_to_far_inputs(seed):
+    """Such errors are subset sums with wide gaps, which the native MAE covers with spans."""
+    random, adder = Random(seed), ripple_adder(11)
+    outputs = [random.choice([wire, random.randrange(24), random.randrange(24)]) for wire in adder.outputs]
+    pair = adder.circuit, mutated(random, adder._replace(outputs=outputs), 2).circuit
+    bdd, sim = (bddeval.evaluate(*pair, EXACT[:5], engine=engine, signed=seed < 4) for engine in ("bdd", "sim"))
+    assert bdd.metrics == sim.metrics

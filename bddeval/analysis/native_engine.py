@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache
 from time import monotonic, perf_counter
 
 from bddeval.algorithms.comparison import Comparison
@@ -26,6 +27,13 @@ FIRST_WORK = 1 << 22  # in the kernel's units: a few nanoseconds, or 16 bytes
 _WORK_A_NODE = 16
 
 
+@lru_cache
+def _work_range(max_nodes: int) -> tuple[int, int]:
+    """The first and the largest budget for a sum graph."""
+    most = max(max_nodes // 2, min(_WORK_A_NODE * max_nodes, 1 << 24))
+    return min(FIRST_WORK, most), most
+
+
 class NativeEngine:
     def __init__(self, pairing: Pairing, levels: Sequence[int], request: Request) -> None:
         self.pairing, self.levels, self.request = pairing, levels, request
@@ -39,6 +47,7 @@ class NativeEngine:
             self.summarised = []
         self.wanted = sum({_SUMMARISED[metric] for metric in self.summarised})
         self.rest = request._replace(metrics=tuple(m for m in request.metrics if m not in self.summarised))
+        self.has_rest = bool(self.rest.metrics or self.rest.bins)
 
     def measure(self, candidate: Circuit, limits: Limits) -> Measurement:
         start = perf_counter()
@@ -61,7 +70,7 @@ class NativeEngine:
         self.kernel.begin(limits.max_nodes, limits.deadline - monotonic())
         binding = _kernel.Binding(self.levels, self.pairing.golden_outputs)
         try:
-            self.golden = self.kernel.load_golden(self.pairing.golden.code, binding)
+            self.golden = self.kernel.load_golden(self.pairing.golden.code, binding, self.pairing.signed)
         except _kernel.NodeLimit:
             self.golden_failed_at = limits.max_nodes
             raise
@@ -72,11 +81,10 @@ class NativeEngine:
 
     def _measure_direct(self, limits: Limits, load_seconds: float, load_nodes: int) -> Measurement:
         """Each of the two forms of `direct` is far better on some circuits, so they take turns on growing budgets."""
-        most_work = max(limits[0] // 2, min(_WORK_A_NODE * limits[0], 1 << 24))
-        work, start = min(FIRST_WORK, most_work), perf_counter()
+        (work, most_work), start = _work_range(limits[0]), perf_counter()
         while True:
             try:
-                summary = self.kernel.summarise(self.pairing.signed, self.wanted, work)
+                summary = self.kernel.summarise(self.wanted, work)
             except _kernel.OverBudget:
                 summary = None
             else:
@@ -110,12 +118,13 @@ class NativeEngine:
         for metric in self.summarised:
             if metric == "wce":
                 values[metric] = worst
+            elif metric == "mae":
+                values[metric] = Fraction(magnitudes, 1 << variables)
             else:
-                inputs = 1 << variables
-                sums = {"mae": magnitudes, "er": inputs - zeros, "me": total, "mse": squares}
-                values[metric] = Fraction(sums[metric], inputs)
+                sums = {"er": (1 << variables) - zeros, "me": total, "mse": squares}
+                values[metric] = Fraction(sums[metric], 1 << variables)
         bins, nodes = None, 0
-        if self.rest.metrics or self.rest.bins:
+        if self.has_rest:
             rest = measure(self._words(limits), self.rest, 0, 0)
             values |= rest.metrics
             values = {metric: values[metric] for metric in self.request.metrics}

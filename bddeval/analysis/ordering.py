@@ -18,7 +18,9 @@ def variable_levels(pairing: Pairing, order: str | Sequence[str]) -> tuple[int, 
         from_the_top = list(range(golden.input_count))
     else:
         from_the_top = _by_names(golden, order.split(",") if isinstance(order, str) else order)
-    levels = {position: level for level, position in enumerate(dict.fromkeys(from_the_top + _interleaved(golden)))}
+    if len(set(from_the_top)) < golden.input_count:
+        from_the_top += _interleaved(golden)
+    levels = {position: level for level, position in enumerate(dict.fromkeys(from_the_top))}
     return tuple(levels[position] for position in range(golden.input_count))
 
 
@@ -32,21 +34,24 @@ def _by_cones(circuit: Circuit, outputs: Sequence[int]) -> list[int]:
 
     For an adder, that interleaves the operands with the top bits first, whatever the ports are called.
     """
-    first_gate, literals, gates = circuit.input_count + 1, circuit.output_literals, list(circuit.gates())
-    depths = [0] * first_gate
-    for left, right in gates:
-        depths.append(1 + max(depths[left >> 1], depths[right >> 1]))
-    seen, from_the_bottom = {0}, []
+    first_gate, literals = circuit.input_count + 1, circuit.output_literals
+    depths, operands = [0] * first_gate, []
+    for left, right in circuit.gates():
+        a, b = left >> 1, right >> 1
+        if depths[a] > depths[b]:
+            a, b = b, a
+        depths.append(depths[b] + 1)
+        operands.append((a, b))  # the deeper side is visited first: that is the carry, and its inputs weigh less
+    seen, from_the_bottom = bytearray(len(depths)), []
     pending = [literals[position] >> 1 for position in reversed(outputs)]
     while pending:
         node = pending.pop()
-        if node in seen:
-            continue
-        seen.add(node)
-        if node < first_gate:
-            from_the_bottom.append(node - 1)
-        else:  # the deeper side first: that is the carry, and its inputs weigh less
-            pending += sorted((literal >> 1 for literal in gates[node - first_gate]), key=depths.__getitem__)
+        if not seen[node]:
+            seen[node] = 1
+            if node >= first_gate:
+                pending += operands[node - first_gate]
+            elif node:
+                from_the_bottom.append(node - 1)
     return from_the_bottom[::-1]
 
 

@@ -8,6 +8,8 @@ from bddeval.support.text import listing
 
 
 def pair_inputs(golden: Circuit, candidate: Circuit, mapped: WordPairs, notes: list[str]) -> tuple[int, ...]:
+    if golden.ports is candidate.ports and not mapped:
+        return tuple(range(golden.input_count))
     ours = without(golden.inputs, set(positions_of(a for a, _ in mapped)))
     theirs = without(candidate.inputs, set(positions_of(b for _, b in mapped)))
     named = not (golden.ports.anonymous or candidate.ports.anonymous)

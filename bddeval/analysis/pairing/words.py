@@ -1,13 +1,14 @@
 """Finds, splits and describes port words."""
 
 from collections.abc import Iterable, Sequence
+from itertools import chain
 
 from bddeval.circuit.ports import Word
 from bddeval.support.text import listing
 
 
 def positions_of(words: Iterable[Word]) -> tuple[int, ...]:
-    return tuple(position for word in words for position in word.positions)
+    return tuple(chain.from_iterable(word.positions for word in words))
 
 
 def describe(words: Iterable[Word]) -> str:

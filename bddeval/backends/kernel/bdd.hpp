@@ -77,12 +77,13 @@ public:
               std::vector<Edge> &result) {
         if (levels.size() != circuit.inputs) throw std::invalid_argument("one level an input is needed");
         constexpr Edge NEEDED = 1;
-        signals.assign(circuit.nodes, 0);
+        const bool all_needed = chosen.size() == circuit.outputs;
+        signals.assign(circuit.nodes, all_needed);
         for (uint32_t position : chosen) {
             if (position >= circuit.outputs) throw std::invalid_argument("no such output");
             signals[circuit.output[position] >> 1] = NEEDED;
         }
-        for (uint32_t gate = circuit.nodes; gate-- > circuit.first_gate();)
+        for (uint32_t gate = circuit.nodes; !all_needed && gate-- > circuit.first_gate();)
             if (signals[gate]) signals[circuit.left(gate) >> 1] = signals[circuit.right(gate) >> 1] = NEEDED;
         signals[0] = FALSE_EDGE;
         for (uint32_t i = 0; i < circuit.inputs; i++) {

@@ -5,33 +5,30 @@
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
-#include <chrono>
+#include <cmath>
 #include <memory>
 
 #include "counter.hpp"
 #include "simulator.hpp"
 #include "splice.hpp"
-#include "statistics.hpp"
+#include "summary.hpp"
 
 namespace nb = nanobind;
 using namespace bddeval;
 
 namespace {
 
-enum Wanted { WORST = 1, MAGNITUDES = 2, SUM = 4, SQUARES = 8 };
-
 struct TimeLimit : std::runtime_error {
     TimeLimit() : std::runtime_error("time limit") {}
 };
-
-double now() { return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count(); }
 
 Netlist view(const nb::bytes &code) { return {static_cast<const uint32_t *>(code.data()), code.size() / 4}; }
 
 nb::object from_digits(const uint64_t *digits, size_t count) {
     if (count == 1) return nb::int_(digits[0]);
     std::string hex(16 * count, '0');
-    for (size_t i = 0; i < hex.size(); i++) hex[hex.size() - 1 - i] = "0123456789abcdef"[digits[i / 16] >> i % 16 * 4 & 15];
+    for (size_t i = 0; i < hex.size(); i++)
+        hex[hex.size() - 1 - i] = "0123456789abcdef"[digits[i / 16] >> i % 16 * 4 & 15];
     return nb::steal(PyLong_FromString(hex.c_str(), nullptr, 16));
 }
 
@@ -58,6 +55,8 @@ struct Kernel {
     uint64_t generation = 0;  // functions from before the last begin() may name popped nodes
     uint32_t kept = 1;
     std::vector<Edge> golden, candidate;
+    bool is_signed = false;
+    std::optional<Summands<int64_t>> negated_golden;
 
     explicit Kernel(uint32_t variables) : bdd(variables) {
         bdd.poll = [this] {
@@ -102,10 +101,24 @@ struct Manager {
         return functions;
     }
 
-    void load(const nb::bytes &code, const Binding &binding, std::vector<Edge> &outputs) {
+    std::vector<Function> load_golden(const nb::bytes &code, const Binding &binding, bool is_signed) {
         Netlist circuit = view(code);
+        {
+            nb::gil_scoped_release unlocked;
+            kernel->bdd.load(circuit, binding.levels, binding.outputs, kernel->golden);
+            kernel->is_signed = is_signed;
+            kernel->negated_golden = negated_as_linear(kernel->bdd, kernel->golden, is_signed);
+            kernel->bdd.keep(), kernel->kept = kernel->bdd.size();
+        }
+        return wrap(kernel->golden);
+    }
+
+    uint32_t load_candidate(const nb::bytes &code, const Binding &binding, uint64_t max_nodes, double seconds) {
+        Netlist circuit = view(code);
+        kernel->candidate.clear(), kernel->begin(max_nodes, seconds);
         nb::gil_scoped_release unlocked;
-        kernel->bdd.load(circuit, binding.levels, binding.outputs, outputs);
+        kernel->bdd.load(circuit, binding.levels, binding.outputs, kernel->candidate);
+        return kernel->bdd.size() - kernel->kept;
     }
 
     nb::object pick(const Function &f) const {
@@ -119,47 +132,39 @@ struct Manager {
         return from_digits(levels.data(), levels.size());
     }
 
-    template <class Value, class Total> nb::tuple summarise(bool is_signed, int wanted, int64_t work) {
-        using Of = Statistics<Value, Total>;
-        std::vector<uint64_t> witness(kernel->bdd.variables / 64 + 1);
-        Value worst = 0;
-        typename Of::Magnitudes magnitudes;
-        typename Of::Moments moments;
-        size_t variables, nodes;
-        double start = now(), built;
-        {
-            nb::gil_scoped_release unlocked;
-            std::vector<typename SumGraph<Value>::Summand> summands;
-            summands.reserve(kernel->golden.size() + kernel->candidate.size());
-            for (const std::vector<Edge> *word : {&kernel->candidate, &kernel->golden}) {
-                Value weight = word == &kernel->golden ? -1 : 1;
-                for (size_t i = 0; i < word->size(); i++, weight += weight)
-                    summands.push_back({(*word)[i], is_signed && i + 1 == word->size() ? -weight : weight});
+    template <class Value, class Total> Summary<Value, Total> summary(int wanted, int64_t work) {
+        nb::gil_scoped_release unlocked;
+        Summands<Value> summands;
+        summands.reserve(kernel->golden.size() + kernel->candidate.size() + kernel->bdd.variables + 1);
+        add_word<Value>(summands, kernel->candidate, kernel->is_signed, 1);
+        if constexpr (std::is_same_v<Value, int64_t>)
+            if (const auto &linear = kernel->negated_golden) {
+                summands.insert(summands.end(), linear->begin(), linear->end());
+                return {summands, wanted, {kernel->bdd, work}};
             }
-            Budget budget{kernel->bdd, work};
-            SumGraph<Value> graph(summands, budget);
-            built = now();
-            if (wanted & WORST) worst = Of::worst(graph, budget, witness);
-            if (wanted & (SUM | SQUARES)) moments = Of::moments(graph, budget, wanted & SQUARES);
-            if (wanted & MAGNITUDES) magnitudes = Of::magnitudes(graph, budget);
-            variables = graph.layers.size(), nodes = graph.size();
-        }
-        return nb::make_tuple(built - start, nodes, variables, to_python(worst), from_digits(witness.data(), witness.size()),
-                              to_python(magnitudes.sum), to_python(magnitudes.zeros), to_python(moments.sum),
-                              to_python(moments.squares));
+        add_word<Value>(summands, kernel->golden, kernel->is_signed, -1);
+        return {summands, wanted, {kernel->bdd, work}};
     }
 
-    // Takes the narrowest integers that cannot overflow. A partial sum is within a few times the error's range.
-    nb::object summarise_any(bool is_signed, int wanted, int64_t work) {
-        size_t value_bits = std::max(kernel->golden.size(), kernel->candidate.size()) + 6;
-        size_t total_bits = wanted == WORST ? 0 : kernel->bdd.variables + value_bits * (wanted & SQUARES ? 2 : 1);
+    template <class Value, class Total> nb::tuple summarise(int wanted, int64_t work) {
+        double start = now();
+        Summary<Value, Total> s = summary<Value, Total>(wanted, work);
+        return nb::make_tuple(s.built_at - start, s.nodes, s.variables, to_python(s.worst),
+                              from_digits(s.witness.data(), s.witness.size()), to_python(s.magnitudes.sum),
+                              to_python(s.magnitudes.zeros), to_python(s.moments.sum), to_python(s.moments.squares));
+    }
+
+    // Takes the narrowest integers that cannot overflow.
+    nb::object summarise_any(int wanted, int64_t work) {
+        size_t bits = value_bits(std::max(kernel->golden.size(), kernel->candidate.size()));
+        size_t total_bits = wanted == WORST ? 0 : kernel->bdd.variables + bits * (wanted & SQUARES ? 2 : 1);
         auto fits = [&](size_t value_digits, size_t total_digits) {
-            return value_bits <= 64 * value_digits && total_bits <= 64 * total_digits;
+            return bits <= 64 * value_digits && total_bits <= 64 * total_digits;
         };
-        if (fits(1, 2)) return summarise<int64_t, __int128>(is_signed, wanted, work);
-        if (fits(2, 5)) return summarise<Wide<2>, Wide<5>>(is_signed, wanted, work);
-        if (fits(5, 17)) return summarise<Wide<5>, Wide<17>>(is_signed, wanted, work);
-        if (fits(17, 65)) return summarise<Wide<17>, Wide<65>>(is_signed, wanted, work);
+        if (fits(1, 2)) return summarise<int64_t, __int128>(wanted, work);
+        if (fits(2, 5)) return summarise<Wide<2>, Wide<5>>(wanted, work);
+        if (fits(5, 17)) return summarise<Wide<5>, Wide<17>>(wanted, work);
+        if (fits(17, 65)) return summarise<Wide<17>, Wide<65>>(wanted, work);
         return nb::none();
     }
 };
@@ -177,35 +182,38 @@ void bind_kernel(nb::module_ &module) {
         .def("__and__", &Function::combine<&Bdd::conjoin, 0>)
         .def("__or__", &Function::combine<&Bdd::conjoin, 1>)
         .def("__xor__", &Function::combine<&Bdd::differ, 0>)
-        .def("__invert__", [](const Function &f) { return Function{f.kernel, f.in(*f.kernel) ^ 1}; })
-        .def("__eq__", [](const Function &f, const Function &g) { return f.kernel == g.kernel && f.edge == g.edge; }, nb::is_operator())
+        .def("__invert__",
+             [](const Function &f) {
+                 return Function{f.kernel, f.in(*f.kernel) ^ 1};
+             })
+        .def(
+            "__eq__", [](const Function &f, const Function &g) { return f.kernel == g.kernel && f.edge == g.edge; },
+            nb::is_operator())
         .def("__hash__", [](const Function &f) { return f.edge; });
 
     nb::class_<Manager>(module, "Manager")
-        .def("__init__", [](Manager *self, uint32_t variables) { new (self) Manager{std::make_shared<Kernel>(variables)}; })
+        .def("__init__",
+             [](Manager *self, uint32_t variables) { new (self) Manager{std::make_shared<Kernel>(variables)}; })
         .def("begin", [](Manager &self, uint64_t max_nodes, double seconds) { self.kernel->begin(max_nodes, seconds); })
         .def("allow", [](Manager &self, uint64_t max_nodes) { self.kernel->allow(max_nodes); })
-        .def("constant", [](Manager &self, bool value) { return Function{self.kernel, value}; })
-        .def("variable", [](Manager &self, uint32_t level) {
-            if (level >= self.kernel->bdd.variables) throw std::invalid_argument("no such level");
-            return Function{self.kernel, self.kernel->bdd.variable(level)};
-        })
+        .def("constant",
+             [](Manager &self, bool value) {
+                 return Function{self.kernel, value};
+             })
+        .def("variable",
+             [](Manager &self, uint32_t level) {
+                 if (level >= self.kernel->bdd.variables) throw std::invalid_argument("no such level");
+                 return Function{self.kernel, self.kernel->bdd.variable(level)};
+             })
         .def("nodes", [](Manager &self) { return self.kernel->bdd.size() - 1; })
-        .def("count", [](Manager &self, const Function &f) {
-            std::vector<uint64_t> digits = self.kernel->counter.count(f.in(*self.kernel));
-            return from_digits(digits.data(), digits.size());
-        })
+        .def("count",
+             [](Manager &self, const Function &f) {
+                 std::vector<uint64_t> digits = self.kernel->counter.count(f.in(*self.kernel));
+                 return from_digits(digits.data(), digits.size());
+             })
         .def("pick", &Manager::pick)
-        .def("load_golden", [](Manager &self, const nb::bytes &code, const Binding &binding) {
-            self.load(code, binding, self.kernel->golden);
-            self.kernel->bdd.keep(), self.kernel->kept = self.kernel->bdd.size();
-            return self.wrap(self.kernel->golden);
-        })
-        .def("load_candidate", [](Manager &self, const nb::bytes &code, const Binding &binding, uint64_t max_nodes, double seconds) {
-            self.kernel->candidate.clear(), self.kernel->begin(max_nodes, seconds);
-            self.load(code, binding, self.kernel->candidate);
-            return self.kernel->bdd.size() - self.kernel->kept;
-        })
+        .def("load_golden", &Manager::load_golden)
+        .def("load_candidate", &Manager::load_candidate)
         .def("candidate", [](Manager &self) { return self.wrap(self.kernel->candidate); })
         .def("summarise", &Manager::summarise_any);
 }
@@ -230,18 +238,19 @@ void bind_simulator(nb::module_ &module) {
         .def_ro("bin_shift", &Tally::bin_shift)
         .def_ro("vectors", &Tally::vectors);
     module.def("instruction_sets", &instruction_sets);
-    module.def("simulate", [](const nb::bytes &code, std::vector<OutputWord> maxima, OutputWord counted, OutputWord squared,
-                              OutputWord numerator, OutputWord denominator, OutputWord binned, uint32_t bins,
-                              bool stop_at_first, const std::string &instruction_set, unsigned threads, nb::callable poll) {
-        Netlist circuit = view(code);
-        Probes probes{maxima, counted, squared, numerator, denominator, binned, bins, stop_at_first};
-        nb::gil_scoped_release unlocked;
-        return simulate(circuit, probes, instruction_set, threads, [&](double done) {
-            nb::gil_scoped_acquire held;
-            if (PyErr_CheckSignals()) throw nb::python_error();
-            poll(done);
-        });
-    });
+    module.def("simulate",
+               [](const nb::bytes &code, std::vector<OutputWord> maxima, OutputWord counted, OutputWord squared,
+                  OutputWord numerator, OutputWord denominator, OutputWord binned, uint32_t bins, bool stop_at_first,
+                  const std::string &instruction_set, unsigned threads, nb::callable poll) {
+                   Netlist circuit = view(code);
+                   Probes probes{maxima, counted, squared, numerator, denominator, binned, bins, stop_at_first};
+                   nb::gil_scoped_release unlocked;
+                   return simulate(circuit, probes, instruction_set, threads, [&](double done) {
+                       nb::gil_scoped_acquire held;
+                       if (PyErr_CheckSignals()) throw nb::python_error();
+                       poll(done);
+                   });
+               });
 }
 
 }  // namespace

@@ -67,7 +67,8 @@ private:
 
     static bool join(const Cut &a, const Cut &b, std::array<uint32_t, 3> &leaves) {
         std::array<uint32_t, 7> all{};
-        std::set_union(a.leaves.begin(), a.leaves.end(), b.leaves.begin(), b.leaves.end(), all.begin(), std::greater<>());
+        std::set_union(a.leaves.begin(), a.leaves.end(), b.leaves.begin(), b.leaves.end(), all.begin(),
+                       std::greater<>());
         std::copy_n(all.begin(), 3, leaves.begin());
         return all[3] == 0;
     }
@@ -78,7 +79,8 @@ private:
         std::vector<uint8_t> needed(circuit.nodes);
         for (uint32_t node = circuit.first_gate(); node < circuit.nodes; node++)
             readers[circuit.left(node) / 2]++, readers[circuit.right(node) / 2]++;
-        for (uint32_t i = 0; i < circuit.outputs; i++) readers[circuit.output[i] / 2]++, needed[circuit.output[i] / 2] = 1;
+        for (uint32_t i = 0; i < circuit.outputs; i++)
+            readers[circuit.output[i] / 2]++, needed[circuit.output[i] / 2] = 1;
         std::vector<std::vector<Cut>> cuts(circuit.nodes);  // the cheapest first, the node itself last
         std::vector<float> flow(circuit.nodes);
         std::vector<Cut> found;
@@ -148,13 +150,15 @@ private:
         for (const Cell &cell : cells)
             while (pace[cell.node] < counter_inputs.size() && !(cell.support >> counter_inputs[pace[cell.node]] & 1))
                 pace[cell.node]++;
-        std::stable_sort(cells.begin(), cells.end(), [&](const Cell &a, const Cell &b) { return pace[a.node] > pace[b.node]; });
+        std::stable_sort(cells.begin(), cells.end(),
+                         [&](const Cell &a, const Cell &b) { return pace[a.node] > pace[b.node]; });
         // A value that a faster operation reads must outlive the steps that skip its own operation.
         std::vector<uint8_t> lasting(nodes);
         std::fill_n(lasting.begin(), first_gate, 1);
         for (uint32_t node : output_nodes) lasting[node] = 1;
         for (const Cell &cell : cells)
-            for (uint32_t leaf : cell.cut.leaves) last_reader[leaf] = cell.node, lasting[leaf] |= pace[leaf] != pace[cell.node];
+            for (uint32_t leaf : cell.cut.leaves)
+                last_reader[leaf] = cell.node, lasting[leaf] |= pace[leaf] != pace[cell.node];
         std::iota(slot.begin(), slot.begin() + first_gate, 0);
         restart.assign(counter_inputs.size(), 0);
         for (const Cell &cell : cells) {

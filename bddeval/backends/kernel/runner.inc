@@ -78,7 +78,8 @@ public:
                 slots[program.lane_inputs[i] + 1].part[w / WORDS][w % WORDS] = pattern;
             }
         for (size_t k = 0; k < PARTS; k++) every_lane.part[k] = ~Vector{};
-        for (const OutputWord &word : probes.maxima) maxima.push_back({planes(word), std::vector<uint64_t>(word.size())});
+        for (const OutputWord &word : probes.maxima)
+            maxima.push_back({planes(word), std::vector<uint64_t>(word.size())});
         tally.maxima.resize(maxima.size());
         // Two words of at most 32 bits share one transposition.
         packed = probes.numerator.size() <= 32 && probes.denominator.size() <= 32;
@@ -91,7 +92,8 @@ public:
     TARGET void run(Chunks &chunks) {
         for (uint64_t first; chunks.take(first);) {
             double ratio_sum = 0;
-            for (step = first; step < first + chunks.length && !chunks.stopped.load(std::memory_order_relaxed); step++) {
+            for (step = first; step < first + chunks.length && !chunks.stopped.load(std::memory_order_relaxed);
+                 step++) {
                 compute(step == first);
                 for (size_t i = 0; i < maxima.size(); i++)
                     if (raise_maximum(maxima[i], tally.maxima[i]) && probes.stop_at_first) chunks.stopped = true;
@@ -136,7 +138,8 @@ private:
     uint64_t input_at(uint64_t lane) const {
         uint64_t input = 0;
         for (size_t i = 0; i < program.lane_inputs.size(); i++) input |= (lane >> i & 1) << program.lane_inputs[i];
-        for (size_t i = 0; i < program.counter_inputs.size(); i++) input |= (step >> i & 1) << program.counter_inputs[i];
+        for (size_t i = 0; i < program.counter_inputs.size(); i++)
+            input |= (step >> i & 1) << program.counter_inputs[i];
         return input;
     }
 
@@ -147,12 +150,16 @@ private:
         const Program::Operation *op = program.operations.data(), *end = op + program.operations.size();
         char *base = reinterpret_cast<char *>(slots.data());
 #define SLOT(offset) (*reinterpret_cast<Block *>(base + offset))
-#define CASE_1(T) case T: apply<T>(SLOT(op->result), SLOT(op->a), SLOT(op->b), SLOT(op->c)); break;
+#define CASE_1(T)                                                          \
+    case T:                                                                \
+        apply<T>(SLOT(op->result), SLOT(op->a), SLOT(op->b), SLOT(op->c)); \
+        break;
 #define CASE_4(T) CASE_1(T) CASE_1(T + 1) CASE_1(T + 2) CASE_1(T + 3)
 #define CASE_16(T) CASE_4(T) CASE_4(T + 4) CASE_4(T + 8) CASE_4(T + 12)
 #define CASE_64(T) CASE_16(T) CASE_16(T + 16) CASE_16(T + 32) CASE_16(T + 48)
-        for (op += from_scratch ? 0 : program.restart[changed - 1]; op < end; op++)
-            switch (uint8_t(op->table)) { CASE_64(0) CASE_64(64) CASE_64(128) CASE_64(192) }
+        for (op += from_scratch ? 0 : program.restart[changed - 1]; op < end; op++) switch (uint8_t(op->table)) {
+                CASE_64(0) CASE_64(64) CASE_64(128) CASE_64(192)
+            }
     }
 
     TARGET bool raise_maximum(Maximum &maximum, Tally::Find &find) {
@@ -194,7 +201,8 @@ private:
             if (!packed) transpose(&ratio_planes[64], k, numbers + 64);
             Reals sums{}, largest{};
             for (int i = 0; i < 64; i++) {
-                Reals above = packed ? small_reals(numbers[i] & UINT32_MAX) : __builtin_convertvector(numbers[i], Reals);
+                Reals above =
+                    packed ? small_reals(numbers[i] & UINT32_MAX) : __builtin_convertvector(numbers[i], Reals);
                 Reals below = packed ? small_reals(numbers[i] >> 32) : __builtin_convertvector(numbers[i + 64], Reals);
                 Reals ratios = above / (below == 0 ? Reals{} + HUGE_VAL : below);
                 sums += ratios, largest = ratios > largest ? ratios : largest;
@@ -215,7 +223,8 @@ private:
         for (int i = 0; i < 64; i++) {
             uint64_t above = packed ? numbers[i][w] & UINT32_MAX : numbers[i][w];
             uint64_t below = packed ? numbers[i][w] >> 32 : numbers[i + 64][w];
-            if (!below || (unsigned __int128)above * best_denominator <= (unsigned __int128)best_numerator * below) continue;
+            if (!below || (unsigned __int128)above * best_denominator <= (unsigned __int128)best_numerator * below)
+                continue;
             best_numerator = above, best_denominator = below;
             // Two ratios this small cannot differ and yet round to one double, so ties need no second look.
             bool told_apart = packed && above < (1 << 19);

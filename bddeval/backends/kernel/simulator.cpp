@@ -1,6 +1,7 @@
 #include "simulator.hpp"
 
 #include <atomic>
+#include <cmath>
 #include <future>
 
 #include "program.hpp"
@@ -81,9 +82,11 @@ VECTORS(32)
 EXPANDED_TERNARY
 TARGET inline bool any(Vector v) { return !_mm256_testz_si256(__m256i(v), __m256i(v)); }
 TARGET inline Vector ones(Vector v) {
-    constexpr uint64_t NIBBLES = 0x0F0F0F0F0F0F0F0F, ONES_0_TO_7 = 0x0302020102010100, ONES_8_TO_15 = 0x0403030203020201;
+    constexpr uint64_t NIBBLES = 0x0F0F0F0F0F0F0F0F, ONES_0_TO_7 = 0x0302020102010100,
+                       ONES_8_TO_15 = 0x0403030203020201;
     const __m256i table = __m256i(Vector{ONES_0_TO_7, ONES_8_TO_15, ONES_0_TO_7, ONES_8_TO_15});
-    __m256i by_byte = _mm256_shuffle_epi8(table, __m256i(v & NIBBLES)) + _mm256_shuffle_epi8(table, __m256i(v >> 4 & NIBBLES));
+    __m256i by_byte =
+        _mm256_shuffle_epi8(table, __m256i(v & NIBBLES)) + _mm256_shuffle_epi8(table, __m256i(v >> 4 & NIBBLES));
     return Vector(_mm256_sad_epu8(by_byte, __m256i{}));
 }
 #include "runner.inc"
@@ -108,7 +111,8 @@ using Work = void (*)(const Program &, const Probes &, Chunks &, Tally &);
 std::vector<std::pair<std::string, Work>> runnable() {
     std::vector<std::pair<std::string, Work>> found;
 #if defined(__x86_64__)
-    if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vpopcntdq")) found.push_back({"avx512", avx512::work});
+    if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vpopcntdq"))
+        found.push_back({"avx512", avx512::work});
     if (__builtin_cpu_supports("avx2")) found.push_back({"avx2", avx2::work});
 #endif
     found.push_back({"portable", portable::work});

@@ -28,7 +28,7 @@ constexpr uint32_t WIDEST_VALUE = 63;  // of the ratio's and the bins' words
 // What one thread saw. The caller adds these up.
 struct Tally {
     struct Find {
-        std::string digits = "0";     // the value in binary
+        std::string digits = "0";      // the value in binary
         uint64_t step = 0, input = 0;  // the first input that reached it, and how early that came
     };
     std::vector<Find> maxima;

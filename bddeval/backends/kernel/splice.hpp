@@ -29,8 +29,7 @@ inline std::vector<uint32_t> splice(const Netlist &first, const std::vector<uint
             if (a > b) std::swap(a, b);
             if (circuit.is_xor(node))
                 moved.push_back(a < 2 || a / 2 == b / 2 ? a ^ b : gate(b & ~1u, a & ~1u) ^ ((a ^ b) & 1));
-            else
-                moved.push_back(a == 0 || (a ^ b) == 1 ? 0 : a == 1 || a == b ? b : gate(a, b));
+            else moved.push_back(a == 0 || (a ^ b) == 1 ? 0 : a == 1 || a == b ? b : gate(a, b));
         }
         std::vector<Literal> outputs;
         for (uint32_t i = 0; i < circuit.outputs; i++) outputs.push_back(literal(circuit.output[i]));

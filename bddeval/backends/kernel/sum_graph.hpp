@@ -5,39 +5,23 @@
 // however far its wire reaches, while it doubles the BDD of a subtractor or a comparator.
 #pragma once
 
-#include "bdd.hpp"
+#include "budget.hpp"
 #include "wide.hpp"
 
 namespace bddeval {
-
-struct OverBudget : std::runtime_error {
-    OverBudget() : std::runtime_error("work budget") {}
-};
-
-// Bounds time and memory together: a unit is about 16 bytes stored or a few nanoseconds.
-struct Budget {
-    Bdd &bdd;
-    int64_t left;
-
-    template <class Item> void spend(size_t items) {
-        size_t units = items * ((sizeof(Item) + 15) / 16);
-        if ((left -= int64_t(units)) < 0) throw OverBudget();
-        bdd.tick(uint32_t(units));
-    }
-};
 
 // Gives equal items of one layer the same number.
 class Interner {
 public:
     void reset(size_t most_items) {
-        size_t size = 4;
-        while (size < 2 * most_items) size *= 2;
-        slots.assign(size, EMPTY);
+        for (mask = 15; mask < 2 * most_items;) mask = 2 * mask + 1;
+        if (slots.size() <= mask) slots.resize(mask + 1);
+        std::fill_n(slots.data(), mask + 1, EMPTY);
     }
 
     // The number of an earlier item that is `same`, or else `fresh`, which is then remembered.
     template <class Same> uint32_t find(uint64_t hash, uint32_t fresh, Same same) {
-        for (size_t mask = slots.size() - 1;; hash++) {
+        for (;; hash++) {
             uint32_t &slot = slots[hash & mask];
             if (slot == EMPTY) return slot = fresh;
             if (same(slot)) return slot;
@@ -47,6 +31,7 @@ public:
 private:
     static constexpr uint32_t EMPTY = ~0u;
     std::vector<uint32_t> slots;
+    size_t mask = 0;
 };
 
 template <class Value> class SumGraph {
@@ -56,38 +41,49 @@ public:
         Value weight;
     };
     struct Arc {
-        uint32_t to;  // a node of the next layer; the last layer's arcs lead to 0
+        uint32_t to;  // a node of the next layer
         Value weight;
     };
     struct Layer {
-        uint32_t level;
-        std::vector<Arc> arcs;  // two a node: for 0, which weighs nothing, and for 1
-        size_t width() const { return arcs.size() / 2; }
+        uint32_t level, begin, end;  // its nodes
     };
 
     Value offset = 0;
-    std::vector<Layer> layers;  // only of the variables that matter
+    std::vector<Layer> layers;
+    std::vector<Arc> arcs;  // two a node, for 0 and for 1. Node 0 is the root, and node size() ends every path.
 
     SumGraph(const std::vector<Summand> &summands, Budget &budget) : bdd(budget.bdd), budget(budget) {
         expand(summands);
-        reduce();
     }
 
-    size_t size() const {
-        size_t nodes = 0;
-        for (const Layer &layer : layers) nodes += layer.width();
-        return nodes;
-    }
+    uint32_t size() const { return uint32_t(arcs.size() / 2); }
 
-    // Moves variables up past those that sway the sum far less, so that its sign is settled early.
-    void raise_heavy_variables() {
-        std::vector<long double> sway = mean_sways();
-        for (size_t start = 1; start < layers.size(); start++) {
-            size_t target = start;
-            for (size_t i = start; i-- > 0 && sway[i] < sway[start];)
-                if (2.5 * sway[i] < sway[start]) target = i;
-            for (size_t i = start; i > target; i--) swap_layers(layers[i - 1], layers[i]), std::swap(sway[i - 1], sway[i]);
+    // Merges nodes that differ only by a constant, and drops the layers that change nothing.
+    void reduce() {
+        std::vector<Arc> replacement(size() + 1), backward(2);  // its nodes are numbered from the end of the paths
+        std::vector<Layer> kept;
+        backward.reserve(arcs.size() + 2), kept.reserve(layers.size());
+        for (auto layer = layers.rbegin(); layer != layers.rend(); layer++) {
+            bdd.tick(layer->end - layer->begin);
+            bool matters = false;
+            for (Arc *arc = &arcs[2 * layer->begin], *end = arcs.data() + 2 * layer->end; arc < end; arc += 2) {
+                for (Arc *a : {arc, arc + 1}) *a = {replacement[a->to].to, a->weight + replacement[a->to].weight};
+                matters |= arc[0].to != arc[1].to || arc[0].weight != arc[1].weight;
+            }
+            uint32_t first = uint32_t(backward.size() / 2);
+            interner.reset(layer->end - layer->begin);
+            for (uint32_t node = layer->begin; node < layer->end; node++)
+                replacement[node] = matters ? intern(backward, arcs[2 * node], arcs[2 * node + 1]) : arcs[2 * node];
+            if (matters) kept.push_back({layer->level, first, uint32_t(backward.size() / 2)});
         }
+        offset += replacement[0].weight;
+        uint32_t last = uint32_t(backward.size() / 2 - 1);
+        arcs.resize(2 * last), layers.assign(kept.rbegin(), kept.rend());
+        for (size_t a = 0; a < arcs.size(); a++) {
+            const Arc &arc = backward[2 * (last - a / 2) + a % 2];
+            arcs[a] = {last - arc.to, arc.weight};
+        }
+        for (Layer &layer : layers) layer = {layer.level, last + 1 - layer.end, last + 1 - layer.begin};
     }
 
 private:
@@ -97,162 +93,111 @@ private:
         uint32_t level() const { return uint32_t(key >> 32); }
         bool operator==(const Term &other) const { return key == other.key && weight == other.weight; }
     };
-    // Lists of terms, end to end.
+    // Lists of terms, end to end. Both vectors only grow, so that the inner loop need not check them.
     struct States {
-        std::vector<Term> terms;
-        std::vector<size_t> starts{0};
-        uint32_t count() const { return uint32_t(starts.size() - 1); }
-        const Term *begin(size_t state) const { return terms.data() + starts[state]; }
-        const Term *end(size_t state) const { return begin(state + 1); }
+        std::vector<Term> terms = std::vector<Term>(64);
+        std::vector<size_t> starts = std::vector<size_t>(32);
+        uint32_t count = 0, top_level = ~0u;
+        Term *begin(size_t state) { return terms.data() + starts[state]; }
     };
+    static constexpr ptrdiff_t FEW_TERMS = 24;
 
     Bdd &bdd;
     Budget &budget;
     Interner interner;
 
-    // Uses not(h) = 1 - h, so that a function and its complement cancel.
-    void add_term(std::vector<Term> &terms, Value &constant, Edge bit, const Value &weight) const {
-        if (bit & 1) constant += weight;
-        if (bit >> 1) terms.push_back({uint64_t(bdd.level(bit)) << 32 | bit >> 1, bit & 1 ? -weight : weight});
+    // Uses not(h) = 1 - h, so that a function and its complement cancel. Returns the new end.
+    Term *add_term(Term *end, Value &constant, Edge bit, const Value &weight) const {
+        constant += bit & 1 ? weight : Value(0);
+        *end = {uint64_t(bdd.level(bit)) << 32 | bit >> 1, bit & 1 ? -weight : weight};
+        return end + (bit > TRUE_EDGE);
     }
 
-    static void combine_like_terms(std::vector<Term> &terms, size_t start) {
-        if (terms.size() - start < 2) return;
-        std::sort(terms.begin() + start, terms.end(), [](const Term &a, const Term &b) { return a.key < b.key; });
-        size_t out = start;
-        for (size_t i = start; i < terms.size();) {
-            Term total = terms[i];
-            while (++i < terms.size() && terms[i].key == total.key) total.weight += terms[i].weight;
-            if (total.weight != Value(0)) terms[out++] = total;
+    // Sorts the terms and adds up those of one function. Returns the new end.
+    static Term *combine_like_terms(Term *begin, Term *end) {
+        if (end - begin > FEW_TERMS)
+            std::stable_sort(begin, end, [](const Term &a, const Term &b) { return a.key < b.key; });
+        Term *out = begin;
+        for (Term *next = begin; next < end; next++) {
+            Term term = *next, *place = out;
+            while (place > begin && place[-1].key > term.key) place--;
+            if (place == begin || place[-1].key != term.key) {
+                for (out++; place < out; place++) std::swap(term, *place);
+            } else if ((place[-1].weight += term.weight) == Value(0)) {
+                for (out--; place <= out; place++) place[-1] = *place;
+            }
         }
-        terms.resize(out);
+        return out;
     }
 
     // Walks all the BDDs down together. A state is what is left of the sum, but for the terms
     // whose first variable is still to come: those are the same in every state, and wait.
     void expand(const std::vector<Summand> &summands) {
-        std::vector<Term> waiting;
-        waiting.reserve(summands.size());
+        std::vector<Term> waiting(summands.size());
+        Term *arriving = waiting.data(), *last = arriving;
         for (const Summand &summand : summands)
-            if (summand.weight != Value(0)) add_term(waiting, offset, summand.bit, summand.weight);
-        combine_like_terms(waiting, 0);
-        States states, next;
-        states.terms.reserve(64), next.terms.reserve(64), states.starts.reserve(32), next.starts.reserve(32);
-        states.starts.push_back(0);
-        layers.reserve(bdd.variables);
-        for (const Term *arriving = waiting.data(), *last = arriving + waiting.size();;) {
-            uint32_t level = arriving < last ? arriving->level() : bdd.variables;
-            for (uint32_t state = 0; state < states.count(); state++)
-                if (states.begin(state) != states.end(state)) level = std::min(level, states.begin(state)->level());
-            if (level == bdd.variables) return;
+            if (summand.weight != Value(0)) last = add_term(last, offset, summand.bit, summand.weight);
+        last = combine_like_terms(arriving, last);
+        States both[2], *states = both, *next = both + 1;
+        states->count = 1;
+        layers.reserve(bdd.variables), arcs.reserve(512);
+        for (; arriving < last || states->top_level != ~0u; std::swap(states, next)) {
+            uint32_t level = std::min(arriving < last ? arriving->level() : ~0u, states->top_level);
             const Term *arrived = arriving;
             while (arriving < last && arriving->level() == level) arriving++;
-            split(level, states, arrived, arriving, next);
-            std::swap(states, next);
+            split(level, *states, arrived, arriving, *next);
         }
     }
 
-    void split(uint32_t level, const States &states, const Term *arrived, const Term *arrived_end, States &next) {
-        budget.spend<Arc>(4 * states.count());
-        Layer &layer = layers.emplace_back(Layer{level, {}});
-        layer.arcs.reserve(2 * states.count());
-        next.terms.clear(), next.starts.resize(1);
-        interner.reset(2 * states.count());
-        for (uint32_t arc = 0; arc < 2 * states.count(); arc++) {
-            size_t start = next.terms.size();
+    void split(uint32_t level, States &states, const Term *arrived, const Term *arrived_end, States &next) {
+        size_t most_terms = 2 * (states.starts[states.count] + states.count * size_t(arrived_end - arrived));
+        budget.spend<Term>(most_terms + 4 * states.count);
+        if (next.terms.size() <= most_terms) next.terms.resize(most_terms + 1);
+        if (next.starts.size() <= 2 * states.count) next.starts.resize(2 * states.count + 1);
+        next.count = 0, next.top_level = ~0u;
+        interner.reset(2 * states.count);
+        const uint32_t first_below = size() + states.count;
+        layers.push_back({level, size(), first_below});
+        for (uint32_t arc = 0; arc < 2 * states.count; arc++) {
+            Term *begin = next.begin(next.count), *end = begin;
             Value constant = 0;
-            auto take = [&](const Term &term) {
-                if (term.level() != level) return next.terms.push_back(term);
-                const Bdd::Node &node = bdd.node(uint32_t(term.key));
-                add_term(next.terms, constant, arc & 1 ? node.high : node.low, term.weight);
+            auto cofactor = [&](const Term *term) {
+                const Bdd::Node &node = bdd.node(uint32_t(term->key));
+                end = add_term(end, constant, arc & 1 ? node.high : node.low, term->weight);
             };
-            std::for_each(states.begin(arc / 2), states.end(arc / 2), take);
-            std::for_each(arrived, arrived_end, take);
-            budget.spend<Term>(next.terms.size() - start);
-            combine_like_terms(next.terms, start);
-            const Term *begin = next.terms.data() + start, *end = next.terms.data() + next.terms.size();
-            uint64_t hash = 0;
-            for (const Term *term = begin; term < end; term++) hash = mix(hash + term->key, hash_of(term->weight));
-            uint32_t to = interner.find(hash, next.count(), [&](uint32_t other) {
-                return std::equal(begin, end, next.begin(other), next.end(other));
-            });
-            if (to == next.count()) next.starts.push_back(next.terms.size());
-            else next.terms.resize(start);
-            layer.arcs.push_back({to, constant});
+            const Term *term = states.begin(arc / 2), *state_end = states.begin(arc / 2 + 1);
+            for (const Term *fresh = arrived; fresh < arrived_end; fresh++) cofactor(fresh);
+            for (; term < state_end && term->level() == level; term++) cofactor(term);
+            while (term < state_end) *end++ = *term++;
+            end = combine_like_terms(begin, end);
+            arcs.push_back({first_below + intern(next, begin, end), constant});
+            if (arc % 1024 == 1023) bdd.tick(4096);
         }
     }
 
-    // Finds or adds the node with these arcs, among the first `count` of `arcs`; returns an arc to it.
-    Arc intern(std::vector<Arc> &arcs, uint32_t &count, const Arc &low, const Arc &high) {
-        Value step = high.weight - low.weight;
-        uint32_t node = interner.find(mix(uint64_t(low.to) << 32 | high.to, hash_of(step)), count, [&](uint32_t other) {
-            return arcs[2 * other].to == low.to && arcs[2 * other + 1].to == high.to && arcs[2 * other + 1].weight == step;
+    // Finds or keeps the state that has just been written after the others.
+    uint32_t intern(States &states, const Term *begin, const Term *end) {
+        uint64_t hash = 0;
+        for (const Term *term = begin; term < end; term++) hash += mix(term->key, hash_of(term->weight));
+        uint32_t state = interner.find(hash, states.count, [&](uint32_t other) {
+            return std::equal(begin, end, states.begin(other), states.begin(other + 1));
         });
-        if (node == count) arcs[2 * node] = {low.to, 0}, arcs[2 * node + 1] = {high.to, step}, count++;
+        if (state == states.count) {
+            states.starts[++states.count] = size_t(end - states.terms.data());
+            if (begin < end) states.top_level = std::min(states.top_level, begin->level());
+        }
+        return state;
+    }
+
+    // Finds or adds the node with these arcs, less what they share; returns an arc to it.
+    Arc intern(std::vector<Arc> &known, const Arc &low, const Arc &high) {
+        Value step = high.weight - low.weight;
+        uint32_t fresh = uint32_t(known.size() / 2);
+        uint32_t node = interner.find(mix(uint64_t(low.to) << 32 | high.to, hash_of(step)), fresh, [&](uint32_t n) {
+            return known[2 * n].to == low.to && known[2 * n + 1].to == high.to && known[2 * n + 1].weight == step;
+        });
+        if (node == fresh) known.push_back({low.to, 0}), known.push_back({high.to, step});
         return {node, low.weight};
-    }
-
-    // Merges states that differ only by a constant, and drops the layers that change nothing.
-    void reduce() {
-        std::vector<Arc> below{{0, 0}}, here;
-        for (size_t i = layers.size(); i-- > 0;) {
-            std::vector<Arc> &arcs = layers[i].arcs;
-            bdd.tick(uint32_t(arcs.size()));
-            for (Arc &arc : arcs) arc = {below[arc.to].to, arc.weight + below[arc.to].weight};
-            bool matters = false;
-            for (size_t a = 0; a < arcs.size(); a += 2)
-                matters |= arcs[a].to != arcs[a + 1].to || arcs[a].weight != arcs[a + 1].weight;
-            uint32_t count = 0;
-            here.clear(), interner.reset(arcs.size() / 2);
-            for (size_t a = 0; a < arcs.size(); a += 2)
-                here.push_back(matters ? intern(arcs, count, Arc(arcs[a]), Arc(arcs[a + 1])) : arcs[a]);
-            arcs.resize(2 * count);
-            std::swap(below, here);
-        }
-        offset += below[0].weight;
-        auto unused = [](const Layer &layer) { return layer.arcs.empty(); };
-        layers.erase(std::remove_if(layers.begin(), layers.end(), unused), layers.end());
-    }
-
-    void swap_layers(Layer &upper, Layer &lower) {
-        budget.spend<Arc>(4 * upper.arcs.size());
-        std::vector<Arc> arcs(2 * upper.arcs.size());
-        uint32_t count = 0;
-        interner.reset(upper.arcs.size());
-        for (size_t a = 0; a < upper.arcs.size(); a += 2) {
-            Arc first[2] = {upper.arcs[a], upper.arcs[a + 1]};
-            auto path = [&](int x, int y) {
-                const Arc &second = lower.arcs[2 * first[x].to + y];
-                return Arc{second.to, first[x].weight + second.weight};
-            };
-            for (int y : {0, 1}) upper.arcs[a + y] = intern(arcs, count, path(0, y), path(1, y));
-        }
-        arcs.resize(2 * count);
-        lower.arcs = std::move(arcs);
-        std::swap(upper.level, lower.level);
-    }
-
-    // For each layer, how far its variable moves the mean of the sum, on average. Only a guide to the order.
-    std::vector<long double> mean_sways() const {
-        std::vector<std::vector<long double>> gaps(layers.size());
-        std::vector<long double> below{0}, here, sway(layers.size());
-        for (size_t i = layers.size(); i-- > 0; std::swap(below, here)) {
-            const std::vector<Arc> &arcs = layers[i].arcs;
-            budget.spend<Arc>(arcs.size());
-            here.clear();
-            for (size_t a = 0; a < arcs.size(); a += 2) {
-                long double low = below[arcs[a].to];
-                long double high = below[arcs[a + 1].to] + static_cast<long double>(arcs[a + 1].weight);
-                here.push_back((low + high) / 2), gaps[i].push_back(std::fabs(high - low));
-            }
-        }
-        here = {1};  // the chance of reaching each node
-        for (size_t i = 0; i < layers.size(); i++, std::swap(below, here)) {
-            below.assign(i + 1 < layers.size() ? layers[i + 1].width() : 1, 0);
-            for (size_t a = 0; a < layers[i].arcs.size(); a++) below[layers[i].arcs[a].to] += here[a / 2] / 2;
-            for (size_t node = 0; node < here.size(); node++) sway[i] += here[node] * gaps[i][node];
-        }
-        return sway;
     }
 };
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <array>
-#include <cmath>
+#include <cstddef>
 #include <cstdint>
 
 namespace bddeval {
@@ -50,13 +50,6 @@ template <size_t N> struct Wide {
         for (size_t i = whole; i < N; i++)
             shifted.digit[i] = digit[i - whole] << part | (part && i > whole ? digit[i - whole - 1] >> (64 - part) : 0);
         return shifted;
-    }
-
-    explicit operator long double() const {
-        if (negative()) return -static_cast<long double>(-*this);
-        size_t top = N - 1;
-        while (top > 1 && !digit[top]) top--;
-        return std::ldexp(digit[top] * 0x1p64L + digit[top - 1], int(64 * (top - 1)));
     }
 
 private:
