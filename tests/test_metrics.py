@@ -65,7 +65,7 @@ def test_any_choice_of_metrics(pair, signed, metrics):
 
 
 @native
-@given(pairs(6, widths=(30, 57, 58, 59, 64, 122, 123, 300, 315, 1082, 1083)), st.booleans())
+@given(pairs(6, widths=(30, 57, 58, 59, 64, 122, 123, 300, 315, 570, 571, 1082, 1083)), st.booleans())
 def test_outputs_at_the_edge_of_each_integer_width(pair, signed):
     check(*pair, signed, ["wce", "mae", "er", "me", "mse"], backend="native")
     check(*pair, signed, ["mae"], backend="native")
@@ -80,9 +80,10 @@ def test_dynamic_reordering(backend, pair, signed):
 
 @pytest.mark.parametrize("backend", EVERY_BACKEND[1:3])
 def test_reordering_rescues_a_bad_order(backend):
-    result = bddeval.evaluate(
-        "exact:add", bddeval.generate("loa", 20, lower=6), backend=backend, order="declared", reorder=True
-    )
+    adder, options = bddeval.generate("loa", 20, lower=6), {"order": "declared", "max_nodes": 200_000}
+    with pytest.raises(bddeval.NodeLimitError):
+        bddeval.evaluate("exact:add", adder, backend=backend, **options)
+    result = bddeval.evaluate("exact:add", adder, backend=backend, reorder=True, **options)
     assert result.witness
     assert result.metrics == bddeval.evaluate("exact:add", bddeval.generate("loa", 6, lower=6)).metrics
 

@@ -28,15 +28,16 @@ _WORK_A_NODE = 16
 
 
 @lru_cache
-def _work_range(max_nodes: int) -> tuple[int, int]:
-    """The first and the largest budget for a sum graph."""
+def _work_range(max_nodes: int, width: int) -> tuple[int, int]:
+    """The first and the largest budget for a sum graph. Its numbers take more room in a wide circuit."""
     most = max(max_nodes // 2, min(_WORK_A_NODE * max_nodes, 1 << 24))
-    return min(FIRST_WORK, most), most
+    return min(FIRST_WORK * (1 + width // 64), most), most
 
 
 class NativeEngine:
     def __init__(self, pairing: Pairing, levels: Sequence[int], request: Request) -> None:
         self.pairing, self.levels, self.request = pairing, levels, request
+        self.width = pairing.width
         self.bdd = NativeManager(len(levels))
         self.kernel = self.bdd.kernel
         self.binding = _kernel.Binding([levels[i] for i in pairing.sources], pairing.candidate_outputs)
@@ -81,7 +82,7 @@ class NativeEngine:
 
     def _measure_direct(self, limits: Limits, load_seconds: float, load_nodes: int) -> Measurement:
         """Each of the two forms of `direct` is far better on some circuits, so they take turns on growing budgets."""
-        (work, most_work), start = _work_range(limits[0]), perf_counter()
+        (work, most_work), start = _work_range(limits[0], self.width), perf_counter()
         while True:
             try:
                 summary = self.kernel.summarise(self.wanted, work)

@@ -80,8 +80,9 @@ class BuddyManager:
         library.bdd_init(table, table // _NODES_A_CACHE_ENTRY)
         library.bdd_error_hook(_on_error)
         library.bdd_gbc_hook(None)
-        library.bdd_setmaxnodenum(max(min(limits.max_nodes, _MOST_NODES), 2 * table))
-        library.bdd_setmaxincrease(_MOST_NODES)
+        most_nodes = max(min(limits.max_nodes, _MOST_NODES), 2 * table)
+        library.bdd_setmaxnodenum(most_nodes)
+        library.bdd_setmaxincrease(most_nodes // 4)  # sifting moves nothing unless one more increase would fit
         library.bdd_setcacheratio(_NODES_A_CACHE_ENTRY)
         library.bdd_setvarnum(self.variables)
         if reorder:

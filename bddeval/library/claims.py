@@ -70,7 +70,7 @@ class Context(NamedTuple):
 def refute(claim: Claim, value: Number, context: Context) -> str | None:
     """None if the claim is true to the precision printed, or else what is wrong."""
     readings = [Fraction(value)]
-    if claim.metric == "mae" and claim.from_evoapproxlib:  # it keeps MAE to one decimal, and prints from that
+    if claim.metric in ("mae", "mse") and claim.from_evoapproxlib:  # it keeps one decimal, and prints from that
         tenths = 10 * readings[0]
         readings += [Fraction(n, 10) for n in (floor(tenths), ceil(tenths)) if 2 * abs(n - tenths) <= 1]
     if claim.is_percent:

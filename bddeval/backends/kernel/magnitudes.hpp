@@ -25,10 +25,11 @@ public:
         ends[graph.size()] = 1;
         for (size_t node = graph.size(); node-- > 0;) {
             const auto &low = graph.arcs[2 * node], &high = graph.arcs[2 * node + 1];
-            budget.spend<Span>(size_t(end(low.to) - begin(low.to) + end(high.to) - begin(high.to)));
+            budget.borrow<Span>(size_t(end(low.to) - begin(low.to) + end(high.to) - begin(high.to)));
             merge(low.to, high.to, high.weight);
             if (spans.size() - ends[node + 1] > most_spans) close_narrowest_gaps(ends[node + 1], most_spans);
             ends[node] = spans.size();
+            budget.spend<Span>(ends[node] - ends[node + 1]);
         }
     }
 

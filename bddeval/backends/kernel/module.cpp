@@ -164,6 +164,8 @@ struct Manager {
         if (fits(1, 2)) return summarise<int64_t, __int128>(wanted, work);
         if (fits(2, 5)) return summarise<Wide<2>, Wide<5>>(wanted, work);
         if (fits(5, 17)) return summarise<Wide<5>, Wide<17>>(wanted, work);
+        if (fits(9, 26)) return summarise<Wide<9>, Wide<26>>(wanted, work);
+        if (fits(17, 50)) return summarise<Wide<17>, Wide<50>>(wanted, work);
         if (fits(17, 65)) return summarise<Wide<17>, Wide<65>>(wanted, work);
         return nb::none();
     }

@@ -151,7 +151,7 @@ private:
 
     void split(uint32_t level, States &states, const Term *arrived, const Term *arrived_end, States &next) {
         size_t most_terms = 2 * (states.starts[states.count] + states.count * size_t(arrived_end - arrived));
-        budget.spend<Term>(most_terms + 4 * states.count);
+        budget.borrow<Term>(most_terms), budget.spend<Arc>(4 * states.count);
         if (next.terms.size() <= most_terms) next.terms.resize(most_terms + 1);
         if (next.starts.size() <= 2 * states.count) next.starts.resize(2 * states.count + 1);
         next.count = 0, next.top_level = ~0u;
