@@ -9,7 +9,7 @@ find_package(nanobind CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
 set(KERNEL bddeval/backends/kernel)
-nanobind_add_module(_kernel NOMINSIZE ${KERNEL}/module.cpp ${KERNEL}/simulator.cpp)
+nanobind_add_module(_kernel NOMINSIZE ${KERNEL}/module.cpp ${KERNEL}/simulator.cpp ${KERNEL}/walker.cpp)
 target_link_libraries(_kernel PRIVATE Threads::Threads)
 target_compile_options(_kernel PRIVATE -Wall -Wextra -Wno-psabi)
 if(BDDEVAL_SANITIZE)

@@ -108,3 +108,13 @@ def test_junit(cli, folder):
         ("bad.v", ["error"]),
         ("loa8s.v", []),
     ]
+
+
+def test_only_evoapproxlib_rounds_twice(cli, folder):
+    """Its MSE of 0.53125 is kept as 0.5, and printed from that."""
+    (folder / "golden.v").write_text("module g(input [4:0] a, output y); assign y = 0; endmodule")
+    for origin, code in (("EvoApproxLib", 0), ("elsewhere", 1)):
+        (folder / "c.v").write_text(
+            f"// {origin}\n// MSE = 0\nmodule c(input [4:0] a, output y); assign y = a < 17; endmodule"
+        )
+        cli("check golden.v c.v --claims", code=code)

@@ -79,3 +79,36 @@ def simulate(
     poll: Callable[[float], None],
     /,
 ) -> list[Tally]: ...
+
+_Genome = tuple[Sequence[tuple[int, int, int]], Sequence[int], int]
+
+class Strategy:
+    def __init__(
+        self,
+        area: Sequence[int],
+        delay: Sequence[int],
+        by_delay: bool,
+        offspring: int,
+        mutations: int,
+        seed: _Genome,
+        /,
+    ) -> None: ...
+
+class Screen:
+    def __init__(
+        self,
+        wires: bytes,
+        golden: bytes,
+        compared: Sequence[int],
+        signed: bool,
+        wce: Sequence[bool],
+        parent_wce: Sequence[bool],
+        most_magnitudes: float,
+        most_errors: float,
+        /,
+    ) -> None: ...
+
+def walk(
+    strategy: Strategy, screen: Screen, start: _Genome, seed: int, generations: int, changes: int, /
+) -> tuple[list[tuple[int, int, int]], list[int], int, int]:
+    """The last parent's gates and outputs, the generations run, and those that changed a gene in use."""

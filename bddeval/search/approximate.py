@@ -142,7 +142,7 @@ def _evolve(
         done = done if seconds is None else max(done, state.seconds / seconds if seconds else 1.0)
         if done >= 1:
             return
-        evolution.step()
+        evolution.advance(done, generations and generations - state.generation)
         state.seconds = monotonic() - origin
         if progress and state.seconds > reported + 0.1:
             reported = state.seconds

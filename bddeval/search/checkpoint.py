@@ -8,13 +8,13 @@ from bddeval.circuit.graph import Circuit
 from bddeval.circuit.plain import ONE
 from bddeval.errors import InputError
 from bddeval.search.evolution import State
-from bddeval.search.genome import Genome
+from bddeval.search.genome import Genome, genome_of
 from bddeval.search.problem import Problem
 from bddeval.support.stored import damaged, read_stored, write_stored
 
 VERSION = 1
 
-_COUNTERS = ("halvings", "stalled", "climbs", "generation", "candidates")
+_COUNTERS = ("halvings", "stalled", "stride", "climbs", "generation", "candidates")
 
 
 def _behaviour(circuit: Circuit) -> str:
@@ -43,6 +43,7 @@ def write_checkpoint(path: str, problem: Problem, state: State) -> None:
             name: {"gates": g.gates[g.first_gate :], "outputs": g.outputs}
             for name, g in (("parent", state.parent), ("best", state.best))
         },
+        "counterexamples": ["".join(map(str, bits)) for bits in state.counterexamples],
         "random": state.random.getstate()[1],
     }
     write_stored(path, "checkpoint", VERSION, content)
@@ -58,10 +59,16 @@ def read_checkpoint(path: str, problem: Problem) -> tuple[int, State]:
         random = Random()
         random.setstate((3, tuple(record["random"]), None))
         parent, best = (_genome(record[name], problem.start) for name in ("parent", "best"))
-        counters = {name: int(record[name]) for name in _COUNTERS}
-        if not 0 <= counters["halvings"] <= 1 << 16:
+        if len(parent.gates) != len((seed := genome_of(problem.start)).gates):
+            parent = seed  # the seed does the same with other gates, so this climb begins again
+        counters: dict[str, Any] = {name: int(record[name]) for name in _COUNTERS}
+        state = State(random, parent, best, seconds=float(record["seconds"]), **counters)
+        state.counterexamples.extend([int(bit, 2) for bit in text] for text in record["counterexamples"])
+        if min(counters.values()) < 0 or max(state.halvings, state.stride) > 1 << 16 or not state.stride:
             raise ValueError
-        return int(record["seed"]), State(random, parent, best, seconds=float(record["seconds"]), **counters)
+        if any(len(bits) != problem.start.input_count for bits in state.counterexamples):
+            raise ValueError
+        return int(record["seed"]), state
     except (KeyError, TypeError, ValueError, OverflowError):
         raise damaged(path, "checkpoint") from None
 

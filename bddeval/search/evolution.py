@@ -2,17 +2,25 @@
 
 A run is a series of climbs from the seed. Each climb widens the limits in stages, because a mutant that
 spends the whole error budget on one gate blocks every better use of it. The best of all climbs is kept.
+Between steps, the parent is always proven to be within the limits.
 """
 
+from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from fractions import Fraction
 from random import Random
 
+from bddeval.backends.registry import is_available
 from bddeval.circuit.graph import Circuit
 from bddeval.search.genome import Genome, genome_of
 from bddeval.search.problem import Judge, Problem
+from bddeval.search.screen import REMEMBERED_INPUTS
 
-_STAGE_PATIENCE, _CLIMB_PATIENCE = 8, 150  # mutants without a gain, for each gene in use
+# A stage ends after this many mutants without a gain, for each gene in use. Later climbs are more patient.
+_PATIENCE = (12, 50, 200, 400, 800)
+_LAST_STAGE_FACTOR = 3
+_LONGEST_STRIDE = 1024
 
 
 @dataclass
@@ -24,10 +32,12 @@ class State:
     best: Genome
     halvings: int = 0  # of the limits, at this stage of the climb
     stalled: int = 0
+    stride: int = 1  # how many changes may pass on the screen's word before one proof covers them
     climbs: int = 0
     generation: int = 0
     candidates: int = 0
     seconds: float = 0.0
+    counterexamples: deque[list[int]] = field(default_factory=lambda: deque(maxlen=REMEMBERED_INPUTS))
 
 
 class Evolution:
@@ -37,20 +47,23 @@ class Evolution:
         """Without `staged`, it is the paper's plain strategy: one climb, under the full limits."""
         self.problem, self.judge, self.staged = problem, Judge(problem, threads), staged
         self.observer: Callable[[Genome, list[int]], None] | None = None  # sees each mutant whose error matters
+        widest = max(int(bound).bit_length() for bound in self.judge.bounds.values())
+        self.first_halvings = max(0, widest - 1) if staged else 0  # enough to bring the limits down to about 1
         if state is None:
-            random = Random(problem.seed)
-            parent = genome_of(problem.start, random)
-            state = State(random, parent, parent, self._first_halvings())
+            parent = genome_of(problem.start)
+            state = State(Random(problem.seed), parent, parent, self.first_halvings)
         self.state = state
         self.best_cost = state.best.cost(state.best.active(), problem.objective)
+        self.judge.screen.resume(state.counterexamples)
+        self.walker = None
+        if staged and is_available("native"):
+            from bddeval.search.native_walk import NativeWalker
+
+            self.walker = NativeWalker(problem, self.judge.screen)
         self._adopt(state.parent)
 
     def best(self) -> Circuit:
         return self.judge.circuit(self.state.best, self.state.best.active())
-
-    def _first_halvings(self) -> int:
-        """Enough to bring the limits down to about 1."""
-        return self.staged * max(0, max(int(bound).bit_length() for bound in self.judge.bounds.values()) - 1)
 
     def _adopt(self, genome: Genome, active: list[int] | None = None) -> None:
         active = genome.active() if active is None else active
@@ -61,9 +74,35 @@ class Evolution:
         self.state.parent = genome
         if self.cost < self.best_cost:
             self.state.best, self.best_cost = genome, self.cost
+        if self.walker:
+            parent_wce = None if self.wce is None else self.judge.wce(genome, active)
+            self.tie_bounds = self.bounds if parent_wce is None else self.bounds | {"wce": Fraction(parent_wce)}
+            self.walker.aim(self.wce, parent_wce, self.ceilings)
+
+    def advance(self, done: float, most_generations: int | None = None) -> None:
+        """At least one generation. `done` is the share of the run that has passed."""
+        state = self.state
+        if not state.climbs and state.halvings > max(0.0, 1 - 2 * done) * self.first_halvings:
+            self._next_stage()  # so that even a short run spends half its time under the full limits
+        if not self.walker:
+            return self.step()
+        due = max(1, (self._patience() - state.stalled) // self.problem.offspring + 1)
+        seed, cost_before = state.random.getrandbits(64), self.cost
+        end, generations, changes = self.walker.walk(
+            state.parent, seed, min(due, most_generations or due), state.stride
+        )
+        gains = end.cost(active := end.active(), self.problem.objective) < self.cost
+        if not changes:
+            state.parent = end
+        elif self.judge.proves(end, active, self.bounds if gains else self.tie_bounds):
+            self._adopt(end, active)
+            state.stride = min(2 * state.stride, _LONGEST_STRIDE)
+        else:
+            state.stride = max(1, changes // 2)
+        self._count(generations, cost_before)
 
     def step(self) -> None:
-        """One generation."""
+        """One generation, in Python."""
         state, problem, random = self.state, self.problem, self.state.random
         contenders, drifted, cost_before = [], None, self.cost
         for _ in range(problem.offspring):
@@ -82,10 +121,18 @@ class Evolution:
                 break
         else:
             state.parent = drifted or state.parent
-        state.generation, state.candidates = state.generation + 1, state.candidates + problem.offspring
-        state.stalled = 0 if self.cost < cost_before else state.stalled + problem.offspring
+        self._count(1, cost_before)
+
+    def _patience(self) -> int:
+        state = self.state
         genes = 3 * len(self.active) + len(state.parent.outputs)
-        if self.staged and state.stalled > genes * (_STAGE_PATIENCE if state.halvings else _CLIMB_PATIENCE):
+        return genes * _PATIENCE[min(state.climbs, len(_PATIENCE) - 1)] * (1 if state.halvings else _LAST_STAGE_FACTOR)
+
+    def _count(self, generations: int, cost_before: int) -> None:
+        state, candidates = self.state, generations * self.problem.offspring
+        state.generation, state.candidates = state.generation + generations, state.candidates + candidates
+        state.stalled = 0 if self.cost < cost_before else state.stalled + candidates
+        if self.staged and state.stalled > self._patience():
             self._next_stage()
 
     def _next_stage(self) -> None:
@@ -94,5 +141,5 @@ class Evolution:
         if state.halvings:
             state.halvings -= 1
             return self._adopt(state.parent)
-        state.climbs, state.halvings = state.climbs + 1, self._first_halvings()
-        self._adopt(genome_of(self.problem.start, state.random))
+        state.climbs, state.halvings = state.climbs + 1, self.first_halvings
+        self._adopt(genome_of(self.problem.start))

@@ -13,7 +13,7 @@ AREA = (0, 2, 6, 6, 10, 4, 4, 10)
 DELAY = (0, 1, 3, 3, 4, 2, 2, 4)
 OBJECTIVES = ("area", "adp")
 
-_SPARE_GATES = 0.5  # for each gate of the seed; they drift freely until a mutation wires one in
+_GATES_A_SPARE = 2  # spare gates drift freely until a mutation wires one in
 _NEARBY = 12
 
 
@@ -98,13 +98,13 @@ class Genome(NamedTuple):
         return wire
 
 
-def genome_of(circuit: Circuit, random: Random) -> Genome:
+def genome_of(circuit: Circuit) -> Genome:
     plain, first_gate = plain_gates(circuit), circuit.input_count + 2
     gates: list[Gate] = [(0, 0, 0)] * first_gate
     moved = list(range(first_gate))
-    for a, b, function in plain.gates:
-        if random.random() < _SPARE_GATES:
-            gates.append((moved[a], moved[b], random.randrange(ONE)))
+    for index, (a, b, function) in enumerate(plain.gates):
+        if index % _GATES_A_SPARE == 0:
+            gates.append((moved[a], moved[b], (function + 1 + index) % ONE))
         moved.append(len(gates))
         gates.append((moved[a], moved[b], function))
     return Genome(gates, [moved[wire] for wire in plain.outputs], first_gate)

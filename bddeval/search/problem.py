@@ -62,6 +62,9 @@ class Judge:
     def circuit(self, genome: Genome, active: Sequence[int]) -> Circuit:
         return Circuit(self.start.name, self.start.ports, genome.code(active))
 
+    def wce(self, genome: Genome, active: Sequence[int]) -> int:
+        return int(self.worst_case.evaluate(self.circuit(genome, active)).metrics["wce"])
+
     def proves(self, genome: Genome, active: Sequence[int], bounds: Mapping[str, Fraction]) -> bool:
         self.proofs += 1
         circuit = self.circuit(genome, active)

@@ -3,6 +3,7 @@
 It only ever rejects. A mutant that passes is still proven on all inputs.
 """
 
+from collections import deque
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from random import Random
@@ -14,35 +15,43 @@ from bddeval.search.genome import Genome
 RANDOM_INPUTS, REMEMBERED_INPUTS = 512, 512
 
 _RANDOM_LANES = (1 << RANDOM_INPUTS) - 1
-_ALL_LANES = (1 << RANDOM_INPUTS + REMEMBERED_INPUTS) - 1
+ALL_LANES = (1 << RANDOM_INPUTS + REMEMBERED_INPUTS) - 1
 _CLEARLY_ABOVE = Fraction(3, 2)
 
 
 class Screen:
     def __init__(self, pairing: Pairing, seed: int) -> None:
         self.pairing, self.remembered = pairing, 0
+        self.counterexamples: deque[list[int]] = deque(maxlen=REMEMBERED_INPUTS)
         random = Random(seed)
         self.inputs = [random.getrandbits(RANDOM_INPUTS + REMEMBERED_INPUTS) for _ in pairing.sources]
         self.golden = self._golden_word()
 
-    def remember(self, bits: Sequence[int]) -> None:
+    def resume(self, counterexamples: deque[list[int]]) -> None:
+        """Takes these up, and adds later ones to them."""
+        for bits in counterexamples:
+            self.remember(bits)
+        self.counterexamples = counterexamples
+
+    def remember(self, bits: list[int]) -> None:
+        self.counterexamples.append(bits)
         lane = 1 << RANDOM_INPUTS + self.remembered % REMEMBERED_INPUTS
         self.inputs = [column | lane if bit else column & ~lane for column, bit in zip(self.inputs, bits, strict=True)]
         self.golden, self.remembered = self._golden_word(), self.remembered + 1
 
     def _golden_word(self) -> list[int]:
         columns = [column for _, column in sorted(zip(self.pairing.sources, self.inputs, strict=True))]
-        outputs = self.pairing.golden.run(columns, 0, _ALL_LANES)
+        outputs = self.pairing.golden.run(columns, 0, ALL_LANES)
         return self._unsigned([outputs[position] for position in self.pairing.golden_outputs])
 
     def _unsigned(self, word: list[int]) -> list[int]:
         word += [word[-1] if self.pairing.signed else 0] * (self.pairing.width - len(word))
-        word[-1] ^= _ALL_LANES * self.pairing.signed
+        word[-1] ^= ALL_LANES * self.pairing.signed
         return word
 
     def magnitudes(self, genome: Genome, active: Sequence[int]) -> tuple[list[int], int]:
         """The error's magnitude in ones' complement, and its sign, which is to be added to that."""
-        gates, ones = genome.gates, _ALL_LANES
+        gates, ones = genome.gates, ALL_LANES
         wires = [0, ones, *self.inputs, *[0] * (len(gates) - genome.first_gate)]
         for wire in active:
             a, b, function = gates[wire]

@@ -257,8 +257,13 @@ void bind_simulator(nb::module_ &module) {
 
 }  // namespace
 
+namespace bddeval {
+void bind_walker(nb::module_ &module);
+}
+
 NB_MODULE(_kernel, module) {
     nb::set_leak_warnings(false);  // an Evaluator that lives until exit is no leak
     bind_kernel(module);
     bind_simulator(module);
+    bind_walker(module);
 }

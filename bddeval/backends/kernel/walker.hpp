@@ -1,0 +1,228 @@
+// The inner loop of the CGP search: mutate, cost, and try on a fixed set of inputs.
+//
+// It proves nothing. search/evolution.py proves where a walk ends, and goes back if that fails.
+// Without this extension, the plainer steps of search/genome.py and search/screen.py stand in.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstdint>
+#include <vector>
+
+namespace bddeval {
+
+struct Genome {
+    using Gate = std::array<uint32_t, 3>;  // two wires and a function
+    enum Function { WIRE, NOT, AND, OR, XOR, NAND, NOR, XNOR, FUNCTIONS };
+
+    std::vector<Gate> gates;  // by wire, so it starts with fillers for the constants and the inputs
+    std::vector<uint32_t> outputs;
+    uint32_t first_gate;
+};
+
+// Rejects a genome that is plainly past its limits. The first half of the lanes holds random inputs.
+struct Screen {
+    static constexpr size_t WORDS = 16;
+    static constexpr double REJECTED = HUGE_VAL;
+    using Lanes = std::array<uint64_t, WORDS>;
+
+    std::vector<Lanes> wires, golden;  // the golden word is made unsigned, and as wide as the comparison
+    std::vector<uint32_t> compared;    // the genome's outputs, lowest first
+    bool is_signed;
+    std::vector<bool> wce, parent_wce;    // bits, lowest first; empty for no limit
+    double most_magnitudes, most_errors;  // on the random inputs
+    std::vector<Lanes> difference{golden};
+
+    // The total that a limit on a mean applies to, or REJECTED. Only a gain may raise the parent's worst case.
+    double error(const Genome &genome, const std::vector<uint32_t> &active, bool gains) {
+        const std::vector<bool> &wce = gains ? this->wce : parent_wce;
+        for (auto wire = active.rbegin(); wire != active.rend(); wire++) wires[*wire] = apply(genome.gates[*wire]);
+        const Lanes sign = subtract(genome);
+        Lanes above = sign, wrong = sign;  // on a tie, the 1 that a negative error lacks decides
+        for (size_t i = 0; i < difference.size(); i++) {
+            const Lanes &bit = difference[i] = each([&](size_t w) { return difference[i][w] ^ sign[w]; });
+            if (!wce.empty() && wce[i]) above = each([&](size_t w) { return above[w] & bit[w]; });
+            else above = each([&](size_t w) { return above[w] | bit[w]; });
+        }
+        if (!wce.empty() && above != Lanes{}) return REJECTED;
+        if (std::min(most_magnitudes, most_errors) == HUGE_VAL) return 0;
+        double magnitudes = count(sign), weight = 1;
+        for (const Lanes &bit : difference) {
+            if (bit != Lanes{})
+                magnitudes += weight * count(bit), wrong = each([&](size_t w) { return wrong[w] | bit[w]; });
+            weight = std::min(2 * weight, 1e300);
+        }
+        if (magnitudes > most_magnitudes || count(wrong) > most_errors) return REJECTED;
+        return most_errors < HUGE_VAL ? count(wrong) : magnitudes;
+    }
+
+private:
+    template <class Word> static Lanes each(Word word) {
+        Lanes result;
+        for (size_t w = 0; w < WORDS; w++) result[w] = word(w);
+        return result;
+    }
+
+    static int count(const Lanes &lanes) {
+        int ones = 0;
+        for (size_t w = 0; w < WORDS / 2; w++) ones += __builtin_popcountll(lanes[w]);
+        return ones;
+    }
+
+    Lanes apply(const Genome::Gate &gate) const {
+        const Lanes &a = wires[gate[0]], &b = wires[gate[1]];
+        const uint64_t flip = gate[2] == Genome::NOT || gate[2] >= Genome::NAND ? ~0ull : 0;
+        switch (gate[2] >= Genome::NAND ? gate[2] - Genome::NAND + Genome::AND : gate[2]) {
+        case Genome::AND: return each([&](size_t w) { return (a[w] & b[w]) ^ flip; });
+        case Genome::OR: return each([&](size_t w) { return (a[w] | b[w]) ^ flip; });
+        case Genome::XOR: return each([&](size_t w) { return a[w] ^ b[w] ^ flip; });
+        default: return each([&](size_t w) { return a[w] ^ flip; });
+        }
+    }
+
+    // Fills `difference` with golden minus genome, and returns its sign.
+    Lanes subtract(const Genome &genome) {
+        Lanes borrow{};
+        for (size_t i = 0; i < golden.size(); i++) {
+            const bool is_zero = i >= compared.size() && !is_signed;
+            const Lanes &bit = wires[is_zero ? 0 : genome.outputs[compared[std::min(i, compared.size() - 1)]]];
+            const uint64_t flip = is_signed && i + 1 == golden.size() ? ~0ull : 0;
+            const Lanes x = each([&](size_t w) { return golden[i][w] ^ bit[w] ^ flip; });
+            difference[i] = each([&](size_t w) { return x[w] ^ borrow[w]; });
+            borrow = each([&](size_t w) { return borrow[w] ^ (x[w] & (bit[w] ^ flip ^ borrow[w])); });
+        }
+        return borrow;
+    }
+};
+
+struct Strategy {
+    std::array<uint32_t, Genome::FUNCTIONS> area, delay;
+    bool by_delay;
+    uint32_t offspring, mutations;
+    Genome seed;
+};
+
+class Walker {
+public:
+    Genome genome;
+    uint64_t generations = 0, changes = 0;  // mutants taken that differ in a gene in use
+
+    Walker(Genome start, Screen &screen, const Strategy &strategy, uint64_t seed)
+        : genome(std::move(start)), screen(screen), strategy(strategy), random_state(seed) {}
+
+    // Stops at the first gain, or at either bound.
+    void walk(uint64_t most_generations, uint64_t most_changes) {
+        const uint64_t first_cost = cost = survey();
+        in_use = needed, error = screen.error(genome, active, true);
+        while (generations < most_generations && changes < most_changes && cost == first_cost) step();
+    }
+
+private:
+    struct Edit {
+        uint32_t *gene, other;
+    };
+    static constexpr uint32_t NEARBY = 12;
+
+    Screen &screen;
+    const Strategy &strategy;
+    uint64_t random_state, cost = 0;
+    double error = 0;
+    std::vector<uint8_t> needed, in_use;  // by wire: for the mutant at hand, and for the parent
+    std::vector<uint32_t> active, arrival;
+    std::vector<Edit> edits, chosen;
+
+    // At equal cost the error may not grow, or drift would use up the budget for no gain.
+    void step() {
+        bool changed = false;
+        chosen.clear();
+        for (uint32_t child = 0; child < strategy.offspring; child++) {
+            const bool matters = mutate();
+            const uint64_t its_cost = matters ? survey() : cost;
+            const double its_error =
+                matters && its_cost <= cost ? screen.error(genome, active, its_cost < cost) : error;
+            const bool ties = its_cost == cost && its_error <= error && (matters || !changed);
+            const bool wins = (its_cost < cost || ties) && !(matters && its_error == Screen::REJECTED);
+            for (auto edit = edits.rbegin(); edit != edits.rend(); edit++) std::swap(*edit->gene, edit->other);
+            if (wins) chosen.swap(edits), cost = its_cost, error = its_error, changed = matters;
+        }
+        for (const Edit &edit : chosen) *edit.gene = edit.other;
+        if (changed) survey(), in_use = needed, changes++;
+        generations++;
+    }
+
+    // Finds the gates in use, last first, and returns their cost.
+    uint64_t survey() {
+        needed.assign(genome.gates.size(), 0), active.resize(genome.gates.size());
+        for (uint32_t wire : genome.outputs) needed[wire] = 1;
+        uint64_t area = 0, found = 0;
+        uint8_t *flags = needed.data();
+        for (uint32_t wire = uint32_t(genome.gates.size()); wire-- > genome.first_gate;) {
+            if (!flags[wire]) continue;
+            const auto [a, b, function] = genome.gates[wire];
+            flags[a] = flags[function > Genome::NOT ? b : a] = 1;
+            active[found++] = wire, area += strategy.area[function];
+        }
+        active.resize(found);
+        return strategy.by_delay ? area * delay() : area;
+    }
+
+    uint32_t delay() {
+        arrival.assign(genome.gates.size(), 0);
+        for (auto wire = active.rbegin(); wire != active.rend(); wire++) {
+            const auto [a, b, function] = genome.gates[*wire];
+            arrival[*wire] = strategy.delay[function] + std::max(arrival[a], arrival[function > Genome::NOT ? b : a]);
+        }
+        uint32_t latest = 0;
+        for (uint32_t wire : genome.outputs) latest = std::max(latest, arrival[wire]);
+        return latest;
+    }
+
+    // Changes the genome in place, and notes how in `edits`. Returns whether a gene in use changed.
+    bool mutate() {
+        const uint32_t wires = uint32_t(genome.gates.size()), gate_genes = 3 * (wires - genome.first_gate);
+        const Genome &seed = strategy.seed;
+        bool matters = false;
+        edits.clear();
+        for (uint32_t left = 1 + below(strategy.mutations); left > 0; left--) {
+            const uint32_t index = below(gate_genes + uint32_t(genome.outputs.size())), part = index % 3;
+            const bool is_output = index >= gate_genes;
+            const uint32_t wire = is_output ? wires : genome.first_gate + index / 3;
+            uint32_t &gene = is_output ? genome.outputs[index - gate_genes] : genome.gates[wire][part];
+            const bool is_read = is_output || (in_use[wire] && (part != 1 || genome.gates[wire][2] > Genome::NOT));
+            edits.push_back({&gene, gene});
+            if (!is_output && part == 2) gene = below(Genome::FUNCTIONS);
+            else if (below(100) >= 25) gene = new_source(gene, wire);
+            else gene = from_seed(is_output ? seed.outputs[index - gate_genes] : seed.gates[wire][part]);
+            matters |= is_read && gene != edits.back().other;
+        }
+        return matters;
+    }
+
+    uint32_t new_source(uint32_t old, uint32_t limit) {
+        const uint32_t percent = below(100);
+        if (percent < 35) return below(percent < 30 ? limit : 2);
+        uint32_t wire = old;
+        if (percent < 65 || old < genome.first_gate) {
+            const int64_t centre = old < genome.first_gate ? limit : old;
+            wire = uint32_t(std::clamp<int64_t>(centre + below(2 * NEARBY) - NEARBY, 0, limit - 1));
+        }
+        while (wire >= genome.first_gate && (wire == old || below(100) < 40)) wire = genome.gates[wire][below(2)];
+        return wire;
+    }
+
+    // A wire in the cone that the gene had in the seed. Drift soon wipes that cone from the genome itself.
+    uint32_t from_seed(uint32_t wire) {
+        while (wire >= genome.first_gate && below(100) < 80) wire = strategy.seed.gates[wire][below(2)];
+        return wire;
+    }
+
+    // SplitMix64, since the standard library's distributions differ between platforms.
+    uint32_t below(uint32_t limit) {
+        uint64_t z = random_state += 0x9E3779B97F4A7C15ull;
+        z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9ull, z = (z ^ z >> 27) * 0x94D049BB133111EBull;
+        return uint32_t((z >> 32) * limit >> 32);
+    }
+};
+
+}  // namespace bddeval

@@ -1,0 +1,174 @@
+"""bddeval approximate: its results, its checkpoints and its sweeps."""
+
+import csv
+import json
+import re
+import shutil
+import signal
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+from tools import CIRCUITS, icarus, needs, needs_backend, start, wait_until
+
+import bddeval
+from bddeval.circuit.graph import number
+from bddeval.search import evolution, problem
+from bddeval.search.genome import circuit_costs
+
+SEED = CIRCUITS / "rca8u.v"
+STORED = Path(__file__).parent / "data/checkpoint-1.json"
+
+
+@pytest.fixture(params=[pytest.param("native", marks=needs_backend("native")), "python"])
+def walker(request, monkeypatch):
+    if request.param == "python":
+        monkeypatch.setattr(evolution, "is_available", lambda _: False)
+
+
+def errors(circuit, bits, signed, operation):
+    for vector in range(1 << 2 * bits):
+        inputs = [vector >> i & 1 for i in range(2 * bits)]
+        exact = operation(number(inputs[:bits], signed), number(inputs[bits:], signed))
+        yield abs(number(circuit.run(inputs, 0, 1), signed) - exact)
+
+
+@pytest.mark.parametrize("signed", [False, True])
+@pytest.mark.parametrize(
+    ("kind", "limits"),
+    [
+        ("rca", {"wce": 3}),
+        ("cla", {"mae": 2}),
+        ("cska", {"wce": 6, "er": 0.75}),
+        ("rca", {"mse": 9}),
+        ("mul", {"wce": 20}),
+    ],
+)
+def test_results_are_smaller_and_within_their_limits(walker, kind, limits, signed):
+    seed = bddeval.generate(kind, 4, signed=signed)
+    found = bddeval.approximate(seed, [f"{name}={value}" for name, value in limits.items()], generations=1500, seed=1)
+    sizes = list(errors(found.circuit, 4, signed, int.__mul__ if kind == "mul" else int.__add__))
+    totals = {"mae": sum(sizes), "er": sum(map(bool, sizes)), "mse": sum(size * size for size in sizes)}
+    assert found.metrics == {"wce": max(sizes)} | {name: Fraction(total, 256) for name, total in totals.items()}
+    assert all(found.metrics[name] <= value for name, value in limits.items())
+    assert found.area < circuit_costs(seed)[0]
+    assert found.generations == 1500
+
+
+def test_a_seed_makes_a_run_repeatable(walker):
+    runs = [bddeval.approximate(bddeval.load(SEED), "wce=9", generations=400, seed=seed) for seed in (1, 1, 2)]
+    assert runs[0].circuit.code == runs[1].circuit.code != runs[2].circuit.code
+
+
+def test_area_times_delay_as_the_objective(walker):
+    seed = bddeval.generate("cla", 8)
+    found, (area, delay) = (
+        bddeval.approximate(seed, "wce=8", objective="adp", generations=2000, seed=1),
+        circuit_costs(seed),
+    )
+    assert found.area * found.delay < area * delay
+
+
+@needs_backend("native")
+def test_the_search_drops_every_full_adder_that_the_limit_allows():
+    assert bddeval.approximate(bddeval.load(SEED), "wce=8", generations=100_000, seed=1).area <= 4 * 32
+
+
+@needs_backend("native")
+def test_64_bits(cli):
+    cli("generate rca --bits 64 -o seed.v")
+    cli("approximate seed.v --max wce=1000 --generations 20000 --seed 1 -o out.v")
+    assert 0 < int(cli("wce seed.v out.v -q --algo noabs").stdout) <= 1000
+
+
+def test_verification_catches_a_faulty_search(monkeypatch):
+    monkeypatch.setattr(evolution, "is_available", lambda _: False)
+    monkeypatch.setattr(problem.Screen, "rejects", lambda *_: False)
+    monkeypatch.setattr(problem.Judge, "proves", lambda *_: True)
+    with pytest.raises(bddeval.BddevalError, match="breaks its limit"):
+        bddeval.approximate(bddeval.load(SEED), "wce=1", generations=100, seed=1)
+
+
+@needs("iverilog")
+def test_icarus_finds_the_errors_that_the_header_states(cli, folder):
+    cli(f"approximate {SEED} --max wce=11 --generations 3000 --seed 3 -o out.v")
+    text = (folder / "out.v").read_text()
+    bench = """module bench; reg [7:0] a, b; wire [8:0] y; integer i; out circuit(.a(a), .b(b), .y(y));
+        initial for (i = 0; i < 65536; i = i + 1) begin {b, a} = i; #1 $display("%0d", y); end endmodule"""
+    sizes = [abs(int(y) - i % 256 - i // 256) for i, y in enumerate(icarus(text + bench, folder))]
+    totals = {"MAE": sum(sizes), "EP%": 100 * sum(map(bool, sizes)), "MSE": sum(size * size for size in sizes)}
+    header = {name: Fraction(value) for name, value in re.findall(r"// (\S+) = (\S+)", text)}
+    assert header == {"WCE": max(sizes)} | {name: Fraction(total, 65536) for name, total in totals.items()}
+    assert 0 < max(sizes) <= 11
+
+
+@pytest.mark.parametrize("name", ["out.v", "out.blif", "out.cgp"])
+def test_check_reads_the_header(cli, folder, name):
+    cli(f"approximate {SEED} --max wce=2% --generations 500 --seed 1 -o {name}")
+    assert cli(f"check {SEED} {name} --claims --max wce=10").stdout == f"PASS  {name}\n"
+    (folder / name).write_text((folder / name).read_text().replace("WCE = ", "WCE = 1"))
+    cli(f"check {SEED} {name} --claims", code=1)
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+def test_a_stopped_run_goes_on_from_its_checkpoint(cli, folder, stop):
+    command = f"approximate {SEED} --max wce=8 --checkpoint run.json -o out.v"
+    process = start(*command.split(), "--time", 1000)
+    wait_until((folder / "run.json").exists)
+    process.send_signal(stop)
+    process.communicate(timeout=120)
+    if stop == signal.SIGINT:
+        assert process.returncode == 130
+        assert 0 < int(cli(f"wce {SEED} out.v -q").stdout) <= 8
+    before = json.loads((folder / "run.json").read_text())
+    assert "--resume" in cli(command, code=2).stderr
+    cli(f"{command} --resume --generations {before['generation'] + 10}")
+    after = json.loads((folder / "run.json").read_text())
+    assert (after["generation"], after["seed"]) == (before["generation"] + 10, before["seed"])
+
+
+def test_a_checkpoint_of_version_1_opens_whole(cli, folder, walker):
+    shutil.copy(STORED, "run.json")
+    command = f"approximate {SEED} --max wce=8 --checkpoint run.json --resume -o out.v --generations"
+    assert "area 240 -> 128" in cli(command, 20_000).stdout
+    assert json.loads((folder / "run.json").read_text()) == json.loads(STORED.read_text())
+    assert "20,100 generations" in cli(command, 20_100).stdout
+
+
+@pytest.mark.parametrize(
+    ("change", "said"),
+    [
+        ({"version": 99}, "Upgrade"),
+        ({"stride": 0}, "damaged"),
+        ({"counterexamples": ["01"]}, "damaged"),
+        ({"best": {"gates": [[99, 0, 2]], "outputs": [0] * 9}}, "damaged"),
+        ({"problem": {**json.loads(STORED.read_text())["problem"], "limits": ["wce=9"]}}, "limits"),
+    ],
+)
+def test_a_checkpoint_that_does_not_fit_is_refused_and_kept(cli, folder, change, said):
+    (folder / "run.json").write_text(text := json.dumps(json.loads(STORED.read_text()) | change))
+    assert said in cli(f"approximate {SEED} --max wce=8 --checkpoint run.json --resume -o out.v", code=2).stderr
+    assert (folder / "run.json").read_text() == text
+
+
+def test_refusals_come_before_the_search(cli):
+    shutil.copy(SEED, "seed.v")
+    assert "is the seed" in cli("approximate seed.v --max wce=8 -o seed.v", code=2).stderr
+    assert (
+        "seed's own wce is 14"
+        in cli(f"approximate {CIRCUITS / 'trunc8u.v'} --golden seed.v --max wce=8 -o o.v", code=2).stderr
+    )
+
+
+def test_a_sweep_writes_the_pareto_set(cli, folder):
+    cli(f"approximate {SEED} --max wce=2,8,32 --repeats 2 --generations 1000 --seed 1 --jobs 2 -o front")
+    runs, front = (
+        list(csv.DictReader((folder / "front" / name).read_text().splitlines()))
+        for name in ("runs/runs.csv", "pareto.csv")
+    )
+    points = {(int(row["area"]), int(row["wce"])) for row in runs}
+    best = {p for p in points if not any(q != p and q[0] <= p[0] and q[1] <= p[1] for q in points)}
+    assert len(runs) == 6
+    assert {(int(row["area"]), int(row["wce"])) for row in front} == best
+    assert [cli(f"wce {SEED} front/{row['file']} -q").stdout.strip() for row in front] == [row["wce"] for row in front]
+    assert "<svg" in (folder / "front/pareto.svg").read_text()
