@@ -55,8 +55,10 @@ $(BIN)/python:
 
 $(VENV)/installed: $(BUILD_INPUTS) | $(BIN)/python
 	$(BIN)/pip install --quiet --editable .
+	$(BIN)/python -m compileall -q bddeval
 	touch $@
 
 $(VENV)/developing: $(BUILD_INPUTS) | $(BIN)/python
 	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/python -m compileall -q bddeval
 	touch $@ $(VENV)/installed
