@@ -31,7 +31,7 @@ _MODULES = {
 
 class _Commands(click.Group):
     def main(self, *args: Any, **kwargs: Any) -> Any:
-        # A run makes next to no cycles, and looking for them took a tenth of a short one.
+        # Looking for cycles among the imported modules takes a tenth of a short run.
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
         return super().main(*args, **kwargs)

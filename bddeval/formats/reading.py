@@ -9,6 +9,7 @@ from bddeval.circuit.graph import Circuit
 from bddeval.errors import InputError, UsageError
 from bddeval.formats.options import EXTENSIONS, FORMATS, FRONTENDS, ReadOptions
 from bddeval.formats.source import decode, extension
+from bddeval.support.collector import collector_paused
 from bddeval.support.recursion import deep_recursion
 
 PathLike = str | os.PathLike[str]
@@ -122,7 +123,7 @@ def read_data(data: bytes | str, path: str, options: ReadOptions) -> Circuit:
     else:
         from bddeval.formats.verilog.design import read_verilog as read
     try:
-        with deep_recursion():
+        with deep_recursion(), collector_paused():
             return read(_text(data, path), path, options)
     except RecursionError:
         raise InputError("is nested deeper than the limit", path, remedy="Split its longest expression.") from None
