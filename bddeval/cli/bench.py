@@ -21,7 +21,7 @@ from bddeval.study.timing import PAPER_ALGORITHMS, Grid, Timing, complete
 from bddeval.study.workload import candidates, trials
 from bddeval.support.atomic import cannot_write, write_atomically
 
-_WIDEST = 256
+_WIDEST, _STUDY_TIMEOUT = 256, 1
 
 
 @click.command("bench", short_help="Repeat the paper's timing study, or time one pair.")
@@ -43,7 +43,7 @@ _WIDEST = 256
 def bench_command(golden: str | None, candidate: str | None, output: str | None, **flags: Any) -> None:
     """Times the algorithms and backends on candidates from CGP runs, as the paper does, in about a minute.
 
-    Given two netlists, it times them on that pair alone. --timeout is for each evaluation, and is 5 s
+    Given two netlists, it times them on that pair alone. --timeout is for each evaluation, and is 1 s
     in the study unless you set it.
 
     \b
@@ -66,7 +66,7 @@ def bench_command(golden: str | None, candidate: str | None, output: str | None,
         reference, circuit = options.read_pair(golden, candidate, flags)
         shown = saved = [pair_table(list(grid.time(reference, [circuit])))]
     else:
-        grid = grid._replace(options={"timeout": flags["timeout"] or 5, "max_nodes": flags["max_nodes"]})
+        grid = grid._replace(options={"timeout": flags["timeout"] or _STUDY_TIMEOUT, "max_nodes": flags["max_nodes"]})
         timings = _study(grid, flags)
         shown = list(study_tables(_finished(timings), grid))
         saved = [*shown, evaluations_table(timings)]

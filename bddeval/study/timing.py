@@ -44,6 +44,8 @@ class Grid(NamedTuple):
                     result = Evaluator(golden, [metric], algo=algo, backend=backend, **self.options).evaluate(candidate)
                 except LimitError:
                     yield Timing(trial, index, metric, algo, backend, None, {})
+                    if trial:
+                        break  # the study leaves this candidate out for all
                     continue
                 values.add(result.metrics[metric])
                 if len(values) > 1:
