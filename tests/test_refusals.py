@@ -75,6 +75,7 @@ def test_verilog(body, said):
         ("x.v", "\nmodule m(input a, output y);\nassign y", 2, "truncated"),
         ("x.v", "\n/* module", 2, "truncated"),
         ("x.v", b"\x7fELF\x02\x01\x01\0\0\0\0", 1, "binary"),
+        ("x.blif", b"\x1b[32m.model x\x1b[0m", 1, "colour codes"),
         ("x.txt", "hello", 1, "no netlist"),
         ("x.v", "module a(input x, output y); endmodule\nmodule b(input x, output y); endmodule", 2, "--top"),
         ("x.v", "module m(input [99999:0] a, output y); assign y = 0; endmodule", 1, "limit"),

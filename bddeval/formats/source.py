@@ -97,6 +97,8 @@ def decode(data: bytes | str, path: str) -> str:
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError("is a binary file, not a netlist", path, line, "Give Verilog, BLIF, AIGER or CGP.")
+    if text.startswith("\x1b["):
+        raise InputError("holds a terminal's colour codes", path, 1, "Save it again with colours turned off.")
     return text
 
 

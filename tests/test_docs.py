@@ -1,0 +1,36 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import re
+import shlex
+import shutil
+
+from tools import CIRCUITS
+
+PROJECT = CIRCUITS.parent
+PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return "".join(re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.DOTALL))
+
+
+def test_python_examples(monkeypatch, capsys):
+    monkeypatch.chdir(PROJECT)
+    for page in PAGES:
+        exec(blocks(page, "python"), {})
+    assert capsys.readouterr().out.startswith("{'wce': 32, 'mae': Fraction(95, 8)}")
+
+
+def test_readme_commands(cli, folder):
+    shutil.copytree(CIRCUITS, folder / "circuits")
+    command, *shown = blocks(PAGES[0], "console").splitlines()
+    assert cli(command.removeprefix("$ bddeval")).stdout.splitlines()[0] == shown[0]
+    for line in re.findall(r"^bddeval (.*)", blocks(PAGES[0], "sh"), re.MULTILINE):
+        cli(*shlex.split(line, comments=True), *["--generations", 10] * line.startswith("approximate"))
+
+
+def test_links():
+    for page in PAGES:
+        for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+            headings = re.findall(r"^#+ (.*)", (page.parent / name if name else page).read_text(), re.MULTILINE)
+            assert not anchor or anchor in [heading.lower().replace(" ", "-") for heading in headings], (page, anchor)
