@@ -215,3 +215,19 @@ def test_mutated_cell_libraries(name, folder):
 )
 def test_yosys_frontend(body, said):
     assert said in str(refusal(f"module m(input a, output logic y); {body} endmodule", "x.sv", frontend="yosys"))
+
+
+@pytest.mark.parametrize(
+    ("ports", "said"),
+    [
+        ("(.p({a, y}))", "not clear"),
+        ("(.p(a[2]), y)", "not clear"),
+        ("(.p(a[y]), y)", "not clear"),
+        ("(.p(a), .q(a[0]), y)", "two drivers"),
+        ("(.y(a), y)", "listed twice"),
+        ("#(.p(a)) (a, y)", "only a module's port"),
+    ],
+)
+def test_port_expressions_in_doubt(ports, said):
+    with pytest.raises(bddeval.InputError, match=said):
+        bddeval.loads(f"module m {ports}; input [1:0] a; output y; assign y = ^a; endmodule")

@@ -237,6 +237,21 @@ module style_simulation_only (input [3:0] a, b, output [4:0] y);
   // synopsys translate_on
 endmodule
 
+module gathered_ports (.p({p3, p2, \p[1] , p0}), .q(rising), .high(s[4:2]), .low(s[1:0]));
+  input p3, p2, \p[1] , p0;
+  input [0:3] rising;
+  output [4:0] s;
+  assign s = {p3, p2, \p[1] , p0} + rising;
+endmodule
+
+module style_port_expressions (.a({upper, lower}), b, .y({carry, sum}));
+  input [1:0] lower, upper;
+  input [3:0] b;
+  output carry;
+  output [3:0] sum;
+  gathered_ports inner (.p({upper, lower}), .q(b), .low(sum[1:0]), .high({carry, sum[3:2]}));
+endmodule
+
 module unused_and_clocked (input clock, d, output reg q);
   always @(posedge clock) q <= d;
 endmodule

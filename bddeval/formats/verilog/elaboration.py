@@ -6,17 +6,17 @@ from typing import Protocol
 from bddeval.circuit.arithmetic import Bits, resize
 from bddeval.circuit.graph import FALSE
 from bddeval.circuit.netlist import UNDRIVEN, Netlist, Place, TooLargeError
-from bddeval.circuit.ports import Declared
 from bddeval.errors import InputError
 from bddeval.formats.template import Pin, Template, too_large
 from bddeval.formats.verilog import selection, syntax
-from bddeval.formats.verilog.declarations import DIRECTIONS, index_range
+from bddeval.formats.verilog.declarations import index_range
 from bddeval.formats.verilog.expansion import Expansion, Overrides
 from bddeval.formats.verilog.limits import Budget
 from bddeval.formats.verilog.operators import is_constant
+from bddeval.formats.verilog.pins import module_pins
 from bddeval.formats.verilog.primitives import gate_outputs, gate_value
 from bddeval.formats.verilog.procedures import Procedures, targets
-from bddeval.formats.verilog.scope import Scope, Signal, Value
+from bddeval.formats.verilog.scope import Scope, Value
 from bddeval.formats.verilog.syntax import Expression, refusal
 from bddeval.support.text import listing
 
@@ -56,21 +56,7 @@ class Elaboration:
         return Template(self.module.name, self.netlist, self.pins(), self.module.place)
 
     def pins(self) -> dict[str, Pin]:
-        declarations, pins = self.expansion.declarations, {}
-        for name in self.module.ports:
-            declaration, signal = declarations.get(name), self.expansion.scope.names.get(name)
-            if not declaration or not isinstance(signal, Signal) or not declaration.head.words & DIRECTIONS:
-                raise InputError(f"port {name} has no direction", *self.module.place, "Declare it input or output.")
-            if signal.dimensions or name in pins:
-                raise syntax.unsupported(f"port {name}, an array or listed twice,", declaration.place)
-            is_output = "output" in declaration.head.words
-            if "inout" in declaration.head.words:  # as supply pins often are
-                is_output = any(self.netlist.kind(wire) != UNDRIVEN for wire in signal.bits)
-            pins[name] = Pin(Declared(name, signal.indices, signal.signed), is_output, signal.bits)
-        for name, declaration in declarations.items():
-            if declaration.head.words & DIRECTIONS and name not in pins:
-                raise InputError(f"{name} is not in the module's port list", *declaration.place, "Add it there.")
-        return pins
+        return module_pins(self.module, self.expansion, self.procedures)
 
     def _build(self, item: syntax.Item, scope: Scope) -> None:
         if isinstance(item, syntax.Always):

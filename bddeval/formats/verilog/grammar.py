@@ -46,22 +46,27 @@ def _separated(symbol: str, element: str) -> dict[str, Action]:
     return {f"{symbol} : {element}": lambda at, first: [first], f"{symbol} : {symbol} COMMA {element}": _append}
 
 
-def _share_heads(entries: list[s.Declaration | None], head: s.Head | None = None) -> list[s.Declaration]:
+def _share_heads(
+    entries: list[s.Declaration | s.PortExpression | None], head: s.Head | None = None
+) -> list[s.Declaration]:
     """In `input [3:0] a, b`, b has the head of a."""
     shared = []
     for entry in filter(None, entries):
+        if isinstance(entry, s.PortExpression):
+            raise InputError("only a module's port can be written as .name(...)", *entry.place, "Declare it instead.")
         head = entry.head if entry.head.words or head is None else head
         shared.append(entry._replace(head=head))
     return shared
 
 
 def _module(at: Place, _: str, name: str, parameters: Any, ports: Any, _end: str, items: Any, _last: str) -> s.Module:
-    declared = _share_heads(ports)
-    if len(declared) < len(ports) and any(ports[ports.index(None) :]):
+    declared = _share_heads([port for port in ports if not isinstance(port, s.PortExpression)])
+    if None in ports and any(ports[ports.index(None) :]):
         raise s.unsupported("an empty place in a port list", at)
     parameters = _share_heads(parameters, s.Head(frozenset(["parameter"])))
     parameters = [p._replace(head=p.head._replace(words=p.head.words | {"parameter"})) for p in parameters]
-    return s.Module(name, [p.name for p in declared], [*parameters, *(p for p in declared if p.head.words), *items], at)
+    listed = [port if isinstance(port, s.PortExpression) else port.name for port in filter(None, ports)]
+    return s.Module(name, listed, [*parameters, *(p for p in declared if p.head.words), *items], at)
 
 
 def _instances(is_gate: bool) -> Action:
@@ -106,6 +111,7 @@ RULES: dict[str, Action] = {
     "entry :": lambda at: None,
     "entry : declarator": _nth(0),
     "entry : head declarator": lambda at, head, declarator: declarator._replace(head=head),
+    "entry : DOT ID LPAREN target RPAREN": lambda at, *v: s.PortExpression(v[1], v[3], at),
     # Declarations
     "qualifiers : QUALIFIER": lambda at, word: frozenset([word]),
     "qualifiers : qualifiers QUALIFIER": lambda at, words, word: words | {word},

@@ -127,9 +127,17 @@ class Routine(NamedTuple):
     place: Place
 
 
+class PortExpression(NamedTuple):
+    """A port such as `.a({a1, a0})`, whose name is known only outside the module."""
+
+    name: str
+    target: Expression
+    place: Place
+
+
 class Module(NamedTuple):
     name: str
-    ports: Sequence[str]
+    ports: Sequence[str | PortExpression]
     items: Sequence[Item]
     place: Place
 

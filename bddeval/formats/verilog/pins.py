@@ -1,0 +1,60 @@
+"""The ports of a module, as its instances see them."""
+
+from bddeval.circuit.graph import FALSE
+from bddeval.circuit.netlist import UNDRIVEN
+from bddeval.circuit.ports import Declared
+from bddeval.errors import InputError
+from bddeval.formats.template import Pin
+from bddeval.formats.verilog import selection
+from bddeval.formats.verilog.declarations import DIRECTIONS
+from bddeval.formats.verilog.expansion import Expansion
+from bddeval.formats.verilog.operators import is_constant
+from bddeval.formats.verilog.procedures import Procedures, targets
+from bddeval.formats.verilog.scope import Signal
+from bddeval.formats.verilog.syntax import Module, PortExpression, unsupported
+
+
+def module_pins(module: Module, expansion: Expansion, procedures: Procedures) -> dict[str, Pin]:
+    """Call it once the drivers are built, since they decide which way an inout goes."""
+    declarations, listed = expansion.declarations, set()
+
+    def whole(name: str) -> Pin:
+        declaration, signal = declarations.get(name), expansion.scope.names.get(name)
+        if not declaration or not isinstance(signal, Signal) or not declaration.head.words & DIRECTIONS:
+            raise InputError(f"port {name} has no direction", *module.place, "Declare it input or output.")
+        if signal.dimensions:
+            raise unsupported(f"port {name}, an array,", declaration.place)
+        is_output = "output" in declaration.head.words
+        if "inout" in declaration.head.words:  # as supply pins often are
+            is_output = any(procedures.netlist.kind(wire) != UNDRIVEN for wire in signal.bits)
+        listed.add(name)
+        return Pin(Declared(name, signal.indices, signal.signed), is_output, signal.bits)
+
+    def gathered(port: PortExpression) -> Pin:
+        wires, parts = list[int](), []
+        for target in targets(port.target):
+            signal, _, signed, work_out_steps = procedures.selected(target, expansion.scope)
+            parts.append(whole(signal.name))
+            steps = work_out_steps()
+            if all(is_constant(step.selector.bits) for step in steps):
+                wires += selection.read(procedures.netlist, signal.bits, steps, lambda count: [FALSE] * count)
+            else:
+                wires.append(FALSE)
+        if FALSE in wires or len({part.is_output for part in parts}) > 1:
+            remedy = "Use constant selects within range, of inputs alone or of outputs alone."
+            raise InputError(f"the bits of port {port.name} are not clear", *port.place, remedy)
+        indices = range(len(wires)) if len(wires) > 1 else None
+        return Pin(Declared(port.name, indices, signed and len(parts) == 1), parts[0].is_output, wires)
+
+    pins: dict[str, Pin] = {}
+    for port in module.ports:
+        pin = whole(port) if isinstance(port, str) else gathered(port)
+        if pins.setdefault(pin.declared.name, pin) is not pin:
+            raise unsupported(f"port {pin.declared.name}, listed twice,", module.place)
+    inputs = [wire for pin in pins.values() if not pin.is_output for wire in pin.wires]
+    if len(set(inputs)) < len(inputs):
+        raise InputError("one input is in two ports, and so has two drivers", *module.place, "List it once.")
+    for name, declaration in declarations.items():
+        if declaration.head.words & DIRECTIONS and name not in listed:
+            raise InputError(f"{name} is not in the module's port list", *declaration.place, "Add it there.")
+    return pins
