@@ -49,9 +49,9 @@ class Finished(NamedTuple):
     output: str
 
 
-def run(*command: object, code: int = 0, cwd: Path | None = None) -> Finished:
+def run(*command: object, code: int = 0) -> Finished:
     words = [sys.executable, "-S", "-c", _METER, *map(str, command)]
-    done = subprocess.run(words, capture_output=True, text=True, cwd=cwd, check=True)
+    done = subprocess.run(words, capture_output=True, text=True, check=True)
     seconds, peak, found = done.stderr.splitlines()[-1].split()
     if int(found) != code:
         raise RuntimeError(f"{command} ended with {found}:\n{done.stdout[-2000:]}{done.stderr[-2000:]}")

@@ -49,9 +49,9 @@ class Evolution:
         self.observer: Callable[[Genome, list[int]], None] | None = None  # sees each mutant whose error matters
         widest = max(int(bound).bit_length() for bound in self.judge.bounds.values())
         self.first_halvings = max(0, widest - 1) if staged else 0  # enough to bring the limits down to about 1
+        self.start = genome_of(problem.start)
         if state is None:
-            parent = genome_of(problem.start)
-            state = State(Random(problem.seed), parent, parent, self.first_halvings)
+            state = State(Random(problem.seed), self.start, self.start, self.first_halvings)
         self.state = state
         self.best_cost = state.best.cost(state.best.active(), problem.objective)
         self.judge.screen.resume(state.counterexamples)
@@ -59,7 +59,7 @@ class Evolution:
         if staged and is_available("native"):
             from bddeval.search.native_walk import NativeWalker
 
-            self.walker = NativeWalker(problem, self.judge.screen)
+            self.walker = NativeWalker(problem, self.start, self.judge.screen)
         self._adopt(state.parent)
 
     def best(self) -> Circuit:
@@ -91,15 +91,20 @@ class Evolution:
         end, generations, changes = self.walker.walk(
             state.parent, seed, min(due, most_generations or due), state.stride
         )
-        gains = end.cost(active := end.active(), self.problem.objective) < self.cost
-        if not changes:
+        if changes:
+            self._prove_walk(end, changes)
+        else:
             state.parent = end
-        elif self.judge.proves(end, active, self.bounds if gains else self.tie_bounds):
+        self._count(generations, cost_before)
+
+    def _prove_walk(self, end: Genome, changes: int) -> None:
+        state, active = self.state, end.active()
+        gains = end.cost(active, self.problem.objective) < self.cost
+        if self.judge.proves(end, active, self.bounds if gains else self.tie_bounds):
             self._adopt(end, active)
             state.stride = min(2 * state.stride, _LONGEST_STRIDE)
         else:
             state.stride = max(1, changes // 2)
-        self._count(generations, cost_before)
 
     def step(self) -> None:
         """One generation, in Python."""
@@ -142,4 +147,4 @@ class Evolution:
             state.halvings -= 1
             return self._adopt(state.parent)
         state.climbs, state.halvings = state.climbs + 1, self.first_halvings
-        self._adopt(genome_of(self.problem.start))
+        self._adopt(self.start)

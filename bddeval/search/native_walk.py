@@ -5,7 +5,7 @@ from math import inf
 from typing import NamedTuple
 
 from bddeval.backends import _kernel
-from bddeval.search.genome import AREA, DELAY, Genome, genome_of
+from bddeval.search.genome import AREA, DELAY, Genome
 from bddeval.search.problem import Problem
 from bddeval.search.screen import ALL_LANES, Screen
 
@@ -24,8 +24,8 @@ def _packed(columns: Sequence[int]) -> bytes:
 
 
 class NativeWalker:
-    def __init__(self, problem: Problem, screen: Screen) -> None:
-        seed, by_delay = genome_of(problem.start), problem.objective == "adp"
+    def __init__(self, problem: Problem, seed: Genome, screen: Screen) -> None:
+        by_delay = problem.objective == "adp"
         self.screen, self.longest = screen, max(1, _GATES_A_WALK // (len(seed.gates) * problem.offspring))
         self.strategy = _kernel.Strategy(AREA, DELAY, by_delay, problem.offspring, problem.mutations, seed)
 

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from bddeval.circuit.arithmetic import Bits, resize
-from bddeval.circuit.graph import FALSE
 from bddeval.circuit.netlist import UNDRIVEN, Netlist, Place, TooLargeError
 from bddeval.errors import InputError
 from bddeval.formats.template import Pin, Template, too_large
@@ -12,15 +11,12 @@ from bddeval.formats.verilog import selection, syntax
 from bddeval.formats.verilog.declarations import index_range
 from bddeval.formats.verilog.expansion import Expansion, Overrides
 from bddeval.formats.verilog.limits import Budget
-from bddeval.formats.verilog.operators import is_constant
 from bddeval.formats.verilog.pins import module_pins
 from bddeval.formats.verilog.primitives import gate_outputs, gate_value
 from bddeval.formats.verilog.procedures import Procedures, targets
 from bddeval.formats.verilog.scope import Scope, Value
 from bddeval.formats.verilog.syntax import Expression, refusal
 from bddeval.support.text import listing
-
-NOWHERE = FALSE  # stands for the wire of an index that is out of range
 
 
 class Definitions(Protocol):
@@ -70,7 +66,7 @@ class Elaboration:
 
     def _drive(self, wires: Bits, values: Bits, place: Place) -> None:
         for wire, value in zip(wires, values, strict=True):
-            if wire != NOWHERE:
+            if wire != selection.NOWHERE:
                 self.netlist.drive(wire, value, place)
 
     def _wires(self, target: Expression, scope: Scope) -> list[int]:
@@ -81,9 +77,9 @@ class Elaboration:
             if signal.role != "net":
                 what = "input" if signal.role == "input" else "parameter"
                 raise refusal(f"{what} {signal.name} has a second driver", part, "Check the port directions.")
-            if not all(is_constant(step.selector.bits) for step in steps):
+            if (chosen := selection.fixed_wires(self.netlist, signal.bits, steps)) is None:
                 raise refusal("a constant index is needed here", part, "Or assign it in an always block.")
-            wires += selection.read(self.netlist, signal.bits, steps, lambda count: [NOWHERE] * count)
+            wires += chosen
         return wires
 
     def _always(self, always: syntax.Always, scope: Scope) -> None:

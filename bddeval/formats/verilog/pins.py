@@ -1,6 +1,5 @@
 """The ports of a module, as its instances see them."""
 
-from bddeval.circuit.graph import FALSE
 from bddeval.circuit.netlist import UNDRIVEN
 from bddeval.circuit.ports import Declared
 from bddeval.errors import InputError
@@ -8,7 +7,6 @@ from bddeval.formats.template import Pin
 from bddeval.formats.verilog import selection
 from bddeval.formats.verilog.declarations import DIRECTIONS
 from bddeval.formats.verilog.expansion import Expansion
-from bddeval.formats.verilog.operators import is_constant
 from bddeval.formats.verilog.procedures import Procedures, targets
 from bddeval.formats.verilog.scope import Signal
 from bddeval.formats.verilog.syntax import Module, PortExpression, unsupported
@@ -35,12 +33,8 @@ def module_pins(module: Module, expansion: Expansion, procedures: Procedures) ->
         for target in targets(port.target):
             signal, _, signed, work_out_steps = procedures.selected(target, expansion.scope)
             parts.append(whole(signal.name))
-            steps = work_out_steps()
-            if all(is_constant(step.selector.bits) for step in steps):
-                wires += selection.read(procedures.netlist, signal.bits, steps, lambda count: [FALSE] * count)
-            else:
-                wires.append(FALSE)
-        if FALSE in wires or len({part.is_output for part in parts}) > 1:
+            wires += selection.fixed_wires(procedures.netlist, signal.bits, work_out_steps()) or [selection.NOWHERE]
+        if selection.NOWHERE in wires or len({part.is_output for part in parts}) > 1:
             remedy = "Use constant selects within range, of inputs alone or of outputs alone."
             raise InputError(f"the bits of port {port.name} are not clear", *port.place, remedy)
         indices = range(len(wires)) if len(wires) > 1 else None

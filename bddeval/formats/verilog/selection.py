@@ -41,6 +41,8 @@ class Step(NamedTuple):
 
 Filler = Callable[[int], list[int]]
 
+NOWHERE = FALSE  # stands for the wire of an index that is out of range
+
 
 def window(bits: Bits, start: int, width: int, outside: Filler) -> Bits:
     if start >= 0 and start + width <= len(bits):
@@ -98,3 +100,10 @@ def _decode(netlist: Netlist, step: Step, condition: int, bits_left: int, least:
     for value, half in enumerate(step.halves(bits_left, least)):
         chosen = netlist.and_(condition, step.selector.bits[bits_left - 1] ^ value ^ 1)
         yield from _decode(netlist, step, chosen, bits_left - 1, half)
+
+
+def fixed_wires(netlist: Netlist, wires: Bits, steps: Sequence[Step]) -> Bits | None:
+    """The wires that constant indices select, or None if an index is not constant."""
+    if not all(is_constant(step.selector.bits) for step in steps):
+        return None
+    return read(netlist, wires, steps, lambda count: [NOWHERE] * count)
