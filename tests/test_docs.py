@@ -4,9 +4,8 @@ import re
 import shlex
 import shutil
 
-from tools import CIRCUITS
+from tools import CIRCUITS, PROJECT
 
-PROJECT = CIRCUITS.parent
 PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
 
 

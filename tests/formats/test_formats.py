@@ -5,17 +5,14 @@ import gzip
 import shutil
 from dataclasses import replace
 from itertools import product
-from pathlib import Path
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from oracle import pairs
-from tools import CIRCUITS, icarus, needs, run
+from tools import CIRCUITS, DATA, icarus, needs, run
 
 import bddeval
-
-DATA = Path(__file__).parent / "data"
 
 
 def differs(golden, candidate, **options):

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import pytest
 from random_verilog import AGREES, verdicts
-from tools import CIRCUITS, needs
+from tools import CIRCUITS, DATA, needs
 
 import bddeval
 from bddeval.formats.verilog import parse_table
 
-ADDERS = Path(__file__).parent / "data" / "adders.v"
+ADDERS = DATA / "adders.v"
 ADDER = "module {}(input [3:0] a, b, output [4:0] y); assign y = a + b; endmodule\n"
 TESTBENCH = """module tb; reg [3:0] a, b; wire [4:0] y; integer i; real r; {} dut(a, b, y);
 always #5 a = ~a; initial begin forever @(posedge a) $display("%d", y); end endmodule\n"""

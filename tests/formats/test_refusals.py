@@ -2,16 +2,13 @@
 
 import gzip
 import re
-from pathlib import Path
 from random import Random
 
 import pytest
-from tools import CIRCUITS, needs
+from tools import CIRCUITS, DATA, needs
 
 import bddeval
 from bddeval.formats import source
-
-DATA = Path(__file__).parent / "data"
 
 
 def refusal(text, name, **options):

@@ -1,4 +1,4 @@
-"""Seeded random Verilog, compared with Icarus Verilog. For a long run: python tests/random_verilog.py 5000"""
+"""Seeded random Verilog, compared with Icarus Verilog. For a long run: python tests/helpers/random_verilog.py 5000"""
 
 import re
 import sys

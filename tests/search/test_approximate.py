@@ -6,10 +6,9 @@ import re
 import shutil
 import signal
 from fractions import Fraction
-from pathlib import Path
 
 import pytest
-from tools import CIRCUITS, icarus, needs, needs_backend, start, wait_until
+from tools import CIRCUITS, DATA, icarus, needs, needs_backend, start, wait_until
 
 import bddeval
 from bddeval.circuit.graph import number
@@ -17,7 +16,7 @@ from bddeval.search import evolution, problem
 from bddeval.search.genome import circuit_costs
 
 SEED = CIRCUITS / "rca8u.v"
-STORED = Path(__file__).parent / "data/checkpoint-1.json"
+STORED = DATA / "checkpoint-1.json"
 
 
 @pytest.fixture(params=[pytest.param("native", marks=needs_backend("native")), "python"])

@@ -10,7 +10,9 @@ import pytest
 
 from bddeval.backends.registry import BACKENDS, is_available
 
-CIRCUITS = Path(__file__).parent.parent / "circuits"
+PROJECT = Path(__file__).parent.parent.parent
+CIRCUITS = PROJECT / "circuits"
+DATA = PROJECT / "tests" / "data"
 COMMAND = [sys.executable, "-m", "bddeval"]
 
 

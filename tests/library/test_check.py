@@ -7,7 +7,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from tools import CIRCUITS
+from tools import CIRCUITS, DATA
 
 TRUNCATED = CIRCUITS / "trunc8u.v"  # WCE 14, MAE 7, error rate 63/64, MSE 59.5
 
@@ -53,7 +53,7 @@ def test_baseline(cli, folder):
 
 def test_baseline_of_version_1_opens(cli, folder):
     shutil.copy(TRUNCATED, "t.v")
-    shutil.copy(Path(__file__).parent / "data/baseline-1.json", "base.json")
+    shutil.copy(DATA / "baseline-1.json", "base.json")
     assert cli("check exact:add t.v --baseline base.json").stdout == "PASS  t.v  (improved: wce from 15 to 14)\n"
 
 
