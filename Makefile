@@ -2,7 +2,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 BDDEVAL := $(BIN)/bddeval
-BUILD_INPUTS := pyproject.toml CMakeLists.txt $(wildcard bddeval/backends/kernel/*)
+KERNEL := $(wildcard bddeval/kernel/*.cpp bddeval/kernel/*/*.[ch]pp bddeval/kernel/*/*.inc)
+BUILD_INPUTS := pyproject.toml CMakeLists.txt $(KERNEL)
 
 .PHONY: demo test lint bench sanitize circuits parse-table clean
 

@@ -9,11 +9,11 @@ from bddeval.algorithms.comparison import Comparison
 from bddeval.analysis.on_protocol import Request, measure
 from bddeval.analysis.pairing import Pairing
 from bddeval.analysis.result import Measurement
-from bddeval.backends import _kernel
 from bddeval.backends.native import NativeManager
 from bddeval.backends.protocol import Limits
 from bddeval.circuit.graph import Circuit
 from bddeval.errors import NodeLimitError, TimeLimitError
+from bddeval.kernel import _kernel
 from bddeval.support.numbers import Number
 
 _SUMMARISED = {

@@ -11,10 +11,10 @@ from bddeval.analysis.miter import Miter, build_miter
 from bddeval.analysis.on_protocol import Request
 from bddeval.analysis.pairing import Pairing
 from bddeval.analysis.result import Measurement
-from bddeval.backends import _kernel
 from bddeval.backends.protocol import Limits
 from bddeval.circuit.graph import Circuit
 from bddeval.errors import UsageError
+from bddeval.kernel import _kernel
 from bddeval.support.numbers import Number
 
 

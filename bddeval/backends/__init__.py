@@ -1,1 +1,1 @@
-"""BDD packages behind one protocol, and the simulator's kernel."""
+"""BDD packages behind one protocol."""

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from bddeval.backends import _kernel
+from bddeval.kernel import _kernel
 
 
 class NativeManager:

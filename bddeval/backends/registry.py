@@ -32,7 +32,7 @@ def is_available(name: str) -> bool:
 
         package = find_spec("dd")
         return bool(package and PathFinder.find_spec("cudd", package.submodule_search_locations))
-    return name == "python" or find_spec("bddeval.backends._kernel") is not None
+    return name == "python" or find_spec("bddeval.kernel._kernel") is not None
 
 
 def choose_backend(name: str, reorder: bool) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from math import inf
 from typing import NamedTuple
 
-from bddeval.backends import _kernel
+from bddeval.kernel import _kernel
 from bddeval.search.genome import AREA, DELAY, Genome
 from bddeval.search.problem import Problem
 from bddeval.search.screen import ALL_LANES, Screen

@@ -94,7 +94,7 @@ def test_other_orders(pair, signed, order):
 
 
 def instruction_sets():
-    from bddeval.backends import _kernel
+    from bddeval.kernel import _kernel
 
     return _kernel.instruction_sets()
 

@@ -1,4 +1,4 @@
-"""The C++ extension, built from kernel/."""
+"""The C++ extension, built from the folders beside this file."""
 
 from collections.abc import Callable, Sequence
 

@@ -8,7 +8,7 @@
 #include <array>
 #include <numeric>
 
-#include "netlist.hpp"
+#include "common/netlist.hpp"
 
 namespace bddeval {
 

@@ -1,15 +1,9 @@
-// The Python face of the walker; _kernel.pyi describes it.
-#include "walker.hpp"
-
-#include <nanobind/nanobind.h>
-#include <nanobind/stl/array.h>
-#include <nanobind/stl/tuple.h>
-#include <nanobind/stl/vector.h>
-
+// The Python face of the walker.
 #include <cstring>
 #include <stdexcept>
 
-namespace nb = nanobind;
+#include "common/python.hpp"
+#include "walker.hpp"
 
 namespace bddeval {
 namespace {

@@ -1,51 +1,16 @@
-// The Python face of the kernel and the simulator; _kernel.pyi describes it.
-#include <nanobind/nanobind.h>
-#include <nanobind/stl/map.h>
-#include <nanobind/stl/pair.h>
-#include <nanobind/stl/string.h>
-#include <nanobind/stl/vector.h>
-
+// The Python face of the BDDs and the sum graph.
 #include <cmath>
 #include <memory>
 
 #include "counter.hpp"
-#include "simulator.hpp"
-#include "splice.hpp"
 #include "summary.hpp"
+#include "common/python.hpp"
 
-namespace nb = nanobind;
-using namespace bddeval;
-
+namespace bddeval {
 namespace {
 
 struct TimeLimit : std::runtime_error {
     TimeLimit() : std::runtime_error("time limit") {}
-};
-
-Netlist view(const nb::bytes &code) { return {static_cast<const uint32_t *>(code.data()), code.size() / 4}; }
-
-nb::object from_digits(const uint64_t *digits, size_t count) {
-    if (count == 1) return nb::int_(digits[0]);
-    std::string hex(16 * count, '0');
-    for (size_t i = 0; i < hex.size(); i++)
-        hex[hex.size() - 1 - i] = "0123456789abcdef"[digits[i / 16] >> i % 16 * 4 & 15];
-    return nb::steal(PyLong_FromString(hex.c_str(), nullptr, 16));
-}
-
-template <size_t N> nb::object to_python(const Wide<N> &value) {
-    return value.negative() ? -to_python(-value) : from_digits(value.digit.data(), N);
-}
-
-nb::object to_python(__int128 value) {
-    if (value == int64_t(value)) return nb::int_(int64_t(value));
-    Wide<2> wide;
-    wide.digit = {uint64_t(value), uint64_t(value >> 64)};
-    return to_python(wide);
-}
-
-// How a circuit's inputs and outputs meet the variables and the compared word.
-struct Binding {
-    std::vector<uint32_t> levels, outputs;
 };
 
 struct Kernel {
@@ -171,14 +136,14 @@ struct Manager {
     }
 };
 
-void bind_kernel(nb::module_ &module) {
+}  // namespace
+
+void bind_bdd(nb::module_ &module) {
     nb::exception<NodeLimit>(module, "NodeLimit");
     nb::exception<TimeLimit>(module, "TimeLimit");
     nb::exception<OverBudget>(module, "OverBudget");
     module.attr("WORST") = int(WORST), module.attr("MAGNITUDES") = int(MAGNITUDES);
     module.attr("SUM") = int(SUM), module.attr("SQUARES") = int(SQUARES);
-
-    nb::class_<Binding>(module, "Binding").def(nb::init<std::vector<uint32_t>, std::vector<uint32_t>>());
 
     nb::class_<Function>(module, "Function")
         .def("__and__", &Function::combine<&Bdd::conjoin, 0>)
@@ -220,50 +185,4 @@ void bind_kernel(nb::module_ &module) {
         .def("summarise", &Manager::summarise_any);
 }
 
-void bind_simulator(nb::module_ &module) {
-    module.attr("RATIO_SUM_SCALE") = RATIO_SUM_SCALE, module.attr("WIDEST_VALUE") = WIDEST_VALUE;
-    module.def("splice", [](const nb::bytes &first, const Binding &binding, const nb::bytes &second) {
-        std::vector<uint32_t> code = splice(view(first), binding.levels, binding.outputs, view(second));
-        return nb::bytes(code.data(), 4 * code.size());
-    });
-    nb::class_<Tally::Find>(module, "Find")
-        .def_ro("digits", &Tally::Find::digits)
-        .def_ro("step", &Tally::Find::step)
-        .def_ro("input", &Tally::Find::input);
-    nb::class_<Tally>(module, "Tally")
-        .def_ro("maxima", &Tally::maxima)
-        .def_ro("largest_ratio", &Tally::largest_ratio)
-        .def_ro("counts", &Tally::counts)
-        .def_ro("pair_counts", &Tally::pair_counts)
-        .def_prop_ro("ratio_sum", [](const Tally &tally) { return to_python(tally.ratio_sum); })
-        .def_ro("bins", &Tally::bins)
-        .def_ro("bin_shift", &Tally::bin_shift)
-        .def_ro("vectors", &Tally::vectors);
-    module.def("instruction_sets", &instruction_sets);
-    module.def("simulate",
-               [](const nb::bytes &code, std::vector<OutputWord> maxima, OutputWord counted, OutputWord squared,
-                  OutputWord numerator, OutputWord denominator, OutputWord binned, uint32_t bins, bool stop_at_first,
-                  const std::string &instruction_set, unsigned threads, nb::callable poll) {
-                   Netlist circuit = view(code);
-                   Probes probes{maxima, counted, squared, numerator, denominator, binned, bins, stop_at_first};
-                   nb::gil_scoped_release unlocked;
-                   return simulate(circuit, probes, instruction_set, threads, [&](double done) {
-                       nb::gil_scoped_acquire held;
-                       if (PyErr_CheckSignals()) throw nb::python_error();
-                       poll(done);
-                   });
-               });
-}
-
-}  // namespace
-
-namespace bddeval {
-void bind_walker(nb::module_ &module);
-}
-
-NB_MODULE(_kernel, module) {
-    nb::set_leak_warnings(false);  // an Evaluator that lives until exit is no leak
-    bind_kernel(module);
-    bind_simulator(module);
-    bind_walker(module);
-}
+}  // namespace bddeval

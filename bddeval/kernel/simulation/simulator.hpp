@@ -5,8 +5,8 @@
 #include <map>
 #include <string>
 
-#include "netlist.hpp"
-#include "wide.hpp"
+#include "common/netlist.hpp"
+#include "common/wide.hpp"
 
 namespace bddeval {
 

@@ -6,7 +6,7 @@
 #pragma once
 
 #include "budget.hpp"
-#include "wide.hpp"
+#include "common/wide.hpp"
 
 namespace bddeval {
 

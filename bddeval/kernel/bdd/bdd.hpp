@@ -9,7 +9,7 @@
 #include <functional>
 #include <new>
 
-#include "netlist.hpp"
+#include "common/netlist.hpp"
 
 namespace bddeval {
 

@@ -1,0 +1,38 @@
+// The Python face of the simulator.
+#include "common/python.hpp"
+#include "simulator.hpp"
+
+namespace bddeval {
+
+void bind_simulator(nb::module_ &module) {
+    module.attr("RATIO_SUM_SCALE") = RATIO_SUM_SCALE, module.attr("WIDEST_VALUE") = WIDEST_VALUE;
+    nb::class_<Tally::Find>(module, "Find")
+        .def_ro("digits", &Tally::Find::digits)
+        .def_ro("step", &Tally::Find::step)
+        .def_ro("input", &Tally::Find::input);
+    nb::class_<Tally>(module, "Tally")
+        .def_ro("maxima", &Tally::maxima)
+        .def_ro("largest_ratio", &Tally::largest_ratio)
+        .def_ro("counts", &Tally::counts)
+        .def_ro("pair_counts", &Tally::pair_counts)
+        .def_prop_ro("ratio_sum", [](const Tally &tally) { return to_python(tally.ratio_sum); })
+        .def_ro("bins", &Tally::bins)
+        .def_ro("bin_shift", &Tally::bin_shift)
+        .def_ro("vectors", &Tally::vectors);
+    module.def("instruction_sets", &instruction_sets);
+    module.def("simulate",
+               [](const nb::bytes &code, std::vector<OutputWord> maxima, OutputWord counted, OutputWord squared,
+                  OutputWord numerator, OutputWord denominator, OutputWord binned, uint32_t bins, bool stop_at_first,
+                  const std::string &instruction_set, unsigned threads, nb::callable poll) {
+                   Netlist circuit = view(code);
+                   Probes probes{maxima, counted, squared, numerator, denominator, binned, bins, stop_at_first};
+                   nb::gil_scoped_release unlocked;
+                   return simulate(circuit, probes, instruction_set, threads, [&](double done) {
+                       nb::gil_scoped_acquire held;
+                       if (PyErr_CheckSignals()) throw nb::python_error();
+                       poll(done);
+                   });
+               });
+}
+
+}  // namespace bddeval
