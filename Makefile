@@ -19,6 +19,7 @@ lint: $(VENV)/developing
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/clang-format --dry-run --Werror $(KERNEL)
 
 bench: $(VENV)/developing
 	$(BIN)/python -m benchmarks $(ONLY)

@@ -14,7 +14,8 @@
 namespace bddeval {
 
 using Edge = uint32_t;  // twice the node, plus 1 if complemented
-constexpr Edge FALSE_EDGE = 0, TRUE_EDGE = 1;
+constexpr Edge FALSE_EDGE = 0;
+constexpr Edge TRUE_EDGE = 1;
 
 struct NodeLimit : std::runtime_error {
     NodeLimit() : std::runtime_error("node limit") {}
@@ -29,8 +30,9 @@ class Bdd {
 public:
     struct Node {
         uint32_t level;
-        Edge low, high;  // low is never complemented
-        uint32_t next;   // in its bucket, newest first
+        Edge low;  // never complemented
+        Edge high;
+        uint32_t next;  // in its bucket, newest first
     };
 
     const uint32_t variables;
@@ -42,7 +44,11 @@ public:
         resize(SMALLEST_TABLE);
         nodes[0] = {variables, 0, 0, 0};
     }
-    ~Bdd() { std::free(nodes), std::free(buckets), std::free(cache); }
+    ~Bdd() {
+        std::free(nodes);
+        std::free(buckets);
+        std::free(cache);
+    }
     Bdd(const Bdd &) = delete;
 
     uint32_t size() const { return used; }
@@ -53,60 +59,97 @@ public:
     Edge variable(uint32_t level) { return make(level, FALSE_EDGE, TRUE_EDGE); }
 
     void tick(uint32_t work = 1) {
-        if ((until_poll -= work) <= 0) until_poll = POLL_INTERVAL, poll();
+        until_poll -= work;
+        if (until_poll <= 0) {
+            until_poll = POLL_INTERVAL;
+            poll();
+        }
     }
 
     Edge conjoin(Edge f, Edge g) {
-        if (f > g) std::swap(f, g);
-        if (f == FALSE_EDGE || (f ^ g) == 1) return FALSE_EDGE;
-        if (f == TRUE_EDGE || f == g) return g;
+        if (f > g) {
+            std::swap(f, g);
+        }
+        if (f == FALSE_EDGE || (f ^ g) == 1) {
+            return FALSE_EDGE;
+        }
+        if (f == TRUE_EDGE || f == g) {
+            return g;
+        }
         return expand<&Bdd::conjoin>(f, g);
     }
 
     Edge differ(Edge f, Edge g) {
         Edge flip = (f ^ g) & 1;
-        f &= ~1u, g &= ~1u;
-        if (f < g) std::swap(f, g);  // the opposite of conjoin's order, so that one cache serves both
-        if (f == g) return flip;
-        if (g == FALSE_EDGE) return f ^ flip;
+        f &= ~1u;
+        g &= ~1u;
+        if (f < g) {
+            std::swap(f, g);  // the opposite of conjoin's order, so that one cache serves both
+        }
+        if (f == g) {
+            return flip;
+        }
+        if (g == FALSE_EDGE) {
+            return f ^ flip;
+        }
         return expand<&Bdd::differ>(f, g) ^ flip;
     }
 
     // Builds the chosen outputs of a circuit whose input i is the variable at levels[i].
     void load(const Netlist &circuit, const std::vector<uint32_t> &levels, const std::vector<uint32_t> &chosen,
               std::vector<Edge> &result) {
-        if (levels.size() != circuit.inputs) throw std::invalid_argument("one level an input is needed");
+        if (levels.size() != circuit.inputs) {
+            throw std::invalid_argument("one level an input is needed");
+        }
         constexpr Edge NEEDED = 1;
         const bool all_needed = chosen.size() == circuit.outputs;
         signals.assign(circuit.nodes, all_needed);
         for (uint32_t position : chosen) {
-            if (position >= circuit.outputs) throw std::invalid_argument("no such output");
+            if (position >= circuit.outputs) {
+                throw std::invalid_argument("no such output");
+            }
             signals[circuit.output[position] >> 1] = NEEDED;
         }
-        for (uint32_t gate = circuit.nodes; !all_needed && gate-- > circuit.first_gate();)
-            if (signals[gate]) signals[circuit.left(gate) >> 1] = signals[circuit.right(gate) >> 1] = NEEDED;
+        for (uint32_t gate = circuit.nodes; !all_needed && gate-- > circuit.first_gate();) {
+            if (signals[gate]) {
+                signals[circuit.left(gate) >> 1] = signals[circuit.right(gate) >> 1] = NEEDED;
+            }
+        }
         signals[0] = FALSE_EDGE;
         for (uint32_t i = 0; i < circuit.inputs; i++) {
-            if (levels[i] >= variables) throw std::invalid_argument("no such level");
-            if (signals[i + 1]) signals[i + 1] = variable(levels[i]);
+            if (levels[i] >= variables) {
+                throw std::invalid_argument("no such level");
+            }
+            if (signals[i + 1]) {
+                signals[i + 1] = variable(levels[i]);
+            }
         }
         auto edge = [&](Literal literal) { return signals[literal >> 1] ^ (literal & 1); };
         for (uint32_t gate = circuit.first_gate(); gate < circuit.nodes; gate++) {
-            if (!signals[gate]) continue;
-            Edge f = edge(circuit.left(gate)), g = edge(circuit.right(gate));
+            if (!signals[gate]) {
+                continue;
+            }
+            Edge f = edge(circuit.left(gate));
+            Edge g = edge(circuit.right(gate));
             signals[gate] = circuit.is_xor(gate) ? differ(f, g) : conjoin(f, g);
         }
         result.clear();
-        for (uint32_t position : chosen) result.push_back(edge(circuit.output[position]));
+        for (uint32_t position : chosen) {
+            result.push_back(edge(circuit.output[position]));
+        }
     }
 
     void keep() { kept = used; }
 
     void rollback() {
         uint32_t fitting = std::max(RETAINED_TABLE, 4 * kept);
-        if (!linked || capacity / 2 > fitting || ++epoch == 0) {
-            used = kept, epoch = 1;
-            while (capacity > fitting) capacity /= 2;
+        epoch++;
+        if (!linked || capacity / 2 > fitting || epoch == 0) {
+            used = kept;
+            epoch = 1;
+            while (capacity > fitting) {
+                capacity /= 2;
+            }
             return resize(capacity);
         }
         while (used > kept) {
@@ -117,28 +160,41 @@ public:
 
 private:
     struct Memo {
-        Edge f, g, result;
+        Edge f;
+        Edge g;
+        Edge result;
         uint32_t epoch;  // entries from before the last rollback name popped nodes
     };
-    static constexpr uint32_t SMALLEST_TABLE = 1 << 10, RETAINED_TABLE = 1 << 14, LARGEST_CACHE = 1 << 23;
+    static constexpr uint32_t SMALLEST_TABLE = 1 << 10;
+    static constexpr uint32_t RETAINED_TABLE = 1 << 14;
+    static constexpr uint32_t LARGEST_CACHE = 1 << 23;
     static constexpr int64_t POLL_INTERVAL = 1 << 15;
 
     Node *nodes = nullptr;
     uint32_t *buckets = nullptr;
     Memo *cache = nullptr;
-    uint32_t used = 1, kept = 1, capacity = 0, cache_mask = 0, epoch = 1;
+    uint32_t used = 1;
+    uint32_t kept = 1;
+    uint32_t capacity = 0;
+    uint32_t cache_mask = 0;
+    uint32_t epoch = 1;
     int64_t until_poll = POLL_INTERVAL;
     bool linked = false;  // false after a resize that was cut short
     std::vector<Edge> signals;
 
-    template <Edge (Bdd::*apply)(Edge, Edge)> Edge expand(Edge f, Edge g) {
+    template <Edge (Bdd::*apply)(Edge, Edge)>
+    Edge expand(Edge f, Edge g) {
         uint64_t hash = mix(f, g);
         const Memo &memo = cache[hash & cache_mask];
-        if (memo.f == f && memo.g == g && memo.epoch == epoch) return memo.result;
+        if (memo.f == f && memo.g == g && memo.epoch == epoch) {
+            return memo.result;
+        }
         tick();
         uint32_t top = std::min(level(f), level(g));
-        bool splits_f = level(f) == top, splits_g = level(g) == top;
-        Edge f1 = splits_f ? high(f) : f, g1 = splits_g ? high(g) : g;
+        bool splits_f = level(f) == top;
+        bool splits_g = level(g) == top;
+        Edge f1 = splits_f ? high(f) : f;
+        Edge g1 = splits_g ? high(g) : g;
         Edge zero = (this->*apply)(splits_f ? low(f) : f, splits_g ? low(g) : g);
         Edge result = make(top, zero, (this->*apply)(f1, g1));
         cache[hash & cache_mask] = {f, g, result, epoch};
@@ -150,34 +206,54 @@ private:
     }
 
     Edge make(uint32_t level, Edge low, Edge high) {
-        if (low == high) return low;
+        if (low == high) {
+            return low;
+        }
         Edge flip = low & 1;
-        low ^= flip, high ^= flip;
-        for (uint32_t i = bucket(level, low, high); i; i = nodes[i].next)
-            if (nodes[i].low == low && nodes[i].high == high && nodes[i].level == level) return 2 * i + flip;
-        if (used > max_nodes) throw NodeLimit();
-        if (used == capacity) resize(2 * capacity);
+        low ^= flip;
+        high ^= flip;
+        for (uint32_t i = bucket(level, low, high); i; i = nodes[i].next) {
+            if (nodes[i].low == low && nodes[i].high == high && nodes[i].level == level) {
+                return 2 * i + flip;
+            }
+        }
+        if (used > max_nodes) {
+            throw NodeLimit();
+        }
+        if (used == capacity) {
+            resize(2 * capacity);
+        }
         uint32_t &head = bucket(level, low, high);
         nodes[used] = {level, low, high, head};
         head = used;
-        return 2 * used++ + flip;
+        used++;
+        return 2 * head + flip;
     }
 
-    template <class T> static void renew(T *&table, size_t count) {
+    template <class T>
+    static void renew(T *&table, size_t count) {
         std::free(table);
-        if (!(table = static_cast<T *>(std::calloc(count, sizeof(T))))) throw std::bad_alloc();
+        table = static_cast<T *>(std::calloc(count, sizeof(T)));
+        if (!table) {
+            throw std::bad_alloc();
+        }
     }
 
     void resize(uint32_t new_capacity) {
         linked = false;
         auto *moved = static_cast<Node *>(std::realloc(nodes, size_t(new_capacity) * sizeof(Node)));
-        if (!moved) throw std::bad_alloc();
-        nodes = moved, capacity = new_capacity;
+        if (!moved) {
+            throw std::bad_alloc();
+        }
+        nodes = moved;
+        capacity = new_capacity;
         cache_mask = std::min(capacity, LARGEST_CACHE) - 1;
-        renew(buckets, capacity), renew(cache, cache_mask + 1);
+        renew(buckets, capacity);
+        renew(cache, cache_mask + 1);
         for (uint32_t i = 1; i < used; i++) {
             uint32_t &head = bucket(nodes[i].level, nodes[i].low, nodes[i].high);
-            nodes[i].next = head, head = i;
+            nodes[i].next = head;
+            head = i;
             tick();
         }
         linked = true;

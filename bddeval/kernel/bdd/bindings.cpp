@@ -2,9 +2,9 @@
 #include <cmath>
 #include <memory>
 
+#include "common/python.hpp"
 #include "counter.hpp"
 #include "summary.hpp"
-#include "common/python.hpp"
 
 namespace bddeval {
 namespace {
@@ -19,23 +19,31 @@ struct Kernel {
     double deadline = HUGE_VAL;
     uint64_t generation = 0;  // functions from before the last begin() may name popped nodes
     uint32_t kept = 1;
-    std::vector<Edge> golden, candidate;
+    std::vector<Edge> golden;
+    std::vector<Edge> candidate;
     bool is_signed = false;
     std::optional<Summands<int64_t>> negated_golden;
 
     explicit Kernel(uint32_t variables) : bdd(variables) {
         bdd.poll = [this] {
-            if (now() > deadline) throw TimeLimit();
+            if (now() > deadline) {
+                throw TimeLimit();
+            }
             nb::gil_scoped_acquire held;
-            if (PyErr_CheckSignals()) throw nb::python_error();
+            if (PyErr_CheckSignals()) {
+                throw nb::python_error();
+            }
             nb::gil_scoped_release let_others_run;
         };
     }
 
     void begin(uint64_t max_nodes, double seconds) {
-        generation++, deadline = HUGE_VAL;
-        counter.forget(), bdd.rollback();
-        allow(max_nodes), deadline = now() + seconds;
+        generation++;
+        deadline = HUGE_VAL;
+        counter.forget();
+        bdd.rollback();
+        allow(max_nodes);
+        deadline = now() + seconds;
     }
 
     void allow(uint64_t max_nodes) { bdd.max_nodes = uint32_t(std::min<uint64_t>(max_nodes, Bdd::MOST_NODES)); }
@@ -47,12 +55,14 @@ struct Function {
     uint64_t generation = kernel->generation;
 
     Edge in(const Kernel &owner) const {
-        if (&owner != kernel.get() || (generation != owner.generation && edge / 2 >= owner.kept))
+        if (&owner != kernel.get() || (generation != owner.generation && edge / 2 >= owner.kept)) {
             throw std::invalid_argument("the function belongs to another manager or an earlier evaluation");
+        }
         return edge;
     }
 
-    template <Edge (Bdd::*apply)(Edge, Edge), Edge FLIP> Function combine(const Function &other) const {
+    template <Edge (Bdd::*apply)(Edge, Edge), Edge FLIP>
+    Function combine(const Function &other) const {
         return {kernel, (kernel->bdd.*apply)(in(*kernel) ^ FLIP, other.in(*kernel) ^ FLIP) ^ FLIP};
     }
 };
@@ -62,7 +72,9 @@ struct Manager {
 
     std::vector<Function> wrap(const std::vector<Edge> &edges) const {
         std::vector<Function> functions;
-        for (Edge edge : edges) functions.push_back({kernel, edge});
+        for (Edge edge : edges) {
+            functions.push_back({kernel, edge});
+        }
         return functions;
     }
 
@@ -73,14 +85,16 @@ struct Manager {
             kernel->bdd.load(circuit, binding.levels, binding.outputs, kernel->golden);
             kernel->is_signed = is_signed;
             kernel->negated_golden = negated_as_linear(kernel->bdd, kernel->golden, is_signed);
-            kernel->bdd.keep(), kernel->kept = kernel->bdd.size();
+            kernel->bdd.keep();
+            kernel->kept = kernel->bdd.size();
         }
         return wrap(kernel->golden);
     }
 
     uint32_t load_candidate(const nb::bytes &code, const Binding &binding, uint64_t max_nodes, double seconds) {
         Netlist circuit = view(code);
-        kernel->candidate.clear(), kernel->begin(max_nodes, seconds);
+        kernel->candidate.clear();
+        kernel->begin(max_nodes, seconds);
         nb::gil_scoped_release unlocked;
         kernel->bdd.load(circuit, binding.levels, binding.outputs, kernel->candidate);
         return kernel->bdd.size() - kernel->kept;
@@ -97,21 +111,24 @@ struct Manager {
         return from_digits(levels.data(), levels.size());
     }
 
-    template <class Value, class Total> Summary<Value, Total> summary(int wanted, int64_t work) {
+    template <class Value, class Total>
+    Summary<Value, Total> summary(int wanted, int64_t work) {
         nb::gil_scoped_release unlocked;
         Summands<Value> summands;
         summands.reserve(kernel->golden.size() + kernel->candidate.size() + kernel->bdd.variables + 1);
         add_word<Value>(summands, kernel->candidate, kernel->is_signed, 1);
-        if constexpr (std::is_same_v<Value, int64_t>)
+        if constexpr (std::is_same_v<Value, int64_t>) {
             if (const auto &linear = kernel->negated_golden) {
                 summands.insert(summands.end(), linear->begin(), linear->end());
                 return {summands, wanted, {kernel->bdd, work}};
             }
+        }
         add_word<Value>(summands, kernel->golden, kernel->is_signed, -1);
         return {summands, wanted, {kernel->bdd, work}};
     }
 
-    template <class Value, class Total> nb::tuple summarise(int wanted, int64_t work) {
+    template <class Value, class Total>
+    nb::tuple summarise(int wanted, int64_t work) {
         double start = now();
         Summary<Value, Total> s = summary<Value, Total>(wanted, work);
         return nb::make_tuple(s.built_at - start, s.nodes, s.variables, to_python(s.worst),
@@ -122,16 +139,29 @@ struct Manager {
     // Takes the narrowest integers that cannot overflow.
     nb::object summarise_any(int wanted, int64_t work) {
         size_t bits = value_bits(std::max(kernel->golden.size(), kernel->candidate.size()));
+        // A total adds up 2^variables values, or their squares.
         size_t total_bits = wanted == WORST ? 0 : kernel->bdd.variables + bits * (wanted & SQUARES ? 2 : 1);
         auto fits = [&](size_t value_digits, size_t total_digits) {
             return bits <= 64 * value_digits && total_bits <= 64 * total_digits;
         };
-        if (fits(1, 2)) return summarise<int64_t, __int128>(wanted, work);
-        if (fits(2, 5)) return summarise<Wide<2>, Wide<5>>(wanted, work);
-        if (fits(5, 17)) return summarise<Wide<5>, Wide<17>>(wanted, work);
-        if (fits(9, 26)) return summarise<Wide<9>, Wide<26>>(wanted, work);
-        if (fits(17, 50)) return summarise<Wide<17>, Wide<50>>(wanted, work);
-        if (fits(17, 65)) return summarise<Wide<17>, Wide<65>>(wanted, work);
+        if (fits(1, 2)) {
+            return summarise<int64_t, __int128>(wanted, work);
+        }
+        if (fits(2, 5)) {
+            return summarise<Wide<2>, Wide<5>>(wanted, work);
+        }
+        if (fits(5, 17)) {
+            return summarise<Wide<5>, Wide<17>>(wanted, work);
+        }
+        if (fits(9, 26)) {
+            return summarise<Wide<9>, Wide<26>>(wanted, work);
+        }
+        if (fits(17, 50)) {
+            return summarise<Wide<17>, Wide<50>>(wanted, work);
+        }
+        if (fits(17, 65)) {
+            return summarise<Wide<17>, Wide<65>>(wanted, work);
+        }
         return nb::none();
     }
 };
@@ -142,17 +172,16 @@ void bind_bdd(nb::module_ &module) {
     nb::exception<NodeLimit>(module, "NodeLimit");
     nb::exception<TimeLimit>(module, "TimeLimit");
     nb::exception<OverBudget>(module, "OverBudget");
-    module.attr("WORST") = int(WORST), module.attr("MAGNITUDES") = int(MAGNITUDES);
-    module.attr("SUM") = int(SUM), module.attr("SQUARES") = int(SQUARES);
+    module.attr("WORST") = int(WORST);
+    module.attr("MAGNITUDES") = int(MAGNITUDES);
+    module.attr("SUM") = int(SUM);
+    module.attr("SQUARES") = int(SQUARES);
 
     nb::class_<Function>(module, "Function")
         .def("__and__", &Function::combine<&Bdd::conjoin, 0>)
         .def("__or__", &Function::combine<&Bdd::conjoin, 1>)
         .def("__xor__", &Function::combine<&Bdd::differ, 0>)
-        .def("__invert__",
-             [](const Function &f) {
-                 return Function{f.kernel, f.in(*f.kernel) ^ 1};
-             })
+        .def("__invert__", [](const Function &f) { return Function{f.kernel, f.in(*f.kernel) ^ 1}; })
         .def(
             "__eq__", [](const Function &f, const Function &g) { return f.kernel == g.kernel && f.edge == g.edge; },
             nb::is_operator())
@@ -163,13 +192,12 @@ void bind_bdd(nb::module_ &module) {
              [](Manager *self, uint32_t variables) { new (self) Manager{std::make_shared<Kernel>(variables)}; })
         .def("begin", [](Manager &self, uint64_t max_nodes, double seconds) { self.kernel->begin(max_nodes, seconds); })
         .def("allow", [](Manager &self, uint64_t max_nodes) { self.kernel->allow(max_nodes); })
-        .def("constant",
-             [](Manager &self, bool value) {
-                 return Function{self.kernel, value};
-             })
+        .def("constant", [](Manager &self, bool value) { return Function{self.kernel, value}; })
         .def("variable",
              [](Manager &self, uint32_t level) {
-                 if (level >= self.kernel->bdd.variables) throw std::invalid_argument("no such level");
+                 if (level >= self.kernel->bdd.variables) {
+                     throw std::invalid_argument("no such level");
+                 }
                  return Function{self.kernel, self.kernel->bdd.variable(level)};
              })
         .def("nodes", [](Manager &self) { return self.kernel->bdd.size() - 1; })

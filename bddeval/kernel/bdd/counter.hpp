@@ -11,9 +11,15 @@ public:
 
     // The count's 64-bit digits, lowest first.
     std::vector<uint64_t> count(Edge f) {
-        if (digits.size() > most_digits() / 2) forget();
-        if (slots.size() < bdd.size()) slots.resize(bdd.size());
-        if (digits.empty()) digits.resize(limbs);  // slot 0 is the constant false
+        if (digits.size() > most_digits() / 2) {
+            forget();
+        }
+        if (slots.size() < bdd.size()) {
+            slots.resize(bdd.size());
+        }
+        if (digits.empty()) {
+            digits.resize(limbs);  // slot 0 is the constant false
+        }
         uint32_t slot = visit(f >> 1);
         std::vector<uint64_t> result(limbs);
         add(result.data(), slot, f & 1);
@@ -21,7 +27,10 @@ public:
     }
 
     void forget() {
-        if (!slots.empty()) slots = {}, digits = {};
+        if (!slots.empty()) {
+            slots = {};
+            digits = {};
+        }
     }
 
 private:
@@ -35,27 +44,40 @@ private:
 
     // Adds a stored count, or 2^variables less that count.
     void add(uint64_t *sum, uint32_t slot, bool complement) const {
-        const uint64_t *term = &digits[slot * limbs], flip = complement ? ~0ull : 0;
+        const uint64_t *term = &digits[slot * limbs];
+        const uint64_t flip = complement ? ~0ull : 0;
         unsigned __int128 carry = complement;
-        for (size_t i = 0; i < limbs; i++, carry >>= 64) {
+        for (size_t i = 0; i < limbs; i++) {
             carry += (unsigned __int128)sum[i] + (term[i] ^ flip);
             sum[i] = uint64_t(carry);
+            carry >>= 64;
         }
         sum[limbs - 1] += uint64_t(complement) << bdd.variables % 64;
     }
 
     uint32_t visit(uint32_t index) {
-        if (index == 0 || slots[index]) return slots[index];
+        if (index == 0 || slots[index]) {
+            return slots[index];
+        }
         bdd.tick(1 + uint32_t(limbs / 8));
         Bdd::Node node = bdd.node(index);
-        uint32_t low = visit(node.low >> 1), high = visit(node.high >> 1);
+        uint32_t low = visit(node.low >> 1);
+        uint32_t high = visit(node.high >> 1);
         size_t start = digits.size();
-        if (start > most_digits()) throw NodeLimit();
+        if (start > most_digits()) {
+            throw NodeLimit();
+        }
         digits.resize(start + limbs);
         uint64_t *sum = &digits[start];
-        add(sum, low, false), add(sum, high, node.high & 1);  // below 2^(variables + 1): low is not all true
-        for (size_t i = 0; i < limbs; i++) sum[i] = sum[i] >> 1 | (i + 1 < limbs ? sum[i + 1] << 63 : 0);
-        return slots[index] = uint32_t(start / limbs);
+        // Each child is counted over all the variables, and holds for half of them: count = (low + high) / 2.
+        // The sum is below 2^(variables + 1), since a low edge is never true everywhere.
+        add(sum, low, false);
+        add(sum, high, node.high & 1);
+        for (size_t i = 0; i < limbs; i++) {
+            sum[i] = sum[i] >> 1 | (i + 1 < limbs ? sum[i + 1] << 63 : 0);
+        }
+        slots[index] = uint32_t(start / limbs);
+        return slots[index];
     }
 };
 

@@ -14,17 +14,28 @@ namespace bddeval {
 class Interner {
 public:
     void reset(size_t most_items) {
-        for (mask = 15; mask < 2 * most_items;) mask = 2 * mask + 1;
-        if (slots.size() <= mask) slots.resize(mask + 1);
+        mask = 15;
+        while (mask < 2 * most_items) {
+            mask = 2 * mask + 1;
+        }
+        if (slots.size() <= mask) {
+            slots.resize(mask + 1);
+        }
         std::fill_n(slots.data(), mask + 1, EMPTY);
     }
 
     // The number of an earlier item that is `same`, or else `fresh`, which is then remembered.
-    template <class Same> uint32_t find(uint64_t hash, uint32_t fresh, Same same) {
+    template <class Same>
+    uint32_t find(uint64_t hash, uint32_t fresh, Same same) {
         for (;; hash++) {
             uint32_t &slot = slots[hash & mask];
-            if (slot == EMPTY) return slot = fresh;
-            if (same(slot)) return slot;
+            if (slot == EMPTY) {
+                slot = fresh;
+                return fresh;
+            }
+            if (same(slot)) {
+                return slot;
+            }
         }
     }
 
@@ -34,7 +45,8 @@ private:
     size_t mask = 0;
 };
 
-template <class Value> class SumGraph {
+template <class Value>
+class SumGraph {
 public:
     struct Summand {
         Edge bit;
@@ -45,7 +57,9 @@ public:
         Value weight;
     };
     struct Layer {
-        uint32_t level, begin, end;  // its nodes
+        uint32_t level;
+        uint32_t begin;
+        uint32_t end;  // its nodes
     };
 
     Value offset = 0;
@@ -60,30 +74,41 @@ public:
 
     // Merges nodes that differ only by a constant, and drops the layers that change nothing.
     void reduce() {
-        std::vector<Arc> replacement(size() + 1), backward(2);  // its nodes are numbered from the end of the paths
+        std::vector<Arc> replacement(size() + 1);
+        std::vector<Arc> backward(2);  // its nodes are numbered from the end of the paths
         std::vector<Layer> kept;
-        backward.reserve(arcs.size() + 2), kept.reserve(layers.size());
+        backward.reserve(arcs.size() + 2);
+        kept.reserve(layers.size());
         for (auto layer = layers.rbegin(); layer != layers.rend(); layer++) {
             bdd.tick(layer->end - layer->begin);
             bool matters = false;
-            for (Arc *arc = &arcs[2 * layer->begin], *end = arcs.data() + 2 * layer->end; arc < end; arc += 2) {
-                for (Arc *a : {arc, arc + 1}) *a = {replacement[a->to].to, a->weight + replacement[a->to].weight};
+            const Arc *end = arcs.data() + 2 * layer->end;
+            for (Arc *arc = &arcs[2 * layer->begin]; arc < end; arc += 2) {
+                for (Arc *a : {arc, arc + 1}) {
+                    *a = {replacement[a->to].to, a->weight + replacement[a->to].weight};
+                }
                 matters |= arc[0].to != arc[1].to || arc[0].weight != arc[1].weight;
             }
             uint32_t first = uint32_t(backward.size() / 2);
             interner.reset(layer->end - layer->begin);
-            for (uint32_t node = layer->begin; node < layer->end; node++)
+            for (uint32_t node = layer->begin; node < layer->end; node++) {
                 replacement[node] = matters ? intern(backward, arcs[2 * node], arcs[2 * node + 1]) : arcs[2 * node];
-            if (matters) kept.push_back({layer->level, first, uint32_t(backward.size() / 2)});
+            }
+            if (matters) {
+                kept.push_back({layer->level, first, uint32_t(backward.size() / 2)});
+            }
         }
         offset += replacement[0].weight;
         uint32_t last = uint32_t(backward.size() / 2 - 1);
-        arcs.resize(2 * last), layers.assign(kept.rbegin(), kept.rend());
+        arcs.resize(2 * last);
+        layers.assign(kept.rbegin(), kept.rend());
         for (size_t a = 0; a < arcs.size(); a++) {
             const Arc &arc = backward[2 * (last - a / 2) + a % 2];
             arcs[a] = {last - arc.to, arc.weight};
         }
-        for (Layer &layer : layers) layer = {layer.level, last + 1 - layer.end, last + 1 - layer.begin};
+        for (Layer &layer : layers) {
+            layer = {layer.level, last + 1 - layer.end, last + 1 - layer.begin};
+        }
     }
 
 private:
@@ -97,7 +122,8 @@ private:
     struct States {
         std::vector<Term> terms = std::vector<Term>(64);
         std::vector<size_t> starts = std::vector<size_t>(32);
-        uint32_t count = 0, top_level = ~0u;
+        uint32_t count = 0;
+        uint32_t top_level = ~0u;
         Term *begin(size_t state) { return terms.data() + starts[state]; }
     };
     static constexpr ptrdiff_t FEW_TERMS = 24;
@@ -115,16 +141,29 @@ private:
 
     // Sorts the terms and adds up those of one function. Returns the new end.
     static Term *combine_like_terms(Term *begin, Term *end) {
-        if (end - begin > FEW_TERMS)
+        if (end - begin > FEW_TERMS) {
             std::stable_sort(begin, end, [](const Term &a, const Term &b) { return a.key < b.key; });
+        }
         Term *out = begin;
         for (Term *next = begin; next < end; next++) {
-            Term term = *next, *place = out;
-            while (place > begin && place[-1].key > term.key) place--;
+            Term term = *next;
+            Term *place = out;
+            while (place > begin && place[-1].key > term.key) {
+                place--;
+            }
             if (place == begin || place[-1].key != term.key) {
-                for (out++; place < out; place++) std::swap(term, *place);
-            } else if ((place[-1].weight += term.weight) == Value(0)) {
-                for (out--; place <= out; place++) place[-1] = *place;
+                out++;
+                for (; place < out; place++) {
+                    std::swap(term, *place);
+                }
+                continue;
+            }
+            place[-1].weight += term.weight;
+            if (place[-1].weight == Value(0)) {
+                out--;
+                for (; place <= out; place++) {
+                    place[-1] = *place;
+                }
             }
         }
         return out;
@@ -134,57 +173,87 @@ private:
     // whose first variable is still to come: those are the same in every state, and wait.
     void expand(const std::vector<Summand> &summands) {
         std::vector<Term> waiting(summands.size());
-        Term *arriving = waiting.data(), *last = arriving;
-        for (const Summand &summand : summands)
-            if (summand.weight != Value(0)) last = add_term(last, offset, summand.bit, summand.weight);
+        Term *arriving = waiting.data();
+        Term *last = arriving;
+        for (const Summand &summand : summands) {
+            if (summand.weight != Value(0)) {
+                last = add_term(last, offset, summand.bit, summand.weight);
+            }
+        }
         last = combine_like_terms(arriving, last);
-        States both[2], *states = both, *next = both + 1;
+        States both[2];
+        States *states = both;
+        States *next = both + 1;
         states->count = 1;
-        layers.reserve(bdd.variables), arcs.reserve(512);
+        layers.reserve(bdd.variables);
+        arcs.reserve(512);
         for (; arriving < last || states->top_level != ~0u; std::swap(states, next)) {
             uint32_t level = std::min(arriving < last ? arriving->level() : ~0u, states->top_level);
             const Term *arrived = arriving;
-            while (arriving < last && arriving->level() == level) arriving++;
+            while (arriving < last && arriving->level() == level) {
+                arriving++;
+            }
             split(level, *states, arrived, arriving, *next);
         }
     }
 
     void split(uint32_t level, States &states, const Term *arrived, const Term *arrived_end, States &next) {
         size_t most_terms = 2 * (states.starts[states.count] + states.count * size_t(arrived_end - arrived));
-        budget.borrow<Term>(most_terms), budget.spend<Arc>(4 * states.count);
-        if (next.terms.size() <= most_terms) next.terms.resize(most_terms + 1);
-        if (next.starts.size() <= 2 * states.count) next.starts.resize(2 * states.count + 1);
-        next.count = 0, next.top_level = ~0u;
+        budget.borrow<Term>(most_terms);
+        budget.spend<Arc>(4 * states.count);
+        if (next.terms.size() <= most_terms) {
+            next.terms.resize(most_terms + 1);
+        }
+        if (next.starts.size() <= 2 * states.count) {
+            next.starts.resize(2 * states.count + 1);
+        }
+        next.count = 0;
+        next.top_level = ~0u;
         interner.reset(2 * states.count);
         const uint32_t first_below = size() + states.count;
         layers.push_back({level, size(), first_below});
         for (uint32_t arc = 0; arc < 2 * states.count; arc++) {
-            Term *begin = next.begin(next.count), *end = begin;
+            Term *begin = next.begin(next.count);
+            Term *end = begin;
             Value constant = 0;
             auto cofactor = [&](const Term *term) {
                 const Bdd::Node &node = bdd.node(uint32_t(term->key));
                 end = add_term(end, constant, arc & 1 ? node.high : node.low, term->weight);
             };
-            const Term *term = states.begin(arc / 2), *state_end = states.begin(arc / 2 + 1);
-            for (const Term *fresh = arrived; fresh < arrived_end; fresh++) cofactor(fresh);
-            for (; term < state_end && term->level() == level; term++) cofactor(term);
-            while (term < state_end) *end++ = *term++;
+            const Term *term = states.begin(arc / 2);
+            const Term *state_end = states.begin(arc / 2 + 1);
+            for (const Term *fresh = arrived; fresh < arrived_end; fresh++) {
+                cofactor(fresh);
+            }
+            for (; term < state_end && term->level() == level; term++) {
+                cofactor(term);
+            }
+            while (term < state_end) {
+                *end++ = *term++;
+            }
             end = combine_like_terms(begin, end);
             arcs.push_back({first_below + intern(next, begin, end), constant});
-            if (arc % 1024 == 1023) bdd.tick(4096);
+            if (arc % 1024 == 1023) {
+                bdd.tick(4096);
+            }
         }
     }
 
     // Finds or keeps the state that has just been written after the others.
     uint32_t intern(States &states, const Term *begin, const Term *end) {
         uint64_t hash = 0;
-        for (const Term *term = begin; term < end; term++) hash += mix(term->key, hash_of(term->weight));
+        for (const Term *term = begin; term < end; term++) {
+            hash += mix(term->key, hash_of(term->weight));
+        }
         uint32_t state = interner.find(hash, states.count, [&](uint32_t other) {
             return std::equal(begin, end, states.begin(other), states.begin(other + 1));
         });
         if (state == states.count) {
-            states.starts[++states.count] = size_t(end - states.terms.data());
-            if (begin < end) states.top_level = std::min(states.top_level, begin->level());
+            states.count++;
+            states.starts[states.count] = size_t(end - states.terms.data());
+            if (begin < end) {
+                states.top_level = std::min(states.top_level, begin->level());
+            }
         }
         return state;
     }
@@ -196,7 +265,10 @@ private:
         uint32_t node = interner.find(mix(uint64_t(low.to) << 32 | high.to, hash_of(step)), fresh, [&](uint32_t n) {
             return known[2 * n].to == low.to && known[2 * n + 1].to == high.to && known[2 * n + 1].weight == step;
         });
-        if (node == fresh) known.push_back({low.to, 0}), known.push_back({high.to, step});
+        if (node == fresh) {
+            known.push_back({low.to, 0});
+            known.push_back({high.to, step});
+        }
         return {node, low.weight};
     }
 };

@@ -10,19 +10,31 @@ namespace bddeval {
 using Literal = uint32_t;  // twice the node, plus 1 if inverted
 
 struct Netlist {
-    uint32_t inputs, outputs, nodes;
-    const Literal *output, *operands;
+    uint32_t inputs;
+    uint32_t outputs;
+    uint32_t nodes;
+    const Literal *output;
+    const Literal *operands;
 
     Netlist(const uint32_t *code, size_t words) {
-        if (words < 2 || code[1] > words - 2) throw std::invalid_argument("malformed circuit code");
-        inputs = code[0], outputs = code[1];
-        output = code + 2, operands = output + outputs;
+        if (words < 2 || code[1] > words - 2) {
+            throw std::invalid_argument("malformed circuit code");
+        }
+        inputs = code[0];
+        outputs = code[1];
+        output = code + 2;
+        operands = output + outputs;
         nodes = first_gate() + uint32_t((words - 2 - outputs) / 2);
         bool sound = inputs < (1u << 30);
-        for (uint32_t i = 0; i < outputs; i++) sound &= output[i] / 2 < nodes;
-        for (uint32_t node = first_gate(); node < nodes; node++)
+        for (uint32_t i = 0; i < outputs; i++) {
+            sound &= output[i] / 2 < nodes;
+        }
+        for (uint32_t node = first_gate(); node < nodes; node++) {
             sound &= left(node) / 2 < node && right(node) / 2 < node;
-        if (!sound) throw std::invalid_argument("malformed circuit code");
+        }
+        if (!sound) {
+            throw std::invalid_argument("malformed circuit code");
+        }
     }
 
     uint32_t first_gate() const { return inputs + 1; }

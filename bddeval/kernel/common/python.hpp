@@ -23,19 +23,25 @@ void bind_walker(nb::module_ &module);
 inline Netlist view(const nb::bytes &code) { return {static_cast<const uint32_t *>(code.data()), code.size() / 4}; }
 
 inline nb::object from_digits(const uint64_t *digits, size_t count) {
-    if (count == 1) return nb::int_(digits[0]);
+    if (count == 1) {
+        return nb::int_(digits[0]);
+    }
     std::string hex(16 * count, '0');
-    for (size_t i = 0; i < hex.size(); i++)
+    for (size_t i = 0; i < hex.size(); i++) {
         hex[hex.size() - 1 - i] = "0123456789abcdef"[digits[i / 16] >> i % 16 * 4 & 15];
+    }
     return nb::steal(PyLong_FromString(hex.c_str(), nullptr, 16));
 }
 
-template <size_t N> nb::object to_python(const Wide<N> &value) {
+template <size_t N>
+nb::object to_python(const Wide<N> &value) {
     return value.negative() ? -to_python(-value) : from_digits(value.digit.data(), N);
 }
 
 inline nb::object to_python(__int128 value) {
-    if (value == int64_t(value)) return nb::int_(int64_t(value));
+    if (value == int64_t(value)) {
+        return nb::int_(int64_t(value));
+    }
     Wide<2> wide;
     wide.digit = {uint64_t(value), uint64_t(value >> 64)};
     return to_python(wide);
@@ -43,7 +49,8 @@ inline nb::object to_python(__int128 value) {
 
 // How a circuit's inputs and outputs meet the variables and the compared word.
 struct Binding {
-    std::vector<uint32_t> levels, outputs;
+    std::vector<uint32_t> levels;
+    std::vector<uint32_t> outputs;
 };
 
 }  // namespace bddeval

@@ -12,7 +12,9 @@ using PlainGenome = std::tuple<std::vector<Genome::Gate>, std::vector<uint32_t>,
 
 std::vector<Screen::Lanes> columns(const nb::bytes &packed) {
     std::vector<Screen::Lanes> lanes(packed.size() / sizeof(Screen::Lanes));
-    if (lanes.empty()) throw std::invalid_argument("no lanes");
+    if (lanes.empty()) {
+        throw std::invalid_argument("no lanes");
+    }
     std::memcpy(lanes.data(), packed.data(), lanes.size() * sizeof(Screen::Lanes));
     return lanes;
 }
@@ -24,31 +26,42 @@ Genome checked(const PlainGenome &plain) {
         const auto [a, b, function] = genome.gates[wire];
         sound &= a < wire && b < wire && function < Genome::FUNCTIONS;
     }
-    for (uint32_t wire : genome.outputs) sound &= wire < genome.gates.size();
-    if (!sound) throw std::invalid_argument("the genome is not sound");
+    for (uint32_t wire : genome.outputs) {
+        sound &= wire < genome.gates.size();
+    }
+    if (!sound) {
+        throw std::invalid_argument("the genome is not sound");
+    }
     return genome;
 }
 
 bool fits(const Genome &genome, const Genome &seed, const Screen &screen) {
     bool fit = genome.first_gate == screen.wires.size() && genome.first_gate == seed.first_gate &&
                genome.gates.size() == seed.gates.size() && genome.outputs.size() == seed.outputs.size();
-    for (uint32_t position : screen.compared) fit &= position < genome.outputs.size();
-    for (const auto &limit : {screen.wce, screen.parent_wce})
+    for (uint32_t position : screen.compared) {
+        fit &= position < genome.outputs.size();
+    }
+    for (const auto &limit : {screen.wce, screen.parent_wce}) {
         fit &= limit.empty() || limit.size() == screen.golden.size();
+    }
     return fit && !screen.compared.empty();
 }
 
 nb::tuple walk(const Strategy &strategy, Screen screen, const PlainGenome &start, uint64_t seed, uint64_t generations,
                uint64_t changes) {
     Walker walker(checked(start), screen, strategy, seed);
-    if (!fits(walker.genome, strategy.seed, screen)) throw std::invalid_argument("the genome does not fit");
+    if (!fits(walker.genome, strategy.seed, screen)) {
+        throw std::invalid_argument("the genome does not fit");
+    }
     {
         nb::gil_scoped_release unlocked;
         screen.wires.resize(walker.genome.gates.size());
         walker.walk(generations, changes);
     }
     nb::list gates;
-    for (const auto &[a, b, function] : walker.genome.gates) gates.append(nb::make_tuple(a, b, function));
+    for (const auto &[a, b, function] : walker.genome.gates) {
+        gates.append(nb::make_tuple(a, b, function));
+    }
     return nb::make_tuple(gates, walker.genome.outputs, walker.generations, walker.changes);
 }
 

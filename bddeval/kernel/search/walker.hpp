@@ -9,40 +9,52 @@
 namespace bddeval {
 
 struct Strategy {
-    std::array<uint32_t, Genome::FUNCTIONS> area, delay;
+    std::array<uint32_t, Genome::FUNCTIONS> area;
+    std::array<uint32_t, Genome::FUNCTIONS> delay;
     bool by_delay;
-    uint32_t offspring, mutations;
+    uint32_t offspring;
+    uint32_t mutations;
     Genome seed;
 };
 
 class Walker {
 public:
     Genome genome;
-    uint64_t generations = 0, changes = 0;  // mutants taken that differ in a gene in use
+    uint64_t generations = 0;
+    uint64_t changes = 0;  // mutants taken that differ in a gene in use
 
     Walker(Genome start, Screen &screen, const Strategy &strategy, uint64_t seed)
         : genome(std::move(start)), screen(screen), strategy(strategy), random_state(seed) {}
 
     // Stops at the first gain, or at either bound.
     void walk(uint64_t most_generations, uint64_t most_changes) {
-        const uint64_t first_cost = cost = survey();
-        in_use = needed, error = screen.error(genome, active, true);
-        while (generations < most_generations && changes < most_changes && cost == first_cost) step();
+        cost = survey();
+        const uint64_t first_cost = cost;
+        in_use = needed;
+        error = screen.error(genome, active, true);
+        while (generations < most_generations && changes < most_changes && cost == first_cost) {
+            step();
+        }
     }
 
 private:
     struct Edit {
-        uint32_t *gene, other;
+        uint32_t *gene;
+        uint32_t other;
     };
     static constexpr uint32_t NEARBY = 12;
 
     Screen &screen;
     const Strategy &strategy;
-    uint64_t random_state, cost = 0;
+    uint64_t random_state;
+    uint64_t cost = 0;
     double error = 0;
-    std::vector<uint8_t> needed, in_use;  // by wire: for the mutant at hand, and for the parent
-    std::vector<uint32_t> active, arrival;
-    std::vector<Edit> edits, chosen;
+    std::vector<uint8_t> needed;  // by wire, for the mutant at hand
+    std::vector<uint8_t> in_use;  // by wire, for the parent
+    std::vector<uint32_t> active;
+    std::vector<uint32_t> arrival;
+    std::vector<Edit> edits;
+    std::vector<Edit> chosen;
 
     // At equal cost the error may not grow, or drift would use up the budget for no gain.
     void step() {
@@ -55,25 +67,46 @@ private:
                 matters && its_cost <= cost ? screen.error(genome, active, its_cost < cost) : error;
             const bool ties = its_cost == cost && its_error <= error && (matters || !changed);
             const bool wins = (its_cost < cost || ties) && !(matters && its_error == Screen::REJECTED);
-            for (auto edit = edits.rbegin(); edit != edits.rend(); edit++) std::swap(*edit->gene, edit->other);
-            if (wins) chosen.swap(edits), cost = its_cost, error = its_error, changed = matters;
+            for (auto edit = edits.rbegin(); edit != edits.rend(); edit++) {
+                std::swap(*edit->gene, edit->other);
+            }
+            if (wins) {
+                chosen.swap(edits);
+                cost = its_cost;
+                error = its_error;
+                changed = matters;
+            }
         }
-        for (const Edit &edit : chosen) *edit.gene = edit.other;
-        if (changed) survey(), in_use = needed, changes++;
+        for (const Edit &edit : chosen) {
+            *edit.gene = edit.other;
+        }
+        if (changed) {
+            survey();
+            in_use = needed;
+            changes++;
+        }
         generations++;
     }
 
     // Finds the gates in use, last first, and returns their cost.
     uint64_t survey() {
-        needed.assign(genome.gates.size(), 0), active.resize(genome.gates.size());
-        for (uint32_t wire : genome.outputs) needed[wire] = 1;
-        uint64_t area = 0, found = 0;
+        needed.assign(genome.gates.size(), 0);
+        active.resize(genome.gates.size());
+        for (uint32_t wire : genome.outputs) {
+            needed[wire] = 1;
+        }
+        uint64_t area = 0;
+        uint64_t found = 0;
         uint8_t *flags = needed.data();
         for (uint32_t wire = uint32_t(genome.gates.size()); wire-- > genome.first_gate;) {
-            if (!flags[wire]) continue;
+            if (!flags[wire]) {
+                continue;
+            }
             const auto [a, b, function] = genome.gates[wire];
-            flags[a] = flags[function > Genome::NOT ? b : a] = 1;
-            active[found++] = wire, area += strategy.area[function];
+            flags[a] = 1;
+            flags[function > Genome::NOT ? b : a] = 1;
+            active[found++] = wire;
+            area += strategy.area[function];
         }
         active.resize(found);
         return strategy.by_delay ? area * delay() : area;
@@ -86,26 +119,34 @@ private:
             arrival[*wire] = strategy.delay[function] + std::max(arrival[a], arrival[function > Genome::NOT ? b : a]);
         }
         uint32_t latest = 0;
-        for (uint32_t wire : genome.outputs) latest = std::max(latest, arrival[wire]);
+        for (uint32_t wire : genome.outputs) {
+            latest = std::max(latest, arrival[wire]);
+        }
         return latest;
     }
 
     // Changes the genome in place, and notes how in `edits`. Returns whether a gene in use changed.
     bool mutate() {
-        const uint32_t wires = uint32_t(genome.gates.size()), gate_genes = 3 * (wires - genome.first_gate);
+        const uint32_t wires = uint32_t(genome.gates.size());
+        const uint32_t gate_genes = 3 * (wires - genome.first_gate);
         const Genome &seed = strategy.seed;
         bool matters = false;
         edits.clear();
         for (uint32_t left = 1 + below(strategy.mutations); left > 0; left--) {
-            const uint32_t index = below(gate_genes + uint32_t(genome.outputs.size())), part = index % 3;
+            const uint32_t index = below(gate_genes + uint32_t(genome.outputs.size()));
+            const uint32_t part = index % 3;
             const bool is_output = index >= gate_genes;
             const uint32_t wire = is_output ? wires : genome.first_gate + index / 3;
             uint32_t &gene = is_output ? genome.outputs[index - gate_genes] : genome.gates[wire][part];
             const bool is_read = is_output || (in_use[wire] && (part != 1 || genome.gates[wire][2] > Genome::NOT));
             edits.push_back({&gene, gene});
-            if (!is_output && part == 2) gene = below(Genome::FUNCTIONS);
-            else if (below(100) >= 25) gene = new_source(gene, wire);
-            else gene = from_seed(is_output ? seed.outputs[index - gate_genes] : seed.gates[wire][part]);
+            if (!is_output && part == 2) {
+                gene = below(Genome::FUNCTIONS);
+            } else if (below(100) >= 25) {
+                gene = new_source(gene, wire);
+            } else {
+                gene = from_seed(is_output ? seed.outputs[index - gate_genes] : seed.gates[wire][part]);
+            }
             matters |= is_read && gene != edits.back().other;
         }
         return matters;
@@ -113,26 +154,35 @@ private:
 
     uint32_t new_source(uint32_t old, uint32_t limit) {
         const uint32_t percent = below(100);
-        if (percent < 35) return below(percent < 30 ? limit : 2);
+        if (percent < 35) {
+            return below(percent < 30 ? limit : 2);
+        }
         uint32_t wire = old;
         if (percent < 65 || old < genome.first_gate) {
             const int64_t centre = old < genome.first_gate ? limit : old;
             wire = uint32_t(std::clamp<int64_t>(centre + below(2 * NEARBY) - NEARBY, 0, limit - 1));
         }
-        while (wire >= genome.first_gate && (wire == old || below(100) < 40)) wire = genome.gates[wire][below(2)];
+        while (wire >= genome.first_gate && (wire == old || below(100) < 40)) {
+            wire = genome.gates[wire][below(2)];
+        }
         return wire;
     }
 
     // A wire in the cone that the gene had in the seed. Drift soon wipes that cone from the genome itself.
     uint32_t from_seed(uint32_t wire) {
-        while (wire >= genome.first_gate && below(100) < 80) wire = strategy.seed.gates[wire][below(2)];
+        while (wire >= genome.first_gate && below(100) < 80) {
+            wire = strategy.seed.gates[wire][below(2)];
+        }
         return wire;
     }
 
     // SplitMix64, since the standard library's distributions differ between platforms.
     uint32_t below(uint32_t limit) {
-        uint64_t z = random_state += 0x9E3779B97F4A7C15ull;
-        z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9ull, z = (z ^ z >> 27) * 0x94D049BB133111EBull;
+        random_state += 0x9E3779B97F4A7C15ull;
+        uint64_t z = random_state;
+        z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9ull;
+        z = (z ^ z >> 27) * 0x94D049BB133111EBull;
+        // 32 random bits are a fraction of 1, which scales to the limit with no division.
         return uint32_t((z >> 32) * limit >> 32);
     }
 };

@@ -5,7 +5,8 @@
 namespace bddeval {
 
 void bind_simulator(nb::module_ &module) {
-    module.attr("RATIO_SUM_SCALE") = RATIO_SUM_SCALE, module.attr("WIDEST_VALUE") = WIDEST_VALUE;
+    module.attr("RATIO_SUM_SCALE") = RATIO_SUM_SCALE;
+    module.attr("WIDEST_VALUE") = WIDEST_VALUE;
     nb::class_<Tally::Find>(module, "Find")
         .def_ro("digits", &Tally::Find::digits)
         .def_ro("step", &Tally::Find::step)
@@ -29,7 +30,9 @@ void bind_simulator(nb::module_ &module) {
                    nb::gil_scoped_release unlocked;
                    return simulate(circuit, probes, instruction_set, threads, [&](double done) {
                        nb::gil_scoped_acquire held;
-                       if (PyErr_CheckSignals()) throw nb::python_error();
+                       if (PyErr_CheckSignals()) {
+                           throw nb::python_error();
+                       }
                        poll(done);
                    });
                });

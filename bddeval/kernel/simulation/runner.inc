@@ -1,7 +1,9 @@
 // One thread's share of a simulation. simulator.cpp includes this once for each instruction set,
 // inside a namespace that defines TARGET, Vector, Reals, ones(), any() and ternary<table>().
 
-constexpr size_t PARTS = BLOCK_BYTES / sizeof(Vector), WORDS = sizeof(Vector) / 8, BLOCK_WORDS = BLOCK_BYTES / 8;
+constexpr size_t PARTS = BLOCK_BYTES / sizeof(Vector);
+constexpr size_t WORDS = sizeof(Vector) / 8;
+constexpr size_t BLOCK_WORDS = BLOCK_BYTES / 8;
 
 struct alignas(64) Block {
     Vector part[PARTS];
@@ -14,41 +16,59 @@ struct alignas(64) Accumulator {
 
 TARGET inline bool any(const Block &block) {
     Vector all = block.part[0];
-    for (size_t k = 1; k < PARTS; k++) all |= block.part[k];
+    for (size_t k = 1; k < PARTS; k++) {
+        all |= block.part[k];
+    }
     return any(all);
 }
 
 TARGET inline Vector ones(const Block &block) {
     Vector sum{};
-    for (size_t k = 0; k < PARTS; k++) sum += ones(block.part[k]);
+    for (size_t k = 0; k < PARTS; k++) {
+        sum += ones(block.part[k]);
+    }
     return sum;
 }
 
 TARGET inline uint64_t total(const Vector &vector) {
     uint64_t sum = 0;
-    for (size_t w = 0; w < WORDS; w++) sum += vector[w];
+    for (size_t w = 0; w < WORDS; w++) {
+        sum += vector[w];
+    }
     return sum;
 }
 
 // The lanes of `set` where `bit` has the given value.
 TARGET inline Block where(const Block &set, const Block &bit, bool value) {
     Block result;
-    for (size_t k = 0; k < PARTS; k++) result.part[k] = set.part[k] & (value ? bit.part[k] : ~bit.part[k]);
+    for (size_t k = 0; k < PARTS; k++) {
+        result.part[k] = set.part[k] & (value ? bit.part[k] : ~bit.part[k]);
+    }
     return result;
 }
 
-template <int TABLE> TARGET inline void apply(Block &result, const Block &a, const Block &b, const Block &c) {
+template <int TABLE>
+TARGET inline void apply(Block &result, const Block &a, const Block &b, const Block &c) {
     Block value;
-    for (size_t k = 0; k < PARTS; k++) value.part[k] = ternary<TABLE>(a.part[k], b.part[k], c.part[k]);
-    for (size_t k = 0; k < PARTS; k++) result.part[k] = value.part[k];
+    for (size_t k = 0; k < PARTS; k++) {
+        value.part[k] = ternary<TABLE>(a.part[k], b.part[k], c.part[k]);
+    }
+    for (size_t k = 0; k < PARTS; k++) {
+        result.part[k] = value.part[k];
+    }
 }
 
 // Swaps the off-diagonal squares of side SIDE: one of the six steps that transpose 64 by 64 bits.
-template <int SIDE> TARGET inline void transpose_step(Vector *rows, int count, int distance) {
+template <int SIDE>
+TARGET inline void transpose_step(Vector *rows, int count, int distance) {
+    // 2^64 - 1 divided by 2^SIDE + 1 is SIDE zeros and SIDE ones, repeated.
     constexpr uint64_t LOW_HALVES = ~0ull / ((1ull << SIDE) + 1);
     for (int i = 0; i < count; i++) {
-        if (i & distance) continue;
-        Vector upper = rows[i], lower = rows[i + distance];
+        if (i & distance) {
+            continue;
+        }
+        Vector upper = rows[i];
+        Vector lower = rows[i + distance];
         rows[i] = (upper & LOW_HALVES) | (lower << SIDE & ~LOW_HALVES);
         rows[i + distance] = (upper >> SIDE & LOW_HALVES) | (lower & ~LOW_HALVES);
     }
@@ -58,34 +78,56 @@ template <int SIDE> TARGET inline void transpose_step(Vector *rows, int count, i
 TARGET inline void transpose(const Block *const *planes, size_t part, Vector *numbers) {
     for (int i = 0; i < 8; i++) {
         Vector rows[8];
-        for (int j = 0; j < 8; j++) rows[j] = planes[i + 8 * j]->part[part];
-        transpose_step<32>(rows, 8, 4), transpose_step<16>(rows, 8, 2), transpose_step<8>(rows, 8, 1);
-        for (int j = 0; j < 8; j++) numbers[i + 8 * j] = rows[j];
+        for (int j = 0; j < 8; j++) {
+            rows[j] = planes[i + 8 * j]->part[part];
+        }
+        transpose_step<32>(rows, 8, 4);
+        transpose_step<16>(rows, 8, 2);
+        transpose_step<8>(rows, 8, 1);
+        for (int j = 0; j < 8; j++) {
+            numbers[i + 8 * j] = rows[j];
+        }
     }
-    for (Vector *rows = numbers; rows < numbers + 64; rows += 8)
-        transpose_step<4>(rows, 8, 4), transpose_step<2>(rows, 8, 2), transpose_step<1>(rows, 8, 1);
+    for (Vector *rows = numbers; rows < numbers + 64; rows += 8) {
+        transpose_step<4>(rows, 8, 4);
+        transpose_step<2>(rows, 8, 2);
+        transpose_step<1>(rows, 8, 1);
+    }
 }
 
 class Runner {
 public:
     TARGET Runner(const Program &program, const Probes &probes, Tally &tally)
-        : program(program), probes(probes), tally(tally), slots(program.slots), counts(probes.counted.size()),
-          pair_counts(probes.squared.size() * (probes.squared.size() + 1) / 2), counted(planes(probes.counted)),
-          squared(planes(probes.squared)), binned(planes(probes.binned)) {
-        for (size_t i = 0; i < program.lane_inputs.size(); i++)
+        : program(program),
+          probes(probes),
+          tally(tally),
+          slots(program.slots),
+          counts(probes.counted.size()),
+          pair_counts(probes.squared.size() * (probes.squared.size() + 1) / 2),
+          counted(planes(probes.counted)),
+          squared(planes(probes.squared)),
+          binned(planes(probes.binned)) {
+        for (size_t i = 0; i < program.lane_inputs.size(); i++) {
             for (size_t w = 0; w < BLOCK_WORDS; w++) {
+                // Lane n holds bit i of n: the first six inputs vary within a word, and the rest from word to word.
                 uint64_t pattern = i < 6 ? ~(~0ull / ((1ull << (1 << i)) + 1)) : 0 - uint64_t(w >> (i - 6) & 1);
                 slots[program.lane_inputs[i] + 1].part[w / WORDS][w % WORDS] = pattern;
             }
-        for (size_t k = 0; k < PARTS; k++) every_lane.part[k] = ~Vector{};
-        for (const OutputWord &word : probes.maxima)
+        }
+        for (size_t k = 0; k < PARTS; k++) {
+            every_lane.part[k] = ~Vector{};
+        }
+        for (const OutputWord &word : probes.maxima) {
             maxima.push_back({planes(word), std::vector<uint64_t>(word.size())});
+        }
         tally.maxima.resize(maxima.size());
         // Two words of at most 32 bits share one transposition.
         packed = probes.numerator.size() <= 32 && probes.denominator.size() <= 32;
         ratio_planes = planes(probes.numerator);
         ratio_planes.resize(packed ? 32 : 64, &slots[0]);
-        for (const Block *plane : planes(probes.denominator)) ratio_planes.push_back(plane);
+        for (const Block *plane : planes(probes.denominator)) {
+            ratio_planes.push_back(plane);
+        }
         ratio_planes.resize(128, &slots[0]);
     }
 
@@ -95,18 +137,31 @@ public:
             for (step = first; step < first + chunks.length && !chunks.stopped.load(std::memory_order_relaxed);
                  step++) {
                 compute(step == first);
-                for (size_t i = 0; i < maxima.size(); i++)
-                    if (raise_maximum(maxima[i], tally.maxima[i]) && probes.stop_at_first) chunks.stopped = true;
-                for (size_t i = 0; i < counted.size(); i++) counts[i].sum += ones(*counted[i]);
+                for (size_t i = 0; i < maxima.size(); i++) {
+                    if (raise_maximum(maxima[i], tally.maxima[i]) && probes.stop_at_first) {
+                        chunks.stopped = true;
+                    }
+                }
+                for (size_t i = 0; i < counted.size(); i++) {
+                    counts[i].sum += ones(*counted[i]);
+                }
                 count_pairs();
-                if (!probes.denominator.empty()) ratio_sum += sum_ratios();
-                if (probes.bins) bin(every_lane, uint32_t(binned.size()), 0);
+                if (!probes.denominator.empty()) {
+                    ratio_sum += sum_ratios();
+                }
+                if (probes.bins) {
+                    bin(every_lane, uint32_t(binned.size()), 0);
+                }
                 tally.vectors += LANES;
             }
             tally.ratio_sum += fixed_point(ratio_sum);
         }
-        for (const Accumulator &count : counts) tally.counts.push_back(total(count.sum));
-        for (const Accumulator &count : pair_counts) tally.pair_counts.push_back(total(count.sum));
+        for (const Accumulator &count : counts) {
+            tally.counts.push_back(total(count.sum));
+        }
+        for (const Accumulator &count : pair_counts) {
+            tally.pair_counts.push_back(total(count.sum));
+        }
     }
 
 private:
@@ -120,8 +175,12 @@ private:
     const Probes &probes;
     Tally &tally;
     std::vector<Block> slots;
-    std::vector<Accumulator> counts, pair_counts;
-    Planes counted, squared, binned, ratio_planes;
+    std::vector<Accumulator> counts;
+    std::vector<Accumulator> pair_counts;
+    Planes counted;
+    Planes squared;
+    Planes binned;
+    Planes ratio_planes;
     std::vector<Maximum> maxima;
     std::vector<size_t> nonzero;
     Block every_lane;
@@ -131,23 +190,33 @@ private:
 
     Planes planes(const OutputWord &word) const {
         Planes result;
-        for (uint32_t position : word) result.push_back(&slots[program.output_slot.at(position)]);
+        for (uint32_t position : word) {
+            result.push_back(&slots[program.output_slot.at(position)]);
+        }
         return result;
     }
 
     uint64_t input_at(uint64_t lane) const {
         uint64_t input = 0;
-        for (size_t i = 0; i < program.lane_inputs.size(); i++) input |= (lane >> i & 1) << program.lane_inputs[i];
-        for (size_t i = 0; i < program.counter_inputs.size(); i++)
+        for (size_t i = 0; i < program.lane_inputs.size(); i++) {
+            input |= (lane >> i & 1) << program.lane_inputs[i];
+        }
+        for (size_t i = 0; i < program.counter_inputs.size(); i++) {
             input |= (step >> i & 1) << program.counter_inputs[i];
+        }
         return input;
     }
 
     TARGET void compute(bool from_scratch) {
+        // Counting up changes the lowest 1 of the new step and the bits below it.
         size_t changed = from_scratch ? program.counter_inputs.size() : __builtin_ctzll(step) + 1;
-        for (size_t i = 0; i < changed; i++)
-            for (Vector &part : slots[program.counter_inputs[i] + 1].part) part = Vector{} - (step >> i & 1);
-        const Program::Operation *op = program.operations.data(), *end = op + program.operations.size();
+        for (size_t i = 0; i < changed; i++) {
+            for (Vector &part : slots[program.counter_inputs[i] + 1].part) {
+                part = Vector{} - (step >> i & 1);
+            }
+        }
+        const Program::Operation *op = program.operations.data();
+        const Program::Operation *end = op + program.operations.size();
         char *base = reinterpret_cast<char *>(slots.data());
 #define SLOT(offset) (*reinterpret_cast<Block *>(base + offset))
 #define CASE_1(T)                                                          \
@@ -157,38 +226,53 @@ private:
 #define CASE_4(T) CASE_1(T) CASE_1(T + 1) CASE_1(T + 2) CASE_1(T + 3)
 #define CASE_16(T) CASE_4(T) CASE_4(T + 4) CASE_4(T + 8) CASE_4(T + 12)
 #define CASE_64(T) CASE_16(T) CASE_16(T + 16) CASE_16(T + 32) CASE_16(T + 48)
-        for (op += from_scratch ? 0 : program.restart[changed - 1]; op < end; op++) switch (uint8_t(op->table)) {
-                CASE_64(0) CASE_64(64) CASE_64(128) CASE_64(192)
-            }
+        op += from_scratch ? 0 : program.restart[changed - 1];
+        for (; op < end; op++) {
+            switch (uint8_t(op->table)) { CASE_64(0) CASE_64(64) CASE_64(128) CASE_64(192) }
+        }
     }
 
     TARGET bool raise_maximum(Maximum &maximum, Tally::Find &find) {
-        Block set{};  // the lanes that beat the best so far
-        for (size_t i = 0; i < maximum.planes.size(); i++)
-            for (size_t k = 0; k < PARTS; k++)
+        // The lanes that beat the best so far: those where value + ~best carries out, a majority at each bit.
+        Block set{};
+        for (size_t i = 0; i < maximum.planes.size(); i++) {
+            for (size_t k = 0; k < PARTS; k++) {
                 set.part[k] = ternary<MAJORITY>(set.part[k], maximum.planes[i]->part[k], Vector{} + ~maximum.best[i]);
-        if (!any(set)) return false;
+            }
+        }
+        if (!any(set)) {
+            return false;
+        }
         find.digits.clear();
         for (size_t i = maximum.planes.size(); i-- > 0;) {
             Block narrowed = where(set, *maximum.planes[i], true);
             maximum.best[i] = any(narrowed) ? ~0ull : 0;
-            if (maximum.best[i]) set = narrowed;
+            if (maximum.best[i]) {
+                set = narrowed;
+            }
             find.digits += maximum.best[i] ? '1' : '0';
         }
         size_t w = 0;
-        while (!set.word(w)) w++;
-        find.step = step, find.input = input_at(64 * w + __builtin_ctzll(set.word(w)));
+        while (!set.word(w)) {
+            w++;
+        }
+        find.step = step;
+        find.input = input_at(64 * w + __builtin_ctzll(set.word(w)));
         return true;
     }
 
     TARGET void count_pairs() {
         nonzero.clear();
         for (size_t i = 0; i < squared.size(); i++) {
-            if (!any(*squared[i])) continue;  // as the top bits of most errors are
+            if (!any(*squared[i])) {
+                continue;  // as the top bits of most errors are
+            }
             nonzero.push_back(i);
             const Block plane = *squared[i];
             Accumulator *row = &pair_counts[i * (i + 1) / 2];
-            for (size_t j : nonzero) row[j].sum += ones(where(plane, *squared[j], true));
+            for (size_t j : nonzero) {
+                row[j].sum += ones(where(plane, *squared[j], true));
+            }
         }
     }
 
@@ -198,18 +282,24 @@ private:
         for (size_t k = 0; k < PARTS; k++) {
             Vector numbers[128];
             transpose(&ratio_planes[0], k, numbers);
-            if (!packed) transpose(&ratio_planes[64], k, numbers + 64);
-            Reals sums{}, largest{};
+            if (!packed) {
+                transpose(&ratio_planes[64], k, numbers + 64);
+            }
+            Reals sums{};
+            Reals largest{};
             for (int i = 0; i < 64; i++) {
                 Reals above =
                     packed ? small_reals(numbers[i] & UINT32_MAX) : __builtin_convertvector(numbers[i], Reals);
                 Reals below = packed ? small_reals(numbers[i] >> 32) : __builtin_convertvector(numbers[i + 64], Reals);
                 Reals ratios = above / (below == 0 ? Reals{} + HUGE_VAL : below);
-                sums += ratios, largest = ratios > largest ? ratios : largest;
+                sums += ratios;
+                largest = ratios > largest ? ratios : largest;
             }
             for (size_t w = 0; w < WORDS; w++) {
                 sum += sums[w];
-                if (largest[w] > ratio_floor) raise_ratio(numbers, w);
+                if (largest[w] > ratio_floor) {
+                    raise_ratio(numbers, w);
+                }
             }
         }
         return sum;
@@ -223,9 +313,12 @@ private:
         for (int i = 0; i < 64; i++) {
             uint64_t above = packed ? numbers[i][w] & UINT32_MAX : numbers[i][w];
             uint64_t below = packed ? numbers[i][w] >> 32 : numbers[i + 64][w];
-            if (!below || (unsigned __int128)above * best_denominator <= (unsigned __int128)best_numerator * below)
+            // a/b <= c/d exactly when a d <= c b.
+            if (!below || (unsigned __int128)above * best_denominator <= (unsigned __int128)best_numerator * below) {
                 continue;
-            best_numerator = above, best_denominator = below;
+            }
+            best_numerator = above;
+            best_denominator = below;
             // Two ratios this small cannot differ and yet round to one double, so ties need no second look.
             bool told_apart = packed && above < (1 << 19);
             ratio_floor = double(above) / double(below) * (told_apart ? 1 : 1 - 0x1p-48);
@@ -235,12 +328,16 @@ private:
     TARGET void bin(const Block &set, uint32_t bits_left, uint64_t prefix) {
         if (bits_left <= tally.bin_shift) {
             tally.bins[prefix >> tally.bin_shift] += total(ones(set));
-            while (tally.bins.size() > probes.bins) widen_bins(tally);
+            while (tally.bins.size() > probes.bins) {
+                widen_bins(tally);
+            }
             return;
         }
         for (bool value : {false, true}) {
             Block half = where(set, *binned[bits_left - 1], value);
-            if (any(half)) bin(half, bits_left - 1, prefix | uint64_t(value) << (bits_left - 1));
+            if (any(half)) {
+                bin(half, bits_left - 1, prefix | uint64_t(value) << (bits_left - 1));
+            }
         }
     }
 };

@@ -13,17 +13,22 @@
 namespace bddeval {
 namespace {
 
-constexpr int MAJORITY = 0xE8;
+constexpr int MAJORITY = 0xE8;  // rows 3, 5, 6 and 7: two or three inputs are 1
 
 // Deals out runs of blocks. Their length does not depend on the threads, so neither does any rounding.
 struct Chunks {
-    const uint64_t blocks, length = std::clamp<uint64_t>(blocks / 64, std::min<uint64_t>(blocks, 32), 1024);
+    const uint64_t blocks;
+    const uint64_t length = std::clamp<uint64_t>(blocks / 64, std::min<uint64_t>(blocks, 32), 1024);
     std::atomic<uint64_t> next{0};
     std::atomic<bool> stopped{false};
 
-    bool take(uint64_t &first) { return (first = next.fetch_add(length)) < blocks && !stopped; }
+    bool take(uint64_t &first) {
+        first = next.fetch_add(length);
+        return first < blocks && !stopped;
+    }
 };
 
+// A double is a 53-bit integer times a power of two, so this loses nothing.
 Wide<5> fixed_point(double value) {
     int exponent;
     double mantissa = std::frexp(value, &exponent);
@@ -32,31 +37,47 @@ Wide<5> fixed_point(double value) {
 
 void widen_bins(Tally &tally) {
     std::map<uint64_t, uint64_t> wider;
-    for (auto [value, count] : tally.bins) wider[value >> 1] += count;
-    tally.bins = std::move(wider), tally.bin_shift++;
+    for (auto [value, count] : tally.bins) {
+        wider[value >> 1] += count;
+    }
+    tally.bins = std::move(wider);
+    tally.bin_shift++;
 }
 
 // A three-input function from two-input operations: f = f0 xor (a and (f0 xor f1)), or something shorter.
 template <int TABLE, int ROWS, class Vector, class... Rest>
 __attribute__((always_inline)) inline void expand(Vector &result, const Vector &a, const Rest &...rest) {
-    constexpr int ALL = (1 << ROWS / 2) - 1, LOW = TABLE & ALL, HIGH = TABLE >> ROWS / 2;
-    Vector low = Vector{} - (LOW & 1), high = Vector{} - (HIGH & 1);
-    if constexpr (ROWS > 2) expand<LOW, ROWS / 2>(low, rest...), expand<HIGH, ROWS / 2>(high, rest...);
-    if constexpr (LOW == HIGH) result = low;
-    else if constexpr (LOW == (HIGH ^ ALL)) result = a ^ low;
-    else if constexpr ((LOW & ~HIGH) == 0) result = low | (a & high);
-    else if constexpr ((HIGH & ~LOW) == 0) result = high | (~a & low);
-    else result = low ^ (a & (low ^ high));
+    constexpr int ALL = (1 << ROWS / 2) - 1;
+    constexpr int LOW = TABLE & ALL;
+    constexpr int HIGH = TABLE >> ROWS / 2;
+    Vector low = Vector{} - (LOW & 1);
+    Vector high = Vector{} - (HIGH & 1);
+    if constexpr (ROWS > 2) {
+        expand<LOW, ROWS / 2>(low, rest...);
+        expand<HIGH, ROWS / 2>(high, rest...);
+    }
+    if constexpr (LOW == HIGH) {
+        result = low;
+    } else if constexpr (LOW == (HIGH ^ ALL)) {
+        result = a ^ low;
+    } else if constexpr ((LOW & ~HIGH) == 0) {
+        result = low | (a & high);
+    } else if constexpr ((HIGH & ~LOW) == 0) {
+        result = high | (~a & low);
+    } else {
+        result = low ^ (a & (low ^ high));
+    }
 }
 
 #define VECTORS(bytes)                                           \
     typedef uint64_t Vector __attribute__((vector_size(bytes))); \
     typedef double Reals __attribute__((vector_size(bytes)));
-#define EXPANDED_TERNARY                                                              \
-    template <int TABLE> TARGET inline Vector ternary(Vector a, Vector b, Vector c) { \
-        Vector result;                                                                \
-        expand<TABLE, 8>(result, a, b, c);                                            \
-        return result;                                                                \
+#define EXPANDED_TERNARY                                         \
+    template <int TABLE>                                         \
+    TARGET inline Vector ternary(Vector a, Vector b, Vector c) { \
+        Vector result;                                           \
+        expand<TABLE, 8>(result, a, b, c);                       \
+        return result;                                           \
     }
 
 namespace portable {  // SSE2 on x86-64, NEON on ARM
@@ -64,11 +85,14 @@ namespace portable {  // SSE2 on x86-64, NEON on ARM
 VECTORS(16)
 EXPANDED_TERNARY
 inline bool any(Vector v) { return v[0] | v[1]; }
+// Adds neighbouring fields of 1, 2, 4 and then 8 bits (Warren, Hacker's Delight, section 5-1).
 inline Vector ones(Vector v) {
     v -= v >> 1 & 0x5555555555555555;
     v = (v & 0x3333333333333333) + (v >> 2 & 0x3333333333333333);
     v = (v + (v >> 4)) & 0x0F0F0F0F0F0F0F0F;
-    v += v >> 8, v += v >> 16, v += v >> 32;
+    v += v >> 8;
+    v += v >> 16;
+    v += v >> 32;
     return v & 0x7F;
 }
 #include "runner.inc"
@@ -81,9 +105,11 @@ namespace avx2 {
 VECTORS(32)
 EXPANDED_TERNARY
 TARGET inline bool any(Vector v) { return !_mm256_testz_si256(__m256i(v), __m256i(v)); }
+// Looks up the ones of each half byte, then adds the bytes (Mula, Kurz and Lemire, 2018).
 TARGET inline Vector ones(Vector v) {
-    constexpr uint64_t NIBBLES = 0x0F0F0F0F0F0F0F0F, ONES_0_TO_7 = 0x0302020102010100,
-                       ONES_8_TO_15 = 0x0403030203020201;
+    constexpr uint64_t NIBBLES = 0x0F0F0F0F0F0F0F0F;
+    constexpr uint64_t ONES_0_TO_7 = 0x0302020102010100;
+    constexpr uint64_t ONES_8_TO_15 = 0x0403030203020201;
     const __m256i table = __m256i(Vector{ONES_0_TO_7, ONES_8_TO_15, ONES_0_TO_7, ONES_8_TO_15});
     __m256i by_byte =
         _mm256_shuffle_epi8(table, __m256i(v & NIBBLES)) + _mm256_shuffle_epi8(table, __m256i(v >> 4 & NIBBLES));
@@ -96,7 +122,8 @@ TARGET inline Vector ones(Vector v) {
 namespace avx512 {
 #define TARGET __attribute__((target("avx512f,avx512dq,avx512vpopcntdq")))
 VECTORS(64)
-template <int TABLE> TARGET inline Vector ternary(Vector a, Vector b, Vector c) {
+template <int TABLE>
+TARGET inline Vector ternary(Vector a, Vector b, Vector c) {
     return Vector(_mm512_ternarylogic_epi64(__m512i(a), __m512i(b), __m512i(c), TABLE));
 }
 TARGET inline bool any(Vector v) { return _mm512_test_epi64_mask(__m512i(v), __m512i(v)); }
@@ -111,9 +138,12 @@ using Work = void (*)(const Program &, const Probes &, Chunks &, Tally &);
 std::vector<std::pair<std::string, Work>> runnable() {
     std::vector<std::pair<std::string, Work>> found;
 #if defined(__x86_64__)
-    if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vpopcntdq"))
+    if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vpopcntdq")) {
         found.push_back({"avx512", avx512::work});
-    if (__builtin_cpu_supports("avx2")) found.push_back({"avx2", avx2::work});
+    }
+    if (__builtin_cpu_supports("avx2")) {
+        found.push_back({"avx2", avx2::work});
+    }
 #endif
     found.push_back({"portable", portable::work});
     return found;
@@ -123,18 +153,26 @@ std::vector<std::pair<std::string, Work>> runnable() {
 
 std::vector<std::string> instruction_sets() {
     std::vector<std::string> names;
-    for (const auto &choice : runnable()) names.push_back(choice.first);
+    for (const auto &choice : runnable()) {
+        names.push_back(choice.first);
+    }
     return names;
 }
 
 std::vector<Tally> simulate(const Netlist &circuit, const Probes &probes, const std::string &instruction_set,
                             unsigned threads, const std::function<void(double)> &poll) {
     Work work = nullptr;
-    for (const auto &choice : runnable())
-        if (choice.first == instruction_set) work = choice.second;
-    if (!work) throw std::invalid_argument("this processor lacks that instruction set");
-    if (std::max({probes.numerator.size(), probes.denominator.size(), probes.binned.size()}) > WIDEST_VALUE)
+    for (const auto &choice : runnable()) {
+        if (choice.first == instruction_set) {
+            work = choice.second;
+        }
+    }
+    if (!work) {
+        throw std::invalid_argument("this processor lacks that instruction set");
+    }
+    if (std::max({probes.numerator.size(), probes.denominator.size(), probes.binned.size()}) > WIDEST_VALUE) {
         throw std::invalid_argument("a word is too wide");
+    }
     const Program program(circuit);
     Chunks chunks{1ull << program.counter_inputs.size()};
     constexpr uint64_t NOT_WORTH_A_THREAD = 1 << 17;  // operations: about a millisecond
@@ -146,15 +184,17 @@ std::vector<Tally> simulate(const Netlist &circuit, const Probes &probes, const 
     std::vector<std::future<Tally>> running;
     std::vector<Tally> tallies;
     try {
-        for (uint64_t i = 0; i < std::clamp<uint64_t>(threads, 1, chunks.blocks / chunks.length); i++)
+        for (uint64_t i = 0; i < std::clamp<uint64_t>(threads, 1, chunks.blocks / chunks.length); i++) {
             running.push_back(std::async(std::launch::async, [&] {
                 Tally tally;  // on the thread's own stack, so that no cache line is shared
                 work(program, probes, chunks, tally);
                 return tally;
             }));
+        }
         for (auto &thread : running) {
-            while (thread.wait_for(std::chrono::milliseconds(50)) != std::future_status::ready)
+            while (thread.wait_for(std::chrono::milliseconds(50)) != std::future_status::ready) {
                 poll(std::min(1.0, double(chunks.next) / double(chunks.blocks)));
+            }
             tallies.push_back(thread.get());
         }
     } catch (...) {

@@ -13,11 +13,12 @@ namespace bddeval {
 using OutputWord = std::vector<uint32_t>;  // positions among the outputs, lowest bit first
 
 struct Probes {
-    std::vector<OutputWord> maxima;     // find an input that makes each largest
-    OutputWord counted;                 // count the ones of each bit
-    OutputWord squared;                 // count the ones that each pair of bits shares
-    OutputWord numerator, denominator;  // sum and maximise their ratio, where the denominator is not 0
-    OutputWord binned;                  // count its values, in at most `bins` bins
+    std::vector<OutputWord> maxima;  // find an input that makes each largest
+    OutputWord counted;              // count the ones of each bit
+    OutputWord squared;              // count the ones that each pair of bits shares
+    OutputWord numerator;            // sum and maximise its ratio to the denominator
+    OutputWord denominator;          // inputs where it is 0 are left out
+    OutputWord binned;               // count its values, in at most `bins` bins
     uint32_t bins = 0;
     bool stop_at_first = false;  // end as soon as the first of the maxima is not 0
 };
@@ -28,14 +29,16 @@ constexpr uint32_t WIDEST_VALUE = 63;  // of the ratio's and the bins' words
 // What one thread saw. The caller adds these up.
 struct Tally {
     struct Find {
-        std::string digits = "0";      // the value in binary
-        uint64_t step = 0, input = 0;  // the first input that reached it, and how early that came
+        std::string digits = "0";  // the value in binary
+        uint64_t step = 0;         // how early it came
+        uint64_t input = 0;        // the first that reached it
     };
     std::vector<Find> maxima;
     std::pair<uint64_t, uint64_t> largest_ratio{0, 1};
-    std::vector<uint64_t> counts, pair_counts;  // pairs (i, j) with j <= i, row by row
-    Wide<5> ratio_sum;                          // times 2^RATIO_SUM_SCALE, so that it adds exactly
-    std::map<uint64_t, uint64_t> bins;          // by the value shifted right by bin_shift
+    std::vector<uint64_t> counts;
+    std::vector<uint64_t> pair_counts;  // pairs (i, j) with j <= i, row by row
+    Wide<5> ratio_sum;                  // times 2^RATIO_SUM_SCALE, so that it adds exactly
+    std::map<uint64_t, uint64_t> bins;  // by the value shifted right by bin_shift
     uint32_t bin_shift = 0;
     uint64_t vectors = 0;  // more than 2^inputs if there are too few inputs to fill a block
 };
