@@ -154,6 +154,7 @@ public:
         }
         while (used > kept) {
             const Node &last = nodes[--used];
+            INVARIANT(bucket(last.level, last.low, last.high) == used);  // the newest node heads its bucket
             bucket(last.level, last.low, last.high) = last.next;
         }
     }
@@ -187,6 +188,7 @@ private:
         uint64_t hash = mix(f, g);
         const Memo &memo = cache[hash & cache_mask];
         if (memo.f == f && memo.g == g && memo.epoch == epoch) {
+            INVARIANT(memo.result / 2 < used);
             return memo.result;
         }
         tick();
@@ -206,6 +208,7 @@ private:
     }
 
     Edge make(uint32_t level, Edge low, Edge high) {
+        INVARIANT(level < this->level(low) && level < this->level(high));  // ordered
         if (low == high) {
             return low;
         }
@@ -240,6 +243,7 @@ private:
     }
 
     void resize(uint32_t new_capacity) {
+        INVARIANT(used <= new_capacity && (new_capacity & (new_capacity - 1)) == 0);
         linked = false;
         auto *moved = static_cast<Node *>(std::realloc(nodes, size_t(new_capacity) * sizeof(Node)));
         if (!moved) {

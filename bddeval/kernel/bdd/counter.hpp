@@ -63,6 +63,7 @@ private:
         Bdd::Node node = bdd.node(index);
         uint32_t low = visit(node.low >> 1);
         uint32_t high = visit(node.high >> 1);
+        INVARIANT((node.low & 1) == 0);
         size_t start = digits.size();
         if (start > most_digits()) {
             throw NodeLimit();
@@ -73,6 +74,7 @@ private:
         // The sum is below 2^(variables + 1), since a low edge is never true everywhere.
         add(sum, low, false);
         add(sum, high, node.high & 1);
+        INVARIANT((sum[0] & 1) == 0);  // halving loses nothing
         for (size_t i = 0; i < limbs; i++) {
             sum[i] = sum[i] >> 1 | (i + 1 < limbs ? sum[i + 1] << 63 : 0);
         }

@@ -40,6 +40,7 @@ public:
                 close_narrowest_gaps(ends[node + 1], most_spans);
             }
             ends[node] = spans.size();
+            INVARIANT(std::adjacent_find(begin(node), end(node), touch) == end(node));
             budget.spend<Span>(ends[node] - ends[node + 1]);
         }
     }
@@ -51,6 +52,8 @@ private:
     std::vector<size_t> ends;
     std::vector<Span> spans;
     std::vector<Value> gaps;
+
+    static bool touch(const Span &lower, const Span &upper) { return !(lower.most < upper.least); }
 
     void merge(size_t low, size_t high, const Value &weight) {
         size_t a = ends[low + 1];
@@ -121,8 +124,10 @@ public:
         }
         // What is left at the end of the paths has cancelled exactly.
         if (!points.empty()) {
+            INVARIANT(points.size() == 1 && points[0].value == Value(0));
             result.zeros = points[0].count;
         }
+        INVARIANT(!(result.sum < Total(0)));
         return result;
     }
 

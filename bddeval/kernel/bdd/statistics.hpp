@@ -32,6 +32,7 @@ Value worst(const SumGraph<Value> &graph, Budget &budget, std::vector<uint64_t> 
         witness[layer.level / 64] |= uint64_t(one) << layer.level % 64;
         node = graph.arcs[2 * node + one].to;
     }
+    INVARIANT(node == graph.size());  // every path crosses every layer
     return std::max(above, below);
 }
 
@@ -56,6 +57,7 @@ Moments<Total> moments(const SumGraph<Value> &graph, Budget &budget, bool with_s
     size_t variables = 0;
     for (auto layer = graph.layers.rbegin(); layer != graph.layers.rend(); layer++) {
         for (size_t node = layer->begin; node < layer->end; node++) {
+            INVARIANT(graph.arcs[2 * node].weight == Value(0));
             const auto &arc = graph.arcs[2 * node + 1];
             Moments<Total> low = below[graph.arcs[2 * node].to];
             Moments<Total> high = plus(below[arc.to], arc.weight, variables);

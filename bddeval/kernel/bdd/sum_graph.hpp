@@ -211,6 +211,7 @@ private:
         next.top_level = ~0u;
         interner.reset(2 * states.count);
         const uint32_t first_below = size() + states.count;
+        INVARIANT(layers.empty() || layers.back().level < level);
         layers.push_back({level, size(), first_below});
         for (uint32_t arc = 0; arc < 2 * states.count; arc++) {
             Term *begin = next.begin(next.count);
@@ -231,6 +232,7 @@ private:
             while (term < state_end) {
                 *end++ = *term++;
             }
+            INVARIANT(end <= next.terms.data() + most_terms);
             end = combine_like_terms(begin, end);
             arcs.push_back({first_below + intern(next, begin, end), constant});
             if (arc % 1024 == 1023) {

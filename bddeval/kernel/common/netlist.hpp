@@ -5,6 +5,8 @@
 #include <stdexcept>
 #include <vector>
 
+#include "invariant.hpp"
+
 namespace bddeval {
 
 using Literal = uint32_t;  // twice the node, plus 1 if inverted

@@ -5,6 +5,8 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "invariant.hpp"
+
 namespace bddeval {
 
 template <size_t N>
@@ -24,7 +26,13 @@ struct Wide {
     }
 
     bool negative() const { return digit[N - 1] >> 63; }
-    Wide &operator+=(const Wide &other) { return add(other, 0); }
+    Wide &operator+=(const Wide &other) {
+        [[maybe_unused]] const bool was_negative = negative();
+        [[maybe_unused]] const bool signs_differ = was_negative != other.negative();
+        add(other, 0);
+        INVARIANT(signs_differ || negative() == was_negative);  // no overflow
+        return *this;
+    }
     Wide &operator-=(const Wide &other) { return add(other, ~0ull); }
     friend Wide operator+(Wide a, const Wide &b) { return a += b; }
     friend Wide operator-(Wide a, const Wide &b) { return a -= b; }

@@ -5,6 +5,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "common/invariant.hpp"
+
 namespace bddeval {
 
 struct Genome {

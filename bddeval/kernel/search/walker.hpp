@@ -103,6 +103,7 @@ private:
                 continue;
             }
             const auto [a, b, function] = genome.gates[wire];
+            INVARIANT(a < wire && b < wire);  // no mutation makes a loop
             flags[a] = 1;
             flags[function > Genome::NOT ? b : a] = 1;
             active[found++] = wire;

@@ -218,6 +218,7 @@ private:
         for (const Cell &cell : cells) {
             const auto &leaves = cell.cut.leaves;
             for (uint32_t leaf : leaves) {
+                INVARIANT(leaf < first_gate || pace[leaf] >= pace[cell.node]);  // it is scheduled earlier
                 if (!lasting[leaf] && last_reader[leaf] == cell.node) {
                     spare.push_back(slot[leaf]);
                 }

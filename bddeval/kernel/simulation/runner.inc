@@ -252,6 +252,7 @@ private:
             }
             find.digits += maximum.best[i] ? '1' : '0';
         }
+        INVARIANT(any(set));  // narrowing keeps a lane
         size_t w = 0;
         while (!set.word(w)) {
             w++;

@@ -30,6 +30,7 @@ struct Chunks {
 
 // A double is a 53-bit integer times a power of two, so this loses nothing.
 Wide<5> fixed_point(double value) {
+    INVARIANT(value == 0 || (value >= 0x1p-64 && value < 0x1p120));
     int exponent;
     double mantissa = std::frexp(value, &exponent);
     return Wide<5>(int64_t(std::ldexp(mantissa, 53))) << (RATIO_SUM_SCALE + exponent - 53);
