@@ -5,7 +5,8 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 
 PACKAGE = Path(__file__).parent.parent / "bddeval"
-LAYERS = "errors support kernel circuit formats backends algorithms analysis library search study cli".split()
+LAYERS = "errors support metrics kernel circuit formats question backends algorithms engines".split()
+LAYERS += "analysis library search study cli".split()
 
 
 def imports():

@@ -1,1 +1,1 @@
-"""From two circuits to a Result: pairing, variable order, the engines and the Evaluator."""
+"""Evaluator, which puts a question to the engines, and the Result."""

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
-from bddeval.analysis.metrics import MRE_TOLERANCE, canonical, full_scale
 from bddeval.errors import UsageError
+from bddeval.metrics import MRE_TOLERANCE, canonical, full_scale
 from bddeval.support.numbers import Number, decimal_text, parse_number
 
 

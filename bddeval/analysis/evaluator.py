@@ -7,14 +7,14 @@ from time import monotonic
 from typing import Any
 
 from bddeval.algorithms.distribution import Bin
-from bddeval.analysis.pairing import Pairing, pair
 from bddeval.analysis.plan import Plan
 from bddeval.analysis.result import Result
-from bddeval.analysis.settings import make_settings
-from bddeval.circuit.exact import PREFIX, Exact
 from bddeval.circuit.graph import Circuit
 from bddeval.circuit.ports import Ports
+from bddeval.engines.settings import make_settings
 from bddeval.errors import TimeLimitError, UsageError
+from bddeval.question.exact import PREFIX, Exact
+from bddeval.question.pairing import Pairing, pair
 
 Golden = Circuit | Exact | str
 

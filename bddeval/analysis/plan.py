@@ -3,15 +3,16 @@
 from functools import cached_property
 from typing import Protocol
 
-from bddeval.analysis.ordering import variable_levels
-from bddeval.analysis.pairing import Pairing
-from bddeval.analysis.result import Measurement, Method, Result
-from bddeval.analysis.settings import Settings
-from bddeval.backends import truth_tables
+from bddeval.analysis.result import Method, Result
 from bddeval.backends.protocol import Limits
 from bddeval.backends.registry import is_available
 from bddeval.circuit.graph import Circuit
+from bddeval.engines.bdd.ordering import variable_levels
+from bddeval.engines.protocol import Measurement
+from bddeval.engines.settings import Settings
+from bddeval.engines.simulation import truth_tables
 from bddeval.errors import LimitError, NodeLimitError
+from bddeval.question.pairing import Pairing
 
 MOST_SIMULATED_INPUTS, WIDEST_SIMULATED_VALUE = 40, 62
 MOST_INPUTS_UNASKED = 36  # past this the simulator takes minutes, so `auto` does not start it
@@ -74,16 +75,16 @@ class Plan:
         levels = variable_levels(self.pairing, settings.order)
         method = Method(self.pairing, levels, "bdd", settings.request.algo, settings.backend_name)
         if settings.backend == "native":
-            from bddeval.analysis.native_engine import NativeEngine
+            from bddeval.engines.bdd.native import NativeEngine
 
             return method, NativeEngine(self.pairing, levels, settings.request)
-        from bddeval.analysis.library_engine import LibraryEngine
+        from bddeval.engines.bdd.package import LibraryEngine
 
         return method, LibraryEngine(self.pairing, levels, settings.request, settings.backend, settings.reorder)
 
     @cached_property
     def simulator(self) -> tuple[Method, Engine]:
-        from bddeval.analysis.table_engine import TableEngine
+        from bddeval.engines.simulation.tables import TableEngine
 
         settings = self.settings
         if self.inputs > self._most_simulated:
@@ -93,7 +94,7 @@ class Plan:
         method = Method(self.pairing, range(self.inputs), "sim", "exhaustive", TableEngine.name)
         if self._most_simulated == truth_tables.MOST_INPUTS:
             return method, TableEngine(self.pairing, settings.request)
-        from bddeval.analysis.simulation_engine import SimulationEngine
+        from bddeval.engines.simulation.vectors import SimulationEngine
 
         engine = SimulationEngine(
             self.pairing, settings.request, settings.threads, settings.progress or (lambda _: None)

@@ -5,9 +5,10 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from bddeval.algorithms.distribution import Bin
-from bddeval.analysis.metrics import canonical, full_scale
-from bddeval.analysis.pairing import Pairing
 from bddeval.circuit.graph import Circuit, number
+from bddeval.engines.protocol import Measurement
+from bddeval.metrics import canonical, full_scale
+from bddeval.question.pairing import Pairing
 from bddeval.support.numbers import Number, exact_text, to_float
 
 PHASES = ("loading", "subtracting", "calculating")
@@ -34,13 +35,6 @@ class Method(NamedTuple):
     engine: str
     algo: str
     backend: str
-
-
-class Measurement(NamedTuple):
-    metrics: dict[str, Number]
-    picked: int | None  # an input that reaches the WCE
-    costs: tuple[float, int, float, int, float, int]  # the seconds and the nodes of each phase
-    distribution: list[Bin] | None = None
 
 
 class Metrics(dict[str, Number]):

@@ -9,12 +9,12 @@ from typing import Any
 
 import click
 
-from bddeval.analysis.metrics import canonical_metrics
 from bddeval.backends.registry import is_available
 from bddeval.cli import options
 from bddeval.cli.console import progress_bar, show_notes, show_table
 from bddeval.errors import LimitError, UsageError
 from bddeval.library.records import csv_line
+from bddeval.metrics import canonical_metrics
 from bddeval.study.plots import plot_table
 from bddeval.study.tables import Table, evaluations_table, pair_table, study_tables
 from bddeval.study.timing import PAPER_ALGORITHMS, Grid, Timing, complete

@@ -9,7 +9,6 @@ from typing import Any
 import click
 
 from bddeval.analysis.constraints import parse_limits
-from bddeval.analysis.metrics import canonical_metrics
 from bddeval.cli import options
 from bddeval.cli.console import say, show_line
 from bddeval.cli.many import Run, worst_exit_code
@@ -17,6 +16,7 @@ from bddeval.errors import UsageError
 from bddeval.library.gate import Gate, Verdict
 from bddeval.library.junit import write_junit
 from bddeval.library.records import csv_line, csv_text
+from bddeval.metrics import canonical_metrics
 from bddeval.support.atomic import require_writable
 from bddeval.support.text import counted
 

@@ -8,10 +8,10 @@ from typing import Any
 import click
 
 from bddeval.algorithms.distribution import Bin
-from bddeval.analysis.settings import MOST_BINS
 from bddeval.cli import options
 from bddeval.cli.console import show_line, show_table
 from bddeval.cli.measure import describe_method, measure_pair
+from bddeval.engines.settings import MOST_BINS
 from bddeval.library.plots import plot_distribution
 from bddeval.library.records import csv_line
 from bddeval.support.figures import require_plotting

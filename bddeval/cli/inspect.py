@@ -7,12 +7,12 @@ from typing import Any
 
 import click
 
-from bddeval.analysis.pairing import Pairing, pair
 from bddeval.circuit.graph import Circuit
 from bddeval.circuit.ports import Word, bit_labels
 from bddeval.cli import options
 from bddeval.cli.console import show_line, show_notes, show_table
 from bddeval.formats.reading import read_file, require_parameters
+from bddeval.question.pairing import Pairing, pair
 from bddeval.support.text import counted
 
 

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping
 
-from bddeval.analysis.metrics import METRICS
+from bddeval.metrics import METRICS
 from bddeval.support.numbers import Number, exact_text, parse_number
 from bddeval.support.stored import damaged, read_stored, write_stored
 

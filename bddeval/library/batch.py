@@ -6,8 +6,8 @@ from time import perf_counter
 from typing import Any, NamedTuple
 
 from bddeval.analysis.evaluator import Evaluator, Golden, as_golden
-from bddeval.analysis.settings import make_settings
 from bddeval.circuit.graph import Circuit
+from bddeval.engines.settings import make_settings
 from bddeval.errors import BddevalError, InputError, LimitError, UsageError, WorkerError
 from bddeval.formats.cgp import Chromosome, read_chromosome
 from bddeval.formats.options import ReadOptions

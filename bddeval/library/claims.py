@@ -10,7 +10,7 @@ from fractions import Fraction
 from math import ceil, floor
 from typing import NamedTuple
 
-from bddeval.analysis.metrics import ALIASES, METRICS, MRE_TOLERANCE
+from bddeval.metrics import ALIASES, METRICS, MRE_TOLERANCE
 from bddeval.support.numbers import Number, decimal_text, parse_number, rounded_text
 
 _CLAIM = re.compile(r"^[ \t]*(?://+|#+|/?\*+)[ \t]*([A-Za-z][A-Za-z0-9_]*)[ \t]*(%?)[ \t]*=[ \t]*(.*)$", re.MULTILINE)

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from bddeval.algorithms.distribution import Bin
-from bddeval.analysis.metrics import METRICS
 from bddeval.library.pareto import Point, pareto_front
+from bddeval.metrics import METRICS
 from bddeval.support.figures import BLUE, GREY, ORANGE, new_figure, plain, save_figure
 from bddeval.support.numbers import Number
 

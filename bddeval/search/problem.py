@@ -7,9 +7,9 @@ from typing import Any
 
 from bddeval.analysis.constraints import Limit, exceeds
 from bddeval.analysis.evaluator import Evaluator
-from bddeval.circuit.exact import Exact
 from bddeval.circuit.graph import Circuit
 from bddeval.errors import NodeLimitError, UsageError
+from bddeval.question.exact import Exact
 from bddeval.search.genome import OBJECTIVES, Genome
 from bddeval.search.screen import Screen
 from bddeval.support.numbers import short_text

@@ -8,8 +8,8 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from random import Random
 
-from bddeval.analysis.pairing import Pairing
 from bddeval.circuit.plain import AND, NAND, NOR, NOT, OR, XNOR, XOR
+from bddeval.question.pairing import Pairing
 from bddeval.search.genome import Genome
 
 RANDOM_INPUTS, REMEMBERED_INPUTS = 512, 512

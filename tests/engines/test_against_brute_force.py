@@ -21,7 +21,7 @@ from tools import EVERY_BACKEND, needs_backend
 
 import bddeval
 from bddeval.analysis import plan
-from bddeval.analysis.metrics import ALGORITHMS, METRICS, MRE_TOLERANCE
+from bddeval.metrics import ALGORITHMS, METRICS, MRE_TOLERANCE
 
 EXACT = [metric for metric in METRICS if metric != "mre"]
 native = needs_backend("native")

@@ -5,13 +5,13 @@ from math import fsum
 from time import perf_counter
 
 from bddeval.algorithms.relative import magnitudes
-from bddeval.analysis.on_protocol import Request, load_both, measure
-from bddeval.analysis.pairing import Pairing
-from bddeval.analysis.result import Measurement
 from bddeval.backends.protocol import Limits
-from bddeval.backends.truth_tables import TruthTables
 from bddeval.circuit.graph import Circuit
+from bddeval.engines.on_protocol import load_both, measure
+from bddeval.engines.protocol import Measurement, Request
+from bddeval.engines.simulation.truth_tables import TruthTables
 from bddeval.errors import LimitError
+from bddeval.question.pairing import Pairing
 
 _RELATIVE = ("wcre", "mre")
 

@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from bddeval.analysis.pairing.inputs import pair_inputs
-from bddeval.analysis.pairing.outputs import arranged_outputs, named_outputs, pair_outputs, refuse_gaps, unknown_outputs
-from bddeval.analysis.pairing.words import WordPairs, describe, find_port, positions_of
-from bddeval.circuit.exact import Exact
 from bddeval.circuit.graph import Circuit
 from bddeval.errors import PairingError
+from bddeval.question.exact import Exact
+from bddeval.question.pairing.inputs import pair_inputs
+from bddeval.question.pairing.outputs import arranged_outputs, named_outputs, pair_outputs, refuse_gaps, unknown_outputs
+from bddeval.question.pairing.words import WordPairs, describe, find_port, positions_of
 
 
 class Pairing(NamedTuple):

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from time import monotonic
 from typing import Any
 
-from bddeval.analysis.on_protocol import Request, checker, measure_fresh
-from bddeval.analysis.pairing import Pairing
-from bddeval.analysis.result import Measurement
 from bddeval.backends.protocol import Backend, Limits
 from bddeval.backends.registry import IN_CHILD_PROCESS, open_manager
 from bddeval.circuit.graph import Circuit
+from bddeval.engines.on_protocol import checker, measure_fresh
+from bddeval.engines.protocol import Measurement, Request
 from bddeval.errors import NodeLimitError
+from bddeval.question.pairing import Pairing
 from bddeval.support.recursion import deep_recursion
 from bddeval.support.worker import Worker
 

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from bddeval.analysis.metrics import ALGORITHMS, ENGINES, canonical_metrics
-from bddeval.analysis.on_protocol import Request
 from bddeval.backends.protocol import Backend
 from bddeval.backends.registry import DEFAULT_MAX_NODES, choose_backend
+from bddeval.engines.protocol import Request
 from bddeval.errors import UsageError
+from bddeval.metrics import ALGORITHMS, ENGINES, canonical_metrics
 from bddeval.support.machine import cores
 
 MOST_BINS = 1 << 16

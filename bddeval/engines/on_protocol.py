@@ -2,16 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from time import perf_counter
-from typing import NamedTuple
 
 from bddeval.algorithms import baseline, direct, hamming, moments, noabs, ones, relative
 from bddeval.algorithms.comparison import Comparison
 from bddeval.algorithms.distribution import distribution
-from bddeval.analysis.pairing import Pairing
-from bddeval.analysis.result import Measurement
 from bddeval.backends.loading import load_outputs
 from bddeval.backends.protocol import Limits, Manager
 from bddeval.circuit.graph import Circuit
+from bddeval.engines.protocol import Measurement, Request
+from bddeval.question.pairing import Pairing
 from bddeval.support.numbers import Number
 
 _PAPER = {"baseline": baseline, "ones": ones, "noabs": noabs}
@@ -23,12 +22,6 @@ _OTHERS: dict[str, Callable[[Comparison], Number]] = {
     "mse": moments.mse,
     "wcre": relative.wcre,
 }
-
-
-class Request(NamedTuple):
-    metrics: tuple[str, ...]
-    algo: str = "direct"
-    bins: int | None = None
 
 
 def load_both(

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from bddeval.analysis.pairing import Pairing
-from bddeval.analysis.pairing.words import find_port
 from bddeval.circuit.graph import Circuit
 from bddeval.errors import UsageError
+from bddeval.question.pairing import Pairing
+from bddeval.question.pairing.words import find_port
 
 
 def variable_levels(pairing: Pairing, order: str | Sequence[str]) -> tuple[int, ...]:

@@ -6,14 +6,14 @@ from functools import lru_cache
 from time import monotonic, perf_counter
 
 from bddeval.algorithms.comparison import Comparison
-from bddeval.analysis.on_protocol import Request, measure
-from bddeval.analysis.pairing import Pairing
-from bddeval.analysis.result import Measurement
 from bddeval.backends.native import NativeManager
 from bddeval.backends.protocol import Limits
 from bddeval.circuit.graph import Circuit
+from bddeval.engines.on_protocol import measure
+from bddeval.engines.protocol import Measurement, Request
 from bddeval.errors import NodeLimitError, TimeLimitError
 from bddeval.kernel import _kernel
+from bddeval.question.pairing import Pairing
 from bddeval.support.numbers import Number
 
 _SUMMARISED = {

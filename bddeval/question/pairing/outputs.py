@@ -2,7 +2,10 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
-from bddeval.analysis.pairing.words import (
+from bddeval.circuit.graph import Circuit
+from bddeval.circuit.ports import Word
+from bddeval.errors import PairingError
+from bddeval.question.pairing.words import (
     WordPairs,
     describe,
     find_port,
@@ -10,9 +13,6 @@ from bddeval.analysis.pairing.words import (
     positions_of,
     without,
 )
-from bddeval.circuit.graph import Circuit
-from bddeval.circuit.ports import Word
-from bddeval.errors import PairingError
 
 
 def pair_outputs(

@@ -7,14 +7,13 @@ from fractions import Fraction
 from time import perf_counter
 
 from bddeval.algorithms.distribution import Bin, make_bins
-from bddeval.analysis.miter import Miter, build_miter
-from bddeval.analysis.on_protocol import Request
-from bddeval.analysis.pairing import Pairing
-from bddeval.analysis.result import Measurement
 from bddeval.backends.protocol import Limits
 from bddeval.circuit.graph import Circuit
+from bddeval.engines.protocol import Measurement, Request
+from bddeval.engines.simulation.miter import Miter, build_miter
 from bddeval.errors import UsageError
 from bddeval.kernel import _kernel
+from bddeval.question.pairing import Pairing
 from bddeval.support.numbers import Number
 
 

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from bddeval.analysis.on_protocol import Request
-from bddeval.analysis.pairing import Pairing
 from bddeval.circuit import arithmetic
 from bddeval.circuit.builder import Builder
+from bddeval.engines.protocol import Request
+from bddeval.question.pairing import Pairing
 
 
 @dataclass

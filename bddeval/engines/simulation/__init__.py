@@ -1,0 +1,1 @@
+"""The engines that try every input."""

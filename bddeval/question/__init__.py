@@ -1,0 +1,1 @@
+"""What is asked. Only this layer knows about signs, widths and names."""
