@@ -4,7 +4,7 @@ from functools import cached_property
 from typing import Protocol
 
 from bddeval.analysis.result import Method, Result
-from bddeval.backends.protocol import Limits
+from bddeval.backends.protocol import Budget
 from bddeval.backends.registry import is_available
 from bddeval.circuit.graph import Circuit
 from bddeval.engines.bdd.ordering import variable_levels
@@ -23,7 +23,7 @@ _SMALLEST_TRIAL, _LARGEST_TRIAL = 1 << 12, 1 << 21
 
 
 class Engine(Protocol):
-    def measure(self, candidate: Circuit, limits: Limits) -> Measurement: ...
+    def measure(self, candidate: Circuit, budget: Budget) -> Measurement: ...
 
 
 class Plan:
@@ -43,28 +43,28 @@ class Plan:
         if self.uses_bdds:
             method, engine = self.bdds
             try:
-                return Result(method, candidate, engine.measure(candidate, Limits(self.bdd_nodes, deadline)))
+                return Result(method, candidate, engine.measure(candidate, Budget(self.bdd_nodes, deadline)))
             except NodeLimitError:
                 if not self.falls_back:
                     raise NodeLimitError(self._advice()) from None
         method, engine = self.simulator
-        return Result(method, candidate, engine.measure(candidate, Limits(0, deadline)))
+        return Result(method, candidate, engine.measure(candidate, Budget(0, deadline)))
 
     def input_above(self, candidate: Circuit, wce: int, deadline: float) -> list[int] | None:
         """The bits of an input of the candidate whose error is larger than `wce`. The only metric must be wce."""
         picked, levels = None, None
         if self.uses_bdds:
             try:
-                found = self.bdds[1].measure(candidate, Limits(self.bdd_nodes, deadline))
+                found = self.bdds[1].measure(candidate, Budget(self.bdd_nodes, deadline))
                 picked, levels = found.picked if found.metrics["wce"] > wce else None, self.bdds[0].levels
             except NodeLimitError:
                 if not self.falls_back:
                     raise NodeLimitError(self._advice()) from None
         if levels is None:
-            (method, engine), limits = self.simulator, Limits(0, deadline)
+            (method, engine), budget = self.simulator, Budget(0, deadline)
             if hasattr(engine, "input_above"):
-                picked = engine.input_above(candidate, wce, limits)
-            elif (found := engine.measure(candidate, limits)).metrics["wce"] > wce:
+                picked = engine.input_above(candidate, wce, budget)
+            elif (found := engine.measure(candidate, budget)).metrics["wce"] > wce:
                 picked = found.picked
             levels = method.levels
         return None if picked is None else [picked >> levels[source] & 1 for source in self.pairing.sources]
@@ -78,9 +78,9 @@ class Plan:
             from bddeval.engines.bdd.native import NativeEngine
 
             return method, NativeEngine(self.pairing, levels, settings.request)
-        from bddeval.engines.bdd.package import LibraryEngine
+        from bddeval.engines.bdd.package import PackageEngine
 
-        return method, LibraryEngine(self.pairing, levels, settings.request, settings.backend, settings.reorder)
+        return method, PackageEngine(self.pairing, levels, settings.request, settings.backend, settings.reorder)
 
     @cached_property
     def simulator(self) -> tuple[Method, Engine]:

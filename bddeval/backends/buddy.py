@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import cache
 from typing import ClassVar
 
-from bddeval.backends.protocol import Limits
+from bddeval.backends.protocol import Budget
 from bddeval.backends.walking import LARGEST_EXACT_DOUBLE, exact_probability, pick_input
 from bddeval.errors import NodeLimitError, WorkerError
 from bddeval.support.worker import abandon
@@ -68,7 +68,7 @@ class BuddyFunction:
 
 
 class BuddyManager:
-    def __init__(self, variables: int, limits: Limits, reorder: bool) -> None:
+    def __init__(self, variables: int, budget: Budget, reorder: bool) -> None:
         library = find_buddy()
         assert library is not None
         self.library = BuddyFunction.library = library
@@ -80,7 +80,7 @@ class BuddyManager:
         library.bdd_init(table, table // _NODES_A_CACHE_ENTRY)
         library.bdd_error_hook(_on_error)
         library.bdd_gbc_hook(None)
-        most_nodes = max(min(limits.max_nodes, _MOST_NODES), 2 * table)
+        most_nodes = max(min(budget.max_nodes, _MOST_NODES), 2 * table)
         library.bdd_setmaxnodenum(most_nodes)
         library.bdd_setmaxincrease(most_nodes // 4)  # sifting moves nothing unless one more increase would fit
         library.bdd_setcacheratio(_NODES_A_CACHE_ENTRY)

@@ -7,7 +7,7 @@ from typing import Any
 
 from dd import cudd
 
-from bddeval.backends.protocol import Limits
+from bddeval.backends.protocol import Budget
 from bddeval.backends.walking import LARGEST_EXACT_DOUBLE, exact_probability, pick_input
 from bddeval.errors import NodeLimitError
 
@@ -46,8 +46,8 @@ class CuddFunction:
 
 
 class CuddManager:
-    def __init__(self, variables: int, limits: Limits, reorder: bool) -> None:
-        memory = _FIXED_BYTES + _BYTES_A_VARIABLE * variables + _BYTES_A_NODE * limits.max_nodes
+    def __init__(self, variables: int, budget: Budget, reorder: bool) -> None:
+        memory = _FIXED_BYTES + _BYTES_A_VARIABLE * variables + _BYTES_A_NODE * budget.max_nodes
         self.variables = variables
         self.bdd = cudd.BDD(memory_estimate=min(memory, 1 << 29), initial_cache_size=1 << 12)
         self.bdd.configure(reordering=False, max_memory=memory)

@@ -33,7 +33,7 @@ class Manager(Protocol):
 Backend = Callable[[int], Manager]  # from the number of variables
 
 
-class Limits(NamedTuple):
+class Budget(NamedTuple):
     max_nodes: int
     deadline: float  # on the clock of time.monotonic, which all processes share
 

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from dd.bdd import BDD
 
-from bddeval.backends.protocol import Limits
+from bddeval.backends.protocol import Budget
 from bddeval.backends.walking import exact_probability, pick_input
 
 _TRUE, _FALSE = 1, -1
@@ -12,15 +12,15 @@ _STEPS_A_NODE = 4  # every step leaves a cache entry, which takes memory as a no
 
 
 class _LimitedBdd(BDD):  # type: ignore[misc]
-    def __init__(self, limits: Limits) -> None:
+    def __init__(self, budget: Budget) -> None:
         super().__init__()
-        self.limits, self.steps = limits, 0
+        self.budget, self.steps = budget, 0
 
     def find_or_add(self, level: int, low: int, high: int) -> int:
         self.steps += 1
         if not self.steps & 255:
-            self.limits.check(len(self))
-            if len(self._ite_table) > _STEPS_A_NODE * self.limits.max_nodes:
+            self.budget.check(len(self))
+            if len(self._ite_table) > _STEPS_A_NODE * self.budget.max_nodes:
                 self._ite_table.clear()
         return int(super().find_or_add(level, low, high))
 
@@ -51,8 +51,8 @@ class PythonFunction:
 
 
 class PythonManager:
-    def __init__(self, variables: int, limits: Limits) -> None:
-        self.variables, self.bdd = variables, _LimitedBdd(limits)
+    def __init__(self, variables: int, budget: Budget) -> None:
+        self.variables, self.bdd = variables, _LimitedBdd(budget)
         self.bdd.declare(*map(str, range(variables)))
         self.true, self.false = PythonFunction(self.bdd, _TRUE), PythonFunction(self.bdd, _FALSE)
 
@@ -69,6 +69,6 @@ class PythonManager:
         return len(self.bdd)
 
     def _children(self, node: int) -> tuple[int, int]:
-        self.bdd.limits.check_time()
+        self.bdd.budget.check_time()
         _, low, high = self.bdd.succ(node)
         return (-low, -high) if node < 0 else (low, high)

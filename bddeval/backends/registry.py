@@ -3,7 +3,7 @@
 from functools import cache
 from importlib.util import find_spec
 
-from bddeval.backends.protocol import Limits, Manager
+from bddeval.backends.protocol import Budget, Manager
 from bddeval.errors import UnavailableError, UsageError
 
 BACKENDS = ("native", "cudd", "buddy", "python")
@@ -48,16 +48,16 @@ def choose_backend(name: str, reorder: bool) -> str:
     return name
 
 
-def open_manager(name: str, variables: int, limits: Limits, reorder: bool) -> Manager:
+def open_manager(name: str, variables: int, budget: Budget, reorder: bool) -> Manager:
     """A fresh manager of any backend but the native one, which keeps state between candidates."""
     if name == "cudd":
         from bddeval.backends.cudd import CuddManager
 
-        return CuddManager(variables, limits, reorder)
+        return CuddManager(variables, budget, reorder)
     if name == "buddy":
         from bddeval.backends.buddy import BuddyManager
 
-        return BuddyManager(variables, limits, reorder)
+        return BuddyManager(variables, budget, reorder)
     from bddeval.backends.pure import PythonManager
 
-    return PythonManager(variables, limits)
+    return PythonManager(variables, budget)

@@ -11,7 +11,7 @@ import click
 from bddeval.analysis.constraints import parse_limits
 from bddeval.cli import options
 from bddeval.cli.console import say, show_line
-from bddeval.cli.many import Run, worst_exit_code
+from bddeval.cli.many import Survey, worst_exit_code
 from bddeval.errors import UsageError
 from bddeval.library.gate import Gate, Verdict
 from bddeval.library.junit import write_junit
@@ -57,9 +57,9 @@ def check_command(
         require_writable(path)
     gate = Gate(parse_limits(options.split_commas(flags["maxima"])), baseline, flags["update"])
     metrics = gate.metrics(canonical_metrics(options.split_commas(flags["metrics"])))
-    run = Run(golden, candidates, metrics, flags, flags["claims"])
+    survey = Survey(golden, candidates, metrics, flags, flags["claims"])
     statuses, codes, verdicts = Counter[str](), set(), []
-    for verdict, record in _verdicts(run, gate, metrics):
+    for verdict, record in _verdicts(survey, gate, metrics):
         if flags["format"] == "csv" and not statuses:
             sys.stdout.write(csv_line(["candidate", "status", "problems", "remarks"]))
         _show(verdict, record, flags)
@@ -76,8 +76,8 @@ def check_command(
     click.get_current_context().exit(worst_exit_code(codes))
 
 
-def _verdicts(run: Run, gate: Gate, metrics: Sequence[str]) -> Iterator[tuple[Verdict, dict[str, Any]]]:
-    for row in run.rows():
+def _verdicts(survey: Survey, gate: Gate, metrics: Sequence[str]) -> Iterator[tuple[Verdict, dict[str, Any]]]:
+    for row in survey.rows():
         yield gate.judge(row, metrics), row.record
     for verdict in gate.finish():
         yield verdict, {"candidate": verdict.candidate}

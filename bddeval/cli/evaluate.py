@@ -11,7 +11,7 @@ import click
 
 from bddeval.cli import options
 from bddeval.cli.console import say, show_line
-from bddeval.cli.many import Run, worst_exit_code
+from bddeval.cli.many import Survey, worst_exit_code
 from bddeval.errors import UsageError
 from bddeval.formats.source import extension
 from bddeval.library.batch import Row
@@ -52,13 +52,13 @@ def eval_command(golden: str, candidates: Sequence[str], output: str | None, plo
         raise UsageError("--resume needs --output FILE.")
     if plot:
         require_plotting(plot)
-    run = Run(golden, candidates, options.split_commas(flags["metrics"]) or ["wce", "mae", "er"], flags)
-    metrics = run.batch.metrics
-    file = _result_file(output, run, flags) if output and output != "-" else None
+    survey = Survey(golden, candidates, options.split_commas(flags["metrics"]) or ["wce", "mae", "er"], flags)
+    metrics = survey.batch.metrics
+    file = _result_file(output, survey, flags) if output and output != "-" else None
     codes, points = (file.exit_codes, file.points) if file else (Counter[int](), [])
     printer = _Printer("quiet" if flags["quiet"] else flags["format"] or "text", metrics)
     with closing(file) if file else nullcontext():
-        for row in run.rows(file.remaining if file else iter):
+        for row in survey.rows(file.remaining if file else iter):
             codes[row.error.exit_code if row.error else 0] += 1
             if row.error:
                 say(
@@ -76,11 +76,11 @@ def eval_command(golden: str, candidates: Sequence[str], output: str | None, plo
     click.get_current_context().exit(worst_exit_code(codes))
 
 
-def _result_file(path: str, run: Run, flags: options.Flags) -> ResultFile:
+def _result_file(path: str, survey: Survey, flags: options.Flags) -> ResultFile:
     if flags["format"] == "text":
         raise UsageError("--output writes csv or json. For the text table, redirect standard output.")
     format = flags["format"] or ("json" if extension(path) in (".json", ".jsonl", ".ndjson") else "csv")
-    file = ResultFile(path, format, run.batch.golden.label, run.batch.metrics)
+    file = ResultFile(path, format, survey.batch.golden.label, survey.batch.metrics)
     if flags["resume"]:
         file.resume(flags["signed"])
     return file

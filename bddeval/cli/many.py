@@ -11,7 +11,7 @@ from bddeval.library.batch import Batch, Row
 from bddeval.library.discovery import Discovery, Job
 
 
-class Run:
+class Survey:
     def __init__(
         self, golden: str, candidates: Sequence[str], metrics: Sequence[str], flags: options.Flags, claims: bool = False
     ) -> None:

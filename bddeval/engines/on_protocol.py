@@ -7,7 +7,7 @@ from bddeval.algorithms import baseline, direct, hamming, moments, noabs, ones, 
 from bddeval.algorithms.comparison import Comparison
 from bddeval.algorithms.distribution import distribution
 from bddeval.backends.loading import load_outputs
-from bddeval.backends.protocol import Limits, Manager
+from bddeval.backends.protocol import Budget, Manager
 from bddeval.circuit.graph import Circuit
 from bddeval.engines.protocol import Measurement, Request
 from bddeval.question.pairing import Pairing
@@ -69,5 +69,5 @@ def measure(words: Comparison, request: Request, load_seconds: float, load_nodes
     return Measurement(values, picked, costs, bins)
 
 
-def checker(bdd: Manager, limits: Limits) -> Callable[[], None]:
-    return lambda: limits.check(bdd.nodes())
+def checker(bdd: Manager, budget: Budget) -> Callable[[], None]:
+    return lambda: budget.check(bdd.nodes())

@@ -22,7 +22,7 @@ from bddeval.support.numbers import decimal_text
 EXTENSIONS = {"verilog": ".v", "blif": ".blif", "cgp": ".cgp"}
 
 
-class Run(NamedTuple):
+class SweepJob(NamedTuple):
     limits: Sequence[Limit]
     seed: int
 
@@ -33,7 +33,7 @@ class Run(NamedTuple):
 
 
 class Finished(NamedTuple):
-    run: Run
+    run: SweepJob
     result: Approximation | BddevalError
 
 
@@ -45,13 +45,13 @@ class Sweep:
     format: str = "verilog"
     threads: int = cores()
 
-    def runs(self, choices: Sequence[Sequence[Limit]], repeats: int) -> list[Run]:
+    def runs(self, choices: Sequence[Sequence[Limit]], repeats: int) -> list[SweepJob]:
         """Every combination of one limit from each choice."""
         combinations = dict.fromkeys(product(*choices))
-        return [Run(limits, self.problem.seed + repeat) for limits in combinations for repeat in range(repeats)]
+        return [SweepJob(limits, self.problem.seed + repeat) for limits in combinations for repeat in range(repeats)]
 
     def results(
-        self, runs: Sequence[Run], processes: int | None = None, scheduler: str | None = None
+        self, runs: Sequence[SweepJob], processes: int | None = None, scheduler: str | None = None
     ) -> Iterator[Finished]:
         if scheduler is None:
             return run_all(self, iter(runs), processes, quick=False)
@@ -59,14 +59,14 @@ class Sweep:
 
         return run_on_cluster(self, iter(runs), scheduler)
 
-    def run(self, job: Run) -> Finished:
+    def run(self, job: SweepJob) -> Finished:
         problem = replace(self.problem, limits=job.limits, seed=job.seed)
         try:
             return Finished(job, solve(problem, self.generations, self.seconds, self.format, threads=self.threads))
         except BddevalError as error:
             return self.lost(job, error)
 
-    def lost(self, job: Run, error: BddevalError) -> Finished:
+    def lost(self, job: SweepJob, error: BddevalError) -> Finished:
         return Finished(job, error)
 
 
@@ -75,9 +75,9 @@ class SweepFolder:
 
     def __init__(self, path: str, sweep: Sweep) -> None:
         self.path, self.sweep, self.metric = path, sweep, sweep.problem.limits[0].metric
-        self.results: dict[str, tuple[Run, Approximation]] = {}
+        self.results: dict[str, tuple[SweepJob, Approximation]] = {}
 
-    def add(self, run: Run, result: Approximation) -> None:
+    def add(self, run: SweepJob, result: Approximation) -> None:
         name = run.name + EXTENSIONS[self.sweep.format]
         result.save(os.path.join(self.path, "runs", name))
         self.results[name] = run, result

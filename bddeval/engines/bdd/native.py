@@ -7,7 +7,7 @@ from time import monotonic, perf_counter
 
 from bddeval.algorithms.comparison import Comparison
 from bddeval.backends.native import NativeManager
-from bddeval.backends.protocol import Limits
+from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import Circuit
 from bddeval.engines.on_protocol import measure
 from bddeval.engines.protocol import Measurement, Request
@@ -50,39 +50,39 @@ class NativeEngine:
         self.rest = request._replace(metrics=tuple(m for m in request.metrics if m not in self.summarised))
         self.has_rest = bool(self.rest.metrics or self.rest.bins)
 
-    def measure(self, candidate: Circuit, limits: Limits) -> Measurement:
+    def measure(self, candidate: Circuit, budget: Budget) -> Measurement:
         start = perf_counter()
         try:
-            nodes = 0 if self.golden else self._load_golden(limits)
-            nodes += self.kernel.load_candidate(candidate.code, self.binding, limits[0], limits[1] - monotonic())
+            nodes = 0 if self.golden else self._load_golden(budget)
+            nodes += self.kernel.load_candidate(candidate.code, self.binding, budget[0], budget[1] - monotonic())
             seconds = perf_counter() - start
             if self.wanted:
-                return self._measure_direct(limits, seconds, nodes)
-            return measure(self._words(limits), self.request, seconds, nodes)
+                return self._measure_direct(budget, seconds, nodes)
+            return measure(self._words(budget), self.request, seconds, nodes)
         except (_kernel.NodeLimit, MemoryError):
-            self.kernel.begin(limits.max_nodes, 0)  # gives the memory back
+            self.kernel.begin(budget.max_nodes, 0)  # gives the memory back
             raise NodeLimitError from None
         except _kernel.TimeLimit:
             raise TimeLimitError from None
 
-    def _load_golden(self, limits: Limits) -> int:
-        if limits.max_nodes <= self.golden_failed_at:
+    def _load_golden(self, budget: Budget) -> int:
+        if budget.max_nodes <= self.golden_failed_at:
             raise NodeLimitError
-        self.kernel.begin(limits.max_nodes, limits.deadline - monotonic())
+        self.kernel.begin(budget.max_nodes, budget.deadline - monotonic())
         binding = _kernel.Binding(self.levels, self.pairing.golden_outputs)
         try:
             self.golden = self.kernel.load_golden(self.pairing.golden.code, binding, self.pairing.signed)
         except _kernel.NodeLimit:
-            self.golden_failed_at = limits.max_nodes
+            self.golden_failed_at = budget.max_nodes
             raise
         return self.kernel.nodes()
 
-    def _words(self, limits: Limits) -> Comparison:
-        return Comparison(self.bdd, self.golden or [], self.kernel.candidate(), self.pairing.signed, limits.check_time)
+    def _words(self, budget: Budget) -> Comparison:
+        return Comparison(self.bdd, self.golden or [], self.kernel.candidate(), self.pairing.signed, budget.check_time)
 
-    def _measure_direct(self, limits: Limits, load_seconds: float, load_nodes: int) -> Measurement:
+    def _measure_direct(self, budget: Budget, load_seconds: float, load_nodes: int) -> Measurement:
         """Each of the two forms of `direct` is far better on some circuits, so they take turns on growing budgets."""
-        (work, most_work), start = _work_range(limits[0], self.width), perf_counter()
+        (work, most_work), start = _work_range(budget[0], self.width), perf_counter()
         while True:
             try:
                 summary = self.kernel.summarise(self.wanted, work)
@@ -91,17 +91,17 @@ class NativeEngine:
             else:
                 work = most_work if summary is None else work
             if summary:
-                return self._from_summary(summary, limits, start, load_seconds, load_nodes)
+                return self._from_summary(summary, budget, start, load_seconds, load_nodes)
             is_last_turn = work == most_work
             if not is_last_turn:
-                self.kernel.allow(min(self.kernel.nodes() + work // _WORK_A_NODE, limits.max_nodes))
+                self.kernel.allow(min(self.kernel.nodes() + work // _WORK_A_NODE, budget.max_nodes))
             lost = perf_counter() - start
             try:
-                found = measure(self._words(limits), self.request, load_seconds, load_nodes)
+                found = measure(self._words(budget), self.request, load_seconds, load_nodes)
             except _kernel.NodeLimit:
                 if is_last_turn:
                     raise
-                self.kernel.allow(limits.max_nodes)
+                self.kernel.allow(budget.max_nodes)
                 work = min(4 * work, most_work)
             else:
                 return found._replace(costs=(*found.costs[:2], found.costs[2] + lost, *found.costs[3:]))
@@ -109,7 +109,7 @@ class NativeEngine:
     def _from_summary(
         self,
         summary: tuple[float, int, int, int, int, int, int, int, int],
-        limits: Limits,
+        budget: Budget,
         start: float,
         load_seconds: float,
         load_nodes: int,
@@ -126,7 +126,7 @@ class NativeEngine:
                 values[metric] = Fraction(sums[metric], 1 << variables)
         bins, nodes = None, 0
         if self.has_rest:
-            rest = measure(self._words(limits), self.rest, 0, 0)
+            rest = measure(self._words(budget), self.rest, 0, 0)
             values |= rest.metrics
             values = {metric: values[metric] for metric in self.request.metrics}
             bins, nodes = rest.distribution, rest.costs[3] + rest.costs[5]

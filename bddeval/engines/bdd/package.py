@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from time import monotonic
 from typing import Any
 
-from bddeval.backends.protocol import Backend, Limits
+from bddeval.backends.protocol import Backend, Budget
 from bddeval.backends.registry import IN_CHILD_PROCESS, open_manager
 from bddeval.circuit.graph import Circuit
 from bddeval.engines.on_protocol import checker, measure_fresh
@@ -19,38 +19,38 @@ _COARSEST_LIMIT = 1_000_000
 _of_this_thread = threading.local()
 
 
-class LibraryEngine:
+class PackageEngine:
     def __init__(
         self, pairing: Pairing, levels: Sequence[int], request: Request, backend: str | Backend, reorder: bool
     ) -> None:
         self.pairing, self.levels, self.request, self.backend, self.reorder = pairing, levels, request, backend, reorder
 
-    def measure(self, candidate: Circuit, limits: Limits) -> Measurement:
+    def measure(self, candidate: Circuit, budget: Budget) -> Measurement:
         if self.backend not in IN_CHILD_PROCESS:
-            return self.measure_here(candidate, limits)
+            return self.measure_here(candidate, budget)
         worker: Worker | None = getattr(_of_this_thread, "worker", None)
         if worker is None or not worker.alive:
             worker = _of_this_thread.worker = Worker()
         try:
-            worker.submit(self.measure_here, candidate, limits)
-            while not worker.connection.poll(min(max(limits.deadline - monotonic(), 0), 60)):
-                limits.check_time()
+            worker.submit(self.measure_here, candidate, budget)
+            while not worker.connection.poll(min(max(budget.deadline - monotonic(), 0), 60)):
+                budget.check_time()
             measurement: Measurement = worker.result()
         except BaseException:
             worker.kill()
             raise
         return measurement
 
-    def measure_here(self, candidate: Circuit, limits: Limits) -> Measurement:
+    def measure_here(self, candidate: Circuit, budget: Budget) -> Measurement:
         variables = len(self.levels)
         bdd: Any
         if isinstance(self.backend, str):  # these watch their own nodes, but not finely enough for a small limit
-            bdd, check = open_manager(self.backend, variables, limits, self.reorder), limits.check_time
+            bdd, check = open_manager(self.backend, variables, budget, self.reorder), budget.check_time
         else:
             bdd = self.backend(variables)
-            check = checker(bdd, limits)
+            check = checker(bdd, budget)
         with deep_recursion():
             measurement = measure_fresh(bdd, self.pairing, self.levels, candidate, self.request, check)
-        if limits.max_nodes < _COARSEST_LIMIT and bdd.nodes() > limits.max_nodes:
+        if budget.max_nodes < _COARSEST_LIMIT and bdd.nodes() > budget.max_nodes:
             raise NodeLimitError
         return measurement

@@ -5,7 +5,7 @@ from math import fsum
 from time import perf_counter
 
 from bddeval.algorithms.relative import magnitudes
-from bddeval.backends.protocol import Limits
+from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import Circuit
 from bddeval.engines.on_protocol import load_both, measure
 from bddeval.engines.protocol import Measurement, Request
@@ -22,10 +22,10 @@ class TableEngine:
     def __init__(self, pairing: Pairing, request: Request) -> None:
         self.pairing, self.request = pairing, request
 
-    def measure(self, candidate: Circuit, limits: Limits) -> Measurement:
+    def measure(self, candidate: Circuit, budget: Budget) -> Measurement:
         start, inputs, metrics = perf_counter(), self.pairing.golden.input_count, self.request.metrics
         tables = TruthTables(inputs)
-        words = load_both(tables, self.pairing, range(inputs), candidate, limits.check_time)
+        words = load_both(tables, self.pairing, range(inputs), candidate, budget.check_time)
         absolute = self.request._replace(metrics=tuple(metric for metric in metrics if metric not in _RELATIVE))
         found = measure(words, absolute, perf_counter() - start, 0)
         if absolute.metrics == metrics:
@@ -35,7 +35,7 @@ class TableEngine:
             if golden:
                 ratios.append((error, golden))
                 worst = (error, golden) if error * worst[1] > worst[0] * golden else worst
-                limits.check_time()
+                budget.check_time()
         values = found.metrics | {"wcre": Fraction(*worst)}
         if "mre" in metrics:
             if self.pairing.width > 900:

@@ -7,7 +7,7 @@ from fractions import Fraction
 from time import perf_counter
 
 from bddeval.algorithms.distribution import Bin, make_bins
-from bddeval.backends.protocol import Limits
+from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import Circuit
 from bddeval.engines.protocol import Measurement, Request
 from bddeval.engines.simulation.miter import Miter, build_miter
@@ -32,23 +32,23 @@ class SimulationEngine:
         self.binding = _kernel.Binding(pairing.sources, pairing.candidate_outputs)
         self.miters: dict[int | None, Miter] = {}
 
-    def measure(self, candidate: Circuit, limits: Limits) -> Measurement:
+    def measure(self, candidate: Circuit, budget: Budget) -> Measurement:
         start = perf_counter()
         miter = self._miter(None)
         built = perf_counter()
         code = _kernel.splice(candidate.code, self.binding, miter.code)
         spliced = perf_counter()
-        tallies = self._simulate(code, miter, limits, stop_at_first=False)
+        tallies = self._simulate(code, miter, budget, stop_at_first=False)
         values, picked = self._values(miter, tallies)
         bins = self._bins(tallies) if self.request.bins else None
         gates = candidate.gate_count + self.pairing.golden.gate_count
         costs = spliced - built, gates, built - start, miter.gates, perf_counter() - spliced, 0
         return Measurement({metric: values[metric] for metric in self.request.metrics}, picked, costs, bins)
 
-    def input_above(self, candidate: Circuit, wce: int, limits: Limits) -> int | None:
+    def input_above(self, candidate: Circuit, wce: int, budget: Budget) -> int | None:
         """The first input found whose error is larger than `wce`."""
         miter = self._miter(wce)
-        tallies = self._simulate(_kernel.splice(candidate.code, self.binding, miter.code), miter, limits, True)
+        tallies = self._simulate(_kernel.splice(candidate.code, self.binding, miter.code), miter, budget, True)
         value, picked = _largest([tally.maxima[0] for tally in tallies])
         return picked if value else None
 
@@ -59,9 +59,9 @@ class SimulationEngine:
             self.miters[above] = build_miter(self.pairing, self.request if above is None else Request(()), above)
         return self.miters[above]
 
-    def _simulate(self, code: bytes, miter: Miter, limits: Limits, stop_at_first: bool) -> list[_kernel.Tally]:
+    def _simulate(self, code: bytes, miter: Miter, budget: Budget, stop_at_first: bool) -> list[_kernel.Tally]:
         def poll(done: float) -> None:
-            limits.check_time()
+            budget.check_time()
             self.progress(done)
 
         counted = [position for word in miter.counted.values() for position in word]
