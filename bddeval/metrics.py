@@ -1,28 +1,55 @@
-"""The names of the metrics, and what 100% is for each."""
+"""The metrics, a row each."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
+from typing import NamedTuple
 
 from bddeval.errors import UsageError
 
-METRICS = {
-    "wce": "worst-case error",
-    "mae": "mean absolute error",
-    "er": "error rate",
-    "me": "mean error",
-    "mse": "mean squared error",
-    "whd": "worst Hamming distance",
-    "mhd": "mean Hamming distance",
-    "wcre": "worst-case relative error",
-    "mre": "mean relative error",
-}
-ALIASES = {"ep": "er", "med": "mae", "maxed": "wce", "mred": "mre", "maxred": "wcre"}
-ALGORITHMS = ("direct", "baseline", "ones", "noabs")
-ENGINES = ("auto", "bdd", "sim")
-ORDERS = ("auto", "interleave", "declared")
-
 # mre is summed in floating point; docs/algorithms.md derives this bound on its relative error.
 MRE_TOLERANCE = Fraction(1, 10**11)
+
+
+def ratio(output_bits: int) -> int:
+    return 1
+
+
+def bit_count(output_bits: int) -> int:
+    return output_bits
+
+
+def value_range(output_bits: int) -> int:
+    return (1 << output_bits) - 1
+
+
+def squared_range(output_bits: int) -> int:
+    return value_range(output_bits) ** 2
+
+
+class Metric(NamedTuple):
+    title: str
+    full_scale: Callable[[int], int]  # what 100% is, for so many output bits
+    algorithm: str | None  # its function in algorithms/; None if only simulation gives it
+    is_worst: bool = False  # a worst case, and else a mean
+    needs_number: bool = True  # the outputs must form one
+    is_relative: bool = False  # to the golden value, so it can pass 100%
+    aliases: tuple[str, ...] = ()
+
+
+METRICS = {
+    "wce": Metric("worst-case error", value_range, "direct.wce", is_worst=True, aliases=("maxed",)),
+    "mae": Metric("mean absolute error", value_range, "direct.mae", aliases=("med",)),
+    "er": Metric("error rate", ratio, "hamming.er", needs_number=False, aliases=("ep",)),
+    "me": Metric("mean error", value_range, "moments.me"),
+    "mse": Metric("mean squared error", squared_range, "moments.mse"),
+    "whd": Metric("worst Hamming distance", bit_count, "hamming.whd", is_worst=True, needs_number=False),
+    "mhd": Metric("mean Hamming distance", bit_count, "hamming.mhd", needs_number=False),
+    "wcre": Metric(
+        "worst-case relative error", ratio, "relative.wcre", is_worst=True, is_relative=True, aliases=("maxred",)
+    ),
+    "mre": Metric("mean relative error", ratio, None, is_relative=True, aliases=("mred",)),
+}
+ALIASES = {alias: name for name, metric in METRICS.items() for alias in metric.aliases}
 
 
 def canonical(name: str) -> str:
@@ -38,9 +65,4 @@ def canonical_metrics(names: Iterable[str] | str) -> tuple[str, ...]:
 
 
 def full_scale(metric: str, output_bits: int) -> int:
-    if metric in ("er", "wcre", "mre"):
-        return 1
-    if metric in ("whd", "mhd"):
-        return output_bits
-    largest = (1 << output_bits) - 1
-    return largest * largest if metric == "mse" else largest
+    return METRICS[metric].full_scale(output_bits)

@@ -7,11 +7,11 @@ import click
 
 from bddeval.backends.registry import BACKENDS
 from bddeval.circuit.graph import Circuit
+from bddeval.engines.settings import ALGORITHMS, ENGINES
 from bddeval.errors import UsageError
 from bddeval.formats.options import FORMATS, FRONTENDS, ReadOptions
 from bddeval.formats.reading import read_file, read_options, require_parameters
 from bddeval.formats.source import STANDARD_INPUT
-from bddeval.metrics import ALGORITHMS, ENGINES
 from bddeval.question.exact import PREFIX, Exact
 from bddeval.support.alarm import alarm
 

@@ -1,27 +1,30 @@
 """Runs the algorithms on any Manager, and times the paper's three phases."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
+from importlib import import_module
 from time import perf_counter
+from typing import Any
 
-from bddeval.algorithms import baseline, direct, hamming, moments, noabs, ones, relative
+from bddeval.algorithms import baseline, noabs, ones
 from bddeval.algorithms.comparison import Comparison
 from bddeval.algorithms.distribution import distribution
 from bddeval.backends.loading import load_outputs
 from bddeval.backends.protocol import Budget, Manager
 from bddeval.circuit.graph import Circuit
 from bddeval.engines.protocol import Measurement, Request
+from bddeval.metrics import METRICS
 from bddeval.question.pairing import Pairing
 from bddeval.support.numbers import Number
 
 _PAPER = {"baseline": baseline, "ones": ones, "noabs": noabs}
-_OTHERS: dict[str, Callable[[Comparison], Number]] = {
-    "er": hamming.er,
-    "whd": hamming.whd,
-    "mhd": hamming.mhd,
-    "me": moments.me,
-    "mse": moments.mse,
-    "wcre": relative.wcre,
-}
+
+
+@cache
+def _algorithm(metric: str) -> Callable[[Comparison], Any]:
+    module, function = str(METRICS[metric].algorithm).split(".")
+    found: Callable[[Comparison], Any] = getattr(import_module(f"bddeval.algorithms.{module}"), function)
+    return found
 
 
 def load_both(
@@ -56,12 +59,12 @@ def measure(words: Comparison, request: Request, load_seconds: float, load_nodes
     picked = None
     for metric in request.metrics:
         if metric == "wce":
-            values[metric], inputs = paper.wce(words.error, bdd) if paper else direct.wce(words)
+            values[metric], inputs = paper.wce(words.error, bdd) if paper else _algorithm(metric)(words)
             picked = bdd.pick(inputs)
-        elif metric == "mae":
-            values[metric] = paper.mae(words.error, bdd) if paper else direct.mae(words)
+        elif metric == "mae" and paper:
+            values[metric] = paper.mae(words.error, bdd)
         else:
-            values[metric] = _OTHERS[metric](words)
+            values[metric] = _algorithm(metric)(words)
         words.check()
     bins = distribution(words, request.bins) if request.bins else None
     seconds = perf_counter() - start

@@ -7,9 +7,11 @@ from bddeval.backends.protocol import Backend
 from bddeval.backends.registry import DEFAULT_MAX_NODES, choose_backend
 from bddeval.engines.protocol import Request
 from bddeval.errors import UsageError
-from bddeval.metrics import ALGORITHMS, ENGINES, canonical_metrics
+from bddeval.metrics import METRICS, canonical_metrics
 from bddeval.support.machine import cores
 
+ALGORITHMS = ("direct", "baseline", "ones", "noabs")
+ENGINES = ("auto", "bdd", "sim")
 MOST_BINS = 1 << 16
 
 
@@ -66,9 +68,9 @@ def make_settings(
         if engine == "sim":
             raise UsageError("--algo, --backend, --order and --reorder are for BDDs. Leave them out with --engine sim.")
         engine = "bdd"
-    if "mre" in request.metrics:
+    for metric in (metric for metric in request.metrics if METRICS[metric].algorithm is None):
         if engine == "bdd":
-            raise UsageError("only simulation gives mre. Leave out --algo, --backend, --order and --engine bdd.")
+            raise UsageError(f"only simulation gives {metric}. Leave out --algo, --backend, --order and --engine bdd.")
         engine = "sim"
     if isinstance(backend, str):
         backend = choose_backend(backend, reorder)

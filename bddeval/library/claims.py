@@ -10,12 +10,11 @@ from fractions import Fraction
 from math import ceil, floor
 from typing import NamedTuple
 
-from bddeval.metrics import ALIASES, METRICS, MRE_TOLERANCE
+from bddeval.metrics import ALIASES, METRICS, MRE_TOLERANCE, ratio, squared_range, value_range
 from bddeval.support.numbers import Number, decimal_text, parse_number, rounded_text
 
 _CLAIM = re.compile(r"^[ \t]*(?://+|#+|/?\*+)[ \t]*([A-Za-z][A-Za-z0-9_]*)[ \t]*(%?)[ \t]*=[ \t]*(.*)$", re.MULTILINE)
 _FIGURE = re.compile(r"(\S+?)\s*(%?)(?:\s*\*/|\s+[^\d\s%].*)?")
-_FRACTIONS_OF_ONE = ("er", "wcre", "mre")
 
 
 class Claim(NamedTuple):
@@ -54,7 +53,7 @@ def _is_number(text: str) -> bool:
 def header_lines(values: Mapping[str, Number]) -> Iterator[str]:
     """Exact figures in the form that read_claims reads."""
     for metric, value in values.items():
-        if metric in _FRACTIONS_OF_ONE:
+        if METRICS[metric].full_scale is ratio:
             text = f"{value * 100:.6f}" if isinstance(value, float) else decimal_text(value * 100)
             yield f"{'EP' if metric == 'er' else metric.upper()}% = {text}"
         else:
@@ -87,12 +86,11 @@ def refute(claim: Claim, value: Number, context: Context) -> str | None:
 
 
 def _scale(claim: Claim, context: Context) -> int:
-    if claim.metric in _FRACTIONS_OF_ONE:
-        return 1
-    if claim.metric in ("whd", "mhd"):
-        return context.outputs
+    scale = METRICS[str(claim.metric)].full_scale
+    if scale not in (value_range, squared_range):
+        return scale(context.outputs)
     is_signed_adder = context.signed and context.outputs < context.inputs
-    return 1 << (context.outputs - is_signed_adder) * (2 if claim.metric == "mse" else 1)
+    return 1 << (context.outputs - is_signed_adder) * (2 if scale is squared_range else 1)
 
 
 def _rounds_to(value: Fraction, printed: str, slack: Fraction) -> bool:

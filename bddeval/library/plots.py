@@ -58,6 +58,6 @@ def plot_front(points: Sequence[Point], metric: str, cost: str, path: str) -> No
         axes.annotate(name, (x, y), xytext=(5, 4), textcoords="offset points", fontsize=7)
     axes.margins(x=0.12)
     axes.xaxis.get_major_locator().set_params(integer=True)
-    axes.set(xlabel=cost, ylabel=METRICS[metric] + in_units)
+    axes.set(xlabel=cost, ylabel=METRICS[metric].title + in_units)
     axes.legend(frameon=False)
     save_figure(figure, path)

@@ -21,7 +21,8 @@ from tools import EVERY_BACKEND, needs_backend
 
 import bddeval
 from bddeval.analysis import plan
-from bddeval.metrics import ALGORITHMS, METRICS, MRE_TOLERANCE
+from bddeval.engines.settings import ALGORITHMS
+from bddeval.metrics import METRICS, MRE_TOLERANCE
 
 EXACT = [metric for metric in METRICS if metric != "mre"]
 native = needs_backend("native")
