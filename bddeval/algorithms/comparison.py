@@ -23,15 +23,14 @@ class Worst(NamedTuple):
 
 
 class Comparison:
-    """`f` and `g` are the golden and the candidate word, unsigned and of one width, with f - g as it was."""
+    """`f` and `g` are the golden's and the candidate's plain words: unsigned, and of one width."""
 
-    def __init__(self, bdd: Manager, golden: Word, candidate: Word, signed: bool, check: Callable[[], None]) -> None:
-        self.bdd, self.golden, self.signed = bdd, golden, signed
+    def __init__(self, bdd: Manager, f: Word, g: Word, is_offset: bool, check: Callable[[], None]) -> None:
+        self.bdd = bdd
+        self.f = f
+        self.g = g
+        self.is_offset = is_offset  # each holds its value plus 2^(width - 1), which only relative errors mind
         self.check = check  # raises if a limit has passed
-        width = max(len(golden), len(candidate))
-        self.f, self.g = ([*w, *[w[-1] if signed else bdd.false] * (width - len(w))] for w in (golden, candidate))
-        if signed:
-            self.f[-1], self.g[-1] = ~self.f[-1], ~self.g[-1]
 
     @cached_property
     def differing(self) -> Word:

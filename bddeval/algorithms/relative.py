@@ -14,8 +14,8 @@ class Magnitudes(NamedTuple):
 
 
 def magnitudes(words: Comparison) -> Magnitudes:
-    golden = words.golden
-    return Magnitudes(absolute(words.error), absolute(Difference(golden[:-1], golden[-1])) if words.signed else golden)
+    golden = absolute(Difference(words.f[:-1], ~words.f[-1])) if words.is_offset else words.f
+    return Magnitudes(absolute(words.error), golden)
 
 
 def wcre(words: Comparison) -> Fraction:

@@ -1,22 +1,16 @@
 """What an evaluation returns."""
 
-from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from bddeval.algorithms.distribution import Bin
 from bddeval.circuit.graph import Circuit, number
-from bddeval.engines.protocol import Measurement
+from bddeval.engines.protocol import Cost, Measurement, Method, Phase
 from bddeval.metrics import canonical, full_scale
 from bddeval.question.pairing import Pairing
 from bddeval.support.numbers import Number, exact_text, to_float
 
-PHASES = ("loading", "subtracting", "calculating")
-
-
-class Phase(NamedTuple):
-    seconds: float
-    nodes: int
+PHASES = Cost._fields
 
 
 class Witness(NamedTuple):
@@ -25,16 +19,6 @@ class Witness(NamedTuple):
     inputs: dict[str, int]
     golden: int
     candidate: int
-
-
-class Method(NamedTuple):
-    """How a result was found. It is the same for many candidates."""
-
-    pairing: Pairing
-    levels: Sequence[int]  # where each golden input is in the bits of a picked input
-    engine: str
-    algo: str
-    backend: str
 
 
 class Metrics(dict[str, Number]):
@@ -55,18 +39,21 @@ class Metrics(dict[str, Number]):
 class Result:
     """Everything but `metrics` is worked out when it is asked for, since a search asks for nothing else."""
 
-    __slots__ = ("_measurement", "_method", "candidate", "metrics")
+    __slots__ = ("_measurement", "_method", "_pairing", "candidate", "metrics")
 
-    def __init__(self, method: Method, candidate: Circuit, measurement: Measurement) -> None:
-        self._method, self.candidate, self._measurement = method, candidate, measurement
-        self.metrics = Metrics(measurement[0])
+    def __init__(self, pairing: Pairing, method: Method, candidate: Circuit, measurement: Measurement) -> None:
+        self._pairing = pairing
+        self._method = method
+        self._measurement = measurement
+        self.candidate = candidate
+        self.metrics = Metrics(measurement.metrics)
 
     def __repr__(self) -> str:
         return f"<Result {' '.join(f'{name}={exact_text(value)}' for name, value in self.metrics.items())}>"
 
     @property
     def golden(self) -> Circuit:
-        return self._method.pairing.golden
+        return self._pairing.golden
 
     @property
     def engine(self) -> str:
@@ -82,7 +69,7 @@ class Result:
 
     @property
     def signed(self) -> bool:
-        return self._method.pairing.signed
+        return self._pairing.signed
 
     @property
     def inputs(self) -> int:
@@ -90,7 +77,7 @@ class Result:
 
     @property
     def outputs(self) -> int:
-        return self._method.pairing.width
+        return self._pairing.width
 
     @property
     def distribution(self) -> list[Bin] | None:
@@ -98,25 +85,23 @@ class Result:
 
     @property
     def phases(self) -> dict[str, Phase]:
-        costs = self._measurement.costs
-        return {name: Phase(costs[2 * i], int(costs[2 * i + 1])) for i, name in enumerate(PHASES)}
+        return self._measurement.cost._asdict()
 
     @property
     def notes(self) -> list[str]:
-        paired = self._method.pairing.notes
+        paired = self._pairing.notes
         read = [f"{c.label}: {note}" for c in (self.golden, self.candidate) for note in c.notes if note not in paired]
         return list(dict.fromkeys([*read, *paired]))
 
     @property
     def witness(self) -> Witness | None:
         """Found by the engine, and then checked here by running both circuits on it."""
-        picked, pairing = self._measurement.picked, self._method.pairing
+        picked, pairing = self._measurement.picked, self._pairing
         if picked is None:
             return None
-        bits = [picked >> level & 1 for level in self._method.levels]
-        ours, theirs = self.golden.run(bits, 0, 1), self.candidate.run([bits[i] for i in pairing.sources], 0, 1)
-        golden = number([ours[position] for position in pairing.golden_outputs], self.signed)
-        candidate = number([theirs[position] for position in pairing.candidate_outputs], self.signed)
+        bits = self._method.input_bits(picked)
+        golden = pairing.form.value_of(number(pairing.golden_frame.run(self.golden, bits, 1)))
+        candidate = pairing.form.value_of(number(pairing.candidate_frame.run(self.candidate, bits, 1)))
         if abs(golden - candidate) != self.metrics["wce"]:
             raise RuntimeError(f"the {self.backend} backend gave a witness that does not reach the WCE")
         inputs = {w.name: number([bits[p] for p in w.positions], w.signed) for w in self.golden.inputs}
@@ -143,8 +128,8 @@ class Result:
             inputs = {name: exact_text(value) for name, value in witness.inputs.items()}
             record["witness"] = {
                 "inputs": inputs,
-                "golden": exact_text(witness[1]),
-                "candidate": exact_text(witness[2]),
+                "golden": exact_text(witness.golden),
+                "candidate": exact_text(witness.candidate),
             }
         if self.distribution is not None:
             record["distribution"] = [

@@ -6,13 +6,10 @@ from bddeval.backends.protocol import Function, Manager
 from bddeval.circuit.graph import Circuit
 
 
-def load_outputs(
-    bdd: Manager, circuit: Circuit, levels: Sequence[int], chosen: Sequence[int], check: Callable[[], None]
-) -> list[Function]:
+def load_outputs(bdd: Manager, circuit: Circuit, levels: Sequence[int], check: Callable[[], None]) -> list[Function]:
     """Drops each signal after its last use, so that the library can collect its nodes."""
     gates, first_gate = list(circuit.gates()), circuit.input_count + 1
-    literals = circuit.output_literals
-    outputs = [literals[position] for position in chosen]
+    outputs = circuit.output_literals
     readers = [0] * (first_gate + len(gates))
     for literal in outputs:
         readers[literal >> 1] += 1

@@ -3,6 +3,7 @@
 from functools import cache
 from importlib.util import find_spec
 
+from bddeval import kernel
 from bddeval.backends.protocol import Budget, Manager
 from bddeval.errors import UnavailableError, UsageError
 
@@ -32,7 +33,7 @@ def is_available(name: str) -> bool:
 
         package = find_spec("dd")
         return bool(package and PathFinder.find_spec("cudd", package.submodule_search_locations))
-    return name == "python" or find_spec("bddeval.kernel._kernel") is not None
+    return name == "python" or kernel.is_built()
 
 
 def choose_backend(name: str, reorder: bool) -> str:

@@ -97,6 +97,14 @@ class Circuit:
         return memoryview(self.code).cast("I")
 
 
+_NO_PORTS = Ports((), ())
+
+
+def bare(code: bytes) -> Circuit:
+    """Logic for our own use, with no names."""
+    return Circuit("", _NO_PORTS, code)
+
+
 _DIGITS = bytes.maketrans(b"\0\1", b"01")
 
 

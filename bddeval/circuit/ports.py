@@ -86,3 +86,21 @@ def bit_labels(words: Iterable[Word]) -> list[str]:
     """The name of every bit, by position."""
     by_position = {p: label for word in words for p, label in zip(word.positions, word.labels, strict=True)}
     return [by_position[position] for position in range(len(by_position))]
+
+
+def single_bit(word: Word, index: int) -> Word:
+    return Word(word.labels[index], (word.positions[index],), (), (word.labels[index],))
+
+
+def find_port(words: Sequence[Word], name: str) -> Word | None:
+    """The word, or else the single bit, of that name. Letter case counts only where it tells two apart."""
+    for fold in (str, str.casefold):
+        found = [word for word in words if fold(word.name) == fold(name)] or [
+            single_bit(word, index)
+            for word in words
+            for index, label in enumerate(word.labels)
+            if fold(label) == fold(name)
+        ]
+        if found:
+            return found[0] if len(found) == 1 else None
+    return None

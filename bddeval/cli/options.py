@@ -7,7 +7,8 @@ import click
 
 from bddeval.backends.registry import BACKENDS
 from bddeval.circuit.graph import Circuit
-from bddeval.engines.settings import ALGORITHMS, ENGINES
+from bddeval.engines.registry import ENGINES
+from bddeval.engines.settings import ALGORITHMS
 from bddeval.errors import UsageError
 from bddeval.formats.options import FORMATS, FRONTENDS, ReadOptions
 from bddeval.formats.reading import read_file, read_options, require_parameters

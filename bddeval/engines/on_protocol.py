@@ -10,11 +10,11 @@ from bddeval.algorithms import baseline, noabs, ones
 from bddeval.algorithms.comparison import Comparison
 from bddeval.algorithms.distribution import distribution
 from bddeval.backends.loading import load_outputs
-from bddeval.backends.protocol import Budget, Manager
+from bddeval.backends.protocol import Manager
 from bddeval.circuit.graph import Circuit
-from bddeval.engines.protocol import Measurement, Request
+from bddeval.engines.protocol import Cost, Measurement, Phase, Task
+from bddeval.engines.settings import Request
 from bddeval.metrics import METRICS
-from bddeval.question.pairing import Pairing
 from bddeval.support.numbers import Number
 
 _PAPER = {"baseline": baseline, "ones": ones, "noabs": noabs}
@@ -28,32 +28,18 @@ def _algorithm(metric: str) -> Callable[[Comparison], Any]:
 
 
 def load_both(
-    bdd: Manager, pairing: Pairing, levels: Sequence[int], candidate: Circuit, check: Callable[[], None]
+    bdd: Manager, task: Task, levels: Sequence[int], candidate: Circuit, check: Callable[[], None]
 ) -> Comparison:
-    ours = load_outputs(bdd, pairing.golden, levels, pairing.golden_outputs, check)
-    theirs = load_outputs(bdd, candidate, [levels[i] for i in pairing.sources], pairing.candidate_outputs, check)
-    return Comparison(bdd, ours, theirs, pairing.signed, check)
+    f = load_outputs(bdd, task.golden, levels, check)
+    g = load_outputs(bdd, candidate, levels, check)
+    return Comparison(bdd, f, g, task.is_offset, check)
 
 
-def measure_fresh(
-    bdd: Manager,
-    pairing: Pairing,
-    levels: Sequence[int],
-    candidate: Circuit,
-    request: Request,
-    check: Callable[[], None],
-) -> Measurement:
-    nodes, start = bdd.nodes(), perf_counter()
-    words = load_both(bdd, pairing, levels, candidate, check)
-    seconds = perf_counter() - start
-    return measure(words, request, seconds, bdd.nodes() - nodes)
-
-
-def measure(words: Comparison, request: Request, load_seconds: float, load_nodes: int) -> Measurement:
+def measure(words: Comparison, request: Request, loading: Phase) -> Measurement:
     bdd, paper = words.bdd, _PAPER.get(request.algo)
     loaded, start = bdd.nodes(), perf_counter()
     _ = words.error if paper and {"wce", "mae"} & set(request.metrics) else words.differing
-    subtract_seconds, subtracted = perf_counter() - start, bdd.nodes()
+    subtracting = Phase(perf_counter() - start, bdd.nodes() - loaded)
     start = perf_counter()
     values: dict[str, Number] = {}
     picked = None
@@ -67,10 +53,5 @@ def measure(words: Comparison, request: Request, load_seconds: float, load_nodes
             values[metric] = _algorithm(metric)(words)
         words.check()
     bins = distribution(words, request.bins) if request.bins else None
-    seconds = perf_counter() - start
-    costs = load_seconds, load_nodes, subtract_seconds, subtracted - loaded, seconds, bdd.nodes() - subtracted
-    return Measurement(values, picked, costs, bins)
-
-
-def checker(bdd: Manager, budget: Budget) -> Callable[[], None]:
-    return lambda: budget.check(bdd.nodes())
+    calculating = Phase(perf_counter() - start, bdd.nodes() - loaded - subtracting.nodes)
+    return Measurement(values, picked, Cost(loading, subtracting, calculating), bins)

@@ -1,19 +1,84 @@
-"""What engines are asked, and what they answer."""
+"""What an engine is asked, and what it answers. It knows nothing of ports, signs or names."""
 
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from bddeval.algorithms.distribution import Bin
+from bddeval.backends.protocol import Budget
+from bddeval.circuit.graph import Circuit
+from bddeval.engines.settings import Settings
 from bddeval.support.numbers import Number
 
 
-class Request(NamedTuple):
-    metrics: tuple[str, ...]
-    algo: str = "direct"
-    bins: int | None = None
+class Task(NamedTuple):
+    """The outputs of the golden, and of each candidate, are one plain word. All have the same inputs."""
+
+    golden: Circuit
+    is_offset: bool  # each word holds its value plus 2^(width - 1), which only relative errors mind
+    settings: Settings
+
+
+class Offer(NamedTuple):
+    cost: int | None = None  # in evaluations of one gate on one input; None if only trying tells
+    is_slow: bool = False  # `auto` does not start it
+    is_quick_to_try: bool = False  # worth a short trial before an engine whose cost is known
+
+
+class Declined(NamedTuple):
+    reason: str = ""  # none if the engine's stand-in has the last word
+
+
+class Method(NamedTuple):
+    """How results are found. It is the same for many candidates."""
+
+    engine: str
+    algo: str
+    backend: str
+    levels: Sequence[int]  # where each input is in the bits of a picked one
+
+    def input_bits(self, picked: int) -> list[int]:
+        return [picked >> level & 1 for level in self.levels]
+
+
+class Phase(NamedTuple):
+    seconds: float
+    nodes: int
+
+
+class Cost(NamedTuple):
+    """The paper's three phases."""
+
+    loading: Phase
+    subtracting: Phase
+    calculating: Phase
 
 
 class Measurement(NamedTuple):
     metrics: dict[str, Number]
     picked: int | None  # an input that reaches the WCE
-    costs: tuple[float, int, float, int, float, int]  # the seconds and the nodes of each phase
+    cost: Cost
     distribution: list[Bin] | None = None
+
+
+class Engine(ABC):
+    """A new engine is a subclass, and a row in registry.py."""
+
+    method: Method
+
+    def __init__(self, task: Task) -> None:
+        self.task = task
+        self.request = task.settings.request
+
+    @staticmethod
+    @abstractmethod
+    def offer(task: Task) -> Offer | Declined: ...
+
+    @abstractmethod
+    def measure(self, candidate: Circuit, budget: Budget) -> Measurement:
+        """Raises NodeLimitError or TimeLimitError when the budget is spent."""
+
+    def input_above(self, candidate: Circuit, wce: int, budget: Budget) -> int | None:
+        """An input whose error is larger than `wce`, if there is one. The task's metrics must include wce."""
+        found = self.measure(candidate, budget)
+        return found.picked if found.metrics["wce"] > wce else None

@@ -2,17 +2,23 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from bddeval.backends.protocol import Backend
 from bddeval.backends.registry import DEFAULT_MAX_NODES, choose_backend
-from bddeval.engines.protocol import Request
+from bddeval.engines.registry import ENGINES
 from bddeval.errors import UsageError
 from bddeval.metrics import METRICS, canonical_metrics
 from bddeval.support.machine import cores
 
 ALGORITHMS = ("direct", "baseline", "ones", "noabs")
-ENGINES = ("auto", "bdd", "sim")
 MOST_BINS = 1 << 16
+
+
+class Request(NamedTuple):
+    metrics: tuple[str, ...]
+    algo: str = "direct"
+    bins: int | None = None
 
 
 @dataclass(frozen=True)

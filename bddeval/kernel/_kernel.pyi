@@ -13,10 +13,18 @@ SQUARES: int
 RATIO_SUM_SCALE: int
 WIDEST_VALUE: int
 
-class Binding:
-    """The level of each input of a circuit, and which of its outputs form the compared word."""
+class Summary:
+    """Of candidate minus golden. The sums run over the variables that it depends on."""
 
-    def __init__(self, levels: Sequence[int], outputs: Sequence[int], /) -> None: ...
+    graph_seconds: float
+    graph_nodes: int
+    variables: int
+    worst: int
+    witness: int
+    magnitudes: int
+    zeros: int
+    total: int
+    squares: int
 
 class Function:
     def __and__(self, other: Function) -> Function: ...
@@ -35,17 +43,13 @@ class Manager:
     def nodes(self) -> int: ...
     def count(self, function: Function, /) -> int: ...
     def pick(self, function: Function, /) -> int: ...
-    def load_golden(self, code: bytes, binding: Binding, signed: bool, /) -> list[Function]: ...
-    def load_candidate(self, code: bytes, binding: Binding, max_nodes: int, seconds: float, /) -> int:
+    def load_golden(self, code: bytes, levels: Sequence[int], /) -> list[Function]: ...
+    def load_candidate(self, code: bytes, max_nodes: int, seconds: float, /) -> int:
         """Begins anew and loads. Returns the number of new nodes."""
 
     def candidate(self) -> list[Function]: ...
-    def summarise(self, wanted: int, work: int, /) -> tuple[float, int, int, int, int, int, int, int, int] | None:
-        """Of candidate minus golden, or None if the words are too wide.
-
-        The seconds and nodes of its graph; the number of variables that matter; the largest magnitude and its
-        witness; and, over those variables, the sum of magnitudes, the zeros, the sum and the sum of squares.
-        """
+    def summarise(self, wanted: int, work: int, /) -> Summary | None:
+        """None if the words are too wide."""
 
 class Find:
     digits: str
@@ -63,7 +67,7 @@ class Tally:
     vectors: int
 
 def instruction_sets() -> list[str]: ...
-def splice(first: bytes, binding: Binding, second: bytes, /) -> bytes: ...
+def splice(circuit: bytes, sources: bytes, reader: bytes, /) -> bytes: ...
 def simulate(
     code: bytes,
     maxima: Sequence[Sequence[int]],
@@ -99,8 +103,8 @@ class Screen:
         self,
         wires: bytes,
         golden: bytes,
-        compared: Sequence[int],
-        signed: bool,
+        reader: bytes,
+        shared: bytes,
         wce: Sequence[bool],
         parent_wce: Sequence[bool],
         most_magnitudes: float,

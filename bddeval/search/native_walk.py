@@ -40,11 +40,10 @@ class NativeWalker:
 
     def walk(self, start: Genome, seed: int, generations: int, changes: int) -> Walked:
         """Stops at the first gain, or at either bound."""
-        screen, pairing = self.screen, self.screen.pairing
-        columns = _packed([0, ALL_LANES, *screen.inputs]), _packed(screen.golden)
-        native = _kernel.Screen(
-            *columns, pairing.candidate_outputs, pairing.signed, self.wce, self.parent_wce, *self.totals
-        )
+        screen = self.screen
+        wires = _packed([0, ALL_LANES, *screen.inputs])
+        reader, shared = screen.pairing.candidate_frame.reader.code, _packed([0, *screen.shared])
+        native = _kernel.Screen(wires, _packed(screen.golden), reader, shared, self.wce, self.parent_wce, *self.totals)
         gates, outputs, *counts = _kernel.walk(
             self.strategy, native, start, seed, min(generations, self.longest), changes
         )

@@ -24,8 +24,9 @@ class Screen:
         self.pairing, self.remembered = pairing, 0
         self.counterexamples: deque[list[int]] = deque(maxlen=REMEMBERED_INPUTS)
         random = Random(seed)
-        self.inputs = [random.getrandbits(RANDOM_INPUTS + REMEMBERED_INPUTS) for _ in pairing.sources]
-        self.golden = self._golden_word()
+        # Drawn in the order of the candidate's inputs, which is how counterexamples come.
+        self.inputs = [random.getrandbits(RANDOM_INPUTS + REMEMBERED_INPUTS) for _ in pairing.candidate_frame.sources]
+        self._run_golden()
 
     def resume(self, counterexamples: deque[list[int]]) -> None:
         """Takes these up, and adds later ones to them."""
@@ -37,17 +38,14 @@ class Screen:
         self.counterexamples.append(bits)
         lane = 1 << RANDOM_INPUTS + self.remembered % REMEMBERED_INPUTS
         self.inputs = [column | lane if bit else column & ~lane for column, bit in zip(self.inputs, bits, strict=True)]
-        self.golden, self.remembered = self._golden_word(), self.remembered + 1
+        self.remembered += 1
+        self._run_golden()
 
-    def _golden_word(self) -> list[int]:
-        columns = [column for _, column in sorted(zip(self.pairing.sources, self.inputs, strict=True))]
-        outputs = self.pairing.golden.run(columns, 0, ALL_LANES)
-        return self._unsigned([outputs[position] for position in self.pairing.golden_outputs])
-
-    def _unsigned(self, word: list[int]) -> list[int]:
-        word += [word[-1] if self.pairing.signed else 0] * (self.pairing.width - len(word))
-        word[-1] ^= ALL_LANES * self.pairing.signed
-        return word
+    def _run_golden(self) -> None:
+        frame = self.pairing.candidate_frame
+        self.shared = frame.sense(self.inputs)
+        self.inputs = frame.drive(self.shared, ALL_LANES)
+        self.golden = self.pairing.golden_frame.run(self.pairing.golden, self.shared, ALL_LANES)
 
     def magnitudes(self, genome: Genome, active: Sequence[int]) -> tuple[list[int], int]:
         """The error's magnitude in ones' complement, and its sign, which is to be added to that."""
@@ -69,7 +67,7 @@ class Screen:
                 wires[wire] = wires[a] ^ wires[b] ^ ones
             else:
                 wires[wire] = wires[a] ^ ones if function == NOT else wires[a]
-        candidate = self._unsigned([wires[genome.outputs[position]] for position in self.pairing.candidate_outputs])
+        candidate = self.pairing.candidate_frame.read(self.shared, [wires[wire] for wire in genome.outputs], ones)
         difference, borrow = [], 0
         for f, g in zip(self.golden, candidate, strict=True):
             x = f ^ g

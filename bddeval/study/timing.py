@@ -5,8 +5,8 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from bddeval.analysis.evaluator import Evaluator, Golden
-from bddeval.analysis.result import Phase
 from bddeval.circuit.graph import Circuit
+from bddeval.engines.protocol import Phase
 from bddeval.errors import LimitError
 from bddeval.search.verification import VerificationError
 from bddeval.study.workload import Trial

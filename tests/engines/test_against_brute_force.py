@@ -20,7 +20,7 @@ from oracle import (
 from tools import EVERY_BACKEND, needs_backend
 
 import bddeval
-from bddeval.analysis import plan
+from bddeval import kernel
 from bddeval.engines.settings import ALGORITHMS
 from bddeval.metrics import METRICS, MRE_TOLERANCE
 
@@ -134,7 +134,7 @@ def test_threads_and_instruction_sets_agree_with_bdds_to_the_digit(seed, monkeyp
 @given(pairs(), st.booleans(), st.integers(2, 40))
 def test_truth_tables_without_the_extension(pair, signed, bins):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(plan, "is_available", lambda name: False)
+        patch.setattr(kernel, "is_built", lambda: False)
         assert check(*pair, signed, list(METRICS), bins, engine="sim").backend == "python"
 
 

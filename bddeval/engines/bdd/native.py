@@ -1,6 +1,5 @@
 """The BDD engine on the C++ kernel. The golden circuit's nodes stay from one candidate to the next."""
 
-from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
 from time import monotonic, perf_counter
@@ -9,11 +8,11 @@ from bddeval.algorithms.comparison import Comparison
 from bddeval.backends.native import NativeManager
 from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import Circuit
+from bddeval.engines.bdd.ordering import variable_levels
 from bddeval.engines.on_protocol import measure
-from bddeval.engines.protocol import Measurement, Request
+from bddeval.engines.protocol import Cost, Declined, Engine, Measurement, Method, Offer, Phase, Task
 from bddeval.errors import NodeLimitError, TimeLimitError
 from bddeval.kernel import _kernel
-from bddeval.question.pairing import Pairing
 from bddeval.support.numbers import Number
 
 _SUMMARISED = {
@@ -34,14 +33,15 @@ def _work_range(max_nodes: int, width: int) -> tuple[int, int]:
     return min(FIRST_WORK * (1 + width // 64), most), most
 
 
-class NativeEngine:
-    def __init__(self, pairing: Pairing, levels: Sequence[int], request: Request) -> None:
-        self.pairing, self.levels, self.request = pairing, levels, request
-        self.width = pairing.width
-        self.bdd = NativeManager(len(levels))
+class NativeEngine(Engine):
+    def __init__(self, task: Task) -> None:
+        super().__init__(task)
+        request = self.request
+        self.method = Method("bdd", request.algo, "native", variable_levels(task.golden, task.settings.order))
+        self.width = task.golden.output_count
+        self.bdd = NativeManager(task.golden.input_count)
         self.kernel = self.bdd.kernel
-        self.binding = _kernel.Binding([levels[i] for i in pairing.sources], pairing.candidate_outputs)
-        self.golden: list[_kernel.Function] | None = None
+        self.golden: list[_kernel.Function] = []
         self.golden_failed_at = 0
         self.summarised = [metric for metric in request.metrics if metric in _SUMMARISED and request.algo == "direct"]
         if self.summarised == ["er"]:  # alone, it is cheaper as one disjunction
@@ -50,15 +50,19 @@ class NativeEngine:
         self.rest = request._replace(metrics=tuple(m for m in request.metrics if m not in self.summarised))
         self.has_rest = bool(self.rest.metrics or self.rest.bins)
 
+    @staticmethod
+    def offer(task: Task) -> Offer | Declined:
+        return Offer(is_quick_to_try=True) if task.settings.backend == "native" else Declined()
+
     def measure(self, candidate: Circuit, budget: Budget) -> Measurement:
         start = perf_counter()
         try:
             nodes = 0 if self.golden else self._load_golden(budget)
-            nodes += self.kernel.load_candidate(candidate.code, self.binding, budget[0], budget[1] - monotonic())
-            seconds = perf_counter() - start
+            nodes += self.kernel.load_candidate(candidate.code, budget.max_nodes, budget.deadline - monotonic())
+            loading = Phase(perf_counter() - start, nodes)
             if self.wanted:
-                return self._measure_direct(budget, seconds, nodes)
-            return measure(self._words(budget), self.request, seconds, nodes)
+                return self._measure_direct(budget, loading)
+            return measure(self._words(budget), self.request, loading)
         except (_kernel.NodeLimit, MemoryError):
             self.kernel.begin(budget.max_nodes, 0)  # gives the memory back
             raise NodeLimitError from None
@@ -69,20 +73,20 @@ class NativeEngine:
         if budget.max_nodes <= self.golden_failed_at:
             raise NodeLimitError
         self.kernel.begin(budget.max_nodes, budget.deadline - monotonic())
-        binding = _kernel.Binding(self.levels, self.pairing.golden_outputs)
         try:
-            self.golden = self.kernel.load_golden(self.pairing.golden.code, binding, self.pairing.signed)
+            self.golden = self.kernel.load_golden(self.task.golden.code, self.method.levels)
         except _kernel.NodeLimit:
             self.golden_failed_at = budget.max_nodes
             raise
         return self.kernel.nodes()
 
     def _words(self, budget: Budget) -> Comparison:
-        return Comparison(self.bdd, self.golden or [], self.kernel.candidate(), self.pairing.signed, budget.check_time)
+        return Comparison(self.bdd, self.golden, self.kernel.candidate(), self.task.is_offset, budget.check_time)
 
-    def _measure_direct(self, budget: Budget, load_seconds: float, load_nodes: int) -> Measurement:
+    def _measure_direct(self, budget: Budget, loading: Phase) -> Measurement:
         """Each of the two forms of `direct` is far better on some circuits, so they take turns on growing budgets."""
-        (work, most_work), start = _work_range(budget[0], self.width), perf_counter()
+        work, most_work = _work_range(budget.max_nodes, self.width)
+        start = perf_counter()
         while True:
             try:
                 summary = self.kernel.summarise(self.wanted, work)
@@ -91,44 +95,40 @@ class NativeEngine:
             else:
                 work = most_work if summary is None else work
             if summary:
-                return self._from_summary(summary, budget, start, load_seconds, load_nodes)
+                return self._from_summary(summary, budget, start, loading)
             is_last_turn = work == most_work
             if not is_last_turn:
                 self.kernel.allow(min(self.kernel.nodes() + work // _WORK_A_NODE, budget.max_nodes))
             lost = perf_counter() - start
             try:
-                found = measure(self._words(budget), self.request, load_seconds, load_nodes)
+                found = measure(self._words(budget), self.request, loading)
             except _kernel.NodeLimit:
                 if is_last_turn:
                     raise
                 self.kernel.allow(budget.max_nodes)
                 work = min(4 * work, most_work)
             else:
-                return found._replace(costs=(*found.costs[:2], found.costs[2] + lost, *found.costs[3:]))
+                subtracting = Phase(found.cost.subtracting.seconds + lost, found.cost.subtracting.nodes)
+                return found._replace(cost=found.cost._replace(subtracting=subtracting))
 
-    def _from_summary(
-        self,
-        summary: tuple[float, int, int, int, int, int, int, int, int],
-        budget: Budget,
-        start: float,
-        load_seconds: float,
-        load_nodes: int,
-    ) -> Measurement:
-        graph_seconds, graph_nodes, variables, worst, picked, magnitudes, zeros, total, squares = summary
+    def _from_summary(self, summary: _kernel.Summary, budget: Budget, start: float, loading: Phase) -> Measurement:
+        inputs = 1 << summary.variables
         values: dict[str, Number] = {}
         for metric in self.summarised:
             if metric == "wce":
-                values[metric] = worst
+                values[metric] = summary.worst
             elif metric == "mae":
-                values[metric] = Fraction(magnitudes, 1 << variables)
+                values[metric] = Fraction(summary.magnitudes, inputs)
             else:
-                sums = {"er": (1 << variables) - zeros, "me": total, "mse": squares}
-                values[metric] = Fraction(sums[metric], 1 << variables)
+                sums = {"er": inputs - summary.zeros, "me": summary.total, "mse": summary.squares}
+                values[metric] = Fraction(sums[metric], inputs)
         bins, nodes = None, 0
         if self.has_rest:
-            rest = measure(self._words(budget), self.rest, 0, 0)
+            rest = measure(self._words(budget), self.rest, loading)
             values |= rest.metrics
             values = {metric: values[metric] for metric in self.request.metrics}
-            bins, nodes = rest.distribution, rest.costs[3] + rest.costs[5]
-        costs = load_seconds, load_nodes, graph_seconds, graph_nodes, perf_counter() - start - graph_seconds, nodes
-        return Measurement(values, picked if "wce" in values else None, costs, bins)
+            bins = rest.distribution
+            nodes = rest.cost.subtracting.nodes + rest.cost.calculating.nodes
+        graph = Phase(summary.graph_seconds, summary.graph_nodes)
+        cost = Cost(loading, graph, Phase(perf_counter() - start - graph.seconds, nodes))
+        return Measurement(values, summary.witness if "wce" in values else None, cost, bins)

@@ -3,15 +3,13 @@
 from collections.abc import Sequence
 
 from bddeval.circuit.graph import Circuit
+from bddeval.circuit.ports import find_port
 from bddeval.errors import UsageError
-from bddeval.question.pairing import Pairing
-from bddeval.question.pairing.words import find_port
 
 
-def variable_levels(pairing: Pairing, order: str | Sequence[str]) -> tuple[int, ...]:
-    golden = pairing.golden
+def variable_levels(golden: Circuit, order: str | Sequence[str]) -> tuple[int, ...]:
     if order == "auto":
-        from_the_top = _by_cones(golden, pairing.golden_outputs)
+        from_the_top = _by_cones(golden)
     elif order == "interleave":
         from_the_top = _interleaved(golden)
     elif order == "declared":
@@ -29,7 +27,7 @@ def _interleaved(circuit: Circuit) -> list[int]:
     return [position for *_, position in sorted(bits)]
 
 
-def _by_cones(circuit: Circuit, outputs: Sequence[int]) -> list[int]:
+def _by_cones(circuit: Circuit) -> list[int]:
     """Each output bit, from the lowest, puts the inputs that it adds to the cone above those before.
 
     For an adder, that interleaves the operands with the top bits first, whatever the ports are called.
@@ -43,7 +41,7 @@ def _by_cones(circuit: Circuit, outputs: Sequence[int]) -> list[int]:
         depths.append(depths[b] + 1)
         operands.append((a, b))  # the deeper side is visited first: that is the carry, and its inputs weigh less
     seen, from_the_bottom = bytearray(len(depths)), []
-    pending = [literals[position] >> 1 for position in reversed(outputs)]
+    pending = [literal >> 1 for literal in reversed(literals)]
     while pending:
         node = pending.pop()
         if not seen[node]:

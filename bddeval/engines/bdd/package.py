@@ -1,17 +1,16 @@
 """The BDD engine on CUDD, BuDDy, dd's Python BDDs, or a backend of the user's. Each candidate gets a fresh manager."""
 
 import threading
-from collections.abc import Sequence
-from time import monotonic
-from typing import Any
+from dataclasses import replace
+from time import monotonic, perf_counter
 
-from bddeval.backends.protocol import Backend, Budget
+from bddeval.backends.protocol import Budget, Manager
 from bddeval.backends.registry import IN_CHILD_PROCESS, open_manager
 from bddeval.circuit.graph import Circuit
-from bddeval.engines.on_protocol import checker, measure_fresh
-from bddeval.engines.protocol import Measurement, Request
+from bddeval.engines.bdd.ordering import variable_levels
+from bddeval.engines.on_protocol import load_both, measure
+from bddeval.engines.protocol import Declined, Engine, Measurement, Method, Offer, Phase, Task
 from bddeval.errors import NodeLimitError
-from bddeval.question.pairing import Pairing
 from bddeval.support.recursion import deep_recursion
 from bddeval.support.worker import Worker
 
@@ -19,14 +18,20 @@ _COARSEST_LIMIT = 1_000_000
 _of_this_thread = threading.local()
 
 
-class PackageEngine:
-    def __init__(
-        self, pairing: Pairing, levels: Sequence[int], request: Request, backend: str | Backend, reorder: bool
-    ) -> None:
-        self.pairing, self.levels, self.request, self.backend, self.reorder = pairing, levels, request, backend, reorder
+class PackageEngine(Engine):
+    def __init__(self, task: Task) -> None:
+        super().__init__(task._replace(settings=replace(task.settings, progress=None)))  # it travels to a child
+        settings = task.settings
+        self.method = Method(
+            "bdd", self.request.algo, settings.backend_name, variable_levels(task.golden, settings.order)
+        )
+
+    @staticmethod
+    def offer(task: Task) -> Offer | Declined:
+        return Offer()
 
     def measure(self, candidate: Circuit, budget: Budget) -> Measurement:
-        if self.backend not in IN_CHILD_PROCESS:
+        if self.task.settings.backend not in IN_CHILD_PROCESS:
             return self.measure_here(candidate, budget)
         worker: Worker | None = getattr(_of_this_thread, "worker", None)
         if worker is None or not worker.alive:
@@ -42,15 +47,21 @@ class PackageEngine:
         return measurement
 
     def measure_here(self, candidate: Circuit, budget: Budget) -> Measurement:
-        variables = len(self.levels)
-        bdd: Any
-        if isinstance(self.backend, str):  # these watch their own nodes, but not finely enough for a small limit
-            bdd, check = open_manager(self.backend, variables, budget, self.reorder), budget.check_time
+        settings, levels = self.task.settings, self.method.levels
+        bdd: Manager
+
+        def check() -> None:
+            # Our backends watch their own nodes, but not finely enough for a small limit.
+            budget.check(0 if isinstance(settings.backend, str) else bdd.nodes())
+
+        if isinstance(settings.backend, str):
+            bdd = open_manager(settings.backend, len(levels), budget, settings.reorder)
         else:
-            bdd = self.backend(variables)
-            check = checker(bdd, budget)
+            bdd = settings.backend(len(levels))
         with deep_recursion():
-            measurement = measure_fresh(bdd, self.pairing, self.levels, candidate, self.request, check)
+            nodes, start = bdd.nodes(), perf_counter()
+            words = load_both(bdd, self.task, levels, candidate, check)
+            measurement = measure(words, self.request, Phase(perf_counter() - start, bdd.nodes() - nodes))
         if budget.max_nodes < _COARSEST_LIMIT and bdd.nodes() > budget.max_nodes:
             raise NodeLimitError
         return measurement

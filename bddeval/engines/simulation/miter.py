@@ -5,15 +5,17 @@ from dataclasses import dataclass, field
 
 from bddeval.circuit import arithmetic
 from bddeval.circuit.builder import Builder
-from bddeval.engines.protocol import Request
-from bddeval.question.pairing import Pairing
+from bddeval.circuit.frame import Frame
+from bddeval.circuit.graph import bare
+from bddeval.engines.protocol import Task
+from bddeval.engines.settings import Request
 
 
 @dataclass
 class Miter:
-    """Its inputs are the golden inputs and then the candidate's output word. Each word lists output positions."""
+    """Its inputs are the shared ones and then the candidate's word. Each word lists output positions."""
 
-    code: bytes = b""
+    frame: Frame = field(init=False)
     gates: int = 0
     maxima: dict[str, list[int]] = field(default_factory=dict)
     counted: dict[str, list[int]] = field(default_factory=dict)
@@ -23,14 +25,13 @@ class Miter:
     binned: list[int] = field(default_factory=list)
 
 
-def build_miter(pairing: Pairing, request: Request, above: int | None = None) -> Miter:
+def build_miter(task: Task, request: Request, above: int | None = None) -> Miter:
     """With `above`, the only word is one bit: whether the error's magnitude is larger than that."""
-    inputs, width, signed = pairing.golden.input_count, pairing.width, pairing.signed
-    gates = Builder(inputs + len(pairing.candidate_outputs))
-    results = gates.include(pairing.golden, gates.inputs[:inputs])
-    golden = [results[position] for position in pairing.golden_outputs]
-    f, g = (arithmetic.resize(word, width, signed) for word in (golden, gates.inputs[inputs:]))
-    f[-1], g[-1] = f[-1] ^ signed, g[-1] ^ signed
+    inputs, width = task.golden.input_count, task.golden.output_count
+    gates = Builder(inputs + width)
+    f = gates.include(task.golden, gates.inputs[:inputs])
+    g = gates.inputs[inputs:]
+    golden = [*f[:-1], f[-1] ^ task.is_offset]  # in two's complement, if it is offset
     *error, negative = arithmetic.subtract(gates, g, f)
     magnitude = arithmetic.negate_if(gates, negative, error)
     differing = list(map(gates.xor, f, g))
@@ -53,11 +54,11 @@ def build_miter(pairing: Pairing, request: Request, above: int | None = None) ->
         miter.squared = word(magnitude)
     if wanted & {"mre", "wcre"}:
         miter.numerator = word(magnitude)
-        miter.denominator = word(arithmetic.negate_if(gates, golden[-1], golden) if signed else golden)
+        miter.denominator = word(arithmetic.negate_if(gates, golden[-1], golden) if task.is_offset else golden)
     if wanted & {"mre"}:
         miter.counted["mre"] = word([gates.any(golden)])
     if request.bins:
         miter.binned = word([*error, negative ^ 1])
-    miter.code = gates.code(list(outputs))
-    miter.gates = max(0, (len(miter.code) // 4 - 2 - len(outputs)) // 2 - pairing.golden.gate_count)
+    miter.frame = Frame(inputs, gates.inputs[:inputs], bare(gates.code(list(outputs))))
+    miter.gates = max(0, miter.frame.reader.gate_count - task.golden.gate_count)
     return miter

@@ -8,26 +8,29 @@ from bddeval.algorithms.relative import magnitudes
 from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import Circuit
 from bddeval.engines.on_protocol import load_both, measure
-from bddeval.engines.protocol import Measurement, Request
-from bddeval.engines.simulation.truth_tables import TruthTables
+from bddeval.engines.protocol import Declined, Engine, Measurement, Method, Offer, Phase, Task
+from bddeval.engines.simulation.exhaustion import offer_to_exhaust
+from bddeval.engines.simulation.truth_tables import MOST_INPUTS, TruthTables
 from bddeval.errors import LimitError
-from bddeval.question.pairing import Pairing
 
 _RELATIVE = ("wcre", "mre")
 
 
-class TableEngine:
-    name = "python"
+class TableEngine(Engine):
+    def __init__(self, task: Task) -> None:
+        super().__init__(task)
+        self.method = Method("sim", "exhaustive", "python", range(task.golden.input_count))
 
-    def __init__(self, pairing: Pairing, request: Request) -> None:
-        self.pairing, self.request = pairing, request
+    @staticmethod
+    def offer(task: Task) -> Offer | Declined:
+        return offer_to_exhaust(task, MOST_INPUTS)
 
     def measure(self, candidate: Circuit, budget: Budget) -> Measurement:
-        start, inputs, metrics = perf_counter(), self.pairing.golden.input_count, self.request.metrics
-        tables = TruthTables(inputs)
-        words = load_both(tables, self.pairing, range(inputs), candidate, budget.check_time)
+        start, metrics = perf_counter(), self.request.metrics
+        tables = TruthTables(self.task.golden.input_count)
+        words = load_both(tables, self.task, self.method.levels, candidate, budget.check_time)
         absolute = self.request._replace(metrics=tuple(metric for metric in metrics if metric not in _RELATIVE))
-        found = measure(words, absolute, perf_counter() - start, 0)
+        found = measure(words, absolute, Phase(perf_counter() - start, 0))
         if absolute.metrics == metrics:
             return found
         start, ratios, worst = perf_counter(), [], (0, 1)
@@ -38,8 +41,8 @@ class TableEngine:
                 budget.check_time()
         values = found.metrics | {"wcre": Fraction(*worst)}
         if "mre" in metrics:
-            if self.pairing.width > 900:
+            if self.task.golden.output_count > 900:
                 raise LimitError("mre is summed in floating point, which cannot hold ratios of outputs this wide.")
             values["mre"] = fsum(error / golden for error, golden in ratios) / max(len(ratios), 1)
-        costs = (*found.costs[:4], found.costs[4] + perf_counter() - start, 0)
-        return found._replace(metrics={metric: values[metric] for metric in metrics}, costs=costs)
+        cost = found.cost._replace(calculating=Phase(found.cost.calculating.seconds + perf_counter() - start, 0))
+        return found._replace(metrics={metric: values[metric] for metric in metrics}, cost=cost)

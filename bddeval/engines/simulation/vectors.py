@@ -2,19 +2,23 @@
 
 import os
 from collections import Counter
-from collections.abc import Callable
 from fractions import Fraction
 from time import perf_counter
 
 from bddeval.algorithms.distribution import Bin, make_bins
 from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import Circuit
-from bddeval.engines.protocol import Measurement, Request
+from bddeval.engines.protocol import Cost, Declined, Engine, Measurement, Method, Offer, Phase, Task
+from bddeval.engines.settings import Request
+from bddeval.engines.simulation.exhaustion import offer_to_exhaust
 from bddeval.engines.simulation.miter import Miter, build_miter
 from bddeval.errors import UsageError
 from bddeval.kernel import _kernel
-from bddeval.question.pairing import Pairing
+from bddeval.metrics import METRICS
 from bddeval.support.numbers import Number
+
+MOST_INPUTS, WIDEST_VALUE = 40, 62
+_MEASURED = frozenset("wce mae er me mse whd mhd wcre mre".split())  # those that the miter has words for
 
 
 def instruction_set() -> str:
@@ -25,30 +29,39 @@ def instruction_set() -> str:
     return chosen
 
 
-class SimulationEngine:
-    def __init__(self, pairing: Pairing, request: Request, threads: int, progress: Callable[[float], None]) -> None:
-        self.pairing, self.request, self.threads, self.progress = pairing, request, threads, progress
-        self.name = instruction_set()
-        self.binding = _kernel.Binding(pairing.sources, pairing.candidate_outputs)
+class VectorEngine(Engine):
+    def __init__(self, task: Task) -> None:
+        super().__init__(task)
+        self.method = Method("sim", "exhaustive", instruction_set(), range(task.golden.input_count))
         self.miters: dict[int | None, Miter] = {}
+
+    @staticmethod
+    def offer(task: Task) -> Offer | Declined:
+        request = task.settings.request
+        in_machine_words = request.bins or any(METRICS[metric].is_relative for metric in request.metrics)
+        if not _MEASURED.issuperset(request.metrics) or (in_machine_words and task.golden.output_count > WIDEST_VALUE):
+            return Declined()
+        return offer_to_exhaust(task, MOST_INPUTS)
 
     def measure(self, candidate: Circuit, budget: Budget) -> Measurement:
         start = perf_counter()
         miter = self._miter(None)
         built = perf_counter()
-        code = _kernel.splice(candidate.code, self.binding, miter.code)
+        code = miter.frame.around(candidate).code
         spliced = perf_counter()
         tallies = self._simulate(code, miter, budget, stop_at_first=False)
         values, picked = self._values(miter, tallies)
         bins = self._bins(tallies) if self.request.bins else None
-        gates = candidate.gate_count + self.pairing.golden.gate_count
-        costs = spliced - built, gates, built - start, miter.gates, perf_counter() - spliced, 0
-        return Measurement({metric: values[metric] for metric in self.request.metrics}, picked, costs, bins)
+        gates = candidate.gate_count + self.task.golden.gate_count
+        cost = Cost(
+            Phase(spliced - built, gates), Phase(built - start, miter.gates), Phase(perf_counter() - spliced, 0)
+        )
+        return Measurement({metric: values[metric] for metric in self.request.metrics}, picked, cost, bins)
 
     def input_above(self, candidate: Circuit, wce: int, budget: Budget) -> int | None:
         """The first input found whose error is larger than `wce`."""
         miter = self._miter(wce)
-        tallies = self._simulate(_kernel.splice(candidate.code, self.binding, miter.code), miter, budget, True)
+        tallies = self._simulate(miter.frame.around(candidate).code, miter, budget, True)
         value, picked = _largest([tally.maxima[0] for tally in tallies])
         return picked if value else None
 
@@ -56,19 +69,24 @@ class SimulationEngine:
         if above not in self.miters:
             if len(self.miters) > 8:
                 self.miters.clear()
-            self.miters[above] = build_miter(self.pairing, self.request if above is None else Request(()), above)
+            self.miters[above] = build_miter(self.task, self.request if above is None else Request(()), above)
         return self.miters[above]
 
     def _simulate(self, code: bytes, miter: Miter, budget: Budget, stop_at_first: bool) -> list[_kernel.Tally]:
+        settings = self.task.settings
+
         def poll(done: float) -> None:
             budget.check_time()
-            self.progress(done)
+            if settings.progress:
+                settings.progress(done)
 
         counted = [position for word in miter.counted.values() for position in word]
         words = miter.squared, miter.numerator, miter.denominator, miter.binned
         bins = (self.request.bins or 0) if miter.binned else 0
         maxima = list(miter.maxima.values())
-        return _kernel.simulate(code, maxima, counted, *words, bins, stop_at_first, self.name, self.threads, poll)
+        return _kernel.simulate(
+            code, maxima, counted, *words, bins, stop_at_first, self.method.backend, settings.threads, poll
+        )
 
     def _values(self, miter: Miter, tallies: list[_kernel.Tally]) -> tuple[dict[str, Number], int | None]:
         vectors = sum(tally.vectors for tally in tallies)
@@ -98,7 +116,7 @@ class SimulationEngine:
             counts: Counter[int] = Counter()
             for tally in tallies:
                 for prefix, count in tally.bins.items():
-                    counts[(prefix << tally.bin_shift) - (1 << self.pairing.width) >> shift] += count
+                    counts[(prefix << tally.bin_shift) - (1 << self.task.golden.output_count) >> shift] += count
             if len(counts) <= (self.request.bins or 0):
                 return make_bins({prefix: Fraction(count, vectors) for prefix, count in counts.items()}, shift)
             shift += 1

@@ -21,11 +21,6 @@ struct NodeLimit : std::runtime_error {
     NodeLimit() : std::runtime_error("node limit") {}
 };
 
-inline uint64_t mix(uint64_t a, uint64_t b) {
-    uint64_t h = (a ^ (a >> 29)) * 0x9E3779B97F4A7C15ull + b * 0xC2B2AE3D27D4EB4Full;
-    return h ^ (h >> 32);
-}
-
 class Bdd {
 public:
     struct Node {
@@ -95,47 +90,27 @@ public:
         return expand<&Bdd::differ>(f, g) ^ flip;
     }
 
-    // Builds the chosen outputs of a circuit whose input i is the variable at levels[i].
-    void load(const Netlist &circuit, const std::vector<uint32_t> &levels, const std::vector<uint32_t> &chosen,
-              std::vector<Edge> &result) {
+    // Builds the outputs of a circuit whose input i is the variable at levels[i].
+    void load(const Netlist &circuit, const std::vector<uint32_t> &levels, std::vector<Edge> &result) {
         if (levels.size() != circuit.inputs) {
             throw std::invalid_argument("one level an input is needed");
         }
-        constexpr Edge NEEDED = 1;
-        const bool all_needed = chosen.size() == circuit.outputs;
-        signals.assign(circuit.nodes, all_needed);
-        for (uint32_t position : chosen) {
-            if (position >= circuit.outputs) {
-                throw std::invalid_argument("no such output");
-            }
-            signals[circuit.output[position] >> 1] = NEEDED;
-        }
-        for (uint32_t gate = circuit.nodes; !all_needed && gate-- > circuit.first_gate();) {
-            if (signals[gate]) {
-                signals[circuit.left(gate) >> 1] = signals[circuit.right(gate) >> 1] = NEEDED;
-            }
-        }
-        signals[0] = FALSE_EDGE;
+        signals.assign(circuit.nodes, FALSE_EDGE);
         for (uint32_t i = 0; i < circuit.inputs; i++) {
             if (levels[i] >= variables) {
                 throw std::invalid_argument("no such level");
             }
-            if (signals[i + 1]) {
-                signals[i + 1] = variable(levels[i]);
-            }
+            signals[i + 1] = variable(levels[i]);
         }
         auto edge = [&](Literal literal) { return signals[literal >> 1] ^ (literal & 1); };
         for (uint32_t gate = circuit.first_gate(); gate < circuit.nodes; gate++) {
-            if (!signals[gate]) {
-                continue;
-            }
             Edge f = edge(circuit.left(gate));
             Edge g = edge(circuit.right(gate));
             signals[gate] = circuit.is_xor(gate) ? differ(f, g) : conjoin(f, g);
         }
         result.clear();
-        for (uint32_t position : chosen) {
-            result.push_back(edge(circuit.output[position]));
+        for (uint32_t i = 0; i < circuit.outputs; i++) {
+            result.push_back(edge(circuit.output[i]));
         }
     }
 

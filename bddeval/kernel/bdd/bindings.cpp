@@ -21,7 +21,7 @@ struct Kernel {
     uint32_t kept = 1;
     std::vector<Edge> golden;
     std::vector<Edge> candidate;
-    bool is_signed = false;
+    std::vector<uint32_t> levels;  // of each input
     std::optional<Summands<int64_t>> negated_golden;
 
     explicit Kernel(uint32_t variables) : bdd(variables) {
@@ -67,6 +67,19 @@ struct Function {
     }
 };
 
+// A Summary, whatever the width of its integers.
+struct PythonSummary {
+    double graph_seconds;
+    size_t graph_nodes;
+    size_t variables;
+    nb::object worst;
+    nb::object witness;
+    nb::object magnitudes;
+    nb::object zeros;
+    nb::object total;
+    nb::object squares;
+};
+
 struct Manager {
     std::shared_ptr<Kernel> kernel;
 
@@ -78,25 +91,25 @@ struct Manager {
         return functions;
     }
 
-    std::vector<Function> load_golden(const nb::bytes &code, const Binding &binding, bool is_signed) {
+    std::vector<Function> load_golden(const nb::bytes &code, const std::vector<uint32_t> &levels) {
         Netlist circuit = view(code);
         {
             nb::gil_scoped_release unlocked;
-            kernel->bdd.load(circuit, binding.levels, binding.outputs, kernel->golden);
-            kernel->is_signed = is_signed;
-            kernel->negated_golden = negated_as_linear(kernel->bdd, kernel->golden, is_signed);
+            kernel->bdd.load(circuit, levels, kernel->golden);
+            kernel->levels = levels;
+            kernel->negated_golden = negated_as_linear(kernel->bdd, kernel->golden);
             kernel->bdd.keep();
             kernel->kept = kernel->bdd.size();
         }
         return wrap(kernel->golden);
     }
 
-    uint32_t load_candidate(const nb::bytes &code, const Binding &binding, uint64_t max_nodes, double seconds) {
+    uint32_t load_candidate(const nb::bytes &code, uint64_t max_nodes, double seconds) {
         Netlist circuit = view(code);
         kernel->candidate.clear();
         kernel->begin(max_nodes, seconds);
         nb::gil_scoped_release unlocked;
-        kernel->bdd.load(circuit, binding.levels, binding.outputs, kernel->candidate);
+        kernel->bdd.load(circuit, kernel->levels, kernel->candidate);
         return kernel->bdd.size() - kernel->kept;
     }
 
@@ -116,24 +129,32 @@ struct Manager {
         nb::gil_scoped_release unlocked;
         Summands<Value> summands;
         summands.reserve(kernel->golden.size() + kernel->candidate.size() + kernel->bdd.variables + 1);
-        add_word<Value>(summands, kernel->candidate, kernel->is_signed, 1);
+        add_word<Value>(summands, kernel->candidate, 1);
         if constexpr (std::is_same_v<Value, int64_t>) {
             if (const auto &linear = kernel->negated_golden) {
                 summands.insert(summands.end(), linear->begin(), linear->end());
                 return {summands, wanted, {kernel->bdd, work}};
             }
         }
-        add_word<Value>(summands, kernel->golden, kernel->is_signed, -1);
+        add_word<Value>(summands, kernel->golden, -1);
         return {summands, wanted, {kernel->bdd, work}};
     }
 
     template <class Value, class Total>
-    nb::tuple summarise(int wanted, int64_t work) {
+    nb::object summarise(int wanted, int64_t work) {
         double start = now();
-        Summary<Value, Total> s = summary<Value, Total>(wanted, work);
-        return nb::make_tuple(s.built_at - start, s.nodes, s.variables, to_python(s.worst),
-                              from_digits(s.witness.data(), s.witness.size()), to_python(s.magnitudes.sum),
-                              to_python(s.magnitudes.zeros), to_python(s.moments.sum), to_python(s.moments.squares));
+        const Summary<Value, Total> found = summary<Value, Total>(wanted, work);
+        PythonSummary result;
+        result.graph_seconds = found.built_at - start;
+        result.graph_nodes = found.nodes;
+        result.variables = found.variables;
+        result.worst = to_python(found.worst);
+        result.witness = from_digits(found.witness.data(), found.witness.size());
+        result.magnitudes = to_python(found.magnitudes.sum);
+        result.zeros = to_python(found.magnitudes.zeros);
+        result.total = to_python(found.moments.sum);
+        result.squares = to_python(found.moments.squares);
+        return nb::cast(std::move(result));
     }
 
     // Takes the narrowest integers that cannot overflow.
@@ -176,6 +197,17 @@ void bind_bdd(nb::module_ &module) {
     module.attr("MAGNITUDES") = int(MAGNITUDES);
     module.attr("SUM") = int(SUM);
     module.attr("SQUARES") = int(SQUARES);
+
+    nb::class_<PythonSummary>(module, "Summary")
+        .def_ro("graph_seconds", &PythonSummary::graph_seconds)
+        .def_ro("graph_nodes", &PythonSummary::graph_nodes)
+        .def_ro("variables", &PythonSummary::variables)
+        .def_ro("worst", &PythonSummary::worst)
+        .def_ro("witness", &PythonSummary::witness)
+        .def_ro("magnitudes", &PythonSummary::magnitudes)
+        .def_ro("zeros", &PythonSummary::zeros)
+        .def_ro("total", &PythonSummary::total)
+        .def_ro("squares", &PythonSummary::squares);
 
     nb::class_<Function>(module, "Function")
         .def("__and__", &Function::combine<&Bdd::conjoin, 0>)

@@ -22,23 +22,23 @@ using Summands = std::vector<typename SumGraph<Value>::Summand>;
 inline size_t value_bits(size_t word_bits) { return word_bits + 6; }
 
 template <class Value>
-void add_word(Summands<Value> &summands, const std::vector<Edge> &word, bool is_signed, int sign) {
+void add_word(Summands<Value> &summands, const std::vector<Edge> &word, int sign) {
     size_t start = summands.size();
     Value weight = sign;
     for (size_t i = 0; i < word.size(); i++) {
-        summands.push_back({word[i], is_signed && i + 1 == word.size() ? -weight : weight});
+        summands.push_back({word[i], weight});
         weight += weight;
     }
     std::reverse(summands.begin() + ptrdiff_t(start), summands.end());  // nearly in the order of the variables
 }
 
 // The negated word as a weighted sum of variables, if it is one. An exact adder is, and then has no carries to track.
-inline std::optional<Summands<int64_t>> negated_as_linear(Bdd &bdd, const std::vector<Edge> &word, bool is_signed) {
+inline std::optional<Summands<int64_t>> negated_as_linear(Bdd &bdd, const std::vector<Edge> &word) {
     if (value_bits(word.size()) > 64) {
         return {};
     }
     Summands<int64_t> summands;
-    add_word<int64_t>(summands, word, is_signed, -1);
+    add_word<int64_t>(summands, word, -1);
     Budget budget{bdd, 100 * int64_t(bdd.variables)};
     try {
         SumGraph<int64_t> graph(summands, budget);

@@ -11,6 +11,12 @@ namespace bddeval {
 
 using Literal = uint32_t;  // twice the node, plus 1 if inverted
 
+// A hash of two numbers, by multiplying with large odd constants.
+inline uint64_t mix(uint64_t a, uint64_t b) {
+    uint64_t h = (a ^ (a >> 29)) * 0x9E3779B97F4A7C15ull + b * 0xC2B2AE3D27D4EB4Full;
+    return h ^ (h >> 32);
+}
+
 struct Netlist {
     uint32_t inputs;
     uint32_t outputs;

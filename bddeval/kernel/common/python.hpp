@@ -47,10 +47,4 @@ inline nb::object to_python(__int128 value) {
     return to_python(wide);
 }
 
-// How a circuit's inputs and outputs meet the variables and the compared word.
-struct Binding {
-    std::vector<uint32_t> levels;
-    std::vector<uint32_t> outputs;
-};
-
 }  // namespace bddeval

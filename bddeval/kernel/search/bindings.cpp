@@ -36,18 +36,17 @@ Genome checked(const PlainGenome &plain) {
 }
 
 bool fits(const Genome &genome, const Genome &seed, const Screen &screen) {
-    bool fit = genome.first_gate == screen.wires.size() && genome.first_gate == seed.first_gate &&
+    bool fit = genome.first_gate == screen.first_gate && genome.first_gate == seed.first_gate &&
                genome.gates.size() == seed.gates.size() && genome.outputs.size() == seed.outputs.size();
-    for (uint32_t position : screen.compared) {
-        fit &= position < genome.outputs.size();
-    }
+    fit &= screen.reader.first_gate() == screen.shared_nodes + genome.outputs.size();
+    fit &= screen.reader.outputs == screen.golden.size();
     for (const auto &limit : {screen.wce, screen.parent_wce}) {
         fit &= limit.empty() || limit.size() == screen.golden.size();
     }
-    return fit && !screen.compared.empty();
+    return fit;
 }
 
-nb::tuple walk(const Strategy &strategy, Screen screen, const PlainGenome &start, uint64_t seed, uint64_t generations,
+nb::tuple walk(const Strategy &strategy, Screen &screen, const PlainGenome &start, uint64_t seed, uint64_t generations,
                uint64_t changes) {
     Walker walker(checked(start), screen, strategy, seed);
     if (!fits(walker.genome, strategy.seed, screen)) {
@@ -56,6 +55,7 @@ nb::tuple walk(const Strategy &strategy, Screen screen, const PlainGenome &start
     {
         nb::gil_scoped_release unlocked;
         screen.wires.resize(walker.genome.gates.size());
+        screen.read.resize(screen.reader.nodes);
         walker.walk(generations, changes);
     }
     nb::list gates;
@@ -75,10 +75,12 @@ void bind_walker(nb::module_ &module) {
             new (self) Strategy{area, delay, by_delay, offspring, mutations, checked(seed)};
         });
     nb::class_<Screen>(module, "Screen")
-        .def("__init__", [](Screen *self, const nb::bytes &wires, const nb::bytes &golden,
-                            std::vector<uint32_t> compared, bool is_signed, std::vector<bool> wce,
-                            std::vector<bool> parent_wce, double most_magnitudes, double most_errors) {
-            new (self) Screen{columns(wires), columns(golden), compared,   is_signed, wce,
+        .def("__init__", [](Screen *self, const nb::bytes &wires, const nb::bytes &golden, const nb::bytes &reader,
+                            const nb::bytes &shared, std::vector<bool> wce, std::vector<bool> parent_wce,
+                            double most_magnitudes, double most_errors) {
+            const auto *words = static_cast<const uint32_t *>(reader.data());
+            std::vector<uint32_t> code(words, words + reader.size() / 4);
+            new (self) Screen{columns(wires), columns(golden), code,       columns(shared), wce,
                               parent_wce,     most_magnitudes, most_errors};
         });
     module.def("walk", &walk);

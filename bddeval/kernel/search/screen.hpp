@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/netlist.hpp"
 #include "genome.hpp"
 
 namespace bddeval {
@@ -14,10 +15,10 @@ struct Screen {
     static constexpr double REJECTED = HUGE_VAL;
     using Lanes = std::array<uint64_t, WORDS>;
 
-    std::vector<Lanes> wires;
-    std::vector<Lanes> golden;       // the golden word is made unsigned, and as wide as the comparison
-    std::vector<uint32_t> compared;  // the genome's outputs, lowest first
-    bool is_signed;
+    std::vector<Lanes> wires;           // the genome's, which start with the constants and its inputs
+    std::vector<Lanes> golden;          // the plain word
+    std::vector<uint32_t> reader_code;  // makes the genome's plain word from the shared inputs and its outputs
+    std::vector<Lanes> read;            // the reader's nodes, which start with false and the shared inputs
     // Bits, lowest first; empty for no limit.
     std::vector<bool> wce;
     std::vector<bool> parent_wce;
@@ -25,6 +26,9 @@ struct Screen {
     double most_magnitudes;
     double most_errors;
     std::vector<Lanes> difference{golden};
+    size_t first_gate = wires.size();
+    size_t shared_nodes = read.size();
+    Netlist reader{reader_code.data(), reader_code.size()};
 
     // The total that a limit on a mean applies to, or REJECTED. Only a gain may raise the parent's worst case.
     double error(const Genome &genome, const std::vector<uint32_t> &active, bool gains) {
@@ -100,16 +104,35 @@ private:
         }
     }
 
+    Lanes read_literal(Literal literal) const {
+        const Lanes &node = read[literal / 2];
+        const uint64_t flip = literal & 1 ? ~0ull : 0;
+        return each([&](size_t w) { return node[w] ^ flip; });
+    }
+
+    void run_reader(const Genome &genome) {
+        const size_t first_output = reader.first_gate() - genome.outputs.size();
+        for (size_t i = 0; i < genome.outputs.size(); i++) {
+            read[first_output + i] = wires[genome.outputs[i]];
+        }
+        for (uint32_t node = reader.first_gate(); node < reader.nodes; node++) {
+            const Lanes a = read_literal(reader.left(node));
+            const Lanes b = read_literal(reader.right(node));
+            const bool is_xor = reader.is_xor(node);
+            read[node] = each([&](size_t w) { return is_xor ? a[w] ^ b[w] : a[w] & b[w]; });
+        }
+    }
+
     // Fills `difference` with golden minus genome, and returns its sign.
     Lanes subtract(const Genome &genome) {
+        run_reader(genome);
         Lanes borrow{};
         for (size_t i = 0; i < golden.size(); i++) {
-            const bool is_zero = i >= compared.size() && !is_signed;
-            const Lanes &bit = wires[is_zero ? 0 : genome.outputs[compared[std::min(i, compared.size() - 1)]]];
-            const uint64_t flip = is_signed && i + 1 == golden.size() ? ~0ull : 0;
-            const Lanes x = each([&](size_t w) { return golden[i][w] ^ bit[w] ^ flip; });
+            const Lanes bit = read_literal(reader.output[i]);
+            const Lanes x = each([&](size_t w) { return golden[i][w] ^ bit[w]; });
             difference[i] = each([&](size_t w) { return x[w] ^ borrow[w]; });
-            borrow = each([&](size_t w) { return borrow[w] ^ (x[w] & (bit[w] ^ flip ^ borrow[w])); });
+            // Where the two bits differ, the genome's is the new borrow. Elsewhere the old one passes.
+            borrow = each([&](size_t w) { return borrow[w] ^ (x[w] & (bit[w] ^ borrow[w])); });
         }
         return borrow;
     }

@@ -3,25 +3,67 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from bddeval.circuit.graph import Circuit
+from bddeval.circuit.builder import Builder
+from bddeval.circuit.frame import Frame
+from bddeval.circuit.graph import Circuit, bare
+from bddeval.circuit.ports import find_port
 from bddeval.errors import PairingError
 from bddeval.question.exact import Exact
 from bddeval.question.pairing.inputs import pair_inputs
 from bddeval.question.pairing.outputs import arranged_outputs, named_outputs, pair_outputs, refuse_gaps, unknown_outputs
-from bddeval.question.pairing.words import WordPairs, describe, find_port, positions_of
+from bddeval.question.pairing.words import WordPairs, describe, positions_of
+from bddeval.question.value import Form, Value
 
 
 class Pairing(NamedTuple):
+    """Each frame takes the shared inputs, and gives its circuit's plain word."""
+
     golden: Circuit
-    sources: tuple[int, ...]  # for each input of the candidate, the golden input that it is
+    golden_frame: Frame
+    candidate_frame: Frame
+    form: Form
     golden_outputs: tuple[int, ...]  # the outputs that form each side's number, lowest first
     candidate_outputs: tuple[int, ...]
-    signed: bool
     notes: tuple[str, ...]
 
     @property
     def width(self) -> int:
-        return max(len(self.golden_outputs), len(self.candidate_outputs))
+        return self.form.width
+
+    @property
+    def signed(self) -> bool:
+        return self.form.is_offset
+
+    @property
+    def sources(self) -> tuple[int, ...]:
+        """For each input of the candidate, the golden input that it is."""
+        return tuple(source // 2 - 1 for source in self.candidate_frame.sources)
+
+    @property
+    def reference(self) -> Circuit:
+        """The golden's plain word."""
+        return Circuit("", self.golden.ports, self.golden_frame.around(self.golden).code)
+
+
+def _framed(
+    golden: Circuit,
+    candidate: Circuit,
+    sources: Sequence[int],
+    ours: tuple[int, ...],
+    theirs: tuple[int, ...],
+    signed: bool,
+    notes: Sequence[str],
+) -> Pairing:
+    inputs = golden.input_count
+    form = Form(max(len(ours), len(theirs)), signed)
+
+    def frame(circuit: Circuit, sources: Sequence[int], outputs: Sequence[int]) -> Frame:
+        gates = Builder(inputs + circuit.output_count)
+        value = Value.of_word([gates.inputs[inputs + position] for position in outputs], signed)
+        return Frame(inputs, [gates.inputs[i] for i in sources], bare(gates.code(form.plain(value))))
+
+    frames = frame(golden, range(inputs), ours), frame(candidate, sources, theirs)
+    return Pairing(golden, *frames, form, ours, theirs, tuple(dict.fromkeys(notes)))
 
 
 def pair(
@@ -46,7 +88,7 @@ def pair(
         narrower = "golden" if len(ours) < len(theirs) else "candidate"
         how = "sign" if signed else "zero"
         notes.append(f"the outputs have {len(ours)} and {len(theirs)} bits; the {narrower} one is {how}-extended")
-    return Pairing(golden, sources, ours, theirs, signed, tuple(dict.fromkeys(notes)))
+    return _framed(golden, candidate, sources, ours, theirs, signed, notes)
 
 
 def _pair_exact(
@@ -63,7 +105,9 @@ def _pair_exact(
     positions = positions_of(words)
     golden = exact.fit(candidate, len(positions), is_signed, signed)
     inputs = tuple(range(candidate.input_count))
-    return Pairing(golden, inputs, tuple(range(len(positions))), positions, is_signed, (*notes, *golden.notes))
+    return _framed(
+        golden, candidate, inputs, tuple(range(len(positions))), positions, is_signed, (*notes, *golden.notes)
+    )
 
 
 def _split_map(golden: Circuit, candidate: Circuit, port_map: Mapping[str, str]) -> tuple[WordPairs, WordPairs]:

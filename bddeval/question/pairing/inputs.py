@@ -1,9 +1,9 @@
 """Which input of the candidate is which input of the golden circuit."""
 
 from bddeval.circuit.graph import Circuit
-from bddeval.circuit.ports import Word
+from bddeval.circuit.ports import Word, single_bit
 from bddeval.errors import PairingError
-from bddeval.question.pairing.words import WordPairs, describe, note_opposite_ranges, positions_of, single_bit, without
+from bddeval.question.pairing.words import WordPairs, describe, note_opposite_ranges, positions_of, without
 from bddeval.support.text import listing
 
 

@@ -3,12 +3,11 @@
 from collections.abc import Callable, Iterable, Sequence
 
 from bddeval.circuit.graph import Circuit
-from bddeval.circuit.ports import Word
+from bddeval.circuit.ports import Word, find_port
 from bddeval.errors import PairingError
 from bddeval.question.pairing.words import (
     WordPairs,
     describe,
-    find_port,
     note_opposite_ranges,
     positions_of,
     without,

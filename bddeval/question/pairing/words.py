@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from itertools import chain
 
-from bddeval.circuit.ports import Word
+from bddeval.circuit.ports import Word, single_bit
 from bddeval.support.text import listing
 
 
@@ -13,24 +13,6 @@ def positions_of(words: Iterable[Word]) -> tuple[int, ...]:
 
 def describe(words: Iterable[Word]) -> str:
     return listing(map(str, words)) or "none"
-
-
-def single_bit(word: Word, index: int) -> Word:
-    return Word(word.labels[index], (word.positions[index],), (), (word.labels[index],))
-
-
-def find_port(words: Sequence[Word], name: str) -> Word | None:
-    """The word, or else the single bit, of that name. Letter case counts only where it tells two apart."""
-    for fold in (str, str.casefold):
-        found = [word for word in words if fold(word.name) == fold(name)] or [
-            single_bit(word, index)
-            for word in words
-            for index, label in enumerate(word.labels)
-            if fold(label) == fold(name)
-        ]
-        if found:
-            return found[0] if len(found) == 1 else None
-    return None
 
 
 def without(words: Sequence[Word], used: set[int]) -> list[Word]:

@@ -1,0 +1,56 @@
+"""Logic around a circuit: what drives its inputs, and what reads its outputs."""
+
+from array import array
+from collections.abc import Sequence
+
+from bddeval import kernel
+from bddeval.circuit.builder import Builder
+from bddeval.circuit.graph import Circuit, bare
+
+if kernel.is_built():
+    from bddeval.kernel import _kernel
+
+
+def input_literals(count: int) -> tuple[int, ...]:
+    return tuple(range(2, 2 * count + 2, 2))
+
+
+class Frame:
+    """It fits every circuit with as many inputs and outputs.
+
+    `sources` has a literal over the frame's inputs for each input of the circuit. The inputs of `reader` are those
+    of the frame, and then the circuit's outputs.
+    """
+
+    def __init__(self, input_count: int, sources: Sequence[int], reader: Circuit) -> None:
+        self.input_count = input_count
+        self.sources = tuple(sources)
+        self.reader = reader
+        self._packed_sources = array("I", sources).tobytes()
+        wires = input_literals(reader.input_count)
+        self._changes_nothing = (*self.sources, *reader.output_literals) == wires and len(sources) == input_count
+
+    def around(self, circuit: Circuit) -> Circuit:
+        if self._changes_nothing:
+            return circuit
+        if kernel.is_built():
+            return bare(_kernel.splice(circuit.code, self._packed_sources, self.reader.code))
+        gates = Builder(self.input_count)
+        outputs = gates.include(circuit, self.sources)
+        return bare(gates.code(gates.include(self.reader, [*gates.inputs, *outputs])))
+
+    def drive(self, columns: Sequence[int], ones: int) -> list[int]:
+        """The circuit's inputs, given the frame's. Each has a bit for every vector, and `ones` has them all set."""
+        signals = [0, *columns]
+        return [signals[source >> 1] ^ ones * (source & 1) for source in self.sources]
+
+    def sense(self, inputs: Sequence[int]) -> list[int]:
+        """The reverse of `drive`, where each input of the frame drives one of the circuit's."""
+        by_source = dict(zip(self.sources, inputs, strict=True))
+        return [by_source[literal] for literal in input_literals(self.input_count)]
+
+    def read(self, columns: Sequence[int], outputs: Sequence[int], ones: int) -> list[int]:
+        return self.reader.run([*columns, *outputs], 0, ones)
+
+    def run(self, circuit: Circuit, columns: Sequence[int], ones: int) -> list[int]:
+        return self.read(columns, circuit.run(self.drive(columns, ones), 0, ones), ones)
