@@ -6,7 +6,7 @@ from importlib import import_module
 from time import perf_counter
 from typing import Any
 
-from bddeval.algorithms import baseline, noabs, ones
+from bddeval.algorithms import baseline, cross_check, noabs, ones
 from bddeval.algorithms.comparison import Comparison
 from bddeval.algorithms.distribution import distribution
 from bddeval.backends.loading import load_outputs
@@ -47,6 +47,8 @@ def measure(words: Comparison, request: Request, loading: Phase) -> Measurement:
         if metric == "wce":
             values[metric], inputs = paper.wce(words.error, bdd) if paper else _algorithm(metric)(words)
             picked = bdd.pick(inputs)
+        elif request.algo == cross_check.ALGO:
+            values[metric] = cross_check.FORMULAS[metric](words)
         elif metric == "mae" and paper:
             values[metric] = paper.mae(words.error, bdd)
         else:
