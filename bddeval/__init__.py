@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         LimitError,
         NodeLimitError,
         PairingError,
+        StrictError,
         TimeLimitError,
         UnavailableError,
         UsageError,
@@ -40,7 +41,7 @@ _HOMES = {
     "circuit.graph": "Circuit",
     "engines.protocol": "Phase",
     "errors": "BddevalError InputError LimitError NodeLimitError PairingError TimeLimitError UnavailableError"
-    " UsageError WorkerError",
+    " StrictError UsageError WorkerError",
     "formats.reading": "load load_all loads",
     "formats.writing": "dumps save",
     "library.batch": "Row evaluate_files",
@@ -49,9 +50,9 @@ _HOMES = {
 
 __all__ = [
     "BddevalError", "Bin", "Circuit", "Evaluator", "InputError", "Limit", "LimitError", "Manager", "NodeLimitError",
-    "PairingError", "Phase", "Result", "Row", "TimeLimitError", "UnavailableError", "UsageError", "Witness",
-    "WorkerError", "approximate", "distribution", "dumps", "evaluate", "evaluate_files", "generate", "load",
-    "load_all", "loads", "save",
+    "PairingError", "Phase", "Result", "Row", "StrictError", "TimeLimitError", "UnavailableError", "UsageError",
+    "Witness", "WorkerError", "approximate", "distribution", "dumps", "evaluate", "evaluate_files", "generate",
+    "load", "load_all", "loads", "save",
 ]  # fmt: skip
 
 

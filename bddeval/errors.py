@@ -1,5 +1,7 @@
 """One family of exceptions. Each kind carries the exit code that the command line gives it."""
 
+from collections.abc import Sequence
+
 
 class BddevalError(Exception):
     """Anything that bddeval refuses or cannot finish."""
@@ -44,3 +46,16 @@ class TimeLimitError(LimitError):
 
 class WorkerError(LimitError):
     """A worker process died, most often because the system ran out of memory."""
+
+
+class StrictError(BddevalError):
+    """A result has warnings, and `strict` was set."""
+
+    def __init__(self, message: str, warnings: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.warnings = list(warnings)
+
+    @classmethod
+    def refuse(cls, warnings: Sequence[str]) -> None:
+        if warnings:
+            raise cls(f"--strict allows no warning: {'; '.join(warnings)}", warnings)

@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from bddeval.errors import UsageError
-from bddeval.metrics import MRE_TOLERANCE, canonical, full_scale
+from bddeval.metrics import METRICS, MRE_TOLERANCE, canonical, full_scale
 from bddeval.support.numbers import Number, decimal_text, parse_number
 
 
@@ -31,6 +31,14 @@ class Limit(NamedTuple):
 
     def bound(self, output_bits: int) -> Fraction:
         return self.amount * full_scale(self.metric, output_bits) / 100 if self.is_percent else self.amount
+
+    def warnings(self, output_bits: int) -> list[str]:
+        """Whether no circuit with so many outputs could break it."""
+        metric, largest = METRICS[self.metric], full_scale(self.metric, output_bits)
+        if metric.is_relative or self.bound(output_bits) < largest:
+            return []
+        remedy = f"For a percentage, write {self}%" if not self.is_percent and self.amount < 100 else "Lower it"
+        return [f"the limit {self} cannot fail, since {self.metric} is at most {decimal_text(largest)} here. {remedy}"]
 
     def allows(self, value: Number, output_bits: int) -> bool:
         return not exceeds(value, self.bound(output_bits))

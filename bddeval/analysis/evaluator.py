@@ -1,7 +1,7 @@
 """Evaluator and evaluate."""
 
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from math import inf
 from time import monotonic
 from typing import Any
@@ -12,52 +12,70 @@ from bddeval.analysis.result import Result
 from bddeval.circuit.graph import Circuit
 from bddeval.circuit.ports import Ports
 from bddeval.engines.settings import make_settings
-from bddeval.errors import TimeLimitError, UsageError
-from bddeval.question.exact import PREFIX, Exact
+from bddeval.errors import StrictError, TimeLimitError, UsageError
 from bddeval.question.pairing import Pairing, pair
-
-Golden = Circuit | Exact | str
+from bddeval.question.question import OPTION_NAMES, Golden, make_question, with_own_parameters
 
 _PLANS_KEPT = 16
-
-
-def as_golden(golden: Golden) -> Circuit | Exact:
-    if isinstance(golden, str) and golden.startswith(PREFIX):
-        return Exact(golden.removeprefix(PREFIX))
-    if not isinstance(golden, Circuit | Exact):
-        raise UsageError("the golden must be a Circuit from bddeval.load, or a name such as 'exact:add'.")
-    return golden
 
 
 class Evaluator:
     """Measures many candidates against one golden circuit. docs/api.md lists the options."""
 
-    def __init__(self, golden: Golden, metrics: Iterable[str] | str = ("wce", "mae"), **options: Any) -> None:
-        self.golden = as_golden(golden)
+    def __init__(
+        self,
+        golden: Golden,
+        metrics: Iterable[str] | str = ("wce", "mae"),
+        *,
+        strict: bool = False,
+        candidate_param: Mapping[str, int | str] | None = None,
+        **options: Any,
+    ) -> None:
+        self.question = make_question(golden, **{name: options.pop(name) for name in OPTION_NAMES if name in options})
+        self.golden = self.question.golden
         self.settings = make_settings(metrics, **options)
+        self._strict = strict
+        self._candidate_param = candidate_param
         self._timeout = self.settings.timeout or inf
         self._lock = threading.Lock()
-        self._plans: dict[Ports, Plan] = {}
-        self._last: tuple[Ports, Plan] | tuple[None, None] = None, None
+        self._plans: dict[Ports, list[Plan]] = {}
+        self._last_ports: Ports | None = None  # None too if its pairing depends on more than the ports
+        self._last_plans: list[Plan] = []
 
-    def evaluate(self, candidate: Circuit) -> Result:
+    def evaluate(self, candidate: Circuit) -> Result | Any:
+        """A Result, or with `each_word` a list of them."""
+        results = self.results(candidate)
+        return results if self.question.each_word else results[0]
+
+    def results(self, candidate: Circuit) -> list[Result]:
+        if self._candidate_param:
+            candidate = self._as_asked(candidate)
         with self._lock:
+            plans, deadline, results = self._plans_for(candidate), monotonic() + self._timeout, []
             try:
-                return self._plan(candidate).evaluate(candidate, monotonic() + self._timeout)
+                for plan in plans:
+                    if self._strict:  # before work that may be long
+                        StrictError.refuse(plan.doubts(candidate))
+                    results.append(plan.evaluate(candidate, deadline))
             except TimeLimitError:
                 raise self._out_of_time() from None
+        if self._strict:
+            StrictError.refuse([warning for result in results for warning in result.warnings])
+        return results
 
     def pairing(self, candidate: Circuit) -> Pairing:
         with self._lock:
-            return self._plan(candidate).pairing
+            return self._plans_for(self._as_asked(candidate))[0].pairing
 
     def counterexample(self, candidate: Circuit, wce: int) -> list[int] | None:
         """The candidate's input bits for an error larger than `wce`, or None if there is no such input."""
         if self.settings.request.metrics != ("wce",) or wce < 0:
             raise UsageError("counterexample needs an Evaluator with metrics=['wce'], and a limit of 0 or more.")
+        candidate, deadline = self._as_asked(candidate), monotonic() + self._timeout
         with self._lock:
             try:
-                return self._plan(candidate).input_above(candidate, wce, monotonic() + self._timeout)
+                found = (plan.input_above(candidate, wce, deadline) for plan in self._plans_for(candidate))
+                return next((bits for bits in found if bits is not None), None)
             except TimeLimitError:
                 raise self._out_of_time() from None
 
@@ -66,30 +84,34 @@ class Evaluator:
             f"the time limit of {self._timeout:.3g} s passed before the exact answer. Raise --timeout."
         )
 
-    def _plan(self, candidate: Circuit) -> Plan:
+    def _as_asked(self, candidate: Circuit) -> Circuit:
+        return with_own_parameters(candidate, self._candidate_param, "--candidate-param")
+
+    def _plans_for(self, candidate: Circuit) -> list[Plan]:
         if not isinstance(candidate, Circuit):
             raise UsageError("the candidate must be a Circuit from bddeval.load or bddeval.loads.")
-        ports, plan = self._last
-        if candidate.ports is ports and plan:
-            return plan
-        settings = self.settings
-        plan = self._plans.pop(candidate.ports, None) or Plan(
-            pair(self.golden, candidate, settings.signed, settings.port_map, settings.outputs), settings
-        )
+        if candidate.ports is self._last_ports:
+            return self._last_plans
+        plans = self._plans.pop(candidate.ports, None)
+        if not plans or not plans[0].pairing.fits(candidate):
+            pairings = pair(self.question, candidate, self.settings.request.needs_number)
+            plans = [Plan(pairing, self.settings) for pairing in pairings]
         if len(self._plans) >= _PLANS_KEPT:
             del self._plans[next(iter(self._plans))]
-        self._plans[candidate.ports] = plan
-        self._last = candidate.ports, plan
-        return plan
+        self._plans[candidate.ports] = self._last_plans = plans
+        self._last_ports = None if plans[0].pairing.side.controls else candidate.ports
+        return plans
 
 
 def evaluate(
     golden: Golden, candidate: Circuit, metrics: Iterable[str] | str = ("wce", "mae"), **options: Any
-) -> Result:
-    """The exact errors of one candidate. The options are those of Evaluator."""
+) -> Result | Any:
+    """The exact errors of one candidate: a Result, or with `each_word` a list. The options are those of Evaluator."""
     return Evaluator(golden, metrics, **options).evaluate(candidate)
 
 
-def distribution(golden: Golden, candidate: Circuit, bins: int = 32, **options: Any) -> list[Bin]:
-    """The distribution of candidate minus golden, in at most `bins` occupied bins."""
-    return evaluate(golden, candidate, (), bins=bins, **options).distribution or []
+def distribution(golden: Golden, candidate: Circuit, bins: int = 32, **options: Any) -> list[Bin] | Any:
+    """The distribution of candidate minus golden, in at most `bins` occupied bins. With `each_word`, a dict by word."""
+    results = Evaluator(golden, (), bins=bins, **options).results(candidate)
+    by_word = {result.word: result.distribution or [] for result in results}
+    return by_word.get(None, by_word)

@@ -1,5 +1,6 @@
 """What an evaluation returns."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -7,10 +8,12 @@ from bddeval.algorithms.distribution import Bin
 from bddeval.circuit.graph import Circuit, number
 from bddeval.engines.protocol import Cost, Measurement, Method, Phase
 from bddeval.metrics import canonical, full_scale
+from bddeval.question.fingerprint import digest, fingerprint
 from bddeval.question.pairing import Pairing
 from bddeval.support.numbers import Number, exact_text, to_float
 
 PHASES = Cost._fields
+ROW_VERSION = 1
 
 
 class Witness(NamedTuple):
@@ -36,15 +39,25 @@ class Metrics(dict[str, Number]):
         return value
 
 
+def warnings_on(
+    pairing: Pairing, candidate: Circuit, wce: int | None = None, witness: Sequence[int] | None = None
+) -> list[str]:
+    from bddeval.question.doubts.readings import doubt_reading
+
+    found = [*doubt_reading(pairing, candidate, wce, witness), *pairing.warnings]
+    return [f"for {pairing.word}, {warning}" for warning in found] if pairing.word else found
+
+
 class Result:
     """Everything but `metrics` is worked out when it is asked for, since a search asks for nothing else."""
 
-    __slots__ = ("_measurement", "_method", "_pairing", "candidate", "metrics")
+    __slots__ = ("_measurement", "_method", "_pairing", "_warnings", "candidate", "metrics")
 
     def __init__(self, pairing: Pairing, method: Method, candidate: Circuit, measurement: Measurement) -> None:
         self._pairing = pairing
         self._method = method
         self._measurement = measurement
+        self._warnings: list[str] | None = None
         self.candidate = candidate
         self.metrics = Metrics(measurement.metrics)
 
@@ -73,11 +86,29 @@ class Result:
 
     @property
     def inputs(self) -> int:
-        return self.golden.input_count
+        return self._pairing.input_count
 
     @property
     def outputs(self) -> int:
         return self._pairing.width
+
+    @property
+    def counted_inputs(self) -> int:
+        """The number of input vectors that the means run over."""
+        return int(self._measurement.counted_share * (1 << self.inputs))
+
+    @property
+    def word(self) -> str | None:
+        """With `each_word`, the golden's output that this is about."""
+        return self._pairing.word
+
+    @property
+    def fingerprint(self) -> str:
+        """Of the question."""
+        memory = self._pairing.memory
+        if "fingerprint" not in memory:
+            memory["fingerprint"] = fingerprint(self._pairing.question)
+        return str(memory["fingerprint"])
 
     @property
     def distribution(self) -> list[Bin] | None:
@@ -94,6 +125,24 @@ class Result:
         return list(dict.fromkeys([*read, *paired]))
 
     @property
+    def warnings(self) -> list[str]:
+        """Reasons to think that this answers another question than the one that was meant."""
+        if self._warnings is None:
+            picked, wce = self._measurement.picked, self.metrics.get("wce")
+            witness = None if picked is None else self._method.input_bits(picked)
+            found = warnings_on(self._pairing, self.candidate, None if wce is None else int(wce), witness)
+            if self.golden.recipe and self._is_all_zero:
+                from bddeval.question.doubts.parameters import doubt_parameters
+
+                found += doubt_parameters(self._pairing, self.candidate)
+            self._warnings = found
+        return list(self._warnings)
+
+    @property
+    def _is_all_zero(self) -> bool:
+        return not any(self.metrics.values()) and not any(b.low or b.high for b in self.distribution or ())
+
+    @property
     def witness(self) -> Witness | None:
         """Found by the engine, and then checked here by running both circuits on it."""
         picked, pairing = self._measurement.picked, self._pairing
@@ -104,6 +153,7 @@ class Result:
         candidate = pairing.form.value_of(number(pairing.candidate_frame.run(self.candidate, bits, 1)))
         if abs(golden - candidate) != self.metrics["wce"]:
             raise RuntimeError(f"the {self.backend} backend gave a witness that does not reach the WCE")
+        bits = pairing.golden_frame.drive(bits, 1)
         inputs = {w.name: number([bits[p] for p in w.positions], w.signed) for w in self.golden.inputs}
         return Witness(inputs, golden, candidate)
 
@@ -138,7 +188,10 @@ class Result:
                 for low, high, share in self.distribution
             ]
         record["phases"] = {name: {"seconds": round(s, 9), "nodes": n} for name, (s, n) in self.phases.items()}
-        return record | {"notes": self.notes}
+        record |= {"notes": self.notes, "warnings": self.warnings}
+        if self.word is not None:
+            record["word"] = self.word
+        return record | {"question": self.fingerprint, "digest": digest(self.candidate), "version": ROW_VERSION}
 
     def _metric_record(self, name: str, value: Number) -> dict[str, Any]:
         exact = {} if isinstance(value, float) else {"exact": exact_text(value)}

@@ -8,7 +8,7 @@ topological order. `code` packs it all as 32-bit words, so that the kernel reads
 A gate is an XOR if left > right, and an AND otherwise.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -28,6 +28,7 @@ class Circuit:
     source: str = field(default="", compare=False)  # the file that it came from
     notes: tuple[str, ...] = field(default=(), compare=False)  # what the reader had to assume
     parameters: tuple[str, ...] = field(default=(), compare=False)  # of the top module
+    recipe: Mapping[str, Any] | None = field(default=None, compare=False)  # to read it with other parameters
 
     def __repr__(self) -> str:
         inputs, outputs = (", ".join(map(str, words)) for words in (self.inputs, self.outputs))

@@ -10,10 +10,10 @@ import click
 
 from bddeval.analysis.constraints import Limit
 from bddeval.cli import options
-from bddeval.cli.console import progress_bar, say, show_line, show_notes, show_table
+from bddeval.cli.console import progress_bar, say, show_line, show_notes, show_table, show_warnings
 from bddeval.cli.main import INTERRUPTED
 from bddeval.cli.many import worst_exit_code
-from bddeval.errors import BddevalError, UsageError
+from bddeval.errors import BddevalError, StrictError, UsageError
 from bddeval.formats.options import EXTENSIONS
 from bddeval.formats.reading import read_file, require_parameters
 from bddeval.formats.source import extension
@@ -72,15 +72,22 @@ def approximate_command(seed_file: str, maxima: Sequence[str], output: str, **fl
       bddeval approximate rca8.v --max wce=2,4,8,16 --repeats 3 -o front/
     """
     choices = _choices(maxima)
-    if flags["golden"]:
-        golden, start = options.read_pair(flags["golden"], seed_file, flags)
+    if flags["golden"] or flags["golden_param"] or flags["candidate_param"]:
+        golden, start = options.read_pair(
+            flags["golden"] or seed_file, seed_file, flags if flags["golden"] else flags | {"golden_top": flags["top"]}
+        )
     else:
         reading = options.read_settings(flags)
         golden = start = require_parameters(read_file(seed_file, reading), reading)
-    names = ("objective", "seed", "offspring", "mutations", "max_nodes")
+    names = ("objective", "seed", "offspring", "mutations", "max_nodes", "strict")
     settings = {name: flags[name] for name in names} | options.pairing_options(flags)
     problem = make_problem(start, [choice[0] for choice in choices], golden=golden, **settings)
-    show_notes([*start.notes, *Judge(problem).pairing.notes])
+    judge = Judge(problem)
+    show_notes(dict.fromkeys([*start.notes, *(note for pairing in judge.pairings for note in pairing.notes)]))
+    warnings = judge.warnings([limit for choice in choices for limit in choice])
+    if flags["strict"]:
+        StrictError.refuse(warnings)
+    show_warnings(warnings)
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # as a batch system ends a job
     if flags["repeats"] > 1 or flags["scheduler"] or any(len(choice) > 1 for choice in choices):
         code = _sweep(problem, choices, output, flags)

@@ -9,12 +9,16 @@ from typing import Any
 
 import click
 
+from bddeval.analysis.result import warnings_on
 from bddeval.backends.registry import is_available
 from bddeval.cli import options
-from bddeval.cli.console import progress_bar, show_notes, show_table
+from bddeval.cli.console import progress_bar, show_notes, show_table, show_warnings
+from bddeval.engines.settings import Request
 from bddeval.errors import LimitError, UsageError
 from bddeval.library.records import csv_line
 from bddeval.metrics import canonical_metrics
+from bddeval.question.pairing import pair
+from bddeval.question.question import make_question
 from bddeval.study.plots import plot_table
 from bddeval.study.tables import Table, evaluations_table, pair_table, study_tables
 from bddeval.study.timing import PAPER_ALGORITHMS, Grid, Timing, complete
@@ -64,6 +68,10 @@ def bench_command(golden: str | None, candidate: str | None, output: str | None,
         raise cannot_write(output or ".", error) from None
     if golden and candidate:
         reference, circuit = options.read_pair(golden, candidate, flags)
+        question = make_question(reference, **options.pairing_options(flags))
+        for pairing in pair(question, circuit, Request(tuple(grid.metrics)).needs_number):
+            show_notes(pairing.notes)
+            show_warnings([] if flags["strict"] else warnings_on(pairing, circuit))
         shown = saved = [pair_table(list(grid.time(reference, [circuit])))]
     else:
         grid = grid._replace(options={"timeout": flags["timeout"] or _STUDY_TIMEOUT, "max_nodes": flags["max_nodes"]})

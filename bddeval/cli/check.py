@@ -66,6 +66,7 @@ def check_command(
         statuses[verdict.status] += 1
         codes.add(verdict.exit_code)
         verdicts += [verdict] if junit else []
+    survey.warnings.finish()
     if flags["update"]:
         gate.save()
     if junit:

@@ -1,6 +1,7 @@
 """Output: rich on a terminal, and plain text elsewhere. Nothing from a user's file is ever read as markup."""
 
 import sys
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from time import monotonic
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 
 _PROGRESS_DELAY = 0.4  # seconds; a quick run shows no bar and does not import one
 _MOST_NOTES = 1000
+_MOST_ALIKE_WARNINGS = 10
 
 
 def say(message: str) -> None:
@@ -22,6 +24,29 @@ def say(message: str) -> None:
 def show_notes(notes: Iterable[str]) -> None:
     for note in notes:
         say(f"note: {note}")
+
+
+def show_warnings(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        say(f"warning: {warning}")
+
+
+class WarningsInBrief:
+    """Shows a warning that many circuits share for the first few of them, and counts the rest."""
+
+    def __init__(self) -> None:
+        self.counts: Counter[str] = Counter()
+
+    def show(self, candidate: str, warnings: Iterable[str]) -> None:
+        for warning in warnings:
+            self.counts[warning] += 1
+            if self.counts[warning] <= _MOST_ALIKE_WARNINGS:
+                say(f"warning: {candidate}: {warning}")
+
+    def finish(self) -> None:
+        for warning, count in self.counts.items():
+            if count > _MOST_ALIKE_WARNINGS:
+                say(f"warning: {count - _MOST_ALIKE_WARNINGS:,} more: {warning}")
 
 
 class NotesOnce:

@@ -65,8 +65,9 @@ def eval_command(golden: str, candidates: Sequence[str], output: str | None, plo
                     f"error: {row.error}" if row.candidate in str(row.error) else f"error: {row.candidate}: {row.error}"
                 )
             elif plot:
-                points.append(Point(row.record["gates"], abs(Fraction(row.metrics[metrics[0]])), row.candidate))
+                points.append(Point(row.record["gates"], abs(Fraction(row.metrics[metrics[0]])), row.label))
             file.write(row.record) if file else printer.write(row)
+    survey.warnings.finish()
     if plot:
         plot_front(points, metrics[0], "two-input gates", plot)
     if failed := codes.total() - codes[0]:
@@ -106,7 +107,7 @@ class _Printer:
             show_line((self._line([*["error"] * len(self.metrics), "", ""], row.candidate), "red"))
         else:
             values = [short_text(row.metrics[metric], _COLUMN - 2) for metric in self.metrics]
-            show_line(self._line([*values, str(row.record["gates"]), row.record["engine"]], row.candidate))
+            show_line(self._line([*values, str(row.record["gates"]), row.record["engine"]], row.label))
         sys.stdout.flush()
 
     def _line(self, cells: Sequence[str], name: str) -> str:

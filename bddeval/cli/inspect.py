@@ -7,13 +7,17 @@ from typing import Any
 
 import click
 
-from bddeval.circuit.graph import Circuit
+from bddeval.analysis.result import warnings_on
+from bddeval.circuit.frame import Frame
+from bddeval.circuit.graph import TRUE, Circuit
 from bddeval.circuit.ports import Word, bit_labels
 from bddeval.cli import options
-from bddeval.cli.console import show_line, show_notes, show_table
+from bddeval.cli.console import show_line, show_notes, show_table, show_warnings
+from bddeval.errors import StrictError
 from bddeval.formats.reading import read_file, require_parameters
 from bddeval.question.pairing import Pairing, pair
-from bddeval.support.text import counted
+from bddeval.question.question import make_question
+from bddeval.support.text import counted, listing
 
 
 @click.command("inspect", short_help="What was read: ports, gates and depth.")
@@ -42,14 +46,20 @@ def inspect_command(file: str, candidate: str | None, **flags: Any) -> None:
     for each in () if as_json else files:  # first, since they explain a refusal
         _show(each)
         print()
-    settings_given = options.pairing_options(flags)
-    pairing = pair(golden, circuit, settings_given["signed"], settings_given["map"], settings_given["outputs"])
-    if as_json:
-        print(json.dumps(_pairing_record(pairing, circuit)))
-    else:
-        title = f"Pairing, with {'signed' if pairing.signed else 'unsigned'} outputs"
-        show_table(["", "golden", "candidate"], _pairing_rows(pairing, circuit), "<<<", title)
-        show_notes(pairing.notes)
+    pairings = pair(make_question(golden, **options.pairing_options(flags)), circuit)
+    warnings = []
+    for pairing in pairings:
+        doubts = warnings_on(pairing, circuit)
+        warnings += doubts
+        if as_json:
+            print(json.dumps(_pairing_record(pairing, circuit) | {"warnings": doubts}))
+        else:
+            title = f"Pairing, with {'signed' if pairing.signed else 'unsigned'} outputs"
+            show_table(["", "golden", "candidate"], _pairing_rows(pairing, circuit), "<<<", title)
+            show_notes(pairing.notes)
+    if flags["strict"]:
+        StrictError.refuse(warnings)
+    show_warnings(warnings)
 
 
 def _record(circuit: Circuit) -> dict[str, Any]:
@@ -82,27 +92,40 @@ def _show(circuit: Circuit) -> None:
 def _pairing_record(pairing: Pairing, candidate: Circuit) -> dict[str, Any]:
     golden = pairing.golden
     ours, our_outputs, their_outputs = map(bit_labels, (golden.inputs, golden.outputs, candidate.outputs))
+    paired = zip(pairing.sources, bit_labels(candidate.inputs), strict=True)
     return {
         "golden": _record(golden),
         "candidate": _record(candidate),
-        "inputs": [
-            [ours[source], label] for source, label in zip(pairing.sources, bit_labels(candidate.inputs), strict=True)
-        ],
+        "inputs": [[ours[source], label] for source, label in paired if source is not None],
+        "held": {
+            "golden": _held(pairing.golden_frame, golden),
+            "candidate": _held(pairing.candidate_frame, candidate),
+        },
         "golden_outputs": [our_outputs[position] for position in pairing.golden_outputs],
         "candidate_outputs": [their_outputs[position] for position in pairing.candidate_outputs],
         "signed": pairing.signed,
         "notes": list(pairing.notes),
+        **({"word": pairing.word} if pairing.word else {}),
     }
 
 
+def _held(frame: Frame, circuit: Circuit) -> dict[str, int]:
+    labels = bit_labels(circuit.inputs)
+    return {label: source for label, source in zip(labels, frame.sources, strict=True) if source <= TRUE}
+
+
 def _pairing_rows(pairing: Pairing, candidate: Circuit) -> Iterator[list[str]]:
-    golden, targets = pairing.golden, {source: position for position, source in enumerate(pairing.sources)}
-    for word in golden.inputs:
+    golden, question = pairing.golden, pairing.question
+    targets = {source: position for position, source in enumerate(pairing.sources)}
+    for word in pairing.free_words:
         yield ["input", str(word), _spell([targets[position] for position in word.positions], candidate.inputs)]
+    held = [_held(pairing.golden_frame, golden), _held(pairing.candidate_frame, candidate)]
+    if any(held):
+        yield ["held", *(listing(f"{label}={bit}" for label, bit in side.items()) for side in held)]
     yield [
         "output",
-        _spell(pairing.golden_outputs, golden.outputs),
-        _spell(pairing.candidate_outputs, candidate.outputs),
+        question.golden_value or _spell(pairing.golden_outputs, golden.outputs),
+        question.value or _spell(pairing.candidate_outputs, candidate.outputs),
     ]
 
 

@@ -4,11 +4,12 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from bddeval.cli import options
-from bddeval.cli.console import NotesOnce, progress_bar
+from bddeval.cli.console import NotesOnce, WarningsInBrief, progress_bar
 from bddeval.errors import UsageError
 from bddeval.formats.source import STANDARD_INPUT
 from bddeval.library.batch import Batch, Row
 from bddeval.library.discovery import Discovery, Job
+from bddeval.question.expression.syntax import BadSyntaxError
 
 
 class Survey:
@@ -21,19 +22,25 @@ class Survey:
         reading, settings = options.read_settings(flags), options.evaluator_options(flags)
         self.batch = Batch(options.read_golden(golden, flags, self.paths), metrics, reading, settings, claims)
         self.jobs = Discovery(self.paths, reading)
+        self.warnings = WarningsInBrief()
 
     def rows(self, choose: Callable[[Iterable[Job]], Iterator[Job]] = iter) -> Iterator[Row]:
         if next(iter(self.jobs), None) is None:
             raise UsageError("standard input lists no candidates. Check the command that feeds it.")
         shows_progress = sys.stderr.isatty() and not self.flags["quiet"]
         total = max(1, sum(1 for _ in choose(self.jobs))) if shows_progress else 1
-        notes, done = NotesOnce(), 0
+        notes, done, last = NotesOnce(), 0, None
         with progress_bar(shows_progress) as update:
             self.batch.options["progress"] = lambda part: update((done + part) / total, f"{done:,} of {total:,}")
             for row in self.batch.rows(choose(self.jobs), self.flags["jobs"], self.flags["scheduler"]):
                 notes.show(row.candidate, row.record.get("notes", ()))
+                if isinstance(row.error, BadSyntaxError):  # it would be the same for every candidate
+                    raise row.error
+                if not row.error:
+                    self.warnings.show(row.candidate, row.warnings)
                 yield row
-                done += 1
+                done += row.word is None or row.candidate != last
+                last = row.candidate
                 update(done / total, f"{done:,} of {total:,}")
 
 

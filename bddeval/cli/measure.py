@@ -7,44 +7,45 @@ from typing import Any
 
 import click
 
-from bddeval.analysis.evaluator import evaluate
+from bddeval.analysis.evaluator import Evaluator
 from bddeval.analysis.result import Result
 from bddeval.cli import options
-from bddeval.cli.console import duration, progress_bar, show_line, show_notes, show_table
+from bddeval.cli.console import duration, progress_bar, show_line, show_notes, show_table, show_warnings
 from bddeval.errors import TimeLimitError
 from bddeval.support.numbers import decimal_text, exact_text, rounded_text, short_text
 
 _EXAMPLES = """
-    GOLDEN is a netlist, or exact:add, exact:sub or exact:mul. A netlist is Verilog, BLIF, AIGER or CGP,
-    and - is standard input.
+    GOLDEN is a netlist, exact:add, exact:sub, exact:mul, or an expression such as 'exact:a*b + c'. A netlist is
+    Verilog, BLIF, AIGER or CGP, and - is standard input.
 
     \b
     Examples:
       bddeval {metric} golden.v approx.v
       bddeval {metric} golden.v approx.v --algo noabs --backend cudd
       bddeval {metric} exact:add mapped.blif --lib cells.genlib --signed -q
+      bddeval {metric} 'exact:a*b' top_half.v --value 'p << 8' --tie mode=1
     """
 
 
 def measure_pair(
     golden_path: str, candidate_path: str, metrics: Sequence[str], flags: options.Flags, bins: int | None = None
-) -> tuple[Result, float]:
-    """The result, and the seconds that reading took."""
+) -> tuple[list[Result], float]:
+    """The result, or one for each word, and the seconds that reading took."""
     start, settings = perf_counter(), options.evaluator_options(flags)
     golden, candidate = options.read_pair(golden_path, candidate_path, flags)
     read_seconds, timeout = perf_counter() - start, flags["timeout"]
     settings["timeout"] = timeout and max(timeout - read_seconds, 1e-3)
     with progress_bar(not flags.get("quiet") and flags["format"] != "json") as update:
         try:
-            result = evaluate(
-                golden, candidate, metrics, bins=bins, progress=lambda x: update(x, "simulating"), **settings
-            )
+            evaluator = Evaluator(golden, metrics, bins=bins, progress=lambda x: update(x, "simulating"), **settings)
+            results = evaluator.results(candidate)
         except TimeLimitError:
             raise TimeLimitError(
                 f"the time limit of {timeout:g} s passed before the exact answer. Raise --timeout."
             ) from None
-    show_notes(result.notes)
-    return result, read_seconds
+    show_notes(dict.fromkeys(note for result in results for note in result.notes))
+    show_warnings(warning for result in results for warning in result.warnings)
+    return results, read_seconds
 
 
 def describe_method(result: Result) -> str:
@@ -58,7 +59,8 @@ def _show(result: Result, metric: str, read_seconds: float) -> None:
     shown = short_text(value)
     exact = f" (exactly {exact_text(value)})" if shown.startswith("~") else ""
     share = f", {rounded_text(result.percent(metric), 4)}% of the output range"
-    show_line((f"{metric.upper()} = {shown}", "bold green"), exact, share)
+    word = f"{result.word}: " if result.word else ""
+    show_line((f"{word}{metric.upper()} = {shown}", "bold green"), exact, share)
     if value and (witness := result.witness):
         inputs = " ".join(f"{name}={exact_text(number)}" for name, number in witness.inputs.items())
         show_line(f"at {inputs}: golden {exact_text(witness.golden)}, candidate {exact_text(witness.candidate)}")
@@ -77,18 +79,20 @@ def _command(metric: str, summary: str) -> click.Command:
     @options.quiet
     @options.evaluation
     def command(golden: str, candidate: str, **flags: Any) -> None:
-        result, read_seconds = measure_pair(golden, candidate, [metric], flags)
-        if flags["quiet"]:
-            _ = result.witness  # checks the value
-            print(decimal_text(result.metrics[metric]))
-        elif flags["format"] in ("json", "csv"):
-            from bddeval.library.records import csv_columns, csv_line, record_line
+        results, read_seconds = measure_pair(golden, candidate, [metric], flags)
+        for index, result in enumerate(results):
+            if flags["quiet"]:
+                _ = result.witness  # checks the value
+                print(decimal_text(result.metrics[metric]))
+            elif flags["format"] in ("json", "csv"):
+                from bddeval.library.records import csv_columns, csv_line, record_line
 
-            header = csv_line(csv_columns([metric])) if flags["format"] == "csv" else ""
-            record = result.as_dict() | {"read_seconds": round(read_seconds, 9)}
-            sys.stdout.write(header + record_line(record, flags["format"], [metric]))
-        else:
-            _show(result, metric, read_seconds)
+                header = csv_line(csv_columns([metric])) if flags["format"] == "csv" and not index else ""
+                record = result.as_dict() | {"read_seconds": round(read_seconds, 9)}
+                sys.stdout.write(header + record_line(record, flags["format"], [metric]))
+            else:
+                sys.stdout.write("\n" * bool(index))
+                _show(result, metric, read_seconds)
 
     return command
 

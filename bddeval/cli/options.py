@@ -1,5 +1,6 @@
 """The options that commands share, and what they turn into."""
 
+import re
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
@@ -13,7 +14,7 @@ from bddeval.errors import UsageError
 from bddeval.formats.options import FORMATS, FRONTENDS, ReadOptions
 from bddeval.formats.reading import read_file, read_options, require_parameters
 from bddeval.formats.source import STANDARD_INPUT
-from bddeval.question.exact import PREFIX, Exact
+from bddeval.question.question import PREFIX, Exact, as_golden, with_own_parameters
 from bddeval.support.alarm import alarm
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -49,7 +50,9 @@ reading = _group(
     click.option("--top", metavar="MODULE", help="Top module of the candidate."),
     click.option("--golden-top", metavar="MODULE", help="Top module of the golden file."),
     click.option("--lib", type=PATH, multiple=True, help="Cells: Verilog file or folder, genlib or Liberty. Repeats."),
-    click.option("-P", "parameters", metavar="NAME=VALUE", multiple=True, help="Set a parameter of the top module."),
+    click.option("-P", "parameters", metavar="NAME=VALUE", multiple=True, help="Set a parameter of both top modules."),
+    click.option("--golden-param", metavar="NAME=VALUE", multiple=True, help="-P for the golden alone."),
+    click.option("--candidate-param", metavar="NAME=VALUE", multiple=True, help="-P for the candidate alone."),
     click.option("-D", "defines", metavar="NAME[=VALUE]", multiple=True, help="Define a Verilog macro."),
     click.option("-I", "include", type=PATH, multiple=True, help="Folder to search for `include."),
     click.option("--undriven", type=click.Choice(["0", "1"]), help="Tie undriven and x bits to this value."),
@@ -60,6 +63,11 @@ pairing = _group(
     click.option("--signed/--unsigned", default=None, help="Two's complement outputs. Default: as declared."),
     click.option("--map", "port_map", metavar="GOLDEN=CANDIDATE", multiple=True, help="Pair two ports. Repeats."),
     click.option("--outputs", metavar="NAME,...", help="The output words, top word first."),
+    click.option("--value", metavar="EXPR", help="The number that the candidate's outputs stand for: 'p << 8'."),
+    click.option("--golden-value", metavar="EXPR", help="The same for the golden."),
+    click.option("--tie", metavar="NAME=VALUE", multiple=True, help="Hold an input word or bit constant. Repeats."),
+    click.option("--each-word", is_flag=True, help="Compare each output word by itself."),
+    click.option("--strict", is_flag=True, help="Exit with 2 on a warning."),
 )
 limits = _group(
     click.option("--timeout", type=SECONDS, help="Time limit for each circuit."),
@@ -87,7 +95,8 @@ quiet = click.option("-q", "--quiet", is_flag=True, help="Print only the values.
 
 
 def split_commas(values: Iterable[str]) -> list[str]:
-    return [part.strip() for value in values for part in value.split(",") if part.strip()]
+    """But not those in braces, which join bits."""
+    return [part.strip() for value in values for part in re.findall(r"(?:\{[^{}]*\}|[^,])+", value) if part.strip()]
 
 
 def _assignments(texts: Iterable[str], option: str, default: str | None = None) -> dict[str, str]:
@@ -102,7 +111,8 @@ def _assignments(texts: Iterable[str], option: str, default: str | None = None) 
 
 
 def read_settings(flags: Flags) -> ReadOptions:
-    return read_options(
+    """Those of the candidate."""
+    settings = read_options(
         top=flags["top"],
         lib=flags["lib"],
         parameters=_assignments(flags["parameters"], "-P"),
@@ -112,25 +122,32 @@ def read_settings(flags: Flags) -> ReadOptions:
         frontend=flags["frontend"],
         format=flags["input_format"],
     )
+    return settings._replace(own_parameters=_assignments(flags["candidate_param"], "--candidate-param"))
 
 
 def pairing_options(flags: Flags) -> Flags:
-    port_map = _assignments(split_commas(flags["port_map"]), "--map")
-    return {"signed": flags["signed"], "map": port_map, "outputs": split_commas([flags["outputs"] or ""])}
+    return {
+        "map": _assignments(split_commas(flags["port_map"]), "--map"),
+        "outputs": split_commas([flags["outputs"] or ""]),
+        "tie": _assignments(split_commas(flags["tie"]), "--tie"),
+        **{name: flags[name] for name in ("signed", "value", "golden_value", "each_word")},
+    }
 
 
 def evaluator_options(flags: Flags) -> Flags:
-    names = ("algo", "backend", "engine", "order", "reorder", "threads", "timeout", "max_nodes")
+    names = ("algo", "backend", "engine", "order", "reorder", "threads", "timeout", "max_nodes", "strict")
     return pairing_options(flags) | {name: flags[name] for name in names if name in flags}
 
 
 def read_golden(path: str, flags: Flags, candidates: Iterable[str]) -> Circuit | Exact:
     if path == STANDARD_INPUT and STANDARD_INPUT in candidates:
         raise UsageError("only one of the golden and the candidate can come from standard input.")
+    own = _assignments(flags["golden_param"], "--golden-param")
     if path.startswith(PREFIX):
-        return Exact(path.removeprefix(PREFIX))
+        return with_own_parameters(as_golden(path), own, "--golden-param")
+    settings = read_settings(flags)._replace(top=flags["golden_top"], own_parameters=own)
     with alarm(flags.get("timeout"), f"reading {path}"):
-        return read_file(path, read_settings(flags)._replace(top=flags["golden_top"]))
+        return require_parameters(read_file(path, settings), settings, settings.parameters)
 
 
 def read_pair(golden_path: str, candidate_path: str, flags: Flags) -> tuple[Circuit | Exact, Circuit]:

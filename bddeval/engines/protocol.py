@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 from bddeval.algorithms.distribution import Bin
@@ -59,6 +60,7 @@ class Measurement(NamedTuple):
     picked: int | None  # an input that reaches the WCE
     cost: Cost
     distribution: list[Bin] | None = None
+    counted_share: Fraction | int = 1  # of all inputs
 
 
 class Engine(ABC):

@@ -1,6 +1,6 @@
-"""The options of an evaluation, checked once."""
+"""What to measure and how, checked once."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -20,15 +20,16 @@ class Request(NamedTuple):
     algo: str = "direct"
     bins: int | None = None
 
+    @property
+    def needs_number(self) -> bool:
+        return bool(self.bins) or any(METRICS[metric].needs_number for metric in self.metrics)
+
 
 @dataclass(frozen=True)
 class Settings:
     request: Request
     engine: str
     backend: str | Backend
-    signed: bool | None
-    port_map: Mapping[str, str]
-    outputs: Sequence[str]
     order: str | Sequence[str]
     reorder: bool
     timeout: float | None
@@ -47,9 +48,6 @@ def make_settings(
     algo: str | None = None,
     backend: str | Backend | None = "auto",
     engine: str = "auto",
-    signed: bool | None = None,
-    map: Mapping[str, str] | None = None,
-    outputs: Sequence[str] | str = (),
     order: str | Sequence[str] = "auto",
     reorder: bool = False,
     timeout: float | None = None,
@@ -84,8 +82,5 @@ def make_settings(
         raise UsageError("a backend of your own must reorder by itself. Leave out reorder.")
     default_nodes = DEFAULT_MAX_NODES[backend if isinstance(backend, str) else "cudd"]
     nodes = min(int(max_nodes or default_nodes), 1 << 40)
-    listed = [name.strip() for name in outputs.split(",")] if isinstance(outputs, str) else list(outputs or ())
-    port_map, threads = dict(map or {}), min(threads or cores(), 4096)
-    return Settings(
-        request, engine, backend, signed, port_map, listed, order, reorder, timeout, nodes, threads, progress
-    )
+    threads = min(threads or cores(), 4096)
+    return Settings(request, engine, backend, order, reorder, timeout, nodes, threads, progress)

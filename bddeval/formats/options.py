@@ -26,6 +26,7 @@ class ReadOptions(NamedTuple):
     frontend: str = "builtin"
     format: str | None = None
     disk: Disk = Disk()
+    own_parameters: Mapping[str, int | str] = {}  # for this side of a comparison alone; they beat `parameters`
 
     def find_include(self, name: str, including: str) -> str | None:
         """Looks beside the including file, then in the -I folders, then in the working directory."""

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from bddeval.circuit.graph import Circuit
@@ -77,7 +78,8 @@ def load_all(path: PathLike, **options: Any) -> Iterator[Circuit]:
 
 def require_parameters(circuit: Circuit, options: ReadOptions, known_elsewhere: Iterable[str] = ()) -> Circuit:
     """Refuses a misspelt -P, which would otherwise leave the default in force."""
-    if unknown := set(options.parameters) - {*circuit.parameters, *known_elsewhere}:
+    shared = set(options.parameters) - set(known_elsewhere)
+    if unknown := {*shared, *options.own_parameters} - set(circuit.parameters):
         remedy = f"It has {', '.join(circuit.parameters) or 'none'}."
         raise InputError(f"{circuit.name} has no parameter {min(unknown)}", circuit.source, remedy=remedy)
     return circuit
@@ -122,8 +124,33 @@ def read_data(data: bytes | str, path: str, options: ReadOptions) -> Circuit:
         from bddeval.formats.yosys import read_with_yosys as read
     else:
         from bddeval.formats.verilog.design import read_verilog as read
+    text = _text(data, path)
     try:
         with deep_recursion(), collector_paused():
-            return read(_text(data, path), path, options)
+            circuit = read(text, path, options._replace(parameters={**options.parameters, **options.own_parameters}))
     except RecursionError:
         raise InputError("is nested deeper than the limit", path, remedy="Split its longest expression.") from None
+    if not circuit.parameters:
+        return circuit
+    kept = {name: value for name, value in options._asdict().items() if name != "disk"}
+    return replace(circuit, recipe={"text": text, "path": path, "options": kept})
+
+
+def read_again(circuit: Circuit, **changes: Any) -> Circuit:
+    """A circuit that has parameters, with other reading options."""
+    assert circuit.recipe is not None
+    options = ReadOptions(**circuit.recipe["options"] | changes)
+    return require_parameters(
+        read_data(circuit.recipe["text"], circuit.recipe["path"], options), options, options.parameters
+    )
+
+
+def with_parameters(circuit: Circuit, parameters: Mapping[str, int | str]) -> Circuit:
+    if circuit.recipe is not None:
+        own = circuit.recipe["options"]["own_parameters"]
+        return (
+            circuit if parameters.items() <= own.items() else read_again(circuit, own_parameters={**own, **parameters})
+        )
+    if circuit.parameters:
+        raise UsageError(f"{circuit.label} does not hold its text. Load it again, so that its parameters can be set.")
+    return require_parameters(circuit, ReadOptions(own_parameters=parameters))

@@ -5,10 +5,10 @@ from dataclasses import replace
 from time import perf_counter
 from typing import Any, NamedTuple
 
-from bddeval.analysis.evaluator import Evaluator, Golden, as_golden
+from bddeval.analysis.evaluator import Evaluator
+from bddeval.analysis.result import ROW_VERSION, Result
 from bddeval.circuit.graph import Circuit
-from bddeval.engines.settings import make_settings
-from bddeval.errors import BddevalError, InputError, LimitError, UsageError, WorkerError
+from bddeval.errors import BddevalError, InputError, LimitError, StrictError, UsageError, WorkerError
 from bddeval.formats.cgp import Chromosome, read_chromosome
 from bddeval.formats.options import ReadOptions
 from bddeval.formats.reading import PathLike, path_list, read_data, read_options, require_parameters
@@ -16,8 +16,10 @@ from bddeval.formats.source import Bundle, decode
 from bddeval.library.claims import Claim, Context, read_claims, refute
 from bddeval.library.discovery import Discovery, Job
 from bddeval.library.pool import run_all
+from bddeval.question.fingerprint import fingerprint
+from bddeval.question.question import Golden
 from bddeval.support.alarm import alarm
-from bddeval.support.numbers import Number
+from bddeval.support.numbers import Number, magnitude
 
 
 class ClaimReport(NamedTuple):
@@ -35,6 +37,19 @@ class Row(NamedTuple):
     error: BddevalError | None = None
     claims: ClaimReport | None = None
 
+    @property
+    def word(self) -> str | None:
+        """With `each_word`, the golden's output that this is about."""
+        return self.record.get("word")
+
+    @property
+    def label(self) -> str:
+        return self.candidate if self.word is None else f"{self.candidate}#{self.word}"
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self.record.get("warnings", ()))
+
 
 class Batch:
     """What is the same for every candidate of a run."""
@@ -47,9 +62,18 @@ class Batch:
         options: Mapping[str, Any],
         claims: bool = False,
     ) -> None:
-        settings = make_settings(metrics, **options)
-        self.golden, self.reading, self.options, self.claims = as_golden(golden), reading, dict(options), claims
-        self.metrics, self.threads, self.timeout = settings.request.metrics, settings.threads, settings.timeout
+        self.options = dict(options)
+        own = {**reading.own_parameters, **(self.options.pop("candidate_param", None) or {})}
+        self.reading = reading._replace(own_parameters=own)
+        self.claims = claims
+        checked = Evaluator(golden, metrics, **self.options)
+        self.options.pop("golden_param", None)  # the golden has them now
+        self.question = checked.question
+        self.golden = checked.golden
+        self.fingerprint = fingerprint(checked.question)
+        self.metrics = checked.settings.request.metrics
+        self.threads = checked.settings.threads
+        self.timeout = checked.settings.timeout
         self._evaluators: dict[tuple[str, ...], Evaluator] = {}
 
     def __getstate__(self) -> dict[str, Any]:
@@ -57,14 +81,15 @@ class Batch:
 
     def rows(self, jobs: Iterable[Job], processes: int | None = None, scheduler: str | None = None) -> Iterator[Row]:
         if scheduler is None:
-            return run_all(self, iter(jobs), processes)
+            return _flattened(run_all(self, iter(jobs), processes))
         from bddeval.library.cluster import run_on_cluster
         from bddeval.library.shipping import library_bundle, packed
 
         local, self.reading = self.reading, self.reading._replace(disk=library_bundle(self.reading))
-        return run_on_cluster(self, iter(packed(jobs, local)), scheduler)
+        return _flattened(run_on_cluster(self, iter(packed(jobs, local)), scheduler))
 
-    def run(self, job: Job) -> Row:
+    def run(self, job: Job) -> list[Row]:
+        """One row, or one for each output word."""
         try:
             start = perf_counter()
             with alarm(self.timeout, f"reading {job.label}"):
@@ -75,14 +100,17 @@ class Batch:
         except MemoryError:
             return self.lost(job, WorkerError("the memory ran out. Lower --max-nodes or --jobs."))
 
-    def lost(self, job: Job, error: BddevalError) -> Row:
+    def lost(self, job: Job, error: BddevalError) -> list[Row]:
         record = {
             "golden": self.golden.label,
             "candidate": job.label,
             "error": str(error),
             "exit_code": error.exit_code,
+            "warnings": error.warnings if isinstance(error, StrictError) else [],
+            "question": self.fingerprint,
+            "version": ROW_VERSION,
         }
-        return Row(job.label, {}, record, error)
+        return [Row(job.label, {}, record, error)]
 
     def _read(self, job: Job) -> tuple[Circuit, list[Claim]]:
         if isinstance(job.content, InputError):
@@ -103,33 +131,45 @@ class Batch:
     def _evaluator(self, metrics: Iterable[str]) -> Evaluator:
         key = tuple(dict.fromkeys(metrics))
         if key not in self._evaluators:
-            self._evaluators[key] = Evaluator(self.golden, key, **self.options | {"threads": self.threads})
+            options: dict[str, Any] = self.options | {"threads": self.threads}
+            self._evaluators[key] = Evaluator(self.golden, key, **options)
         return self._evaluators[key]
 
-    def _evaluate(self, candidate: Circuit, claims: list[Claim], read_seconds: float) -> Row:
-        claimed = [claim.metric for claim in claims if claim.metric]
+    def _evaluate(self, candidate: Circuit, claims: list[Claim], read_seconds: float) -> list[Row]:
         # mre needs simulation, which should neither slow the other metrics down nor stand in their way.
-        result = self._evaluator([*self.metrics, *(metric for metric in claimed if metric != "mre")]).evaluate(
-            candidate
-        )
-        values, record = dict(result.metrics), result.as_dict() | {"read_seconds": round(read_seconds, 9)}
-        if not self.claims:
-            return Row(candidate.label, values, record)
-        report, known, obstacle = ClaimReport([], [], []), dict(values), ""
-        if "mre" in claimed and "mre" not in known:
+        claimed = [claim.metric for claim in claims if claim.metric and claim.metric != "mre"]
+        results = self._evaluator([*self.metrics, *claimed]).results(candidate)
+        report = self._check_claims(claims, results) if self.claims else None
+        extra = {"read_seconds": round(read_seconds, 9)}
+        rows = [Row(candidate.label, dict(result.metrics), result.as_dict() | extra) for result in results]
+        return [rows[0]._replace(claims=report), *rows[1:]]
+
+    def _check_claims(self, claims: list[Claim], results: list[Result]) -> ClaimReport:
+        """A header speaks of the whole circuit, so with several words it is about the worst of them."""
+        report, obstacle, first = ClaimReport([], [], []), "", results[0]
+        if any(claim.metric == "mre" for claim in claims) and "mre" not in first.metrics:
             try:
-                known |= self._evaluator(["mre"]).evaluate(candidate).metrics
+                results = results + self._evaluator(["mre"]).results(first.candidate)
             except (LimitError, UsageError) as error:
                 obstacle = f" ({str(error).partition('. ')[0]})"
-        context = Context(result.inputs, result.outputs, result.signed)
         for claim in claims:
-            if claim.metric not in known:
+            known = [result for result in results if claim.metric in result.metrics]
+            if not known:
                 report.unchecked.append(claim.key + obstacle * (claim.metric == "mre"))
-            elif fault := refute(claim, known[claim.metric], context):
+                continue
+            metric = str(claim.metric)
+            worst = max(known, key=lambda result: magnitude(result.metrics[metric]))
+            if fault := refute(claim, worst.metrics[metric], Context(worst.inputs, worst.outputs, worst.signed)):
                 report.false.append(fault)
             else:
                 report.true.append(claim.key)
-        return Row(candidate.label, values, record, None, report)
+        return report
+
+
+def _flattened(groups: Iterator[list[Row]]) -> Iterator[Row]:
+    """A generator, so that closing it stops the workers."""
+    for rows in groups:
+        yield from rows
 
 
 def evaluate_files(

@@ -11,6 +11,7 @@ from bddeval.support.numbers import decimal_text, parse_number
 from bddeval.support.text import printable
 
 _FACTS = ("engine", "algo", "backend", "signed", "inputs", "outputs", "gates")
+LATER_COLUMNS = ("notes", "warnings", "word", "question", "digest", "version")  # files with no version lack these
 
 
 def csv_line(cells: Iterable[object]) -> str:
@@ -25,21 +26,27 @@ def csv_text(text: str) -> str:
     return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) and text != "-" else text
 
 
+def sentences(texts: Iterable[str]) -> str:
+    return csv_text("; ".join(texts))
+
+
 def csv_columns(metrics: Sequence[str]) -> list[str]:
     values = [f"{metric}{suffix}" for metric in metrics for suffix in ("", "_percent")]
     costs = [f"{phase}_{unit}" for phase in PHASES for unit in ("seconds", "nodes")]
-    return ["golden", "candidate", *values, *_FACTS, *costs, "error"]
+    return ["golden", "candidate", *values, *_FACTS, *costs, "error", *LATER_COLUMNS]
 
 
 def csv_cells(record: dict[str, Any], metrics: Sequence[str]) -> list[object]:
     names: list[object] = [csv_text(record["golden"]), csv_text(record["candidate"])]
+    later = [*(sentences(record.get(name, ())) for name in ("notes", "warnings")), csv_text(record.get("word", ""))]
+    later += [record.get(name, "") for name in ("question", "digest", "version")]
     if "error" in record:
-        return [*names, *[""] * (len(csv_columns(metrics)) - 3), csv_text(record["error"])]
+        return [*names, *[""] * (len(csv_columns(metrics)) - len(later) - 3), csv_text(record["error"]), *later]
     for entry in (record["metrics"][metric] for metric in metrics):
         exact = entry.get("exact", "")
         names += [decimal_text(parse_number(exact)) if "/" in exact else exact or entry["value"], entry["percent"]]
     facts = [str(record[fact]).lower() for fact in _FACTS]
-    return [*names, *facts, *(cost for phase in record["phases"].values() for cost in phase.values()), ""]
+    return [*names, *facts, *(cost for phase in record["phases"].values() for cost in phase.values()), "", *later]
 
 
 def record_line(record: dict[str, Any], format: str, metrics: Sequence[str]) -> str:

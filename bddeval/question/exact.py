@@ -1,96 +1,109 @@
-"""The `exact:` goldens: arithmetic built to fit a candidate's ports."""
+"""The `exact:` goldens, built on a candidate's inputs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import product
-from math import prod
+from functools import lru_cache, reduce
+from typing import NamedTuple
 
 from bddeval.circuit import arithmetic
 from bddeval.circuit.builder import Builder
-from bddeval.circuit.graph import Circuit
+from bddeval.circuit.graph import TRUE, Circuit, bare
 from bddeval.circuit.ports import Declared, Ports, Word, form_words
-from bddeval.errors import PairingError, UsageError
-from bddeval.support.text import listing
+from bddeval.errors import UsageError
+from bddeval.question.expression.compiler import Compiler
+from bddeval.question.expression.selection import spell, spell_with_gaps
+from bddeval.question.expression.syntax import explained, parse
+from bddeval.question.question import OPERATORS, PREFIX, Exact
+from bddeval.question.value import Value, bits_for
 
-PREFIX = "exact:"
-OPERATIONS = ("add", "sub", "mul")
 WIDEST_PRODUCT = 512
 
 
-@dataclass(frozen=True)
-class Exact:
-    """A golden circuit that takes its ports from each candidate."""
+class Formula(NamedTuple):
+    circuit: Circuit
+    read: frozenset[int]  # the positions of the inputs that it names
+    counted: Circuit | None  # one output: whether it has a value, if it may have none
+    holes: tuple[str, ...]  # why it may have none
 
-    operation: str
 
-    def __post_init__(self) -> None:
-        if self.operation not in OPERATIONS:
-            raise UsageError(f"there is no {self.label}. Choose from {listing(PREFIX + o for o in OPERATIONS)}.")
+def _golden(exact: Exact, inputs: Sequence[Word], code: bytes, width: int, signed: bool) -> Circuit:
+    ports = Ports(tuple(inputs), form_words([Declared("exact", range(width), signed)]))
+    return Circuit(exact.label, ports, code, exact.label)
+
+
+def _as_stated(word: Word, signed: bool | None, narrowest: int = 2) -> Word:
+    """A carry-in is 0 or 1 whatever the operands are."""
+    return word if signed is None else word._replace(signed=signed and word.width >= narrowest)
+
+
+@lru_cache(maxsize=16)
+def build_formula(exact: Exact, inputs: tuple[Word, ...], signed: bool | None) -> Formula:
+    gates = Builder(sum(word.width for word in inputs))
+    compiler = Compiler(gates, inputs, gates.inputs, signed)
+    is_one_name = exact.operation.isidentifier() or not exact.operation
+    hint = f"The goldens with names are {', '.join(PREFIX + name for name in OPERATORS)}." * is_one_name
+    with explained(PREFIX, exact.operation, inputs, hint):
+        value = compiler.value(parse(exact.operation))
+    width = bits_for(value.least, value.most)
+    words = [_as_stated(word, signed, 1 if word.signed else 2) for word in inputs]
+    circuit = _golden(exact, words, gates.code(value.extended(width)), width, value.signed)
+    has_value = gates.any(hole.condition for hole in compiler.holes) ^ 1
+    counted = None if has_value == TRUE else bare(gates.code([has_value]))
+    return Formula(circuit, frozenset(compiler.read), counted, tuple(dict.fromkeys(h.cause for h in compiler.holes)))
+
+
+class Operation(NamedTuple):
+    """exact:add, exact:sub or exact:mul, on chosen operands."""
+
+    exact: Exact
+    inputs: tuple[Word, ...]
+    operands: tuple[Word, ...]
+
+    @classmethod
+    def on(cls, exact: Exact, inputs: tuple[Word, ...], operands: Sequence[Word], signed: bool | None) -> "Operation":
+        if exact.operation == "mul" and sum(word.width for word in operands) > WIDEST_PRODUCT:
+            raise UsageError(f"{exact.label} builds products of at most {WIDEST_PRODUCT} bits.")
+        narrowest = min(2, max(word.width for word in operands))
+        return cls(exact, inputs, tuple(_as_stated(word, signed, narrowest) for word in operands))
 
     @property
-    def label(self) -> str:
-        return PREFIX + self.operation
-
-    def fit(self, candidate: Circuit, output_width: int, signed: bool, signed_operands: bool | None) -> Circuit:
-        """`signed` is for the result. `signed_operands` of None takes each operand as it is declared."""
-        notes: list[str] = []
-        operands = self._operands(candidate, notes)
-        widest = max(word.width for word in operands)
-        if signed_operands is not None:  # a carry-in is 0 or 1 whatever the operands are
-            operands = [word._replace(signed=signed_operands and word.width >= min(2, widest)) for word in operands]
-        elif signed and not any(word.signed for word in operands):
-            notes.append("the operands are unsigned, as declared; --signed makes them signed")
-        least, most = self._range(operands)
-        needed = max(most.bit_length(), (~least).bit_length() if least < 0 else 0) + (signed or least < 0)
-        if least < 0 and not signed:
-            notes.append(f"negative results wrap to the {output_width} unsigned output bits")
-        elif output_width < needed:
-            notes.append(f"the exact result has {needed} bits and wraps to the {output_width} of the candidate")
-        builder = Builder(candidate.input_count)
-        bits = self._build(builder, operands, min(max(needed, 1), output_width))
-        bits = arithmetic.resize(bits, output_width, signed or least < 0)
-        inputs = tuple(operands) if len(operands) == len(candidate.inputs) else candidate.inputs
-        ports = Ports(inputs, form_words([Declared("exact", range(output_width), signed)]))
-        return Circuit(self.label, ports, builder.code(bits), self.label, tuple(notes))
-
-    def _operands(self, candidate: Circuit, notes: list[str]) -> list[Word]:
-        words = list(candidate.inputs)
-        if len(words) == 1 and words[0].width % 2 == 0:
-            whole, half = words[0], words[0].width // 2
-            notes.append(f"the operands are the low and the high half of {whole}")
-            return [whole._replace(positions=part) for part in (whole.positions[:half], whole.positions[half:])]
-        wide = sum(word.width > 1 for word in words)
-        ambiguous = self.operation == "sub" and wide > 2
-        if len(words) < 2 or ambiguous or (self.operation == "mul" and len(words) > 2):
-            problem = f"{self.label} cannot find two operands among the inputs {listing(map(str, words))}"
-            raise PairingError(problem, candidate.label, remedy="Give a golden netlist instead.")
-        if self.operation == "mul" and candidate.input_count > WIDEST_PRODUCT:
-            raise UsageError(f"{self.label} builds products of at most {WIDEST_PRODUCT} bits.")
-        if self.operation == "sub":
-            words.sort(key=lambda word: word.width == 1)  # a borrow-in may be declared first
-            notes.append(f"the exact result is {' - '.join(word.name for word in words)}")
-        elif len(words) > 2:
-            notes.append(
-                f"the exact result is {' + '.join(word.name for word in words[:12])}{' ...' * (len(words) > 12)}"
-            )
-        return words
-
-    def _range(self, operands: Sequence[Word]) -> tuple[int, int]:
-        ranges = [
-            (-(1 << w.width - 1), (1 << w.width - 1) - 1) if w.signed else (0, (1 << w.width) - 1) for w in operands
-        ]
-        if self.operation == "mul":
-            corners = [prod(corner) for corner in product(*ranges)]
+    def range(self) -> tuple[int, int]:
+        first, *others = (Value.of_word(word.positions, word.signed) for word in self.operands)
+        if self.exact.operation == "mul":
+            corners = [x * y for x in (first.least, first.most) for y in (others[0].least, others[0].most)]
             return min(corners), max(corners)
-        if self.operation == "sub":
-            ranges[1:] = [(-most, -least) for least, most in ranges[1:]]
-        return sum(least for least, _ in ranges), sum(most for _, most in ranges)
+        least, most = sum(other.least for other in others), sum(other.most for other in others)
+        if self.exact.operation == "sub":
+            return first.least - most, first.most - least
+        return first.least + least, first.most + most
 
-    def _build(self, builder: Builder, operands: Sequence[Word], width: int) -> list[int]:
-        words = [[builder.inputs[position] for position in word.positions] for word in operands]
-        total, *others = (arithmetic.resize(bits, width, w.signed) for bits, w in zip(words, operands, strict=True))
-        if self.operation == "mul":
-            return arithmetic.multiply(builder, total, words[1], width, operands[1].signed)
-        for other in others:
-            total = (arithmetic.add if self.operation == "add" else arithmetic.subtract)(builder, total, other)[:-1]
-        return total
+    @property
+    def text(self) -> str:
+        """The same as an expression."""
+        terms = []
+        for word in self.operands:
+            term = spell_with_gaps(word) if word.has_gaps else spell(self.inputs, word.positions)
+            is_whole = any(word.positions == port.positions for port in self.inputs) and not word.has_gaps
+            terms.append(f"signed({term})" if word.signed and not is_whole else term)
+        return f" {OPERATORS[self.exact.operation]} ".join(terms)
+
+    def golden(self, width: int, signed: bool) -> Circuit:
+        """The result wraps to `width` bits."""
+        by_positions = {word.positions: word for word in self.operands}
+        inputs = [by_positions.get(word.positions, word) for word in self.inputs]
+        if set(inputs) == set(self.operands):
+            inputs = list(self.operands)
+        return _golden(self.exact, inputs, _operation_code(self, width), width, signed)
+
+
+@lru_cache(maxsize=16)
+def _operation_code(operation: Operation, width: int) -> bytes:
+    gates = Builder(sum(word.width for word in operation.inputs))
+    least, most = operation.range
+    built = min(bits_for(least, most), width)
+    values = [Value.of_word([gates.inputs[p] for p in word.positions], word.signed) for word in operation.operands]
+    if operation.exact.operation == "mul":
+        bits = arithmetic.multiply(gates, values[0].extended(built), values[1].bits, built, values[1].signed)
+    else:
+        step = arithmetic.add if operation.exact.operation == "add" else arithmetic.subtract
+        bits = reduce(lambda total, other: step(gates, total, other)[:-1], (value.extended(built) for value in values))
+    return gates.code(Value(bits, least, most).extended(width))

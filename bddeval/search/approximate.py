@@ -3,19 +3,20 @@
 import os
 import re
 import secrets
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from time import monotonic
 from typing import Any, NamedTuple
 
 from bddeval.analysis.constraints import LimitsLike, parse_limits
-from bddeval.analysis.evaluator import Golden, as_golden
 from bddeval.circuit.graph import Circuit
-from bddeval.errors import UsageError
+from bddeval.errors import StrictError, UsageError
 from bddeval.formats.reading import PathLike, load, loads
 from bddeval.formats.writing import dumps, save, written_format
 from bddeval.library.claims import header_lines
+from bddeval.question.question import Golden, make_question, with_own_parameters
 from bddeval.search.checkpoint import read_checkpoint, write_checkpoint
+from bddeval.search.controls import with_controls
 from bddeval.search.evolution import Evolution
 from bddeval.search.genome import circuit_costs
 from bddeval.search.problem import DEFAULT_NODE_BUDGET, Problem
@@ -24,6 +25,7 @@ from bddeval.support.numbers import Number
 
 DEFAULT_SECONDS = 10.0
 CHECKPOINT_SECONDS = 2.0
+_WARNING = "Warning: "
 
 
 class Progress(NamedTuple):
@@ -48,6 +50,10 @@ class Approximation(NamedTuple):
     seconds: float
     interrupted: bool
 
+    @property
+    def warnings(self) -> list[str]:
+        return [line.removeprefix(_WARNING) for line in self.header if line.startswith(_WARNING)]
+
     def save(self, path: PathLike) -> None:
         """Writes the netlist, named after the file, and checks that the file reads back as the verified text."""
         stem = re.sub(r"\W", "_", os.path.basename(path).partition(".")[0], flags=re.ASCII)
@@ -68,16 +74,15 @@ def make_problem(
     offspring: int = 4,
     mutations: int = 3,
     max_nodes: int | None = None,
-    signed: bool | None = None,
-    map: dict[str, str] | None = None,
-    outputs: Any = (),
+    strict: bool = False,
+    candidate_param: Mapping[str, int | str] | None = None,
+    **asked: Any,
 ) -> Problem:
     seed = secrets.randbelow(10**6) if seed is None else seed
-    pairing = {"signed": signed, "map": map, "outputs": outputs}
+    question = make_question(golden or start, **asked)
+    start = with_own_parameters(start, candidate_param, "--candidate-param")
     budget = max_nodes or DEFAULT_NODE_BUDGET
-    return Problem(
-        start, as_golden(golden or start), parse_limits(limits), objective, seed, offspring, mutations, budget, pairing
-    )
+    return Problem(start, question, parse_limits(limits), objective, seed, offspring, mutations, budget, strict)
 
 
 def approximate(
@@ -117,6 +122,8 @@ def solve(
         seed, state = read_checkpoint(checkpoint, problem)
         problem = replace(problem, seed=seed)
     evolution = Evolution(problem, state, threads)
+    if problem.strict:
+        StrictError.refuse(evolution.judge.warnings(problem.limits))
     seconds = DEFAULT_SECONDS if seconds is None and generations is None else seconds
     interrupted = False
     try:
@@ -153,8 +160,12 @@ def _evolve(
 
 
 def _conclude(evolution: Evolution, format: str, interrupted: bool) -> Approximation:
-    problem, state, best = evolution.problem, evolution.state, evolution.best()
-    signed = evolution.judge.pairing.signed
+    problem, state, judge = evolution.problem, evolution.state, evolution.judge
+    best = with_controls(evolution.best(), problem.start, judge.pairing)
+    golden = problem.question.golden
+    name = os.path.basename(golden.label) if isinstance(golden, Circuit) else golden.label
+    by_word = ", each for its worst word" if problem.question.each_word else ""
+    options = [*problem.question.options(), *(f"--max {limit}" for limit in problem.limits), f"--seed {problem.seed}"]
     written = loads(dumps(best, format), format)
     if [word.positions for word in written.inputs + written.outputs] == [
         w.positions for w in best.inputs + best.outputs
@@ -163,9 +174,10 @@ def _conclude(evolution: Evolution, format: str, interrupted: bool) -> Approxima
     verified = verify(problem, written)
     area, delay = circuit_costs(best)
     header = [
-        f"Approximates {os.path.basename(problem.golden.label)} with {'signed' if signed else 'unsigned'} outputs.",
-        f"Found by bddeval approximate {' '.join(f'--max {limit}' for limit in problem.limits)} --seed {problem.seed}",
-        f"Area {area}, delay {delay}. These errors are exact:",
+        f"Approximates {name} with {'signed' if judge.pairing.signed else 'unsigned'} outputs.",
+        f"Found by bddeval approximate {' '.join(options)}",
+        *(_WARNING + warning for warning in judge.warnings(problem.limits)),
+        f"Area {area}, delay {delay}. These errors are exact{by_word}:",
         *header_lines(verified.metrics),
     ]
     counts = state.generation, state.candidates, evolution.judge.proofs

@@ -25,7 +25,7 @@ def _behaviour(circuit: Circuit) -> str:
 
 
 def _identity(problem: Problem) -> dict[str, Any]:
-    golden = problem.golden
+    golden = problem.question.golden
     return {
         "seed circuit": _behaviour(problem.start),
         "golden": _behaviour(golden) if isinstance(golden, Circuit) else golden.label,

@@ -30,7 +30,7 @@ class NativeWalker:
         self.strategy = _kernel.Strategy(AREA, DELAY, by_delay, problem.offspring, problem.mutations, seed)
 
     def aim(self, wce: int | None, parent_wce: int | None, ceilings: Mapping[str, int]) -> None:
-        width = self.screen.pairing.width
+        width = len(self.screen.golden)
         self.wce, self.parent_wce = (
             [] if limit is None or limit >> width else [limit >> i & 1 == 1 for i in range(width)]
             for limit in (wce, parent_wce)
@@ -42,7 +42,7 @@ class NativeWalker:
         """Stops at the first gain, or at either bound."""
         screen = self.screen
         wires = _packed([0, ALL_LANES, *screen.inputs])
-        reader, shared = screen.pairing.candidate_frame.reader.code, _packed([0, *screen.shared])
+        reader, shared = screen.frame.reader.code, _packed([0, *screen.shared])
         native = _kernel.Screen(wires, _packed(screen.golden), reader, shared, self.wce, self.parent_wce, *self.totals)
         gates, outputs, *counts = _kernel.walk(
             self.strategy, native, start, seed, min(generations, self.longest), changes

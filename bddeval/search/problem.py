@@ -1,15 +1,18 @@
 """What a search is asked to do, and the exact test of whether a circuit does it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from math import inf
 
 from bddeval.analysis.constraints import Limit, exceeds
-from bddeval.analysis.evaluator import Evaluator
+from bddeval.analysis.plan import Plan
+from bddeval.analysis.result import Result
 from bddeval.circuit.graph import Circuit
+from bddeval.engines.settings import Request, make_settings
 from bddeval.errors import NodeLimitError, UsageError
-from bddeval.question.exact import Exact
+from bddeval.question.pairing import pair
+from bddeval.question.question import Question
 from bddeval.search.genome import OBJECTIVES, Genome
 from bddeval.search.screen import Screen
 from bddeval.support.numbers import short_text
@@ -20,14 +23,14 @@ DEFAULT_NODE_BUDGET = 200_000
 @dataclass(frozen=True)
 class Problem:
     start: Circuit
-    golden: Circuit | Exact
+    question: Question
     limits: Sequence[Limit]
     objective: str = "area"
     seed: int = 0
     offspring: int = 4
     mutations: int = 3
     node_budget: int = DEFAULT_NODE_BUDGET
-    pairing: Mapping[str, Any] = field(default_factory=dict)  # signed, map and outputs, as for Evaluator
+    strict: bool = False
 
     def __post_init__(self) -> None:
         if not self.limits:
@@ -39,41 +42,60 @@ class Problem:
 
 
 class Judge:
+    """Every mutant is read as the seed is, whatever it does with the control inputs."""
+
     def __init__(self, problem: Problem, threads: int | None = None) -> None:
         self.start = problem.start
-        options = {**problem.pairing, "max_nodes": problem.node_budget, "threads": threads}
-        self.worst_case = Evaluator(problem.golden, ["wce"], **options)
-        self.pairing = self.worst_case.pairing(problem.start)
+        metrics = tuple(dict.fromkeys(limit.metric for limit in problem.limits))
+        self.pairings = pair(problem.question, problem.start, Request(metrics).needs_number)
+        self.pairing = self.pairings[0]
         self.bounds: dict[str, Fraction] = {}
+        narrowest = min(pairing.width for pairing in self.pairings)
         for limit in problem.limits:
-            bound = limit.bound(self.pairing.width)
+            bound = limit.bound(narrowest)
             self.bounds[limit.metric] = min(bound, self.bounds.get(limit.metric, bound))
-        others = [metric for metric in self.bounds if metric != "wce"]
-        self.others = Evaluator(problem.golden, others, **options) if others else None
-        self.screen = Screen(self.pairing, problem.seed)
+
+        def plans(metrics: Sequence[str]) -> list[Plan]:
+            settings = make_settings(metrics, max_nodes=problem.node_budget, threads=threads)
+            return [Plan(pairing, settings) for pairing in self.pairings]
+
+        self.worst_case = plans(["wce"])
+        others = [metric for metric in metrics if metric != "wce"]
+        self.others = plans(others) if others else []
+        self.screen = Screen(self.pairings, problem.seed)
         self.proofs = self.over_budget = 0
-        values = Evaluator(problem.golden, self.bounds, **options).evaluate(problem.start).metrics
-        for metric, bound in self.bounds.items():
-            if exceeds(values[metric], bound):
-                raise UsageError(
-                    f"the seed's own {metric} is {short_text(values[metric])}. Raise the limit above that."
-                )
+        self.seed_results: list[Result] = [plan.evaluate(problem.start, inf) for plan in plans(metrics)]
+        for result in self.seed_results:
+            for metric, value in result.metrics.items():
+                if exceeds(value, self.bounds[metric]):
+                    doubts = "".join(f" Or else: {warning}." for warning in result.warnings)
+                    raise UsageError(
+                        f"the seed's own {metric} is {short_text(value)}. Raise the limit above that.{doubts}"
+                    )
+
+    def warnings(self, limits: Sequence[Limit]) -> list[str]:
+        """On the question and the limits, as they apply to the seed."""
+        widest = max(pairing.width for pairing in self.pairings)
+        found = [warning for result in self.seed_results for warning in result.warnings]
+        return list(dict.fromkeys([*found, *(warning for limit in limits for warning in limit.warnings(widest))]))
 
     def circuit(self, genome: Genome, active: Sequence[int]) -> Circuit:
         return Circuit(self.start.name, self.start.ports, genome.code(active))
 
     def wce(self, genome: Genome, active: Sequence[int]) -> int:
-        return int(self.worst_case.evaluate(self.circuit(genome, active)).metrics["wce"])
+        circuit = self.circuit(genome, active)
+        return max(int(plan.evaluate(circuit, inf).metrics["wce"]) for plan in self.worst_case)
 
     def proves(self, genome: Genome, active: Sequence[int], bounds: Mapping[str, Fraction]) -> bool:
         self.proofs += 1
         circuit = self.circuit(genome, active)
         try:
-            if "wce" in bounds and (bits := self.worst_case.counterexample(circuit, int(bounds["wce"]))) is not None:
-                self.screen.remember(bits)
-                return False
-            values = self.others.evaluate(circuit).metrics if self.others else {}
+            for plan in self.worst_case if "wce" in bounds else ():
+                if (bits := plan.input_above(circuit, int(bounds["wce"]), inf)) is not None:
+                    self.screen.remember(bits)
+                    return False
+            results = [plan.evaluate(circuit, inf) for plan in self.others]
         except NodeLimitError:
             self.over_budget += 1
             return False
-        return not any(exceeds(value, bounds[metric]) for metric, value in values.items())
+        return not any(exceeds(value, bounds[metric]) for result in results for metric, value in result.metrics.items())

@@ -8,6 +8,10 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from random import Random
 
+from bddeval.circuit import arithmetic
+from bddeval.circuit.builder import Builder
+from bddeval.circuit.frame import Frame
+from bddeval.circuit.graph import FALSE, bare
 from bddeval.circuit.plain import AND, NAND, NOR, NOT, OR, XNOR, XOR
 from bddeval.question.pairing import Pairing
 from bddeval.search.genome import Genome
@@ -19,13 +23,31 @@ ALL_LANES = (1 << RANDOM_INPUTS + REMEMBERED_INPUTS) - 1
 _CLEARLY_ABOVE = Fraction(3, 2)
 
 
+def _largest_error(pairings: Sequence[Pairing], outputs: int) -> Frame:
+    """The largest error of any word, as one word whose golden is 0."""
+    inputs, width = pairings[0].input_count, max(pairing.width for pairing in pairings)
+    gates = Builder(inputs + outputs)
+    largest = [FALSE] * width
+    for pairing in pairings:
+        f = gates.include(pairing.reference, gates.inputs[:inputs])
+        *error, negative = arithmetic.subtract(gates, gates.include(pairing.candidate_frame.reader, gates.inputs), f)
+        magnitude = arithmetic.resize(arithmetic.negate_if(gates, negative, error), width)
+        largest = arithmetic.choose(gates, arithmetic.less(gates, largest, magnitude), magnitude, largest)
+    return Frame(inputs, pairings[0].candidate_frame.sources, bare(gates.code(largest)))
+
+
 class Screen:
-    def __init__(self, pairing: Pairing, seed: int) -> None:
-        self.pairing, self.remembered = pairing, 0
+    def __init__(self, pairings: Sequence[Pairing], seed: int) -> None:
+        pairing = pairings[0]
+        self.frame, self.reference = pairing.candidate_frame, pairing.reference
+        if len(pairings) > 1:
+            self.frame = _largest_error(pairings, self.frame.reader.input_count - pairing.input_count)
+            self.reference = bare(Builder(pairing.input_count).code([FALSE] * self.frame.reader.output_count))
+        self.remembered = 0
         self.counterexamples: deque[list[int]] = deque(maxlen=REMEMBERED_INPUTS)
         random = Random(seed)
         # Drawn in the order of the candidate's inputs, which is how counterexamples come.
-        self.inputs = [random.getrandbits(RANDOM_INPUTS + REMEMBERED_INPUTS) for _ in pairing.candidate_frame.sources]
+        self.inputs = [random.getrandbits(RANDOM_INPUTS + REMEMBERED_INPUTS) for _ in self.frame.sources]
         self._run_golden()
 
     def resume(self, counterexamples: deque[list[int]]) -> None:
@@ -42,10 +64,9 @@ class Screen:
         self._run_golden()
 
     def _run_golden(self) -> None:
-        frame = self.pairing.candidate_frame
-        self.shared = frame.sense(self.inputs)
-        self.inputs = frame.drive(self.shared, ALL_LANES)
-        self.golden = self.pairing.golden_frame.run(self.pairing.golden, self.shared, ALL_LANES)
+        self.shared = self.frame.sense(self.inputs)
+        self.inputs = self.frame.drive(self.shared, ALL_LANES)
+        self.golden = self.reference.run(self.shared, 0, ALL_LANES)
 
     def magnitudes(self, genome: Genome, active: Sequence[int]) -> tuple[list[int], int]:
         """The error's magnitude in ones' complement, and its sign, which is to be added to that."""
@@ -67,7 +88,7 @@ class Screen:
                 wires[wire] = wires[a] ^ wires[b] ^ ones
             else:
                 wires[wire] = wires[a] ^ ones if function == NOT else wires[a]
-        candidate = self.pairing.candidate_frame.read(self.shared, [wires[wire] for wire in genome.outputs], ones)
+        candidate = self.frame.read(self.shared, [wires[wire] for wire in genome.outputs], ones)
         difference, borrow = [], 0
         for f, g in zip(self.golden, candidate, strict=True):
             x = f ^ g

@@ -1,19 +1,25 @@
 """Measures a search's result as it is written, twice, by algorithms that share as little as possible."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from dataclasses import replace
+from math import inf
+from typing import NamedTuple
 
-from bddeval.analysis.evaluator import evaluate
+from bddeval.algorithms import cross_check
+from bddeval.analysis.plan import Plan
 from bddeval.analysis.result import Result
 from bddeval.backends.registry import is_available
 from bddeval.circuit.graph import Circuit
+from bddeval.engines.settings import Request, Settings, make_settings
 from bddeval.errors import BddevalError, LimitError
+from bddeval.metrics import METRICS
+from bddeval.question.pairing import Pairing, pair, pair_if_possible
 from bddeval.search.problem import Problem
-from bddeval.support.numbers import Number
+from bddeval.support.numbers import Number, magnitude
 
 REPORTED = ("wce", "mae", "er", "mse")
 
-_QUICK_NODES, _QUICK_INPUTS = 2_000_000, 26
+_QUICK_NODES, _QUICK_INPUTS, _MOST_INPUTS = 2_000_000, 26, 32
 
 
 class VerificationError(BddevalError):
@@ -23,47 +29,70 @@ class VerificationError(BddevalError):
 
 
 class Verified(NamedTuple):
-    metrics: dict[str, Number]
+    metrics: dict[str, Number]  # with several words, the worst of each
     checked_by: list[str]
-    signed: bool
 
 
 def verify(problem: Problem, circuit: Circuit) -> Verified:
-    """A metric that has no limit is left out if it is too costly to measure."""
+    """A metric that has no limit is left out if it is too costly to measure twice, or the outputs form no number."""
     limited = {limit.metric for limit in problem.limits}
+    numbers = pair_if_possible(problem.question, circuit)
+    pairings = numbers or pair(problem.question, circuit, Request(tuple(limited)).needs_number)
     values: dict[str, Number] = {}
-    methods, signed = [], False
+    methods = []
     for metric in dict.fromkeys([*REPORTED, *sorted(limited)]):
+        if METRICS[metric].needs_number and not numbers:
+            continue
         try:
-            nodes = None if metric in limited else _QUICK_NODES
-            first = evaluate(problem.golden, circuit, [metric], max_nodes=nodes, **problem.pairing)
+            found = [_measure_twice(problem, pairing, circuit, metric, metric in limited) for pairing in pairings]
         except LimitError:
             if metric in limited:
                 raise
             continue
-        value, signed = first.metrics[metric], first.signed
-        second = next(_second_opinions(problem, first, metric, thorough=metric in limited), None)
-        if second and second.metrics[metric] != value:
-            raise VerificationError(f"{metric} is {value} by one algorithm and {second.metrics[metric]} by another.")
-        if not all(limit.allows(value, first.outputs) for limit in problem.limits if limit.metric == metric):
-            raise VerificationError(f"the result has {metric} {value}, which breaks its limit.")
-        if second or metric in limited:
-            values[metric] = value
-            methods.append(_describe(second) if second else f"one algorithm only for {metric}")
-    return Verified(values, list(dict.fromkeys(methods)), signed)
+        if metric in limited or all(method for _, method in found):
+            values[metric] = max((value for value, _ in found), key=magnitude)
+            methods += [method or f"one algorithm only for {metric}" for _, method in found]
+    return Verified(values, list(dict.fromkeys(methods)))
 
 
-def _second_opinions(problem: Problem, first: Result, metric: str, thorough: bool) -> Iterator[Result]:
-    simulate: list[dict[str, Any]] = [{"engine": "sim"}] if first.engine == "bdd" else []
-    library = "cudd" if first.backend == "native" and is_available("cudd") else "python"
-    attempts = [*simulate * (first.inputs <= _QUICK_INPUTS), {"algo": "noabs", "max_nodes": _QUICK_NODES}]
-    attempts += [*simulate * (first.inputs <= 32), {"backend": library}] * thorough
-    for options in attempts if metric != "mre" else ():
+def _measure_twice(
+    problem: Problem, pairing: Pairing, circuit: Circuit, metric: str, is_limited: bool
+) -> tuple[Number, str | None]:
+    """The value, and how it was confirmed."""
+    settings = make_settings([metric], max_nodes=None if is_limited else _QUICK_NODES)
+    first = Plan(pairing, settings).evaluate(circuit, inf)
+    value, method = first.metrics[metric], None
+    for other in _other_ways(first, metric, thorough=is_limited):
         try:
-            yield evaluate(problem.golden, first.candidate, [metric], **options, **problem.pairing)
+            second = Plan(pairing, other).evaluate(circuit, inf)
         except LimitError:
             continue
+        if second.metrics[metric] != value:
+            raise VerificationError(f"{metric} is {value} by one algorithm and {second.metrics[metric]} by another.")
+        method = "simulation of every input" if second.engine == "sim" else f"{second.algo} on {second.backend}"
+        break
+    if not all(limit.allows(value, first.outputs) for limit in problem.limits if limit.metric == metric):
+        raise VerificationError(f"the result has {metric} {value}, which breaks its limit.")
+    return value, method
 
 
-def _describe(result: Result) -> str:
-    return "simulation of every input" if result.engine == "sim" else f"{result.algo} on {result.backend}"
+def _other_ways(first: Result, metric: str, thorough: bool) -> Iterator[Settings]:
+    """Each uses another formula than the first result did, not only another package."""
+    can_simulate = first.engine == "bdd" and first.inputs <= (_MOST_INPUTS if thorough else _QUICK_INPUTS)
+    if can_simulate and first.inputs <= _QUICK_INPUTS:
+        yield make_settings([metric], engine="sim")
+    yield from _on_bdds(first, metric, "auto", _QUICK_NODES)
+    if can_simulate and first.inputs > _QUICK_INPUTS:
+        yield make_settings([metric], engine="sim")
+    if thorough:
+        yield from _on_bdds(first, metric, "cudd" if is_available("cudd") else "python", None)
+
+
+def _on_bdds(first: Result, metric: str, backend: str, max_nodes: int | None) -> Iterator[Settings]:
+    if metric in ("wce", "mae"):
+        yield make_settings([metric], algo="noabs", backend=backend, max_nodes=max_nodes)
+    elif metric in cross_check.FORMULAS:
+        settings = make_settings([metric], engine="bdd", backend=backend, max_nodes=max_nodes)
+        yield replace(settings, request=Request((metric,), cross_check.ALGO))
+    elif first.engine == "sim" and METRICS[metric].algorithm:
+        yield make_settings([metric], engine="bdd", backend=backend, max_nodes=max_nodes)

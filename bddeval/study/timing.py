@@ -4,13 +4,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from typing import Any, NamedTuple
 
-from bddeval.analysis.evaluator import Evaluator, Golden
+from bddeval.analysis.evaluator import Evaluator
+from bddeval.analysis.result import PHASES, Result
 from bddeval.circuit.graph import Circuit
 from bddeval.engines.protocol import Phase
 from bddeval.errors import LimitError
+from bddeval.question.question import Golden
 from bddeval.search.verification import VerificationError
 from bddeval.study.workload import Trial
-from bddeval.support.numbers import Number
+from bddeval.support.numbers import Number, magnitude
 
 PAPER_ALGORITHMS = ("baseline", "ones", "noabs")
 
@@ -41,16 +43,25 @@ class Grid(NamedTuple):
             values = set()
             for backend, algo in product(self.backends, self.algos):
                 try:
-                    result = Evaluator(golden, [metric], algo=algo, backend=backend, **self.options).evaluate(candidate)
+                    results = Evaluator(golden, [metric], algo=algo, backend=backend, **self.options).results(candidate)
                 except LimitError:
                     yield Timing(trial, index, metric, algo, backend, None, {})
                     if trial:
                         break  # the study leaves this candidate out for all
                     continue
-                values.add(result.metrics[metric])
+                values.add(tuple(result.metrics[metric] for result in results))
                 if len(values) > 1:
                     raise VerificationError(f"{algo} on {backend} disagrees with the others: {metric} is in {values}.")
-                yield Timing(trial, index, metric, algo, backend, result.metrics[metric], result.phases)
+                worst = max((result.metrics[metric] for result in results), key=magnitude)
+                yield Timing(trial, index, metric, algo, backend, worst, _added(results))
+
+
+def _added(results: Sequence[Result]) -> dict[str, Phase]:
+    """The phases of all the words together."""
+    by_name = {name: [result.phases[name] for result in results] for name in PHASES}
+    return {
+        name: Phase(sum(p.seconds for p in phases), sum(p.nodes for p in phases)) for name, phases in by_name.items()
+    }
 
 
 def complete(timings: Sequence[Timing]) -> list[Timing]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from bddeval.analysis.constraints import Limit
 from bddeval.circuit.generators import generate
 from bddeval.circuit.graph import Circuit
+from bddeval.question.question import Question
 from bddeval.search.evolution import Evolution
 from bddeval.search.genome import Genome
 from bddeval.search.problem import Problem
@@ -43,7 +44,7 @@ def trials(bits: int, signed: bool, runs: int, seed: int) -> Iterator[Trial]:
 def candidates(trial: Trial, generations: int, count: int) -> list[Circuit]:
     """An even sample of the mutants whose error the search had to know, whether they passed or not."""
     start = generate(trial.adder, trial.bits, signed=trial.signed)
-    problem = Problem(start, trial.golden, [Limit("wce", Fraction(trial.limit))], seed=trial.seed)
+    problem = Problem(start, Question(trial.golden), [Limit("wce", Fraction(trial.limit))], seed=trial.seed)
     evolution, random = Evolution(problem, staged=False), Random(trial.seed)
     sample: list[Circuit] = []
     seen: list[tuple[Genome, list[int]]] = []

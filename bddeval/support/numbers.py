@@ -44,6 +44,10 @@ def short_text(value: Number, longest: int = 14) -> str:
     return text if len(text) <= longest or isinstance(value, int) else "~" + rounded_text(value)
 
 
+def magnitude(value: Number) -> Fraction:
+    return abs(Fraction(value))
+
+
 def to_float(value: Number) -> float | None:
     """None if no float is that large."""
     try:

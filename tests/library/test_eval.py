@@ -181,7 +181,7 @@ def test_cluster_survives_a_killed_worker_and_needs_no_shared_disk(cli, folder, 
     process = start("eval", "exact:add", "many.cgp", "top.v", "--lib", "op.v", "--scheduler", address, "-o", "r.jsonl")
     wait_until(has_rows(folder / "r.jsonl"))
     workers[0].kill()
-    assert (process.communicate(timeout=200)[1], process.returncode) == ("r.jsonl has 3,001 rows\n", 0)
+    assert (process.communicate(timeout=200)[1].splitlines()[-1], process.returncode) == ("r.jsonl has 3,001 rows", 0)
     assert wces((folder / "r.jsonl").read_text()) == [*WCES * 60, 15]
 
     cli(f"approximate {CIRCUITS / 'rca8u.v'} --max wce=3,15 --generations 200 --scheduler {address} -o front")

@@ -43,7 +43,20 @@ def test_a_vector_is_its_own_word():
         ("input [2:0] a, b, output p, q, r, s", "{s, r, q, p} = a - b", {}, "lowest first"),
         ("input [2:0] a, b, output [1:0] lo, hi", "{hi, lo} = a - b", {"outputs": ["hi", "lo"]}, None),
         ("input [2:0] a, b, output [5:0] y", "y = {{a - 4'd0 - b}}", {}, "zero-extended"),
-        ("input [2:0] a, b, output signed [5:0] y", "y = a - b", {}, "sign-extended"),
+        ("input [2:0] a, b, output signed [5:0] y", "y = a - b", {"signed": True}, "sign-extended"),
+        ("input [2:0] a, b, output signed [5:0] y", "y = {a - 4'd0 - b}", {}, "golden one is zero-extended"),
+        ("input [2:0] a, b, output signed [3:0] y", "y = a - b", {}, "both outputs are read as signed"),
+        ("input [2:0] a, b, output borrow, q, r, s", "{borrow, s, r, q} = a - b", {}, "carry on top"),
+        ("input [2:0] a, b, output [3:1] y, output y0", "{y, y0} = a - b", {}, "y0 is the bit below"),
+        ("input [2:0] a, b, output [3:0] y, output done", "y = a - b, done = 1", {}, "outputs done are left out"),
+        ("input [2:0] a, b, output [1:0] lo, hi", "{hi, lo} = a - b", {"value": "hi * 4 + lo"}, None),
+        ("input [5:0] x, output [3:0] y", "y = x[5:3] - x[2:0]", {"map": {"a": "x[5:3]", "b": "x[2:0]"}}, None),
+        (
+            "input [0:2] p, q, output [3:0] y",
+            "y = {p[2], p[1], p[0]} - q",
+            {"map": {"a": "reverse(p)", "b": "{q}"}},
+            None,
+        ),
     ],
 )
 def test_rules(ports, body, options, note):

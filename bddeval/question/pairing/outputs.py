@@ -1,87 +1,168 @@
-"""How the outputs of each circuit form one number."""
+"""Which outputs of the candidate are compared with which of the golden."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from bddeval.circuit.graph import Circuit
 from bddeval.circuit.ports import Word, find_port
-from bddeval.errors import PairingError
-from bddeval.question.pairing.words import (
-    WordPairs,
-    describe,
-    note_opposite_ranges,
-    positions_of,
-    without,
+from bddeval.question.expression.selection import spell, spell_words
+from bddeval.question.pairing.arrangement import (
+    arranged_outputs,
+    data_outputs,
+    named_outputs,
+    orderings,
+    refuse_gaps,
+    unknown_outputs,
 )
+from bddeval.question.pairing.remarks import Fix, Remarks, Unpaired
+from bddeval.question.pairing.words import WordPairs, describe, note_opposite_ranges, positions_of, without
+from bddeval.question.question import Question
+
+
+class Outputs(NamedTuple):
+    """The words of each side's number, lowest first."""
+
+    golden: list[Word]
+    candidate: list[Word]
+    word: str | None = None  # with --each-word
+    is_number: bool = True
 
 
 def pair_outputs(
-    golden: Circuit, candidate: Circuit, mapped: WordPairs, names: Sequence[str], notes: list[str]
-) -> tuple[list[Word], list[Word]]:
+    question: Question, golden: Circuit, candidate: Circuit, mapped: WordPairs, needs_number: bool, remarks: Remarks
+) -> Outputs:
+    """A side whose value is an expression gets no words."""
+    attempt = Remarks()
+    try:
+        outputs = _as_numbers(question, golden, candidate, mapped, attempt)
+    except Unpaired:
+        if needs_number or question.outputs or question.value or question.golden_value:
+            raise
+        return _as_bits(golden, candidate, mapped, remarks.notes)
+    remarks.notes += attempt.notes
+    remarks.warnings += attempt.warnings if needs_number else []
+    return outputs
+
+
+def _as_numbers(
+    question: Question, golden: Circuit, candidate: Circuit, mapped: WordPairs, remarks: Remarks
+) -> Outputs:
+    names, notes = question.outputs, remarks.notes
     renamed = {a.name.casefold(): b.name for a, b in mapped}
     ours = named_outputs(golden, names, notes)
     theirs = named_outputs(candidate, [renamed.get(name.casefold(), name) for name in names], notes)
     if names and ours is None and theirs is None:
         raise unknown_outputs(names, [golden, candidate])
-    picks_one_word = len(mapped) == len(golden.outputs) == 1 and sum(word.width > 1 for word in candidate.outputs) > 1
-    if picks_one_word and not names:
+    picks_one_word = len(mapped) == len(golden.outputs) == 1 and (
+        sum(word.width > 1 for word in candidate.outputs) > 1 or mapped[0][1] not in candidate.outputs
+    )
+    if picks_one_word and not names and mapped[0][0] in golden.outputs:
         theirs = named_outputs(candidate, [mapped[0][1].name], notes)
-    ours = ours or arranged_outputs(golden, notes)
-    if theirs is None and len(ours) == len(candidate.outputs):  # the same ports, perhaps declared in another order
-        same = [find_port(candidate.outputs, renamed.get(word.name.casefold(), word.name)) for word in ours]
-        found = [word for word in same if word]
-        theirs = found if sorted(found) == sorted(candidate.outputs) else None
-    theirs = theirs or arranged_outputs(candidate, notes)
+    ours = [] if question.golden_value else ours or arranged_outputs(golden, "golden_value", remarks)
+    if question.value:
+        return Outputs(ours, [])
+    if theirs is None and ours:  # the same ports, perhaps declared in another order
+        found = [find_port(candidate.outputs, renamed.get(word.name.casefold(), word.name)) for word in ours]
+        if set(found) == set(data_outputs(candidate, notes)) and len(set(found)) == len(found):
+            theirs = [word for word in found if word]
+    theirs = theirs or arranged_outputs(candidate, "value", remarks)
+    if ours:
+        _check_alike(golden, candidate, Outputs(ours, theirs), mapped, notes)
+    return Outputs(ours, theirs)
+
+
+def _check_alike(golden: Circuit, candidate: Circuit, outputs: Outputs, mapped: WordPairs, notes: list[str]) -> None:
+    ours, theirs = outputs.golden, outputs.candidate
     weights = [{position: i for i, position in enumerate(positions_of(side))} for side in (ours, theirs)]
-    if any(weights[0].get(a.positions[0]) != weights[1].get(b.positions[0]) for a, b in mapped):
-        raise PairingError("--map pairs outputs of different weights", remedy="Order them with --outputs.")
-    for circuit, words, other in ((golden, ours, theirs), (candidate, theirs, ours)):
-        differs = len(positions_of(words)) != len(positions_of(other))
-        refuse_gaps(circuit, words, lambda _: differs, notes)  # noqa: B023
+    for a, b in mapped:
+        if any(weights[0].get(x) != weights[1].get(y) for x, y in zip(a.positions, b.positions, strict=False)):
+            remedy = "Say what each side's number is with --outputs or --value"
+            raise Unpaired(
+                "--map pairs outputs of different weights", None, remedy, _mapped_value(candidate, ours, mapped)
+            )
+    differs = len(positions_of(ours)) != len(positions_of(theirs))
+    for circuit, words, option in ((golden, ours, "golden_value"), (candidate, theirs, "value")):
+        refuse_gaps(circuit, words, lambda _: differs, notes, [{option: spell_words(words)}])
     if len(ours) == len(theirs):
         for a, b in zip(ours, theirs, strict=True):
             note_opposite_ranges(a, b, notes)
-    return ours, theirs
 
 
-def named_outputs(circuit: Circuit, names: Sequence[str], notes: list[str]) -> list[Word] | None:
-    """The words of --outputs, lowest first, if the circuit has them all."""
-    words = [word for name in reversed(names) if (word := find_port(circuit.outputs, name))]
-    if not names or len(words) < len(names):
-        return None
-    used = positions_of(words)
-    if len(set(used)) < len(used):
-        raise PairingError("--outputs names a port twice", remedy="Name each once.")
-    if rest := without(circuit.outputs, set(used)):
-        notes.append(f"the outputs {describe(rest)} are left out")
-    return words
+def _mapped_value(candidate: Circuit, ours: list[Word], mapped: WordPairs) -> Iterator[Fix]:
+    partners = {x: y for a, b in mapped for x, y in zip(a.positions, b.positions, strict=False)}
+    rest = iter(positions_of(without(candidate.outputs, set(partners.values()))))
+    found = (partners[position] if position in partners else next(rest, None) for position in positions_of(ours))
+    yield {"value": spell(candidate.outputs, [position for position in found if position is not None])}
 
 
-def arranged_outputs(circuit: Circuit, notes: list[str]) -> list[Word]:
-    words = list(circuit.outputs)
-    wide = sum(word.width > 1 for word in words)
-    if len(words) == 1:
-        return words
-    if wide == 0:
-        notes.append(f"the outputs form one number in declared order, lowest first: {describe(words)}")
-        return words
-    if wide == 1 and len(words) == 2:
-        words.sort(key=lambda word: word.width == 1)
-        notes.append(f"output {words[1]} is the bit above {words[0]}")
-        return words
-    remedy = "List them, top word first, with --outputs NAME,NAME."
-    raise PairingError(f"the outputs {describe(words)} do not form one number", circuit.label, remedy=remedy)
+def _partners(words: Sequence[Word], candidate: Circuit, mapped: WordPairs) -> list[Word | None]:
+    stated = dict(mapped)
+    free = without(candidate.outputs, set(positions_of(stated.values())))
+    return [stated.get(word) or find_port(free, word.name) for word in words]
 
 
-def refuse_gaps(circuit: Circuit, words: Iterable[Word], is_fatal: Callable[[Word], bool], notes: list[str]) -> None:
-    """Closing a gap that a dropped bit left would give every bit above it the wrong weight."""
-    for word in words:
-        if word.has_gaps and is_fatal(word):
-            problem = f"some bits of {word} are missing, so the weights of the others are in doubt"
-            raise PairingError(problem, circuit.label, remedy="Declare every bit, even those that are not used.")
-        if word.has_gaps:
-            notes.append(f"the numbers in {word} have gaps; its bits are taken in rising order")
+def _as_bits(golden: Circuit, candidate: Circuit, mapped: WordPairs, notes: list[str]) -> Outputs:
+    """For metrics that need no number."""
+    ours, theirs = data_outputs(golden, notes), data_outputs(candidate, notes)
+    stated = [pair for pair in mapped if pair[0].width == pair[1].width]
+    rest = without(ours, set(positions_of(a for a, _ in stated)))
+    others = without(theirs, set(positions_of(b for _, b in stated)))
+    named = not (golden.ports.anonymous or candidate.ports.anonymous)
+    found = [find_port(others, word.name) if named else None for word in rest]
+    alike = [(a, b) for a, b in zip(rest, found, strict=True) if b and a.width == b.width]
+    pairs = stated + alike
+    rest = without(rest, set(positions_of(a for a, _ in alike)))
+    others = without(others, set(positions_of(b for _, b in alike)))
+    if len(positions_of(rest)) != len(positions_of(others)) or len(alike) < sum(map(bool, found)) or stated != mapped:
+        problem = f"the outputs do not pair: golden has {describe(ours)}; candidate has {describe(theirs)}"
+        fixes = [{"outputs": tuple(a.name for a, _ in reversed(pairs))}] if pairs else []
+        remedy = "Choose those to compare with --outputs NAME,NAME"
+        raise Unpaired(problem, candidate.label, remedy, [*fixes, *orderings(golden, ours, "golden_value")])
+    if rest:
+        notes.append(f"outputs pair bit by bit in declared order: {describe(rest)} with {describe(others)}")
+    for a, b in pairs:
+        note_opposite_ranges(a, b, notes)
+    return Outputs([*(a for a, _ in pairs), *rest], [*(b for _, b in pairs), *others], is_number=False)
 
 
-def unknown_outputs(names: Sequence[str], circuits: list[Circuit]) -> PairingError:
-    remedy = " ".join(f"{circuit.label} has {describe(circuit.outputs)}." for circuit in circuits)
-    return PairingError(f"--outputs {','.join(names)} names outputs that are not there", remedy=remedy)
+def each_word_names(question: Question, golden: Circuit, notes: list[str]) -> list[Word]:
+    if not question.outputs:
+        return data_outputs(golden, notes)
+    words = named_outputs(golden, question.outputs, notes)
+    if words is None:
+        raise unknown_outputs(question.outputs, [golden])
+    return sorted(words, key=lambda word: min(word.positions))
+
+
+def pair_each_word(
+    question: Question, golden: Circuit, candidate: Circuit, mapped: WordPairs, notes: list[str]
+) -> list[Outputs]:
+    ours = each_word_names(question, golden, notes)
+    found = _partners(ours, candidate, mapped)
+    theirs = [word for word in found if word]
+    unused = without(data_outputs(candidate, []), set(positions_of(theirs)))
+    if missing := [word for word, partner in zip(ours, found, strict=True) if partner is None]:
+        problem = f"the golden's outputs {describe(missing)} have no partner among {describe(candidate.outputs)}"
+        remedy = "Pair them with --map GOLDEN_PORT=CANDIDATE_PORT, or choose words with --outputs"
+        present = tuple(word.name for word in ours if word not in missing)
+        fixes = [*_word_maps(candidate, missing, unused), *[{"outputs": present}] * bool(present)]
+        raise Unpaired(problem, candidate.label, remedy, fixes)
+    if unused:
+        notes.append(f"the outputs {describe(unused)} are left out")
+    paired = [Outputs([a], [b], a.name) for a, b in zip(ours, theirs, strict=True)]
+    for outputs in paired:
+        _check_alike(golden, candidate, outputs, [], notes)
+    return paired
+
+
+def _word_maps(candidate: Circuit, missing: list[Word], unused: list[Word]) -> Iterator[Fix]:
+    if len(missing) == len(unused):
+        yield {
+            "map": tuple((a.name, spell(candidate.outputs, b.positions)) for a, b in zip(missing, unused, strict=True))
+        }
+    remaining, pairs = positions_of(unused), []
+    if len(positions_of(missing)) == len(remaining):
+        for word in missing:
+            pairs.append((word.name, spell(candidate.outputs, remaining[: word.width])))
+            remaining = remaining[word.width :]
+        yield {"map": tuple(pairs)}

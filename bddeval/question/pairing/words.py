@@ -11,6 +11,11 @@ def positions_of(words: Iterable[Word]) -> tuple[int, ...]:
     return tuple(chain.from_iterable(word.positions for word in words))
 
 
+def bits_of(word: Word, value: int) -> dict[int, int]:
+    """By position."""
+    return {position: value >> rank & 1 for rank, position in enumerate(word.positions)}
+
+
 def describe(words: Iterable[Word]) -> str:
     return listing(map(str, words)) or "none"
 
@@ -33,5 +38,5 @@ WordPairs = list[tuple[Word, Word]]
 
 
 def note_opposite_ranges(a: Word, b: Word, notes: list[str]) -> None:
-    if a.width > 1 and a.indices == b.indices[::-1]:
+    if len(a.indices) > 1 and a.indices == b.indices[::-1]:
         notes.append(f"{a} and {b} count in opposite directions; they pair lowest bit to lowest bit")

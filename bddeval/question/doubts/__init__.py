@@ -1,0 +1,1 @@
+"""Reasons to think that a number answers another question than the user's."""

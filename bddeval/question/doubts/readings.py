@@ -1,0 +1,120 @@
+"""Warns when a rival reading fits far better than the one in use, or when none fits at all."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from bddeval.circuit.graph import Circuit
+from bddeval.question.doubts.rivals import AS_ASKED, Rival, other_goldens, other_inputs, other_outputs, other_signs
+from bddeval.question.doubts.sample import Fit, Runs, Sample
+from bddeval.question.pairing import Pairing, pair_if_possible
+from bddeval.question.question import Question
+
+# Misfits: one that raises no doubt, the most that a winning rival may have, and the least of unrelated circuits.
+_GOOD, _PLAUSIBLE, _UNRELATED = Fraction(1, 10), Fraction(1, 3), Fraction(7, 10)
+_FAR_BETTER = 3
+_NEARLY_AS_GOOD = Fraction(5, 4)  # as the best rival; then the simpler one is named
+_MOST_GATES_FOR_COMBINATIONS = 30_000
+
+
+class _Reading(NamedTuple):
+    rivals: tuple[Rival, ...]  # taken together
+    pairing: Pairing
+
+    @property
+    def overrides(self) -> bool:
+        return any(rival.overrides for rival in self.rivals)
+
+
+def doubt_reading(pairing: Pairing, candidate: Circuit, wce: int | None, witness: Sequence[int] | None) -> list[str]:
+    """`wce` and its `witness`, on the shared inputs, help where they are known."""
+    if "doubter" not in pairing.memory:
+        pairing.memory["doubter"] = _Doubter(pairing)
+    doubter: _Doubter = pairing.memory["doubter"]
+    return doubter.warnings(candidate, wce, witness)
+
+
+class _Doubter:
+    """It keeps what is the same for all the candidates of one pairing."""
+
+    def __init__(self, pairing: Pairing) -> None:
+        self.pairing = pairing
+        self.sample = Sample(pairing)
+        self.harmless_wce = int(_GOOD * self.sample.spread(pairing)) if pairing.is_number else 0
+        self.half_range = 1 << pairing.width - 1
+        self.readings: dict[bool, list[_Reading]] = {}
+
+    def warnings(self, candidate: Circuit, wce: int | None, witness: Sequence[int] | None) -> list[str]:
+        if wce is not None and wce <= self.harmless_wce:
+            return []
+        sample, runs = self.sample, Runs()
+        fit = sample.fit(self.pairing, candidate, runs)
+        if fit and wce and fit.worst < self.half_range <= wce:
+            sample, runs = Sample(self.pairing, witness), Runs()
+            fit = sample.fit(self.pairing, candidate, runs)
+        if fit is None:
+            return []
+        is_poor = self._misfit(fit) > _GOOD
+        if not is_poor and not (self.pairing.is_number and fit.worst >= self.half_range):
+            return []
+        if is_poor not in self.readings:
+            self.readings[is_poor] = list(self._readings(candidate, with_inputs=is_poor))
+        tried = [(sample.fit(reading.pairing, candidate, runs), reading) for reading in self.readings[is_poor]]
+        winners = [(self._misfit(other), reading) for other, reading in tried if other and self._beats(other, fit)]
+        if winners:
+            return self._advice(winners)
+        if min(fit.misfit, fit.bit_misfit) > _UNRELATED:
+            return [self._unrelated(candidate, sample, runs)]
+        return []
+
+    def _misfit(self, fit: Fit) -> Fraction:
+        return fit.misfit if self.pairing.is_number else fit.bit_misfit
+
+    def _beats(self, rival: Fit, fit: Fit) -> bool:
+        if self._misfit(rival) > min(_PLAUSIBLE, self._misfit(fit)):
+            return False
+        # A wrong sign can hide in the mean, but turns a few small errors into huge ones.
+        tames_worst_case = self.pairing.is_number and fit.worst >= max(self.half_range, 4 * rival.worst + 1)
+        return tames_worst_case or _FAR_BETTER * self._misfit(rival) < self._misfit(fit)
+
+    def _advice(self, winners: list[tuple[Fraction, _Reading]]) -> list[str]:
+        best = min(misfit for misfit, _ in winners)
+        open_ones = [(m, reading) for m, reading in winners if not reading.overrides and m <= _FAR_BETTER * best]
+        if not open_ones:
+            return []
+        best = min(misfit for misfit, _ in open_ones)
+        chosen = min((r for m, r in open_ones if m <= _NEARLY_AS_GOOD * best), key=lambda r: len(r.rivals))
+        meaning = " and ".join(rival.meaning for rival in chosen.rivals)
+        options = chosen.pairing.question.beyond(self.pairing.question)
+        return [f"the circuits fit far better if {meaning}. To ask for that, use {options}"]
+
+    def _unrelated(self, candidate: Circuit, sample: Sample, runs: Runs) -> str:
+        problem = "the circuits look unrelated under every reading of their ports"
+        question = self.pairing.question
+        for golden in other_goldens(self.pairing, candidate):
+            other = self._paired(replace(question, golden=golden), candidate)
+            if other and (fit := sample.fit(other, candidate, runs)) and fit.misfit <= _PLAUSIBLE:
+                return f"{problem}. The candidate fits {other.question.beyond(question)}"
+        return f"{problem}. Check the golden, and see how the ports pair with bddeval inspect"
+
+    def _paired(self, question: Question, candidate: Circuit) -> Pairing | None:
+        for pairing in pair_if_possible(question, candidate, self.pairing.is_number):
+            if (pairing.word, pairing.input_count) == (self.pairing.word, self.pairing.input_count):
+                return pairing
+        return None
+
+    def _readings(self, candidate: Circuit, with_inputs: bool) -> Iterator[_Reading]:
+        pairing = self.pairing
+        most_changes = 3 if pairing.golden.gate_count < _MOST_GATES_FOR_COMBINATIONS else 1
+        for sign in (AS_ASKED, *other_signs(pairing)):
+            signed = sign.changes.get("signed", pairing.question.signed)
+            outputs = [AS_ASKED, *other_outputs(pairing, candidate, pairing.signed if signed is None else signed)]
+            for on_inputs in (AS_ASKED, *(other_inputs(pairing, candidate, signed) if with_inputs else ())):
+                for on_outputs in outputs:
+                    rivals = tuple(rival for rival in (sign, on_inputs, on_outputs) if rival is not AS_ASKED)
+                    question = replace(pairing.question, map=()) if on_inputs.overrides else pairing.question
+                    for rival in rivals:
+                        question = question.changed(rival.changes)
+                    if 0 < len(rivals) <= most_changes and (other := self._paired(question, candidate)):
+                        yield _Reading(rivals, other)

@@ -1,0 +1,41 @@
+"""Short names for a question and for a circuit, to store beside results."""
+
+import hashlib
+import json
+from dataclasses import replace
+from functools import lru_cache
+
+from bddeval.circuit.graph import Circuit
+from bddeval.circuit.ports import Ports
+from bddeval.question.question import Exact, Question
+
+_DIGITS = 16
+_MARK = "x"  # or a spreadsheet would read some of them as numbers
+
+
+@lru_cache(maxsize=64)
+def _ports_text(ports: Ports) -> bytes:
+    return json.dumps(ports).encode()
+
+
+def digest(circuit: Circuit) -> str:
+    """Of the ports and gates as read, so it covers includes, cells and parameters, but no comment or file name."""
+    return _MARK + hashlib.sha256(_ports_text(circuit.ports) + circuit.code).hexdigest()[:_DIGITS]
+
+
+def _squeezed(expression: str | None) -> str | None:
+    return expression and "".join(expression.split())
+
+
+def stated_options(question: Question) -> list[str]:
+    """Spaces in an expression do not make it another question."""
+    return replace(question, value=_squeezed(question.value), golden_value=_squeezed(question.golden_value)).options()
+
+
+def golden_name(golden: Circuit | Exact) -> str:
+    return digest(golden) if isinstance(golden, Circuit) else str(_squeezed(golden.label))
+
+
+def fingerprint(question: Question) -> str:
+    terms = json.dumps([golden_name(question.golden), *stated_options(question)])
+    return _MARK + hashlib.sha256(terms.encode()).hexdigest()[:_DIGITS]

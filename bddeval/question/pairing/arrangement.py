@@ -1,0 +1,89 @@
+"""How the outputs of one circuit form a number."""
+
+import shlex
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from bddeval.circuit.graph import Circuit
+from bddeval.circuit.ports import Word
+from bddeval.errors import PairingError
+from bddeval.question.expression.selection import select, spell_words
+from bddeval.question.pairing import roles
+from bddeval.question.pairing.remarks import Fix, Remarks, Unpaired
+from bddeval.question.pairing.words import describe, positions_of, without
+
+
+def data_outputs(circuit: Circuit, notes: list[str]) -> list[Word]:
+    words = [word for word in circuit.outputs if not roles.is_handshake(word)] or list(circuit.outputs)
+    if len(words) < len(circuit.outputs):
+        notes.append(f"the control outputs {describe(w for w in circuit.outputs if w not in words)} are left out")
+    return words
+
+
+def named_outputs(circuit: Circuit, names: Sequence[str], notes: list[str]) -> list[Word] | None:
+    """The words of --outputs, lowest first, if the circuit has them all."""
+    words = [word for name in reversed(names) if (word := select(circuit.outputs, name))]
+    if not names or len(words) < len(names):
+        return None
+    used = positions_of(words)
+    if len(set(used)) < len(used):
+        raise PairingError("--outputs names a port twice", remedy="Name each once.")
+    if rest := without(circuit.outputs, set(used)):
+        notes.append(f"the outputs {describe(rest)} are left out")
+    return words
+
+
+def arranged_outputs(circuit: Circuit, option: str, remarks: Remarks) -> list[Word]:
+    """`option` is the one that states this side's value."""
+    words = data_outputs(circuit, remarks.notes)
+    wide = [word for word in words if word.width > 1]
+    if len(words) == 1:
+        return words
+    if not wide:
+        is_adder_cell = len(words) == 2 and any(map(roles.is_sum, words))
+        arranged = sorted(words, key=roles.may_be_carry if is_adder_cell else roles.is_carry)
+        how = "in declared order" if arranged == words else "with the carry on top"
+        remarks.notes.append(f"the outputs form one number {how}, lowest first: {describe(arranged)}")
+        return arranged
+    if len(wide) == 1 and len(words) == 2:
+        word, bit = sorted(words, key=lambda word: word.width == 1)
+        if roles.is_just_below(bit, word):
+            remarks.notes.append(f"output {bit} is the bit below {word}")
+            return [bit, word]
+        remarks.notes.append(f"output {bit} is the bit above {word}")
+        if roles.is_flag(bit):
+            remarks.warnings.append(flag_warning(bit, word))
+        return [word, bit]
+    remedy = "Use --each-word on two netlists, or list the words, top word first, with --outputs NAME,NAME"
+    problem = f"the outputs {describe(words)} do not form one number"
+    raise Unpaired(problem, circuit.label, remedy, orderings(circuit, words, option))
+
+
+def flag_warning(bit: Word, word: Word) -> str:
+    without_it, with_it = shlex.quote(word.name), shlex.quote(f"{bit.name},{word.name}")
+    return (
+        f"output {bit} counts as the top bit, but looks like a flag. Leave it out with --outputs {without_it},"
+        f" or keep it with --outputs {with_it}"
+    )
+
+
+def orderings(circuit: Circuit, words: list[Word], option: str) -> Iterator[Fix]:
+    likely = sorted([word for word in words if not roles.is_flag(word)] or words, key=roles.rank_by_name)
+    yield {"outputs": tuple(word.name for word in reversed(likely))}
+    yield {option: spell_words(likely)}
+
+
+def refuse_gaps(
+    circuit: Circuit, words: Iterable[Word], is_fatal: Callable[[Word], bool], notes: list[str], fixes: Iterable[Fix]
+) -> None:
+    """Closing a gap that a dropped bit left would give every bit above it the wrong weight."""
+    for word in words:
+        if word.has_gaps and is_fatal(word):
+            problem = f"some bits of {word} are missing, so the weights of the others are in doubt"
+            raise Unpaired(problem, circuit.label, "Declare every bit, or say what the number is", fixes)
+        if word.has_gaps:
+            notes.append(f"the numbers in {word} have gaps; its bits are taken in rising order")
+
+
+def unknown_outputs(names: Sequence[str], circuits: list[Circuit]) -> PairingError:
+    remedy = " ".join(f"{circuit.label} has {describe(circuit.outputs)}." for circuit in circuits)
+    return PairingError(f"--outputs {','.join(names)} names outputs that are not there", remedy=remedy)

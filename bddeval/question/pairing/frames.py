@@ -1,0 +1,161 @@
+"""A question as it applies to one set of ports: the logic that makes both circuits give plain words."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from bddeval.circuit.builder import Builder
+from bddeval.circuit.frame import Frame
+from bddeval.circuit.graph import TRUE, Circuit, bare
+from bddeval.circuit.ports import Ports, Word
+from bddeval.question.expression.compiler import Compiler
+from bddeval.question.expression.syntax import Flaw, explained, parse
+from bddeval.question.pairing.controls import Control
+from bddeval.question.pairing.remarks import Remarks
+from bddeval.question.pairing.wiring import Side, Wiring
+from bddeval.question.pairing.words import positions_of, without
+from bddeval.question.question import Exact, Question
+from bddeval.question.value import Form, Value
+
+
+class Reading(NamedTuple):
+    """How one circuit's outputs are read: as words, lowest first, or else by an expression."""
+
+    circuit: Circuit
+    words: Sequence[Word]
+    signed: bool
+    expression: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Pairing:
+    """Each frame takes the shared inputs, and gives its circuit's plain word."""
+
+    question: Question
+    golden: Circuit  # as read, or built to fit
+    golden_frame: Frame
+    candidate_frame: Frame
+    form: Form
+    golden_words: tuple[Word, ...]  # that form each side's number, lowest first; none for an expression
+    candidate_words: tuple[Word, ...]
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]  # those that the ports alone give
+    side: Side  # of the candidate that was paired
+    held_controls: tuple[Control, ...]
+    counted: Circuit | None = None  # one output: whether an input counts. Both words are 0 where it does not.
+    word: str | None = None  # with --each-word
+    is_number: bool = True  # and not only bits side by side
+    operands: tuple[Word, ...] = ()  # of exact:add, exact:sub and exact:mul
+    memory: dict[str, Any] = field(default_factory=dict)  # for what doubts work out once
+
+    @property
+    def width(self) -> int:
+        return self.form.width
+
+    @property
+    def signed(self) -> bool:
+        return self.form.is_offset
+
+    @property
+    def input_count(self) -> int:
+        return self.golden_frame.input_count
+
+    @property
+    def golden_outputs(self) -> tuple[int, ...]:
+        return positions_of(self.golden_words)
+
+    @property
+    def candidate_outputs(self) -> tuple[int, ...]:
+        return positions_of(self.candidate_words)
+
+    @property
+    def sources(self) -> tuple[int | None, ...]:
+        """For each input of the candidate, the golden input that it is, or None if it is held."""
+        positions = {source: position for position, source in enumerate(self.golden_frame.sources) if source > TRUE}
+        return tuple(map(positions.get, self.candidate_frame.sources))
+
+    @property
+    def free_words(self) -> list[Word]:
+        """The golden's inputs that are not held."""
+        held = {position for position, source in enumerate(self.golden_frame.sources) if source <= TRUE}
+        return without(self.golden.inputs, held)
+
+    @property
+    def reference(self) -> Circuit:
+        """The golden's plain word, on the shared inputs."""
+        sources = self.golden_frame.sources
+        words = [w._replace(positions=tuple(sources[p] // 2 - 1 for p in w.positions)) for w in self.free_words]
+        return Circuit("", Ports(tuple(words), ()), self.golden_frame.around(self.golden).code)
+
+    def fits(self, candidate: Circuit) -> bool:
+        """Whether it serves another candidate with the same ports, whose controls may work differently."""
+        return self.side.search.run(candidate) == self.side.controls
+
+
+class _Reader:
+    """The logic behind one circuit, while it is built."""
+
+    def __init__(self, reading: Reading, input_count: int, option: str, signed: bool | None) -> None:
+        self.gates = Builder(input_count + reading.circuit.output_count)
+        self.shared = self.gates.inputs[:input_count]
+        outputs = self.gates.inputs[input_count:]
+        if reading.expression is None:
+            self.value = Value.of_word([outputs[position] for position in positions_of(reading.words)], reading.signed)
+            return
+        with explained(f"{option} ", reading.expression, reading.circuit.outputs):
+            compiler = Compiler(self.gates, reading.circuit.outputs, outputs, signed)
+            self.value = compiler.value(parse(reading.expression))
+            for hole in compiler.holes:
+                raise Flaw(
+                    f"some outputs give no value, as it {hole.cause} (guard it, as in y ? x / y : 0)", hole.column
+                )
+
+    def frame(self, sources: Sequence[int], form: Form, counted: Circuit | None) -> Frame:
+        value = self.value
+        if counted:
+            (counts,) = self.gates.include(counted, self.shared)
+            value = value._replace(bits=[self.gates.and_(bit, counts) for bit in value.bits])
+        return Frame(len(self.shared), sources, bare(self.gates.code(form.plain(value))))
+
+
+def outputs_read(reading: Reading, option: str) -> tuple[int, ...]:
+    """The positions of the outputs that a side's number depends on."""
+    if reading.expression is None:
+        return positions_of(reading.words)
+    circuit = reading.circuit
+    gates = Builder(circuit.output_count)
+    with explained(f"{option} ", reading.expression, circuit.outputs):
+        compiler = Compiler(gates, circuit.outputs, gates.inputs, None)
+        compiler.value(parse(reading.expression))
+    return tuple(sorted(compiler.read))
+
+
+def make_pairing(
+    question: Question,
+    golden: Reading,
+    candidate: Reading,
+    side: Side,
+    wiring: Wiring,
+    remarks: Remarks,
+    counted: Circuit | None = None,
+    **facts: Any,
+) -> Pairing:
+    stated_sign = None if isinstance(question.golden, Exact) else question.signed  # an exact result has its own
+    ours = _Reader(golden, wiring.input_count, "--golden-value", stated_sign)
+    theirs = _Reader(candidate, wiring.input_count, "--value", question.signed)
+    form = Form.holding(ours.value, theirs.value)
+    return Pairing(
+        question,
+        golden.circuit,
+        ours.frame(wiring.golden_sources, form, counted),
+        theirs.frame(wiring.candidate_sources, form, counted),
+        form,
+        tuple(golden.words),
+        tuple(candidate.words),
+        tuple(dict.fromkeys(remarks.notes)),
+        tuple(dict.fromkeys(remarks.warnings)),
+        side,
+        wiring.held_controls,
+        counted,
+        **facts,
+    )

@@ -1,0 +1,82 @@
+"""What a port's name says that it is for."""
+
+import re
+
+from bddeval.circuit.ports import Word
+
+WIDEST_MODE = 8
+
+_PARTS = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
+_AFFIXES = frozenset("i o in out n io".split())
+_CONTROL_BIT = re.compile(
+    r"[a-z]*(clk|clock)[a-z]*|ck|[ahinps]{0,2}(rst|reset)[bin]{0,2}|[as]?(clr|clear)n?|start|go|t?(valid|ready)|vld|rdy"
+    r"|v(dd|ss|cc|ccd|ssd|pwr|gnd|pb|nb)|gnd"
+)
+_CONTROL_WORD = re.compile(r"n?(en|ena|enable)[bn]?|ce|oe|mode")
+_SELECTOR = re.compile(r"sel|select|op|opcode|ctrl|control|cfg|config")
+_HANDSHAKE = re.compile(r"t?(valid|ready)|vld|rdy|done|busy|ack")
+_CARRY = re.compile(r"c(i|in|o|out|y|yin|yout)|(carry|borrow)(in|out)?|b(in|out)")
+_FLAG = re.compile(r"z|zf|zero|ov|ovf|ovfl|of|overflow|underflow|neg|negative|parity|err|error|flag|eq|equal|sat")
+
+
+def _parts(word: Word) -> list[str]:
+    """`i_rstN` has i, rst and n."""
+    return [part.lower() for part in _PARTS.findall(word.name)]
+
+
+def _has_part(word: Word, pattern: re.Pattern[str]) -> bool:
+    return any(map(pattern.fullmatch, _parts(word)))
+
+
+def is_control(word: Word) -> bool:
+    """A clock, reset, enable, start, valid, mode or power input."""
+    return (word.width == 1 and _has_part(word, _CONTROL_BIT)) or (
+        word.width <= WIDEST_MODE and _has_part(word, _CONTROL_WORD)
+    )
+
+
+def is_selector(word: Word) -> bool:
+    """A mode input where it has no partner, but an operand of a multiplexer or an ALU. `op_a` and `op1` are neither."""
+    core = [part for part in _parts(word) if part not in _AFFIXES]
+    is_numbered = any(character.isdigit() for character in word.name)
+    named = len(core) == 1 and not is_numbered and _SELECTOR.fullmatch(core[0])
+    return word.width <= WIDEST_MODE and bool(named or (word.width == 1 and {"sel", "select"} & set(core)))
+
+
+def is_handshake(word: Word) -> bool:
+    return word.width == 1 and _has_part(word, _HANDSHAKE)
+
+
+def is_carry(word: Word) -> bool:
+    """`cin`, `c_out`, `carry` or `borrow`. A bare `c` may be anything."""
+    parts = _parts(word)
+    spelt_apart = parts[:1] == ["c"] and _CARRY.fullmatch("".join(parts))
+    return word.width == 1 and bool(spelt_apart or _has_part(word, _CARRY))
+
+
+def may_be_carry(word: Word) -> bool:
+    return is_carry(word) or (word.width == 1 and [part for part in _parts(word) if part not in _AFFIXES] == ["c"])
+
+
+def is_sum(word: Word) -> bool:
+    return bool({"s", "sum"} & set(_parts(word)))
+
+
+def is_flag(word: Word) -> bool:
+    return word.width == 1 and _has_part(word, _FLAG)
+
+
+def rank_by_name(word: Word) -> int:
+    """Where a word is likely to stand in a number: higher for a higher place."""
+    parts = set(_parts(word))
+    if may_be_carry(word):
+        return 2
+    return bool(parts & {"hi", "high", "msb", "upper", "h"}) - bool(parts & {"lo", "low", "lsb", "lower", "l"})
+
+
+def is_just_below(bit: Word, word: Word) -> bool:
+    """As `s0` is for `s[8:1]`."""
+    index = word.indices[0] - 1
+    return index < word.indices[-1] and bit.name.casefold() in (
+        f"{word.name}{gap}{index}".casefold() for gap in ("", "_")
+    )

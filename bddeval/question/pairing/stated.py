@@ -1,0 +1,70 @@
+"""The ports that --tie and --map name."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from bddeval.circuit.graph import Circuit
+from bddeval.circuit.ports import Word
+from bddeval.errors import PairingError
+from bddeval.question.expression.selection import select
+from bddeval.question.pairing.words import WordPairs, bits_of, describe, positions_of
+from bddeval.question.question import Question
+from bddeval.support.numbers import exact_text
+
+
+class Tie(NamedTuple):
+    word: Word
+    bits: dict[int, int]  # by position
+    is_shared: bool  # every circuit has the port
+
+
+def find_ties(question: Question, circuits: Sequence[Circuit]) -> list[list[Tie]]:
+    """For each circuit."""
+    ties: list[list[Tie]] = [[] for _ in circuits]
+    for name, value in question.tie:
+        words = [select(circuit.inputs, name) for circuit in circuits]
+        if not any(words):
+            remedy = " ".join(f"{circuit.label} has {describe(circuit.inputs)}." for circuit in circuits)
+            raise PairingError(f"--tie {name} names no input", remedy=remedy)
+        for word, found in zip(words, ties, strict=True):
+            if word is None:
+                continue
+            least, most = -(1 << word.width - 1) if word.width > 1 else 0, (1 << word.width) - 1
+            if not least <= value <= most:
+                remedy = f"Give a value from {exact_text(least)} to {exact_text(most)}."
+                raise PairingError(f"--tie {name}={exact_text(value)} does not fit {word}", remedy=remedy)
+            if len({*word.positions, *held_by(found)}) < word.width + len(held_by(found)):
+                raise PairingError(f"--tie holds a bit of {name} twice", remedy="Tie each bit once.")
+            found.append(Tie(word, bits_of(word, value), all(words)))
+    return ties
+
+
+def held_by(ties: Sequence[Tie]) -> dict[int, int]:
+    return {position: bit for tie in ties for position, bit in tie.bits.items()}
+
+
+class Mapped(NamedTuple):
+    inputs: WordPairs
+    outputs: WordPairs
+
+
+def find_mapped(question: Question, golden: Circuit, candidate: Circuit) -> Mapped:
+    mapped = Mapped([], [])
+    for ours, theirs in question.map:
+        if (a := select(golden.inputs, ours)) and (b := select(candidate.inputs, theirs)):
+            if a.width != b.width:
+                remedy = "Pair as many bits on each side. A slice such as x[3:0] names part of a port."
+                raise PairingError(f"--map {ours}={theirs} pairs {a.width} bits with {b.width}", remedy=remedy)
+            mapped.inputs.append((a, b))
+        elif (a := select(golden.outputs, ours)) and (b := select(candidate.outputs, theirs)):
+            mapped.outputs.append((a, b))
+        else:
+            remedy = " ".join(
+                f"{c.label} has {describe(c.inputs)} -> {describe(c.outputs)}." for c in (golden, candidate)
+            )
+            raise PairingError(f"--map {ours}={theirs} names no two inputs and no two outputs", remedy=remedy)
+    for pairs in mapped:
+        for side in zip(*pairs, strict=True):
+            if len(set(positions_of(side))) < len(positions_of(side)):
+                raise PairingError("--map uses a port twice", remedy="Pair each port once.")
+    return mapped

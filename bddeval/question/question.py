@@ -1,0 +1,129 @@
+"""Question: one immutable value that says what a number means."""
+
+import shlex
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import Any, TypeVar
+
+from bddeval.circuit.graph import Circuit
+from bddeval.errors import UsageError
+from bddeval.formats.reading import with_parameters
+from bddeval.support.numbers import exact_text
+
+PREFIX = "exact:"
+OPERATORS = {"add": "+", "sub": "-", "mul": "*"}
+
+
+@dataclass(frozen=True)
+class Exact:
+    """A golden that takes its ports from each candidate: one of OPERATORS, or an expression."""
+
+    operation: str
+
+    @property
+    def label(self) -> str:
+        return PREFIX + self.operation
+
+    @property
+    def is_named(self) -> bool:
+        return self.operation in OPERATORS
+
+
+Golden = Circuit | Exact | str
+Side = TypeVar("Side")
+
+
+def as_golden(golden: Golden) -> Circuit | Exact:
+    if isinstance(golden, str) and golden.startswith(PREFIX):
+        return Exact(golden.removeprefix(PREFIX).strip())
+    if not isinstance(golden, Circuit | Exact):
+        raise UsageError("the golden must be a Circuit from bddeval.load, or a name such as 'exact:add'.")
+    return golden
+
+
+@dataclass(frozen=True)
+class Question:
+    """The golden, and all that the user has stated. Pairing it with a candidate settles the rest."""
+
+    golden: Circuit | Exact
+    signed: bool | None = None
+    map: tuple[tuple[str, str], ...] = ()
+    outputs: tuple[str, ...] = ()
+    value: str | None = None
+    golden_value: str | None = None
+    tie: tuple[tuple[str, int], ...] = ()
+    each_word: bool = False
+
+    def options(self) -> list[str]:
+        """As on a command line, in an order that does not depend on how they were given."""
+        options = [] if self.signed is None else ["--signed" if self.signed else "--unsigned"]
+        valued = [
+            *(("--map", f"{ours}={theirs}") for ours, theirs in sorted(self.map)),
+            ("--outputs", ",".join(self.outputs)),
+            ("--value", self.value),
+            ("--golden-value", self.golden_value),
+            *(("--tie", f"{name}={exact_text(value)}") for name, value in sorted(self.tie)),
+        ]
+        options += [f"{option} {shlex.quote(text)}" for option, text in valued if text]
+        return options + ["--each-word"] * self.each_word
+
+    def beyond(self, other: "Question") -> str:
+        """What to give on a command line that asks `other`, so that it asks this."""
+        golden = [f"the golden {shlex.quote(self.golden.label)}"] if self.golden is not other.golden else []
+        given = other.options()
+        added = " ".join(option for option in self.options() if option not in given)
+        return " and ".join(filter(None, [*golden, added]))
+
+    def changed(self, changes: Mapping[str, Any]) -> "Question":
+        """Ties and pairs are added, and everything else is replaced."""
+        added = {name: getattr(self, name) + changes[name] for name in ("map", "tie") if name in changes}
+        return replace(self, **{**changes, **added})
+
+
+OPTION_NAMES = ("signed", "map", "outputs", "value", "golden_value", "tie", "each_word", "golden_param")
+
+
+def make_question(
+    golden: Golden,
+    *,
+    signed: bool | None = None,
+    map: Mapping[str, str] | None = None,
+    outputs: Iterable[str] | str = (),
+    value: str | None = None,
+    golden_value: str | None = None,
+    tie: Mapping[str, int | str] | None = None,
+    each_word: bool = False,
+    golden_param: Mapping[str, int | str] | None = None,
+) -> Question:
+    reference = as_golden(golden)
+    reference = with_own_parameters(reference, golden_param, "--golden-param")
+    listed = [name.strip() for name in outputs.split(",")] if isinstance(outputs, str) else list(outputs or ())
+    for option, text in (("--value", value), ("--golden-value", golden_value)):
+        if text is not None and not (isinstance(text, str) and text.strip()):
+            raise UsageError(f"{option} takes an expression, such as 'y << 4'.")
+    if each_word and (value or golden_value or isinstance(reference, Exact)):
+        raise UsageError("--each-word pairs the words of two netlists. To pick one word, use --outputs or --value.")
+    if tie is not None and not isinstance(tie, Mapping):
+        raise UsageError("tie takes a dict, such as {'cin': 0}.")
+    ties = tuple((name.strip(), _tied_value(name, given)) for name, given in (tie or {}).items())
+    pairs = tuple(dict(map or {}).items())
+    signed = None if signed is None else bool(signed)
+    return Question(reference, signed, pairs, tuple(listed), value, golden_value, ties, bool(each_word))
+
+
+def with_own_parameters(circuit: Side, parameters: Mapping[str, int | str] | None, option: str) -> Side | Circuit:
+    if not parameters:
+        return circuit
+    if not isinstance(circuit, Circuit):
+        raise UsageError(f"{option} needs a netlist on its side. Leave it out.")
+    return with_parameters(circuit, parameters)
+
+
+def _tied_value(name: str, given: int | str) -> int:
+    try:
+        if not isinstance(given, str):
+            return given.__index__()
+        return int(Decimal(given)) if given.isascii() and given.isdigit() else int(given, 0)
+    except (ValueError, AttributeError):
+        raise UsageError(f"--tie {name}={given}: the value must be a whole number, such as 1, -3 or 0xff.") from None
