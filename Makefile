@@ -13,7 +13,7 @@ demo: $(VENV)/installed
 
 test: $(VENV)/developing
 	$(BIN)/pytest --numprocesses auto
-	$(BDDEVAL) check exact:add circuits --baseline circuits/baseline.json --quiet
+	$(BDDEVAL) check exact:add circuits --baseline circuits/baseline.json --strict --quiet
 
 lint: $(VENV)/developing
 	$(BIN)/ruff check .

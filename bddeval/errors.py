@@ -56,6 +56,10 @@ class StrictError(BddevalError):
         self.warnings = list(warnings)
 
     @classmethod
+    def of(cls, warnings: Sequence[str]) -> "StrictError":
+        return cls(f"--strict allows no warning: {'; '.join(warnings)}", warnings)
+
+    @classmethod
     def refuse(cls, warnings: Sequence[str]) -> None:
         if warnings:
-            raise cls(f"--strict allows no warning: {'; '.join(warnings)}", warnings)
+            raise cls.of(warnings)

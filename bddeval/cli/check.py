@@ -10,12 +10,13 @@ import click
 
 from bddeval.analysis.constraints import parse_limits
 from bddeval.cli import options
-from bddeval.cli.console import say, show_line
+from bddeval.cli.console import say, show_line, show_notes, show_warnings
 from bddeval.cli.many import Survey, worst_exit_code
-from bddeval.errors import UsageError
+from bddeval.errors import StrictError, UsageError
 from bddeval.library.gate import Gate, Verdict
 from bddeval.library.junit import write_junit
-from bddeval.library.records import csv_line, csv_text
+from bddeval.library.records import csv_line, csv_text, sentences
+from bddeval.library.regression import Regression
 from bddeval.metrics import canonical_metrics
 from bddeval.support.atomic import require_writable
 from bddeval.support.text import counted
@@ -45,7 +46,7 @@ def check_command(
 
     \b
     Examples:
-      bddeval check exact:add adders/ --max wce=8 --max mae=0.1%
+      bddeval check exact:add adders/ --max wce=8 --max mae=0.1% --strict
       bddeval check exact:add adders/ --baseline baseline.json --update
       bddeval check exact:add adders/ --claims --junit report.xml
     """
@@ -55,26 +56,38 @@ def check_command(
         raise UsageError("--update needs --baseline FILE.")
     for path in filter(None, (junit, flags["update"] and baseline)):
         require_writable(path)
-    gate = Gate(parse_limits(options.split_commas(flags["maxima"])), baseline, flags["update"])
+    regression = Regression(baseline, flags["update"]) if baseline else None
+    gate = Gate(parse_limits(options.split_commas(flags["maxima"])), regression, flags["strict"])
     metrics = gate.metrics(canonical_metrics(options.split_commas(flags["metrics"])))
     survey = Survey(golden, candidates, metrics, flags, flags["claims"])
+    question, reading = survey.batch.question, survey.batch.reading
+    if regression:
+        doubts = regression.stored.check_question(regression.path, question, reading)
+        if flags["strict"] and not regression.update:
+            StrictError.refuse([f"{warning}. If it does, use --update" for warning in doubts])
+        show_warnings(doubts)
+        show_notes(regression.notes)
     statuses, codes, verdicts = Counter[str](), set(), []
+    is_doubted = False
     for verdict, record in _verdicts(survey, gate, metrics):
         if flags["format"] == "csv" and not statuses:
-            sys.stdout.write(csv_line(["candidate", "status", "problems", "remarks"]))
+            sys.stdout.write(csv_line(["candidate", "status", "problems", "remarks", "notes", "warnings"]))
         _show(verdict, record, flags)
         statuses[verdict.status] += 1
+        if not verdict.error:
+            survey.warnings.show(verdict.candidate, verdict.warnings)
+        is_doubted |= bool(verdict.error and verdict.warnings)
         codes.add(verdict.exit_code)
         verdicts += [verdict] if junit else []
     survey.warnings.finish()
-    if flags["update"]:
-        gate.save()
+    if regression and regression.update:
+        regression.save(question, reading)
     if junit:
         write_junit(junit, verdicts)
     if not flags["quiet"]:
         summary = f"{statuses['pass']:,} passed, {statuses['fail']:,} failed, {counted(statuses['error'], 'error')}"
         say(summary + f"; wrote {baseline}" * flags["update"])
-    click.get_current_context().exit(worst_exit_code(codes))
+    click.get_current_context().exit(StrictError.exit_code if is_doubted else worst_exit_code(codes))
 
 
 def _verdicts(survey: Survey, gate: Gate, metrics: Sequence[str]) -> Iterator[tuple[Verdict, dict[str, Any]]]:
@@ -89,10 +102,11 @@ def _show(verdict: Verdict, record: dict[str, Any], flags: options.Flags) -> Non
     if flags["quiet"] and status == "pass":
         return
     if flags["format"] == "json":
-        print(json.dumps(record | {"status": status, "failures": verdict.failures, "remarks": verdict.remarks}))
+        judged = {"status": status, "failures": verdict.failures, "remarks": verdict.remarks}
+        print(json.dumps(record | judged | {"warnings": list(verdict.warnings)}))
     elif flags["format"] == "csv":
-        cells = [verdict.candidate, status, "; ".join(problems), "; ".join(verdict.remarks)]
-        sys.stdout.write(csv_line(map(csv_text, cells)))
+        lists = problems, verdict.remarks, verdict.notes, verdict.warnings
+        sys.stdout.write(csv_line([csv_text(verdict.candidate), status, *map(sentences, lists)]))
     else:
         remarks = f"  ({'; '.join(verdict.remarks)})" if verdict.remarks else ""
         show_line((f"{status.upper():5}", _STYLES[status]), f" {verdict.candidate}", (remarks, "dim"))

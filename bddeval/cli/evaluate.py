@@ -64,7 +64,9 @@ def eval_command(golden: str, candidates: Sequence[str], output: str | None, plo
                 say(
                     f"error: {row.error}" if row.candidate in str(row.error) else f"error: {row.candidate}: {row.error}"
                 )
-            elif plot:
+            else:
+                survey.warnings.show(row.candidate, row.warnings)
+            if plot and not row.error:
                 points.append(Point(row.record["gates"], abs(Fraction(row.metrics[metrics[0]])), row.label))
             file.write(row.record) if file else printer.write(row)
     survey.warnings.finish()

@@ -36,8 +36,6 @@ class Survey:
                 notes.show(row.candidate, row.record.get("notes", ()))
                 if isinstance(row.error, BadSyntaxError):  # it would be the same for every candidate
                     raise row.error
-                if not row.error:
-                    self.warnings.show(row.candidate, row.warnings)
                 yield row
                 done += row.word is None or row.candidate != last
                 last = row.candidate

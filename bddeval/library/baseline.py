@@ -1,15 +1,65 @@
 """A baseline: the metrics that each circuit had, by its path relative to the baseline file."""
 
 import os
-from collections.abc import Mapping
+import re
+import shlex
+from dataclasses import dataclass, field
+from typing import Any
 
+from bddeval.analysis.recall import another_question, option_differences, recall_question, store_question
+from bddeval.formats.options import ReadOptions
 from bddeval.metrics import METRICS
+from bddeval.question.question import Question
 from bddeval.support.numbers import Number, exact_text, parse_number
 from bddeval.support.stored import damaged, read_stored, write_stored
 
-VERSION = 1
+VERSION = 2
 
-Entries = dict[str, dict[str, Number]]
+
+@dataclass
+class Baseline:
+    metrics: dict[str, dict[str, Number]] = field(default_factory=dict)  # by entry
+    shapes: dict[str, str] = field(default_factory=dict)  # how each entry's ports were read
+    question: dict[str, Any] | None = None  # version 1 has none
+
+    def check_question(self, path: str, question: Question, reading: ReadOptions) -> list[str]:
+        """Refuses another question. Gives the warnings of one that may be another."""
+        if self.question is None:
+            return []
+        try:
+            differences, warnings = recall_question(self.question, question)
+            differences += option_differences(self.question["reading"], _reading_options(reading))
+        except (KeyError, TypeError, ValueError):
+            raise damaged(path, "baseline") from None
+        if differences:
+            raise another_question(path, "baseline", differences)
+        return warnings
+
+    def set_question(self, question: Question, reading: ReadOptions) -> None:
+        self.question = store_question(question) | {"reading": _reading_options(reading)}
+
+
+def _reading_options(reading: ReadOptions) -> list[str]:
+    """Those that choose which circuit a candidate's file stands for."""
+    valued = [
+        ("--top", reading.top),
+        *(
+            ("-P", f"{name}={value}")
+            for name, value in sorted({**reading.parameters, **reading.own_parameters}.items())
+        ),
+        *(("-D", f"{name}={value}") for name, value in sorted(reading.defines.items())),
+        ("--undriven", reading.undriven),
+    ]
+    return [f"{option} {shlex.quote(str(value))}" for option, value in valued if value is not None]
+
+
+def entry_file(name: str, baseline_path: str) -> str | None:
+    """The file of an entry, if it exists. A line of chromosomes, and then an output word, may follow its name."""
+    folder = os.path.realpath(os.path.dirname(baseline_path))
+    for end in (len(name), *(mark.start() for mark in re.finditer(r"#|:\d+(?=#|$)", name))):
+        if os.path.isfile(os.path.join(folder, name[:end])):
+            return name[:end]
+    return None
 
 
 def entry_name(candidate: str, baseline_path: str) -> str:
@@ -18,13 +68,16 @@ def entry_name(candidate: str, baseline_path: str) -> str:
     return os.path.relpath(real, os.path.realpath(os.path.dirname(baseline_path))).replace(os.sep, "/")
 
 
-def read_baseline(path: str) -> Entries:
+def read_baseline(path: str) -> Baseline:
     record = read_stored(path, "baseline", VERSION, "Create it with --update.")
     try:
-        return {
+        metrics = {
             name: {metric: _value(metric, text) for metric, text in values.items()}
             for name, values in record["circuits"].items()
         }
+        if record["version"] == 1:
+            return Baseline(metrics)
+        return Baseline(metrics, dict(record["shapes"].items()), dict(record["question"].items()))
     except (KeyError, ValueError, AttributeError, OverflowError):
         raise damaged(path, "baseline") from None
 
@@ -36,6 +89,11 @@ def _value(metric: str, text: str) -> Number:
     return float(value) if metric == "mre" else value.numerator if value.denominator == 1 else value
 
 
-def write_baseline(path: str, entries: Mapping[str, Mapping[str, Number]]) -> None:
-    circuits = {name: {m: exact_text(v) for m, v in sorted(values.items())} for name, values in sorted(entries.items())}
-    write_stored(path, "baseline", VERSION, {"circuits": circuits}, indent=2)
+def write_baseline(path: str, baseline: Baseline) -> None:
+    entries = sorted(baseline.metrics.items())
+    content = {
+        "question": baseline.question,
+        "circuits": {name: {m: exact_text(v) for m, v in sorted(values.items())} for name, values in entries},
+        "shapes": {name: baseline.shapes[name] for name, _ in entries if name in baseline.shapes},
+    }
+    write_stored(path, "baseline", VERSION, content, indent=2)

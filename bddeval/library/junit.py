@@ -22,7 +22,8 @@ def write_junit(path: str, verdicts: Sequence[Verdict]) -> None:
         problems = list(map(printable, [verdict.error] if verdict.error else verdict.failures))
         if problems:
             SubElement(case, "error" if verdict.error else "failure", message=problems[0]).text = "\n".join(problems)
-        if verdict.remarks:
-            SubElement(case, "system-out").text = "\n".join(map(printable, verdict.remarks))
+        said = [*verdict.remarks, *(f"note: {n}" for n in verdict.notes), *(f"warning: {w}" for w in verdict.warnings)]
+        if said:
+            SubElement(case, "system-out").text = "\n".join(map(printable, said))
     indent(root)
     write_atomically(path, tostring(root, encoding="utf-8", xml_declaration=True) + b"\n")

@@ -1,0 +1,100 @@
+"""Compares a run with its baseline, and updates that."""
+
+import os
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from bddeval.analysis.constraints import exceeds
+from bddeval.formats.options import ReadOptions
+from bddeval.library.baseline import Baseline, entry_file, entry_name, read_baseline, write_baseline
+from bddeval.library.batch import Row
+from bddeval.library.wording import beside, with_witness
+from bddeval.question.question import Question
+from bddeval.support.atomic import taking_turns
+
+
+class Changes(NamedTuple):
+    failures: list[str]
+    remarks: list[str]
+    warnings: list[str]
+
+
+def _shape(row: Row) -> str:
+    record = row.record
+    return f"{record['inputs']} inputs, {record['outputs']} {'signed' if record['signed'] else 'unsigned'} outputs"
+
+
+class Regression:
+    def __init__(self, path: str, update: bool) -> None:
+        self.path = path
+        self.update = update
+        self.stored = self._read()
+        self.measured = Baseline()
+        self._seen: set[str] = set()  # the entries of this run
+        self._failed: set[str] = set()  # the candidates that could not be measured
+
+    def _read(self) -> Baseline:
+        return Baseline() if self.update and not os.path.exists(self.path) else read_baseline(self.path)
+
+    @property
+    def notes(self) -> list[str]:
+        if self.stored.question is None and self.stored.metrics:
+            ending = "it is taken to be this one" if self.update else "--update records it"
+            return [f"{self.path} does not say which question it answers; {ending}"]
+        return []
+
+    def _name(self, row: Row) -> str:
+        return entry_name(row.candidate, self.path) + row.label.removeprefix(row.candidate)
+
+    def skip(self, row: Row) -> None:
+        """A circuit that could not be measured keeps the entries that it had."""
+        self._failed.add(self._name(row))
+
+    def compare(self, row: Row, metrics: Sequence[str]) -> Changes:
+        name, changes = self._name(row), Changes([], [], [])
+        self._seen.add(name)
+        self.measured.metrics[name] = {metric: row.metrics[metric] for metric in metrics}
+        self.measured.shapes[name] = _shape(row)
+        if name not in self.stored.metrics:
+            return Changes([], ["new: not in the baseline"], [])
+        stored = self.stored.metrics[name]
+        for metric, old in stored.items():
+            new = row.metrics.get(metric, old)
+            change = f"{metric} from {beside(old, new)} to {beside(new, old)}"
+            if exceeds(new, old):
+                worse = with_witness(f"worse: {change}", metric, row.record)
+                (changes.remarks if self.update else changes.failures).append(worse)
+            elif exceeds(old, new):
+                changes.remarks.append(f"improved: {change}")
+        if lacking := [metric for metric in metrics if metric not in stored]:
+            changes.remarks.append(f"not compared: the baseline has no {', '.join(lacking)}")
+        if self.stored.shapes.get(name, _shape(row)) != _shape(row):
+            change = f"it is read with {_shape(row)}, and its baseline with {self.stored.shapes[name]}"
+            (changes.remarks if self.update else changes.warnings).append(change)
+        return changes
+
+    def _unseen(self, baseline: Baseline) -> Iterator[str]:
+        for name in sorted(baseline.metrics.keys() - self._seen):
+            if self._failed.isdisjoint([name, *(name[:end] for end, mark in enumerate(name) if mark == "#")]):
+                yield name
+
+    def missing(self) -> list[str]:
+        return list(self._unseen(self.stored))
+
+    def removed(self, baseline: Baseline) -> list[str]:
+        """The entries whose file is gone, or was measured and no longer has them."""
+        gone = {None, *(entry_file(name, self.path) for name in self._seen)}
+        return [name for name in self._unseen(baseline) if entry_file(name, self.path) in gone]
+
+    def save(self, question: Question, reading: ReadOptions) -> None:
+        """Reads the file again, since another update may have written it during this run."""
+        with taking_turns(self.path):
+            latest = self._read()
+            if latest.question != self.stored.question:
+                latest.check_question(self.path, question, reading)
+            for name in self.removed(latest):
+                del latest.metrics[name]
+            latest.metrics |= self.measured.metrics
+            latest.shapes |= self.measured.shapes
+            latest.set_question(question, reading)
+            write_baseline(self.path, latest)
