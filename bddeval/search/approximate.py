@@ -9,6 +9,7 @@ from time import monotonic
 from typing import Any, NamedTuple
 
 from bddeval.analysis.constraints import LimitsLike, parse_limits
+from bddeval.analysis.recall import another_question
 from bddeval.circuit.graph import Circuit
 from bddeval.errors import StrictError, UsageError
 from bddeval.formats.reading import PathLike, load, loads
@@ -19,7 +20,7 @@ from bddeval.search.checkpoint import read_checkpoint, write_checkpoint
 from bddeval.search.controls import with_controls
 from bddeval.search.evolution import Evolution
 from bddeval.search.genome import circuit_costs
-from bddeval.search.problem import DEFAULT_NODE_BUDGET, Problem
+from bddeval.search.problem import DEFAULT_NODE_BUDGET, Judge, Problem
 from bddeval.search.verification import VerificationError, verify
 from bddeval.support.numbers import Number
 
@@ -119,8 +120,12 @@ def solve(
     if checkpoint and os.path.exists(checkpoint):
         if not resume:
             raise UsageError(f"{checkpoint} exists. Add --resume to go on from it, or remove it to start anew.")
-        seed, state = read_checkpoint(checkpoint, problem)
+        seed, state, is_sure = read_checkpoint(checkpoint, problem)
         problem = replace(problem, seed=seed)
+        if not is_sure:
+            judge = Judge(problem, threads)
+            if not all(judge.proves(genome, genome.active(), judge.bounds) for genome in (state.best, state.parent)):
+                raise another_question(checkpoint, "checkpoint", ["its circuit breaks the limits under this one"])
     evolution = Evolution(problem, state, threads)
     if problem.strict:
         StrictError.refuse(evolution.judge.warnings(problem.limits))

@@ -1,42 +1,50 @@
 """Saves a search so that it can go on after an interruption or a kill."""
 
-import hashlib
 from random import Random
-from typing import Any
+from typing import Any, NamedTuple
 
+from bddeval.analysis.recall import another_question, behaviour, ports_text, recall_question, store_question
 from bddeval.circuit.graph import Circuit
 from bddeval.circuit.plain import ONE
-from bddeval.errors import InputError
 from bddeval.search.evolution import State
 from bddeval.search.genome import Genome, genome_of
 from bddeval.search.problem import Problem
 from bddeval.support.stored import damaged, read_stored, write_stored
 
-VERSION = 1
+VERSION = 2
 
 _COUNTERS = ("halvings", "stalled", "stride", "climbs", "generation", "candidates")
 
 
-def _behaviour(circuit: Circuit) -> str:
-    """A digest of what the circuit does, which stays the same if a later reader builds other gates."""
-    lanes = (1 << 4096) - 1
-    inputs = [int.from_bytes(hashlib.shake_128(b"%d" % i).digest(512)) for i in range(circuit.input_count)]
-    return hashlib.sha256(b"".join(bits.to_bytes(512) for bits in circuit.run(inputs, 0, lanes))).hexdigest()[:32]
+class Resumed(NamedTuple):
+    seed: int
+    state: State
+    is_sure: bool  # that it answers this question; version 1 does not say
 
 
-def _identity(problem: Problem) -> dict[str, Any]:
+def _identity(problem: Problem, version: int) -> dict[str, Any]:
     golden = problem.question.golden
-    return {
-        "seed circuit": _behaviour(problem.start),
-        "golden": _behaviour(golden) if isinstance(golden, Circuit) else golden.label,
+    identity = {
+        "seed circuit": behaviour(problem.start),
         "limits": sorted(map(str, problem.limits)),
         "objective": problem.objective,
     }
+    if version == 1:
+        return identity | {"golden": behaviour(golden) if isinstance(golden, Circuit) else golden.label}
+    return identity | {"ports": ports_text(problem.start)}
+
+
+def _difference(name: str, then: Any, now: Any) -> str:
+    if name in ("seed circuit", "golden"):
+        return f"it has another {name}"
+    shown = (", ".join(value) if isinstance(value, list) else value for value in (then, now))
+    return f"it has the {name} {', not '.join(map(str, shown))}"
 
 
 def write_checkpoint(path: str, problem: Problem, state: State) -> None:
     content = {
-        "problem": _identity(problem),
+        "problem": _identity(problem, VERSION),
+        "question": store_question(problem.question),
         "seed": problem.seed,
         **{name: getattr(state, name) for name in (*_COUNTERS, "seconds")},
         **{
@@ -49,13 +57,17 @@ def write_checkpoint(path: str, problem: Problem, state: State) -> None:
     write_stored(path, "checkpoint", VERSION, content)
 
 
-def read_checkpoint(path: str, problem: Problem) -> tuple[int, State]:
-    """The run's random seed, and its state."""
+def read_checkpoint(path: str, problem: Problem) -> Resumed:
     record = read_stored(path, "checkpoint", VERSION, "Leave out --resume to start anew.")
     try:
-        for name, value in _identity(problem).items():
+        differences, unproven = (
+            recall_question(record["question"], problem.question) if record["version"] > 1 else ([], [])
+        )
+        for name, value in _identity(problem, record["version"]).items():
             if record["problem"][name] != value:
-                raise InputError(f"is from a search with another {name}", path, remedy="Give the same, or a new file.")
+                differences.append(_difference(name, record["problem"][name], value))
+        if differences:
+            raise another_question(path, "checkpoint", differences)
         random = Random()
         random.setstate((3, tuple(record["random"]), None))
         parent, best = (_genome(record[name], problem.start) for name in ("parent", "best"))
@@ -68,7 +80,7 @@ def read_checkpoint(path: str, problem: Problem) -> tuple[int, State]:
             raise ValueError
         if any(len(bits) != problem.start.input_count for bits in state.counterexamples):
             raise ValueError
-        return int(record["seed"]), state
+        return Resumed(int(record["seed"]), state, is_sure=not unproven and record["version"] > 1)
     except (KeyError, TypeError, ValueError, OverflowError):
         raise damaged(path, "checkpoint") from None
 

@@ -126,11 +126,13 @@ def test_a_stopped_run_goes_on_from_its_checkpoint(cli, folder, stop):
     assert (after["generation"], after["seed"]) == (before["generation"] + 10, before["seed"])
 
 
-def test_a_checkpoint_of_version_1_opens_whole(cli, folder, walker):
-    shutil.copy(STORED, "run.json")
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_checkpoint_of_every_version_opens_whole(cli, folder, walker, version):
+    shutil.copy(STORED.with_name(f"checkpoint-{version}.json"), "run.json")
     command = f"approximate {SEED} --max wce=8 --checkpoint run.json --resume -o out.v --generations"
     assert "area 240 -> 128" in cli(command, 20_000).stdout
-    assert json.loads((folder / "run.json").read_text()) == json.loads(STORED.read_text())
+    written, stored = json.loads((folder / "run.json").read_text()), json.loads(STORED.read_text())
+    assert [key for key in stored if written[key] != stored[key]] == ["version", "problem"]
     assert "20,100 generations" in cli(command, 20_100).stdout
 
 
@@ -148,6 +150,28 @@ def test_a_checkpoint_that_does_not_fit_is_refused_and_kept(cli, folder, change,
     (folder / "run.json").write_text(text := json.dumps(json.loads(STORED.read_text()) | change))
     assert said in cli(f"approximate {SEED} --max wce=8 --checkpoint run.json --resume -o out.v", code=2).stderr
     assert (folder / "run.json").read_text() == text
+
+
+@pytest.mark.parametrize(
+    ("version", "change", "said"),
+    [
+        (2, "rca.v --max wce=8 --signed", "made without --signed"),
+        (2, "rca.v --max wce=8 --tie a[0]=0", "made without --tie"),
+        (2, "rca.v --max wce=8 --golden exact:add", "its golden is rca8u.v, not exact:add"),
+        (2, "rca.v --max wce=8 --golden loa.v", "gave other values"),
+        (2, "loa.v --max wce=8 --golden rca.v", "another seed circuit"),
+        (2, "rca.v --max wce=8 --objective adp", "objective area, not adp"),
+        (2, "rca.v --max wce=9", "limits wce=8, not wce=9"),
+        (1, "rca.v --max wce=8 --golden loa.v", "another golden"),
+        (1, "rca.v --max wce=8 --value y*2 --golden-value y*2", "breaks the limits"),
+    ],
+)
+def test_a_checkpoint_of_another_question_is_refused_untouched(cli, folder, version, change, said):
+    shutil.copy(SEED, "rca.v")
+    cli("generate loa --bits 8 --lower 2 -o loa.v")
+    shutil.copy(stored := STORED.with_name(f"checkpoint-{version}.json"), "run.json")
+    assert said in cli(f"approximate {change} --checkpoint run.json --resume --generations 1 -o out.v", code=2).stderr
+    assert (folder / "run.json").read_text() == stored.read_text()
 
 
 def test_refusals_come_before_the_search(cli):
