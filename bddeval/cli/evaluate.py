@@ -4,15 +4,15 @@ import sys
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import closing, nullcontext
-from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import click
 
 from bddeval.cli import options
-from bddeval.cli.console import say, show_line
+from bddeval.cli.console import say, show_line, show_notes, show_warnings
 from bddeval.cli.many import Survey, worst_exit_code
-from bddeval.errors import UsageError
+from bddeval.errors import StrictError, UsageError
 from bddeval.formats.source import extension
 from bddeval.library.batch import Row
 from bddeval.library.pareto import Point
@@ -20,8 +20,8 @@ from bddeval.library.plots import plot_front
 from bddeval.library.records import csv_columns, csv_line, record_line
 from bddeval.library.result_file import ResultFile
 from bddeval.support.figures import require_plotting
-from bddeval.support.numbers import decimal_text, short_text
-from bddeval.support.text import counted
+from bddeval.support.numbers import decimal_text, magnitude, short_text
+from bddeval.support.text import counted, listing
 
 _COLUMN = 14
 
@@ -33,7 +33,7 @@ _COLUMN = 14
 @options.output_format
 @options.quiet
 @click.option("-o", "--output", type=options.PATH, help="Write the rows to this .csv or .jsonl file.")
-@click.option("--resume", is_flag=True, help="Keep the rows that --output already has, and add the rest.")
+@click.option("--resume", is_flag=True, help="Keep the rows of --output that still hold, and add the rest.")
 @click.option("--plot", type=options.PATH, help="Draw the first metric against gates, in a .svg or .png file.")
 @options.workers
 @options.evaluation
@@ -55,10 +55,10 @@ def eval_command(golden: str, candidates: Sequence[str], output: str | None, plo
     survey = Survey(golden, candidates, options.split_commas(flags["metrics"]) or ["wce", "mae", "er"], flags)
     metrics = survey.batch.metrics
     file = _result_file(output, survey, flags) if output and output != "-" else None
-    codes, points = (file.exit_codes, file.points) if file else (Counter[int](), [])
+    codes, points = Counter[int](), list[Point]()
     printer = _Printer("quiet" if flags["quiet"] else flags["format"] or "text", metrics)
     with closing(file) if file else nullcontext():
-        for row in survey.rows(file.remaining if file else iter):
+        for row in survey.rows(partial(file.with_digests, strict=flags["strict"]) if file else iter):
             codes[row.error.exit_code if row.error else 0] += 1
             if row.error:
                 say(
@@ -67,9 +67,17 @@ def eval_command(golden: str, candidates: Sequence[str], output: str | None, plo
             else:
                 survey.warnings.show(row.candidate, row.warnings)
             if plot and not row.error:
-                points.append(Point(row.record["gates"], abs(Fraction(row.metrics[metrics[0]])), row.label))
-            file.write(row.record) if file else printer.write(row)
+                points.append(Point(row.record["gates"], magnitude(row.metrics[metrics[0]]), row.label))
+            file.write(row) if file else printer.write(row)
+        if file:
+            file.forget_deleted()
     survey.warnings.finish()
+    for kept in file.kept() if file else ():
+        codes[kept.exit_code] += 1
+        if not kept.exit_code and kept.question == survey.batch.fingerprint:
+            points.append(Point(kept.gates, magnitude(kept.value), kept.candidate))
+    if file:
+        _remark_on_unchecked(file, flags["strict"])
     if plot:
         plot_front(points, metrics[0], "two-input gates", plot)
     if failed := codes.total() - codes[0]:
@@ -79,13 +87,23 @@ def eval_command(golden: str, candidates: Sequence[str], output: str | None, plo
     click.get_current_context().exit(worst_exit_code(codes))
 
 
+def _remark_on_unchecked(file: ResultFile, strict: bool) -> None:
+    unchecked = file.unchecked()
+    if others := [row.candidate for row in unchecked if row.question != file.batch.fingerprint]:
+        warning = f"{file.path} keeps rows that may answer another question. Name them too: {listing(others, 3)}"
+        StrictError.refuse([warning] * strict)
+        show_warnings([warning])
+    elif unchecked:
+        show_notes([f"{file.path} keeps {counted(len(unchecked), 'row')} of circuits that this run did not name"])
+
+
 def _result_file(path: str, survey: Survey, flags: options.Flags) -> ResultFile:
     if flags["format"] == "text":
         raise UsageError("--output writes csv or json. For the text table, redirect standard output.")
     format = flags["format"] or ("json" if extension(path) in (".json", ".jsonl", ".ndjson") else "csv")
-    file = ResultFile(path, format, survey.batch.golden.label, survey.batch.metrics)
+    file = ResultFile(path, format, survey.batch)
     if flags["resume"]:
-        file.resume(flags["signed"])
+        file.resume()
     return file
 
 

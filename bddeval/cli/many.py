@@ -28,7 +28,7 @@ class Survey:
         if next(iter(self.jobs), None) is None:
             raise UsageError("standard input lists no candidates. Check the command that feeds it.")
         shows_progress = sys.stderr.isatty() and not self.flags["quiet"]
-        total = max(1, sum(1 for _ in choose(self.jobs))) if shows_progress else 1
+        total = max(1, sum(1 for _ in self.jobs)) if shows_progress else 1
         notes, done, last = NotesOnce(), 0, None
         with progress_bar(shows_progress) as update:
             self.batch.options["progress"] = lambda part: update((done + part) / total, f"{done:,} of {total:,}")
@@ -36,7 +36,8 @@ class Survey:
                 notes.show(row.candidate, row.record.get("notes", ()))
                 if isinstance(row.error, BadSyntaxError):  # it would be the same for every candidate
                     raise row.error
-                yield row
+                if not row.is_unchanged:
+                    yield row
                 done += row.word is None or row.candidate != last
                 last = row.candidate
                 update(done / total, f"{done:,} of {total:,}")

@@ -16,7 +16,7 @@ from bddeval.formats.source import Bundle, decode
 from bddeval.library.claims import Claim, Context, read_claims, refute
 from bddeval.library.discovery import Discovery, Job
 from bddeval.library.pool import run_all
-from bddeval.question.fingerprint import fingerprint
+from bddeval.question.fingerprint import digest, fingerprint
 from bddeval.question.question import Golden
 from bddeval.support.alarm import alarm
 from bddeval.support.numbers import Number, magnitude
@@ -41,6 +41,11 @@ class Row(NamedTuple):
     def word(self) -> str | None:
         """With `each_word`, the golden's output that this is about."""
         return self.record.get("word")
+
+    @property
+    def is_unchanged(self) -> bool:
+        """On --resume: its stored rows still hold, so it has no record."""
+        return not self.record
 
     @property
     def label(self) -> str:
@@ -94,6 +99,8 @@ class Batch:
             start = perf_counter()
             with alarm(self.timeout, f"reading {job.label}"):
                 candidate, claims = self._read(job)
+            if job.known_digest and job.known_digest == digest(candidate):
+                return [Row(job.label, {}, {})]
             return self._evaluate(candidate, claims, perf_counter() - start)
         except BddevalError as error:
             return self.lost(job, error.with_traceback(None))

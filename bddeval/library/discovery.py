@@ -21,6 +21,7 @@ class Job(NamedTuple):
     path: str
     content: bytes | Chromosome | InputError | None = None  # None: the worker reads the file
     bundle: Bundle | None = None
+    known_digest: str | None = None  # a circuit that still has it needs no measuring
 
 
 class Discovery:

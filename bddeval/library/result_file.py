@@ -1,102 +1,167 @@
 """A file of results that grows row by row, so that an interrupted run can go on."""
 
-import csv
-import json
 import os
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, BinaryIO
+from functools import lru_cache
+from typing import BinaryIO, NamedTuple
 
-from bddeval.errors import BddevalError, InputError, LimitError, UsageError
+from bddeval.analysis.result import ROW_VERSION
+from bddeval.circuit.graph import Circuit
+from bddeval.errors import InputError, UsageError
 from bddeval.formats.options import EXTENSIONS
 from bddeval.formats.source import extension
+from bddeval.library.batch import Batch, Row
 from bddeval.library.discovery import Job
-from bddeval.library.pareto import Point
-from bddeval.library.records import csv_columns, csv_line, csv_text, record_line
-from bddeval.support.atomic import cannot_write, require_writable
-from bddeval.support.numbers import parse_number
+from bddeval.library.records import LATER_COLUMNS, csv_columns, csv_line, record_line
+from bddeval.library.stored_rows import StoredRow, parse_row, unversioned_header
+from bddeval.question.pairing.outputs import each_word_names
+from bddeval.support.atomic import cannot_write, require_writable, write_atomically
+from bddeval.support.text import printable
+
+_SAME_RUN = "Resume with the same golden, --metrics, --signed and --format, or choose another --output."
+
+
+class _Line(NamedTuple):
+    row: StoredRow
+    start: int
+    length: int
+    is_new: bool = False
 
 
 class ResultFile:
-    def __init__(self, path: str, format: str, golden: str, metrics: Sequence[str]) -> None:
+    """On --resume, new rows are appended as they come. At the end they take the places of those they replace."""
+
+    def __init__(self, path: str, format: str, batch: Batch) -> None:
         if extension(path) in EXTENSIONS:
             raise UsageError(f"{path} has the extension of a netlist. Give --output a .csv or .jsonl file.")
         require_writable(path)
-        self.path, self.format, self.golden, self.metrics = path, format, golden, metrics
-        self.exit_codes: Counter[int] = Counter()  # of the rows from before
-        self.points: list[Point] = []
-        self._done: Counter[str] = Counter()
-        self._kept_bytes = 0
+        self.path = path
+        self.format = format
+        self.batch = batch
+        self._header = csv_line(csv_columns(batch.metrics)).encode() if format == "csv" else b""
+        self._lines: dict[str, dict[str, _Line]] | None = None  # by candidate and word, on --resume
+        self._named: set[str] = set()  # the candidates of this run
+        self._has_replaced = False
+        self._size = 0
         self._stream: BinaryIO | None = None
+        self._real_folder = lru_cache(maxsize=1024)(os.path.realpath)
 
-    def resume(self, signed: bool | None) -> None:
+    def _key(self, label: str) -> str:
+        folder, name = os.path.split(label)
+        return os.path.join(self._real_folder(folder), name)
+
+    def resume(self) -> None:
         """Reads the whole rows. A last one that was cut short is dropped when the next is written."""
+        self._lines, self._size = {}, 0
         if not os.path.isfile(self.path):
             return
-        csv.field_size_limit(1 << 24)
+        is_unversioned = False
         with open(self.path, "rb") as stream:
             for number, line in enumerate(stream, 1):
                 if not line.endswith(b"\n"):
                     break
                 try:
-                    self._recall(line.decode(), number == 1, signed)
-                except (ValueError, KeyError, TypeError, csv.Error):
-                    remedy = (
-                        "Resume with the same golden, --metrics, --signed and --format, or choose another --output."
-                    )
-                    raise InputError("is not from a run like this one", self.path, number, remedy) from None
-                self._kept_bytes += len(line)
+                    if self._header and number == 1:
+                        is_unversioned = line == unversioned_header(self.batch.metrics)
+                        if line != self._header and not is_unversioned:
+                            raise ValueError
+                    else:
+                        self._index(_Line(self._checked(line, number), self._size, len(line)))
+                except ValueError:
+                    raise InputError("is not from a run like this one", self.path, number, _SAME_RUN) from None
+                self._size += len(line)
+        if is_unversioned:
+            self._rewrite(ending=b"," * len(LATER_COLUMNS) + b"\n")
+            self.resume()
 
-    def _recall(self, line: str, is_first: bool, signed: bool | None) -> None:
-        columns, first = csv_columns(self.metrics), self.metrics[0]
-        if self.format == "json":
-            row = json.loads(line)
-            golden, code = self.golden, row.get("exit_code", 0) if isinstance(row, dict) else 0
-            if not code and tuple(row["metrics"]) != tuple(self.metrics):
+    def _checked(self, line: bytes, number: int) -> StoredRow:
+        """Rows of a plainly different run are refused, since measuring again would destroy them."""
+        row, batch = parse_row(line, self.format, self.batch.metrics), self.batch
+        if row.version > ROW_VERSION:
+            problem = f"has format version {row.version}, and this release reads up to {ROW_VERSION}"
+            raise InputError(problem, self.path, number, "Upgrade bddeval.")
+        if row.question != batch.fingerprint:
+            is_other_golden = self._key(row.golden) != self._key(printable(batch.golden.label))
+            if is_other_golden or {row.signed, batch.question.signed} == {True, False}:
                 raise ValueError
-            value = None if code else row["metrics"][first].get("exact") or str(row["metrics"][first]["value"])
-        else:
-            row = dict(zip(columns, next(csv.reader([line])), strict=True))
-            if is_first != (list(row.values()) == columns):
-                raise ValueError
-            if is_first:
-                return
-            golden, value = csv_text(self.golden), row[first]
-            limited = row["error"].startswith(("the time limit", "the BDDs", "the worker", "the memory"))
-            code = (LimitError if limited else BddevalError).exit_code if row["error"] else 0
-        if row["golden"] != golden or (
-            not code and signed is not None and str(row["signed"]).lower() != str(signed).lower()
-        ):
-            raise ValueError
-        self._done[row["candidate"]] += 1
-        self.exit_codes[code] += 1
-        if value:
-            self.points.append(Point(int(row["gates"]), abs(parse_number(value)), row["candidate"]))
+        return row
 
-    def remaining(self, jobs: Iterable[Job]) -> Iterator[Job]:
-        done = self._done.copy()
+    def _index(self, line: _Line) -> None:
+        assert self._lines is not None
+        row = line.row
+        words = self._lines.setdefault(self._key(row.candidate), {})
+        if any((old.row.question, old.row.digest) != (row.question, row.digest) for old in words.values()):
+            words.clear()
+            self._has_replaced = True
+        self._has_replaced |= row.word in words
+        words[row.word] = line
+
+    def with_digests(self, jobs: Iterable[Job], strict: bool) -> Iterator[Job]:
+        """Tells each job what its circuit was, if its rows can stay so long as that has not changed."""
+        question, expected = self.batch.question, {""}
+        if question.each_word and isinstance(question.golden, Circuit):
+            expected = {printable(word.name) for word in each_word_names(question, question.golden, [])}
         for job in jobs:
-            key = job.label if self.format == "json" else csv_text(job.label)
-            if done[key]:
-                done[key] -= 1
-            else:
+            if not self._lines:
                 yield job
+                continue
+            key = self._key(printable(job.label))
+            self._named.add(key)
+            words = self._lines.get(key, {})
+            rows = [line.row for line in words.values()]
+            can_stay = all(
+                row.question == self.batch.fingerprint and not row.exit_code and not (strict and row.has_warnings)
+                for row in rows
+            )
+            yield job._replace(known_digest=rows[0].digest) if can_stay and words.keys() == expected else job
 
-    def write(self, record: dict[str, Any]) -> None:
-        line = record_line(record, self.format, self.metrics)
+    def write(self, row: Row) -> None:
+        line = record_line(row.record, self.format, self.batch.metrics).encode()
+        data = line if self._size else self._header + line
         try:
             if self._stream is None:  # only now, so that a run that fails to start leaves an older file alone
-                self._stream = open(self.path, "ab" if self._kept_bytes else "wb", buffering=0)  # noqa: SIM115
-                if self._kept_bytes:
-                    self._stream.truncate(self._kept_bytes)
-                elif self.format == "csv":
-                    line = csv_line(csv_columns(self.metrics)) + line
-            data = line.encode()
-            while data:
-                data = data[self._stream.write(data) :]
+                self._stream = open(self.path, "ab" if self._size else "wb", buffering=0)  # noqa: SIM115
+                if self._size:
+                    self._stream.truncate(self._size)
+            unwritten = data
+            while unwritten:
+                unwritten = unwritten[self._stream.write(unwritten) :]
         except OSError as error:
             raise cannot_write(self.path, error) from None
+        self._size += len(data)
+        if self._lines:
+            stored = parse_row(line, self.format, self.batch.metrics)
+            self._index(_Line(stored, self._size - len(line), len(line), is_new=True))
+
+    def kept(self) -> list[StoredRow]:
+        """The rows from before that this run has not replaced."""
+        return [line.row for words in (self._lines or {}).values() for line in words.values() if not line.is_new]
+
+    def forget_deleted(self) -> None:
+        """After a whole run. The error of a file that is gone would otherwise fail every later one."""
+        for key, words in list((self._lines or {}).items()):
+            failed = all(line.row.exit_code for line in words.values())
+            if failed and key not in self._named and not os.path.exists(key) and self._lines:
+                del self._lines[key]
+                self._has_replaced = True
+
+    def unchecked(self) -> Sequence[StoredRow]:
+        """The rows of circuits that this run did not name."""
+        return [row for row in self.kept() if self._key(row.candidate) not in self._named]
+
+    def _rewrite(self, ending: bytes = b"\n") -> None:
+        def lines() -> Iterator[bytes]:
+            yield self._header
+            with open(self.path, "rb") as stream:
+                for line in (line for words in (self._lines or {}).values() for line in words.values()):
+                    stream.seek(line.start)
+                    yield stream.read(line.length - 1) + ending
+
+        write_atomically(self.path, lines())
+        self._has_replaced = False
 
     def close(self) -> None:
         if self._stream:
             self._stream.close()
+        if self._has_replaced:
+            self._rewrite()

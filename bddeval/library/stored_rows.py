@@ -1,0 +1,91 @@
+"""Reads back the rows of a result file."""
+
+import csv
+import json
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from bddeval.errors import BddevalError, LimitError
+from bddeval.library.records import LATER_COLUMNS, csv_columns, csv_line
+from bddeval.support.numbers import Number, parse_number
+from bddeval.support.text import printable
+
+_LIMITS_MET = ("the time limit", "the BDDs", "the worker", "the memory")  # CSV has no exit code
+
+
+class StoredRow(NamedTuple):
+    """Names are as `printable` gives them. Rows with no version have no question and no digest."""
+
+    golden: str
+    candidate: str
+    word: str
+    version: int
+    question: str
+    digest: str
+    exit_code: int
+    has_warnings: bool
+    signed: bool | None = None
+    gates: int = 0
+    value: Number = 0  # of the first metric
+
+
+def unversioned_header(metrics: Sequence[str]) -> bytes:
+    return csv_line(csv_columns(metrics)[: -len(LATER_COLUMNS)]).encode()
+
+
+def parse_row(line: bytes, format: str, metrics: Sequence[str]) -> StoredRow:
+    """Raises ValueError if it is no row of this format and these metrics."""
+    try:
+        return _from_json(line, metrics) if format == "json" else _from_csv(line, metrics)
+    except (KeyError, TypeError, AttributeError, RecursionError, csv.Error):
+        raise ValueError from None
+
+
+def _from_json(line: bytes, metrics: Sequence[str]) -> StoredRow:
+    record = json.loads(line)
+    names = (printable(name) for name in (record["golden"], record["candidate"], record.get("word", "")))
+    golden, candidate, word = names
+    row = StoredRow(
+        golden,
+        candidate,
+        word,
+        int(record.get("version", 0)),
+        str(record.get("question", "")),
+        str(record.get("digest", "")),
+        int(record.get("exit_code", 0)),
+        bool(record.get("warnings")),
+    )
+    if row.exit_code:
+        return row
+    if tuple(record["metrics"]) != tuple(metrics):
+        raise ValueError
+    first = record["metrics"][metrics[0]]
+    value = parse_number(first.get("exact") or str(first["value"]))
+    return row._replace(signed=bool(record["signed"]), gates=int(record["gates"]), value=value)
+
+
+def _from_csv(line: bytes, metrics: Sequence[str]) -> StoredRow:
+    csv.field_size_limit(max(1 << 24, csv.field_size_limit()))
+    cells, columns = next(csv.reader([line.decode()])), csv_columns(metrics)
+    if len(cells) == len(columns) - len(LATER_COLUMNS):
+        cells += [""] * len(LATER_COLUMNS)
+    cell = dict(zip(columns, cells, strict=True))
+    error_kind = LimitError if cell["error"].startswith(_LIMITS_MET) else BddevalError
+    golden, candidate, word = (_without_apostrophe(cell[name]) for name in ("golden", "candidate", "word"))
+    row = StoredRow(
+        golden,
+        candidate,
+        word,
+        int(cell["version"] or 0),
+        cell["question"],
+        cell["digest"],
+        error_kind.exit_code if cell["error"] else 0,
+        bool(cell["warnings"]),
+    )
+    if row.exit_code:
+        return row
+    return row._replace(signed=cell["signed"] == "true", gates=int(cell["gates"]), value=parse_number(cell[metrics[0]]))
+
+
+def _without_apostrophe(text: str) -> str:
+    return text[1:] if text.startswith("'") and text[1:].lstrip().startswith(("=", "+", "-", "@")) else text
