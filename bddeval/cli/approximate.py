@@ -18,6 +18,7 @@ from bddeval.formats.options import EXTENSIONS
 from bddeval.formats.reading import read_file, require_parameters
 from bddeval.formats.source import extension
 from bddeval.formats.writing import WRITTEN_FORMATS, dumps, written_format
+from bddeval.library.overwriting import refuse_overwrites
 from bddeval.library.plots import plot_front
 from bddeval.search.approximate import DEFAULT_SECONDS, Progress, make_problem, solve
 from bddeval.search.genome import OBJECTIVES, circuit_costs
@@ -107,13 +108,17 @@ def _choices(maxima: Sequence[str]) -> Choices:
     return choices
 
 
+def _refuse_overwrites(outputs: Sequence[str | None], problem: Problem, flags: options.Flags) -> None:
+    netlists = [("the seed", problem.start.source), ("the golden", problem.question.golden.label)]
+    refuse_overwrites(outputs, netlists, options.read_settings(flags))
+
+
 def _single(problem: Problem, output: str, flags: options.Flags) -> int:
     format = written_format(output)
     dumps(problem.start, format)  # refuses now, not after the search, if the ports cannot be written
     for path in filter(None, (output, flags["checkpoint"])):
         require_writable(path)
-        if os.path.realpath(path) == os.path.realpath(problem.start.source):
-            raise UsageError(f"{path} is the seed. Choose another file, so that it is not lost.")
+    _refuse_overwrites([output, flags["checkpoint"]], problem, flags)
     with progress_bar(not flags["quiet"]) as update:
 
         def show(at: Progress) -> None:
@@ -142,6 +147,7 @@ def _sweep(problem: Problem, choices: Choices, output: str, flags: options.Flags
         raise cannot_write(output, error) from None
     sweep = Sweep(problem, flags["generations"], flags["time"], flags["format"])
     runs, folder, codes = sweep.runs(choices, flags["repeats"]), SweepFolder(output, sweep), []
+    _refuse_overwrites(folder.files(runs), problem, flags)
     try:
         with progress_bar(not flags["quiet"]) as update:
             for done, (run, result) in enumerate(sweep.results(runs, flags["jobs"], flags["scheduler"]), 1):

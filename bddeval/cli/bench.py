@@ -15,6 +15,7 @@ from bddeval.cli import options
 from bddeval.cli.console import progress_bar, show_notes, show_table, show_warnings
 from bddeval.engines.settings import Request
 from bddeval.errors import LimitError, UsageError
+from bddeval.library.overwriting import refuse_overwrites
 from bddeval.library.records import csv_line
 from bddeval.metrics import canonical_metrics
 from bddeval.question.pairing import pair
@@ -67,6 +68,8 @@ def bench_command(golden: str | None, candidate: str | None, output: str | None,
     except OSError as error:
         raise cannot_write(output or ".", error) from None
     if golden and candidate:
+        written = [os.path.join(output, f"pair.{kind}") for kind in ("csv", "png")] if output else []
+        refuse_overwrites(written, [("the golden", golden), ("the candidate", candidate)], options.read_settings(flags))
         reference, circuit = options.read_pair(golden, candidate, flags)
         question = make_question(reference, **options.pairing_options(flags))
         for pairing in pair(question, circuit, Request(tuple(grid.metrics)).needs_number):

@@ -60,6 +60,10 @@ def check_command(
     gate = Gate(parse_limits(options.split_commas(flags["maxima"])), regression, flags["strict"])
     metrics = gate.metrics(canonical_metrics(options.split_commas(flags["metrics"])))
     survey = Survey(golden, candidates, metrics, flags, flags["claims"])
+    if flags["update"]:
+        survey.refuse_overwrites(junit, baseline)
+    else:
+        survey.refuse_overwrites(junit, baseline=baseline)
     question, reading = survey.batch.question, survey.batch.reading
     if regression:
         doubts = regression.stored.check_question(regression.path, question, reading)

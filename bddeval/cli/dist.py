@@ -13,6 +13,7 @@ from bddeval.cli.console import show_line, show_table
 from bddeval.cli.measure import describe_method, measure_pair
 from bddeval.engines.settings import MOST_BINS
 from bddeval.errors import UsageError
+from bddeval.library.overwriting import refuse_overwrites
 from bddeval.library.plots import plot_distribution
 from bddeval.library.records import csv_line, csv_text
 from bddeval.support.figures import require_plotting
@@ -40,6 +41,7 @@ def dist_command(golden: str, candidate: str, bins: int, plot: str | None, **fla
         if flags["each_word"]:
             raise UsageError("--plot draws one word. Choose it with --outputs, and leave out --each-word.")
         require_plotting(plot)
+        refuse_overwrites([plot], [("the golden", golden), ("the candidate", candidate)], options.read_settings(flags))
     results, _ = measure_pair(golden, candidate, [], flags, bins)
     if flags["format"] == "csv":
         sys.stdout.write(csv_line(["low", "high", "count", "probability", *["word"] * flags["each_word"]]))

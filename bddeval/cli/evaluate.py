@@ -53,6 +53,7 @@ def eval_command(golden: str, candidates: Sequence[str], output: str | None, plo
     if plot:
         require_plotting(plot)
     survey = Survey(golden, candidates, options.split_commas(flags["metrics"]) or ["wce", "mae", "er"], flags)
+    survey.refuse_overwrites(None if output == "-" else output, plot)
     metrics = survey.batch.metrics
     file = _result_file(output, survey, flags) if output and output != "-" else None
     codes, points = Counter[int](), list[Point]()

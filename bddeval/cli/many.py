@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain
 
 from bddeval.cli import options
 from bddeval.cli.console import NotesOnce, WarningsInBrief, progress_bar
@@ -9,6 +10,7 @@ from bddeval.errors import UsageError
 from bddeval.formats.source import STANDARD_INPUT
 from bddeval.library.batch import Batch, Row
 from bddeval.library.discovery import Discovery, Job
+from bddeval.library.overwriting import refuse_overwrites
 from bddeval.question.expression.syntax import BadSyntaxError
 
 
@@ -18,11 +20,16 @@ class Survey:
     ) -> None:
         if not candidates and (sys.stdin is None or sys.stdin.isatty()):
             raise UsageError("name the candidates: files, folders, or - for a list on standard input.")
+        self.golden = golden
         self.paths, self.flags = candidates or [STANDARD_INPUT], flags
         reading, settings = options.read_settings(flags), options.evaluator_options(flags)
         self.batch = Batch(options.read_golden(golden, flags, self.paths), metrics, reading, settings, claims)
         self.jobs = Discovery(self.paths, reading)
         self.warnings = WarningsInBrief()
+
+    def refuse_overwrites(self, *outputs: str | None, baseline: str | None = None) -> None:
+        netlists = chain([("the golden", self.golden)], (("a candidate", job.path) for job in self.jobs))
+        refuse_overwrites(outputs, netlists, self.batch.reading, {"the baseline": baseline})
 
     def rows(self, choose: Callable[[Iterable[Job]], Iterator[Job]] = iter) -> Iterator[Row]:
         if next(iter(self.jobs), None) is None:

@@ -16,7 +16,7 @@ _QUOTED = re.compile(r'`(?:include|define\s+\w+)\s*"([^"\n]+)"')
 
 def library_bundle(options: ReadOptions) -> Bundle:
     folders = {entry: inside for entry in options.lib if (inside := options.disk.folder(entry)) is not None}
-    return Bundle(_with_includes({path: options.disk.read(path) for path in library_files(options)}, options), folders)
+    return Bundle(with_includes({path: options.disk.read(path) for path in library_files(options)}, options), folders)
 
 
 def packed(jobs: Iterable[Job], options: ReadOptions) -> Iterable[Job]:
@@ -29,10 +29,10 @@ def packed(jobs: Iterable[Job], options: ReadOptions) -> Iterable[Job]:
         except InputError as error:
             yield job._replace(content=error)
         else:
-            yield job._replace(content=data, bundle=Bundle(_with_includes({job.path: data}, options), {}))
+            yield job._replace(content=data, bundle=Bundle(with_includes({job.path: data}, options), {}))
 
 
-def _with_includes(files: dict[str, bytes], options: ReadOptions) -> dict[str, bytes]:
+def with_includes(files: dict[str, bytes], options: ReadOptions) -> dict[str, bytes]:
     unsearched = list(files)
     for path in unsearched:
         with suppress(InputError):  # the worker's reader reports it, if it matters

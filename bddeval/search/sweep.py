@@ -77,6 +77,12 @@ class SweepFolder:
         self.path, self.sweep, self.metric = path, sweep, sweep.problem.limits[0].metric
         self.results: dict[str, tuple[SweepJob, Approximation]] = {}
 
+    def files(self, runs: Sequence[SweepJob]) -> list[str]:
+        """All that it may write."""
+        names = {run.name + EXTENSIONS[self.sweep.format] for run in runs}
+        tables = ["pareto.csv", "pareto.svg", os.path.join("runs", "runs.csv")]
+        return [os.path.join(self.path, name) for name in (*names, *(os.path.join("runs", n) for n in names), *tables)]
+
     def add(self, run: SweepJob, result: Approximation) -> None:
         name = run.name + EXTENSIONS[self.sweep.format]
         result.save(os.path.join(self.path, "runs", name))

@@ -1,0 +1,51 @@
+"""Refuses an output that would replace an input, or another output."""
+
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+
+from bddeval.errors import InputError, UsageError
+from bddeval.formats.cells.catalogue import library_files
+from bddeval.formats.options import EXTENSIONS, ReadOptions
+from bddeval.formats.source import STANDARD_INPUT, extension
+from bddeval.library.shipping import with_includes
+
+
+def _identity(path: str) -> tuple[int, int] | None:
+    """The same through any link. Pipes and devices have nothing to lose."""
+    with suppress(OSError, ValueError):
+        if os.path.isfile(path):
+            status = os.stat(path)
+            return status.st_dev, status.st_ino
+    return None
+
+
+def _files_read(netlists: Iterable[tuple[str, str]], reading: ReadOptions) -> Iterator[tuple[str, str]]:
+    for role, path in (*netlists, *(("a library of cells", path) for path in library_files(reading))):
+        yield role, path
+        if path != STANDARD_INPUT and os.path.isfile(path) and EXTENSIONS.get(extension(path), "verilog") == "verilog":
+            with suppress(InputError):  # its reader reports that
+                for included in with_includes({path: reading.disk.read(path)}, reading):
+                    yield f"included by {path}", included
+
+
+def refuse_overwrites(
+    outputs: Iterable[str | None],
+    netlists: Iterable[tuple[str, str]],
+    reading: ReadOptions,
+    others: Mapping[str, str | None] = {},
+) -> None:
+    """`netlists` and `others` give each input's role and path."""
+    paths = [path for path in outputs if path]
+    resolved: set[str] = set()
+    for path in paths:
+        if os.path.realpath(path) in resolved and (os.path.isfile(path) or not os.path.exists(path)):
+            raise UsageError(f"{path} is named for two outputs. Give each its own file.")
+        resolved.add(os.path.realpath(path))
+    existing = {identity: path for path in paths if (identity := _identity(path))}
+    if not existing:
+        return
+    stored = [(role, path) for role, path in others.items() if path]
+    for role, path in (*stored, *_files_read(dict.fromkeys(netlists), reading)):
+        if (identity := _identity(path)) and identity in existing:
+            raise UsageError(f"{existing[identity]} is {role}. Choose another file, so that it is not lost.")
