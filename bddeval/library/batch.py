@@ -20,6 +20,7 @@ from bddeval.question.fingerprint import digest, fingerprint
 from bddeval.question.question import Golden
 from bddeval.support.alarm import alarm
 from bddeval.support.numbers import Number, magnitude
+from bddeval.support.text import listing
 
 
 class ClaimReport(NamedTuple):
@@ -149,6 +150,10 @@ class Batch:
         report = self._check_claims(claims, results) if self.claims else None
         extra = {"read_seconds": round(read_seconds, 9)}
         rows = [Row(candidate.label, dict(result.metrics), result.as_dict() | extra) for result in results]
+        if unread := [claim.key for claim in claims if claim.is_unread]:
+            warning = f"{listing(unread)} in its comments cannot be checked. Write each as in // WCE = 3"
+            StrictError.refuse([warning] if self.options.get("strict") else [])
+            rows[0].record["warnings"].append(warning)
         return [rows[0]._replace(claims=report), *rows[1:]]
 
     def _check_claims(self, claims: list[Claim], results: list[Result]) -> ClaimReport:

@@ -13,8 +13,11 @@ from typing import NamedTuple
 from bddeval.metrics import ALIASES, METRICS, MRE_TOLERANCE, ratio, squared_range, value_range
 from bddeval.support.numbers import Number, decimal_text, parse_number, rounded_text
 
-_CLAIM = re.compile(r"^[ \t]*(?://+|#+|/?\*+)[ \t]*([A-Za-z][A-Za-z0-9_]*)[ \t]*(%?)[ \t]*=[ \t]*(.*)$", re.MULTILINE)
-_FIGURE = re.compile(r"(\S+?)\s*(%?)(?:\s*\*/|\s+[^\d\s%].*)?")
+_COMMENT = re.compile(r"//[^\n]*|/\*.*?(?:\*/|\Z)|^[ \t]*#[^\n]*", re.MULTILINE | re.DOTALL)
+_KEY = re.compile(
+    r"(?<![\w-])(?P<name>[A-Za-z]\w{0,63})[ \t]?(?P<percent>\(%\)|%?)[ \t]{0,80}(?P<relation>[<>~]?=|[:<≈≤])"
+)
+_FIGURE = re.compile(r"(\S+?)\s*(%?)(?:[,;.)]*\s+[^\d\s%].*)?")
 
 
 class Claim(NamedTuple):
@@ -22,6 +25,7 @@ class Claim(NamedTuple):
     text: str
     metric: str | None  # None if it is not an error metric, such as PDK45_AREA
     from_evoapproxlib: bool = False
+    is_unread: bool = False  # it names an error metric, but gives no plain figure for this circuit
 
     @property
     def is_percent(self) -> bool:
@@ -29,17 +33,38 @@ class Claim(NamedTuple):
 
 
 def read_claims(text: str) -> list[Claim]:
-    claims = []
-    for name, percent, rest in _CLAIM.findall(text):
-        metric = ALIASES.get(name.lower(), name.lower())
-        figure = _FIGURE.fullmatch(rest.strip())
-        is_number = bool(figure and _is_number(figure[1]))
-        if figure and is_number and (name.isupper() or metric in METRICS):
-            claims.append(Claim(name + (percent or figure[2]), figure[1], metric if metric in METRICS else None))
-        elif name.isupper() and metric in METRICS:
-            claims.append(Claim(name + percent, rest.strip(), None))
+    claims: list[Claim] = []
+    for comment in _COMMENT.finditer(text):
+        is_alone = not text[text.rfind("\n", 0, comment.start()) + 1 : comment.start()].strip()
+        for line in comment[0].split("\n"):
+            claims += _claims_in(line.strip(" \t/*#"), is_alone)
     from_evoapproxlib = "evoapprox" in text[:4096].lower()
     return [claim._replace(from_evoapproxlib=from_evoapproxlib) for claim in claims]
+
+
+def _metric_of(name: str) -> str | None:
+    metric = ALIASES.get(name.lower(), name.lower())
+    return metric if metric in METRICS else None
+
+
+def _claims_in(line: str, is_alone: bool) -> Iterator[Claim]:
+    """A figure in prose, or behind code, may be about another circuit. So it is listed, but not checked."""
+    keys = [
+        key
+        for key in _KEY.finditer(line)
+        if key["relation"] == "=" or (key["name"].isupper() and _metric_of(key["name"]))
+    ]
+    lead = line[: keys[0].start()].strip() if keys else ""
+    is_listing = is_alone and (lead in ("", "-") or lead.endswith(":"))
+    for key, end in zip(keys, [*(key.start() for key in keys[1:]), len(line)], strict=False):
+        name, metric = key["name"], _metric_of(key["name"])
+        percent, rest = key["percent"].strip("()"), line[key.end() : end].strip().rstrip(",;|.) ")
+        figure = _FIGURE.fullmatch(rest)
+        is_plain = is_listing and key["relation"] in ("=", ":")
+        if is_plain and figure and _is_number(figure[1]) and (name.isupper() or metric):
+            yield Claim(name + (percent or figure[2]), figure[1], metric)
+        elif name.isupper() and metric:
+            yield Claim(name + percent, rest, None, is_unread=True)
 
 
 def _is_number(text: str) -> bool:

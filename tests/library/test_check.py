@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+from fractions import Fraction
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -118,3 +119,33 @@ def test_only_evoapproxlib_rounds_twice(cli, folder):
             f"// {origin}\n// MSE = 0\nmodule c(input [4:0] a, output y); assign y = a < 17; endmodule"
         )
         cli("check golden.v c.v --claims", code=code)
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "// WCE = {}, MAE = {}",
+        "// WCE={};MAE={}.",
+        "// WCE = {} MAE = {}",
+        "// WCE = {} (worst) and MAE = {} | AREA = 3",
+        "// Errors: WCE: {}, MAE: {}",
+        "/* wce = {}, mae = {} */",
+        "/*\n  WCE = {},\n * MAE = {}\n */",
+    ],
+)
+def test_several_claims_on_a_line(cli, form):
+    assert check_claim(cli, form.format(14, 7), 0).startswith("PASS")
+    assert "but it is 14" in check_claim(cli, form.format(3, 7), 1)
+    assert "but it is 7" in check_claim(cli, form.format(14, 1), 1)
+
+
+@pytest.mark.parametrize("header", ["// WCE = 1,4", "// WCE <= 3", "// unlike one with WCE = 3", "// WCE = 2^4 - 2"])
+def test_a_claim_that_cannot_be_read_is_a_warning(cli, header):
+    assert "not checked: WCE" in check_claim(cli, header, 0)
+    cli("check exact:add c.v --claims --strict", code=2)
+
+
+def test_the_slack_on_mre_is_only_its_rounding(cli):
+    exact = sum(Fraction(a % 8 + b % 8, a + b) for a in range(256) for b in range(256) if a + b) / 65535
+    cli(f"check exact:add --max mre={exact}", TRUNCATED)
+    cli(f"check exact:add --max mre={exact * (1 - Fraction(4, 10**11))}", TRUNCATED, code=1)
