@@ -3,37 +3,39 @@
 It is a fresh interpreter: unlike multiprocessing, it neither forks threads nor imports the caller's script.
 """
 
-import ctypes
+import fcntl
 import os
 import signal
 import subprocess
 import sys
 import weakref
 from collections.abc import Callable
-from multiprocessing.connection import Connection, Pipe
+from multiprocessing.connection import Connection, Pipe, wait
 from typing import Any, NoReturn
 
 from bddeval.errors import WorkerError
 
-_START = "import sys; sys.path[:] = sys.argv[2:]; from bddeval.support.worker import serve; serve(int(sys.argv[1]))"
-_PR_SET_PDEATHSIG = 1
+_START = "import sys; sys.path[:] = sys.argv[3:]; from bddeval.support.worker import serve; serve(*sys.argv[1:3])"
 _parent: "Connection[Any, Any] | None" = None
 
 
 class Worker:
     def __init__(self) -> None:
         self.connection, theirs = Pipe()
+        lifeline, their_lifeline = Pipe()
+        passed = theirs.fileno(), their_lifeline.fileno()
         self.process = subprocess.Popen(
-            [sys.executable, "-c", _START, str(theirs.fileno()), *sys.path],
-            pass_fds=[theirs.fileno()],
+            [sys.executable, "-c", _START, *map(str, passed), *sys.path],
+            pass_fds=passed,
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
             start_new_session=True,  # Ctrl-C is for the parent to handle
         )
         theirs.close()
+        their_lifeline.close()
         self.owner = os.getpid()
-        self.kill = weakref.finalize(self, _kill, self.process, self.connection, self.owner)
+        self.kill = weakref.finalize(self, _kill, self.process, [self.connection, lifeline], self.owner)
 
     @property
     def alive(self) -> bool:
@@ -64,11 +66,12 @@ class Worker:
         return WorkerError(f"the worker process died ({cause}). If memory ran out, lower --max-nodes or --jobs.")
 
 
-def _kill(process: "subprocess.Popen[bytes]", connection: "Connection[Any, Any]", owner: int) -> None:
+def _kill(process: "subprocess.Popen[bytes]", connections: "list[Connection[Any, Any]]", owner: int) -> None:
     if owner == os.getpid():
         process.kill()
         process.wait()
-        connection.close()
+        for connection in connections:
+            connection.close()
 
 
 def abandon(error: Exception) -> NoReturn:
@@ -78,11 +81,22 @@ def abandon(error: Exception) -> NoReturn:
     os._exit(1)
 
 
-def serve(descriptor: int) -> None:
+def _die_with_parent(lifeline: int) -> None:
+    """Nothing is ever sent on the lifeline, so its one SIGIO comes when the parent process ends.
+
+    On Linux that kills us, even inside a C library. PR_SET_PDEATHSIG would do so when the parent's thread ends.
+    """
+    signal.signal(signal.SIGIO, signal.SIG_DFL)
+    fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
+    fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
+    if wait([lifeline], timeout=0):
+        sys.exit()
+
+
+def serve(descriptor: str, lifeline: str) -> None:
     global _parent
-    if sys.platform == "linux":  # do not outlive a killed parent
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    _parent = Connection(descriptor)
+    _die_with_parent(int(lifeline))
+    _parent = Connection(int(descriptor))
     while True:
         try:
             function, arguments = _parent.recv()
