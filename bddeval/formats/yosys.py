@@ -14,11 +14,12 @@ from typing import Any
 from bddeval.circuit.graph import Circuit
 from bddeval.circuit.netlist import UNKNOWN, Label, Netlist, Place, TooLargeError
 from bddeval.circuit.ports import Declared
-from bddeval.errors import InputError, UnavailableError, UsageError
+from bddeval.errors import InputError, TimeLimitError, UnavailableError, UsageError
 from bddeval.formats.cells.catalogue import Catalogue
 from bddeval.formats.options import ReadOptions
 from bddeval.formats.source import decode
 from bddeval.formats.template import Pin, Template, too_large
+from bddeval.support.alarm import seconds_left
 from bddeval.support.numbers import exact_text
 from bddeval.support.text import listing
 
@@ -111,8 +112,12 @@ class _Run:
     def design(self, script: str) -> dict[str, Any]:
         command = [*self.command, "-q", "-p", f"read_verilog -sv {self.defines}; {script}"]
         try:
-            done = subprocess.run(command, cwd=self.folder, capture_output=True, timeout=LONGEST_RUN, input=b"")
+            done = subprocess.run(
+                command, cwd=self.folder, capture_output=True, timeout=seconds_left(LONGEST_RUN), input=b""
+            )
         except subprocess.TimeoutExpired:
+            if not seconds_left(1):
+                raise TimeLimitError from None
             raise InputError(
                 f"Yosys passed the limit of {LONGEST_RUN} s", self.path, remedy="Look for an endless loop."
             ) from None

@@ -92,7 +92,7 @@ class Batch:
         from bddeval.library.shipping import library_bundle, packed
 
         local, self.reading = self.reading, self.reading._replace(disk=library_bundle(self.reading))
-        return _flattened(run_on_cluster(self, iter(packed(jobs, local)), scheduler))
+        return _flattened(run_on_cluster(self, iter(packed(jobs, local)), scheduler, self.timeout))
 
     def run(self, job: Job) -> list[Row]:
         """One row, or one for each output word."""

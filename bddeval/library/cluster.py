@@ -1,21 +1,29 @@
 """Runs a task on a Dask cluster, and yields the results in the jobs' order."""
 
+import hashlib
 import logging
 import pickle
 from collections import deque
 from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
 from itertools import islice
+from pathlib import Path
+from time import monotonic
 from typing import Any
 
 from bddeval.errors import UnavailableError, WorkerError
 from bddeval.library.pool import JobType, Outcome, Task, next_batch_size, run_batch
 from bddeval.support.machine import import_extra
 
-_CONNECT_SECONDS = 10
+_CONNECT_SECONDS = _GRACE_SECONDS = 10
 _BATCHES_A_THREAD, _FEWEST_BATCHES = 8, 32
 
 
-def run_on_cluster(task: Task[JobType, Outcome], jobs: Iterator[JobType], address: str) -> Iterator[Outcome]:
+def run_on_cluster(
+    task: Task[JobType, Outcome], jobs: Iterator[JobType], address: str, patience: float | None = None
+) -> Iterator[Outcome]:
+    """A cluster with no workers is waited for, but for no longer than `patience` past a short grace."""
     distributed = import_extra("distributed", "dask", "--scheduler")
     for name in ("distributed", "distributed.client"):  # what matters reaches the user as an error
         logging.getLogger(name).setLevel(logging.CRITICAL)
@@ -28,7 +36,7 @@ def run_on_cluster(task: Task[JobType, Outcome], jobs: Iterator[JobType], addres
     pending: deque[tuple[list[JobType], Any]] = deque()
 
     def submit(batch: list[JobType]) -> tuple[list[JobType], Any]:
-        return batch, client.submit(_run_pickled, pickled, pickle.dumps(batch), pure=False)
+        return batch, client.submit(_run_if_same_release, _release(), pickled, pickle.dumps(batch), pure=False)
 
     with client:
         size, window, done = 1, _FEWEST_BATCHES, 0
@@ -41,13 +49,15 @@ def run_on_cluster(task: Task[JobType, Outcome], jobs: Iterator[JobType], addres
                 return
             batch, future = pending.popleft()
             try:
-                outcomes, seconds = future.result()
+                outcomes, seconds = _result(client, future, patience)
             except distributed.KilledWorker:
                 if len(batch) > 1:
                     pending.extendleft(submit([job]) for job in reversed(batch))
                 else:
                     yield task.lost(batch[0], WorkerError("every Dask worker that tried it died. Lower --max-nodes."))
                 continue
+            except UnavailableError:
+                raise
             except Exception as error:
                 remedy = "Check that it is up, and has this version of bddeval on every machine."
                 raise UnavailableError(f"the cluster failed ({error!r}). {remedy}") from None
@@ -55,6 +65,35 @@ def run_on_cluster(task: Task[JobType, Outcome], jobs: Iterator[JobType], addres
             yield from outcomes
 
 
-def _run_pickled(task: bytes, jobs: bytes) -> tuple[list[Any], float]:
+def _result(client: Any, future: Any, patience: float | None) -> Any:
+    empty_since = None
+    while not future.done():
+        with suppress(TimeoutError):
+            return future.result(timeout=1)
+        if client.nthreads():
+            empty_since = None
+        elif empty_since is None:
+            empty_since = monotonic()
+            logging.getLogger("bddeval").warning("note: the cluster has no workers; waiting for one")
+        elif patience is not None and monotonic() - empty_since > _GRACE_SECONDS + patience:
+            raise UnavailableError("the cluster has no workers. Start one with dask worker, or raise --timeout.")
+    return future.result()
+
+
+@cache
+def _release() -> str:
+    """A digest of the package's source, since a version number stays the same between commits."""
+    package, digest = Path(__file__).parent.parent, hashlib.sha256()
+    for path in sorted(package.rglob("*.py")):
+        digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()[:12]
+
+
+def _run_if_same_release(release: str, task: bytes, jobs: bytes) -> tuple[list[Any], float]:
     """The jobs come as bytes, or Dask would search their tuples for tasks of its own."""
+    if release != _release():
+        raise UnavailableError(
+            f"a worker of the cluster has another release of bddeval ({_release()}, not {release})."
+            " Install the same one on every machine, and start the workers again."
+        )
     return run_batch(task, pickle.loads(jobs))

@@ -7,6 +7,7 @@ import shutil
 import signal
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from fractions import Fraction
 from pathlib import Path
@@ -14,9 +15,10 @@ from random import Random
 
 import pytest
 from oracle import brute_force, mutated, ripple_adder
-from tools import CIRCUITS, start, wait_until
+from tools import CIRCUITS, needs, start, wait_until
 
 import bddeval
+from bddeval.library import cluster as cluster_module
 from bddeval.library.pool import run_all
 
 ADDER = ripple_adder(3)
@@ -148,8 +150,8 @@ def test_resume_after_a_kill(cli, folder):
 
 
 @pytest.fixture
-def cluster(tmp_path_factory):
-    """A scheduler and two workers on loopback, in a folder that has none of the circuits."""
+def scheduler(tmp_path_factory):
+    """Its address on loopback, and a way to start workers, in a folder that has none of the circuits."""
     pytest.importorskip("distributed", reason="the dask extra is not installed")
     home = tmp_path_factory.mktemp("cluster")
     with ExitStack() as stack:
@@ -164,10 +166,16 @@ def cluster(tmp_path_factory):
         dask("scheduler", "--port", "0", "--scheduler-file", "scheduler.json")
         wait_until(lambda: (home / "scheduler.json").exists() and (home / "scheduler.json").read_text().endswith("}"))
         address = json.loads((home / "scheduler.json").read_text())["address"]
-        workers = [dask("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
-        with sys.modules["distributed"].Client(address) as client:
-            client.wait_for_workers(2, timeout=120)
-        yield address, workers
+        yield address, lambda: dask("worker", address, "--nthreads", "1", "--no-nanny")
+
+
+@pytest.fixture
+def cluster(scheduler):
+    address, start_worker = scheduler
+    workers = [start_worker() for _ in range(2)]
+    with sys.modules["distributed"].Client(address) as client:
+        client.wait_for_workers(2, timeout=120)
+    return address, workers
 
 
 def test_cluster_survives_a_killed_worker_and_needs_no_shared_disk(cli, folder, cluster):
@@ -186,3 +194,30 @@ def test_cluster_survives_a_killed_worker_and_needs_no_shared_disk(cli, folder, 
 
     cli(f"approximate {CIRCUITS / 'rca8u.v'} --max wce=3,15 --generations 200 --scheduler {address} -o front")
     assert len((folder / "front/runs/runs.csv").read_text().splitlines()) == 3
+
+
+SLOW = """module m(input [63:0] a, b, output reg [63:0] y); integer i;
+always @* begin y = a; for (i = 0; i < 150; i = i + 1) y = y * b + a; end endmodule"""
+
+
+def test_a_cluster_says_that_it_has_no_workers_and_times_its_reading(cli, folder, scheduler, monkeypatch):
+    address, start_worker = scheduler
+    (folder / "slow.v").write_text(SLOW)
+    monkeypatch.setattr(cluster_module, "_GRACE_SECONDS", 0)
+    assert "Start one" in cli(f"eval exact:add slow.v --scheduler {address} --timeout 0.1", code=2).stderr
+    process = start("eval", "exact:add", CIRCUITS / "trunc8u.v", "--scheduler", address, "-q", "-m", "wce")
+    assert "no workers" in process.stderr.readline()
+    start_worker()
+    assert (process.communicate(timeout=200)[0], process.returncode) == ("14\n", 0)
+    assert "while reading slow.v" in cli(f"eval exact:add slow.v --scheduler {address} --timeout 0.1", code=3).stderr
+    monkeypatch.setattr(cluster_module, "_release", lambda: "other")
+    assert "another release" in cli(f"eval exact:add slow.v --scheduler {address}", code=2).stderr
+
+
+@pytest.mark.parametrize("frontend", ["builtin", pytest.param("yosys", marks=needs("yosys"))])
+def test_a_time_limit_covers_reading_on_any_thread(folder, frontend):
+    (folder / "slow.v").write_text(SLOW)
+    rows = bddeval.evaluate_files("exact:add", "slow.v", jobs=1, timeout=0.1, read={"frontend": frontend})
+    with ThreadPoolExecutor(1) as pool:
+        assert "while reading slow.v" in str(pool.submit(next, rows).result().error)
+        assert pool.submit(sum, range(10)).result() == 45
