@@ -9,11 +9,11 @@ A gate is an XOR if left > right, and an AND otherwise.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any, TypeVar
 
 from bddeval.circuit.ports import Ports, Word
-from bddeval.errors import UsageError
+from bddeval.errors import InputError, UsageError
 
 FALSE, TRUE = 0, 1
 
@@ -97,6 +97,27 @@ class Circuit:
     def _words(self) -> "memoryview[int]":
         return memoryview(self.code).cast("I")
 
+
+PICKLE_VERSION = 1
+
+
+def _state_of(circuit: Circuit) -> dict[str, Any]:
+    return {"version": PICKLE_VERSION, **{part.name: getattr(circuit, part.name) for part in fields(Circuit)}}
+
+
+def _restore(circuit: Circuit, state: dict[str, Any] | list[Any]) -> None:
+    if isinstance(state, list):  # a pickle with no version
+        state = dict(zip(("name", "ports", "code", "source", "notes", "parameters"), state, strict=True))
+    if state.get("version", 0) > PICKLE_VERSION:
+        problem = f"the pickled circuit has format version {state['version']}, and this release reads up to"
+        raise InputError(f"{problem} {PICKLE_VERSION}", remedy="Upgrade bddeval.")
+    for part in fields(Circuit):
+        object.__setattr__(circuit, part.name, state.get(part.name, part.default))
+
+
+# Set here, since before Python 3.11.4 a frozen dataclass with slots replaces those in its body.
+Circuit.__getstate__ = _state_of  # type: ignore[method-assign,assignment]
+Circuit.__setstate__ = _restore  # type: ignore[attr-defined]
 
 _NO_PORTS = Ports((), ())
 

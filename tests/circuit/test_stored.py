@@ -1,0 +1,37 @@
+"""Pickled circuits and CGP ports comments of every version open whole."""
+
+import pickle
+
+import pytest
+from tools import DATA
+
+import bddeval
+from bddeval.circuit import graph
+
+
+@pytest.mark.parametrize("version", [0, 1])
+def test_pickles(version):
+    circuit = pickle.loads((DATA / f"circuit-{version}.pickle").read_bytes())
+    assert (circuit.name, circuit.source, circuit.parameters, circuit.notes) == ("m", "m.v", ("K",), ())
+    assert [(str(word), word.signed) for word in circuit.inputs] == [("a[2:0]", True), ("b[2:0]", True)]
+    assert circuit.simulate(a=2, b=0) == {"y": 3}
+    assert pickle.loads(pickle.dumps(circuit)) == circuit
+    if version:
+        assert bddeval.evaluate("exact:add", circuit, candidate_param={"K": 0}).metrics["wce"] == 0
+    else:
+        with pytest.raises(bddeval.UsageError, match="Load it again"):
+            bddeval.evaluate("exact:add", circuit, candidate_param={"K": 0})
+
+
+def test_a_newer_pickle_is_refused(monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(graph, "PICKLE_VERSION", 99)
+        data = pickle.dumps(bddeval.generate("rca", 2))
+    with pytest.raises(bddeval.InputError, match="Upgrade"):
+        pickle.loads(data)
+
+
+def test_ports_comment():
+    stored, made = bddeval.load(DATA / "ports-1.cgp"), bddeval.generate("loa", 4, signed=True)
+    assert stored.ports == made.ports
+    assert bddeval.evaluate(made, stored).metrics["wce"] == 0
