@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from fractions import Fraction
 from typing import NamedTuple
 
 from bddeval.circuit.graph import Circuit
@@ -12,9 +11,9 @@ from bddeval.question.pairing import Pairing, pair_if_possible
 from bddeval.question.question import Question
 
 # Misfits: one that raises no doubt, the most that a winning rival may have, and the least of unrelated circuits.
-_GOOD, _PLAUSIBLE, _UNRELATED = Fraction(1, 10), Fraction(1, 3), Fraction(7, 10)
+_GOOD, _PLAUSIBLE, _UNRELATED = 0.1, 0.33, 0.7
 _FAR_BETTER = 3
-_NEARLY_AS_GOOD = Fraction(5, 4)  # as the best rival; then the simpler one is named
+_NEARLY_AS_GOOD = 1.25  # as the best rival; then the simpler one is named
 _MOST_GATES_FOR_COMBINATIONS = 30_000
 
 
@@ -41,7 +40,7 @@ class _Doubter:
     def __init__(self, pairing: Pairing) -> None:
         self.pairing = pairing
         self.sample = Sample(pairing)
-        self.harmless_wce = int(_GOOD * self.sample.spread(pairing)) if pairing.is_number else 0
+        self.harmless_wce = self.sample.spread(pairing) // round(1 / _GOOD) if pairing.is_number else 0
         self.half_range = 1 << pairing.width - 1
         self.readings: dict[bool, list[_Reading]] = {}
 
@@ -68,7 +67,7 @@ class _Doubter:
             return [self._unrelated(candidate, sample, runs)]
         return []
 
-    def _misfit(self, fit: Fit) -> Fraction:
+    def _misfit(self, fit: Fit) -> float:
         return fit.misfit if self.pairing.is_number else fit.bit_misfit
 
     def _beats(self, rival: Fit, fit: Fit) -> bool:
@@ -78,7 +77,7 @@ class _Doubter:
         tames_worst_case = self.pairing.is_number and fit.worst >= max(self.half_range, 4 * rival.worst + 1)
         return tames_worst_case or _FAR_BETTER * self._misfit(rival) < self._misfit(fit)
 
-    def _advice(self, winners: list[tuple[Fraction, _Reading]]) -> list[str]:
+    def _advice(self, winners: list[tuple[float, _Reading]]) -> list[str]:
         best = min(misfit for misfit, _ in winners)
         open_ones = [(m, reading) for m, reading in winners if not reading.overrides and m <= _FAR_BETTER * best]
         if not open_ones:

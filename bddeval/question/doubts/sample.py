@@ -1,7 +1,6 @@
 """How well two circuits fit on a few hundred inputs, all tried at once in the bits of Python integers."""
 
 from collections.abc import Sequence
-from fractions import Fraction
 from random import Random
 from typing import NamedTuple
 
@@ -13,6 +12,7 @@ _UNIFORM, _EACH_CORNER = 320, 48
 LANES = _UNIFORM + 4 * _EACH_CORNER
 _ONES = (1 << LANES) - 1
 _FEWEST_CHANGES = 24  # lanes in which the golden differs from the next lane's; with fewer, the sample says nothing
+_LARGEST_MISFIT = 1000  # which keeps it within a float
 
 Runs = dict[tuple[bytes, tuple[int, ...]], list[int]]
 
@@ -20,9 +20,16 @@ Runs = dict[tuple[bytes, tuple[int, ...]], list[int]]
 class Fit(NamedTuple):
     """A misfit is 0 for equal circuits, and about 1 for circuits that have nothing to do with each other."""
 
-    misfit: Fraction  # the mean error, over the mean distance between two golden values
-    bit_misfit: Fraction  # the same, in wrong bits
+    misfit: float  # the mean error, over the mean distance between two golden values
+    bit_misfit: float  # the same, in wrong bits
     worst: int
+
+
+class _Golden(NamedTuple):
+    word: list[int]
+    varies: bool
+    spread: int  # the total distance from each lane to the next
+    bit_spread: int
 
 
 def _distance(f: Sequence[int], g: Sequence[int]) -> list[int]:
@@ -61,6 +68,7 @@ class Sample:
         random = Random(0)
         self.columns = [0] * pairing.input_count
         self._golden_runs: Runs = {}
+        self._goldens: dict[Pairing, _Golden] = {}
         by_rank: dict[int, int] = {}
 
         def rare() -> int:
@@ -85,25 +93,29 @@ class Sample:
             runs[key] = circuit.run(frame.drive(self.columns, _ONES), 0, _ONES)
         return frame.read(self.columns, runs[key], _ONES)
 
-    def golden_word(self, pairing: Pairing) -> list[int]:
-        return self._word(pairing.golden_frame, pairing.golden, self._golden_runs)
+    def _golden(self, pairing: Pairing) -> _Golden:
+        if pairing not in self._goldens:
+            f = self._word(pairing.golden_frame, pairing.golden, self._golden_runs)
+            others, changes = _turned(f), 0
+            for a, b in zip(f, others, strict=True):
+                changes |= a ^ b
+            varies = changes.bit_count() >= _FEWEST_CHANGES
+            self._goldens[pairing] = _Golden(f, varies, _total(_distance(f, others)), _wrong_bits(f, others))
+        return self._goldens[pairing]
 
-    def spread(self, pairing: Pairing) -> Fraction:
+    def spread(self, pairing: Pairing) -> int:
         """The mean distance between two golden values."""
-        f = self.golden_word(pairing)
-        return Fraction(_total(_distance(f, _turned(f))), LANES)
+        return self._golden(pairing).spread // LANES
 
     def fit(self, pairing: Pairing, candidate: Circuit, candidate_runs: Runs) -> Fit | None:
         """None if the golden hardly varies here."""
-        f, g = self.golden_word(pairing), self._word(pairing.candidate_frame, candidate, candidate_runs)
-        others, changes = _turned(f), 0
-        for a, b in zip(f, others, strict=True):
-            changes |= a ^ b
-        if changes.bit_count() < _FEWEST_CHANGES:
+        golden = self._golden(pairing)
+        if not golden.varies:
             return None
-        error = _distance(f, g)
-        misfit = Fraction(_total(error), _total(_distance(f, others)))
-        return Fit(misfit, Fraction(_wrong_bits(f, g), _wrong_bits(f, others)), _largest(error))
+        g = self._word(pairing.candidate_frame, candidate, candidate_runs)
+        error = _distance(golden.word, g)
+        misfit = min(_total(error), _LARGEST_MISFIT * golden.spread) / golden.spread
+        return Fit(misfit, _wrong_bits(golden.word, g) / golden.bit_spread, _largest(error))
 
 
 def _turned(word: Sequence[int]) -> list[int]:
