@@ -1,0 +1,60 @@
+"""The second opinion is independent, and it counts."""
+
+from dataclasses import replace
+from math import inf
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from oracle import brute_force, pairs
+
+import bddeval
+from bddeval.algorithms import cross_check, hamming, noabs
+from bddeval.analysis.plan import Plan
+from bddeval.engines import on_protocol
+from bddeval.engines.settings import Request, make_settings
+from bddeval.question.pairing import pair
+from bddeval.question.question import make_question
+from bddeval.search.approximate import make_problem
+from bddeval.search.verification import VerificationError, verify
+
+WIDE = bddeval.generate("loa", 20, lower=4)  # too many inputs to simulate
+
+
+def verified(metric):
+    return verify(make_problem(WIDE, f"{metric}=1000", golden="exact:add"), WIDE)
+
+
+@given(pairs(), st.booleans())
+def test_the_other_formulas_agree_with_brute_force(networks, signed):
+    golden, candidate = networks
+    settings = replace(make_settings(engine="bdd"), request=Request(tuple(cross_check.FORMULAS), cross_check.ALGO))
+    (pairing,) = pair(make_question(golden.circuit, signed=signed), candidate.circuit)
+    found = Plan(pairing, settings).evaluate(candidate.circuit, inf).metrics
+    assert found.items() <= brute_force(golden, candidate, signed).items()
+
+
+@pytest.mark.parametrize("metric", ["er", "whd", "mhd"])
+def test_a_fault_in_the_first_formula_is_caught(monkeypatch, metric):
+    assert "cross-check" in " ".join(verified(metric).checked_by)
+    usual = on_protocol._algorithm
+    monkeypatch.setattr(
+        on_protocol,
+        "_algorithm",
+        lambda name: (lambda w: getattr(hamming, name)(w) / 2) if name == metric else usual(name),
+    )
+    with pytest.raises(VerificationError, match=f"{metric} is .* by another"):
+        verified(metric)
+
+
+@pytest.mark.parametrize("metric", ["mae", "me", "mse"])
+def test_a_second_opinion_that_differs_is_an_error(monkeypatch, metric):
+    monkeypatch.setitem(cross_check.FORMULAS, metric, lambda words: 0)
+    if metric == "mae":
+        monkeypatch.setattr(noabs, "mae", lambda *_: 0)
+    with pytest.raises(VerificationError, match=f"{metric} is .* by another"):
+        verified(metric)
+
+
+def test_it_says_when_there_was_none():
+    assert "one algorithm only for wcre" in verified("wcre").checked_by
