@@ -186,3 +186,34 @@ def test_outputs_wired_straight_to_far_inputs(seed):
     pair = adder.circuit, mutated(random, adder._replace(outputs=outputs), 2).circuit
     bdd, sim = (bddeval.evaluate(*pair, EXACT[:5], engine=engine, signed=seed < 4) for engine in ("bdd", "sim"))
     assert bdd.metrics == sim.metrics
+
+
+@native
+@pytest.mark.parametrize(("bits", "lower"), [(56, 50), (32, 30), (120, 118), (300, 290)])
+@pytest.mark.parametrize("metric", ["mae", "me", "er", "mse"])
+def test_totals_have_room_for_every_input(bits, lower, metric):
+    """A truncated adder loses the sum of two uniform numbers below 2^lower."""
+    mean, variance = (1 << lower) - 1, Fraction((1 << 2 * lower) - 1, 6)
+    expected = {"mae": mean, "me": -mean, "er": 1 - Fraction(1, 4**lower), "mse": variance + mean * mean}
+    result = bddeval.evaluate("exact:add", bddeval.generate("trunc", bits, lower=lower), [metric, "mae"])
+    assert result.metrics[metric] == expected[metric]
+
+
+@pytest.mark.parametrize("backend", EVERY_BACKEND)
+@pytest.mark.parametrize("bits", [26, 27, 32, 60])
+def test_counts_that_a_double_cannot_hold(backend, bits):
+    result = bddeval.evaluate("exact:add", bddeval.generate("trunc", bits, lower=bits), ["er"], backend=backend)
+    assert result.metrics["er"] == 1 - Fraction(1, 4**bits)
+
+
+@native
+@pytest.mark.parametrize("bits", [31, 50, 60])
+def test_relative_errors_that_round_to_one_double(bits):
+    """Error over golden is 1 - 1/golden, and the largest golden comes last."""
+    ports = f"input [12:0] x, output [{bits}:0] y"
+    golden = bddeval.loads(f"module m({ports}); assign y = {bits + 1}'d{(1 << bits) - 8192} + x; endmodule")
+    one = bddeval.loads(f"module m({ports}); assign y = 1; endmodule")
+    for name in instruction_sets():
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setenv("BDDEVAL_SIMD", name)
+            assert bddeval.evaluate(golden, one, ["wcre"], engine="sim").metrics["wcre"] == 1 - Fraction(1, 2**bits - 1)
