@@ -44,7 +44,7 @@ def warnings_on(
 ) -> list[str]:
     from bddeval.question.doubts.readings import doubt_reading
 
-    found = [*doubt_reading(pairing, candidate, wce, witness), *pairing.warnings]
+    found = doubt_reading(pairing, candidate, wce, witness)
     return [f"for {pairing.word}, {warning}" for warning in found] if pairing.word else found
 
 

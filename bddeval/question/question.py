@@ -55,6 +55,10 @@ class Question:
     tie: tuple[tuple[str, int], ...] = ()
     each_word: bool = False
 
+    @property
+    def is_contradictory(self) -> bool:
+        return self.each_word and bool(self.value or self.golden_value or isinstance(self.golden, Exact))
+
     def options(self) -> list[str]:
         """As on a command line, in an order that does not depend on how they were given."""
         options = [] if self.signed is None else ["--signed" if self.signed else "--unsigned"]
@@ -102,14 +106,15 @@ def make_question(
     for option, text in (("--value", value), ("--golden-value", golden_value)):
         if text is not None and not (isinstance(text, str) and text.strip()):
             raise UsageError(f"{option} takes an expression, such as 'y << 4'.")
-    if each_word and (value or golden_value or isinstance(reference, Exact)):
-        raise UsageError("--each-word pairs the words of two netlists. To pick one word, use --outputs or --value.")
     if tie is not None and not isinstance(tie, Mapping):
         raise UsageError("tie takes a dict, such as {'cin': 0}.")
     ties = tuple((name.strip(), _tied_value(name, given)) for name, given in (tie or {}).items())
     pairs = tuple(dict(map or {}).items())
     signed = None if signed is None else bool(signed)
-    return Question(reference, signed, pairs, tuple(listed), value, golden_value, ties, bool(each_word))
+    question = Question(reference, signed, pairs, tuple(listed), value, golden_value, ties, bool(each_word))
+    if question.is_contradictory:
+        raise UsageError("--each-word pairs the words of two netlists. To pick one word, use --outputs or --value.")
+    return question
 
 
 def with_own_parameters(circuit: Side, parameters: Mapping[str, int | str] | None, option: str) -> Side | Circuit:

@@ -118,8 +118,9 @@ def test_a_loop_does_not_pay_for_warnings(signed_file, monkeypatch):
         ("exact:mul", "input [7:0] a, output [15:0] y", "y = a * a", "'exact:a * a'"),
         ("exact:mul", f"{AB}, output [5:0] y", "y = a * b", "'exact:(a * b)[5:0]'"),
         ("exact:add", f"{AB}, input test, output [6:0] y", "y = a + b", "--tie test=0"),
+        ("exact:add", f"{AB}, input [1:0] level, output [6:0] y", "y = (a + b) | level", "--tie level=0"),
         ("exact:a + b", f"{AB}, input approx, output [6:0] y", "y = (a + b) | approx", "--tie approx=0"),
-        ("exact:add", f"{AB}, output [5:0] y, output zero", "y = a + b, zero = y == 0", "looks like a flag"),
+        ("exact:add", f"{AB}, output [5:0] y, output zero", "y = a + b, zero = y == 0", "--outputs y"),
     ],
 )
 def test_other_warnings(folder, golden, ports, body, said):
@@ -133,6 +134,11 @@ def test_rough_circuits_get_no_warning(kind, signed):
     for bits in (4, 8) if kind == "mul" else (4, 8, 16, 32):
         circuit = bddeval.generate(kind, bits, signed=signed)
         assert bddeval.evaluate(f"exact:{KINDS[kind].golden}", circuit).warnings == []
+
+
+def test_an_exact_sum_shows_that_a_narrow_port_is_an_operand(folder):
+    write(folder, "c.v", f"{AB}, input [1:0] bias, output [7:0] y", "y = a + b + bias")
+    assert bddeval.evaluate("exact:add", bddeval.load("c.v")).warnings == []
 
 
 def test_a_lost_carry_is_only_a_note(folder):

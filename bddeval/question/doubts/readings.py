@@ -14,6 +14,7 @@ from bddeval.question.question import Question
 _GOOD, _PLAUSIBLE, _UNRELATED = 0.1, 0.33, 0.7
 _FAR_BETTER = 3
 _NEARLY_AS_GOOD = 1.25  # as the best rival; then the simpler one is named
+_TO_ASK = ". To ask for that, use "
 _MOST_GATES_FOR_COMBINATIONS = 30_000
 
 
@@ -31,7 +32,13 @@ def doubt_reading(pairing: Pairing, candidate: Circuit, wce: int | None, witness
     if "doubter" not in pairing.memory:
         pairing.memory["doubter"] = _Doubter(pairing)
     doubter: _Doubter = pairing.memory["doubter"]
-    return doubter.warnings(candidate, wce, witness)
+    found = doubter.warnings(candidate, wce, witness)
+    # A warning on the ports adds nothing once a rival has won with the same advice.
+    advised = [warning.partition(_TO_ASK)[2] for warning in found if _TO_ASK in warning]
+    found += [warning for warning in pairing.warnings if not any(advice in warning for advice in advised)]
+    if pairing.warnings_unless_exact and (wce or doubter.sees_an_error(candidate)):
+        found += pairing.warnings_unless_exact
+    return found
 
 
 class _Doubter:
@@ -67,6 +74,10 @@ class _Doubter:
             return [self._unrelated(candidate, sample, runs)]
         return []
 
+    def sees_an_error(self, candidate: Circuit) -> bool:
+        fit = self.sample.fit(self.pairing, candidate, {})
+        return bool(fit and fit.worst)
+
     def _misfit(self, fit: Fit) -> float:
         return fit.misfit if self.pairing.is_number else fit.bit_misfit
 
@@ -86,7 +97,7 @@ class _Doubter:
         chosen = min((r for m, r in open_ones if m <= _NEARLY_AS_GOOD * best), key=lambda r: len(r.rivals))
         meaning = " and ".join(rival.meaning for rival in chosen.rivals)
         options = chosen.pairing.question.beyond(self.pairing.question)
-        return [f"the circuits fit far better if {meaning}. To ask for that, use {options}"]
+        return [f"the circuits fit far better if {meaning}{_TO_ASK}{options}"]
 
     def _unrelated(self, candidate: Circuit, sample: Sample, runs: Runs) -> str:
         problem = "the circuits look unrelated under every reading of their ports"

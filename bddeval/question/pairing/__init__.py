@@ -46,7 +46,7 @@ def _first_that_works(
     """One fix may uncover the next refusal, so the advice has all that it takes."""
     for fix in fixes if depth else ():
         changed = question.changed(fix)
-        if changed == question or (changed.each_word and (changed.value or changed.golden_value)):
+        if changed == question or changed.is_contradictory:
             continue
         try:
             _pair(changed, candidate, needs_number)

@@ -53,7 +53,7 @@ def arranged_outputs(circuit: Circuit, option: str, remarks: Remarks) -> list[Wo
         if roles.is_flag(bit):
             remarks.warnings.append(flag_warning(bit, word))
         return [word, bit]
-    remedy = "Use --each-word on two netlists, or list the words, top word first, with --outputs NAME,NAME"
+    remedy = "List them, top word first, with --outputs NAME,NAME, or compare two netlists with --each-word"
     problem = f"the outputs {describe(words)} do not form one number"
     raise Unpaired(problem, circuit.label, remedy, orderings(circuit, words, option))
 
@@ -68,6 +68,8 @@ def flag_warning(bit: Word, word: Word) -> str:
 
 def orderings(circuit: Circuit, words: list[Word], option: str) -> Iterator[Fix]:
     likely = sorted([word for word in words if not roles.is_flag(word)] or words, key=roles.rank_by_name)
+    if sum(word.width > 1 for word in words) > 1 and not any(map(roles.rank_by_name, words)):
+        yield {"each_word": True}  # nothing says that they are parts of one number
     yield {"outputs": tuple(word.name for word in reversed(likely))}
     yield {option: spell_words(likely)}
 

@@ -135,7 +135,7 @@ def _operands(exact: Exact, side: Side, remarks: Remarks) -> list[Word]:
         """A tied port is no operand if it is narrower than those, and no carry."""
         if roles.is_control(word) or (len(free) > 1 and (exact.operation == "mul" or roles.is_selector(word))):
             return True
-        return len(free) > 1 and word.width < sorted(other.width for other in free)[-2] and not roles.may_be_carry(word)
+        return _is_narrow(word, free) and not roles.may_be_carry(word)
 
     settings = [word for word in words if word not in free and is_setting(word)]
     words = [word for word in words if word not in settings]
@@ -157,21 +157,26 @@ def _operands(exact: Exact, side: Side, remarks: Remarks) -> list[Word]:
     if exact.operation == "sub" or len(words) > 2 or settings:
         terms = f" {OPERATORS[exact.operation]} ".join(word.name for word in words[:12])
         remarks.notes.append(f"the exact result is {terms}{' ...' * (len(words) > 12)}")
-    _doubt_unused(side, [word for word in words if word in free], remarks)
+    _doubt_narrow(side, [word for word in words if word in free], remarks)
     return words
 
 
-def _doubt_unused(side: Side, operands: list[Word], remarks: Remarks) -> None:
-    """A carry-in counts even if the circuit ignores it, but a bit of another name is more likely a spare pin."""
-    lone = [word for word in operands if word.width == 1 and not roles.may_be_carry(word)]
-    if not lone or sum(word.width > 1 for word in operands) < 2:
-        return
-    reaches = reaching(side.circuit, side.search.tied, side.search.outputs)
-    for word in (word for word in lone if not reaches[word.positions[0]]):
-        remarks.warnings.append(
-            f"input {word} reaches no output, but counts as a carry-in. If it is none, use --tie"
-            f" {shlex.quote(word.name + '=0')}; if it is one, write the golden as an expression"
-        )
+def _doubt_narrow(side: Side, operands: list[Word], remarks: Remarks) -> None:
+    """A carry-in counts even if the circuit ignores it, but a narrow port of another name may be a setting."""
+    narrow = [word for word in operands if _is_narrow(word, operands) and not roles.may_be_carry(word)]
+    reaches = reaching(side.circuit, side.search.tied, side.search.outputs) if narrow else []
+    for word in narrow:
+        tie = shlex.quote(f"{word.name}=0")
+        remedy = f"If it is none, hold it, as with --tie {tie}; if it is one, write the golden as an expression"
+        if not any(reaches[position] for position in word.positions):
+            remarks.warnings.append(f"input {word} reaches no output, but counts as an operand. {remedy}")
+        elif not roles.says_nothing(word):
+            remarks.warnings_unless_exact.append(f"input {word} counts as an operand, but may be a setting. {remedy}")
+
+
+def _is_narrow(word: Word, operands: list[Word]) -> bool:
+    """Than two of the operands."""
+    return sum(other.width > word.width for other in operands) > 1
 
 
 def _formulas(exact: Exact, candidate: Circuit, words: list[Word]) -> Iterator[Fix]:

@@ -40,6 +40,7 @@ class Pairing:
     candidate_words: tuple[Word, ...]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]  # those that the ports alone give
+    warnings_unless_exact: tuple[str, ...]
     side: Side  # of the candidate that was paired
     held_controls: tuple[Control, ...]
     counted: Circuit | None = None  # one output: whether an input counts. Both words are 0 where it does not.
@@ -154,6 +155,7 @@ def make_pairing(
         tuple(candidate.words),
         tuple(dict.fromkeys(remarks.notes)),
         tuple(dict.fromkeys(remarks.warnings)),
+        tuple(remarks.warnings_unless_exact),
         side,
         wiring.held_controls,
         counted,

@@ -11,9 +11,14 @@ Fix = Mapping[str, Any]  # changes to a Question
 class Remarks:
     notes: list[str] = field(default_factory=list)  # what was assumed
     warnings: list[str] = field(default_factory=list)  # why the number may answer another question
+    warnings_unless_exact: list[str] = field(default_factory=list)  # a circuit with no error was read rightly
 
     def __add__(self, other: "Remarks") -> "Remarks":
-        return Remarks(self.notes + other.notes, self.warnings + other.warnings)
+        return Remarks(
+            self.notes + other.notes,
+            self.warnings + other.warnings,
+            self.warnings_unless_exact + other.warnings_unless_exact,
+        )
 
 
 class Unpaired(Exception):

@@ -16,6 +16,7 @@ _CONTROL_WORD = re.compile(r"n?(en|ena|enable)[bn]?|ce|oe|mode")
 _SELECTOR = re.compile(r"sel|select|op|opcode|ctrl|control|cfg|config")
 _HANDSHAKE = re.compile(r"t?(valid|ready)|vld|rdy|done|busy|ack")
 _CARRY = re.compile(r"c(i|in|o|out|y|yin|yout)|(carry|borrow)(in|out)?|b(in|out)")
+_GENERIC = re.compile(r"[a-z]?|pi|in|inp|input|din|data|op|[a-z]in?|in[a-z]")
 _FLAG = re.compile(r"z|zf|zero|ov|ovf|ovfl|of|overflow|underflow|neg|negative|parity|err|error|flag|eq|equal|sat")
 
 
@@ -56,6 +57,11 @@ def is_carry(word: Word) -> bool:
 
 def may_be_carry(word: Word) -> bool:
     return is_carry(word) or (word.width == 1 and [part for part in _parts(word) if part not in _AFFIXES] == ["c"])
+
+
+def says_nothing(word: Word) -> bool:
+    """As `x`, `in3` and `pi16` do."""
+    return _GENERIC.fullmatch("".join(_parts(word))) is not None
 
 
 def is_sum(word: Word) -> bool:
