@@ -8,7 +8,6 @@ from bddeval.algorithms.distribution import Bin
 from bddeval.circuit.graph import Circuit, number
 from bddeval.engines.protocol import Cost, Measurement, Method, Phase
 from bddeval.metrics import canonical, full_scale
-from bddeval.question.fingerprint import digest, fingerprint
 from bddeval.question.pairing import Pairing
 from bddeval.support.numbers import Number, exact_text, to_float
 
@@ -105,6 +104,8 @@ class Result:
     @property
     def fingerprint(self) -> str:
         """Of the question."""
+        from bddeval.question.fingerprint import fingerprint
+
         memory = self._pairing.memory
         if "fingerprint" not in memory:
             memory["fingerprint"] = fingerprint(self._pairing.question)
@@ -162,6 +163,8 @@ class Result:
 
     def as_dict(self) -> dict[str, Any]:
         """The JSON form. Exact numbers are strings, because JSON readers round large ones."""
+        from bddeval.question.fingerprint import digest
+
         record: dict[str, Any] = {
             "golden": self.golden.label,
             "candidate": self.candidate.label,

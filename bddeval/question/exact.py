@@ -9,7 +9,6 @@ from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import TRUE, Circuit, bare
 from bddeval.circuit.ports import Declared, Ports, Word, form_words
 from bddeval.errors import UsageError
-from bddeval.question.expression.compiler import Compiler
 from bddeval.question.expression.selection import spell, spell_with_gaps
 from bddeval.question.expression.syntax import explained, parse
 from bddeval.question.question import OPERATORS, PREFIX, Exact
@@ -37,6 +36,8 @@ def _as_stated(word: Word, signed: bool | None, narrowest: int = 2) -> Word:
 
 @lru_cache(maxsize=16)
 def build_formula(exact: Exact, inputs: tuple[Word, ...], signed: bool | None) -> Formula:
+    from bddeval.question.expression.compiler import Compiler
+
     gates = Builder(sum(word.width for word in inputs))
     compiler = Compiler(gates, inputs, gates.inputs, signed)
     is_one_name = exact.operation.isidentifier() or not exact.operation

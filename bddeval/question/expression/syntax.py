@@ -25,10 +25,8 @@ _HINTS = {
     ".": "numbers are whole (write x * 3 / 4)",
 }
 PLAIN_NAME = r"[A-Za-z_][\w$]*"
-_TOKEN = re.compile(
-    rf"(?P<number>\d\w*(?:'\w*)?)|(?P<name>{PLAIN_NAME}|\\\S+)|(?P<mark>>>>|\*\*|<<|>>|[<>=!]=|&&|\|\||\S)"
-)
-_NUMBER = re.compile(r"(?:0(?P<prefix>[xb])|(?P<size>\d{1,9})'(?P<base>[bodh]))?(?P<digits>[\da-f]+)", re.ASCII)
+_TOKEN = rf"(?P<number>\d\w*(?:'\w*)?)|(?P<name>{PLAIN_NAME}|\\\S+)|(?P<mark>>>>|\*\*|<<|>>|[<>=!]=|&&|\|\||\S)"
+_NUMBER = r"(?:0(?P<prefix>[xb])|(?P<size>\d{1,9})'(?P<base>[bodh]))?(?P<digits>[\da-f]+)"
 _RADIX = {"b": 2, "o": 8, "d": 10, "h": 16, "x": 16}
 
 
@@ -85,7 +83,7 @@ def parse(text: str) -> Node:
 
 
 def _number(token: _Token) -> Node:
-    match = _NUMBER.fullmatch(token.text.lower().replace("_", ""))
+    match = re.fullmatch(_NUMBER, token.text.lower().replace("_", ""), re.ASCII)
     try:
         if not match:
             raise ValueError
@@ -101,7 +99,7 @@ def _number(token: _Token) -> Node:
 
 class _Parser:
     def __init__(self, text: str) -> None:
-        tokens = [_Token(str(match.lastgroup), match[0], match.start() + 1) for match in _TOKEN.finditer(text)]
+        tokens = [_Token(str(match.lastgroup), match[0], match.start() + 1) for match in re.finditer(_TOKEN, text)]
         self.tokens = [_Token("end", "", len(text) + 1), *reversed(tokens)]
         self.depth = 0
 

@@ -4,9 +4,7 @@ from collections.abc import Iterable
 
 from bddeval.circuit.graph import Circuit
 from bddeval.errors import BddevalError, PairingError
-from bddeval.question.pairing.fitting import pair_exact
 from bddeval.question.pairing.frames import Pairing
-from bddeval.question.pairing.netlists import pair_netlists
 from bddeval.question.pairing.remarks import Fix, Unpaired
 from bddeval.question.question import Exact, Question
 
@@ -36,7 +34,11 @@ def pair_if_possible(question: Question, candidate: Circuit, needs_number: bool 
 
 def _pair(question: Question, candidate: Circuit, needs_number: bool) -> list[Pairing]:
     if isinstance(question.golden, Exact):
+        from bddeval.question.pairing.fitting import pair_exact
+
         return [pair_exact(question, question.golden, candidate)]
+    from bddeval.question.pairing.netlists import pair_netlists
+
     return pair_netlists(question, question.golden, candidate, needs_number)
 
 

@@ -8,7 +8,6 @@ from bddeval.circuit.builder import Builder
 from bddeval.circuit.frame import Frame
 from bddeval.circuit.graph import TRUE, Circuit, bare
 from bddeval.circuit.ports import Ports, Word
-from bddeval.question.expression.compiler import Compiler
 from bddeval.question.expression.syntax import Flaw, explained, parse
 from bddeval.question.pairing.controls import Control
 from bddeval.question.pairing.remarks import Remarks
@@ -103,6 +102,8 @@ class _Reader:
         if reading.expression is None:
             self.value = Value.of_word([outputs[position] for position in positions_of(reading.words)], reading.signed)
             return
+        from bddeval.question.expression.compiler import Compiler
+
         with explained(f"{option} ", reading.expression, reading.circuit.outputs):
             compiler = Compiler(self.gates, reading.circuit.outputs, outputs, signed)
             self.value = compiler.value(parse(reading.expression))
@@ -123,6 +124,8 @@ def outputs_read(reading: Reading, option: str) -> tuple[int, ...]:
     """The positions of the outputs that a side's number depends on."""
     if reading.expression is None:
         return positions_of(reading.words)
+    from bddeval.question.expression.compiler import Compiler
+
     circuit = reading.circuit
     gates = Builder(circuit.output_count)
     with explained(f"{option} ", reading.expression, circuit.outputs):

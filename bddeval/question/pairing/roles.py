@@ -6,27 +6,28 @@ from bddeval.circuit.ports import Word
 
 WIDEST_MODE = 8
 
-_PARTS = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
+# As text, since most runs need few of them and compiling all would slow the start.
+_PARTS = r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+"
 _AFFIXES = frozenset("i o in out n io".split())
-_CONTROL_BIT = re.compile(
+_CONTROL_BIT = (
     r"[a-z]*(clk|clock)[a-z]*|ck|[ahinps]{0,2}(rst|reset)[bin]{0,2}|[as]?(clr|clear)n?|start|go|t?(valid|ready)|vld|rdy"
     r"|v(dd|ss|cc|ccd|ssd|pwr|gnd|pb|nb)|gnd"
 )
-_CONTROL_WORD = re.compile(r"n?(en|ena|enable)[bn]?|ce|oe|mode")
-_SELECTOR = re.compile(r"sel|select|op|opcode|ctrl|control|cfg|config")
-_HANDSHAKE = re.compile(r"t?(valid|ready)|vld|rdy|done|busy|ack")
-_CARRY = re.compile(r"c(i|in|o|out|y|yin|yout)|(carry|borrow)(in|out)?|b(in|out)")
-_GENERIC = re.compile(r"[a-z]?|pi|in|inp|input|din|data|op|[a-z]in?|in[a-z]")
-_FLAG = re.compile(r"z|zf|zero|ov|ovf|ovfl|of|overflow|underflow|neg|negative|parity|err|error|flag|eq|equal|sat")
+_CONTROL_WORD = r"n?(en|ena|enable)[bn]?|ce|oe|mode"
+_SELECTOR = r"sel|select|op|opcode|ctrl|control|cfg|config"
+_HANDSHAKE = r"t?(valid|ready)|vld|rdy|done|busy|ack"
+_CARRY = r"c(i|in|o|out|y|yin|yout)|(carry|borrow)(in|out)?|b(in|out)"
+_GENERIC = r"[a-z]?|pi|in|inp|input|din|data|op|[a-z]in?|in[a-z]"
+_FLAG = r"z|zf|zero|ov|ovf|ovfl|of|overflow|underflow|neg|negative|parity|err|error|flag|eq|equal|sat"
 
 
 def _parts(word: Word) -> list[str]:
     """`i_rstN` has i, rst and n."""
-    return [part.lower() for part in _PARTS.findall(word.name)]
+    return [part.lower() for part in re.findall(_PARTS, word.name)]
 
 
-def _has_part(word: Word, pattern: re.Pattern[str]) -> bool:
-    return any(map(pattern.fullmatch, _parts(word)))
+def _has_part(word: Word, pattern: str) -> bool:
+    return any(re.fullmatch(pattern, part) for part in _parts(word))
 
 
 def is_control(word: Word) -> bool:
@@ -40,7 +41,7 @@ def is_selector(word: Word) -> bool:
     """A mode input where it has no partner, but an operand of a multiplexer or an ALU. `op_a` and `op1` are neither."""
     core = [part for part in _parts(word) if part not in _AFFIXES]
     is_numbered = any(character.isdigit() for character in word.name)
-    named = len(core) == 1 and not is_numbered and _SELECTOR.fullmatch(core[0])
+    named = len(core) == 1 and not is_numbered and re.fullmatch(_SELECTOR, core[0])
     return word.width <= WIDEST_MODE and bool(named or (word.width == 1 and {"sel", "select"} & set(core)))
 
 
@@ -51,7 +52,7 @@ def is_handshake(word: Word) -> bool:
 def is_carry(word: Word) -> bool:
     """`cin`, `c_out`, `carry` or `borrow`. A bare `c` may be anything."""
     parts = _parts(word)
-    spelt_apart = parts[:1] == ["c"] and _CARRY.fullmatch("".join(parts))
+    spelt_apart = parts[:1] == ["c"] and re.fullmatch(_CARRY, "".join(parts))
     return word.width == 1 and bool(spelt_apart or _has_part(word, _CARRY))
 
 
@@ -61,7 +62,7 @@ def may_be_carry(word: Word) -> bool:
 
 def says_nothing(word: Word) -> bool:
     """As `x`, `in3` and `pi16` do."""
-    return _GENERIC.fullmatch("".join(_parts(word))) is not None
+    return re.fullmatch(_GENERIC, "".join(_parts(word))) is not None
 
 
 def is_sum(word: Word) -> bool:
