@@ -4,7 +4,7 @@ import re
 import shlex
 import shutil
 
-from tools import CIRCUITS, PROJECT
+from tools import CIRCUITS, COMMAND, PROJECT, needs, run
 
 PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
 
@@ -26,6 +26,22 @@ def test_readme_commands(cli, folder):
     assert cli(command.removeprefix("$ bddeval")).stdout.splitlines()[0] == shown[0]
     for line in re.findall(r"^bddeval (.*)", blocks(PAGES[0], "sh"), re.MULTILINE):
         cli(*shlex.split(line, comments=True), *["--generations", 10] * line.startswith("approximate"))
+
+
+def test_question_commands(cli, folder):
+    shutil.copytree(CIRCUITS, folder / "circuits")
+    lines = blocks(PROJECT / "docs/questions.md", "sh").splitlines()
+    assert [cli(*shlex.split(line)[1:], "--strict", "-q").stdout for line in lines] == ["0\n", "0.4375\n"]
+
+
+@needs("jq")
+def test_the_jq_recipe_leaves_out_broken_files(folder):
+    (recipe,) = re.findall(r"^find .*\n  jq .*", blocks(PROJECT / "docs/libraries.md", "sh"), re.MULTILINE)
+    (folder / "circuits").mkdir()
+    (folder / "circuits/broken16u.v").write_text("module")
+    for name in ("loa16u.v", "aca16u.blif"):
+        shutil.copy(CIRCUITS / name, "circuits")
+    assert run("sh", "-c", recipe.replace("bddeval", shlex.join(COMMAND))) == "circuits/loa16u.v\t57\n"
 
 
 def test_links():
