@@ -9,11 +9,10 @@ if TYPE_CHECKING:
     from bddeval.algorithms.distribution import Bin
     from bddeval.analysis.constraints import Limit
     from bddeval.analysis.evaluator import Evaluator, distribution, evaluate
-    from bddeval.analysis.result import Result, Witness
+    from bddeval.analysis.result import Phase, Result, Witness
     from bddeval.backends.protocol import Manager
     from bddeval.circuit.generators import generate
     from bddeval.circuit.graph import Circuit
-    from bddeval.engines.protocol import Phase
     from bddeval.errors import (
         BddevalError,
         InputError,
@@ -35,11 +34,10 @@ _HOMES = {
     "algorithms.distribution": "Bin",
     "analysis.constraints": "Limit",
     "analysis.evaluator": "Evaluator distribution evaluate",
-    "analysis.result": "Result Witness",
+    "analysis.result": "Phase Result Witness",
     "backends.protocol": "Manager",
     "circuit.generators": "generate",
     "circuit.graph": "Circuit",
-    "engines.protocol": "Phase",
     "errors": "BddevalError InputError LimitError NodeLimitError PairingError TimeLimitError UnavailableError"
     " StrictError UsageError WorkerError",
     "formats.reading": "load load_all loads",

@@ -1,18 +1,24 @@
 """What an evaluation returns."""
 
 from collections.abc import Sequence
+from dataclasses import fields
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from bddeval.algorithms.distribution import Bin
 from bddeval.circuit.graph import Circuit, number
-from bddeval.engines.protocol import Cost, Measurement, Method, Phase
+from bddeval.engines.protocol import Cost, Measurement, Method
 from bddeval.metrics import canonical, full_scale
 from bddeval.question.pairing import Pairing
 from bddeval.support.numbers import Number, exact_text, to_float
 
-PHASES = Cost._fields
+PHASES = tuple(phase.name for phase in fields(Cost))
 ROW_VERSION = 1
+
+
+class Phase(NamedTuple):
+    seconds: float
+    nodes: int
 
 
 class Witness(NamedTuple):
@@ -117,7 +123,8 @@ class Result:
 
     @property
     def phases(self) -> dict[str, Phase]:
-        return self._measurement.cost._asdict()
+        spent = {name: getattr(self._measurement.cost, name) for name in PHASES}
+        return {name: Phase(phase.seconds, phase.nodes) for name, phase in spent.items()}
 
     @property
     def notes(self) -> list[str]:

@@ -1,9 +1,10 @@
 """What a BDD package must offer. Every algorithm is written on this alone."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from fractions import Fraction
 from time import monotonic
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 from bddeval.errors import NodeLimitError, TimeLimitError
 
@@ -33,7 +34,8 @@ class Manager(Protocol):
 Backend = Callable[[int], Manager]  # from the number of variables
 
 
-class Budget(NamedTuple):
+@dataclass(slots=True)
+class Budget:
     max_nodes: int
     deadline: float  # on the clock of time.monotonic, which all processes share
 

@@ -12,7 +12,7 @@ from bddeval.algorithms.distribution import distribution
 from bddeval.backends.loading import load_outputs
 from bddeval.backends.protocol import Manager
 from bddeval.circuit.graph import Circuit
-from bddeval.engines.protocol import Cost, Measurement, Phase, Task
+from bddeval.engines.protocol import Cost, Measurement, Spent, Task
 from bddeval.engines.settings import Request
 from bddeval.metrics import METRICS
 from bddeval.support.numbers import Number
@@ -35,11 +35,11 @@ def load_both(
     return Comparison(bdd, f, g, task.is_offset, check)
 
 
-def measure(words: Comparison, request: Request, loading: Phase) -> Measurement:
+def measure(words: Comparison, request: Request, loading: Spent) -> Measurement:
     bdd, paper = words.bdd, _PAPER.get(request.algo)
     loaded, start = bdd.nodes(), perf_counter()
     _ = words.error if paper and {"wce", "mae"} & set(request.metrics) else words.differing
-    subtracting = Phase(perf_counter() - start, bdd.nodes() - loaded)
+    subtracting = Spent(perf_counter() - start, bdd.nodes() - loaded)
     start = perf_counter()
     values: dict[str, Number] = {}
     picked = None
@@ -55,5 +55,5 @@ def measure(words: Comparison, request: Request, loading: Phase) -> Measurement:
             values[metric] = _algorithm(metric)(words)
         words.check()
     bins = distribution(words, request.bins) if request.bins else None
-    calculating = Phase(perf_counter() - start, bdd.nodes() - loaded - subtracting.nodes)
+    calculating = Spent(perf_counter() - start, bdd.nodes() - loaded - subtracting.nodes)
     return Measurement(values, picked, Cost(loading, subtracting, calculating), bins)

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -42,20 +43,24 @@ class Method(NamedTuple):
         return [picked >> level & 1 for level in self.levels]
 
 
-class Phase(NamedTuple):
+# These three are made for every candidate, which takes a class with slots half as long as a named tuple.
+@dataclass(slots=True)
+class Spent:
     seconds: float
     nodes: int
 
 
-class Cost(NamedTuple):
+@dataclass(slots=True)
+class Cost:
     """The paper's three phases."""
 
-    loading: Phase
-    subtracting: Phase
-    calculating: Phase
+    loading: Spent
+    subtracting: Spent
+    calculating: Spent
 
 
-class Measurement(NamedTuple):
+@dataclass(slots=True)
+class Measurement:
     metrics: dict[str, Number]
     picked: int | None  # an input that reaches the WCE
     cost: Cost

@@ -5,9 +5,8 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from bddeval.analysis.evaluator import Evaluator
-from bddeval.analysis.result import PHASES, Result
+from bddeval.analysis.result import PHASES, Phase, Result
 from bddeval.circuit.graph import Circuit
-from bddeval.engines.protocol import Phase
 from bddeval.errors import LimitError
 from bddeval.question.question import Golden
 from bddeval.search.verification import VerificationError

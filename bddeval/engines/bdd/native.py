@@ -10,7 +10,7 @@ from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import Circuit
 from bddeval.engines.bdd.ordering import variable_levels
 from bddeval.engines.on_protocol import measure
-from bddeval.engines.protocol import Cost, Declined, Engine, Measurement, Method, Offer, Phase, Task
+from bddeval.engines.protocol import Cost, Declined, Engine, Measurement, Method, Offer, Spent, Task
 from bddeval.errors import NodeLimitError, TimeLimitError
 from bddeval.kernel import _kernel
 from bddeval.support.numbers import Number
@@ -59,7 +59,7 @@ class NativeEngine(Engine):
         try:
             nodes = 0 if self.golden else self._load_golden(budget)
             nodes += self.kernel.load_candidate(candidate.code, budget.max_nodes, budget.deadline - monotonic())
-            loading = Phase(perf_counter() - start, nodes)
+            loading = Spent(perf_counter() - start, nodes)
             if self.wanted:
                 return self._measure_direct(budget, loading)
             return measure(self._words(budget), self.request, loading)
@@ -83,7 +83,7 @@ class NativeEngine(Engine):
     def _words(self, budget: Budget) -> Comparison:
         return Comparison(self.bdd, self.golden, self.kernel.candidate(), self.task.is_offset, budget.check_time)
 
-    def _measure_direct(self, budget: Budget, loading: Phase) -> Measurement:
+    def _measure_direct(self, budget: Budget, loading: Spent) -> Measurement:
         """Each of the two forms of `direct` is far better on some circuits, so they take turns on growing budgets."""
         work, most_work = _work_range(budget.max_nodes, self.width)
         start = perf_counter()
@@ -108,10 +108,10 @@ class NativeEngine(Engine):
                 self.kernel.allow(budget.max_nodes)
                 work = min(4 * work, most_work)
             else:
-                subtracting = Phase(found.cost.subtracting.seconds + lost, found.cost.subtracting.nodes)
-                return found._replace(cost=found.cost._replace(subtracting=subtracting))
+                found.cost.subtracting.seconds += lost
+                return found
 
-    def _from_summary(self, summary: _kernel.Summary, budget: Budget, start: float, loading: Phase) -> Measurement:
+    def _from_summary(self, summary: _kernel.Summary, budget: Budget, start: float, loading: Spent) -> Measurement:
         inputs = 1 << summary.variables
         values: dict[str, Number] = {}
         for metric in self.summarised:
@@ -129,6 +129,6 @@ class NativeEngine(Engine):
             values = {metric: values[metric] for metric in self.request.metrics}
             bins = rest.distribution
             nodes = rest.cost.subtracting.nodes + rest.cost.calculating.nodes
-        graph = Phase(summary.graph_seconds, summary.graph_nodes)
-        cost = Cost(loading, graph, Phase(perf_counter() - start - graph.seconds, nodes))
+        graph = Spent(summary.graph_seconds, summary.graph_nodes)
+        cost = Cost(loading, graph, Spent(perf_counter() - start - graph.seconds, nodes))
         return Measurement(values, summary.witness if "wce" in values else None, cost, bins)

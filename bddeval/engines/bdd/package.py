@@ -9,7 +9,7 @@ from bddeval.backends.registry import IN_CHILD_PROCESS, open_manager
 from bddeval.circuit.graph import Circuit
 from bddeval.engines.bdd.ordering import variable_levels
 from bddeval.engines.on_protocol import load_both, measure
-from bddeval.engines.protocol import Declined, Engine, Measurement, Method, Offer, Phase, Task
+from bddeval.engines.protocol import Declined, Engine, Measurement, Method, Offer, Spent, Task
 from bddeval.errors import NodeLimitError
 from bddeval.support.recursion import deep_recursion
 from bddeval.support.worker import Worker
@@ -61,7 +61,7 @@ class PackageEngine(Engine):
         with deep_recursion():
             nodes, start = bdd.nodes(), perf_counter()
             words = load_both(bdd, self.task, levels, candidate, check)
-            measurement = measure(words, self.request, Phase(perf_counter() - start, bdd.nodes() - nodes))
+            measurement = measure(words, self.request, Spent(perf_counter() - start, bdd.nodes() - nodes))
         if budget.max_nodes < _COARSEST_LIMIT and bdd.nodes() > budget.max_nodes:
             raise NodeLimitError
         return measurement

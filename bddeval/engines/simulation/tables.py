@@ -1,5 +1,6 @@
 """The engine that tries every input, on Python integers: for small circuits where the C++ simulator cannot serve."""
 
+from dataclasses import replace
 from fractions import Fraction
 from math import fsum
 from time import perf_counter
@@ -8,7 +9,7 @@ from bddeval.algorithms.relative import magnitudes
 from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import Circuit
 from bddeval.engines.on_protocol import load_both, measure
-from bddeval.engines.protocol import Declined, Engine, Measurement, Method, Offer, Phase, Task
+from bddeval.engines.protocol import Declined, Engine, Measurement, Method, Offer, Spent, Task
 from bddeval.engines.simulation.exhaustion import offer_to_exhaust
 from bddeval.engines.simulation.truth_tables import MOST_INPUTS, TruthTables
 from bddeval.errors import LimitError
@@ -30,7 +31,7 @@ class TableEngine(Engine):
         tables = TruthTables(self.task.golden.input_count)
         words = load_both(tables, self.task, self.method.levels, candidate, budget.check_time)
         absolute = self.request._replace(metrics=tuple(metric for metric in metrics if metric not in _RELATIVE))
-        found = measure(words, absolute, Phase(perf_counter() - start, 0))
+        found = measure(words, absolute, Spent(perf_counter() - start, 0))
         if absolute.metrics == metrics:
             return found
         start, ratios, worst = perf_counter(), [], (0, 1)
@@ -44,5 +45,5 @@ class TableEngine(Engine):
             if self.task.golden.output_count > 900:
                 raise LimitError("mre is summed in floating point, which cannot hold ratios of outputs this wide.")
             values["mre"] = fsum(error / golden for error, golden in ratios) / max(len(ratios), 1)
-        cost = found.cost._replace(calculating=Phase(found.cost.calculating.seconds + perf_counter() - start, 0))
-        return found._replace(metrics={metric: values[metric] for metric in metrics}, cost=cost)
+        found.cost.calculating.seconds += perf_counter() - start
+        return replace(found, metrics={metric: values[metric] for metric in metrics})

@@ -8,7 +8,7 @@ from time import perf_counter
 from bddeval.algorithms.distribution import Bin, make_bins
 from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import Circuit
-from bddeval.engines.protocol import Cost, Declined, Engine, Measurement, Method, Offer, Phase, Task
+from bddeval.engines.protocol import Cost, Declined, Engine, Measurement, Method, Offer, Spent, Task
 from bddeval.engines.settings import Request
 from bddeval.engines.simulation.exhaustion import offer_to_exhaust
 from bddeval.engines.simulation.miter import Miter, build_miter
@@ -54,7 +54,7 @@ class VectorEngine(Engine):
         bins = self._bins(tallies) if self.request.bins else None
         gates = candidate.gate_count + self.task.golden.gate_count
         cost = Cost(
-            Phase(spliced - built, gates), Phase(built - start, miter.gates), Phase(perf_counter() - spliced, 0)
+            Spent(spliced - built, gates), Spent(built - start, miter.gates), Spent(perf_counter() - spliced, 0)
         )
         return Measurement({metric: values[metric] for metric in self.request.metrics}, picked, cost, bins)
 

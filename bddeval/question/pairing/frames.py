@@ -83,8 +83,9 @@ class Pairing:
     @property
     def reference(self) -> Circuit:
         """The golden's plain word, on the shared inputs."""
-        sources = self.golden_frame.sources
-        words = [w._replace(positions=tuple(sources[p] // 2 - 1 for p in w.positions)) for w in self.free_words]
+        sources, words = self.golden_frame.sources, list(self.golden.inputs)
+        if self.input_count < len(sources):
+            words = [w._replace(positions=tuple(sources[p] // 2 - 1 for p in w.positions)) for w in self.free_words]
         return Circuit("", Ports(tuple(words), ()), self.golden_frame.around(self.golden).code)
 
     def fits(self, candidate: Circuit) -> bool:

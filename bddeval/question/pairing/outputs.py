@@ -82,7 +82,8 @@ def _check_alike(golden: Circuit, candidate: Circuit, outputs: Outputs, mapped: 
             )
     differs = len(positions_of(ours)) != len(positions_of(theirs))
     for circuit, words, option in ((golden, ours, "golden_value"), (candidate, theirs, "value")):
-        refuse_gaps(circuit, words, lambda _: differs, notes, [{option: spell_words(words)}])
+        if any(word.has_gaps for word in words):
+            refuse_gaps(circuit, words, lambda _: differs, notes, [{option: spell_words(words)}])
     if len(ours) == len(theirs):
         for a, b in zip(ours, theirs, strict=True):
             note_opposite_ranges(a, b, notes)

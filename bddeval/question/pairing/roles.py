@@ -1,6 +1,7 @@
 """What a port's name says that it is for."""
 
 import re
+from functools import lru_cache
 
 from bddeval.circuit.ports import Word
 
@@ -27,7 +28,12 @@ def _parts(word: Word) -> list[str]:
 
 
 def _has_part(word: Word, pattern: str) -> bool:
-    return any(re.fullmatch(pattern, part) for part in _parts(word))
+    return _name_has_part(word.name, pattern)
+
+
+@lru_cache(maxsize=4096)
+def _name_has_part(name: str, pattern: str) -> bool:
+    return any(re.fullmatch(pattern, part.lower()) for part in re.findall(_PARTS, name))
 
 
 def is_control(word: Word) -> bool:

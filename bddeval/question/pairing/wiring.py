@@ -47,7 +47,7 @@ def survey(
     partnered = {word.name.casefold() for word in partner.inputs} if partner else set()
 
     def is_lone_selector(word: Word) -> bool:
-        return is_selector(word) and len(others) > 2 and word.name.casefold() not in partnered
+        return len(others) > 2 and word.name.casefold() not in partnered and is_selector(word)
 
     words = [word for word in free if taken.isdisjoint(word.positions) and (is_control(word) or is_lone_selector(word))]
     search = ControlSearch(tuple(words) if len(words) < len(free) else (), tied, tuple(outputs))
