@@ -63,6 +63,15 @@ def signed_file(folder):
     write(folder, "s.v", f"{AB}, output [11:0] p", f"p = {SIGNED_PRODUCT} & ~3")
 
 
+def test_two_netlists_that_declare_no_sign(cli, folder, signed_file):
+    write(folder, "g.v", f"{AB}, output [11:0] p", f"p = {SIGNED_PRODUCT}")
+    write(folder, "c.v", f"{AB}, output [11:0] p", f"p = {SIGNED_PRODUCT} - 1")
+    assert "use --signed" in cli("mae g.v c.v").stderr
+    cli("eval g.v c.v -m er --strict")
+    write(folder, "c.v", f"{AB}, output [11:0] p", "p = {{6{a[5]}}, a[5:2], 2'b0} * {{6{b[5]}}, b[5:2], 2'b0}")
+    assert "use --signed" in cli("wce g.v c.v").stderr
+
+
 def test_what_is_stated_is_not_doubted(cli, signed_file):
     assert "use --signed" in cli("wce exact:mul s.v").stderr
     assert cli("wce exact:mul s.v --signed --strict -q").stdout == "3\n"
@@ -119,6 +128,18 @@ def test_a_loop_does_not_pay_for_warnings(signed_file, monkeypatch):
         ("exact:mul", f"{AB}, output [5:0] y", "y = a * b", "'exact:(a * b)[5:0]'"),
         ("exact:add", f"{AB}, input test, output [6:0] y", "y = a + b", "--tie test=0"),
         ("exact:add", f"{AB}, input [1:0] level, output [6:0] y", "y = (a + b) | level", "--tie level=0"),
+        (
+            "exact:mul",
+            f"{AB}, output [11:0] p",
+            "p = {{6{a[5]}}, a} * b",
+            "'exact:signed(a) * b' and --value 'signed(p)'",
+        ),
+        (
+            "exact:add",
+            "input a, b, c, d, output sum, carry, cout",
+            "{carry, sum} = a + b + c, cout = d",
+            "'sum + 2 * (carry + cout)'",
+        ),
         ("exact:a + b", f"{AB}, input approx, output [6:0] y", "y = (a + b) | approx", "--tie approx=0"),
         ("exact:add", f"{AB}, output [5:0] y, output zero", "y = a + b, zero = y == 0", "--outputs y"),
     ],

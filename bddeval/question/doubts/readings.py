@@ -82,11 +82,11 @@ class _Doubter:
         return fit.misfit if self.pairing.is_number else fit.bit_misfit
 
     def _beats(self, rival: Fit, fit: Fit) -> bool:
-        if self._misfit(rival) > min(_PLAUSIBLE, self._misfit(fit)):
-            return False
+        if self._misfit(rival) <= _PLAUSIBLE and _FAR_BETTER * self._misfit(rival) < self._misfit(fit):
+            return True
         # A wrong sign can hide in the mean, but turns a few small errors into huge ones.
         tames_worst_case = self.pairing.is_number and fit.worst >= max(self.half_range, 4 * rival.worst + 1)
-        return tames_worst_case or _FAR_BETTER * self._misfit(rival) < self._misfit(fit)
+        return tames_worst_case and rival.total <= fit.total and rival.misfit <= _UNRELATED
 
     def _advice(self, winners: list[tuple[float, _Reading]]) -> list[str]:
         best = min(misfit for misfit, _ in winners)

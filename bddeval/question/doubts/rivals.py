@@ -114,6 +114,11 @@ def other_inputs(pairing: Pairing, candidate: Circuit, signed: bool | None) -> I
         for meaning, groups in _regroupings([word.positions for word in operands]):
             regrouped = tuple(Word("", tuple(g), (), (), w.signed) for g, w in zip(groups, operands, strict=True))
             yield Rival(meaning, {"golden": Exact(Operation(golden, candidate.inputs, regrouped).text)})
+        if signed is None and len(operands) == 2 and not any(word.signed for word in operands):
+            a, b = (spell(candidate.inputs, word.positions) for word in operands)
+            operator = OPERATORS[golden.operation]
+            yield Rival(f"of the operands only {a} is signed", {"golden": Exact(f"signed({a}) {operator} {b}")})
+            yield Rival(f"of the operands only {b} is signed", {"golden": Exact(f"{a} {operator} signed({b})")})
 
 
 def _other_maps(pairing: Pairing, golden: Circuit, candidate: Circuit) -> Iterator[Rival]:

@@ -22,6 +22,7 @@ class Fit(NamedTuple):
 
     misfit: float  # the mean error, over the mean distance between two golden values
     bit_misfit: float  # the same, in wrong bits
+    total: int  # of the errors
     worst: int
 
 
@@ -114,8 +115,9 @@ class Sample:
             return None
         g = self._word(pairing.candidate_frame, candidate, candidate_runs)
         error = _distance(golden.word, g)
-        misfit = min(_total(error), _LARGEST_MISFIT * golden.spread) / golden.spread
-        return Fit(misfit, _wrong_bits(golden.word, g) / golden.bit_spread, _largest(error))
+        total = _total(error)
+        misfit = min(total, _LARGEST_MISFIT * golden.spread) / golden.spread
+        return Fit(misfit, _wrong_bits(golden.word, g) / golden.bit_spread, total, _largest(error))
 
 
 def _turned(word: Sequence[int]) -> list[int]:

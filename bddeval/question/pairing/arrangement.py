@@ -43,6 +43,8 @@ def arranged_outputs(circuit: Circuit, option: str, remarks: Remarks) -> list[Wo
         arranged = sorted(words, key=roles.may_be_carry if is_adder_cell else roles.is_carry)
         how = "in declared order" if arranged == words else "with the carry on top"
         remarks.notes.append(f"the outputs form one number {how}, lowest first: {describe(arranged)}")
+        if sum(map(roles.is_carry, words)) > 1:
+            remarks.warnings.append(_carries_warning(arranged, option))
         return arranged
     if len(wide) == 1 and len(words) == 2:
         word, bit = sorted(words, key=lambda word: word.width == 1)
@@ -56,6 +58,16 @@ def arranged_outputs(circuit: Circuit, option: str, remarks: Remarks) -> list[Wo
     remedy = "List them, top word first, with --outputs NAME,NAME, or compare two netlists with --each-word"
     problem = f"the outputs {describe(words)} do not form one number"
     raise Unpaired(problem, circuit.label, remedy, orderings(circuit, words, option))
+
+
+def _carries_warning(words: list[Word], option: str) -> str:
+    carries = [spell_words([word]) for word in words if roles.is_carry(word)]
+    rest = [word for word in words if not roles.is_carry(word)]
+    value = f"{spell_words(rest)} + {1 << len(rest)} * ({' + '.join(carries)})" if rest else " + ".join(carries)
+    return (
+        f"the carries {', '.join(carries)} get different weights. If they weigh the same, as in a compressor, use"
+        f" --{option.replace('_', '-')} {shlex.quote(value)}; if not, list the outputs with --outputs"
+    )
 
 
 def flag_warning(bit: Word, word: Word) -> str:
