@@ -13,7 +13,7 @@ from bddeval.formats.source import extension
 from bddeval.library.batch import Batch, Row
 from bddeval.library.discovery import Job
 from bddeval.library.records import LATER_COLUMNS, csv_columns, csv_line, record_line
-from bddeval.library.stored_rows import StoredRow, parse_row, unversioned_header
+from bddeval.library.stored_rows import StoredRow, header_is_unversioned, parse_row
 from bddeval.question.pairing.outputs import each_word_names
 from bddeval.support.atomic import cannot_write, require_writable, write_atomically
 from bddeval.support.text import printable
@@ -62,10 +62,8 @@ class ResultFile:
                     break
                 try:
                     if self._header and number == 1:
-                        is_unversioned = line == unversioned_header(self.batch.metrics)
-                        if line != self._header and not is_unversioned:
-                            raise ValueError
-                    else:
+                        is_unversioned = header_is_unversioned(line, self.batch.metrics)
+                    elif line.strip():
                         self._index(_Line(self._checked(line, number), self._size, len(line)))
                 except ValueError:
                     raise InputError("is not from a run like this one", self.path, number, _SAME_RUN) from None
@@ -155,7 +153,7 @@ class ResultFile:
             with open(self.path, "rb") as stream:
                 for line in (line for words in (self._lines or {}).values() for line in words.values()):
                     stream.seek(line.start)
-                    yield stream.read(line.length - 1) + ending
+                    yield stream.read(line.length).rstrip(b"\r\n") + ending
 
         write_atomically(self.path, lines())
         self._has_replaced = False

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from bddeval.errors import BddevalError, LimitError
-from bddeval.library.records import LATER_COLUMNS, csv_columns, csv_line
+from bddeval.library.records import LATER_COLUMNS, csv_columns
 from bddeval.support.numbers import Number, parse_number
 from bddeval.support.text import printable
 
@@ -29,15 +29,27 @@ class StoredRow(NamedTuple):
     value: Number = 0  # of the first metric
 
 
-def unversioned_header(metrics: Sequence[str]) -> bytes:
-    return csv_line(csv_columns(metrics)[: -len(LATER_COLUMNS)]).encode()
+def _cells(line: bytes) -> list[str]:
+    csv.field_size_limit(max(1 << 24, csv.field_size_limit()))
+    try:
+        return next(csv.reader([line.decode("utf-8-sig")]))
+    except csv.Error:
+        raise ValueError from None
+
+
+def header_is_unversioned(line: bytes, metrics: Sequence[str]) -> bool:
+    """Raises ValueError if it is no header for these metrics."""
+    cells, columns = _cells(line), csv_columns(metrics)
+    if cells not in (columns, columns[: -len(LATER_COLUMNS)]):
+        raise ValueError
+    return cells != columns
 
 
 def parse_row(line: bytes, format: str, metrics: Sequence[str]) -> StoredRow:
     """Raises ValueError if it is no row of this format and these metrics."""
     try:
         return _from_json(line, metrics) if format == "json" else _from_csv(line, metrics)
-    except (KeyError, TypeError, AttributeError, RecursionError, csv.Error):
+    except (KeyError, TypeError, AttributeError, RecursionError):
         raise ValueError from None
 
 
@@ -65,8 +77,7 @@ def _from_json(line: bytes, metrics: Sequence[str]) -> StoredRow:
 
 
 def _from_csv(line: bytes, metrics: Sequence[str]) -> StoredRow:
-    csv.field_size_limit(max(1 << 24, csv.field_size_limit()))
-    cells, columns = next(csv.reader([line.decode()])), csv_columns(metrics)
+    cells, columns = _cells(line), csv_columns(metrics)
     if len(cells) == len(columns) - len(LATER_COLUMNS):
         cells += [""] * len(LATER_COLUMNS)
     cell = dict(zip(columns, cells, strict=True))

@@ -147,6 +147,17 @@ def test_every_version_opens_whole(cli, file, version):
     assert (rows(file)[1] == before) == (version == 1)
 
 
+@pytest.mark.parametrize("version", [0, 1])
+def test_a_file_that_an_editor_saved(cli, file, version):
+    file.write_bytes(
+        b"\xef\xbb\xbf" + (DATA / f"results-{version}{file.suffix}").read_bytes().replace(b"\n", b"\r\n") + b"\r\n"
+    )
+    cli("generate trunc --bits 8 --lower 6 -o t.v")
+    cli(f"eval exact:add t.v -o {file} --resume")
+    file.write_text(file.read_text("utf-8-sig"))
+    assert wces(file) == ["126", "8"]
+
+
 def test_a_newer_version_is_refused(cli, folder):
     (folder / "rows.jsonl").write_text((DATA / "results-1.jsonl").read_text().replace('"version": 1', '"version": 2'))
     assert "Upgrade" in cli("eval exact:add t.v -o rows.jsonl --resume", code=2).stderr
