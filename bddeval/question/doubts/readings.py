@@ -67,7 +67,11 @@ class _Doubter:
         if is_poor not in self.readings:
             self.readings[is_poor] = list(self._readings(candidate, with_inputs=is_poor))
         tried = [(sample.fit(reading.pairing, candidate, runs), reading) for reading in self.readings[is_poor]]
-        winners = [(self._misfit(other), reading) for other, reading in tried if other and self._beats(other, fit)]
+        winners = [
+            (self._misfit(other), reading)
+            for other, reading in tried
+            if other and self._beats(other, fit, len(reading.rivals))
+        ]
         if winners:
             return self._advice(winners)
         if min(fit.misfit, fit.bit_misfit) > _UNRELATED:
@@ -81,12 +85,12 @@ class _Doubter:
     def _misfit(self, fit: Fit) -> float:
         return fit.misfit if self.pairing.is_number else fit.bit_misfit
 
-    def _beats(self, rival: Fit, fit: Fit) -> bool:
+    def _beats(self, rival: Fit, fit: Fit, changes: int) -> bool:
         if self._misfit(rival) <= _PLAUSIBLE and _FAR_BETTER * self._misfit(rival) < self._misfit(fit):
             return True
         # A wrong sign can hide in the mean, but turns a few small errors into huge ones.
         tames_worst_case = self.pairing.is_number and fit.worst >= max(self.half_range, 4 * rival.worst + 1)
-        return tames_worst_case and rival.total <= fit.total and rival.misfit <= _UNRELATED
+        return changes == 1 and tames_worst_case and rival.total <= fit.total and rival.misfit <= _UNRELATED
 
     def _advice(self, winners: list[tuple[float, _Reading]]) -> list[str]:
         best = min(misfit for misfit, _ in winners)
