@@ -7,7 +7,7 @@ from math import inf
 
 from bddeval.analysis.constraints import Limit, exceeds
 from bddeval.analysis.plan import Plan
-from bddeval.analysis.result import Result
+from bddeval.analysis.result import warnings_on
 from bddeval.circuit.graph import Circuit
 from bddeval.engines.settings import Request, make_settings
 from bddeval.errors import NodeLimitError, UsageError
@@ -64,8 +64,7 @@ class Judge:
         self.others = plans(others) if others else []
         self.screen = Screen(self.pairings, problem.seed)
         self.proofs = self.over_budget = 0
-        self.seed_results: list[Result] = [plan.evaluate(problem.start, inf) for plan in plans(metrics)]
-        for result in self.seed_results:
+        for result in (plan.evaluate(problem.start, inf) for plan in plans(metrics)):
             for metric, value in result.metrics.items():
                 if exceeds(value, self.bounds[metric]):
                     doubts = "".join(f" Or else: {warning}." for warning in result.warnings)
@@ -76,7 +75,7 @@ class Judge:
     def warnings(self, limits: Sequence[Limit]) -> list[str]:
         """On the question and the limits, as they apply to the seed."""
         widest = max(pairing.width for pairing in self.pairings)
-        found = [warning for result in self.seed_results for warning in result.warnings]
+        found = [warning for pairing in self.pairings for warning in warnings_on(pairing, self.start)]
         return list(dict.fromkeys([*found, *(warning for limit in limits for warning in limit.warnings(widest))]))
 
     def circuit(self, genome: Genome, active: Sequence[int]) -> Circuit:

@@ -227,3 +227,10 @@ def test_the_advice_of_a_refusal_gets_through(cli, folder, golden, candidate, op
     if words[:2] == ["the", "golden"]:
         golden, words = words[2], words[3:]
     cli(f"eval --undriven 0 {options}", golden, "c.v", *words)
+
+
+def test_a_seed_may_equal_its_golden(cli, folder):
+    (folder / "p.v").write_text(PARAMETRIC)
+    cli("approximate p.v -P W=5 -P K=1 --max wce=2 --generations 10 --strict -o out.v")
+    cli("approximate p.v --candidate-param K=1 --max wce=2 --generations 500 --strict -o out.v")
+    assert cli("wce p.v out.v -q").stdout in ("1\n", "2\n")
