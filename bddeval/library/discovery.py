@@ -30,6 +30,7 @@ class Discovery:
     def __init__(self, paths: Iterable[str], options: ReadOptions) -> None:
         self.paths, self.options = list(paths), options
         self._libraries = set(map(os.path.realpath, library_files(options)))
+        self._pipes: dict[str, bytes] = {}
 
     def __iter__(self) -> Iterator[Job]:
         for path in self.paths:
@@ -85,6 +86,14 @@ class Discovery:
             elif extension(path) in EXTENSIONS and not (self._libraries and os.path.realpath(path) in self._libraries):
                 yield from self._file(path)
 
+    def _read(self, path: str) -> bytes:
+        """A pipe can be read only once."""
+        if os.path.isfile(path):
+            return self.options.disk.read(path)
+        if path not in self._pipes:
+            self._pipes[path] = self.options.disk.read(path)
+        return self._pipes[path]
+
     def _file(self, path: str) -> Iterator[Job]:
         kind = self.options.format or EXTENSIONS.get(extension(path))
         try:
@@ -93,7 +102,7 @@ class Discovery:
                     yield from _chromosome_jobs(path, lines)
             elif kind not in (None, "cgp") and os.path.isfile(path):
                 yield Job(path, path)
-            elif detect_format(data := self.options.disk.read(path), path, self.options) == "cgp":
+            elif detect_format(data := self._read(path), path, self.options) == "cgp":
                 yield from _chromosome_jobs(path, iter(decode(data, path).split("\n")))
             else:
                 yield Job(path, path, data)

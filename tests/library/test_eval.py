@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import shlex
 import shutil
 import signal
 import subprocess
@@ -15,7 +16,7 @@ from random import Random
 
 import pytest
 from oracle import brute_force, mutated, ripple_adder
-from tools import CIRCUITS, needs, start, wait_until
+from tools import CIRCUITS, COMMAND, needs, run, start, wait_until
 
 import bddeval
 from bddeval.library import cluster as cluster_module
@@ -88,6 +89,13 @@ def test_a_killed_worker_loses_only_its_own_job():
     outcomes = list(run_all(Fragile(), iter(range(200)), 2))
     assert [job for job, outcome in enumerate(outcomes) if outcome != job] == [96, 193]
     assert "Killed" in outcomes[96]
+
+
+def test_pipes_as_candidates(folder):
+    (folder / "rows.jsonl").touch()
+    pipe = f"<(cat {CIRCUITS / 'trunc8u.v'})"
+    run("bash", "-c", f"{shlex.join(COMMAND)} eval exact:add {pipe} {pipe} -o rows.jsonl")
+    assert wces((folder / "rows.jsonl").read_text()) == [14, 14]
 
 
 def test_api(library):
