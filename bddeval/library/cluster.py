@@ -18,6 +18,8 @@ from bddeval.support.machine import import_extra
 
 _CONNECT_SECONDS = _GRACE_SECONDS = 10
 _BATCHES_A_THREAD, _FEWEST_BATCHES = 8, 32
+_OTHER_RELEASE = "a worker of the cluster has another release of bddeval"
+_INSTALL_THE_SAME = "Install the same one on every machine, and start the workers again."
 
 
 def run_on_cluster(
@@ -36,7 +38,7 @@ def run_on_cluster(
     pending: deque[tuple[list[JobType], Any]] = deque()
 
     def submit(batch: list[JobType]) -> tuple[list[JobType], Any]:
-        return batch, client.submit(_run_if_same_release, _release(), pickled, pickle.dumps(batch), pure=False)
+        return batch, client.submit(pickle.loads, pickle.dumps(_Call(pickled, batch)), pure=False)
 
     with client:
         size, window, done = 1, _FEWEST_BATCHES, 0
@@ -59,6 +61,8 @@ def run_on_cluster(
             except UnavailableError:
                 raise
             except Exception as error:
+                if _lacks_this_release(error):
+                    raise UnavailableError(f"{_OTHER_RELEASE}, or none. {_INSTALL_THE_SAME}") from None
                 remedy = "Check that it is up, and has this version of bddeval on every machine."
                 raise UnavailableError(f"the cluster failed ({error!r}). {remedy}") from None
             size, done = next_batch_size(len(batch), seconds / 4), done + 1  # its messages cost more than a pipe's
@@ -89,11 +93,28 @@ def _release() -> str:
     return digest.hexdigest()[:12]
 
 
+class _Call:
+    """Runs a batch where it is unpickled.
+
+    Dask's worker dies of a task that names a function it cannot import. So the task is `pickle.loads`, which every
+    worker has, and a missing function is that task's error.
+    """
+
+    def __init__(self, task: bytes, jobs: list[Any]) -> None:
+        self.task = task
+        self.jobs = pickle.dumps(jobs)  # opened only once the release is known to be the same
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _run_if_same_release, (_release(), self.task, self.jobs)
+
+
 def _run_if_same_release(release: str, task: bytes, jobs: bytes) -> tuple[list[Any], float]:
-    """The jobs come as bytes, or Dask would search their tuples for tasks of its own."""
     if release != _release():
-        raise UnavailableError(
-            f"a worker of the cluster has another release of bddeval ({_release()}, not {release})."
-            " Install the same one on every machine, and start the workers again."
-        )
+        raise UnavailableError(f"{_OTHER_RELEASE} ({_release()}, not {release}). {_INSTALL_THE_SAME}")
     return run_batch(task, pickle.loads(jobs))
+
+
+def _lacks_this_release(error: Exception) -> bool:
+    if isinstance(error, ModuleNotFoundError):
+        return (error.name or "").startswith("bddeval")
+    return isinstance(error, AttributeError) and _run_if_same_release.__name__ in str(error)

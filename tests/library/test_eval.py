@@ -174,7 +174,7 @@ def scheduler(tmp_path_factory):
         dask("scheduler", "--port", "0", "--scheduler-file", "scheduler.json")
         wait_until(lambda: (home / "scheduler.json").exists() and (home / "scheduler.json").read_text().endswith("}"))
         address = json.loads((home / "scheduler.json").read_text())["address"]
-        yield address, lambda: dask("worker", address, "--nthreads", "1", "--no-nanny")
+        yield address, lambda *options: dask("worker", address, "--nthreads", "1", "--no-nanny", *options)
 
 
 @pytest.fixture
@@ -220,6 +220,22 @@ def test_a_cluster_says_that_it_has_no_workers_and_times_its_reading(cli, folder
     assert "while reading slow.v" in cli(f"eval exact:add slow.v --scheduler {address} --timeout 0.1", code=3).stderr
     monkeypatch.setattr(cluster_module, "_release", lambda: "other")
     assert "another release" in cli(f"eval exact:add slow.v --scheduler {address}", code=2).stderr
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        "from bddeval.library import cluster; vars(cluster).pop('_run_if_same_release', None)",
+        "import sys; sys.modules['bddeval.library.cluster'] = None",
+    ],
+    ids=["first release", "not installed"],
+)
+def test_a_worker_without_our_code_is_refused_and_lives(cli, scheduler, spoil):
+    address, start_worker = scheduler
+    worker = start_worker("--preload", spoil)
+    refusal = cli(f"eval exact:add {CIRCUITS / 'trunc8u.v'} --scheduler {address} --timeout 60", code=2).stderr
+    assert "another release of bddeval, or none" in refusal
+    assert worker.poll() is None
 
 
 @pytest.mark.parametrize("frontend", ["builtin", pytest.param("yosys", marks=needs("yosys"))])
