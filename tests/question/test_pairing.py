@@ -1,12 +1,17 @@
 """A wrong pairing gives a plausible wrong number, so each rule is tried on a circuit whose operands differ."""
 
+from dataclasses import replace
 from random import Random
 
 import pytest
 
 import bddeval
 from bddeval import PairingError
+from bddeval.circuit.frame import Frame
 from bddeval.circuit.ports import Declared, form_words
+from bddeval.question.pairing.netlists import pair_netlists
+from bddeval.question.pairing.twins import pair_twins
+from bddeval.question.question import make_question
 
 
 def module(ports, body):
@@ -122,3 +127,30 @@ def test_order_comes_from_structure_not_names():
     ports = f"input {', '.join(sorted(names))}, output [{bits}:0] y"
     golden = module(ports, f"y = {{{a}}} + {{{b}}}")
     assert result(ports, f"y = ({{{a}}} | 1'b1) + {{{b}}}", golden, max_nodes=200_000).metrics["wce"] == 1
+
+
+@pytest.mark.parametrize("needs_number", [True, False])
+@pytest.mark.parametrize(
+    ("ports", "body", "options", "is_taken"),
+    [
+        ("input [2:0] a, b, output [3:0] y", "y = a + b", {}, True),
+        ("input [2:0] a, b, input sel, op, output y2, y0, y1", "{y2, y1, y0} = sel ? a : b", {}, True),
+        ("input signed [0:2] a, input b0, b5, output y", "y = a < b0", {}, True),
+        ("input [2:0] a, b, output [3:0] y", "y = a + b", {"signed": True}, False),
+        ("input [2:0] a, b, output [3:0] y", "y = a + b", {"tie": {"b": 1}}, False),
+        ("input [2:0] a, b, output signed [3:0] y", "y = a + b", {}, False),
+        ("input [2:0] a, b, input clk, output [3:0] y", "y = a + b", {}, False),
+        ("input [2:0] a, b, output [2:0] y, output c", "{c, y} = a + b", {}, False),
+        ("input [2:0] a, b, output y0, y2", "{y2, y0} = a + b", {}, False),
+    ],
+)
+def test_the_short_cut_for_mutants_equals_the_rules(ports, body, options, is_taken, needs_number):
+    def parts(pairing):
+        return {name: vars(part) if isinstance(part, Frame) else part for name, part in vars(pairing).items()}
+
+    golden = module(ports, body)
+    arguments = make_question(golden, **options), golden, replace(golden, name="mutant"), needs_number
+    short = pair_twins(*arguments)
+    assert (short is not None) == is_taken
+    if is_taken:
+        assert [parts(short)] == [parts(pairing) for pairing in pair_netlists(*arguments)]

@@ -6,6 +6,7 @@ from bddeval.circuit.graph import Circuit
 from bddeval.errors import BddevalError, PairingError
 from bddeval.question.pairing.frames import Pairing
 from bddeval.question.pairing.remarks import Fix, Unpaired
+from bddeval.question.pairing.twins import pair_twins
 from bddeval.question.question import Exact, Question
 
 __all__ = ["Pairing", "pair", "pair_if_possible"]
@@ -37,6 +38,8 @@ def _pair(question: Question, candidate: Circuit, needs_number: bool) -> list[Pa
         from bddeval.question.pairing.fitting import pair_exact
 
         return [pair_exact(question, question.golden, candidate)]
+    if twins := pair_twins(question, question.golden, candidate, needs_number):
+        return [twins]
     from bddeval.question.pairing.netlists import pair_netlists
 
     return pair_netlists(question, question.golden, candidate, needs_number)
