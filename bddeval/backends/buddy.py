@@ -2,6 +2,7 @@
 
 import ctypes
 import ctypes.util
+from contextlib import suppress
 from fractions import Fraction
 from functools import cache
 from typing import ClassVar
@@ -13,6 +14,7 @@ from bddeval.support.worker import abandon
 
 _AND, _XOR, _OR = range(3)
 _SIFT = 3
+_REFERENCES_A_LEVEL = 2
 _OUT_OF_ROOM = (-1, -11, -17)  # BDD_MEMORY, BDD_NODES, BDD_NODENUM
 _FIRST_TABLE, _NODES_A_CACHE_ENTRY, _MOST_NODES = 10_000, 8, 1 << 30
 
@@ -37,6 +39,13 @@ def find_buddy() -> ctypes.PyDLL | None:
         library.bdd_satcount.restype = ctypes.c_double
         return library
     return None
+
+
+def _clear_reference_stack(library: ctypes.PyDLL, variables: int) -> None:
+    """BuDDy reserves a slot before it has a node for it, and a collection in between follows what malloc left there."""
+    with suppress(ValueError):  # a build that hides the symbol
+        stack = ctypes.c_void_p.in_dll(library, "bddrefstack")
+        ctypes.memset(stack, 0, _REFERENCES_A_LEVEL * variables * ctypes.sizeof(ctypes.c_int))
 
 
 class BuddyFunction:
@@ -85,6 +94,7 @@ class BuddyManager:
         library.bdd_setmaxincrease(most_nodes // 4)  # sifting moves nothing unless one more increase would fit
         library.bdd_setcacheratio(_NODES_A_CACHE_ENTRY)
         library.bdd_setvarnum(self.variables)
+        _clear_reference_stack(library, self.variables)
         if reorder:
             library.bdd_varblockall()
             library.bdd_autoreorder(_SIFT)

@@ -83,10 +83,13 @@ def test_no_engine_ever_samples():
 
 
 @pytest.mark.parametrize("backend", EVERY_BACKEND)
-def test_deep_bdds_overflow_no_stack(backend):
+def test_deep_bdds_overflow_no_stack_and_read_no_fresh_memory(backend, monkeypatch):
+    monkeypatch.setenv("MALLOC_PERTURB_", "170")  # glibc then fills what it allocates with large numbers
     text = "module m(input [8191:0] a, output [1:0] y); assign y = {}; endmodule"
     pair = (bddeval.loads(text.format(body)) for body in ("{^a, &a}", "{^a, 1'b0}"))
-    assert bddeval.evaluate(*pair, backend=backend).metrics == {"wce": 1, "mae": Fraction(1, 2**8192)}
+    with ThreadPoolExecutor(1) as pool:  # a new thread starts a new worker
+        result = pool.submit(bddeval.evaluate, *pair, backend=backend).result()
+    assert result.metrics == {"wce": 1, "mae": Fraction(1, 2**8192)}
 
 
 class Sets:
