@@ -119,7 +119,8 @@ def test_closed_pipe_ends_quietly(folder):
     process = start("eval", "exact:add", "many.cgp", "--format", "json")
     assert wces(process.stdout.readline()) == WCES[:1]
     process.stdout.close()
-    assert (process.stderr.read(), process.wait()) == ("", 0)
+    unexpected = [line for line in process.stderr if not line.startswith("warning: many.cgp")]  # some mutants are poor
+    assert (unexpected, process.wait()) == ([], 0)
 
 
 @pytest.mark.parametrize("name", ["rows.csv", "rows.jsonl"])
