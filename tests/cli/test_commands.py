@@ -100,6 +100,13 @@ def test_dist(cli, folder):
     assert "-8 to -1" in cli("dist --bins 3", *PAIR).stdout
 
 
+def test_dist_counts_only_the_inputs_that_have_a_golden_value(cli, folder):
+    (folder / "c.v").write_text("module m(input [1:0] a, b, output [1:0] y); assign y = a; endmodule")
+    rows = csv.DictReader(cli("dist exact:a/b c.v --format csv").stdout.splitlines())
+    errors = [a - a // b for a in range(4) for b in range(1, 4)]
+    assert {int(row["low"]): int(row["count"]) for row in rows} == {error: errors.count(error) for error in errors}
+
+
 def test_terminal_output_keeps_names_as_text(folder):
     (folder / "[red]x.v").write_text("module m(input \\[bold]\x1b[2J , output y); assign y = 0; endmodule")
     ours, theirs = pty.openpty()

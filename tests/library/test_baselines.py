@@ -105,6 +105,14 @@ def test_updates_at_once_lose_nothing(folder):
         late.save(make_question("exact:sub"), ReadOptions())
 
 
+@pytest.mark.parametrize(("body", "code", "said"), [("a + b & ~3", 1, "worse"), ("a + b", 0, "improved")])
+def test_a_mean_error_is_compared_by_its_size(cli, folder, body, code, said):
+    (folder / "c.v").write_text(WIDE.format("a + b & ~1"))
+    cli("check exact:add c.v --baseline base.json --update -m me")
+    (folder / "c.v").write_text(WIDE.format(body))
+    assert f"{said}: me from -0.5" in cli("check exact:add c.v --baseline base.json -m me", code=code).stdout
+
+
 def test_a_metric_that_the_baseline_lacks(cli):
     cli("check exact:add --baseline base.json --update -m wce", CIRCUITS / "trunc8u.v")
     report = cli("check exact:add --baseline base.json -m wce,er", CIRCUITS / "trunc8u.v").stdout

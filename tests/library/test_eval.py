@@ -109,6 +109,13 @@ def test_names_stay_text_in_csv(cli, folder):
     assert row["candidate"] == '\'=1+1,"x".v'
 
 
+def test_notes_that_begin_with_a_name_stay_text_in_csv(cli, folder):
+    for name, bits in (("g.v", "[1:0]"), ("c.v", "[0:1]")):
+        (folder / name).write_text(rf"module m(input {bits} \=x , output [1:0] y); assign y = \=x ; endmodule")
+    (row,) = csv.DictReader(cli("eval g.v c.v --format csv").stdout.splitlines())
+    assert row["notes"].startswith("'=x[1:0] and")
+
+
 def test_plot(cli, library, folder):
     cli("eval exact:add lib --plot front.png")
     assert (folder / "front.png").read_bytes().startswith(b"\x89PNG")

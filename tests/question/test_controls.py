@@ -35,6 +35,7 @@ ROUGH = "((a + b) & 30)"  # wce 1, mae 1/2
         ("input en", f"en ? {ROUGH} : 0", "en is tied to 1"),
         ("input rst", f"rst ? 31 : {ROUGH}", "rst is tied to 0"),
         ("input rst_n, in_valid, clk", f"{ROUGH} & {{5{{rst_n & in_valid}}}}", "in_valid is tied to 1"),
+        ("input en, rst", f"(en ^ rst) & en ? {ROUGH} : 0", "rst is tied to 0"),
         ("input [1:0] mode", f"mode == 2 ? {ROUGH} : mode", "mode[1:0] is tied to 2"),
         ("input rst, mode", f"rst ? mode : {ROUGH}", "mode reaches no output"),
     ],
@@ -145,6 +146,12 @@ def test_each_word_in_every_command(cli, folder):
         outputs = found.simulate(a=a, b=b)
         assert max(abs(outputs["sum"] - a - b), abs(outputs["gap"] - abs(a - b))) <= 2
     cli("check g.v out.v --each-word --claims")
+
+
+def test_a_percentage_holds_for_the_narrowest_word():
+    seed = module(f"{AB}, output [7:0] p, output [2:0] s", "p = a * b, s = a + b")
+    found = bddeval.approximate(seed, "wce=12.5%", each_word=True, generations=2000, seed=1).circuit
+    assert max(abs(found.simulate(a=a, b=b)["s"] - (a + b) % 8) for a, b in PAIRS) <= 1
 
 
 def test_a_search_keeps_the_controls_of_its_seed():

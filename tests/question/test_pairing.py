@@ -114,6 +114,19 @@ def test_exact_goldens(golden, ports, body, signed):
     assert result(ports, body, golden, signed=signed).metrics["wce"] == 0
 
 
+def test_an_exact_result_keeps_its_own_sign_in_an_expression():
+    ports, body = "input [2:0] a, b, output [2:0] y", "y = a > b ? a - b : b - a"
+    assert result(ports, body, "exact:sub", signed=False, golden_value="abs(exact)").metrics["wce"] == 0
+
+
+def test_a_file_that_cannot_declare_a_sign_follows_the_other():
+    golden = module("input signed [2:0] a, b, output signed [5:0] y", "y = a + b")
+    narrow = module("input signed [2:0] a, b, output signed [3:0] y", "y = a + b")
+    for kind in ("blif", "cgp"):
+        candidate = bddeval.loads(bddeval.dumps(narrow, kind))
+        assert bddeval.evaluate(golden, candidate).metrics["wce"] == 0
+
+
 def test_exact_result_wraps_with_a_note():
     found = result("input [2:0] a, b, output [2:0] y", "y = a + b", "exact:add")
     assert (found.metrics["wce"], "wraps" in found.notes[0]) == (0, True)
