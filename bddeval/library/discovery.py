@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator
-from functools import cached_property
+from functools import cache
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -30,19 +30,15 @@ class Discovery:
     def __init__(self, paths: Iterable[str], options: ReadOptions) -> None:
         self.paths, self.options = list(paths), options
         self._libraries = set(map(os.path.realpath, library_files(options)))
-        self._pipes: dict[str, bytes] = {}
+        self._read_pipe = cache(options.disk.read)  # a pipe can be read only once
 
     def __iter__(self) -> Iterator[Job]:
         for path in self.paths:
             yield from self._standard_input() if path == STANDARD_INPUT else self._path(path)
 
-    @cached_property
-    def _piped(self) -> bytes:
-        return self.options.disk.read(STANDARD_INPUT)
-
     def _standard_input(self) -> Iterator[Job]:
         """A list of paths, or else a netlist."""
-        data = self._piped
+        data = self._read_pipe(STANDARD_INPUT)
         lines = data.split(b"\0") if data.endswith(b"\0") else data.removeprefix(b"\xef\xbb\xbf").splitlines()
         listed = [os.fsdecode(line) for line in lines if line.strip()]
         try:
@@ -87,12 +83,7 @@ class Discovery:
                 yield from self._file(path)
 
     def _read(self, path: str) -> bytes:
-        """A pipe can be read only once."""
-        if os.path.isfile(path):
-            return self.options.disk.read(path)
-        if path not in self._pipes:
-            self._pipes[path] = self.options.disk.read(path)
-        return self._pipes[path]
+        return self.options.disk.read(path) if os.path.isfile(path) else self._read_pipe(path)
 
     def _file(self, path: str) -> Iterator[Job]:
         kind = self.options.format or EXTENSIONS.get(extension(path))
