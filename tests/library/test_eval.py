@@ -122,12 +122,11 @@ def test_plot(cli, library, folder):
 
 
 def test_closed_pipe_ends_quietly(folder):
-    write_mutants(100)
+    (folder / "many.cgp").write_text(f"{MUTANTS[0].text}\n" * 5000)  # one that brings no warning
     process = start("eval", "exact:add", "many.cgp", "--format", "json")
     assert wces(process.stdout.readline()) == WCES[:1]
     process.stdout.close()
-    unexpected = [line for line in process.stderr if not line.startswith("warning: many.cgp")]  # some mutants are poor
-    assert (unexpected, process.wait()) == ([], 0)
+    assert (process.stderr.read(), process.wait()) == ("", 0)
 
 
 @pytest.mark.parametrize("name", ["rows.csv", "rows.jsonl"])
