@@ -50,7 +50,8 @@ def warnings_on(
     from bddeval.question.doubts.readings import doubt_reading
 
     found = doubt_reading(pairing, candidate, wce, witness)
-    return [f"for {pairing.word}, {warning}" for warning in found] if pairing.word else found
+    of_files = dict.fromkeys([*pairing.golden.warnings, *candidate.warnings])
+    return [*of_files, *(f"for {pairing.word}, {warning}" if pairing.word else warning for warning in found)]
 
 
 class Result:

@@ -29,6 +29,7 @@ class Circuit:
     notes: tuple[str, ...] = field(default=(), compare=False)  # what the reader had to assume
     parameters: tuple[str, ...] = field(default=(), compare=False)  # of the top module
     recipe: Mapping[str, Any] | None = field(default=None, compare=False)  # to read it with other parameters
+    warnings: tuple[str, ...] = field(default=(), compare=False)  # why the file may mean something else
 
     def __repr__(self) -> str:
         inputs, outputs = (", ".join(map(str, words)) for words in (self.inputs, self.outputs))

@@ -18,6 +18,9 @@ class Place(NamedTuple):
     file: str
     line: int
 
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}" if self.line else self.file
+
 
 class Label(NamedTuple):
     """What to call a run of nodes in a message."""

@@ -1,7 +1,7 @@
 """bddeval inspect."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import Any
 
@@ -40,7 +40,11 @@ def inspect_command(file: str, candidate: str | None, **flags: Any) -> None:
     if candidate is None:
         settings = options.read_settings(flags)
         circuit = require_parameters(read_file(file, settings), settings)
-        return print(json.dumps(_record(circuit))) if as_json else _show(circuit)
+        if as_json:
+            print(json.dumps(_record(circuit)))
+        else:
+            _show(circuit)
+        return _warn(circuit.warnings, flags["strict"])
     golden, circuit = options.read_pair(file, candidate, flags)
     files = [c for c in (golden, circuit) if isinstance(c, Circuit)]
     for each in () if as_json else files:  # first, since they explain a refusal
@@ -57,7 +61,11 @@ def inspect_command(file: str, candidate: str | None, **flags: Any) -> None:
             title = f"Pairing, with {'signed' if pairing.signed else 'unsigned'} outputs"
             show_table(["", "golden", "candidate"], _pairing_rows(pairing, circuit), "<<<", title)
             show_notes(pairing.notes)
-    if flags["strict"]:
+    _warn(warnings, flags["strict"])
+
+
+def _warn(warnings: Sequence[str], strict: bool) -> None:
+    if strict:
         StrictError.refuse(warnings)
     show_warnings(warnings)
 
@@ -74,6 +82,7 @@ def _record(circuit: Circuit) -> dict[str, Any]:
         "gates": circuit.gate_count,
         "depth": circuit.depth,
         "notes": list(circuit.notes),
+        "warnings": list(circuit.warnings),
     }
 
 

@@ -9,7 +9,7 @@ from bddeval.circuit.ports import Declared
 from bddeval.errors import InputError
 from bddeval.formats.options import ReadOptions
 from bddeval.formats.source import decode
-from bddeval.formats.template import Pin, Template, not_combinational, require_few_ports, too_large
+from bddeval.formats.template import Pin, Remarks, Template, not_combinational, require_few_ports, too_large
 
 _NUMBERS = re.compile(rb"\s*\d{1,10}(?:\s+\d{1,10})*\s*")
 _SYMBOL = re.compile(r"([io])(\d{1,10}) +(\S.*)", re.ASCII)
@@ -24,7 +24,7 @@ def read_aiger(data: bytes | str, path: str, options: ReadOptions) -> Circuit:
         template = reader.template()
     except TooLargeError:
         raise too_large(reader.place) from None
-    return template.circuit(path, options.undriven, anonymous=not reader.symbols)
+    return template.circuit(path, options.undriven, Remarks(), anonymous=not reader.symbols)
 
 
 class _Reader:

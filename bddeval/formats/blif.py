@@ -13,7 +13,7 @@ from bddeval.circuit.ports import Declared
 from bddeval.errors import InputError
 from bddeval.formats.cells.catalogue import Catalogue
 from bddeval.formats.options import ReadOptions
-from bddeval.formats.template import DEEPEST_HIERARCHY, Pin, Template, not_combinational, too_large
+from bddeval.formats.template import DEEPEST_HIERARCHY, Pin, Remarks, Template, not_combinational, too_large
 from bddeval.support.text import listing
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ class _Statement:
 def read_blif(text: str, path: str, options: ReadOptions) -> Circuit:
     reader = _Reader(text, path, options)
     top = reader.template(reader.top(), Place(path, 1))
-    return top.circuit(path, options.undriven, reader.notes + reader.catalogue.notes())
+    return top.circuit(path, options.undriven, Remarks(reader.notes + reader.catalogue.notes(), reader.warnings))
 
 
 def _lines(text: str, path: str) -> Iterator[tuple[list[str], Place]]:
@@ -57,6 +57,7 @@ class _Reader:
     def __init__(self, text: str, path: str, options: ReadOptions) -> None:
         self.path, self.options, self.catalogue = path, options, Catalogue(options)
         self.notes: list[str] = []
+        self.warnings: list[str] = []
         self.models: dict[str, list[_Statement]] = {}
         self.templates: dict[str, Template] = {}
         self.open_models: set[str] = set()
@@ -89,7 +90,7 @@ class _Reader:
         if not self.models:
             raise InputError("holds no model", *place, "Give a BLIF file with .inputs and .outputs.")
         if body is not None:  # a cover that lost its last rows would still look whole
-            raise InputError("ends without .end, so it may be truncated", *place, "If it is whole, add .end.")
+            self.warnings.append(f"{self.path} ends without .end, so it may be truncated. If it is whole, add .end")
 
     def top(self) -> str:
         if self.options.top is None:

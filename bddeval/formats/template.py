@@ -1,6 +1,7 @@
 """Template: a module, model or cell that is built once and copied for each instance."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from bddeval.circuit.graph import Circuit
@@ -10,6 +11,14 @@ from bddeval.circuit.resolve import resolve
 from bddeval.errors import InputError
 
 DEEPEST_HIERARCHY = 2000
+
+
+@dataclass
+class Remarks:
+    """What a reader says of its file."""
+
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 class Pin(NamedTuple):
@@ -25,7 +34,7 @@ class Template(NamedTuple):
     place: Place
     ordered: bool = True  # whether the order of the pins is known, so that they can connect by position
 
-    def circuit(self, source: str, undriven: int | None, notes: Iterable[str] = (), anonymous: bool = False) -> Circuit:
+    def circuit(self, source: str, undriven: int | None, remarks: Remarks, anonymous: bool = False) -> Circuit:
         """The template as the top of a design."""
         sides = [[pin for pin in self.pins.values() if pin.is_output == wanted] for wanted in (False, True)]
         inputs, outputs = ([wire for pin in side for wire in pin.wires] for side in sides)
@@ -34,7 +43,8 @@ class Template(NamedTuple):
         require_few_ports(max(len(inputs), len(outputs)), self.place)
         code, more_notes = resolve(self.netlist, inputs, outputs, undriven)
         input_words, output_words = (form_words(pin.declared for pin in side) for side in sides)
-        return Circuit(self.name, Ports(input_words, output_words, anonymous), code, source, (*notes, *more_notes))
+        notes, warnings = (tuple(dict.fromkeys(said)) for said in ([*remarks.notes, *more_notes], remarks.warnings))
+        return Circuit(self.name, Ports(input_words, output_words, anonymous), code, source, notes, warnings=warnings)
 
 
 def require_few_ports(count: int, place: Place) -> None:

@@ -18,7 +18,7 @@ from bddeval.errors import InputError, TimeLimitError, UnavailableError, UsageEr
 from bddeval.formats.cells.catalogue import Catalogue
 from bddeval.formats.options import ReadOptions
 from bddeval.formats.source import decode
-from bddeval.formats.template import Pin, Template, too_large
+from bddeval.formats.template import Pin, Remarks, Template, too_large
 from bddeval.support.alarm import seconds_left
 from bddeval.support.numbers import exact_text
 from bddeval.support.text import listing
@@ -52,7 +52,7 @@ def read_with_yosys(text: str, path: str, options: ReadOptions) -> Circuit:
         template = _template(top, module, Place(path, 0), catalogue)
     except TooLargeError:
         raise too_large(Place(path, 0)) from None
-    return replace(template.circuit(path, options.undriven), parameters=parameters)
+    return replace(template.circuit(path, options.undriven, Remarks()), parameters=parameters)
 
 
 def _checked(name: str) -> str:

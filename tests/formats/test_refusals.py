@@ -76,7 +76,6 @@ def test_verilog(body, said):
         ("x.txt", "hello", 1, "no netlist"),
         ("x.v", "module a(input x, output y); endmodule\nmodule b(input x, output y); endmodule", 2, "--top"),
         ("x.v", "module m(input [99999:0] a, output y); assign y = 0; endmodule", 1, "limit"),
-        ("x.blif", ".model m\n.inputs a\n.outputs y\n.names a y\n1 1\n", 5, "truncated"),
         ("x.blif", ".model m\n.inputs a\n.outputs y\n.latch a y 0\n.end", 4, "combinational"),
         ("x.blif", ".model m\n.inputs a\n.outputs y\n.names a y\n11 1\n.end", 5, "does not fit"),
         ("x.blif", ".model m\n.inputs a\n.outputs y\n.names a y\n1 1\n0 0\n.end", 6, "mixes"),

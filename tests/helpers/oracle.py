@@ -129,3 +129,9 @@ def check_witness(result, golden, candidate, signed):
     values = golden.value(vector, signed), candidate.value(vector, signed)
     assert values == (result.witness.golden, result.witness.candidate)
     assert abs(values[0] - values[1]) == result.metrics["wce"]
+
+
+def table(circuit):
+    """The outputs as one number, for each input vector. The first input and the first output are lowest."""
+    vectors = ([vector >> i & 1 for i in range(circuit.input_count)] for vector in range(1 << circuit.input_count))
+    return [sum(bit << i for i, bit in enumerate(circuit.run(bits, 0, 1))) for bits in vectors]

@@ -9,7 +9,7 @@ from bddeval.circuit.netlist import Netlist, Place, TooLargeError
 from bddeval.errors import InputError, UsageError
 from bddeval.formats.cells.catalogue import Catalogue
 from bddeval.formats.options import ReadOptions
-from bddeval.formats.template import DEEPEST_HIERARCHY, Template, too_large
+from bddeval.formats.template import DEEPEST_HIERARCHY, Remarks, Template, too_large
 from bddeval.formats.verilog import syntax
 from bddeval.formats.verilog.elaboration import Elaboration
 from bddeval.formats.verilog.expansion import Overrides, overridable
@@ -33,7 +33,7 @@ def read_verilog(text: str, path: str, options: ReadOptions) -> Circuit:
     parameters = design.parameters(name) or []
     overrides = {key: _given_value(key, value) for key, value in options.parameters.items() if key in parameters}
     template = design.template(name, overrides, Place(path, 1))
-    circuit = template.circuit(path, options.undriven, [*dict.fromkeys(design.notes), *design.catalogue.notes()])
+    circuit = template.circuit(path, options.undriven, Remarks([*design.notes, *design.catalogue.notes()]))
     return replace(circuit, parameters=tuple(parameters))
 
 
