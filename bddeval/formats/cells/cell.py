@@ -19,6 +19,7 @@ class Cell(NamedTuple):
     place: Place
     inputs: Sequence[str] | None = None  # None takes them from the formulas
     flaw: str = ""  # why it cannot be used; a library may hold such cells as long as no design does
+    xor_binds_tighter: bool = True  # than AND, as in Liberty. In genlib it is the other way round.
 
     def template(self) -> Template:
         if self.flaw:
@@ -40,7 +41,7 @@ class Cell(NamedTuple):
             add_pin(name)
         for name, formula in self.formulas.items():
             try:
-                netlist.drive(wire(name), _Formula(formula, netlist, wire).read(), self.place)
+                netlist.drive(wire(name), _Formula(formula, netlist, wire, self.xor_binds_tighter).read(), self.place)
             except (ValueError, IndexError, RecursionError):
                 problem = f"the function {formula[:80]!r} of cell {self.name} cannot be read"
                 raise InputError(problem, *self.place, "Use its pins with ! ' * & + | ^ and parentheses.") from None
@@ -48,16 +49,16 @@ class Cell(NamedTuple):
 
 
 class _Formula:
-    """NOT binds tightest, then XOR, then AND (which a space also means), then OR."""
+    """NOT binds tightest, and OR loosest. A space also means AND."""
 
-    def __init__(self, text: str, netlist: Netlist, wire: Callable[[str], int]) -> None:
+    def __init__(self, text: str, netlist: Netlist, wire: Callable[[str], int], xor_binds_tighter: bool) -> None:
         self.tokens = ["", *reversed(_TOKEN.findall(text))]
-        self.netlist, self.wire = netlist, wire
+        self.netlist, self.wire, self.xor_binds_tighter = netlist, wire, xor_binds_tighter
 
     def read(self, closer: str = "") -> int:
-        value = self._product()
+        value = self._term()
         while self._take("+", "|"):
-            value = self.netlist.or_(value, self._product())
+            value = self.netlist.or_(value, self._term())
         if not self._take(closer):
             raise ValueError
         return value
@@ -65,16 +66,21 @@ class _Formula:
     def _take(self, *wanted: str) -> bool:
         return self.tokens[-1] in wanted and self.tokens.pop() in wanted
 
-    def _product(self) -> int:
-        value = self._parity()
-        while self._take("*", "&") or self.tokens[-1] not in ("", ")", "+", "|"):
-            value = self.netlist.and_(value, self._parity())
+    def _term(self) -> int:
+        if self.xor_binds_tighter:
+            return self._product(lambda: self._parity(self._factor))
+        return self._parity(lambda: self._product(self._factor))
+
+    def _product(self, operand: Callable[[], int]) -> int:
+        value = operand()
+        while self._take("*", "&") or self.tokens[-1] not in ("", ")", "+", "|", "^"):
+            value = self.netlist.and_(value, operand())
         return value
 
-    def _parity(self) -> int:
-        value = self._factor()
+    def _parity(self, operand: Callable[[], int]) -> int:
+        value = operand()
         while self._take("^"):
-            value = self.netlist.xor(value, self._factor())
+            value = self.netlist.xor(value, operand())
         return value
 
     def _factor(self) -> int:

@@ -22,7 +22,7 @@ def read_genlib(text: str, path: str) -> dict[str, Cell]:
         name, output, formula = entry.groups()
         earlier = cells[name].formulas if name in cells else {}  # a cell with two outputs comes as two gates
         flaw = "is a latch" if start[1] == "LATCH" else ""
-        cells[name] = Cell(name, {output: formula, **earlier}, Place(path, line), flaw=flaw)
+        cells[name] = Cell(name, {output: formula, **earlier}, Place(path, line), flaw=flaw, xor_binds_tighter=False)
     if not cells:
         raise InputError("defines no gates", path, 1, "Give --lib a genlib, Liberty or Verilog file.")
     return cells
