@@ -116,4 +116,8 @@ class _Reader:
                 match = _SYMBOL.fullmatch(line)
                 if not match or int(match[2]) >= counts[match[1]]:
                     raise InputError("expected a symbol such as 'i0 name', or c", *self.place, _REWRITE)
-                self.symbols[match[1], int(match[2])] = match[3].split()[0]  # Yosys lists a port's aliases too
+                self.symbols[match[1], int(match[2])] = match[3]
+        # Yosys lists a port's aliases after its name. Where first words repeat, the spaces are part of the names.
+        first_words = {key: symbol.split()[0] for key, symbol in self.symbols.items()}
+        if len({(kind, word) for (kind, _), word in first_words.items()}) == len(first_words):
+            self.symbols = first_words

@@ -174,3 +174,12 @@ def test_ports_comment_of_version_1_opens():
     text = '# bddeval ports 1: [[["x",[0,1],[0,1],[],true]],[["q",[0],[],["q"],false]]]\n{2,1,1,1,2,1,0}([4]2,3,2)(4)'
     circuit = bddeval.loads(text)
     assert (circuit.inputs[0].signed, circuit.simulate(x=3), circuit.simulate(x=2)) == (True, {"q": 1}, {"q": 0})
+
+
+@pytest.mark.parametrize(
+    ("symbols", "names"),
+    [("i0 in a\ni1 in b\no0 out y", ["in a", "in b", "out y"]), ("i0 a u.p\ni1 b u.q\no0 y u.r", ["a", "b", "y"])],
+)
+def test_aiger_symbols_with_spaces(symbols, names):
+    circuit = bddeval.loads(f"aag 3 2 0 1 1\n2\n4\n6\n6 2 4\n{symbols}\n")
+    assert [word.name for word in circuit.inputs + circuit.outputs] == names
