@@ -18,7 +18,7 @@ from bddeval.formats.template import require_few_ports
 PORTS_COMMENT = "# bddeval ports 1: "  # the 1 is the format's version
 
 _NUMBER = r"\d{1,9}"
-_HEADER = re.compile(rf"\{{({_NUMBER}),({_NUMBER}),({_NUMBER}),({_NUMBER}),2,(?:1,)?{_NUMBER}\}}", re.ASCII)
+_HEADER = re.compile(rf"\{{({_NUMBER}),({_NUMBER}),({_NUMBER}),({_NUMBER}),2,(?:{_NUMBER},)?{_NUMBER}\}}", re.ASCII)
 _GATE = re.compile(rf"\(\[({_NUMBER})\](-?{_NUMBER}),(-?{_NUMBER}),({_NUMBER})\)", re.ASCII)
 _OUTPUTS = re.compile(r"\(([\d,]+)\)", re.ASCII)
 _SHAPE = "A chromosome is {inputs,outputs,rows,columns,2,1,levels_back}([id]a,b,function)...(outputs)."
@@ -70,6 +70,10 @@ def read_chromosome(chromosome: Chromosome, path: str) -> Circuit:
     builder = Builder(input_count)
     wires = [FALSE, TRUE, *builder.inputs]
     cursor = header.end()
+    if (first := _GATE.match(text, cursor)) and int(first[1]) == input_count:
+        problem = "is in the older .chr dialect from Brno, whose wires start at the inputs, with no constants"
+        remedy = "Its function codes depend on the program that wrote it, so export Verilog or BLIF from there."
+        raise InputError(problem, *place, remedy)
     while gate := _GATE.match(text, cursor):
         wires.append(_gate(builder, wires, place, *map(int, gate.groups())))
         cursor = gate.end()

@@ -89,6 +89,7 @@ def test_verilog(body, said):
         ("x.cgp", "\n{2,1,1,1,2,1,0}([4]2,3,2)", 2, "truncated"),
         ("x.cgp", "{2,1,1,1,2,1,0}([4]2,4,2)(4)", 1, "does not come before"),
         ("x.cgp", "{2,1,1,1,2,1,0}([4]2,3,12)(4)", 1, "unknown function"),
+        ("x.chr", "{2,1, 1,1, 2,5,1}([2]0,1,1)(2)", 1, "older .chr dialect"),
         ("x.cgp", "{2,1,1,0,2,1,0}(2)\n{2,1,1,0,2,1,0}(3)", 2, "several"),
     ],
 )
