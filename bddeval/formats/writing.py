@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from bddeval.circuit.graph import Circuit
 from bddeval.circuit.plain import NOT, PlainGates, plain_gates
@@ -17,6 +18,8 @@ from bddeval.support.text import printable
 
 WRITTEN_FORMATS = ("verilog", "blif", "cgp")
 
+_ESCAPE = "\\"
+_WIRES_A_LINE = 12
 _VERILOG = ("{}", "~{}", "{} & {}", "{} | {}", "{} ^ {}", "~({} & {})", "~({} | {})", "~({} ^ {})")
 _COVERS = ("1 1", "0 1", "11 1", "00 0", "01 1\n10 1", "11 0", "00 1", "00 1\n11 1")
 
@@ -67,32 +70,51 @@ def _identifier(name: str) -> str:
     return name if re.fullmatch(r"[A-Za-z_]\w*", name, re.ASCII) and name not in RESERVED else f"\\{_plain_name(name)} "
 
 
+class _Port(NamedTuple):
+    direction: str
+    bounds: str
+    name: str
+    signed: bool
+
+
+def _verilog_ports(direction: str, words: Sequence[Word]) -> tuple[list[_Port], list[str]]:
+    """The ports, and what each bit is called."""
+    ports: dict[int, _Port] = {}
+    bits: dict[int, str] = {}
+    for word in words:
+        if word.vector:
+            name = _identifier(word.name)
+            ports[word.positions[0]] = _Port(direction, f"[{word.indices[-1]}:{word.indices[0]}]", name, word.signed)
+            selects = [f"{name}[{index}]" for index in word.indices] if word.width > 1 else [name]
+            bits |= zip(word.positions, selects, strict=True)
+        else:
+            bits |= zip(word.positions, map(_identifier, word.labels), strict=True)
+            ports |= {position: _Port(direction, "", bits[position], word.signed) for position in word.positions}
+    return [ports[position] for position in sorted(ports)], [bits[position] for position in sorted(bits)]
+
+
 def _verilog(circuit: Circuit, plain: PlainGates) -> Iterator[str]:
-    ports: list[tuple[str, str]] = []
-    sides: list[list[str]] = []
-    for direction, words in (("input", circuit.inputs), ("output", circuit.outputs)):
-        declared: dict[int, tuple[str, str]] = {}
-        bits: dict[int, str] = {}
-        for word in words:
-            kind = direction + " signed" * word.signed
-            if word.vector:
-                name = _identifier(word.name)
-                declared[word.positions[0]] = f"{kind} [{word.indices[-1]}:{word.indices[0]}]", name
-                bits |= {p: f"{name}[{index}]" for p, index in zip(word.positions, word.indices, strict=True)}
-            else:
-                bits |= dict(zip(word.positions, map(_identifier, word.labels), strict=True))
-                declared |= {position: (kind, bits[position]) for position in word.positions}
-        ports += [declared[position] for position in sorted(declared)]
-        sides.append([bits[position] for position in sorted(bits)])
-    _require_distinct([name for _, name in ports], "Verilog")
-    inner = _inner_names([name for _, name in ports], len(plain.gates))
-    wires = ["1'b0", "1'b1", *sides[0], *inner]
-    yield f"module {_identifier(circuit.name)} ("
-    yield ",\n".join(f"  {kind} {name}" for kind, name in ports)
-    yield ");"
+    """In the part of the language that ABC reads: no directions in the header, and no value in a declaration."""
+    input_ports, inputs = _verilog_ports("input", circuit.inputs)
+    output_ports, outputs = _verilog_ports("output", circuit.outputs)
+    ports = input_ports + output_ports
+    names = [port.name for port in ports]
+    _require_distinct(names, "Verilog")
+    inner = _inner_names(names, len(plain.gates))
+    wires = ["1'b0", "1'b1", *inputs, *inner]
+    yield f"module {_identifier(circuit.name)} ({', '.join(names)});"
+    for port in ports:
+        yield f"  {' '.join(filter(None, (port.direction, port.bounds, port.name)))};"
+    if signed := [port for port in ports if port.signed]:
+        yield "  // ABC knows no signs. With no spaces, it takes each of these for an unused wire."
+        yield from (
+            f"  wire signed{port.bounds or _ESCAPE * (port.name[0] != _ESCAPE)}{port.name} ;" for port in signed
+        )
+    for start in range(0, len(inner), _WIRES_A_LINE):
+        yield f"  wire {', '.join(inner[start : start + _WIRES_A_LINE])};"
     for name, (first, second, function) in zip(inner, plain.gates, strict=True):
-        yield f"  wire {name} = {_VERILOG[function].format(wires[first], wires[second])};"
-    for name, wire in zip(sides[1], plain.outputs, strict=True):
+        yield f"  assign {name} = {_VERILOG[function].format(wires[first], wires[second])};"
+    for name, wire in zip(outputs, plain.outputs, strict=True):
         yield f"  assign {name} = {wires[wire]};"
     yield "endmodule"
 
@@ -101,7 +123,7 @@ def _blif_labels(words: Sequence[Word]) -> list[str]:
     def rising(word: Word) -> Word:  # in BLIF the lowest index is the lowest bit, unlike in a [0:7] vector
         return word._replace(labels=word.labels[::-1]) if word.indices[:1] > word.indices[-1:] else word
 
-    return [re.sub(r"^#|[#\\]$", "_", _plain_name(label)) for label in bit_labels(map(rising, words))]
+    return [re.sub(r"#|\\$", "_", _plain_name(label)) for label in bit_labels(map(rising, words))]
 
 
 def _blif(circuit: Circuit, plain: PlainGates) -> Iterator[str]:

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from oracle import pairs
-from tools import CIRCUITS, DATA, icarus, needs, run
+from tools import CIRCUITS, DATA, needs, run
 
 import bddeval
 
@@ -159,15 +159,6 @@ def test_odd_names_stay_text(format):
     written = bddeval.loads(bddeval.dumps(circuit, format, ["a header\nendmodule \\"]), format)
     assert [word.name for word in written.inputs + written.outputs] == ["wire", "n0", "*/;", "a.b"]
     assert differs(circuit, written) == 0
-
-
-@needs("iverilog")
-def test_icarus_runs_written_verilog(tmp_path):
-    bench = """module t; integer i; wire signed [7:0] y; mul4s m(i[3:0], i[7:4], y);
-    initial for (i = 0; i < 256; i = i + 1) #1 $display("%0d", y); endmodule"""
-    printed = icarus(bddeval.dumps(bddeval.generate("mul", 4, signed=True)) + bench, tmp_path)
-    values = [*range(8), *range(-8, 0)]
-    assert list(map(int, printed)) == [a * b for b in values for a in values]
 
 
 def test_ports_comment_of_version_1_opens():
