@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from bddeval.circuit import arithmetic
+from bddeval.circuit import arithmetic, roles
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import Circuit
-from bddeval.question.pairing import Pairing, roles
+from bddeval.question.pairing import Pairing
 from bddeval.question.pairing.words import positions_of
 from bddeval.search.genome import circuit_costs
 

@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from bddeval.circuit import roles
 from bddeval.circuit.graph import TRUE, Circuit
 from bddeval.circuit.ports import Word
 from bddeval.question.exact import Operation
 from bddeval.question.expression.selection import select, spell
-from bddeval.question.pairing import Pairing, roles
+from bddeval.question.pairing import Pairing
 from bddeval.question.pairing.remarks import Fix
 from bddeval.question.pairing.words import positions_of, without
 from bddeval.question.question import OPERATORS, Exact

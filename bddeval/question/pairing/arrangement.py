@@ -3,11 +3,11 @@
 import shlex
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
+from bddeval.circuit import roles
 from bddeval.circuit.graph import Circuit
 from bddeval.circuit.ports import Word
 from bddeval.errors import PairingError
 from bddeval.question.expression.selection import select, spell_words
-from bddeval.question.pairing import roles
 from bddeval.question.pairing.remarks import Fix, Remarks, Unpaired
 from bddeval.question.pairing.words import describe, positions_of, without
 

@@ -3,6 +3,7 @@
 import shlex
 from collections.abc import Iterator, Sequence
 
+from bddeval.circuit import roles
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.frame import Frame
 from bddeval.circuit.graph import Circuit, bare
@@ -10,7 +11,6 @@ from bddeval.circuit.ports import Word
 from bddeval.errors import PairingError
 from bddeval.question.exact import Operation, build_formula
 from bddeval.question.expression.selection import spell, spell_words
-from bddeval.question.pairing import roles
 from bddeval.question.pairing.arrangement import (
     arranged_outputs,
     flag_warning,

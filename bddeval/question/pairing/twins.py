@@ -3,9 +3,9 @@
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.frame import Frame, input_literals
 from bddeval.circuit.graph import Circuit, bare
+from bddeval.circuit.roles import is_control
 from bddeval.question.pairing.controls import ControlSearch
 from bddeval.question.pairing.frames import Pairing
-from bddeval.question.pairing.roles import is_control
 from bddeval.question.pairing.wiring import Side
 from bddeval.question.question import Question
 from bddeval.question.value import Form

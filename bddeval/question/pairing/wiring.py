@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from bddeval.circuit.graph import Circuit
 from bddeval.circuit.ports import Word
+from bddeval.circuit.roles import is_control, is_selector
 from bddeval.question.expression.selection import spell
 from bddeval.question.pairing.controls import Control, ControlSearch
 from bddeval.question.pairing.inputs import pair_inputs
 from bddeval.question.pairing.remarks import Remarks, Unpaired
-from bddeval.question.pairing.roles import is_control, is_selector
 from bddeval.question.pairing.stated import Tie, held_by
 from bddeval.question.pairing.words import WordPairs, positions_of
 
