@@ -90,7 +90,7 @@ class Evaluator:
     def _plans_for(self, candidate: Circuit) -> list[Plan]:
         if not isinstance(candidate, Circuit):
             raise UsageError("the candidate must be a Circuit from bddeval.load or bddeval.loads.")
-        if candidate.ports is self._last_ports:
+        if candidate.ports is self._last_ports and not candidate.unsettled:
             return self._last_plans
         plans = self._plans.pop(candidate.ports, None)
         if not plans or not plans[0].pairing.fits(candidate):

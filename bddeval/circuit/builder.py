@@ -77,6 +77,29 @@ class Builder(Gates):
             operands.extend((left, right))
         return literal
 
+    def as_mux(self, node: int) -> tuple[int, int, int] | None:
+        """The select, and the values for 1 and for 0, if a gate is the top of a multiplexer."""
+        left, right = self.operands[2 * node : 2 * node + 2]
+        if left > right or not left & right & 1 or left >> 1 < self.first_gate:
+            return None
+        first, second = self.operands[left - 1 : left + 1], self.operands[right - 1 : right + 1]
+        if first[0] > first[1] or second[0] > second[1]:
+            return None
+        for select, one in (first, first[::-1]):
+            if select ^ 1 in second:
+                return select, one ^ 1, second[1 - second.index(select ^ 1)] ^ 1
+        return None
+
+    def inputs_behind(self, literal: int) -> set[int]:
+        """The positions of the inputs in a literal's cone."""
+        seen, waiting = {literal >> 1}, [literal >> 1]
+        while waiting:
+            node = waiting.pop()
+            fresh = {operand >> 1 for operand in self.operands[2 * node : 2 * node + 2]} - seen
+            seen |= fresh
+            waiting += fresh
+        return {node - 1 for node in seen if 0 < node < self.first_gate}
+
     def include(self, circuit: Circuit, inputs: Sequence[int]) -> list[int]:
         """Copies a circuit in, and returns its outputs."""
         signals = [FALSE, *inputs]

@@ -10,14 +10,30 @@ A gate is an XOR if left > right, and an AND otherwise.
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from bddeval.circuit.ports import Ports, Word
+from bddeval.circuit.roles import is_handshake
 from bddeval.errors import InputError, UsageError
 
 FALSE, TRUE = 0, 1
 
 Signal = TypeVar("Signal", bound=Any)
+
+
+class Keeper(NamedTuple):
+    """A register that is not always loaded."""
+
+    name: str
+    file: str
+    line: int
+
+
+class Unsettled(NamedTuple):
+    """The inputs for which a pipeline's outputs show old values. Its code has 0 for those values."""
+
+    code: bytes  # a condition for each output, and then one for each keeper
+    keepers: tuple[Keeper, ...]
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -30,6 +46,7 @@ class Circuit:
     parameters: tuple[str, ...] = field(default=(), compare=False)  # of the top module
     recipe: Mapping[str, Any] | None = field(default=None, compare=False)  # to read it with other parameters
     warnings: tuple[str, ...] = field(default=(), compare=False)  # why the file may mean something else
+    unsettled: Unsettled | None = None
 
     def __repr__(self) -> str:
         inputs, outputs = (", ".join(map(str, words)) for words in (self.inputs, self.outputs))
@@ -92,7 +109,16 @@ class Circuit:
             for bit, position in enumerate(word.positions):
                 bits[position] = inputs[word.name] >> bit & 1
         outputs = self.run(bits, 0, 1)
-        return {word.name: number([outputs[p] for p in word.positions]) for word in self.outputs}
+        return {word.name: number([outputs[p] for p in word.positions]) for word in self._settled_outputs(bits)}
+
+    def _settled_outputs(self, inputs: Sequence[int]) -> Sequence[Word]:
+        if self.unsettled is None:
+            return self.outputs
+        is_old = bare(self.unsettled.code).run(inputs, 0, 1)
+        stale = [word for word in self.outputs if any(is_old[position] for position in word.positions)]
+        if results := [word for word in stale if not is_handshake(word)]:
+            raise UsageError(f"for these inputs, {results[0].name} shows a register's old value. Turn its enable on.")
+        return [word for word in self.outputs if word not in stale]
 
     @property
     def _words(self) -> "memoryview[int]":

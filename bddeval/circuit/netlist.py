@@ -10,8 +10,8 @@ from bddeval.circuit.graph import TRUE
 
 MOST_NODES = 5_000_000
 
-# Kinds of node. Those from UNDRIVEN on have no operands and no known value.
-AND, XOR, MUX, WIRE, CLASH, UNDRIVEN, UNKNOWN, FLOATING, LATCH = range(9)
+# Kinds of node. Those from UNDRIVEN on have no value that their operands give at once.
+AND, XOR, MUX, WIRE, CLASH, UNDRIVEN, UNKNOWN, FLOATING, LATCH, REGISTER = range(10)
 
 
 class Place(NamedTuple):
@@ -72,6 +72,17 @@ class Netlist(Gates):
         self.kinds.extend(bytes([kind]) * count)
         self.operands.frombytes(bytes(12 * count))
         return range(2 * start, 2 * (start + count), 2)
+
+    def register(self, label: Label, data: int, clock: int | None, initial: int | None = None) -> int:
+        """It takes `data` at each edge of `clock`, or with None in each cycle. A missing operand is the node itself."""
+        (literal,) = self.wires(1, label, REGISTER)
+        operands = (literal if operand is None else operand for operand in (data, clock, initial))
+        self.operands[-3:] = array("I", operands)
+        return literal
+
+    def latch(self, label: Label, data: int, is_open: int) -> int:
+        """What to drive a latch's wire with."""
+        return self.mux(is_open, data, self.wires(1, label, LATCH)[0])
 
     def kind(self, literal: int) -> int:
         return self.kinds[literal >> 1]

@@ -33,18 +33,18 @@ def resolve(
     netlist: Netlist, inputs: Sequence[int], outputs: Sequence[int], undriven: int | None
 ) -> tuple[bytes, list[str]]:
     """The code and any notes. `inputs` and `outputs` are wires; `undriven` is the value for undriven and x bits."""
-    resolver = _Resolver(netlist, inputs, undriven)
+    resolver = Resolver(netlist, inputs, undriven)
     code = resolver.builder.code([resolver.output(wire) for wire in outputs])
-    return code, [f"undriven and x bits are tied to {undriven}"] * resolver.tied
+    return code, resolver.notes
 
 
-class _Resolver:
-    def __init__(self, netlist: Netlist, inputs: Sequence[int], undriven: int | None) -> None:
+class Resolver:
+    def __init__(self, netlist: Netlist, inputs: Sequence[int], undriven: int | None, spare_inputs: int = 0) -> None:
         self.netlist, self.undriven, self.tied = netlist, undriven, False
-        self.builder = Builder(len(inputs))
+        self.builder = Builder(len(inputs) + spare_inputs)
         self.values = [_NEW] * len(netlist.kinds)
         self.values[0] = FALSE
-        for wire, literal in zip(inputs, self.builder.inputs, strict=True):
+        for wire, literal in zip(inputs, self.builder.inputs, strict=False):
             self.values[wire >> 1] = literal
         self.doubts: dict[int, _Doubt] = {}
         self.impossible: dict[int, bool] = {FALSE: True, TRUE: False}
@@ -52,14 +52,24 @@ class _Resolver:
         self.path: list[int] = []
         self.loops_seen = 0
 
+    @property
+    def notes(self) -> list[str]:
+        return [f"undriven and x bits are tied to {self.undriven}"] * self.tied
+
+    def value(self, literal: int) -> int:
+        self._visit(literal >> 1)
+        return self.values[literal >> 1] ^ literal & 1
+
     def output(self, wire: int) -> int:
-        self._visit(wire >> 1)
+        value = self.value(wire)
         doubt = self.doubts.get(wire >> 1)
-        if doubt and not (
-            self.impossible.get(doubt.condition) or never_true(self.builder, doubt.condition, 20_000, 16)
-        ):
-            raise self._refusal(doubt, self.netlist.label(wire >> 1).name)
-        return self.values[wire >> 1] ^ wire & 1
+        if doubt and not self.impossible.get(doubt.condition):
+            from bddeval.circuit.impossible import is_impossible
+
+            if not is_impossible(self.builder, doubt.condition):
+                raise self.refusal(doubt, f"output {self.netlist.label(wire >> 1).name}")
+            self.impossible[doubt.condition] = True
+        return value
 
     def _visit(self, root: int) -> None:
         values, kinds, operands, path = self.values, self.netlist.kinds, self.netlist.operands, self.path
@@ -70,7 +80,7 @@ class _Resolver:
             node = path[-1]
             values[node], kind = _OPEN, kinds[node]
             if kind >= UNDRIVEN:
-                self._settle_unknown(path.pop(), kind)
+                self._leaf(path.pop(), kind)
                 continue
             needed = operands[3 * node : 3 * node + _OPERAND_COUNT[kind]]
             first = needed[0]
@@ -92,9 +102,14 @@ class _Resolver:
                     values[node] = builder.xor(*known)
                 else:
                     values[node] = builder.mux(*known) if kind == MUX else known[0]
+                if doubtful and node in doubts:
+                    self._doubted(node)
                 path.pop()
 
-    def _settle_unknown(self, node: int, kind: int) -> None:
+    def _doubted(self, node: int) -> None:
+        """Called for each gate and wire that is left in doubt."""
+
+    def _leaf(self, node: int, kind: int) -> None:
         if self.undriven is None or kind == LATCH:
             self.values[node], self.doubts[node] = FALSE, _Doubt(TRUE, node)
         else:
@@ -129,7 +144,7 @@ class _Resolver:
             self.impossible[condition] = self.effort > 0 and never_true(self.builder, condition, 200, 12)
         return self.impossible[condition]
 
-    def _refusal(self, doubt: _Doubt, output: str) -> InputError:
+    def refusal(self, doubt: _Doubt, reached: str) -> InputError:
         netlist = self.netlist
         if doubt.loop:
             labels = [netlist.label(node) for node in doubt.loop if netlist.kinds[node] == WIRE]
@@ -137,14 +152,14 @@ class _Resolver:
             place = (labels or [netlist.label(doubt.cause)])[0].place
             return InputError(f"a combinational loop runs through {nets}", *place, "Break the loop.")
         name, place, _ = netlist.label(doubt.cause)
-        reaches = "" if name == output else f" and reaches output {output}"
+        reaches = "" if reached == f"output {name}" else f" and reaches {reached}"
         problem, remedy = {
             CLASH: (f"{name} has two drivers", "Remove one."),
             UNDRIVEN: (f"{name} is undriven{reaches}", f"Drive it, {_TIE}"),
             LATCH: (f"{name} keeps its old value on some path, so it is a latch", "Assign it on every path."),
             UNKNOWN: (
-                f"an x value (written so, read out of range or divided by 0) can reach output {output}",
+                f"an x value (written so, read out of range or divided by 0) can reach {reached}",
                 f"Give it a value, {_TIE}",
             ),
-        }.get(netlist.kinds[doubt.cause], (f"a z value can reach output {output}", f"Drive it, {_TIE}"))
+        }.get(netlist.kinds[doubt.cause], (f"a z value can reach {reached}", f"Drive it, {_TIE}"))
         return InputError(problem, *place, remedy)

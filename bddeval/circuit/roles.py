@@ -10,10 +10,11 @@ WIDEST_MODE = 8
 # As text, since most runs need few of them and compiling all would slow the start.
 _PARTS = r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+"
 _AFFIXES = frozenset("i o in out n io".split())
-_CONTROL_BIT = (
-    r"[a-z]*(clk|clock)[a-z]*|ck|[ahinps]{0,2}(rst|reset)[bin]{0,2}|[as]?(clr|clear)n?|start|go|t?(valid|ready)|vld|rdy"
-    r"|v(dd|ss|cc|ccd|ssd|pwr|gnd|pb|nb)|gnd"
-)
+_CLOCK = r"[a-z]*(clk|clock)[a-z]*|ck"
+_GATING = r"[a-z]*(en|ena|enable|gate|sel|select)n?|ce"
+_RESET = r"[ahinps]{0,2}(rst|reset)[bin]{0,2}|[as]?(clr|clear)n?"
+_POWER = r"v(dd|ss|cc|ccd|ssd|pwr|gnd|pb|nb)|gnd"
+_CONTROL_BIT = rf"{_CLOCK}|{_RESET}|start|go|t?(valid|ready)|vld|rdy|{_POWER}"
 _CONTROL_WORD = r"n?(en|ena|enable)[bn]?|ce|oe|mode"
 _SELECTOR = r"sel|select|op|opcode|ctrl|control|cfg|config"
 _HANDSHAKE = r"t?(valid|ready)|vld|rdy|done|busy|ack"
@@ -38,9 +39,31 @@ def _name_has_part(name: str, pattern: str) -> bool:
 
 def is_control(word: Word) -> bool:
     """A clock, reset, enable, start, valid, mode or power input."""
-    return (word.width == 1 and _has_part(word, _CONTROL_BIT)) or (
-        word.width <= WIDEST_MODE and _has_part(word, _CONTROL_WORD)
-    )
+    if word.control or (word.width == 1 and _has_part(word, _CONTROL_BIT)):
+        return True
+    return word.width <= WIDEST_MODE and _has_part(word, _CONTROL_WORD)
+
+
+def is_clock_name(name: str) -> bool:
+    """Not `clk_en`."""
+    return _name_has_part(name, _CLOCK) and not _name_has_part(name, _GATING)
+
+
+def is_clock(word: Word) -> bool:
+    return word.width == 1 and is_clock_name(word.name)
+
+
+def is_reset_name(name: str) -> bool:
+    return _name_has_part(name, _RESET)
+
+
+def is_reset(word: Word) -> bool:
+    return word.width == 1 and is_reset_name(word.name)
+
+
+def may_steer(word: Word) -> bool:
+    """An input that one might tie so that a register is loaded."""
+    return (word.width == 1 or is_control(word) or is_selector(word)) and not is_reset(word)
 
 
 def is_selector(word: Word) -> bool:

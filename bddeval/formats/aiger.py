@@ -2,6 +2,7 @@
 
 import os
 import re
+from typing import NamedTuple
 
 from bddeval.circuit.graph import Circuit
 from bddeval.circuit.netlist import MOST_NODES, Label, Netlist, Place, TooLargeError
@@ -9,10 +10,10 @@ from bddeval.circuit.ports import Declared
 from bddeval.errors import InputError
 from bddeval.formats.options import ReadOptions
 from bddeval.formats.source import decode
-from bddeval.formats.template import Pin, Remarks, Template, not_combinational, require_few_ports, too_large
+from bddeval.formats.template import Pin, Remarks, Template, require_few_ports, too_large
 
 _NUMBERS = re.compile(rb"\s*\d{1,10}(?:\s+\d{1,10})*\s*")
-_SYMBOL = re.compile(r"([io])(\d{1,10}) +(\S.*)", re.ASCII)
+_SYMBOL = re.compile(r"([ilo])(\d{1,10}) +(\S.*)", re.ASCII)
 _REWRITE = "Write the file again."
 
 
@@ -27,6 +28,13 @@ def read_aiger(data: bytes | str, path: str, options: ReadOptions) -> Circuit:
     return template.circuit(path, options.undriven, Remarks(), anonymous=not reader.symbols)
 
 
+class _Latch(NamedTuple):
+    literal: int
+    next: int
+    initial: int | None
+    place: Place
+
+
 class _Reader:
     def __init__(self, data: bytes, path: str) -> None:
         self.data, self.cursor, self.place = data, 3, Place(path, 0)
@@ -39,26 +47,42 @@ class _Reader:
         header = self._numbers() if binary or self.data.startswith(b"aag") else []
         if len(header) < 5:
             raise InputError("has no AIGER header", self.place.file, 1, "It starts with aag or aig and five numbers.")
-        self.largest, input_count, latches, output_count, gates, *properties = header
-        if latches or any(properties):
-            raise not_combinational("the header declares latches or properties", self.place)
+        self.largest, input_count, latch_count, output_count, gates, *properties = header
+        if any(properties):
+            raise InputError(
+                "the header declares properties, as for model checking", *self.place, "Write only outputs."
+            )
         require_few_ports(max(input_count, output_count), self.place)
-        if gates > MOST_NODES // 2:
+        if gates + latch_count > MOST_NODES // 2:
             raise TooLargeError
         inputs = [2 * (index + 1) if binary else self._numbers(1)[0] for index in range(input_count)]
         if len(set(inputs)) < input_count or any(literal < 2 or literal & 1 for literal in inputs):
             raise InputError("the inputs are not distinct variables", *self.place, _REWRITE)
         input_wires = [self._signal(literal) for literal in inputs]
+        latches = [self._latch(2 * (input_count + index + 1) if binary else None) for index in range(latch_count)]
         outputs = [self._signal(self._numbers(1)[0]) for _ in range(output_count)]
         reserved = {0, *inputs}
-        for index in range(gates):
-            result, left, right = self._packed_gate(2 * (input_count + index + 1)) if binary else self._numbers(3)
+        for variable in range(input_count + latch_count + 1, input_count + latch_count + gates + 1):
+            result, left, right = self._packed_gate(2 * variable) if binary else self._numbers(3)
             if result & 1 or result in reserved:
                 raise InputError(f"a gate cannot drive literal {result}", *self.place, _REWRITE)
             value = self.netlist.and_(self._signal(left), self._signal(right))
             self.netlist.drive(self._signal(result), value, self.place)
-        self._read_symbols({"i": input_count, "o": output_count})
+        self._read_symbols({"i": input_count, "l": latch_count, "o": output_count})
+        for index, latch in enumerate(latches):
+            if latch.literal & 1 or latch.literal in reserved:
+                raise InputError(f"a latch cannot drive literal {latch.literal}", *latch.place, _REWRITE)
+            label = Label(self.symbols.get(("l", index), f"l{index}"), latch.place)
+            register = self.netlist.register(label, self._signal(latch.next), None, latch.initial)
+            self.netlist.drive(self._signal(latch.literal), register, latch.place)
         return Template(self._name(), self.netlist, self._pins(input_wires, outputs), Place(self.place.file, 1))
+
+    def _latch(self, literal: int | None) -> _Latch:
+        numbers = self._numbers() if literal is None else [literal, *self._numbers()]
+        if len(numbers) not in (2, 3):
+            raise InputError("expected a latch; the file is truncated or damaged", *self.place, _REWRITE)
+        initial = numbers[2] if len(numbers) == 3 else 0
+        return _Latch(numbers[0], numbers[1], initial if initial <= 1 else None, self.place)
 
     def _name(self) -> str:
         return os.path.basename(self.place.file).partition(".")[0]
@@ -119,5 +143,6 @@ class _Reader:
                 self.symbols[match[1], int(match[2])] = match[3]
         # Yosys lists a port's aliases after its name. Where first words repeat, the spaces are part of the names.
         first_words = {key: symbol.split()[0] for key, symbol in self.symbols.items()}
-        if len({(kind, word) for (kind, _), word in first_words.items()}) == len(first_words):
+        ports = [(kind, word) for (kind, _), word in first_words.items() if kind != "l"]
+        if len(set(ports)) == len(ports):
             self.symbols = first_words

@@ -13,7 +13,7 @@ from bddeval.circuit.ports import Declared
 from bddeval.errors import InputError
 from bddeval.formats.cells.catalogue import Catalogue
 from bddeval.formats.options import ReadOptions
-from bddeval.formats.template import DEEPEST_HIERARCHY, Pin, Remarks, Template, not_combinational, too_large
+from bddeval.formats.template import DEEPEST_HIERARCHY, Pin, Remarks, Template, too_large
 from bddeval.support.text import listing
 
 if TYPE_CHECKING:
@@ -21,9 +21,11 @@ if TYPE_CHECKING:
 
 _IGNORED = re.compile(
     r"\.(default_\w+|(input|output)_\w+|max_input_load|and_gate_delay|area|delay|wire|wire_load_slope"
-    r"|cname|attr|param|spec|no_merge)"
+    r"|cname|attr|param|spec|no_merge|clock_event|cycle|latch_order)"
 )
-_SEQUENTIAL = (".latch", ".mlatch", ".clock", ".clock_event", ".cycle", ".start_kiss", ".flop")
+_LATCH = re.compile(
+    r"(?P<input>\S+) (?P<output>\S+)(?: (?P<type>re|fe|ah|al) (?P<control>\S+))?(?: (?P<initial>[0-3]))?"
+)
 _COMMENT = re.compile(r"(?:^|\s)#.*|#(?:\s.*)?$")  # a name may hold a #
 
 
@@ -141,9 +143,10 @@ class _Model:
         self.netlist = Netlist()
         self.nets: dict[str, int] = {}
         self.pins: dict[str, Pin] = {}
+        self.clocks: set[str] = set()
 
     def template(self) -> Template:
-        for statement in sorted(self.statements, key=lambda s: s.command != ".inputs"):
+        for statement in sorted(self.statements, key=lambda s: s.command not in (".inputs", ".clock")):
             try:
                 self._build(statement)
             except TooLargeError:
@@ -171,8 +174,10 @@ class _Model:
             self._instantiate(arguments[0], arguments[1:], place)
         elif command in (".barbuf", ".conn") and len(arguments) == 2:
             self._drive(arguments[1], self._net(arguments[0], place), place)
-        elif command in _SEQUENTIAL:
-            raise not_combinational(f"{command} stores a value", place)
+        elif command == ".latch":
+            self._latch(arguments, place)
+        elif command == ".clock":
+            self.clocks.update(arguments)
         elif command != ".model" and not _IGNORED.fullmatch(command):
             raise InputError(f"this {command} line cannot be read", *place, "Correct it, or rewrite the file with ABC.")
 
@@ -183,6 +188,20 @@ class _Model:
         if key in self.pins:
             raise InputError(f"port {name} is listed twice", *place, "Remove one.")
         self.pins[key] = Pin(Declared(name), is_output, [self._net(name, place)])
+
+    def _latch(self, arguments: list[str], place: Place) -> None:
+        fields = _LATCH.fullmatch(" ".join(arguments))
+        if not fields:
+            remedy = "Write its input and output, then re, fe, ah or al and a clock, then an initial value."
+            raise InputError("this .latch line cannot be read", *place, remedy)
+        label, data, control = Label(fields["output"], place), self._net(fields["input"], place), fields["control"]
+        is_implied = control in (None, "NIL") or (control in self.clocks and control not in self.pins)
+        clock = None if is_implied else self._net(control, place)
+        if clock is not None and fields["type"] in ("ah", "al"):
+            value = self.netlist.latch(label, data, clock ^ (fields["type"] == "al"))
+        else:
+            value = self.netlist.register(label, data, clock, {"0": 0, "1": 1}.get(fields["initial"]))
+        self._drive(label.name, value, place)
 
     def _cover(self, statement: _Statement) -> int:
         if statement.arguments == ["$undef"] and not statement.rows:  # how Yosys writes x

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from bddeval.circuit.graph import Circuit
-from bddeval.circuit.netlist import MOST_NODES, Netlist, Place
+from bddeval.circuit.netlist import LATCH, MOST_NODES, REGISTER, Netlist, Place
 from bddeval.circuit.ports import MOST_PORT_BITS, Declared, Ports, form_words
 from bddeval.circuit.resolve import resolve
+from bddeval.circuit.roles import is_control
 from bddeval.errors import InputError
 
 DEEPEST_HIERARCHY = 2000
@@ -41,10 +42,29 @@ class Template(NamedTuple):
         if not outputs:
             raise InputError(f"{self.name} has no outputs", *self.place, "Name the circuit with --top.")
         require_few_ports(max(len(inputs), len(outputs)), self.place)
-        code, more_notes = resolve(self.netlist, inputs, outputs, undriven)
         input_words, output_words = (form_words(pin.declared for pin in side) for side in sides)
+        ports = Ports(input_words, output_words, anonymous)
+        unsettled = None
+        if plain := self._without_registers(inputs, outputs, ports, undriven):
+            code, more_notes = plain
+        else:
+            from bddeval.circuit.registers.pipeline import read_pipeline
+
+            ports, code, unsettled, more_notes = read_pipeline(self.netlist, inputs, outputs, ports, undriven)
         notes, warnings = (tuple(dict.fromkeys(said)) for said in ([*remarks.notes, *more_notes], remarks.warnings))
-        return Circuit(self.name, Ports(input_words, output_words, anonymous), code, source, notes, warnings=warnings)
+        return Circuit(self.name, ports, code, source, notes, warnings=warnings, unsettled=unsettled)
+
+    def _without_registers(
+        self, inputs: Sequence[int], outputs: Sequence[int], ports: Ports, undriven: int | None
+    ) -> tuple[bytes, list[str]] | None:
+        if REGISTER in self.netlist.kinds:
+            return None
+        try:
+            return resolve(self.netlist, inputs, outputs, undriven)
+        except InputError:
+            if LATCH in self.netlist.kinds and any(map(is_control, ports.inputs)):  # a clock or an enable may open it
+                return None
+            raise
 
 
 def require_few_ports(count: int, place: Place) -> None:

@@ -15,12 +15,15 @@ _MARK = "x"  # or a spreadsheet would read some of them as numbers
 
 @lru_cache(maxsize=64)
 def _ports_text(ports: Ports) -> bytes:
-    return json.dumps(ports).encode()
+    """`control` counts only where it is set, so that stored digests stay valid."""
+    sides = [[word if word.control else word[:-1] for word in side] for side in (ports.inputs, ports.outputs)]
+    return json.dumps([*sides, ports.anonymous]).encode()
 
 
 def digest(circuit: Circuit) -> str:
     """Of the ports and gates as read, so it covers includes, cells and parameters, but no comment or file name."""
-    return _MARK + hashlib.sha256(_ports_text(circuit.ports) + circuit.code).hexdigest()[:_DIGITS]
+    unsettled = circuit.unsettled.code if circuit.unsettled else b""
+    return _MARK + hashlib.sha256(_ports_text(circuit.ports) + circuit.code + unsettled).hexdigest()[:_DIGITS]
 
 
 def _squeezed(expression: str | None) -> str | None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from bddeval.circuit.graph import Circuit
+from bddeval.circuit.graph import Circuit, bare
 from bddeval.circuit.ports import Word
 from bddeval.circuit.prover import truth_columns
 from bddeval.question.pairing.words import bits_of, positions_of
@@ -30,21 +30,36 @@ class Control(NamedTuple):
         return f"{side}control input {self.word} is tied to {self.values[0]}, which alone lets the operands through"
 
 
-def reaching(circuit: Circuit, known: Mapping[int, int], outputs: Sequence[int], lanes: int = 1) -> list[int]:
-    """For each input, the lanes in which a path from it to an output is not blocked by a constant.
-
-    `known` has, for each input that is constant, the lanes in which it is 1.
-    """
-    is_one = [0, lanes]  # by literal: the lanes in which it is surely 1
+def _surely_one(circuit: Circuit, known: Mapping[int, int], lanes: int) -> list[int]:
+    """By literal, the lanes in which it is 1 whatever the other inputs are."""
+    is_one = [0, lanes]
     for position in range(circuit.input_count):
         is_one += (known[position], lanes ^ known[position]) if position in known else (0, 0)
-    gates = list(circuit.gates())
-    for a, b in gates:
+    for a, b in circuit.gates():
         if a > b:
             differ = is_one[a] & is_one[b ^ 1] | is_one[a ^ 1] & is_one[b]
             is_one += differ, is_one[a] & is_one[b] | is_one[a ^ 1] & is_one[b ^ 1]
         else:
             is_one += is_one[a] & is_one[b], is_one[a ^ 1] | is_one[b ^ 1]
+    return is_one
+
+
+def _surely_settled(circuit: Circuit, known: Mapping[int, int], outputs: Sequence[int], lanes: int) -> int:
+    """The lanes in which no output shows a register's old value."""
+    if circuit.unsettled:
+        conditions = bare(circuit.unsettled.code)
+        is_one, literals = _surely_one(conditions, known, lanes), conditions.output_literals
+        for position in outputs:
+            lanes &= is_one[literals[position] ^ 1]
+    return lanes
+
+
+def reaching(circuit: Circuit, known: Mapping[int, int], outputs: Sequence[int], lanes: int = 1) -> list[int]:
+    """For each input, the lanes in which a path from it to an output is not blocked by a constant.
+
+    `known` has, for each input that is constant, the lanes in which it is 1.
+    """
+    is_one, gates = _surely_one(circuit, known, lanes), list(circuit.gates())
     seen, literals, first_gate = [0] * (len(is_one) // 2), circuit.output_literals, circuit.input_count + 1
     for position in outputs:
         seen[literals[position] >> 1] = lanes
@@ -96,6 +111,7 @@ class ControlSearch(NamedTuple):
         reaches, through = reaching(circuit, known, self.outputs, lanes), 0
         for operand in set(range(circuit.input_count)) - {*held, *positions_of(words)}:
             through |= reaches[operand]
+        through = through & _surely_settled(circuit, known, self.outputs, lanes) or through
         for word in tried:
             shift, mask = positions.index(word.positions[0]), (1 << word.width) - 1
             yield Control(word, False, tuple(sorted({n >> shift & mask for n in range(count) if through >> n & 1})))

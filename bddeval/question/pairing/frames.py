@@ -11,6 +11,7 @@ from bddeval.circuit.ports import Ports, Word
 from bddeval.question.expression.syntax import Flaw, explained, parse
 from bddeval.question.pairing.controls import Control
 from bddeval.question.pairing.remarks import Remarks
+from bddeval.question.pairing.settled import require_settled
 from bddeval.question.pairing.wiring import Side, Wiring
 from bddeval.question.pairing.words import positions_of, without
 from bddeval.question.question import Exact, Question
@@ -90,7 +91,8 @@ class Pairing:
 
     def fits(self, candidate: Circuit) -> bool:
         """Whether it serves another candidate with the same ports, whose controls may work differently."""
-        return self.side.search.run(candidate) == self.side.controls
+        same_registers = candidate.unsettled == self.side.circuit.unsettled
+        return same_registers and self.side.search.run(candidate) == self.side.controls
 
 
 class _Reader:
@@ -145,6 +147,12 @@ def make_pairing(
     counted: Circuit | None = None,
     **facts: Any,
 ) -> Pairing:
+    for reading, sources, option in (
+        (golden, wiring.golden_sources, "--golden-value"),
+        (candidate, wiring.candidate_sources, "--value"),
+    ):
+        if reading.circuit.unsettled:
+            require_settled(reading.circuit, reading.circuit.unsettled, sources, outputs_read(reading, option))
     stated_sign = None if isinstance(question.golden, Exact) else question.signed  # an exact result has its own
     ours = _Reader(golden, wiring.input_count, "--golden-value", stated_sign)
     theirs = _Reader(candidate, wiring.input_count, "--value", question.signed)

@@ -16,7 +16,7 @@ def pair_twins(question: Question, golden: Circuit, candidate: Circuit, needs_nu
     if golden.ports is not candidate.ports or len(golden.outputs) != 1 or question != Question(golden):
         return None
     (word,) = golden.outputs
-    if word.signed or word.has_gaps or any(map(is_control, golden.inputs)):
+    if word.signed or word.has_gaps or any(map(is_control, golden.inputs)) or golden.unsettled or candidate.unsettled:
         return None
     inputs = golden.input_count
     wires = Builder(inputs + word.width)
