@@ -25,7 +25,8 @@ def refusal(text, name, **options):
     [
         ("assign y = a +;", "syntax error"),
         ("missing u(a, y);", "module missing is not defined.*--lib"),
-        ("reg r; always @(posedge a[0]) r <= b; assign y = r;", "clocked"),
+        ("reg r; always @(posedge a[0]) r <= b; assign y = r;", "clocked by one bit of a"),
+        ("reg r; always #5 r = ~r; assign y = r;", "without @"),
         ("DFFX1 r(.D(b), .Q(y));", "register"),
         ("reg r; always @* if (b) r = a; assign y = r;", "r keeps its old value.*latch"),
         ("reg r; always @* case (a) 0: r = 0; 1: r = 1; endcase assign y = r;", "latch"),

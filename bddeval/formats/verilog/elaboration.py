@@ -7,7 +7,7 @@ from bddeval.circuit.arithmetic import Bits, resize
 from bddeval.circuit.netlist import UNDRIVEN, Netlist, Place, TooLargeError
 from bddeval.errors import InputError
 from bddeval.formats.template import Pin, Template, too_large
-from bddeval.formats.verilog import selection, syntax
+from bddeval.formats.verilog import always, selection, syntax
 from bddeval.formats.verilog.declarations import index_range
 from bddeval.formats.verilog.expansion import Expansion, Overrides
 from bddeval.formats.verilog.limits import Budget
@@ -34,9 +34,13 @@ class Elaboration:
         self.module, self.definitions, self.netlist = module, definitions, Netlist()
         self.procedures = Procedures(self.netlist, definitions.budget, module.place)
         self.expansion = Expansion(module, overrides, self.procedures)
+        self.initial: dict[int, int] = {}  # by wire
 
     def template(self) -> Template:
         self.expansion.expand()
+        for signal, declaration, scope in self.expansion.initial_values:
+            values = self.procedures.typed(declaration.value, scope).assigned(len(signal.bits))
+            self.initial |= {wire: bit for wire, bit in zip(signal.bits, values, strict=True) if bit <= 1}
         for item, scope in self.expansion.drivers:
             try:
                 self._build(item, scope)
@@ -82,21 +86,17 @@ class Elaboration:
             wires += chosen
         return wires
 
-    def _always(self, always: syntax.Always, scope: Scope) -> None:
-        state = self.procedures.run_always(always, scope)
-        assigned: dict[int, int] = {}
-        for (signal, _), bits in sorted(state.items(), key=lambda entry: entry[0][1]):  # non-blocking ones win
-            assigned |= {wire: bit for wire, bit in zip(signal.bits, bits, strict=True) if bit != wire}
-        self._drive(list(assigned), list(assigned.values()), always.place)
-        if always.sensitivity:
-            read = {
-                s.name for s in self.procedures.signals_read if s.role in ("input", "net") and (s, False) not in state
-            }
-            if missing := sorted(read - always.sensitivity):
-                self.definitions.notes.append(
-                    f"the sensitivity list on line {always.place.line} lacks {listing(missing)};"
-                    " it is read as @*, as synthesis reads it"
-                )
+    def _always(self, block: syntax.Always, scope: Scope) -> None:
+        if block.edges:
+            outcome = always.clocked(self.procedures, block, scope, self.initial)
+        else:
+            outcome = always.combinational(self.procedures, block, scope)
+        self._drive(list(outcome.values), list(outcome.values.values()), block.place)
+        if outcome.unlisted:
+            self.definitions.notes.append(
+                f"the sensitivity list on line {block.place.line} lacks {listing(outcome.unlisted)};"
+                " it is read as @*, as synthesis reads it"
+            )
 
     def _copies(self, instance: syntax.Instance, scope: Scope) -> list[str]:
         """The name of each instance of an array, from the one that takes the lowest bits."""

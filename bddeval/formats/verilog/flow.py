@@ -16,14 +16,17 @@ Exit = tuple[int, State]  # the condition under which a block is left early, and
 class Flow:
     """A bit that is not assigned yet is still its own wire. `path` is the condition for being here at all."""
 
+    has_registers = False
+
     def __init__(self, netlist: Netlist, place: Place, state: State | None = None) -> None:
         self.netlist, self.place = netlist, place
         self.state: State = state or {}
         self.path = TRUE
         self.departures = 0
 
-    def held(self, signal: Signal, bit: int) -> int:
+    def held(self, key: Key, bit: int) -> int:
         """A bit's value on a path that does not assign it."""
+        signal = key[0]
         name = self.netlist.label(bit >> 1).name if signal.role != "local" else signal.name
         return self.netlist.wires(1, Label(name, self.place), LATCH)[0]
 
@@ -76,7 +79,7 @@ class Flow:
                     a
                     if a == b
                     else self.netlist.mux(
-                        select, self.held(signal, a) if a == wire else a, self.held(signal, b) if b == wire else b
+                        select, self.held(key, a) if a == wire else a, self.held(key, b) if b == wire else b
                     )
                     for a, b, wire in zip(ones, zeros, signal.bits, strict=True)
                 ]

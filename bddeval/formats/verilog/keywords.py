@@ -14,7 +14,7 @@ CASES = frozenset(("case", "casez", "casex"))
 STRENGTHS = frozenset(f"{strength}{value}" for strength in ("supply", "strong", "pull", "weak") for value in "01")
 UNSUPPORTED = frozenset(
     "wand wor triand trior tri0 tri1 trireg force release deassign forever wait event pullup pulldown nmos pmos cmos"
-    " rnmos rpmos rcmos tran rtran tranif0 tranif1 rtranif0 rtranif1 always_ff always_latch".split()
+    " rnmos rpmos rcmos tran rtran tranif0 tranif1 rtranif0 rtranif1".split()
 )
 
 # SystemVerilog's types are ordinary names in Verilog-2005, so they count as types only where a name follows.
@@ -23,7 +23,8 @@ SOFT_TYPES = frozenset(("logic", "bit", "int"))
 # What a writer must escape, for any tool that may read the file as SystemVerilog.
 RESERVED = frozenset().union(
     GATES, QUALIFIERS, STRUCTURE, CASES, STRENGTHS, UNSUPPORTED, SOFT_TYPES,
-    "macromodule always_comb cell config design edge endconfig highz0 highz1 ifnone incdir include instance large"
+    "macromodule always_comb always_ff always_latch"
+    " cell config design edge endconfig highz0 highz1 ifnone incdir include instance large"
     " liblist library medium noshowcancelled pulsestyle_ondetect pulsestyle_onevent showcancelled small use alias"
     " assert assume before bind bins break byte checker class const constraint context continue cover cross dist do"
     " enum expect export extends extern final foreach global iff implies import inside interface intersect let local"

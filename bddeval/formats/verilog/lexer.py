@@ -27,7 +27,7 @@ _FIXED = {
     **dict.fromkeys(keywords.CASES, "CASE"),
     **dict.fromkeys(keywords.UNSUPPORTED, "UNSUPPORTED"),
     "macromodule": "MODULE",
-    "always_comb": "ALWAYS",
+    **dict.fromkeys(("always_comb", "always_ff", "always_latch"), "ALWAYS"),
 }
 
 _PRAGMA = r"(?://|/\*)[ \t]*(?:synopsys|synthesis|pragma)[ \t]+translate_"

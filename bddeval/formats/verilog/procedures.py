@@ -45,17 +45,21 @@ class Procedures(Expressions):
         self.open_blocks: list[tuple[str | None, list[Exit]]] = []
         self.calls = self.function_calls = 0
         self.signals_read: set[Signal] = set()
+        self.statics: dict[int, Signal] = {}  # of the clocked block at hand
 
     def current(self, signal: Signal) -> Bits:
         self.signals_read.add(signal)
         return self.flow.state.get((signal, False), signal.bits)
 
-    def run_always(self, always: syntax.Always, scope: Scope) -> State:
-        """What the block leaves in each signal that it assigns. Afterwards, `signals_read` is what it read."""
-        outside, self.flow, self.signals_read = self.flow, Flow(self.netlist, always.place), set()
-        self._run(always.body, scope)
-        state, self.flow = self.flow.state, outside
-        return {key: bits for key, bits in state.items() if key[0].role != "local"}
+    def run(self, body: Sequence[Item], scope: Scope, flow: Flow) -> State:
+        """What a block leaves in each signal that it assigns. Afterwards, `signals_read` is what it read."""
+        outside, self.flow = self.flow, flow
+        self.signals_read, self.statics = set(), {}
+        try:
+            self._run(body, scope)
+        finally:
+            self.flow = outside
+        return {key: bits for key, bits in flow.state.items() if key[0].role != "local"}
 
     def case_tests(self, case: syntax.Case, scope: Scope) -> Iterator[tuple[Test, Sequence[Item]]]:
         """Each arm with its condition, in order of priority. The last condition is TRUE."""
@@ -127,12 +131,12 @@ class Procedures(Expressions):
                 raise syntax.unsupported(f"a function that assigns the outside signal {signal.name}", target.lineno)
             self.budget.spend(len(signal.bits) >> 9, target.lineno)
             key = signal, waits and signal.role != "local"
-            old, hold = self.flow.state.get(key, signal.bits), partial(self._hold, signal)
+            old, hold = self.flow.state.get(key, signal.bits), partial(self._hold, key)
             self.flow.state[key] = selection.written(self.netlist, old, steps, bits[start : start + width], hold)
             start += width
 
-    def _hold(self, signal: Signal, bits: Bits) -> Bits:
-        return [self.flow.held(signal, bit) if bit in signal.bits else bit for bit in bits]
+    def _hold(self, key: Key, bits: Bits) -> Bits:
+        return [self.flow.held(key, bit) if bit in key[0].bits else bit for bit in bits]
 
     def _declare(self, items: Sequence[Item], scope: Scope) -> dict[str, syntax.Declaration]:
         declarations = [item for item in items if isinstance(item, syntax.Declaration)]
@@ -143,10 +147,21 @@ class Procedures(Expressions):
                 declare_parameter(self, declaration, scope, None)
         variables = merged(self, (d for d in declarations if not d.head.words & PARAMETERS), scope)
         for declaration in variables.values():
+            if self.flow.has_registers and not self.calls and declaration.value is None:
+                self._declare_static(declaration, scope)
+                continue
             signal = declare_signal(self, declaration, scope, "local")
             if declaration.value is not None:
                 self.flow.state[signal, False] = self.typed(declaration.value, scope).assigned(len(signal.bits))
         return variables
+
+    def _declare_static(self, declaration: syntax.Declaration, scope: Scope) -> None:
+        """A variable of a clocked block may be a register, and is the same one in each round of a loop."""
+        key = id(declaration)  # the parse tree outlives this
+        if key in self.statics:
+            scope.add(declaration.name, self.statics[key], declaration.place)
+        else:
+            self.statics[key] = declare_signal(self, declaration, scope, "net")
 
     def _block(self, name: str | None, items: Sequence[Item], scope: Scope) -> None:
         self._declare(items, scope)
@@ -161,7 +176,7 @@ class Procedures(Expressions):
 
     def _forget(self, scope: Scope) -> None:
         for signal in scope.names.values():
-            if isinstance(signal, Signal):
+            if isinstance(signal, Signal) and signal.role == "local":
                 self.flow.state.pop((signal, False), None)
 
     def _disable(self, item: syntax.Disable) -> None:

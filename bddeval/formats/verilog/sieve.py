@@ -5,7 +5,7 @@ That is delays, strengths, attributes, specify and initial blocks, sensitivity l
 
 from collections.abc import Iterator
 
-from bddeval.formats.template import not_combinational
+from bddeval.errors import InputError
 from bddeval.formats.verilog import keywords
 from bddeval.formats.verilog.lexer import Token
 from bddeval.formats.verilog.syntax import syntax_error, unsupported
@@ -67,8 +67,6 @@ class Sieve:
                 return [], at + 1
             case "ID" if token.value in keywords.SOFT_TYPES and self._is_type(at):
                 return [Token("QUALIFIER", token.value, token.lineno)], at + 1
-            case "UNSUPPORTED" if token.value.startswith("always"):
-                raise not_combinational(f"{token.value} stores a value", token.lineno)
             case "UNSUPPORTED":
                 raise unsupported(token.value, token.lineno)
         return [] if token.type in _DROPPED else [token], at + 1
@@ -102,14 +100,16 @@ class Sieve:
     def _always(self, at: int) -> tuple[list[Token], int]:
         """The token's value becomes the names in the sensitivity list, or None if that is implicit."""
         token = self.tokens[at]
-        if token.value == "always_comb":
+        if token.value in ("always_comb", "always_latch"):
             return [Token("ALWAYS", None, token.lineno)], at + 1
         if self.tokens[at + 1].type != "AT":
-            raise not_combinational("an always block without @ runs on its own time", token.lineno)
+            remedy = "Start it with @* or @(posedge clk), or name the circuit with --top."
+            raise InputError("an always block without @ runs on its own time", *token.lineno, remedy)
         end = self._after_group(at + 2) if self.tokens[at + 2].type == "LPAREN" else at + 3
         listed = self.tokens[at + 2 : end]
         if any(item.type in ("POSEDGE", "NEGEDGE") for item in listed):
-            raise not_combinational("this always block is clocked", token.lineno)
+            events = [Token("COMMA", ",", item.lineno) if item.value == "or" else item for item in listed]
+            return [Token("CLOCKED", token.value, token.lineno), *Sieve(events)], end
         names = frozenset(item.value for item in listed if item.type == "ID")
         return [Token("ALWAYS", names or None, token.lineno)], end
 

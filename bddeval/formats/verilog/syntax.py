@@ -114,10 +114,16 @@ class SystemTask(NamedTuple):
     place: Place
 
 
+class Edge(NamedTuple):
+    signal: Expression
+    rises: bool
+
+
 class Always(NamedTuple):
     sensitivity: frozenset[str] | None
     body: Sequence[Item]
     place: Place
+    edges: Sequence[Edge] = ()
 
 
 class Routine(NamedTuple):

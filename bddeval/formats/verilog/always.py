@@ -1,0 +1,84 @@
+"""What an always block leaves in the wires that it assigns: logic, or registers."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from bddeval.circuit.netlist import Label, Netlist, Place
+from bddeval.circuit.roles import is_clock_name, is_reset_name
+from bddeval.formats.verilog.expressions import kind_of
+from bddeval.formats.verilog.flow import Flow, Key, State
+from bddeval.formats.verilog.procedures import Procedures
+from bddeval.formats.verilog.scope import Scope, Signal
+from bddeval.formats.verilog.syntax import Always, Edge
+
+
+class Outcome(NamedTuple):
+    values: dict[int, int]  # by wire
+    unlisted: list[str]  # the signals that it reads but is not sensitive to
+
+
+def _assigned(state: State) -> dict[int, int]:
+    values: dict[int, int] = {}
+    for (signal, _), bits in sorted(state.items(), key=lambda entry: entry[0][1]):  # non-blocking ones win
+        values |= {wire: bit for wire, bit in zip(signal.bits, bits, strict=True) if bit != wire}
+    return values
+
+
+def combinational(procedures: Procedures, always: Always, scope: Scope) -> Outcome:
+    state = procedures.run(always.body, scope, Flow(procedures.netlist, always.place))
+    read = {s.name for s in procedures.signals_read if s.role in ("input", "net") and (s, False) not in state}
+    return Outcome(_assigned(state), sorted(read - always.sensitivity) if always.sensitivity else [])
+
+
+class _ClockedFlow(Flow):
+    """A variable that is not assigned keeps its value, as its register does."""
+
+    has_registers = True
+
+    def __init__(self, netlist: Netlist, place: Place) -> None:
+        super().__init__(netlist, place)
+        self.before_waiting: dict[int, int] = {}  # by wire: its value when the non-blocking assignments land
+
+    def held(self, key: Key, bit: int) -> int:
+        signal, waits = key
+        if signal.role == "local":
+            return super().held(key, bit)
+        if waits and bit not in self.before_waiting:
+            self.before_waiting[bit] = self.netlist.wires(1, Label(signal.name, self.place))[0]
+        return self.before_waiting[bit] if waits else bit
+
+
+def clocked(procedures: Procedures, always: Always, scope: Scope, initial: Mapping[int, int]) -> Outcome:
+    """An asynchronous reset settles as a synchronous one does, so only one of the edges is needed."""
+    netlist = procedures.netlist
+    flow = _ClockedFlow(netlist, always.place)
+    at_edge = _level_at_edge(procedures, always, scope)
+    flow.state |= at_edge
+    state = {key: bits for key, bits in procedures.run(always.body, scope, flow).items() if key not in at_edge}
+    read = {signal.name for signal in procedures.signals_read}
+    edge = min(always.edges, key=lambda e: (not is_clock_name(_name(e)), _name(e) in read, is_reset_name(_name(e))))
+    clock = procedures.value(edge.signal, scope).bits[0]
+    blocking = _assigned({key: bits for key, bits in state.items() if not key[1]})
+    for wire, stand_in in flow.before_waiting.items():
+        netlist.drive(stand_in, blocking.get(wire, wire), always.place)
+    registers = {
+        wire: netlist.register(Label(netlist.label(wire >> 1).name, always.place), data, clock, initial.get(wire))
+        for wire, data in _assigned(state).items()
+    }
+    return Outcome(registers, [])
+
+
+def _name(edge: Edge) -> str:
+    node = edge.signal
+    while hasattr(node, "var") or hasattr(node, "right"):
+        node = node.var if hasattr(node, "var") else node.right
+    return str(getattr(node, "name", ""))
+
+
+def _level_at_edge(procedures: Procedures, always: Always, scope: Scope) -> State:
+    """Some blocks test their own clock, as in `if (clk == 1)`."""
+    clocks = [edge for edge in always.edges if len(always.edges) == 1 or is_clock_name(_name(edge))]
+    if len(clocks) != 1 or kind_of(clocks[0].signal) != "Identifier":
+        return {}
+    signal: Signal = procedures.signal(clocks[0].signal, scope)
+    return {(signal, False): [int(clocks[0].rises)]} if len(signal.bits) == 1 and signal.role != "constant" else {}
