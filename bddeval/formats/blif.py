@@ -131,7 +131,8 @@ class _Reader:
 
 def _with_bit_pins(template: Template) -> Template:
     pins: dict[str, Pin] = {}
-    for name, pin in template.pins.items():
+    for pin in (element for whole in template.pins.values() for element in whole.elements()):
+        name = pin.declared.name
         names = [name] if pin.declared.indices is None else [f"{name}[{index}]" for index in pin.declared.indices]
         pins |= {bit: Pin(Declared(bit), pin.is_output, [wire]) for bit, wire in zip(names, pin.wires, strict=True)}
     return template._replace(pins=pins)

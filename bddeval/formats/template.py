@@ -1,6 +1,6 @@
 """Template: a module, model or cell that is built once and copied for each instance."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -26,6 +26,17 @@ class Pin(NamedTuple):
     declared: Declared
     is_output: bool
     wires: Sequence[int]
+    array: Sequence[range] = ()  # unpacked dimensions, outermost first; then `declared` is about one element
+
+    def elements(self) -> Iterator["Pin"]:
+        """A port for each element of an array, lowest index first."""
+        if not self.array:
+            yield self
+            return
+        indices, size = self.array[0], len(self.wires) // len(self.array[0])
+        for index in sorted(indices):
+            declared, start = self.declared._replace(name=f"{self.declared.name}[{index}]"), indices.index(index) * size
+            yield from Pin(declared, self.is_output, self.wires[start : start + size], self.array[1:]).elements()
 
 
 class Template(NamedTuple):
@@ -38,10 +49,11 @@ class Template(NamedTuple):
     def circuit(self, source: str, undriven: int | None, remarks: Remarks, anonymous: bool = False) -> Circuit:
         """The template as the top of a design."""
         sides = [[pin for pin in self.pins.values() if pin.is_output == wanted] for wanted in (False, True)]
+        require_few_ports(max(sum(len(pin.wires) for pin in side) for side in sides), self.place)
+        sides = [[element for pin in side for element in pin.elements()] for side in sides]
         inputs, outputs = ([wire for pin in side for wire in pin.wires] for side in sides)
         if not outputs:
             raise InputError(f"{self.name} has no outputs", *self.place, "Name the circuit with --top.")
-        require_few_ports(max(len(inputs), len(outputs)), self.place)
         input_words, output_words = (form_words(pin.declared for pin in side) for side in sides)
         ports = Ports(input_words, output_words, anonymous)
         unsettled = None

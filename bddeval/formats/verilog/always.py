@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from bddeval.circuit.netlist import Label, Netlist, Place
 from bddeval.circuit.roles import is_clock_name, is_reset_name
-from bddeval.formats.verilog.expressions import kind_of
 from bddeval.formats.verilog.flow import Flow, Key, State
 from bddeval.formats.verilog.procedures import Procedures
-from bddeval.formats.verilog.scope import Scope, Signal
-from bddeval.formats.verilog.syntax import Always, Edge
+from bddeval.formats.verilog.references import select
+from bddeval.formats.verilog.scope import Scope
+from bddeval.formats.verilog.syntax import Always, Edge, kind_of
 
 
 class Outcome(NamedTuple):
@@ -80,5 +80,5 @@ def _level_at_edge(procedures: Procedures, always: Always, scope: Scope) -> Stat
     clocks = [edge for edge in always.edges if len(always.edges) == 1 or is_clock_name(_name(edge))]
     if len(clocks) != 1 or kind_of(clocks[0].signal) != "Identifier":
         return {}
-    signal: Signal = procedures.signal(clocks[0].signal, scope)
+    signal = select(procedures, clocks[0].signal, scope).signal
     return {(signal, False): [int(clocks[0].rises)]} if len(signal.bits) == 1 and signal.role != "constant" else {}

@@ -1,8 +1,6 @@
 """Turns declarations into signals and parameters."""
 
-from collections.abc import Iterable
-from math import prod
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
 
 from bddeval.circuit.arithmetic import resize
 from bddeval.circuit.netlist import LATCH, UNDRIVEN, Label, Place
@@ -10,6 +8,7 @@ from bddeval.errors import InputError
 from bddeval.formats.verilog.expressions import Expressions
 from bddeval.formats.verilog.limits import require_width
 from bddeval.formats.verilog.scope import Deferred, Scope, Signal, Value
+from bddeval.formats.verilog.shapes import BIT, Shape, array_of, vector
 from bddeval.formats.verilog.syntax import Declaration, Head, Range, unsupported
 
 DIRECTIONS = frozenset(("input", "output", "inout"))
@@ -18,11 +17,6 @@ VARIABLES = frozenset(("reg", "integer", "int", "time", "logic", "bit"))
 REALS = frozenset(("real", "realtime"))
 
 _FIXED_WIDTHS = {"integer": 32, "int": 32, "genvar": 32, "time": 64}
-
-
-class Shape(NamedTuple):
-    indices: range | None
-    signed: bool
 
 
 def index_range(expressions: Expressions, bounds: Range, scope: Scope, place: Place) -> range:
@@ -35,15 +29,22 @@ def index_range(expressions: Expressions, bounds: Range, scope: Scope, place: Pl
     return range(right, left + 1) if left >= right else range(right, left - 1, -1)
 
 
-def shape(expressions: Expressions, head: Head, scope: Scope, place: Place) -> Shape:
+def declared_shape(
+    expressions: Expressions, head: Head, dimensions: Sequence[Range], scope: Scope, place: Place
+) -> Shape:
     if head.words & REALS:
         raise unsupported("a real number", place)
-    if head.range:
-        return Shape(index_range(expressions, head.range, scope, place), "signed" in head.words)
-    for word, width in _FIXED_WIDTHS.items():
-        if word in head.words:
-            return Shape(range(width), word != "time" and "unsigned" not in head.words)
-    return Shape(None, "signed" in head.words)
+    shape = BIT
+    if not head.ranges and (word := min(head.words & _FIXED_WIDTHS.keys(), default=None)):
+        shape = vector(_FIXED_WIDTHS[word], word != "time" and "unsigned" not in head.words)
+    for bounds in reversed(head.ranges):
+        shape = array_of(shape, index_range(expressions, bounds, scope, place))
+    if "signed" in head.words:
+        shape = shape._replace(signed=True)
+    for bounds in reversed(dimensions):
+        shape = array_of(shape, index_range(expressions, bounds, scope, place), is_unpacked=True)
+    require_width(shape.width, place)
+    return shape
 
 
 def merged(expressions: Expressions, declarations: Iterable[Declaration], scope: Scope) -> dict[str, Declaration]:
@@ -54,23 +55,21 @@ def merged(expressions: Expressions, declarations: Iterable[Declaration], scope:
         if old is new:
             continue
         words = old.head.words | new.head.words
-        ranges = {index_range(expressions, d.head.range, scope, d.place) for d in (old, new) if d.head.range}
-        if len(ranges) > 1 or len(words & DIRECTIONS) > 1 or old.dimensions or new.dimensions:
+        stated = [d for d in (old, new) if d.head.ranges or d.dimensions]
+        shapes = {declared_shape(expressions, Head(ranges=d.head.ranges), d.dimensions, scope, d.place) for d in stated}
+        if len(shapes) > 1 or len(words & DIRECTIONS) > 1 or len(old.dimensions) != len(new.dimensions):
             remedy = f"Make it agree with line {old.place.line}."
             raise InputError(f"{new.name} is declared twice, in different ways", *new.place, remedy)
-        by_name[new.name] = old._replace(head=Head(words, old.head.range or new.head.range))
+        by_name[new.name] = old._replace(head=(old if old.head.ranges else new).head._replace(words=words))
     return by_name
 
 
 def declare_signal(expressions: Expressions, declaration: Declaration, scope: Scope, role: str) -> Signal:
-    head, name, bounds, _, place = declaration
-    indices, signed = shape(expressions, head, scope, place)
-    dimensions = [index_range(expressions, pair, scope, place) for pair in bounds]
-    ranges = [*dimensions, indices] if indices else dimensions
-    label = Label(scope.prefix + name, place, ranges)
-    width = require_width(prod(map(len, ranges)), place)
-    bits = expressions.netlist.wires(width, label, LATCH if role == "local" else UNDRIVEN)
-    signal = Signal(name, role, bits, signed, indices, dimensions)
+    head, name, dimensions, _, place = declaration
+    shape = declared_shape(expressions, head, dimensions, scope, place)
+    label = Label(scope.prefix + name, place, shape.dimensions)
+    bits = expressions.netlist.wires(shape.width, label, LATCH if role == "local" else UNDRIVEN)
+    signal = Signal(name, role, bits, shape)
     scope.add(name, signal, place)
     return signal
 
@@ -83,14 +82,12 @@ def declare_parameter(expressions: Expressions, declaration: Declaration, scope:
             raise unsupported("an array parameter", place)
         if given is None and default is None:
             raise InputError(f"parameter {name} has no value", *place, f"Give it one, or pass -P {name}=VALUE.")
-        indices, signed = shape(expressions, head, scope, place)
-        if indices is None and head.words & VARIABLES:
-            indices = range(1)
-        if indices is None:
+        shape = declared_shape(expressions, head, dimensions, scope, place)
+        if shape.indices is None and not head.words & VARIABLES:
             value = given or expressions.value(default, scope)
-            return Signal(name, "constant", value.bits, signed or value.signed, range(len(value.bits)))
-        width = len(indices)
-        bits = resize(given.bits, width, given.signed) if given else expressions.typed(default, scope).assigned(width)
-        return Signal(name, "constant", bits, signed, indices)
+            return Signal(name, "constant", value.bits, vector(len(value.bits), shape.signed or value.signed))
+        if given:
+            return Signal(name, "constant", resize(given.bits, shape.width, given.signed), shape)
+        return Signal(name, "constant", expressions.typed(default, scope).assigned(shape.width), shape)
 
     scope.add(name, Deferred(compute), place)

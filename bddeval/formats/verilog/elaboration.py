@@ -8,13 +8,16 @@ from bddeval.circuit.netlist import UNDRIVEN, Netlist, Place, TooLargeError
 from bddeval.errors import InputError
 from bddeval.formats.template import Pin, Template, too_large
 from bddeval.formats.verilog import always, selection, syntax
+from bddeval.formats.verilog.aggregates import assigned, describe, target_parts
 from bddeval.formats.verilog.declarations import index_range
 from bddeval.formats.verilog.expansion import Expansion, Overrides
 from bddeval.formats.verilog.limits import Budget
 from bddeval.formats.verilog.pins import module_pins
 from bddeval.formats.verilog.primitives import gate_outputs, gate_value
-from bddeval.formats.verilog.procedures import Procedures, targets
+from bddeval.formats.verilog.procedures import Procedures
+from bddeval.formats.verilog.references import is_reference, select
 from bddeval.formats.verilog.scope import Scope, Value
+from bddeval.formats.verilog.shapes import Shape, array_of, vector
 from bddeval.formats.verilog.syntax import Expression, refusal
 from bddeval.support.text import listing
 
@@ -29,6 +32,13 @@ class Definitions(Protocol):
         """None for a cell or a primitive, where what follows # is a delay."""
 
 
+def _shape_of(pin: Pin) -> Shape:
+    shape = vector(len(pin.declared.indices or "1"))
+    for indices in reversed(pin.array):
+        shape = array_of(shape, indices, is_unpacked=True)
+    return shape
+
+
 class Elaboration:
     def __init__(self, module: syntax.Module, overrides: Overrides, definitions: Definitions) -> None:
         self.module, self.definitions, self.netlist = module, definitions, Netlist()
@@ -39,7 +49,7 @@ class Elaboration:
     def template(self) -> Template:
         self.expansion.expand()
         for signal, declaration, scope in self.expansion.initial_values:
-            values = self.procedures.typed(declaration.value, scope).assigned(len(signal.bits))
+            values = assigned(self.procedures, declaration.value, signal.shape, scope)
             self.initial |= {wire: bit for wire, bit in zip(signal.bits, values, strict=True) if bit <= 1}
         for item, scope in self.expansion.drivers:
             try:
@@ -47,7 +57,7 @@ class Elaboration:
             except TooLargeError:
                 raise too_large(item.place) from None
         for signal, declaration, scope in self.expansion.initial_values:  # a variable that nothing else assigns
-            values = self.procedures.typed(declaration.value, scope).assigned(len(signal.bits))
+            values = assigned(self.procedures, declaration.value, signal.shape, scope)
             for wire, value in zip(signal.bits, values, strict=True):
                 if self.netlist.kind(wire) == UNDRIVEN and signal.role != "input":
                     self.netlist.drive(wire, value, declaration.place)
@@ -65,26 +75,25 @@ class Elaboration:
             is_primitive = item.is_gate and not any(connection.name for connection in item.connections)
             (self._gates if is_primitive else self._instances)(item, scope)
         elif item.kind == "assign":
-            wires = self._wires(item.target, scope)
-            self._drive(wires, self.procedures.typed(item.value, scope).assigned(len(wires)), item.place)
+            wires, shape = self._wires(item.target, scope)
+            self._drive(wires, assigned(self.procedures, item.value, shape, scope), item.place)
 
     def _drive(self, wires: Bits, values: Bits, place: Place) -> None:
         for wire, value in zip(wires, values, strict=True):
             if wire != selection.NOWHERE:
                 self.netlist.drive(wire, value, place)
 
-    def _wires(self, target: Expression, scope: Scope) -> list[int]:
+    def _wires(self, target: Expression, scope: Scope) -> tuple[list[int], Shape]:
+        parts, shape = target_parts(self.procedures, target, scope)
         wires: list[int] = []
-        for part in targets(target):
-            signal, _, _, work_out_steps = self.procedures.selected(part, scope)
-            steps = work_out_steps()
+        for signal, _, work_out_steps in parts:
             if signal.role != "net":
                 what = "input" if signal.role == "input" else "parameter"
-                raise refusal(f"{what} {signal.name} has a second driver", part, "Check the port directions.")
-            if (chosen := selection.fixed_wires(self.netlist, signal.bits, steps)) is None:
-                raise refusal("a constant index is needed here", part, "Or assign it in an always block.")
+                raise refusal(f"{what} {signal.name} has a second driver", target, "Check the port directions.")
+            if (chosen := selection.fixed_wires(self.netlist, signal.bits, work_out_steps())) is None:
+                raise refusal("a constant index is needed here", target, "Or assign it in an always block.")
             wires += chosen
-        return wires
+        return wires, shape
 
     def _always(self, block: syntax.Always, scope: Scope) -> None:
         if block.edges:
@@ -126,9 +135,8 @@ class Elaboration:
             inputs.append(self._shares(bits[:1] if is_plain_bit else bits, 1, copies, place))
         values = [gate_value(self.netlist, gate.module, [x[copy][0] for x in inputs], place) for copy in range(copies)]
         for terminal in terminals[:outputs]:
-            self._drive(
-                [share[0] for share in self._shares(self._wires(terminal, scope), 1, copies, place)], values, place
-            )
+            wires, _ = self._wires(terminal, scope)
+            self._drive([share[0] for share in self._shares(wires, 1, copies, place)], values, place)
 
     def _instances(self, instance: syntax.Instance, scope: Scope) -> None:
         place, overrides, copies = instance.place, self._overrides(instance, scope), []
@@ -144,19 +152,27 @@ class Elaboration:
             inside = [[wire + offset for wire in template.pins[port].wires] for template, offset in copies]
             if any(len(wires) != width for wires in inside):
                 raise syntax.unsupported("an array of instances of different widths", place)
-            if pin.is_output:
-                outside = self._wires(node, scope)
-                shares = self._shares(outside, width, len(copies), place) if len(copies) > 1 else [outside]
-                for wires, values in zip(shares, inside, strict=True):
-                    self._drive(wires, resize(values, len(wires), pin.declared.signed), place)
-            else:
-                value = self.procedures.typed(node, scope)
-                many = len(copies) > 1
-                shares = (
-                    self._shares(value.value().bits, width, len(copies), place) if many else [value.assigned(width)]
-                )
-                for wires, share in zip(inside, shares, strict=True):
-                    self._drive(wires, share, place)
+            (self._connect_output if pin.is_output else self._connect_input)(pin, inside, node, scope, place)
+
+    def _connect_output(self, pin: Pin, inside: list[list[int]], node: Expression, scope: Scope, place: Place) -> None:
+        outside, shape = self._wires(node, scope)
+        if len(inside) == 1 and (pin.array or shape.is_unpacked) and not shape.fits(_shape_of(pin)):
+            wanted = f"an array of {describe(_shape_of(pin))}" if pin.array else "no array"
+            raise refusal(f"this does not fit port {pin.declared.name}", node, f"Connect {wanted}.")
+        shares = self._shares(outside, len(pin.wires), len(inside), place) if len(inside) > 1 else [outside]
+        for wires, values in zip(shares, inside, strict=True):
+            self._drive(wires, resize(values, len(wires), pin.declared.signed), place)
+
+    def _connect_input(self, pin: Pin, inside: list[list[int]], node: Expression, scope: Scope, place: Place) -> None:
+        procedures = self.procedures
+        if len(inside) == 1:
+            return self._drive(inside[0], assigned(procedures, node, _shape_of(pin), scope), place)
+        if is_reference(node):  # it may be an array, with an element for each instance
+            bits = procedures.read(select(procedures, node, scope), place)
+        else:
+            bits = procedures.value(node, scope).bits
+        for wires, share in zip(inside, self._shares(bits, len(pin.wires), len(inside), place), strict=True):
+            self._drive(wires, share, place)
 
     def _overrides(self, instance: syntax.Instance, scope: Scope) -> dict[str, Value]:
         known = self.definitions.parameters(instance.module) if instance.overrides else None

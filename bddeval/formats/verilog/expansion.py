@@ -8,7 +8,8 @@ from bddeval.circuit.arithmetic import Bits
 from bddeval.circuit.graph import TRUE, number
 from bddeval.circuit.netlist import Label, Place
 from bddeval.errors import InputError
-from bddeval.formats.verilog import syntax
+from bddeval.formats.verilog import references, syntax
+from bddeval.formats.verilog.aggregates import targets
 from bddeval.formats.verilog.declarations import (
     DIRECTIONS,
     PARAMETERS,
@@ -18,12 +19,12 @@ from bddeval.formats.verilog.declarations import (
     declare_signal,
     merged,
 )
-from bddeval.formats.verilog.expressions import kind_of
 from bddeval.formats.verilog.limits import LONGEST_LOOP, endless_loop
 from bddeval.formats.verilog.operators import is_constant
-from bddeval.formats.verilog.procedures import Procedures, targets
+from bddeval.formats.verilog.procedures import Procedures
 from bddeval.formats.verilog.scope import BoundRoutine, Scope, Signal, Value
-from bddeval.formats.verilog.syntax import Expression, Item, refusal
+from bddeval.formats.verilog.shapes import INTEGER
+from bddeval.formats.verilog.syntax import Expression, Item, kind_of, refusal
 
 Overrides = Mapping[str, Value]  # a dotted name is for an instance further down
 
@@ -31,6 +32,10 @@ Overrides = Mapping[str, Value]  # a dotted name is for an instance further down
 def overridable(module: syntax.Module) -> list[str]:
     declarations = (item for item in module.items if isinstance(item, syntax.Declaration))
     return [d.name for d in declarations if d.head.words & PARAMETERS == {"parameter"}]
+
+
+def _plain_name(node: Expression) -> str | None:
+    return node.name if kind_of(node) == "Identifier" else None
 
 
 class Expansion:
@@ -134,13 +139,13 @@ class Expansion:
         self._expand(body, scope)
 
     def _unroll(self, loop: syntax.Loop, start: Item, step: syntax.Assignment, outer: Scope) -> None:
-        name = start.name if isinstance(start, syntax.Declaration) else getattr(start.target, "name", None)
-        if name is None or getattr(step.target, "name", None) != name:
+        name = start.name if isinstance(start, syntax.Declaration) else _plain_name(start.target)
+        if name is None or _plain_name(step.target) != name:
             raise InputError("this generate loop does not start and step one genvar", *loop.place, "Make it do so.")
         scope, seen = Scope(outer), set[int]()
         counters, bits = [], self._counter(start.value, outer)
         while True:  # counts first, so that an endless loop builds nothing
-            counter = scope.names[name] = Signal(name, "constant", bits, True, range(32))
+            counter = scope.names[name] = Signal(name, "constant", bits, INTEGER)
             if not any(self.procedures.constant(loop.condition, scope).bits):
                 break
             if len(seen) >= LONGEST_LOOP or number(bits) in seen:
@@ -165,14 +170,14 @@ class Expansion:
         elif isinstance(item, syntax.Assignment) and item.kind == "assign":
             nodes = [item.target]
         for part in (part for node in nodes for part in targets(node)):
-            if kind_of(part) == "Identifier" and part.scope is None and not scope.owner(part.name):
+            if kind_of(part) == "Identifier" and not scope.knows(part.name):
                 wires = self.procedures.netlist.wires(1, Label(scope.prefix + part.name, part.lineno))
                 scope.names[part.name] = Signal(part.name, "net", wires)
 
     def _defparam(self, item: syntax.Assignment, scope: Scope) -> None:
-        if kind_of(item.target) != "Identifier":
+        if kind_of(item.target) not in ("Identifier", "Member"):
             raise syntax.unsupported("a defparam of part of a parameter", item.place)
-        path = self.procedures.path(item.target, scope)
+        path = references.path(self.procedures, item.target, scope)
         owner: Scope | None = scope
         while owner and path[0] not in owner.names and path[0].partition("[")[0] not in owner.instances:
             owner = owner.parent

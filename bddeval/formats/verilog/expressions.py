@@ -5,9 +5,8 @@ go back down. `typed` is the first pass, and the `build` that it returns is the 
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
-from math import prod
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple
 
 from bddeval.circuit.arithmetic import Bits, choose, constant, invert, resize
 from bddeval.circuit.graph import FALSE, TRUE, number
@@ -15,13 +14,9 @@ from bddeval.circuit.netlist import FLOATING, UNKNOWN, Netlist, Place
 from bddeval.formats.verilog import literals, selection
 from bddeval.formats.verilog.limits import Budget, require_width
 from bddeval.formats.verilog.operators import Operators, is_constant
+from bddeval.formats.verilog.references import Selection, not_a_value, select
 from bddeval.formats.verilog.scope import Scope, Signal, Value
-from bddeval.formats.verilog.selection import Step
-from bddeval.formats.verilog.syntax import Expression, refusal, unsupported
-
-WIDEST_INDEX = 256
-
-_SELECTS = ("Pointer", "Partselect", "IndexedSelect")
+from bddeval.formats.verilog.syntax import Expression, kind_of, refusal, unsupported
 
 
 class Typed(NamedTuple):
@@ -44,10 +39,6 @@ def operand(width: int, signed: bool, compute: Callable[[], Bits]) -> Typed:
         return compute() if final_width == width else resize(compute(), final_width, final_signed)
 
     return Typed(width, signed, build)
-
-
-def kind_of(node: Expression) -> str:
-    return type(node).__name__
 
 
 class Expressions(ABC):
@@ -89,79 +80,17 @@ class Expressions(ABC):
             raise refusal("this value has no bits", node, "A replication by 0 needs other parts beside it.")
         return result
 
-    def signal(self, node: Expression, scope: Scope) -> Signal:
-        """What an identifier names, which may lie in a generate block, as in stage[2].carry."""
-        names = [node.name] if node.scope is None else self.path(node, scope)
-        found: Signal | Scope = scope
-        for depth, name in enumerate(names):
-            if not isinstance(found, Scope) or (
-                len(names) > 1 and not (name in found.names if depth else found.owner(name))
-            ):
-                raise unsupported(f"the hierarchical name {'.'.join(names)}", node.lineno)
-            found = found.find(name, node.lineno)
-        if not isinstance(found, Signal):
-            raise refusal(f"{node.name} is a block, not a signal", node, "Name a signal.")
-        return found
-
-    def path(self, node: Expression, scope: Scope) -> list[str]:
-        labels = node.scope.labellist if node.scope else ()
-        indices = ["" if label.loop is None else f"[{self.integer(label.loop, scope)}]" for label in labels]
-        return [*(label.name + index for label, index in zip(labels, indices, strict=True)), node.name]
-
-    def selected(self, node: Expression, scope: Scope) -> tuple[Signal, int, bool, Callable[[], Sequence[Step]]]:
-        """The signal, the width and sign of the selected part, and a way to work out the indices."""
-        brackets = []
-        while kind_of(node) in _SELECTS:
-            brackets.append(node)
-            node = node.var
-        if kind_of(node) != "Identifier":
-            raise refusal("this cannot be assigned to", node, "Use a net, a select or a concatenation.")
-        signal = self.signal(node, scope)
-        brackets.reverse()
-        words = len(signal.dimensions)
-        if not words <= len(brackets) <= words + 1 or any(kind_of(b) != "Pointer" for b in brackets[:words]):
-            remedy = f"Give it {words} array indices, and then at most one bit or part select."
-            raise refusal(f"{signal.name} is not selected as it is declared", node, remedy)
-        packed = signal.indices or range(1)
-        plans = []
-        for depth, indices in enumerate(signal.dimensions):
-            stride = len(packed) * prod(map(len, signal.dimensions[depth + 1 :]))
-            plans.append((brackets[depth].ptr, indices, stride, stride, 0))
-        if len(brackets) > words:
-            plans.append(self._plan_select(brackets[-1], signal.name, packed, scope))
-
-        def steps() -> list[Step]:
-            return [Step(self._index(index, scope), *rest) for index, *rest in plans]  # type: ignore[arg-type]
-
-        return signal, plans[-1][3] if plans else len(packed), signal.signed and len(brackets) == words, steps
-
-    def _index(self, node: Expression, scope: Scope) -> Value:
-        index = self.value(node, scope)
-        if len(index.bits) > WIDEST_INDEX and not is_constant(index.bits):
-            raise refusal(f"this index is wider than the limit of {WIDEST_INDEX} bits", node, "Narrow it.")
-        return index
-
-    def _plan_select(self, node: Any, name: str, packed: range, scope: Scope) -> tuple[Any, range, int, int, int]:
-        if kind_of(node) == "Pointer":
-            return node.ptr, packed, 1, 1, 0
-        if kind_of(node) == "Partselect":
-            width = (self.integer(node.msb, scope) - self.integer(node.lsb, scope)) * packed.step + 1
-            index, below = node.lsb, 0
-        else:
-            width = self.integer(node.width, scope)
-            index, below = node.base, 0 if node.rising == (packed.step > 0) else width - 1
-        if width < 1:
-            remedy = f"{name} is declared [{packed[-1]}:{packed[0]}]."
-            raise refusal(f"this part select of {name} is empty or runs the wrong way", node, remedy)
-        return index, packed, 1, require_width(width, node.lineno), below
-
     def _reference(self, node: Expression, scope: Scope) -> Typed:
-        signal, width, signed, steps = self.selected(node, scope)
+        part = select(self, node, scope)
+        if part.shape.is_unpacked:
+            raise not_a_value(part, node)
+        return operand(part.shape.width, part.shape.signed, lambda: self.read(part, node.lineno))
 
+    def read(self, part: Selection, place: Place) -> Bits:
         def outside(count: int) -> list[int]:
-            return self.operators.unknown(count, node.lineno)
+            return self.operators.unknown(count, place)
 
-        return operand(width, signed, lambda: selection.read(self.netlist, self.current(signal), steps(), outside))
+        return selection.read(self.netlist, self.current(part.signal), part.steps(), outside)
 
     def _literal(self, node: Expression, scope: Scope) -> Typed:
         if kind_of(node) == "FloatConst":
@@ -254,10 +183,10 @@ class Expressions(ABC):
         one, zero = self._sized(node.true_value, scope), self._sized(node.false_value, scope)
 
         def build(width: int, signed: bool) -> Bits:
-            select = self.truth(node.cond, scope)
-            if select <= TRUE:  # the other side may recurse for ever
-                return (one if select else zero).build(width, signed)
-            return choose(self.netlist, select, one.build(width, signed), zero.build(width, signed))
+            holds = self.truth(node.cond, scope)
+            if holds <= TRUE:  # the other side may recurse for ever
+                return (one if holds else zero).build(width, signed)
+            return choose(self.netlist, holds, one.build(width, signed), zero.build(width, signed))
 
         return Typed(max(one.width, zero.width), one.signed and zero.signed, build)
 
@@ -284,7 +213,7 @@ class Expressions(ABC):
 _HANDLERS: dict[str, Callable[[Expressions, Expression, Scope], Typed]] = {
     kind: handler
     for kinds, handler in {
-        "Identifier Pointer Partselect IndexedSelect": Expressions._reference,
+        "Identifier Pointer Partselect IndexedSelect Member": Expressions._reference,
         "IntConst FloatConst StringConst": Expressions._literal,
         "Concat": Expressions._concatenation,
         "Repeat": Expressions._replication,

@@ -17,9 +17,11 @@ START = "module"
 
 # Pyverilog's rules for these symbols are used as they are, but for those named next.
 INHERITED = (
-    "expression concat repeat partselect pointer identifier scope const_expression intnumber floatnumber stringliteral"
+    "expression concat repeat partselect pointer identifier const_expression intnumber floatnumber stringliteral"
 ).split()
-REPLACED = ("p_partselect_plus", "p_partselect_minus", "p_partselect_pointer_plus", "p_partselect_pointer_minus")
+REPLACED = (
+    "p_partselect_plus p_partselect_minus p_partselect_pointer_plus p_partselect_pointer_minus p_scope_identifier"
+).split()
 
 _UPDATES = {"+": ast.Plus, "-": ast.Minus, "*": ast.Times, "/": ast.Divide, "&": ast.And, "|": ast.Or, "^": ast.Xor}
 _UPDATES |= {"<<": ast.Sll, ">>": ast.Srl}
@@ -116,7 +118,7 @@ RULES: dict[str, Action] = {
     "qualifiers : QUALIFIER": lambda at, word: frozenset([word]),
     "qualifiers : qualifiers QUALIFIER": lambda at, words, word: words | {word},
     "head : qualifiers": lambda at, words: s.Head(words),
-    "head : qualifiers range": lambda at, words, bounds: s.Head(words, bounds),
+    "head : head range": lambda at, head, bounds: head._replace(ranges=(*head.ranges, bounds)),
     "range : LBRACKET expression COLON expression RBRACKET": lambda at, *v: (v[1], v[3]),
     "dimensions :": lambda at: [],
     "dimensions : dimensions range": _append,
@@ -160,7 +162,7 @@ RULES: dict[str, Action] = {
     "item : TASK ID port_list SEMICOLON items ENDTASK": lambda at, *v: _routine(at, None, *v),
     "result :": lambda at: s.Head(),
     "result : head": _nth(0),
-    "result : range": lambda at, bounds: s.Head(range=bounds),
+    "result : range": lambda at, bounds: s.Head(ranges=(bounds,)),
     "arms :": lambda at: [],
     "arms : arms concatlist COLON item": lambda at, arms, labels, _, body: _append(at, arms, s.Arm(labels, body)),
     "arms : arms DEFAULT COLON item": lambda at, arms, *v: _append(at, arms, s.Arm([], v[-1])),
@@ -191,6 +193,7 @@ RULES: dict[str, Action] = {
     "connection : DOT ID LPAREN expression RPAREN": lambda at, *v: s.Connection(v[1], v[3]),
     # What Pyverilog's expressions lack or lose
     **_separated("concatlist", "expression"),
+    **{f"identifier : {var} DOT ID": lambda at, *v: s.Member(v[0], v[2], at) for var in ("identifier", "pointer")},
     "repeat : LBRACE expression repeat RBRACE": lambda at, *v: ast.Repeat(v[2], v[1], lineno=at),
     "functioncall : identifier LPAREN concatlist RPAREN": lambda at, *v: ast.FunctionCall(v[0], v[2], lineno=at),
     "functioncall : identifier LPAREN RPAREN": lambda at, *v: ast.FunctionCall(v[0], [], lineno=at),

@@ -5,9 +5,11 @@ from bddeval.circuit.ports import Declared
 from bddeval.errors import InputError
 from bddeval.formats.template import Pin
 from bddeval.formats.verilog import selection
+from bddeval.formats.verilog.aggregates import targets
 from bddeval.formats.verilog.declarations import DIRECTIONS
 from bddeval.formats.verilog.expansion import Expansion
-from bddeval.formats.verilog.procedures import Procedures, targets
+from bddeval.formats.verilog.procedures import Procedures
+from bddeval.formats.verilog.references import select
 from bddeval.formats.verilog.scope import Signal
 from bddeval.formats.verilog.syntax import Module, PortExpression, unsupported
 
@@ -20,25 +22,25 @@ def module_pins(module: Module, expansion: Expansion, procedures: Procedures) ->
         declaration, signal = declarations.get(name), expansion.scope.names.get(name)
         if not declaration or not isinstance(signal, Signal) or not declaration.head.words & DIRECTIONS:
             raise InputError(f"port {name} has no direction", *module.place, "Declare it input or output.")
-        if signal.dimensions:
-            raise unsupported(f"port {name}, an array,", declaration.place)
         is_output = "output" in declaration.head.words
         if "inout" in declaration.head.words:  # as supply pins often are
             is_output = any(procedures.netlist.kind(wire) != UNDRIVEN for wire in signal.bits)
         listed.add(name)
-        return Pin(Declared(name, signal.indices, signal.signed), is_output, signal.bits)
+        word = signal.shape.word
+        indices = word.indices if len(word.dimensions) < 2 else range(word.width)
+        return Pin(Declared(name, indices, word.signed), is_output, signal.bits, signal.shape.unpacked_dimensions)
 
     def gathered(port: PortExpression) -> Pin:
         wires, parts = list[int](), []
         for target in targets(port.target):
-            signal, _, signed, work_out_steps = procedures.selected(target, expansion.scope)
+            signal, shape, work_out_steps = select(procedures, target, expansion.scope)
             parts.append(whole(signal.name))
             wires += selection.fixed_wires(procedures.netlist, signal.bits, work_out_steps()) or [selection.NOWHERE]
         if selection.NOWHERE in wires or len({part.is_output for part in parts}) > 1:
             remedy = "Use constant selects within range, of inputs alone or of outputs alone."
             raise InputError(f"the bits of port {port.name} are not clear", *port.place, remedy)
         indices = range(len(wires)) if len(wires) > 1 else None
-        return Pin(Declared(port.name, indices, signed and len(parts) == 1), parts[0].is_output, wires)
+        return Pin(Declared(port.name, indices, shape.signed and len(parts) == 1), parts[0].is_output, wires)
 
     pins: dict[str, Pin] = {}
     for port in module.ports:

@@ -9,33 +9,26 @@ from bddeval.circuit.graph import FALSE, TRUE, number
 from bddeval.circuit.netlist import FLOATING, UNKNOWN, Netlist, Place
 from bddeval.errors import InputError
 from bddeval.formats.verilog import selection, syntax
+from bddeval.formats.verilog.aggregates import assigned, target_parts
 from bddeval.formats.verilog.declarations import (
     DIRECTIONS,
     PARAMETERS,
     declare_parameter,
     declare_signal,
+    declared_shape,
     merged,
-    shape,
 )
-from bddeval.formats.verilog.expressions import Expressions, Typed, kind_of, operand
+from bddeval.formats.verilog.expressions import Expressions, Typed, operand
 from bddeval.formats.verilog.flow import Exit, Flow, Key, State
 from bddeval.formats.verilog.limits import DEEPEST_CALL, LONGEST_LOOP, Budget, endless_loop
 from bddeval.formats.verilog.operators import is_constant
 from bddeval.formats.verilog.scope import BoundRoutine, Scope, Signal
-from bddeval.formats.verilog.syntax import Expression, Item, refusal
+from bddeval.formats.verilog.shapes import Shape
+from bddeval.formats.verilog.syntax import Expression, Item, kind_of, refusal
 
 Test = Callable[[], int]
 
 _SUSPICIOUS_ROUNDS = 1 << 12
-
-
-def targets(node: Expression) -> Iterator[Expression]:
-    """The parts of a left-hand side, lowest first."""
-    if kind_of(node) == "Concat":
-        for part in reversed(node.list):
-            yield from targets(part)
-    else:
-        yield node
 
 
 class Procedures(Expressions):
@@ -96,7 +89,8 @@ class Procedures(Expressions):
             self.budget.spend(1, item.place)
             match item:
                 case syntax.Assignment(kind="=" | "<="):
-                    self._assign(item.target, self.typed(item.value, scope), scope, item.kind == "<=")
+                    value = partial(assigned, self, item.value, scope=scope)
+                    self._assign(item.target, value, scope, item.kind == "<=")
                 case syntax.Block():
                     self._block(item.name, item.items, Scope(scope, item.name or ""))
                 case syntax.If():
@@ -121,10 +115,11 @@ class Procedures(Expressions):
         self.budget.spend(len(self.flow.state) >> 4, self.flow.place)
         self.flow.branch((test, partial(self._run, body, scope)) for test, body in arms)
 
-    def _assign(self, target: Expression, value: Typed, scope: Scope, waits: bool = False) -> None:
-        parts = [self.selected(part, scope) for part in targets(target)]
-        bits, start = value.assigned(sum(width for _, width, _, _ in parts)), 0
-        for (signal, width, _, _), steps in zip(parts, [part[3]() for part in parts], strict=True):
+    def _assign(self, target: Expression, value: Callable[[Shape], Bits], scope: Scope, waits: bool = False) -> None:
+        parts, shape = target_parts(self, target, scope)
+        bits, start = value(shape), 0
+        for part, steps in zip(parts, [part.steps() for part in parts], strict=True):
+            signal, width = part.signal, part.shape.width
             if signal.role in ("input", "constant"):
                 raise refusal(f"{signal.name} cannot be assigned", target, "It is an input or a parameter.")
             if self.function_calls and signal.role != "local":
@@ -152,7 +147,7 @@ class Procedures(Expressions):
                 continue
             signal = declare_signal(self, declaration, scope, "local")
             if declaration.value is not None:
-                self.flow.state[signal, False] = self.typed(declaration.value, scope).assigned(len(signal.bits))
+                self.flow.state[signal, False] = assigned(self, declaration.value, signal.shape, scope)
         return variables
 
     def _declare_static(self, declaration: syntax.Declaration, scope: Scope) -> None:
@@ -232,11 +227,13 @@ class Procedures(Expressions):
         self.flow.rejoin(exits, *entry)
 
     def function_call(self, node: Expression, scope: Scope) -> Typed:
+        if kind_of(node.name) != "Identifier":
+            raise syntax.unsupported("a call by a hierarchical name", node.lineno)
         bound = scope.routine(node.name.name, node.lineno)
         routine = bound.routine
-        if routine.result is None or node.name.scope is not None:
+        if routine.result is None:
             raise refusal(f"{routine.name} is not a function", node, "A task is called as a statement.")
-        indices, signed = shape(self, routine.result, bound.scope, routine.place)
+        shape = declared_shape(self, routine.result, (), bound.scope, routine.place)
         declaration = syntax.Declaration(routine.result, routine.name, [], None, routine.place)
 
         def compute() -> Bits:
@@ -249,7 +246,7 @@ class Procedures(Expressions):
             self.flow, self.open_blocks = outside
             return bits
 
-        return operand(len(indices or "1"), signed, compute)
+        return operand(shape.width, shape.signed, compute)
 
     def _call_task(self, call: syntax.Instance, scope: Scope) -> None:
         bound = scope.routine(call.module, call.place)
@@ -268,8 +265,7 @@ class Procedures(Expressions):
         signals = [signal for port in ports if isinstance(signal := inner.find(port.name, place), Signal)]
         for port, signal, argument in zip(ports, signals, arguments, strict=True):
             if "output" not in port.head.words:
-                bits = self.typed(argument, scope).assigned(len(signal.bits))
-                self.flow.state[signal, False] = bits
+                self.flow.state[signal, False] = assigned(self, argument, signal.shape, scope)
         is_function = routine.result is not None
         self.calls, self.function_calls = self.calls + 1, self.function_calls + is_function
         self._run_statements(routine.name, routine.items, inner)
@@ -277,5 +273,10 @@ class Procedures(Expressions):
             if "input" not in port.head.words:
                 if is_function:
                     raise syntax.unsupported("a function with an output", place)
-                self._assign(argument, operand(len(signal.bits), signal.signed, partial(self.current, signal)), scope)
+                self._assign(argument, partial(self._output, signal, argument), scope)
         self.calls, self.function_calls = self.calls - 1, self.function_calls - is_function
+
+    def _output(self, port: Signal, argument: Expression, shape: Shape) -> Bits:
+        if (shape.is_unpacked or port.shape.is_unpacked) and not shape.fits(port.shape):
+            raise refusal(f"this argument does not fit {port.name}", argument, "Give an array of the same shape.")
+        return resize(self.current(port), shape.width, port.shape.signed)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from bddeval.circuit.netlist import Place
 from bddeval.errors import InputError
 from bddeval.formats.verilog import syntax
+from bddeval.formats.verilog.shapes import BIT, Shape
 
 
 class Value(NamedTuple):
@@ -14,21 +15,15 @@ class Value(NamedTuple):
 
 
 class Signal:
-    """A net, a variable or a parameter. An array's words lie end to end in `bits`."""
+    """A net, a variable or a parameter."""
 
-    __slots__ = ("bits", "dimensions", "indices", "name", "role", "signed")
+    __slots__ = ("bits", "name", "role", "shape")
 
-    def __init__(
-        self,
-        name: str,
-        role: str,  # "input", "net", "local" or "constant"
-        bits: Sequence[int],
-        signed: bool = False,
-        indices: range | None = None,  # from the lowest bit; None for a scalar
-        dimensions: Sequence[range] = (),
-    ) -> None:
-        self.name, self.role, self.bits, self.signed = name, role, bits, signed
-        self.indices, self.dimensions = indices, dimensions
+    def __init__(self, name: str, role: str, bits: Sequence[int], shape: Shape = BIT) -> None:
+        self.name = name
+        self.role = role  # "input", "net", "local" or "constant"
+        self.bits = bits
+        self.shape = shape
 
 
 class Deferred(NamedTuple):
@@ -55,6 +50,9 @@ class Scope:
         while scope and name not in scope.names:
             scope = scope.parent
         return scope
+
+    def knows(self, name: str) -> bool:
+        return self.owner(name) is not None
 
     def find(self, name: str, place: Place) -> "Signal | Scope":
         scope = self.owner(name)

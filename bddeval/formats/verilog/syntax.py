@@ -24,11 +24,19 @@ class IndexedSelect(NamedTuple):
     lineno: Place
 
 
+class Member(NamedTuple):
+    """var.name: a signal of a generate block, or a field."""
+
+    var: Expression
+    name: str
+    lineno: Place
+
+
 class Head(NamedTuple):
     """What comes before the names in a declaration, as in `output reg signed [7:0]`."""
 
     words: frozenset[str] = frozenset()
-    range: Range | None = None
+    ranges: tuple[Range, ...] = ()
 
 
 class Declaration(NamedTuple):
@@ -146,6 +154,10 @@ class Module(NamedTuple):
     ports: Sequence[str | PortExpression]
     items: Sequence[Item]
     place: Place
+
+
+def kind_of(node: Expression) -> str:
+    return type(node).__name__
 
 
 def syntax_error(token: Token, previous: Token | None = None) -> InputError:

@@ -1,0 +1,49 @@
+"""The SystemVerilog that the built-in reader takes."""
+
+import re
+from itertools import product
+
+import pytest
+from tools import DATA
+
+import bddeval
+
+ADDERS = DATA / "adders.sv"
+
+
+def module(body, before=""):
+    return bddeval.loads(f"{before}module m(input [3:0] a, b, output logic [7:0] y);\n{body}\nendmodule")
+
+
+@pytest.mark.parametrize("top", re.findall(r"^module (style_\w+)", ADDERS.read_text(), re.MULTILINE))
+def test_every_style_of_adder_adds(top):
+    circuit = bddeval.load(ADDERS, top=top)
+    assert all(circuit.simulate(a=a, b=b) == {"y": a + b} for a, b in product(range(16), repeat=2))
+    assert circuit.warnings == ()
+
+
+def test_each_element_of_a_top_port_is_a_word():
+    circuit = bddeval.loads(
+        "module m(input signed [2:0] x [1:0], output d [4]); assign {d[3], d[2], d[1], d[0]} = x[0] - x[1]; endmodule"
+    )
+    assert [str(word) for word in circuit.inputs + circuit.outputs] == ["x[0][2:0]", "x[1][2:0]", "d[3:0]"]
+    for golden in ("exact:sub", r"exact:\x[0]  - \x[1] "):
+        assert bddeval.evaluate(golden, circuit, signed=True).metrics["wce"] == 0
+
+
+@pytest.mark.parametrize(
+    ("body", "said"),
+    [
+        ("wire [3:0] w [2]; assign y = w + 1;", "w is not selected as it is declared"),
+        ("wire [1:0][3:0] w = 0; assign y = w[0][1][0];", "at most 2 indices"),
+        ("wire [3:0] v [2], w [3]; assign v = w;", "array of 2 4-bit words is needed"),
+        ("wire [3:0] v [2]; assign v = {a, b} + 1;", "array of 2 4-bit words is needed"),
+        ("wire [1023:0][1023:0][1:0] w;", "wider than the limit"),
+        ("wire [1023:0] w [1024][2];", "wider than the limit"),
+        ("wire [1:0][3:0] w = {a, b}; assign y = w[a[1:0]];", "an x value"),
+    ],
+)
+def test_refusals(body, said):
+    with pytest.raises(bddeval.InputError, match=said) as caught:
+        module(body)
+    assert caught.value.line == 2
