@@ -44,3 +44,122 @@ module style_array_of_instances(input [3:0] a, b, output [4:0] y);
   assign carry[0] = 0, y[4] = carry[4];
   full u [3:0] (a, b, carry[3:0], y[3:0], carry[4:1]);
 endmodule
+
+package sizes;
+  parameter int unsigned W = 4;
+  localparam int OUT = W + 1;
+  const logic ONE = '1;
+  typedef logic [W-1:0] word_t;
+  typedef struct packed { logic carry; word_t sum; } total_t;
+  typedef enum logic [1:0] { NONE, FIRST = 2, BOTH } which_t;
+  function automatic total_t plus(word_t p, q, logic c = 0);
+    return p + q + c;
+  endfunction : plus
+endpackage : sizes
+
+package other;
+  localparam W = 99, TWO = 2;
+endpackage
+
+typedef logic signed [4:0] wide_t;
+
+class unused;
+  rand bit [3:0] x;
+endclass
+
+module typed #(parameter type T = logic, type U = logic [1:0], parameter bit [3:0] K [2] = '{0, 0}) (
+  input T p, q, output U r
+);
+  assign r = p + q + K[0] - K[1];
+endmodule
+
+module style_package import sizes::*; (input word_t a, b, output total_t y);
+  assign y = plus(a, b);
+endmodule
+
+module style_scoped(input sizes::word_t a, [sizes::W-1:0] b, output logic [sizes::OUT-1:0] y);
+  import sizes::total_t, other::*;
+  total_t [TWO-1:0] t;
+  assign t[1] = sizes::plus(a, b, sizes::ONE) - W / 99;
+  assign t[0] = '{sum: t[1].sum, carry: t[1].carry};
+  assign y = {t[0].carry, t[0].sum[3:1], t[0].sum[0]};
+endmodule
+
+module style_enum(input var logic [3:0] a, logic [3:0] b, output logic [4:0] y);
+  import sizes::*;
+  which_t which;
+  enum { ZERO, UNO } unit = UNO;
+  always_comb begin
+    priority if (b == 0) which = a ? FIRST : NONE; else which = which_t'(3);
+    unique case (which)
+      NONE: y = ZERO;
+      FIRST: y = a * unit;
+      default: y = a + b + (BOTH - 3);
+    endcase
+  end
+endmodule
+
+module style_casts #(parameter int N = 4, byte ONE = 1) (input [3:0] a, b, output [4:0] y);
+  wire [9:0] wide = {5'(a + b)};
+  wire [7:0] minus = signed'(a) - signed'(4'(a)) - ONE;
+  wire [63:0] same = longint'(wide_t'(5'b10000 | b)) + 16 - unsigned'(4'(int'(b)));
+  assign y = (N + 1)'(wide) + N'(minus + 1) + $bits(wide_t)'(same[4:0]) + logic'(2);
+endmodule
+
+module style_jumps(input [3:0] a, b, output logic [4:0] y);
+  function automatic int leading_one(input logic [3:0] x);
+    for (int i = 3; i >= 0; --i) if (x[i]) return i;
+    return -1;
+  endfunction
+  function void add_to(inout logic [4:0] total, input int amount);
+    if (amount == 0) return;
+    total += amount;
+  endfunction
+  always_comb begin
+    y = a;
+    for (int i = 0; i < 4; i++) begin
+      if (i > leading_one(b)) break;
+      if (!b[i]) continue;
+      add_to(y, 1 << i);
+    end
+  end
+endmodule
+
+module style_tables(input [3:0] a, b, output logic [4:0] y);
+  localparam int WEIGHT [0:1][2] = '{'{1, 2}, '{4, 8}};
+  localparam shortint NOTHING [3] = '{default: 0}, SAME [2] = '{2{7}}, KEYED [4:6] = '{5: 1, default: 9};
+  localparam logic [1:0] LISTED [2] = {2'd3, 2'd1};
+  always_comb begin
+    y = b + NOTHING[2] + SAME[1] - 7 + KEYED[6] - 9 * KEYED[5] + LISTED[0] - 3;
+    foreach (WEIGHT[i, j]) y += a[2 * i + j] * WEIGHT[i][j];
+    y <<<= $size(WEIGHT, 2) - $bits(LISTED) / 2 + $countones(4'b0110) - $high(KEYED) + $left(KEYED);
+  end
+endmodule
+
+module style_type_parameters(input logic [3:0] a, b, output [4:0] y);
+  localparam bit [3:0] SEVENS [2] = '{7, 7};
+  wire [3:0] p = a, q = b;
+  typed #(.T(sizes::word_t), .U(logic [4:0]), .K(SEVENS)) u(.r(y), .*);
+endmodule
+
+module style_assertions(input [3:0] a, b, output logic [4:0] y);
+  timeunit 1ns;
+  property grows; @(posedge a[0]) a |-> ##1 y >= a; endproperty
+  big_enough: assert property (grows) else $error("no");
+  always_comb begin
+    if (a == 0) assert (b < 16); else y = a + b;
+    case (a) 0: begin y = b; same: assert final (y == b) $display("yes"); else begin $fatal(1, "no"); end end
+      1: assume (y);
+    endcase
+    $displayh(y);
+  end
+  final $display("done");
+endmodule
+
+// SystemVerilog's words are plain names in older files.
+module style_old_names(input [3:0] a, b, output [4:0] y);
+  wire [3:0] byte = a, type = b, const = byte, final = type;
+  reg [4:0] return, break;
+  always @* begin return = const; break = a[0] ? final : final; end
+  assign y = a[1] ? return + break : return + break;
+endmodule

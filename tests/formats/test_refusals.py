@@ -44,7 +44,7 @@ def refusal(text, name, **options):
         ("assign y = `NOTHING;", "`NOTHING is not defined"),
         ("assign y = 4'b12;", "valid number|syntax error"),
         ("assign y = a * 1.5;", "real number.*--frontend yosys"),
-        ("typedef struct packed { logic q; } t;", "--frontend yosys"),
+        ("typedef union packed { logic q; } t;", "--frontend yosys"),
         ('`include "absent.vh"', "not found.*-I"),
         ("m again(a, b, y);", "contains itself"),
         ("`define LOOP `LOOP\nassign y = `LOOP;", "nests deeper"),

@@ -41,9 +41,27 @@ def test_each_element_of_a_top_port_is_a_word():
         ("wire [1023:0][1023:0][1:0] w;", "wider than the limit"),
         ("wire [1023:0] w [1024][2];", "wider than the limit"),
         ("wire [1:0][3:0] w = {a, b}; assign y = w[a[1:0]];", "an x value"),
+        ("word_t w;", "word_t is not a type"),
+        ("import absent::*;", "package absent is not defined"),
+        ("typedef struct packed { logic f; } t; t s; assign y = s.g;", "s has no field g. It has f"),
+        ("localparam int T [2] = '{1, 2, 3}; assign y = T[0];", "3 values to 2 elements"),
+        ("localparam int T [2] = '{0: 1}; assign y = T[0];", "leaves out 1"),
+        ("assign y = '{1, 0} + 1;", "no width of its own"),
+        ("assign y = 0'(a);", "valid number|casts to 0"),
+        ("assign y = 2000000'(a);", "wider than the limit"),
+        ("typedef t t; t x;", "depends on itself"),
+        ("always_comb begin y = 0; break; end", "break has nothing to leave"),
     ],
 )
 def test_refusals(body, said):
     with pytest.raises(bddeval.InputError, match=said) as caught:
         module(body)
     assert caught.value.line == 2
+
+
+def test_a_name_that_two_packages_offer_must_be_chosen():
+    packages = "package p; localparam K = 1; endpackage package q; localparam K = 2; endpackage "
+    with pytest.raises(bddeval.InputError, match="K is not declared"):
+        module("import p::*, q::*; assign y = K;", packages)
+    for imports in ("p::*, q::K", "q::K, p::*", "q::*, q::*"):
+        assert module(f"import {imports}; assign y = K;", packages).simulate(a=0, b=0) == {"y": 2}

@@ -1,22 +1,37 @@
 """Turns declarations into signals and parameters."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 
 from bddeval.circuit.arithmetic import resize
 from bddeval.circuit.netlist import LATCH, UNDRIVEN, Label, Place
 from bddeval.errors import InputError
+from bddeval.formats.verilog.aggregates import assigned
 from bddeval.formats.verilog.expressions import Expressions
 from bddeval.formats.verilog.limits import require_width
-from bddeval.formats.verilog.scope import Deferred, Scope, Signal, Value
-from bddeval.formats.verilog.shapes import BIT, Shape, array_of, vector
-from bddeval.formats.verilog.syntax import Declaration, Head, Range, unsupported
+from bddeval.formats.verilog.operators import is_constant
+from bddeval.formats.verilog.scope import BoundRoutine, Deferred, Given, Scope, Signal
+from bddeval.formats.verilog.shapes import BIT, Field, Shape, array_of, vector
+from bddeval.formats.verilog.syntax import (
+    Declaration,
+    Expression,
+    Head,
+    Import,
+    Item,
+    Range,
+    Routine,
+    kind_of,
+    unsupported,
+)
 
 DIRECTIONS = frozenset(("input", "output", "inout"))
 PARAMETERS = frozenset(("parameter", "localparam"))
-VARIABLES = frozenset(("reg", "integer", "int", "time", "logic", "bit"))
-REALS = frozenset(("real", "realtime"))
+REALS = frozenset(("real", "realtime", "shortreal"))
+TYPES = frozenset(("typedef", "type"))
 
-_FIXED_WIDTHS = {"integer": 32, "int": 32, "genvar": 32, "time": 64}
+_FIXED_WIDTHS = {"integer": 32, "int": 32, "genvar": 32, "time": 64, "byte": 8, "shortint": 16, "longint": 64}
+
+VARIABLES = frozenset(("reg", "logic", "bit", "var", "const", "named", "enum", "struct", *_FIXED_WIDTHS))
 
 
 def index_range(expressions: Expressions, bounds: Range, scope: Scope, place: Place) -> range:
@@ -29,14 +44,29 @@ def index_range(expressions: Expressions, bounds: Range, scope: Scope, place: Pl
     return range(right, left + 1) if left >= right else range(right, left - 1, -1)
 
 
+def _base(expressions: Expressions, head: Head, scope: Scope, place: Place) -> Shape:
+    if head.named:
+        if not scope.knows(head.named) or not isinstance(named := scope.find(head.named, place), Shape):
+            raise InputError(f"{head.named} is not a type", *place, "Declare it with typedef, or import its package.")
+        return named
+    if head.members:
+        fields, offset = [], 0
+        for member in reversed(head.members):
+            if not member.head.words & PARAMETERS:
+                fields.append(Field(member.name, offset, declared_shape(expressions, member.head, (), scope, place)))
+                offset += fields[-1].shape.width
+        return vector(offset)._replace(fields=tuple(reversed(fields)))
+    if not head.ranges and (word := min(head.words & _FIXED_WIDTHS.keys(), default=None)):
+        return vector(_FIXED_WIDTHS[word], word != "time" and "unsigned" not in head.words)
+    return BIT
+
+
 def declared_shape(
     expressions: Expressions, head: Head, dimensions: Sequence[Range], scope: Scope, place: Place
 ) -> Shape:
     if head.words & REALS:
         raise unsupported("a real number", place)
-    shape = BIT
-    if not head.ranges and (word := min(head.words & _FIXED_WIDTHS.keys(), default=None)):
-        shape = vector(_FIXED_WIDTHS[word], word != "time" and "unsigned" not in head.words)
+    shape = _base(expressions, head, scope, place)
     for bounds in reversed(head.ranges):
         shape = array_of(shape, index_range(expressions, bounds, scope, place))
     if "signed" in head.words:
@@ -60,7 +90,9 @@ def merged(expressions: Expressions, declarations: Iterable[Declaration], scope:
         if len(shapes) > 1 or len(words & DIRECTIONS) > 1 or len(old.dimensions) != len(new.dimensions):
             remedy = f"Make it agree with line {old.place.line}."
             raise InputError(f"{new.name} is declared twice, in different ways", *new.place, remedy)
-        by_name[new.name] = old._replace(head=(old if old.head.ranges else new).head._replace(words=words))
+        by_name[new.name] = old._replace(
+            head=(old if old.head.ranges or old.head.named else new).head._replace(words=words)
+        )
     return by_name
 
 
@@ -74,20 +106,67 @@ def declare_signal(expressions: Expressions, declaration: Declaration, scope: Sc
     return signal
 
 
-def declare_parameter(expressions: Expressions, declaration: Declaration, scope: Scope, given: Value | None) -> None:
+def declare_constants(
+    expressions: Expressions,
+    items: Sequence[Item],
+    scope: Scope,
+    take: Callable[[str], Given | None] = lambda name: None,
+) -> list[Declaration]:
+    """Declares the imports, routines, types and parameters, and gives the other declarations. `take` has overrides."""
+    signals = []
+    for item in items:
+        if isinstance(item, Import):
+            scope.take_from_package(item.name, item.place)
+        elif isinstance(item, Routine):
+            scope.routines[item.name] = BoundRoutine(item, scope)
+        elif isinstance(item, Declaration) and item.head.words & (PARAMETERS | TYPES):
+            compute = _type if item.head.words & TYPES else _parameter
+            scope.add(item.name, Deferred(partial(compute, expressions, item, scope, take(item.name))), item.place)
+        elif isinstance(item, Declaration):
+            if isinstance(item.value, Head):
+                raise InputError(f"{item.name} is given a type", *item.place, "Give it a value.")
+            signals.append(item)
+    return signals
+
+
+def given_value(expressions: Expressions, node: Expression, scope: Scope, place: Place) -> Given:
+    """For a parameter of another module."""
+    if isinstance(node, Head):
+        return Given(None, declared_shape(expressions, node, (), scope, place))
+    if kind_of(node) == "Identifier":
+        found = scope.find(node.name, node.lineno)
+        if isinstance(found, Shape):
+            return Given(None, found)
+        if isinstance(found, Signal) and found.shape.is_unpacked and is_constant(found.bits):
+            return Given(found.bits, found.shape)
+    value = expressions.constant(node, scope)
+    return Given(value.bits, vector(len(value.bits), value.signed))
+
+
+def _type(expressions: Expressions, declaration: Declaration, scope: Scope, given: Given | None) -> Shape:
     head, name, dimensions, default, place = declaration
+    if "typedef" in head.words:
+        return declared_shape(expressions, head, dimensions, scope, place)
+    given = given or (None if default is None else given_value(expressions, default, scope, place))
+    if given is None or given.bits is not None:
+        raise InputError(f"parameter {name} needs a type", *place, "Give it one.")
+    return given.shape
 
-    def compute() -> Signal:
-        if dimensions:
-            raise unsupported("an array parameter", place)
-        if given is None and default is None:
-            raise InputError(f"parameter {name} has no value", *place, f"Give it one, or pass -P {name}=VALUE.")
-        shape = declared_shape(expressions, head, dimensions, scope, place)
-        if shape.indices is None and not head.words & VARIABLES:
-            value = given or expressions.value(default, scope)
-            return Signal(name, "constant", value.bits, vector(len(value.bits), shape.signed or value.signed))
-        if given:
-            return Signal(name, "constant", resize(given.bits, shape.width, given.signed), shape)
-        return Signal(name, "constant", expressions.typed(default, scope).assigned(shape.width), shape)
 
-    scope.add(name, Deferred(compute), place)
+def _parameter(expressions: Expressions, declaration: Declaration, scope: Scope, given: Given | None) -> Signal:
+    head, name, dimensions, default, place = declaration
+    if given is None and default is None:
+        raise InputError(f"parameter {name} has no value", *place, f"Give it one, or pass -P {name}=VALUE.")
+    shape = declared_shape(expressions, head, dimensions, scope, place)
+    if isinstance(default, Head) or (given and given.bits is None):
+        raise InputError(f"parameter {name} is given a type", *place, "Give it a value.")
+    if shape.indices is None and not head.words & VARIABLES:  # it is as its value is
+        if given and given.bits is not None:
+            return Signal(name, "constant", given.bits, given.shape._replace(signed=shape.signed or given.shape.signed))
+        value = expressions.value(default, scope)
+        return Signal(name, "constant", value.bits, vector(len(value.bits), shape.signed or value.signed))
+    if given is None or given.bits is None:
+        return Signal(name, "constant", assigned(expressions, default, shape, scope), shape)
+    if (shape.is_unpacked or given.shape.is_unpacked) and not shape.fits(given.shape):
+        raise InputError(f"the value for parameter {name} has another shape", *place, "Give an array that fits.")
+    return Signal(name, "constant", resize(given.bits, shape.width, given.shape.signed), shape)

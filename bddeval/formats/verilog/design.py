@@ -11,6 +11,7 @@ from bddeval.formats.cells.catalogue import Catalogue
 from bddeval.formats.options import ReadOptions
 from bddeval.formats.template import DEEPEST_HIERARCHY, Remarks, Template, too_large
 from bddeval.formats.verilog import syntax
+from bddeval.formats.verilog.declarations import given_value
 from bddeval.formats.verilog.elaboration import Elaboration
 from bddeval.formats.verilog.expansion import Overrides, overridable
 from bddeval.formats.verilog.lexer import tokens
@@ -19,9 +20,9 @@ from bddeval.formats.verilog.parser import parse_module
 from bddeval.formats.verilog.preprocessor import Preprocessor
 from bddeval.formats.verilog.primitives import primitive_template
 from bddeval.formats.verilog.procedures import Procedures
-from bddeval.formats.verilog.scope import Scope, Value
+from bddeval.formats.verilog.scope import Given, Scope
 from bddeval.formats.verilog.top import find_top
-from bddeval.formats.verilog.units import Unit, split_units
+from bddeval.formats.verilog.units import Unit, as_module, split_units
 from bddeval.support.numbers import exact_text
 
 _STEPS_A_TOKEN = 4
@@ -29,7 +30,9 @@ _STEPS_A_TOKEN = 4
 
 def read_verilog(text: str, path: str, options: ReadOptions) -> Circuit:
     design = Design(options, Catalogue(options), units_of(text, path, options))
-    name = find_top(design.own, path, options.top, design.input_bits, design.notes)
+    name = find_top(
+        [unit for unit in design.own if not unit.is_package], path, options.top, design.input_bits, design.notes
+    )
     parameters = design.parameters(name) or []
     overrides = {key: _given_value(key, value) for key, value in options.parameters.items() if key in parameters}
     template = design.template(name, overrides, Place(path, 1))
@@ -38,7 +41,7 @@ def read_verilog(text: str, path: str, options: ReadOptions) -> Circuit:
 
 
 def units_of(text: str, path: str, options: ReadOptions) -> list[Unit]:
-    return list(split_units(Preprocessor(options).run(text, path)))
+    return split_units(Preprocessor(options).run(text, path))
 
 
 @lru_cache(maxsize=16)
@@ -46,11 +49,13 @@ def _library_units(text: str, path: str, defines: tuple[tuple[str, str], ...]) -
     return units_of(text, path, ReadOptions(defines=dict(defines)))
 
 
-def _given_value(name: str, value: int | str) -> Value:
+def _given_value(name: str, value: int | str) -> Given:
     text, origin = exact_text(value) if isinstance(value, int) else value, f"-P {name}"
     try:
         (declaration,) = parse_module(list(tokens(f"module m; parameter p = {text}; endmodule", origin))).items
-        return Procedures(Netlist(), Budget(), declaration.place).constant(declaration.value, Scope())
+        return given_value(
+            Procedures(Netlist(), Budget(), declaration.place), declaration.value, Scope(), declaration.place
+        )
     except (InputError, ValueError):
         raise UsageError(f"{origin}={text} is not a constant. Write a number, or a string in double quotes.") from None
 
@@ -70,7 +75,7 @@ class Design:
         self._open: set[Hashable] = set()
 
     def template(self, name: str, overrides: Overrides, place: Place) -> Template:
-        key = name, frozenset((key, bytes(value.bits), value.signed) for key, value in overrides.items())
+        key = name, frozenset((key, value.bits and bytes(value.bits), value.shape) for key, value in overrides.items())
         if key not in self._templates:
             if key in self._open or len(self._open) >= DEEPEST_HIERARCHY:
                 problem = f"module {name} contains itself, or lies deeper than the limit of {DEEPEST_HIERARCHY} levels"
@@ -86,6 +91,14 @@ class Design:
     def parameters(self, name: str) -> list[str] | None:
         unit = self._unit(name)
         return overridable(self._module(unit)) if unit and not unit.is_primitive else None
+
+    def package(self, name: str, place: Place) -> syntax.Module:
+        unit = self._unit(name)
+        if unit is None or not unit.is_package:
+            raise InputError(
+                f"package {name} is not defined", *place, "Give the file or folder that has it with --lib."
+            )
+        return self._module(unit)
 
     def input_bits(self, unit: Unit) -> int:
         try:
@@ -109,7 +122,8 @@ class Design:
 
     def _module(self, unit: Unit) -> syntax.Module:
         if unit.name not in self._modules:
-            self._modules[unit.name] = parse_module(unit.tokens)
+            outer = parse_module(as_module(unit.outer[0], unit.outer), True).items if unit.outer else ()
+            self._modules[unit.name] = parse_module(unit.tokens, bool(outer))._replace(outer=outer)
             self.budget.left += _STEPS_A_TOKEN * len(unit.tokens)
         return self._modules[unit.name]
 

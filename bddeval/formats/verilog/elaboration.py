@@ -3,20 +3,23 @@
 from collections.abc import Sequence
 from typing import Protocol
 
+from pyverilog.vparser import ast
+
 from bddeval.circuit.arithmetic import Bits, resize
 from bddeval.circuit.netlist import UNDRIVEN, Netlist, Place, TooLargeError
 from bddeval.errors import InputError
 from bddeval.formats.template import Pin, Template, too_large
 from bddeval.formats.verilog import always, selection, syntax
 from bddeval.formats.verilog.aggregates import assigned, describe, target_parts
-from bddeval.formats.verilog.declarations import index_range
+from bddeval.formats.verilog.declarations import given_value, index_range
 from bddeval.formats.verilog.expansion import Expansion, Overrides
 from bddeval.formats.verilog.limits import Budget
+from bddeval.formats.verilog.packages import Packages
 from bddeval.formats.verilog.pins import module_pins
 from bddeval.formats.verilog.primitives import gate_outputs, gate_value
 from bddeval.formats.verilog.procedures import Procedures
 from bddeval.formats.verilog.references import is_reference, select
-from bddeval.formats.verilog.scope import Scope, Value
+from bddeval.formats.verilog.scope import Given, Scope
 from bddeval.formats.verilog.shapes import Shape, array_of, vector
 from bddeval.formats.verilog.syntax import Expression, refusal
 from bddeval.support.text import listing
@@ -27,6 +30,8 @@ class Definitions(Protocol):
     notes: list[str]
 
     def template(self, name: str, overrides: Overrides, place: Place) -> Template: ...
+
+    def package(self, name: str, place: Place) -> syntax.Module: ...
 
     def parameters(self, name: str) -> list[str] | None:
         """None for a cell or a primitive, where what follows # is a delay."""
@@ -43,7 +48,8 @@ class Elaboration:
     def __init__(self, module: syntax.Module, overrides: Overrides, definitions: Definitions) -> None:
         self.module, self.definitions, self.netlist = module, definitions, Netlist()
         self.procedures = Procedures(self.netlist, definitions.budget, module.place)
-        self.expansion = Expansion(module, overrides, self.procedures)
+        scope = Packages(self.procedures, definitions.package).scope_for(module)
+        self.expansion = Expansion(module, overrides, self.procedures, scope)
         self.initial: dict[int, int] = {}  # by wire
 
     def template(self) -> Template:
@@ -174,7 +180,7 @@ class Elaboration:
         for wires, share in zip(inside, self._shares(bits, len(pin.wires), len(inside), place), strict=True):
             self._drive(wires, share, place)
 
-    def _overrides(self, instance: syntax.Instance, scope: Scope) -> dict[str, Value]:
+    def _overrides(self, instance: syntax.Instance, scope: Scope) -> dict[str, Given]:
         known = self.definitions.parameters(instance.module) if instance.overrides else None
         if known is None:
             return {}
@@ -184,12 +190,18 @@ class Elaboration:
                 problem = f"{instance.module} has no parameter {name or f'number {position + 1}'}"
                 raise InputError(problem, *instance.place, f"It has {listing(known) or 'none'}.")
             if node is not None:
-                overrides[name or known[position]] = self.procedures.constant(node, scope)
+                overrides[name or known[position]] = given_value(self.procedures, node, scope, instance.place)
         return overrides
 
     def _connections(self, instance: syntax.Instance, template: Template) -> Sequence[tuple[str, Expression]]:
         ports, given = list(template.pins), instance.connections
         remedy = f"Its ports are {listing(ports)}."
+        if any(isinstance(node, syntax.Head) for _, node in given):
+            raise InputError(f"a port of {template.name} is given a type", *instance.place, "Connect a signal.")
+        if (syntax.EVERY_PORT, None) in given:
+            given = [connection for connection in given if connection.name != syntax.EVERY_PORT]
+            rest = [port for port in ports if port not in {name for name, _ in given}]
+            given += [syntax.Connection(port, ast.Identifier(port, lineno=instance.place)) for port in rest]
         if given and not given[0].name:
             if not template.ordered:
                 raise InputError(f"cell {template.name} must be connected by name", *instance.place, remedy)

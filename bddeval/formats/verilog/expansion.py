@@ -15,18 +15,19 @@ from bddeval.formats.verilog.declarations import (
     PARAMETERS,
     REALS,
     VARIABLES,
-    declare_parameter,
+    declare_constants,
     declare_signal,
+    given_value,
     merged,
 )
 from bddeval.formats.verilog.limits import LONGEST_LOOP, endless_loop
 from bddeval.formats.verilog.operators import is_constant
 from bddeval.formats.verilog.procedures import Procedures
-from bddeval.formats.verilog.scope import BoundRoutine, Scope, Signal, Value
+from bddeval.formats.verilog.scope import Given, Scope, Signal
 from bddeval.formats.verilog.shapes import INTEGER
 from bddeval.formats.verilog.syntax import Expression, Item, kind_of, refusal
 
-Overrides = Mapping[str, Value]  # a dotted name is for an instance further down
+Overrides = Mapping[str, Given]  # a dotted name is for an instance further down
 
 
 def overridable(module: syntax.Module) -> list[str]:
@@ -39,10 +40,10 @@ def _plain_name(node: Expression) -> str | None:
 
 
 class Expansion:
-    def __init__(self, module: syntax.Module, overrides: Overrides, procedures: Procedures) -> None:
+    def __init__(self, module: syntax.Module, overrides: Overrides, procedures: Procedures, scope: Scope) -> None:
         self.module, self.procedures = module, procedures
         self.overrides = {name: (value, module.place) for name, value in overrides.items()}
-        self.scope = Scope()
+        self.scope = scope
         self.drivers: list[tuple[Item, Scope]] = []  # continuous assignments, instances and always blocks
         self.initial_values: list[tuple[Signal, syntax.Declaration, Scope]] = []
         self.declarations = self._declare(module.items, self.scope)
@@ -54,15 +55,11 @@ class Expansion:
                 self._defparam(item, scope)
 
     def _declare(self, items: Sequence[Item], scope: Scope) -> dict[str, syntax.Declaration]:
-        signals = []
-        for item in items:
-            if isinstance(item, syntax.Routine):
-                scope.routines[item.name] = BoundRoutine(item, scope)
-            elif isinstance(item, syntax.Declaration) and item.head.words & PARAMETERS:
-                given = self.overrides.pop(item.name, None) if scope is self.scope else None
-                declare_parameter(self.procedures, item, scope, given[0] if given else None)
-            elif isinstance(item, syntax.Declaration) and not item.head.words & {"genvar", *REALS}:
-                signals.append(item)
+        def take(name: str) -> Given | None:
+            return self.overrides.pop(name)[0] if scope is self.scope and name in self.overrides else None
+
+        signals = declare_constants(self.procedures, items, scope, take)
+        signals = [declaration for declaration in signals if not declaration.head.words & {"genvar", *REALS}]
         declarations = merged(self.procedures, signals, scope)
         for declaration in declarations.values():
             if declaration.head.words & DIRECTIONS and scope is not self.scope:
@@ -88,7 +85,7 @@ class Expansion:
     def _expand(self, items: Sequence[Item], scope: Scope) -> None:
         for item in items:
             match item:
-                case syntax.Declaration() | syntax.Routine():
+                case syntax.Declaration() | syntax.Routine() | syntax.Import():
                     pass
                 case syntax.Assignment(kind="assign" | "defparam") | syntax.Instance() | syntax.Always():
                     self._declare_implicit_nets(item, scope)
@@ -184,9 +181,9 @@ class Expansion:
         if owner is None and path[0] == self.module.name:
             path = path[1:]
         name = (owner.prefix if owner else "") + ".".join(path)
-        self.overrides[name] = self.procedures.constant(item.value, scope), item.place
+        self.overrides[name] = given_value(self.procedures, item.value, scope, item.place), item.place
 
-    def take_overrides(self, instance: str) -> dict[str, Value]:
+    def take_overrides(self, instance: str) -> dict[str, Given]:
         """Those that defparams give to an instance, by its full name."""
         names = [name for name in self.overrides if name.startswith(instance + ".")]
         return {name[len(instance) + 1 :]: self.overrides.pop(name)[0] for name in names}

@@ -6,9 +6,8 @@ go back down. `typed` is the first pass, and the `build` that it returns is the 
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import NamedTuple
 
-from bddeval.circuit.arithmetic import Bits, choose, constant, invert, resize
+from bddeval.circuit.arithmetic import Bits, choose, invert, resize
 from bddeval.circuit.graph import FALSE, TRUE, number
 from bddeval.circuit.netlist import FLOATING, UNKNOWN, Netlist, Place
 from bddeval.formats.verilog import literals, selection
@@ -16,29 +15,9 @@ from bddeval.formats.verilog.limits import Budget, require_width
 from bddeval.formats.verilog.operators import Operators, is_constant
 from bddeval.formats.verilog.references import Selection, not_a_value, select
 from bddeval.formats.verilog.scope import Scope, Signal, Value
+from bddeval.formats.verilog.shapes import Shape
 from bddeval.formats.verilog.syntax import Expression, kind_of, refusal, unsupported
-
-
-class Typed(NamedTuple):
-    width: int
-    signed: bool
-    build: Callable[[int, bool], Bits]
-
-    def value(self) -> Value:
-        return Value(self.build(self.width, self.signed), self.signed)
-
-    def assigned(self, width: int) -> Bits:
-        """As the right-hand side of an assignment to `width` bits."""
-        return self.build(max(width, self.width), self.signed)[:width]
-
-
-def operand(width: int, signed: bool, compute: Callable[[], Bits]) -> Typed:
-    """A value that is worked out by itself, and only then extended."""
-
-    def build(final_width: int, final_signed: bool) -> Bits:
-        return compute() if final_width == width else resize(compute(), final_width, final_signed)
-
-    return Typed(width, signed, build)
+from bddeval.formats.verilog.typed import Typed, operand
 
 
 class Expressions(ABC):
@@ -50,7 +29,11 @@ class Expressions(ABC):
         """The signal's bits at this point of a procedure."""
 
     @abstractmethod
-    def function_call(self, node: Expression, scope: Scope) -> Typed: ...
+    def call(self, node: Expression, scope: Scope) -> Typed:
+        """Of a function, a system function or a cast."""
+
+    @abstractmethod
+    def function_result(self, node: Expression, scope: Scope) -> tuple[Shape, Callable[[], Bits]]: ...
 
     def typed(self, node: Expression, scope: Scope) -> Typed:
         result: Typed = _HANDLERS[type(node).__name__](self, node, scope)
@@ -60,7 +43,7 @@ class Expressions(ABC):
         return result
 
     def value(self, node: Expression, scope: Scope) -> Value:
-        return self._sized(node, scope).value()
+        return self.sized(node, scope).value()
 
     def truth(self, node: Expression, scope: Scope) -> int:
         return self.netlist.any(self.value(node, scope).bits)
@@ -74,7 +57,7 @@ class Expressions(ABC):
     def integer(self, node: Expression, scope: Scope) -> int:
         return number(*self.constant(node, scope))
 
-    def _sized(self, node: Expression, scope: Scope) -> Typed:
+    def sized(self, node: Expression, scope: Scope) -> Typed:
         result = self.typed(node, scope)
         if not result.width:
             raise refusal("this value has no bits", node, "A replication by 0 needs other parts beside it.")
@@ -119,7 +102,7 @@ class Expressions(ABC):
         return operand(times * part.width, False, lambda: list(part.value().bits) * times if times else [])
 
     def _unary(self, node: Expression, scope: Scope) -> Typed:
-        inner = self._sized(node.right, scope)
+        inner = self.sized(node.right, scope)
 
         def build(width: int, signed: bool) -> Bits:
             bits = inner.build(width, signed)
@@ -130,12 +113,12 @@ class Expressions(ABC):
         return Typed(inner.width, inner.signed, build)
 
     def _reduction(self, node: Expression, scope: Scope) -> Typed:
-        kind, gates, inner = kind_of(node), self.netlist, self._sized(node.right, scope)
+        kind, gates, inner = kind_of(node), self.netlist, self.sized(node.right, scope)
         reduce = gates.all if kind in ("Uand", "Unand") else gates.parity if kind in ("Uxor", "Uxnor") else gates.any
         return operand(1, False, lambda: [reduce(inner.value().bits) ^ (kind not in ("Uand", "Uor", "Uxor"))])
 
     def _binary(self, node: Expression, scope: Scope) -> Typed:
-        left, right = self._sized(node.left, scope), self._sized(node.right, scope)
+        left, right = self.sized(node.left, scope), self.sized(node.right, scope)
 
         def build(width: int, signed: bool) -> Bits:
             self.budget.spend(width >> 4, node.lineno)
@@ -145,7 +128,7 @@ class Expressions(ABC):
         return Typed(max(left.width, right.width), left.signed and right.signed, build)
 
     def _shift_or_power(self, node: Expression, scope: Scope) -> Typed:
-        left, right = self._sized(node.left, scope), self._sized(node.right, scope)
+        left, right = self.sized(node.left, scope), self.sized(node.right, scope)
 
         def build(width: int, signed: bool) -> Bits:
             self.budget.spend(width >> 4, node.lineno)
@@ -156,7 +139,7 @@ class Expressions(ABC):
         return Typed(left.width, left.signed, build)
 
     def _comparison(self, node: Expression, scope: Scope) -> Typed:
-        left, right = self._sized(node.left, scope), self._sized(node.right, scope)
+        left, right = self.sized(node.left, scope), self.sized(node.right, scope)
         width, signed = max(left.width, right.width), left.signed and right.signed
 
         def compute() -> Bits:
@@ -180,7 +163,7 @@ class Expressions(ABC):
         return operand(1, False, compute)
 
     def _conditional(self, node: Expression, scope: Scope) -> Typed:
-        one, zero = self._sized(node.true_value, scope), self._sized(node.false_value, scope)
+        one, zero = self.sized(node.true_value, scope), self.sized(node.false_value, scope)
 
         def build(width: int, signed: bool) -> Bits:
             holds = self.truth(node.cond, scope)
@@ -190,24 +173,8 @@ class Expressions(ABC):
 
         return Typed(max(one.width, zero.width), one.signed and zero.signed, build)
 
-    def _system_call(self, node: Expression, scope: Scope) -> Typed:
-        name, place = node.syscall, node.lineno
-        if name not in ("$signed", "$unsigned", "$clog2", "$bits") or len(node.args) != 1:
-            raise unsupported(f"this call of {name}", place)
-        inner = self._sized(node.args[0], scope)
-        if name == "$bits":
-            return operand(32, True, lambda: constant(inner.width, 32))
-        if name == "$clog2":
-            return operand(32, True, lambda: self._ceiling_log(inner.value().bits, place))
-        return operand(inner.width, name == "$signed", lambda: inner.value().bits)
-
-    def _ceiling_log(self, bits: Bits, place: Place) -> Bits:
-        if is_constant(bits):
-            return constant(max(number(bits) - 1, 0).bit_length(), 32)
-        result = constant(0, 32)
-        for index, bit in enumerate(self.operators.binary("Minus", bits, constant(1, len(bits)), False, place)):
-            result = choose(self.netlist, bit, constant(index + 1, 32), result)
-        return choose(self.netlist, self.netlist.any(bits), result, constant(0, 32))
+    def _pattern(self, node: Expression, scope: Scope) -> Typed:
+        raise refusal("a pattern has no width of its own", node, "Assign it to something, or drop the ' before it.")
 
 
 _HANDLERS: dict[str, Callable[[Expressions, Expression, Scope], Typed]] = {
@@ -224,8 +191,8 @@ _HANDLERS: dict[str, Callable[[Expressions, Expression, Scope], Typed]] = {
         "LessThan GreaterThan LessEq GreaterEq Eq NotEq Eql NotEql": Expressions._comparison,
         "Land Lor": Expressions._logical,
         "Cond": Expressions._conditional,
-        "SystemCall": Expressions._system_call,
-        "FunctionCall": lambda self, node, scope: self.function_call(node, scope),
+        "Pattern": Expressions._pattern,
+        "FunctionCall SystemCall Cast": lambda self, node, scope: self.call(node, scope),
     }.items()
     for kind in kinds.split()
 }

@@ -4,7 +4,7 @@ An action gets the place of its first token and the values of the right-hand sid
 After a change here, run `make parse-table`.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from pyverilog.vparser import ast
@@ -24,7 +24,8 @@ REPLACED = (
 ).split()
 
 _UPDATES = {"+": ast.Plus, "-": ast.Minus, "*": ast.Times, "/": ast.Divide, "&": ast.And, "|": ast.Or, "^": ast.Xor}
-_UPDATES |= {"<<": ast.Sll, ">>": ast.Srl}
+_UPDATES |= {"%": ast.Mod, "<<": ast.Sll, ">>": ast.Srl, "<<<": ast.Sla, ">>>": ast.Sra}
+_DIRECTIONS = frozenset(("input", "output", "inout"))
 
 Action = Callable[..., Any]
 
@@ -48,27 +49,78 @@ def _separated(symbol: str, element: str) -> dict[str, Action]:
     return {f"{symbol} : {element}": lambda at, first: [first], f"{symbol} : {symbol} COMMA {element}": _append}
 
 
+def _with_words(head: s.Head, words: Iterable[str]) -> s.Head:
+    return head._replace(words=head.words.union(words))
+
+
+def _joined(at: Place, head: s.Head, part: s.Head) -> s.Head:
+    return (
+        _with_words(part, head.words) if part.named or part.members or part.constants else _with_words(head, part.words)
+    )
+
+
+def _enum(at: Place, _: str, base: s.Head, _open: str, names: list[s.Declaration], _close: str) -> s.Head:
+    base = _with_words(base if base.words else s.Head(frozenset(["int"])), ["enum"])
+    constants, value = [], ast.IntConst("0", lineno=at)
+    for entry in names:
+        if entry.dimensions:
+            raise s.unsupported("a range of enum names", at)
+        constants.append(s.Declaration(_with_words(base, ["localparam"]), entry.name, [], entry.value or value, at))
+        value = ast.Plus(ast.Identifier(entry.name, lineno=at), ast.IntConst("1", lineno=at), lineno=at)
+    return base._replace(constants=constants)
+
+
+def _struct(at: Place, _: str, signing: s.Head, _open: str, items: list[Any], _close: str) -> s.Head:
+    if not items or not all(isinstance(item, s.Declaration) and not item.dimensions for item in items):
+        raise s.unsupported("a struct of anything but packed fields", at)
+    return s.Head(signing.words | {"struct"}, members=items)
+
+
+def _declarations(at: Place, head: s.Head, listed: list[s.Declaration], _: str) -> list[s.Declaration]:
+    return [*head.constants, *(s.Declaration(head, *declarator[1:]) for declarator in listed)]
+
+
+def _foreach(at: Place, *values: Any) -> list[Any]:
+    """A loop from the left bound to the right one, for each counter."""
+    _, _, array, _, counters, _, _, body = values
+    for depth, counter in reversed(list(enumerate(counters, 1))):
+        if s.kind_of(counter) != "Identifier":
+            raise InputError("foreach takes plain names in its brackets", *at, "Name a counter for each dimension.")
+        arguments = [array, ast.IntConst(str(depth), lineno=at)]
+        left, right, step = (
+            ast.SystemCall(f"${word}", arguments, lineno=at) for word in ("left", "right", "increment")
+        )
+        start = s.Declaration(s.Head(frozenset(["int"])), counter.name, [], left, at)
+        goes_on = ast.NotEq(counter, ast.Minus(right, step, lineno=at), lineno=at)
+        body = [s.Loop(start, goes_on, _update(at, counter, "-", step), body, at)]
+    return list(body)
+
+
 def _share_heads(
     entries: list[s.Declaration | s.PortExpression | None], head: s.Head | None = None
 ) -> list[s.Declaration]:
-    """In `input [3:0] a, b`, b has the head of a."""
+    """In `input [3:0] a, b`, b has the head of a. In `input a, logic b`, it has only the direction."""
     shared = []
     for entry in filter(None, entries):
         if isinstance(entry, s.PortExpression):
             raise InputError("only a module's port can be written as .name(...)", *entry.place, "Declare it instead.")
-        head = entry.head if entry.head.words or head is None else head
+        if head is None or entry.head.words & _DIRECTIONS:
+            head = entry.head
+        elif entry.head.words or entry.head.ranges:
+            head = _with_words(entry.head, head.words & _DIRECTIONS)
         shared.append(entry._replace(head=head))
     return shared
 
 
-def _module(at: Place, _: str, name: str, parameters: Any, ports: Any, _end: str, items: Any, _last: str) -> s.Module:
+def _module(at: Place, *values: Any) -> s.Module:
+    _, name, imports, parameters, ports, _, items, _ = values
     declared = _share_heads([port for port in ports if not isinstance(port, s.PortExpression)])
     if None in ports and any(ports[ports.index(None) :]):
         raise s.unsupported("an empty place in a port list", at)
     parameters = _share_heads(parameters, s.Head(frozenset(["parameter"])))
-    parameters = [p._replace(head=p.head._replace(words=p.head.words | {"parameter"})) for p in parameters]
+    parameters = [p._replace(head=_with_words(p.head, ["parameter"])) for p in parameters]
     listed = [port if isinstance(port, s.PortExpression) else port.name for port in filter(None, ports)]
-    return s.Module(name, listed, [*parameters, *(p for p in declared if p.head.words), *items], at)
+    return s.Module(name, listed, [*imports, *parameters, *(p for p in declared if p.head.words), *items], at)
 
 
 def _instances(is_gate: bool) -> Action:
@@ -100,11 +152,16 @@ def _indexed(at: Place, var: Any, _: str, base: Any, operator: str, width: Any, 
 
 def _routine(at: Place, head: s.Head | None, *values: Any) -> list[s.Routine]:
     _, name, ports, _, items, _ = values
-    return [s.Routine(name, head, [*_share_heads(ports), *items], at)]
+    result = None if head and "void" in head.words else head
+    return [s.Routine(name, result, [*_share_heads(ports, s.Head(frozenset(["input"]))), *items], at)]
 
 
 RULES: dict[str, Action] = {
-    "module : MODULE ID parameter_list port_list SEMICOLON items ENDMODULE": _module,
+    "module : MODULE ID imports parameter_list port_list SEMICOLON items ENDMODULE": _module,
+    "imports :": lambda at: [],
+    "imports : imports import": _extend,
+    "import : IMPORT names SEMICOLON": lambda at, _, names, _end: [s.Import(name, at) for name in names],
+    **_separated("names", "ID"),
     "parameter_list :": lambda at: [],
     "parameter_list : DELAY LPAREN entries RPAREN": _nth(2),
     "port_list :": lambda at: [],
@@ -113,11 +170,16 @@ RULES: dict[str, Action] = {
     "entry :": lambda at: None,
     "entry : declarator": _nth(0),
     "entry : head declarator": lambda at, head, declarator: declarator._replace(head=head),
+    "entry : range declarator": lambda at, bounds, declarator: declarator._replace(head=s.Head(ranges=(bounds,))),
     "entry : DOT ID LPAREN target RPAREN": lambda at, *v: s.PortExpression(v[1], v[3], at),
     # Declarations
-    "qualifiers : QUALIFIER": lambda at, word: frozenset([word]),
-    "qualifiers : qualifiers QUALIFIER": lambda at, words, word: words | {word},
-    "head : qualifiers": lambda at, words: s.Head(words),
+    "qualifier : QUALIFIER": lambda at, word: s.Head(frozenset([word])),
+    "qualifier : TYPE": lambda at, name: s.Head(frozenset(["named"]), named=name),
+    "qualifier : ENUM result LBRACE declarators RBRACE": _enum,
+    "qualifier : STRUCT result LBRACE items RBRACE": _struct,
+    "qualifiers : qualifier": _nth(0),
+    "qualifiers : qualifiers qualifier": _joined,
+    "head : qualifiers": _nth(0),
     "head : head range": lambda at, head, bounds: head._replace(ranges=(*head.ranges, bounds)),
     "range : LBRACKET expression COLON expression RBRACKET": lambda at, *v: (v[1], v[3]),
     "dimensions :": lambda at: [],
@@ -125,12 +187,14 @@ RULES: dict[str, Action] = {
     "dimensions : dimensions LBRACKET expression RBRACKET": lambda at, *v: [*v[0], (None, v[2])],
     "declarator : ID dimensions": lambda at, name, sizes: s.Declaration(s.Head(), name, sizes, None, at),
     "declarator : ID dimensions EQUALS expression": lambda at, *v: s.Declaration(s.Head(), v[0], v[1], v[3], at),
+    "declarator : ID dimensions EQUALS head": lambda at, *v: s.Declaration(s.Head(), v[0], v[1], v[3], at),
     **_separated("declarators", "declarator"),
     # Each item is a list, because one statement may declare or assign several things.
     "items :": lambda at: [],
     "items : items item": _extend,
     "item : SEMICOLON": lambda at, _: [],
-    "item : head declarators SEMICOLON": lambda at, head, listed, _: [s.Declaration(head, *d[1:]) for d in listed],
+    "item : head declarators SEMICOLON": _declarations,
+    "item : import": _nth(0),
     "item : ASSIGN equations SEMICOLON": lambda at, _, listed, _end: [e._replace(kind="assign") for e in listed],
     "item : DEFPARAM equations SEMICOLON": lambda at, *v: [e._replace(kind="defparam") for e in v[1]],
     "item : step SEMICOLON": lambda at, step, _: [step],
@@ -154,6 +218,10 @@ RULES: dict[str, Action] = {
     ],
     "item : WHILE LPAREN expression RPAREN item": lambda at, *v: [s.Loop(None, v[2], None, v[4], at)],
     "item : REPEAT LPAREN expression RPAREN item": lambda at, *v: [s.Repetition(v[2], v[4], at)],
+    "item : FOREACH LPAREN identifier LBRACKET concatlist RBRACKET RPAREN item": _foreach,
+    "item : JUMP SEMICOLON": lambda at, word, _: [s.Disable(word, at, is_jump=True)],
+    "item : RETURN SEMICOLON": lambda at, *v: [s.Return(None, at)],
+    "item : RETURN expression SEMICOLON": lambda at, *v: [s.Return(v[1], at)],
     "item : DISABLE ID SEMICOLON": lambda at, *v: [s.Disable(v[1], at)],
     "item : systemcall SEMICOLON": lambda at, call, _: [s.SystemTask(call.syscall, at)],
     "item : FUNCTION result ID port_list SEMICOLON items ENDFUNCTION": lambda at, word, head, *v: _routine(
@@ -184,16 +252,32 @@ RULES: dict[str, Action] = {
     "body : connection_list": lambda at, connections: ("", None, connections, at),
     "body : ID connection_list": lambda at, name, connections: (name, None, connections, at),
     "body : ID range connection_list": lambda at, *v: (*v, at),
+    "body : ID LBRACKET expression RBRACKET connection_list": lambda at, *v: (v[0], (None, v[2]), v[4], at),
     "connection_list : LPAREN connections RPAREN": _connections,
     **_separated("connections", "connection"),
     "connection :": lambda at: s.Connection(None, None),
     "connection : expression": lambda at, value: s.Connection(None, value),
     "connection : DOT ID": lambda at, _, name: s.Connection(name, ast.Identifier(name, lineno=at)),
+    "connection : DOT TIMES": lambda at, *v: s.Connection(s.EVERY_PORT, None),
+    "connection : DOT ID LPAREN head RPAREN": lambda at, *v: s.Connection(v[1], v[3]),
     "connection : DOT ID LPAREN RPAREN": lambda at, *v: s.Connection(v[1], None),
     "connection : DOT ID LPAREN expression RPAREN": lambda at, *v: s.Connection(v[1], v[3]),
     # What Pyverilog's expressions lack or lose
     **_separated("concatlist", "expression"),
     **{f"identifier : {var} DOT ID": lambda at, *v: s.Member(v[0], v[2], at) for var in ("identifier", "pointer")},
+    **{
+        f"expression : {size} CAST expression RPAREN": lambda at, *v: s.Cast(v[0], v[2], at)
+        for size in ("identifier", "const_expression", "systemcall")
+    },
+    "expression : LPAREN expression RPAREN CAST expression RPAREN": lambda at, *v: s.Cast(v[1], v[4], at),
+    "expression : QUALIFIER CAST expression RPAREN": lambda at, *v: s.Cast(s.Head(frozenset(v[:1])), v[2], at),
+    "expression : PATTERN pieces RBRACE": lambda at, *v: s.Pattern(v[1], None, at),
+    "expression : PATTERN expression LBRACE pieces RBRACE RBRACE": lambda at, *v: s.Pattern(v[3], v[1], at),
+    **_separated("pieces", "piece"),
+    "piece : expression": lambda at, value: s.Entry(None, value),
+    "piece : expression COLON expression": lambda at, key, _, value: s.Entry(key, value),
+    "piece : DEFAULT COLON expression": lambda at, key, _, value: s.Entry(key, value),
+    "systemcall : SYSTEM LPAREN head RPAREN": lambda at, *v: ast.SystemCall(v[0], [v[2]], lineno=at),
     "repeat : LBRACE expression repeat RBRACE": lambda at, *v: ast.Repeat(v[2], v[1], lineno=at),
     "functioncall : identifier LPAREN concatlist RPAREN": lambda at, *v: ast.FunctionCall(v[0], v[2], lineno=at),
     "functioncall : identifier LPAREN RPAREN": lambda at, *v: ast.FunctionCall(v[0], [], lineno=at),

@@ -17,13 +17,10 @@ UNSUPPORTED = frozenset(
     " rnmos rpmos rcmos tran rtran tranif0 tranif1 rtranif0 rtranif1".split()
 )
 
-# SystemVerilog's types are ordinary names in Verilog-2005, so they count as types only where a name follows.
-SOFT_TYPES = frozenset(("logic", "bit", "int"))
-
 # What a writer must escape, for any tool that may read the file as SystemVerilog.
 RESERVED = frozenset().union(
-    GATES, QUALIFIERS, STRUCTURE, CASES, STRENGTHS, UNSUPPORTED, SOFT_TYPES,
-    "macromodule always_comb always_ff always_latch"
+    GATES, QUALIFIERS, STRUCTURE, CASES, STRENGTHS, UNSUPPORTED,
+    "macromodule always_comb always_ff always_latch logic bit int"
     " cell config design edge endconfig highz0 highz1 ifnone incdir include instance large"
     " liblist library medium noshowcancelled pulsestyle_ondetect pulsestyle_onevent showcancelled small use alias"
     " assert assume before bind bins break byte checker class const constraint context continue cover cross dist do"

@@ -15,8 +15,8 @@ SYMBOLS = {
     "&": "AND", "|": "OR", "^": "XOR", "~": "NOT", "~&": "NAND", "~|": "NOR", "~^": "XNOR", "^~": "XNOR",
     "!": "LNOT", "&&": "LAND", "||": "LOR", "==": "EQ", "!=": "NE", "===": "EQL", "!==": "NEL",
     "<": "LT", ">": "GT", "<=": "LE", ">=": "GE", "<<": "LSHIFT", ">>": "RSHIFT", "<<<": "LSHIFTA", ">>>": "RSHIFTA",
-    "+:": "PLUSCOLON", "-:": "MINUSCOLON",
-    **dict.fromkeys(("+=", "-=", "*=", "/=", "&=", "|=", "^=", "<<=", ">>="), "UPDATE"),
+    "+:": "PLUSCOLON", "-:": "MINUSCOLON", "'(": "CAST", "'{": "PATTERN",
+    **dict.fromkeys(("+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>=", "<<<=", ">>>="), "UPDATE"),
 }  # fmt: skip
 
 _FIXED = {
@@ -32,7 +32,7 @@ _FIXED = {
 
 _PRAGMA = r"(?://|/\*)[ \t]*(?:synopsys|synthesis|pragma)[ \t]+translate_"
 _TOKEN = re.compile(
-    r"[^\S\n]*+(?:(?P<ID>[A-Za-z_][A-Za-z0-9_$]*)"
+    r"[^\S\n]*+(?:(?P<ID>[A-Za-z_][A-Za-z0-9_$]*+(?:::(?:[A-Za-z_][A-Za-z0-9_$]*|\*))?)"
     rf"|(?P<skipped>{_PRAGMA}off(?s:.*?)(?:(?={_PRAGMA}on)|\Z)|//.*|/\*(?s:.*?)(?:\*/|\Z)|\\[ \t]*\n)"
     r"|(?P<ATTRIBUTE>\(\*(?!\s*\)))"
     rf"|(?P<symbol>{'|'.join(map(re.escape, sorted(SYMBOLS, key=len, reverse=True)))})"

@@ -13,6 +13,7 @@ from pyverilog.vparser.parser import VerilogParser
 from bddeval.formats.verilog.grammar import RULES, Action
 from bddeval.formats.verilog.lexer import Token
 from bddeval.formats.verilog.sieve import Sieve
+from bddeval.formats.verilog.soft_words import with_soft_words
 from bddeval.formats.verilog.syntax import Module, syntax_error
 
 
@@ -37,7 +38,9 @@ def _table() -> SimpleNamespace:
     return SimpleNamespace(lr_productions=productions, lr_action=actions, lr_goto=gotos)
 
 
-def parse_module(tokens: list[Token]) -> Module:
+def parse_module(tokens: list[Token], has_outer_types: bool = False) -> Module:
+    tokens = with_soft_words(tokens, has_outer_types)
+
     def fail(token: Token | None) -> None:
         before = None
         for candidate in Sieve(tokens):  # found again here, so that the usual path need not remember it

@@ -19,7 +19,7 @@ _IGNORED_ALONE = frozenset(
     " delay_mode_distributed".split()
 )
 _IGNORED_WITH_ARGUMENTS = frozenset(("timescale", "default_nettype", "line", "pragma", "begin_keywords"))
-_OPENING, _CLOSING = ("LPAREN", "LBRACKET", "LBRACE"), ("RPAREN", "RBRACKET", "RBRACE")
+_OPENING, _CLOSING = ("LPAREN", "LBRACKET", "LBRACE", "CAST", "PATTERN"), ("RPAREN", "RBRACKET", "RBRACE")
 
 
 class _Macro(NamedTuple):

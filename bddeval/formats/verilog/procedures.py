@@ -12,22 +12,25 @@ from bddeval.formats.verilog import selection, syntax
 from bddeval.formats.verilog.aggregates import assigned, target_parts
 from bddeval.formats.verilog.declarations import (
     DIRECTIONS,
-    PARAMETERS,
-    declare_parameter,
+    declare_constants,
     declare_signal,
     declared_shape,
     merged,
 )
-from bddeval.formats.verilog.expressions import Expressions, Typed, operand
+from bddeval.formats.verilog.expressions import Expressions
 from bddeval.formats.verilog.flow import Exit, Flow, Key, State
 from bddeval.formats.verilog.limits import DEEPEST_CALL, LONGEST_LOOP, Budget, endless_loop
 from bddeval.formats.verilog.operators import is_constant
 from bddeval.formats.verilog.scope import BoundRoutine, Scope, Signal
 from bddeval.formats.verilog.shapes import Shape
 from bddeval.formats.verilog.syntax import Expression, Item, kind_of, refusal
+from bddeval.formats.verilog.system_functions import cast, system_call
+from bddeval.formats.verilog.typed import Typed, operand
 
 Test = Callable[[], int]
 
+# Names for what break, continue and return leave, which no block can have.
+_LOOP, _ROUND, _ROUTINE = " break", " continue", " return"
 _SUSPICIOUS_ROUNDS = 1 << 12
 
 
@@ -35,7 +38,7 @@ class Procedures(Expressions):
     def __init__(self, netlist: Netlist, budget: Budget, place: Place) -> None:
         super().__init__(netlist, budget)
         self.flow = Flow(netlist, place)
-        self.open_blocks: list[tuple[str | None, list[Exit]]] = []
+        self.open_blocks: list[tuple[tuple[str | None, ...], list[Exit]]] = []
         self.calls = self.function_calls = 0
         self.signals_read: set[Signal] = set()
         self.statics: dict[int, Signal] = {}  # of the clocked block at hand
@@ -103,7 +106,9 @@ class Procedures(Expressions):
                 case syntax.Repetition():
                     self._repeat(item, scope)
                 case syntax.Disable():
-                    self._disable(item)
+                    self._leave(f" {item.name}" if item.is_jump else item.name, item.place)
+                case syntax.Return():
+                    self._return(item, scope)
                 case syntax.Instance(name="", is_gate=False):
                     self._call_task(item, scope)
                 case syntax.SystemTask(name="$finish" | "$stop" | "$error" | "$fatal"):
@@ -134,13 +139,7 @@ class Procedures(Expressions):
         return [self.flow.held(key, bit) if bit in key[0].bits else bit for bit in bits]
 
     def _declare(self, items: Sequence[Item], scope: Scope) -> dict[str, syntax.Declaration]:
-        declarations = [item for item in items if isinstance(item, syntax.Declaration)]
-        if not declarations:
-            return {}
-        for declaration in declarations:
-            if declaration.head.words & PARAMETERS:
-                declare_parameter(self, declaration, scope, None)
-        variables = merged(self, (d for d in declarations if not d.head.words & PARAMETERS), scope)
+        variables = merged(self, declare_constants(self, items, scope), scope)
         for declaration in variables.values():
             if self.flow.has_registers and not self.calls and declaration.value is None:
                 self._declare_static(declaration, scope)
@@ -160,13 +159,13 @@ class Procedures(Expressions):
 
     def _block(self, name: str | None, items: Sequence[Item], scope: Scope) -> None:
         self._declare(items, scope)
-        self._run_statements(name, items, scope)
+        self._run_statements((name,), items, scope)
         self._forget(scope)
 
-    def _run_statements(self, name: str | None, items: Sequence[Item], scope: Scope) -> None:
+    def _run_statements(self, names: tuple[str | None, ...], items: Sequence[Item], scope: Scope) -> None:
         entry = self.flow.path, self.flow.departures
-        self.open_blocks.append((name, []))
-        self._run([item for item in items if not isinstance(item, syntax.Declaration)], scope)
+        self.open_blocks.append((names, []))
+        self._run([item for item in items if not isinstance(item, syntax.Declaration | syntax.Import)], scope)
         self.flow.rejoin(self.open_blocks.pop()[1], *entry)
 
     def _forget(self, scope: Scope) -> None:
@@ -174,11 +173,20 @@ class Procedures(Expressions):
             if isinstance(signal, Signal) and signal.role == "local":
                 self.flow.state.pop((signal, False), None)
 
-    def _disable(self, item: syntax.Disable) -> None:
-        for name, exits in reversed(self.open_blocks):
-            if name == item.name:
+    def _leave(self, name: str, place: Place) -> None:
+        for names, exits in reversed(self.open_blocks):
+            if name in names:
                 return self.flow.leave(exits)
-        raise InputError(f"{item.name} is not a block around this disable", *item.place, "Name one that is.")
+        if name in (_LOOP, _ROUND, _ROUTINE):
+            raise InputError(f"this{name} has nothing to leave", *place, "Remove it.")
+        raise InputError(f"{name} is not a block around this disable", *place, "Name one that is.")
+
+    def _return(self, item: syntax.Return, scope: Scope) -> None:
+        if item.value is not None:
+            if not scope.knows(_ROUTINE) or not isinstance(result := scope.find(_ROUTINE, item.place), Signal):
+                raise InputError("only a function can return a value", *item.place, "Remove the value.")
+            self.flow.state[result, False] = assigned(self, item.value, result.shape, scope)
+        self._leave(_ROUTINE, item.place)
 
     def _for(self, loop: syntax.Loop, outer: Scope) -> None:
         scope = Scope(outer)
@@ -186,7 +194,6 @@ class Procedures(Expressions):
             self._declare([loop.start], scope)
         elif loop.start:
             self._run([loop.start], scope)
-        body = [*loop.body, loop.step] if loop.step else loop.body
         earlier: list[dict[Key, list[int]]] = []
 
         def goes_on(done: int) -> int:
@@ -198,7 +205,7 @@ class Procedures(Expressions):
                 earlier.append(constants)
             return self.truth(loop.condition, scope)
 
-        self._loop(goes_on, body, scope, loop.place)
+        self._loop(goes_on, loop.body, [loop.step] if loop.step else [], scope, loop.place)
         self._forget(scope)
 
     def _repeat(self, item: syntax.Repetition, scope: Scope) -> None:
@@ -209,11 +216,14 @@ class Procedures(Expressions):
             fits = not done >> len(times.bits)
             return self.operators.compare("LessThan", constant(done, len(bits)), bits, True) if fits else FALSE
 
-        self._loop(goes_on, item.body, scope, item.place)
+        self._loop(goes_on, item.body, [], scope, item.place)
 
-    def _loop(self, goes_on: Callable[[int], int], body: Sequence[Item], scope: Scope, place: Place) -> None:
+    def _loop(
+        self, goes_on: Callable[[int], int], body: Sequence[Item], step: Sequence[Item], scope: Scope, place: Place
+    ) -> None:
         entry = self.flow.path, self.flow.departures
         exits: list[Exit] = []
+        self.open_blocks.append(((_LOOP,), exits))
         for done in count():
             condition = goes_on(done) if self.flow.path != FALSE else FALSE
             if condition == FALSE:
@@ -223,10 +233,20 @@ class Procedures(Expressions):
             if condition != TRUE:
                 self.budget.spend(100 + len(self.flow.state), place)
                 self.flow.leave(exits, condition ^ 1)
-            self._run(body, scope)
+            self._run_statements((_ROUND,), body, scope)
+            self._run(step, scope)
+        self.open_blocks.pop()
         self.flow.rejoin(exits, *entry)
 
-    def function_call(self, node: Expression, scope: Scope) -> Typed:
+    def call(self, node: Expression, scope: Scope) -> Typed:
+        if kind_of(node) != "FunctionCall":
+            return (cast if kind_of(node) == "Cast" else system_call)(self, node, scope)
+        shape, compute = self.function_result(node, scope)
+        if shape.is_unpacked:
+            raise refusal("this function gives an array", node, "Assign it to one first.")
+        return operand(shape.width, shape.signed, compute)
+
+    def function_result(self, node: Expression, scope: Scope) -> tuple[Shape, Callable[[], Bits]]:
         if kind_of(node.name) != "Identifier":
             raise syntax.unsupported("a call by a hierarchical name", node.lineno)
         bound = scope.routine(node.name.name, node.lineno)
@@ -238,7 +258,7 @@ class Procedures(Expressions):
 
         def compute() -> Bits:
             inner = Scope(bound.scope, routine.name)
-            result = declare_signal(self, declaration, inner, "local")
+            result = inner.names[_ROUTINE] = declare_signal(self, declaration, inner, "local")
             outside = self.flow, self.open_blocks
             self.flow, self.open_blocks = Flow(self.netlist, routine.place, dict(self.flow.state)), []
             self._call(bound, inner, node.args, scope, node.lineno)
@@ -246,7 +266,7 @@ class Procedures(Expressions):
             self.flow, self.open_blocks = outside
             return bits
 
-        return operand(shape.width, shape.signed, compute)
+        return shape, compute
 
     def _call_task(self, call: syntax.Instance, scope: Scope) -> None:
         bound = scope.routine(call.module, call.place)
@@ -260,16 +280,17 @@ class Procedures(Expressions):
             raise InputError(f"calls nest deeper than the limit of {DEEPEST_CALL}", *place, "End the recursion.")
         inner.prefix = f"{routine.name}."
         ports = [d for d in self._declare(routine.items, inner).values() if d.head.words & DIRECTIONS]
-        if len(ports) != len(arguments) or any(argument is None for argument in arguments):
+        needed = [*arguments, *(port.value for port in ports[len(arguments) :])]
+        if len(ports) < len(arguments) or any(value is None for value in needed):
             raise InputError(f"{routine.name} takes {len(ports)} arguments", *place, "Give them all.")
         signals = [signal for port in ports if isinstance(signal := inner.find(port.name, place), Signal)]
-        for port, signal, argument in zip(ports, signals, arguments, strict=True):
+        for port, signal, argument in zip(ports, signals, arguments, strict=False):
             if "output" not in port.head.words:
                 self.flow.state[signal, False] = assigned(self, argument, signal.shape, scope)
         is_function = routine.result is not None
         self.calls, self.function_calls = self.calls + 1, self.function_calls + is_function
-        self._run_statements(routine.name, routine.items, inner)
-        for port, signal, argument in zip(ports, signals, arguments, strict=True):
+        self._run_statements((routine.name, _ROUTINE), routine.items, inner)
+        for port, signal, argument in zip(ports, signals, arguments, strict=False):
             if "input" not in port.head.words:
                 if is_function:
                     raise syntax.unsupported("a function with an output", place)

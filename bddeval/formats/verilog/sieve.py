@@ -3,35 +3,32 @@
 That is delays, strengths, attributes, specify and initial blocks, sensitivity lists and system tasks.
 """
 
+import re
 from collections.abc import Iterator
 
 from bddeval.errors import InputError
 from bddeval.formats.verilog import keywords
 from bddeval.formats.verilog.lexer import Token
+from bddeval.formats.verilog.stretches import Stretches
 from bddeval.formats.verilog.syntax import syntax_error, unsupported
 from bddeval.formats.verilog.units import after_attribute
 
 _DROPPED = ("GENERATE", "ENDGENERATE", "AUTOMATIC", "SCALARED", "VECTORED")
-_CLOSERS = {"LPAREN": "RPAREN", "LBRACKET": "RBRACKET", "BEGIN": "END", "FORK": "JOIN", "CASE": "ENDCASE"}
 _TIME_UNITS = ("s", "ms", "us", "ns", "ps", "fs")
-_SILENT_TASKS = ("$display", "$write", "$strobe", "$monitor", "$fdisplay", "$fwrite", "$info", "$warning")
-_SOFT_WORDS = keywords.SOFT_TYPES | {"unique", "priority"}
+_SILENT_TASK = re.compile(r"\$(f?(display|write|strobe|monitor)[bho]?|info|warning|dump\w+|timeformat|sdf_annotate)")
 _WATCHED = frozenset(
     (*_DROPPED, "ATTRIBUTE", "SPECIFY", "SPECPARAM", "INITIAL", "ALWAYS", "DELAY", "LPAREN", "NUMBER", "BASED")
 ) | {"END", "ENDFUNCTION", "ENDTASK", "SYSTEM", "UNSUPPORTED"}
 
 
-class Sieve:
+class Sieve(Stretches):
     """The tokens end with endmodule, so looking one ahead of any other is safe."""
-
-    def __init__(self, tokens: list[Token]) -> None:
-        self.tokens = tokens
 
     def __iter__(self) -> Iterator[Token]:
         tokens, cursor = self.tokens, 0
         while cursor < len(tokens):
             token = tokens[cursor]
-            if token.type in _WATCHED or token.value in _SOFT_WORDS:
+            if token.type in _WATCHED:
                 try:
                     kept, cursor = self._sift(token, cursor)
                 except IndexError:
@@ -46,7 +43,7 @@ class Sieve:
         following = self.tokens[at + 1]
         match token.type:
             case "LPAREN" if following.value in keywords.STRENGTHS:
-                return [], self._after_group(at)
+                return [], self.after_group(at)
             case "NUMBER" | "BASED":
                 return self._number(at)
             case "ATTRIBUTE":
@@ -56,17 +53,13 @@ class Sieve:
             case "ALWAYS":
                 return self._always(at)
             case "SPECIFY" | "SPECPARAM":
-                return [], self._after("ENDSPECIFY" if token.type == "SPECIFY" else "SEMICOLON", at)
+                return [], self.after("ENDSPECIFY" if token.type == "SPECIFY" else "SEMICOLON", at)
             case "INITIAL":
-                return [Token("SEMICOLON", ";", token.lineno)], self._after_statement(at + 1)
-            case "SYSTEM" if token.value in _SILENT_TASKS:
-                return [], self._after("SEMICOLON", at) - 1
+                return [Token("SEMICOLON", ";", token.lineno)], self.after_statement(at + 1)
+            case "SYSTEM" if _SILENT_TASK.fullmatch(token.value):
+                return [], self.after("SEMICOLON", at) - 1
             case "END" | "ENDFUNCTION" | "ENDTASK" if following.type == "COLON":
                 return [token], at + 3
-            case "ID" if following.type == "CASE":  # unique or priority
-                return [], at + 1
-            case "ID" if token.value in keywords.SOFT_TYPES and self._is_type(at):
-                return [Token("QUALIFIER", token.value, token.lineno)], at + 1
             case "UNSUPPORTED":
                 raise unsupported(token.value, token.lineno)
         return [] if token.type in _DROPPED else [token], at + 1
@@ -90,7 +83,7 @@ class Sieve:
             inside, end = self._number(at + 1) if value.type == "NUMBER" else ([value], at + 2)
             return [mark, Token("LPAREN", "(", mark.lineno), *inside, Token("RPAREN", ")", mark.lineno)], end
         if value.type == "LPAREN":
-            return [], self._after_group(at + 1)
+            return [], self.after_group(at + 1)
         in_units = self.tokens[at + 2].value in _TIME_UNITS[1:] and self.tokens[at + 3].type not in (
             "EQUALS",
             "LBRACKET",
@@ -105,40 +98,10 @@ class Sieve:
         if self.tokens[at + 1].type != "AT":
             remedy = "Start it with @* or @(posedge clk), or name the circuit with --top."
             raise InputError("an always block without @ runs on its own time", *token.lineno, remedy)
-        end = self._after_group(at + 2) if self.tokens[at + 2].type == "LPAREN" else at + 3
+        end = self.after_group(at + 2) if self.tokens[at + 2].type == "LPAREN" else at + 3
         listed = self.tokens[at + 2 : end]
         if any(item.type in ("POSEDGE", "NEGEDGE") for item in listed):
             events = [Token("COMMA", ",", item.lineno) if item.value == "or" else item for item in listed]
             return [Token("CLOCKED", token.value, token.lineno), *Sieve(events)], end
         names = frozenset(item.value for item in listed if item.type == "ID")
         return [Token("ALWAYS", names or None, token.lineno)], end
-
-    def _is_type(self, at: int) -> bool:
-        at += 1
-        while self.tokens[at].type == "LBRACKET":
-            at = self._after_group(at)
-        return self.tokens[at].type in ("ID", "QUALIFIER")
-
-    def _after(self, kind: str, at: int) -> int:
-        while self.tokens[at].type != kind:
-            at += 1
-        return at + 1
-
-    def _after_group(self, at: int) -> int:
-        opener, depth = self.tokens[at].type, 1
-        while depth:
-            at += 1
-            depth += (self.tokens[at].type == opener) - (self.tokens[at].type == _CLOSERS[opener])
-        return at + 1
-
-    def _after_statement(self, at: int) -> int:
-        open_ifs = 0
-        while True:
-            kind = self.tokens[at].type
-            open_ifs += kind == "IF"
-            at = self._after_group(at) if kind in _CLOSERS else at + 1
-            if kind in ("SEMICOLON", "BEGIN", "FORK", "CASE"):
-                at += 2 * (self.tokens[at].type == "COLON")
-                if not open_ifs or self.tokens[at].type != "ELSE":
-                    return at
-                open_ifs -= 1

@@ -11,7 +11,9 @@ Expression = Any
 Item = Any
 Range = tuple[Expression, Expression]
 
-_YOSYS = "For SystemVerilog and other rare constructs, try --frontend yosys."
+EVERY_PORT = ".*"
+
+_YOSYS = "For a rare construct, try --frontend yosys."
 
 
 class IndexedSelect(NamedTuple):
@@ -37,6 +39,33 @@ class Head(NamedTuple):
 
     words: frozenset[str] = frozenset()
     ranges: tuple[Range, ...] = ()
+    named: str | None = None  # a type from a typedef
+    members: Sequence["Declaration"] = ()  # of a struct
+    constants: Sequence["Declaration"] = ()  # of an enum
+
+
+class Cast(NamedTuple):
+    target: "Head | Expression"  # a type, a sign or a size
+    value: Expression
+    lineno: Place
+
+
+class Entry(NamedTuple):
+    key: Expression | None  # an index, a field's name or "default"
+    value: Expression
+
+
+class Pattern(NamedTuple):
+    """'{a, b}, '{3{a}} or '{default: a}."""
+
+    entries: Sequence[Entry]
+    times: Expression | None
+    lineno: Place
+
+
+class Import(NamedTuple):
+    name: str  # package::name or package::*
+    place: Place
 
 
 class Declaration(NamedTuple):
@@ -113,7 +142,15 @@ class Repetition(NamedTuple):
 
 
 class Disable(NamedTuple):
+    """Also break and continue, whose name is that word."""
+
     name: str
+    place: Place
+    is_jump: bool = False
+
+
+class Return(NamedTuple):
+    value: Expression | None
     place: Place
 
 
@@ -154,6 +191,7 @@ class Module(NamedTuple):
     ports: Sequence[str | PortExpression]
     items: Sequence[Item]
     place: Place
+    outer: Sequence[Item] = ()  # what its file declares outside any module
 
 
 def kind_of(node: Expression) -> str:

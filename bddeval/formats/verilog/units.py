@@ -1,6 +1,7 @@
 """Cuts a file into modules without parsing them, so that one that is not used can do no harm."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from bddeval.circuit.netlist import Place
@@ -8,12 +9,20 @@ from bddeval.errors import InputError
 from bddeval.formats.verilog.lexer import Token
 from bddeval.formats.verilog.syntax import syntax_error
 
+_DECLARATIONS = frozenset(
+    "typedef import export parameter localparam const function task timeunit timeprecision bind".split()
+)
+_UNUSED = frozenset(("class", "interface", "program", "config", "checker"))  # by any circuit that can be read
+_ENCLOSING = _UNUSED | {"module", "macromodule", "primitive", "package"}
+
 
 class Unit(NamedTuple):
-    """A module or a primitive."""
+    """A module, a primitive, or a package, which is spelt as a module with no ports."""
 
     name: str
     tokens: list[Token]
+    is_package: bool = False
+    outer: Sequence[Token] = ()  # what its file declares outside any module
 
     @property
     def place(self) -> Place:
@@ -42,8 +51,17 @@ class Unit(NamedTuple):
         return [token.value for token in self.tokens] == [token.value for token in other.tokens]
 
 
-def split_units(tokens: list[Token]) -> Iterator[Unit]:
+def as_module(name: Token, items: Sequence[Token]) -> list[Token]:
+    def mark(kind: str, text: str) -> Token:
+        return Token(kind, text, name.lineno)
+
+    return [mark("MODULE", "module"), mark("ID", name.value), mark("SEMICOLON", ";"), *items, mark("ENDMODULE", "end")]
+
+
+def split_units(tokens: list[Token]) -> list[Unit]:
     kinds = [token.type for token in tokens]
+    units: list[Unit] = []
+    outer: list[Token] = []
     cursor = 0
     while cursor < len(tokens):
         first = tokens[cursor]
@@ -51,20 +69,46 @@ def split_units(tokens: list[Token]) -> Iterator[Unit]:
             cursor += 1
         elif first.type == "ATTRIBUTE":
             cursor = after_attribute(tokens, cursor)
-        elif first.type in ("MODULE", "PRIMITIVE"):
-            try:
-                end = kinds.index("END" + first.type, cursor) + 1
-            except ValueError:
-                end = cursor
-            if end == cursor or first.type in kinds[cursor + 1 : end]:
-                problem = f"this {first.value} never ends; the file may be truncated"
-                raise InputError(problem, *first.lineno, f"Add end{first.type.lower()}.")
-            if kinds[cursor + 1] != "ID":
+        elif first.value in _DECLARATIONS:
+            end = _after_declaration(tokens, cursor)
+            outer += tokens[cursor:end] * (first.value not in ("bind", "export"))
+            cursor = end
+        elif first.value in _ENCLOSING:
+            end = _after_end(tokens, kinds, cursor)
+            if kinds[cursor + 1] != "ID" and first.value not in _UNUSED:
                 raise syntax_error(tokens[cursor + 1])
-            yield Unit(tokens[cursor + 1].value, tokens[cursor:end])
+            if first.value == "package":
+                units.append(
+                    Unit(tokens[cursor + 1].value, as_module(tokens[cursor + 1], tokens[cursor + 2 : end - 1]), True)
+                )
+            elif first.value not in _UNUSED:
+                units.append(Unit(tokens[cursor + 1].value, tokens[cursor:end], outer=outer))
             cursor = end + 2 * (kinds[end : end + 2] == ["COLON", "ID"])
         else:
             raise syntax_error(first)
+    return units
+
+
+def _after_end(tokens: list[Token], kinds: list[str], start: int) -> int:
+    first = tokens[start]
+    closer = "end" + first.value.removeprefix("macro")
+    with suppress(ValueError, StopIteration):
+        if first.type == "ID":
+            return next(index for index in range(start, len(tokens)) if tokens[index].value == closer) + 1
+        end = kinds.index(closer.upper(), start) + 1
+        if first.type not in kinds[start + 1 : end]:
+            return end
+    raise InputError(f"this {first.value} never ends; the file may be truncated", *first.lineno, f"Add {closer}.")
+
+
+def _after_declaration(tokens: list[Token], start: int) -> int:
+    closer, depth = {"function": "ENDFUNCTION", "task": "ENDTASK"}.get(tokens[start].value, "SEMICOLON"), 0
+    for index in range(start, len(tokens)):
+        kind = tokens[index].type
+        depth += (kind in ("LBRACE", "PATTERN")) - (kind == "RBRACE")
+        if kind == closer and depth <= 0:
+            return index + 1 + 2 * ([token.type for token in tokens[index + 1 : index + 2]] == ["COLON"])
+    raise syntax_error(tokens[start])
 
 
 def after_attribute(tokens: list[Token], start: int) -> int:
