@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 from bddeval.circuit.builder import Gates
 from bddeval.circuit.graph import TRUE
+from bddeval.errors import InputError
 
 MOST_NODES = 5_000_000
 
 # Kinds of node. Those from UNDRIVEN on have no value that their operands give at once.
-AND, XOR, MUX, WIRE, CLASH, UNDRIVEN, UNKNOWN, FLOATING, LATCH, REGISTER = range(10)
+AND, XOR, MUX, WIRE, CLASH, UNDRIVEN, UNKNOWN, FLOATING, LATCH, REGISTER, FAULT = range(11)
 
 
 class Place(NamedTuple):
@@ -28,6 +29,7 @@ class Label(NamedTuple):
     name: str
     place: Place
     ranges: Sequence[range] = ()  # the indices of each dimension, outermost first, from the lowest bit
+    error: InputError | None = None  # of a FAULT
 
 
 class TooLargeError(Exception):
@@ -84,6 +86,10 @@ class Netlist(Gates):
         """What to drive a latch's wire with."""
         return self.mux(is_open, data, self.wires(1, label, LATCH)[0])
 
+    def fault(self, error: InputError) -> int:
+        """A value that raises the error if it reaches an output."""
+        return self.wires(1, Label("", Place(error.file or "", error.line or 0), error=error), FAULT)[0]
+
     def kind(self, literal: int) -> int:
         return self.kinds[literal >> 1]
 
@@ -108,9 +114,9 @@ class Netlist(Gates):
         entry, offset = self._labels[index], node - self._starts[index]
         if not isinstance(entry, Label):
             inner = entry[1].label(offset + 1)
-            return Label(f"{entry[0]}.{inner.name}" if inner.name else "", inner.place)
+            return inner._replace(name=f"{entry[0]}.{inner.name}" if inner.name else "")
         suffix = ""
         for indices in reversed(entry.ranges):
             offset, within = divmod(offset, len(indices))
             suffix = f"[{indices[within]}]{suffix}"
-        return Label(entry.name + suffix, entry.place)
+        return entry._replace(name=entry.name + suffix, ranges=())

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE, TRUE
-from bddeval.circuit.netlist import AND, CLASH, LATCH, MUX, UNDRIVEN, UNKNOWN, WIRE, XOR, Netlist
+from bddeval.circuit.netlist import AND, CLASH, FAULT, LATCH, MUX, UNDRIVEN, UNKNOWN, WIRE, XOR, Netlist
 from bddeval.circuit.prover import never_true
 from bddeval.errors import InputError
 from bddeval.support.text import listing
@@ -110,7 +110,7 @@ class Resolver:
         """Called for each gate and wire that is left in doubt."""
 
     def _leaf(self, node: int, kind: int) -> None:
-        if self.undriven is None or kind == LATCH:
+        if self.undriven is None or kind in (LATCH, FAULT):
             self.values[node], self.doubts[node] = FALSE, _Doubt(TRUE, node)
         else:
             self.values[node], self.tied = self.undriven, True
@@ -151,7 +151,9 @@ class Resolver:
             nets = listing(label.name for label in labels)
             place = (labels or [netlist.label(doubt.cause)])[0].place
             return InputError(f"a combinational loop runs through {nets}", *place, "Break the loop.")
-        name, place, _ = netlist.label(doubt.cause)
+        name, place, _, error = netlist.label(doubt.cause)
+        if error:
+            return error
         reaches = "" if reached == f"output {name}" else f" and reaches {reached}"
         problem, remedy = {
             CLASH: (f"{name} has two drivers", "Remove one."),

@@ -1,6 +1,7 @@
 """How to read a file."""
 
 import os
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -32,3 +33,12 @@ class ReadOptions(NamedTuple):
         """Looks beside the including file, then in the -I folders, then in the working directory."""
         paths = (os.path.join(folder, name) for folder in (os.path.dirname(including), *self.include, ""))
         return next((path for path in map(os.path.normpath, paths) if self.disk.is_file(path)), None)
+
+    def find_named(self, name: str, naming: str, notes: list[str]) -> str | None:
+        """A file that another names. A full path is often its author's, so then its last part is tried too."""
+        name = name.replace("\\", "/")
+        if (found := self.find_include(name, naming)) or not re.match(r"/|[A-Za-z]:/", name):
+            return found
+        if found := self.find_include(name.rpartition("/")[2], naming):
+            notes.append(f"{name} is not found, so {found} is read in its place")
+        return found

@@ -29,14 +29,17 @@ _STEPS_A_TOKEN = 4
 
 
 def read_verilog(text: str, path: str, options: ReadOptions) -> Circuit:
-    design = Design(options, Catalogue(options), units_of(text, path, options))
+    preprocessor = Preprocessor(options)
+    design = Design(options, Catalogue(options), split_units(preprocessor.run(text, path)))
+    design.remarks.notes += preprocessor.notes
     name = find_top(
-        [unit for unit in design.own if not unit.is_package], path, options.top, design.input_bits, design.notes
+        [unit for unit in design.own if not unit.is_package], path, options.top, design.input_bits, design.remarks.notes
     )
     parameters = design.parameters(name) or []
     overrides = {key: _given_value(key, value) for key, value in options.parameters.items() if key in parameters}
     template = design.template(name, overrides, Place(path, 1))
-    circuit = template.circuit(path, options.undriven, Remarks([*design.notes, *design.catalogue.notes()]))
+    design.remarks.notes += design.catalogue.notes()
+    circuit = template.circuit(path, options.undriven, design.remarks)
     return replace(circuit, parameters=tuple(parameters))
 
 
@@ -64,7 +67,7 @@ class Design:
     def __init__(self, options: ReadOptions, catalogue: Catalogue, own: list[Unit] | None = None) -> None:
         self.options, self.catalogue, self.own = options, catalogue, own or []
         self.budget = Budget()
-        self.notes: list[str] = []
+        self.remarks = Remarks()
         self._own_by_name: dict[str, list[Unit]] = {}
         for unit in self.own:
             self._own_by_name.setdefault(unit.name, []).append(unit)

@@ -1,25 +1,30 @@
 """The second pass over a module: builds the logic that drives each of its wires."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Protocol
 
 from pyverilog.vparser import ast
 
 from bddeval.circuit.arithmetic import Bits, resize
+from bddeval.circuit.graph import TRUE
 from bddeval.circuit.netlist import UNDRIVEN, Netlist, Place, TooLargeError
 from bddeval.errors import InputError
-from bddeval.formats.template import Pin, Template, too_large
+from bddeval.formats.options import ReadOptions
+from bddeval.formats.template import Pin, Remarks, Template, too_large
 from bddeval.formats.verilog import always, selection, syntax
 from bddeval.formats.verilog.aggregates import assigned, describe, target_parts
 from bddeval.formats.verilog.declarations import given_value, index_range
 from bddeval.formats.verilog.expansion import Expansion, Overrides
+from bddeval.formats.verilog.initial import InitialValues, Start, written_names
 from bddeval.formats.verilog.limits import Budget
+from bddeval.formats.verilog.memory_file import load_memory
 from bddeval.formats.verilog.packages import Packages
 from bddeval.formats.verilog.pins import module_pins
 from bddeval.formats.verilog.primitives import gate_outputs, gate_value
 from bddeval.formats.verilog.procedures import Procedures
 from bddeval.formats.verilog.references import is_reference, select
-from bddeval.formats.verilog.scope import Given, Scope
+from bddeval.formats.verilog.scope import Given, Scope, Signal
 from bddeval.formats.verilog.shapes import Shape, array_of, vector
 from bddeval.formats.verilog.syntax import Expression, refusal
 from bddeval.support.text import listing
@@ -27,7 +32,8 @@ from bddeval.support.text import listing
 
 class Definitions(Protocol):
     budget: Budget
-    notes: list[str]
+    options: ReadOptions
+    remarks: Remarks
 
     def template(self, name: str, overrides: Overrides, place: Place) -> Template: ...
 
@@ -48,28 +54,48 @@ class Elaboration:
     def __init__(self, module: syntax.Module, overrides: Overrides, definitions: Definitions) -> None:
         self.module, self.definitions, self.netlist = module, definitions, Netlist()
         self.procedures = Procedures(self.netlist, definitions.budget, module.place)
+        self.procedures.load_memory = partial(load_memory, self.procedures, definitions.options, definitions.remarks)
         scope = Packages(self.procedures, definitions.package).scope_for(module)
         self.expansion = Expansion(module, overrides, self.procedures, scope)
         self.initial: dict[int, int] = {}  # by wire
 
     def template(self) -> Template:
         self.expansion.expand()
-        for signal, declaration, scope in self.expansion.initial_values:
-            values = assigned(self.procedures, declaration.value, signal.shape, scope)
-            self.initial |= {wire: bit for wire, bit in zip(signal.bits, values, strict=True) if bit <= 1}
+        starts = self._initial_values()
         for item, scope in self.expansion.drivers:
             try:
                 self._build(item, scope)
             except TooLargeError:
                 raise too_large(item.place) from None
-        for signal, declaration, scope in self.expansion.initial_values:  # a variable that nothing else assigns
-            values = assigned(self.procedures, declaration.value, signal.shape, scope)
-            for wire, value in zip(signal.bits, values, strict=True):
-                if self.netlist.kind(wire) == UNDRIVEN and signal.role != "input":
-                    self.netlist.drive(wire, value, declaration.place)
+        for signal, start in starts.items():  # what nothing else assigns stays as it starts
+            for wire, value in zip(signal.bits, start.bits, strict=True):
+                if value != wire and self.netlist.kind(wire) == UNDRIVEN:
+                    self.netlist.drive(wire, value, start.place)
         if unused := self.expansion.unused_override():
             raise InputError(f"{self.module.name} has no parameter {unused[0]}", *unused[1], "Correct the defparam.")
         return Template(self.module.name, self.netlist, self.pins(), self.module.place)
+
+    def _initial_values(self) -> Mapping[Signal, Start]:
+        if not self.expansion.initial_values and not self.expansion.initial_blocks:
+            return {}
+        values = InitialValues(self.procedures)
+        for signal, declaration, scope in self.expansion.initial_values:
+            if not values.declare(signal, declaration, scope):
+                self.definitions.remarks.warnings.append(
+                    f"{signal.name}, at {declaration.place}, is a variable, which a simulator sets only once."
+                    " It is read as a wire; declare it so"
+                )
+        for block, scope in self.expansion.initial_blocks:
+            values.run(block, scope)
+        written = written_names(self.module.items)
+        instances = (item for item, _ in self.expansion.drivers if isinstance(item, syntax.Instance))
+        any_may_change = any((syntax.EVERY_PORT, None) in instance.connections for instance in instances)
+        for signal, start in values.starts.items():
+            if any_may_change or signal.name in written:
+                self.initial |= {wire: bit for wire, bit in zip(signal.bits, start.bits, strict=True) if bit <= TRUE}
+            else:
+                self.procedures.unchanging[signal] = start.bits
+        return values.starts
 
     def pins(self) -> dict[str, Pin]:
         return module_pins(self.module, self.expansion, self.procedures)
@@ -108,7 +134,7 @@ class Elaboration:
             outcome = always.combinational(self.procedures, block, scope)
         self._drive(list(outcome.values), list(outcome.values.values()), block.place)
         if outcome.unlisted:
-            self.definitions.notes.append(
+            self.definitions.remarks.notes.append(
                 f"the sensitivity list on line {block.place.line} lacks {listing(outcome.unlisted)};"
                 " it is read as @*, as synthesis reads it"
             )

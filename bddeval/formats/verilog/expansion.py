@@ -46,6 +46,7 @@ class Expansion:
         self.scope = scope
         self.drivers: list[tuple[Item, Scope]] = []  # continuous assignments, instances and always blocks
         self.initial_values: list[tuple[Signal, syntax.Declaration, Scope]] = []
+        self.initial_blocks: list[tuple[syntax.Initial, Scope]] = []
         self.declarations = self._declare(module.items, self.scope)
 
     def expand(self) -> None:
@@ -75,7 +76,11 @@ class Expansion:
         if words & {"supply0", "supply1"}:
             value = ast.IntConst("'1" if "supply1" in words else "'0", lineno=place)
         signal = scope.names[name]
-        if value is None or not isinstance(signal, Signal) or (signal.role == "input" and declaration.value is None):
+        if (
+            value is None
+            or not isinstance(signal, Signal)
+            or (signal.role == "input" and (declaration.value is None or words & VARIABLES))
+        ):
             return
         if words & VARIABLES and "wire" not in words:
             self.initial_values.append((signal, declaration, scope))
@@ -90,6 +95,8 @@ class Expansion:
                 case syntax.Assignment(kind="assign" | "defparam") | syntax.Instance() | syntax.Always():
                     self._declare_implicit_nets(item, scope)
                     self.drivers.append((item, scope))
+                case syntax.Initial():
+                    self.initial_blocks.append((item, scope))
                 case syntax.Block(name=None):  # older code groups items so, and sees their names outside
                     self._declare(item.items, scope)
                     self._expand(item.items, scope)

@@ -23,6 +23,18 @@ class Flow:
         self.state: State = state or {}
         self.path = TRUE
         self.departures = 0
+        self.private: dict[Key, list[int]] = {}  # arrays that no saved state shares, which can change in place
+
+    def array(self, key: Key) -> list[int]:
+        """To write into. Copying a whole table for each of its words would take quadratic time."""
+        bits = self.state.get(key, key[0].bits)
+        if self.private.get(key) is not bits:
+            self.state[key] = self.private[key] = list(bits)
+        return self.private[key]
+
+    def _saved(self) -> State:
+        self.private = {}
+        return dict(self.state)
 
     def held(self, key: Key, bit: int) -> int:
         """A bit's value on a path that does not assign it."""
@@ -41,7 +53,7 @@ class Flow:
                 continue
             if condition == TRUE and not paths:
                 return run()
-            self.state, self.path = dict(start), self.netlist.and_(remaining, condition)
+            self.state, self.path = self._saved(), self.netlist.and_(remaining, condition)
             run()
             paths.append(self.path)
             if self.path != FALSE:
@@ -53,7 +65,7 @@ class Flow:
         self.path = outer_path if self.departures == departures else self.netlist.any(paths)
 
     def leave(self, exits: list[Exit], condition: int = TRUE) -> None:
-        exits.append((self.netlist.and_(self.path, condition), dict(self.state)))
+        exits.append((self.netlist.and_(self.path, condition), self._saved()))
         self.path = self.netlist.and_(self.path, condition ^ 1)
         self.departures += 1
 

@@ -223,7 +223,8 @@ RULES: dict[str, Action] = {
     "item : RETURN SEMICOLON": lambda at, *v: [s.Return(None, at)],
     "item : RETURN expression SEMICOLON": lambda at, *v: [s.Return(v[1], at)],
     "item : DISABLE ID SEMICOLON": lambda at, *v: [s.Disable(v[1], at)],
-    "item : systemcall SEMICOLON": lambda at, call, _: [s.SystemTask(call.syscall, at)],
+    "item : systemcall SEMICOLON": lambda at, call, _: [s.SystemTask(call.syscall, call.args, at)],
+    "item : INITIAL": lambda at, tokens: [s.Initial(tokens, at)],
     "item : FUNCTION result ID port_list SEMICOLON items ENDFUNCTION": lambda at, word, head, *v: _routine(
         at, head, word, *v
     ),

@@ -1,5 +1,8 @@
 """Bounds on elaboration, so that an endless loop or an absurd width is refused and not waited for."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from bddeval.circuit.netlist import Place
 from bddeval.errors import InputError
 
@@ -25,9 +28,19 @@ class Budget:
 
     def __init__(self) -> None:
         self.left = MOST_STEPS
+        self.left_apart = MOST_STEPS
+
+    @contextmanager
+    def apart(self) -> Iterator[None]:
+        """For initial blocks, so that one with an endless loop leaves the rest its steps."""
+        self.left, self.left_apart = self.left_apart, self.left
+        try:
+            yield
+        finally:
+            self.left, self.left_apart = self.left_apart, self.left
 
     def spend(self, steps: int, place: Place) -> None:
         self.left -= steps
         if self.left < 0:
             problem = f"unrolling the design passes the limit of {MOST_STEPS:,} steps"
-            raise InputError(problem, *place, "Look for an endless loop or recursion, or use --frontend yosys.")
+            raise InputError(problem, *place, "Look for an endless loop or recursion.")

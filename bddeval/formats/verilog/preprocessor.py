@@ -34,6 +34,7 @@ class Preprocessor:
         self.macros = {name: _Macro(None, list(tokens(body, f"-D {name}"))) for name, body in defined.items()}
         self.expanded = 0
         self.included: set[str] = set()
+        self.notes: list[str] = []
 
     def run(self, text: str, path: str) -> list[Token]:
         result: list[Token] = []
@@ -119,7 +120,7 @@ class Preprocessor:
             argument = next(self._expansion(argument, stream), token)
         if argument.type != "STRING_LITERAL":
             raise InputError("`include needs a file name", *token.lineno, "Put it in double quotes.")
-        path = self.options.find_include(argument.value[1:-1].replace("\\", "/"), token.lineno.file)
+        path = self.options.find_named(argument.value[1:-1], token.lineno.file, self.notes)
         if path is None:
             raise InputError(
                 f"the included file {argument.value} is not found", *token.lineno, "Add its folder with -I."

@@ -1,6 +1,7 @@
 """Runs always blocks, functions and tasks symbolically."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from itertools import count
 
@@ -42,19 +43,28 @@ class Procedures(Expressions):
         self.calls = self.function_calls = 0
         self.signals_read: set[Signal] = set()
         self.statics: dict[int, Signal] = {}  # of the clocked block at hand
+        self.unchanging: dict[Signal, Bits] = {}  # variables that keep their initial value
+        self.load_memory: Callable[[syntax.SystemTask, Scope], None] | None = None
 
     def current(self, signal: Signal) -> Bits:
         self.signals_read.add(signal)
-        return self.flow.state.get((signal, False), signal.bits)
+        return self.flow.state.get((signal, False)) or self.unchanging.get(signal, signal.bits)
 
-    def run(self, body: Sequence[Item], scope: Scope, flow: Flow) -> State:
-        """What a block leaves in each signal that it assigns. Afterwards, `signals_read` is what it read."""
-        outside, self.flow = self.flow, flow
+    @contextmanager
+    def running(self, flow: Flow) -> Iterator[None]:
+        """Afterwards, `signals_read` is what was read."""
+        outside = self.flow, self.open_blocks, self.calls, self.function_calls
+        self.flow, self.open_blocks = flow, []
         self.signals_read, self.statics = set(), {}
         try:
-            self._run(body, scope)
+            yield
         finally:
-            self.flow = outside
+            self.flow, self.open_blocks, self.calls, self.function_calls = outside
+
+    def run(self, body: Sequence[Item], scope: Scope, flow: Flow) -> State:
+        """What a block leaves in each signal that it assigns."""
+        with self.running(flow):
+            self._run(body, scope)
         return {key: bits for key, bits in flow.state.items() if key[0].role != "local"}
 
     def case_tests(self, case: syntax.Case, scope: Scope) -> Iterator[tuple[Test, Sequence[Item]]]:
@@ -111,8 +121,12 @@ class Procedures(Expressions):
                     self._return(item, scope)
                 case syntax.Instance(name="", is_gate=False):
                     self._call_task(item, scope)
+                case syntax.SystemTask(name="$readmemh" | "$readmemb") if self.load_memory:
+                    self.load_memory(item, scope)
                 case syntax.SystemTask(name="$finish" | "$stop" | "$error" | "$fatal"):
                     pass  # checks for simulation, which synthesis drops too
+                case syntax.SystemTask():
+                    raise InputError(f"{item.name} is not supported", *item.place, "Only a simulator can run it.")
                 case _:
                     raise syntax.unsupported("this statement inside a procedure", item.place)
 
@@ -129,11 +143,20 @@ class Procedures(Expressions):
                 raise refusal(f"{signal.name} cannot be assigned", target, "It is an input or a parameter.")
             if self.function_calls and signal.role != "local":
                 raise syntax.unsupported(f"a function that assigns the outside signal {signal.name}", target.lineno)
-            self.budget.spend(len(signal.bits) >> 9, target.lineno)
-            key = signal, waits and signal.role != "local"
-            old, hold = self.flow.state.get(key, signal.bits), partial(self._hold, key)
-            self.flow.state[key] = selection.written(self.netlist, old, steps, bits[start : start + width], hold)
+            self._write((signal, waits and signal.role != "local"), steps, bits[start : start + width], target.lineno)
             start += width
+
+    def _write(self, key: Key, steps: Sequence[selection.Step], bits: Bits, place: Place) -> None:
+        signal, state = key[0], self.flow.state
+        start = selection.fixed_start(steps) if signal.shape.is_unpacked else None
+        if start is None or self.flow.private.get(key) is not state.get(key, signal.bits):
+            self.budget.spend(len(signal.bits) >> 9, place)
+        if start is None:
+            state[key] = selection.written(
+                self.netlist, state.get(key, signal.bits), steps, bits, partial(self._hold, key)
+            )
+        else:
+            self.flow.array(key)[start : start + len(bits)] = bits
 
     def _hold(self, key: Key, bits: Bits) -> Bits:
         return [self.flow.held(key, bit) if bit in key[0].bits else bit for bit in bits]

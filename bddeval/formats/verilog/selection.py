@@ -102,6 +102,19 @@ def _decode(netlist: Netlist, step: Step, condition: int, bits_left: int, least:
         yield from _decode(netlist, step, chosen, bits_left - 1, half)
 
 
+def fixed_start(steps: Sequence[Step]) -> int | None:
+    """Where the selected bits start, if every index is a constant within its range."""
+    start = 0
+    for step in steps:
+        if not is_constant(step.selector.bits):
+            return None
+        offset = step.start(number(*step.selector))
+        if not 0 <= offset <= len(step.indices) * step.stride - step.width:
+            return None
+        start += offset
+    return start
+
+
 def fixed_wires(netlist: Netlist, wires: Bits, steps: Sequence[Step]) -> Bits | None:
     """The wires that constant indices select, or None if an index is not constant."""
     if not all(is_constant(step.selector.bits) for step in steps):

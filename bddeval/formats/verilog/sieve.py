@@ -1,21 +1,19 @@
 """Drops what has no bearing on a module's function before it is parsed.
 
-That is delays, strengths, attributes, specify and initial blocks, sensitivity lists and system tasks.
+That is delays, strengths, attributes, specify blocks, sensitivity lists and system tasks.
 """
 
-import re
 from collections.abc import Iterator
 
 from bddeval.errors import InputError
 from bddeval.formats.verilog import keywords
 from bddeval.formats.verilog.lexer import Token
 from bddeval.formats.verilog.stretches import Stretches
-from bddeval.formats.verilog.syntax import syntax_error, unsupported
+from bddeval.formats.verilog.syntax import SILENT_TASK, syntax_error, unsupported
 from bddeval.formats.verilog.units import after_attribute
 
 _DROPPED = ("GENERATE", "ENDGENERATE", "AUTOMATIC", "SCALARED", "VECTORED")
 _TIME_UNITS = ("s", "ms", "us", "ns", "ps", "fs")
-_SILENT_TASK = re.compile(r"\$(f?(display|write|strobe|monitor)[bho]?|info|warning|dump\w+|timeformat|sdf_annotate)")
 _WATCHED = frozenset(
     (*_DROPPED, "ATTRIBUTE", "SPECIFY", "SPECPARAM", "INITIAL", "ALWAYS", "DELAY", "LPAREN", "NUMBER", "BASED")
 ) | {"END", "ENDFUNCTION", "ENDTASK", "SYSTEM", "UNSUPPORTED"}
@@ -55,8 +53,9 @@ class Sieve(Stretches):
             case "SPECIFY" | "SPECPARAM":
                 return [], self.after("ENDSPECIFY" if token.type == "SPECIFY" else "SEMICOLON", at)
             case "INITIAL":
-                return [Token("SEMICOLON", ";", token.lineno)], self.after_statement(at + 1)
-            case "SYSTEM" if _SILENT_TASK.fullmatch(token.value):
+                end = self.after_statement(at + 1)
+                return [Token("INITIAL", self.tokens[at + 1 : end], token.lineno)], end
+            case "SYSTEM" if SILENT_TASK.fullmatch(token.value):
                 return [], self.after("SEMICOLON", at) - 1
             case "END" | "ENDFUNCTION" | "ENDTASK" if following.type == "COLON":
                 return [token], at + 3

@@ -1,5 +1,6 @@
 """The parse tree above expressions, which are Pyverilog's nodes. Modules and procedures share these items."""
 
+import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ Expression = Any
 Item = Any
 Range = tuple[Expression, Expression]
 
+SILENT_TASK = re.compile(r"\$(f?(display|write|strobe|monitor)[bho]?|info|warning|dump\w+|timeformat|sdf_annotate)")
 EVERY_PORT = ".*"
 
 _YOSYS = "For a rare construct, try --frontend yosys."
@@ -154,8 +156,16 @@ class Return(NamedTuple):
     place: Place
 
 
+class Initial(NamedTuple):
+    """Not parsed yet, since it may hold anything that a simulator can run."""
+
+    tokens: Sequence[Token]
+    place: Place
+
+
 class SystemTask(NamedTuple):
     name: str
+    arguments: Sequence[Expression]
     place: Place
 
 
