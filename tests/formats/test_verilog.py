@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 from random_verilog import AGREES, verdicts
-from tools import CIRCUITS, DATA, needs
+from tools import CIRCUITS, DATA, icarus, needs
 
 import bddeval
 from bddeval.formats.verilog import parse_table
@@ -107,3 +107,21 @@ def test_long_chains_and_expressions_overflow_no_stack():
 
 def test_shipped_parse_table_is_current():
     assert json.loads(Path(parse_table.PATH).read_text()) == parse_table.build(), "run make parse-table"
+
+
+@needs("iverilog")
+def test_real_constants_are_as_icarus_works_them_out(tmp_path):
+    values = (
+        "F * 8, -F * 5, U * 3, 0.49999999999999994, 1 / 2 + F, K, $rtoi(-2.7), $ceil($ln(100) / $ln(2)), 2 ** F * 100,"
+        " F > 0.4 ? 7 / 2 : 1e1, F && !0.0, $floor($sqrt(1_0.0)), log2(12) * 16, $itor(3) / 2, scaled"
+    ).split(", ")
+    text = f"""module part #(parameter G = 1, parameter integer N = 0) (output [15:0] r);
+      assign r = G * 10 + N; endmodule
+    module m(input a, output [{16 * len(values) - 1}:0] y);
+      parameter real F = 0.5; parameter U = 1.5; localparam integer K = U; wire [15:0] scaled;
+      function real log2(input integer x); real t; begin t = $ln(x); log2 = t / $ln(2.0); end endfunction
+      part #(.G(F / 2), .N(2.5)) u(scaled);
+      {" ".join(f"assign y[{16 * i} +: 16] = {value};" for i, value in enumerate(values))}
+    endmodule"""
+    bench = """module b; m u(1'b0, ); initial #1 $display("%0d", u.y); endmodule"""
+    assert [str(bddeval.loads(text).simulate(a=0)["y"])] == icarus(text + "\n" + bench, tmp_path)

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 
 from bddeval.circuit.arithmetic import Bits, choose
+from bddeval.formats.verilog import reals
 from bddeval.formats.verilog.expressions import Expressions
 from bddeval.formats.verilog.references import Selection, is_reference, not_a_value, select
 from bddeval.formats.verilog.scope import Scope
@@ -28,7 +29,7 @@ def target_parts(expressions: Expressions, node: Expression, scope: Scope) -> tu
         return [part], part.shape
     parts = [select(expressions, target, scope) for target in targets(node)]
     for part in parts:
-        if part.shape.is_unpacked:
+        if part.shape.is_unpacked or part.shape.is_real:
             raise not_a_value(part, node)
     return parts, vector(sum(part.shape.width for part in parts))
 
@@ -40,6 +41,8 @@ def assigned(expressions: Expressions, node: Expression, shape: Shape, scope: Sc
     if kind == "Cond" and (shape.is_unpacked or "Pattern" in map(kind_of, (node.true_value, node.false_value))):
         one, zero = (assigned(expressions, side, shape, scope) for side in (node.true_value, node.false_value))
         return choose(expressions.netlist, expressions.truth(node.cond, scope), one, zero)
+    if shape.is_real:
+        return reals.packed(reals.as_float(expressions.typed(node, scope), node.lineno))
     if not shape.is_unpacked:
         return expressions.typed(node, scope).assigned(shape.width)
     if kind == "Concat":

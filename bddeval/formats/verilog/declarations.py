@@ -3,15 +3,16 @@
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
-from bddeval.circuit.arithmetic import resize
+from bddeval.circuit.arithmetic import Bits
 from bddeval.circuit.netlist import LATCH, UNDRIVEN, Label, Place
 from bddeval.errors import InputError
+from bddeval.formats.verilog import reals
 from bddeval.formats.verilog.aggregates import assigned
-from bddeval.formats.verilog.expressions import Expressions
+from bddeval.formats.verilog.expressions import Expressions, of_shape
 from bddeval.formats.verilog.limits import require_width
 from bddeval.formats.verilog.operators import is_constant
 from bddeval.formats.verilog.scope import BoundRoutine, Deferred, Given, Scope, Signal
-from bddeval.formats.verilog.shapes import BIT, Field, Shape, array_of, vector
+from bddeval.formats.verilog.shapes import BIT, REAL, Field, Shape, array_of, vector
 from bddeval.formats.verilog.syntax import (
     Declaration,
     Expression,
@@ -21,7 +22,6 @@ from bddeval.formats.verilog.syntax import (
     Range,
     Routine,
     kind_of,
-    unsupported,
 )
 
 DIRECTIONS = frozenset(("input", "output", "inout"))
@@ -31,7 +31,7 @@ TYPES = frozenset(("typedef", "type"))
 
 _FIXED_WIDTHS = {"integer": 32, "int": 32, "genvar": 32, "time": 64, "byte": 8, "shortint": 16, "longint": 64}
 
-VARIABLES = frozenset(("reg", "logic", "bit", "var", "const", "named", "enum", "struct", *_FIXED_WIDTHS))
+VARIABLES = frozenset(("reg", "logic", "bit", "var", "const", "named", "enum", "struct", *REALS, *_FIXED_WIDTHS))
 
 
 def index_range(expressions: Expressions, bounds: Range, scope: Scope, place: Place) -> range:
@@ -45,6 +45,8 @@ def index_range(expressions: Expressions, bounds: Range, scope: Scope, place: Pl
 
 
 def _base(expressions: Expressions, head: Head, scope: Scope, place: Place) -> Shape:
+    if head.words & REALS:
+        return REAL
     if head.named:
         if not scope.knows(head.named) or not isinstance(named := scope.find(head.named, place), Shape):
             raise InputError(f"{head.named} is not a type", *place, "Declare it with typedef, or import its package.")
@@ -64,10 +66,8 @@ def _base(expressions: Expressions, head: Head, scope: Scope, place: Place) -> S
 def declared_shape(
     expressions: Expressions, head: Head, dimensions: Sequence[Range], scope: Scope, place: Place
 ) -> Shape:
-    if head.words & REALS:
-        raise unsupported("a real number", place)
     shape = _base(expressions, head, scope, place)
-    for bounds in reversed(head.ranges):
+    for bounds in reversed(() if shape.is_real else head.ranges):
         shape = array_of(shape, index_range(expressions, bounds, scope, place))
     if "signed" in head.words:
         shape = shape._replace(signed=True)
@@ -139,6 +139,8 @@ def given_value(expressions: Expressions, node: Expression, scope: Scope, place:
             return Given(None, found)
         if isinstance(found, Signal) and found.shape.is_unpacked and is_constant(found.bits):
             return Given(found.bits, found.shape)
+    if compute := expressions.typed(node, scope).real:
+        return Given(reals.packed(compute()), REAL)
     value = expressions.constant(node, scope)
     return Given(value.bits, vector(len(value.bits), value.signed))
 
@@ -163,10 +165,17 @@ def _parameter(expressions: Expressions, declaration: Declaration, scope: Scope,
     if shape.indices is None and not head.words & VARIABLES:  # it is as its value is
         if given and given.bits is not None:
             return Signal(name, "constant", given.bits, given.shape._replace(signed=shape.signed or given.shape.signed))
+        if compute := expressions.typed(default, scope).real:
+            return Signal(name, "constant", reals.packed(compute()), REAL)
         value = expressions.value(default, scope)
         return Signal(name, "constant", value.bits, vector(len(value.bits), shape.signed or value.signed))
     if given is None or given.bits is None:
         return Signal(name, "constant", assigned(expressions, default, shape, scope), shape)
     if (shape.is_unpacked or given.shape.is_unpacked) and not shape.fits(given.shape):
         raise InputError(f"the value for parameter {name} has another shape", *place, "Give an array that fits.")
-    return Signal(name, "constant", resize(given.bits, shape.width, given.shape.signed), shape)
+    return Signal(name, "constant", converted(given.bits, given.shape, shape, place), shape)
+
+
+def converted(bits: Bits, shape: Shape, wanted: Shape, place: Place) -> Bits:
+    value = of_shape(shape, lambda: bits, place)
+    return reals.packed(reals.as_float(value, place)) if wanted.is_real else value.assigned(wanted.width)

@@ -13,7 +13,6 @@ from bddeval.formats.verilog.aggregates import targets
 from bddeval.formats.verilog.declarations import (
     DIRECTIONS,
     PARAMETERS,
-    REALS,
     VARIABLES,
     declare_constants,
     declare_signal,
@@ -60,7 +59,7 @@ class Expansion:
             return self.overrides.pop(name)[0] if scope is self.scope and name in self.overrides else None
 
         signals = declare_constants(self.procedures, items, scope, take)
-        signals = [declaration for declaration in signals if not declaration.head.words & {"genvar", *REALS}]
+        signals = [declaration for declaration in signals if "genvar" not in declaration.head.words]
         declarations = merged(self.procedures, signals, scope)
         for declaration in declarations.values():
             if declaration.head.words & DIRECTIONS and scope is not self.scope:
@@ -103,7 +102,7 @@ class Expansion:
                 case syntax.Block():
                     self._generate([item], scope)
                 case syntax.If():
-                    holds = any(self.procedures.constant(item.condition, scope).bits)
+                    holds = self._holds(item.condition, scope)
                     self._generate(item.then if holds else item.otherwise, scope)
                 case syntax.Case():
                     self._generate(self._chosen_arm(item, scope), scope)
@@ -116,6 +115,11 @@ class Expansion:
                     raise InputError(
                         "this statement cannot stand directly in a module", item.place.file, item.place.line, remedy
                     )
+
+    def _holds(self, condition: Expression, scope: Scope) -> bool:
+        if (holds := self.procedures.truth(condition, scope)) > TRUE:
+            raise refusal("a constant is needed here", condition, "Use numbers, parameters and genvars.")
+        return holds == TRUE
 
     def _chosen_arm(self, case: syntax.Case, scope: Scope) -> Sequence[Item]:
         for node in (case.selector, *(label for arm in case.arms for label in arm.labels if case.kind == "case")):
@@ -150,7 +154,7 @@ class Expansion:
         counters, bits = [], self._counter(start.value, outer)
         while True:  # counts first, so that an endless loop builds nothing
             counter = scope.names[name] = Signal(name, "constant", bits, INTEGER)
-            if not any(self.procedures.constant(loop.condition, scope).bits):
+            if not self._holds(loop.condition, scope):
                 break
             if len(seen) >= LONGEST_LOOP or number(bits) in seen:
                 raise endless_loop(loop.place)

@@ -10,14 +10,34 @@ from collections.abc import Callable
 from bddeval.circuit.arithmetic import Bits, choose, invert, resize
 from bddeval.circuit.graph import FALSE, TRUE, number
 from bddeval.circuit.netlist import FLOATING, UNKNOWN, Netlist, Place
-from bddeval.formats.verilog import literals, selection
+from bddeval.formats.verilog import literals, reals, selection
 from bddeval.formats.verilog.limits import Budget, require_width
 from bddeval.formats.verilog.operators import Operators, is_constant
 from bddeval.formats.verilog.references import Selection, not_a_value, select
 from bddeval.formats.verilog.scope import Scope, Signal, Value
 from bddeval.formats.verilog.shapes import Shape
-from bddeval.formats.verilog.syntax import Expression, kind_of, refusal, unsupported
+from bddeval.formats.verilog.syntax import Expression, kind_of, refusal
 from bddeval.formats.verilog.typed import Typed, operand
+
+
+def _integral(value: Typed, node: Expression) -> Typed:
+    if value.real:
+        raise refusal("a real number has no bits to work on", node, "Make it an integer first, as with $rtoi.")
+    return value
+
+
+def of_shape(shape: Shape, compute: Callable[[], Bits], place: Place) -> Typed:
+    if shape.is_real:
+        return reals.real(lambda: reals.unpacked(compute(), place))
+    return operand(shape.width, shape.signed, compute)
+
+
+def _on_reals(node: Expression, *operands: Typed) -> Typed:
+    if holds := reals.COMPARISONS.get(kind_of(node)):
+        return reals.compared(holds, operands[0], operands[1], node.lineno)
+    if kind_of(node) not in reals.OPERATORS:
+        _integral(next(value for value in operands if value.real), node)
+    return reals.applied(reals.OPERATORS[kind_of(node)], operands, node.lineno)
 
 
 class Expressions(ABC):
@@ -46,10 +66,11 @@ class Expressions(ABC):
         return self.sized(node, scope).value()
 
     def truth(self, node: Expression, scope: Scope) -> int:
-        return self.netlist.any(self.value(node, scope).bits)
+        value = self._number(node, scope)
+        return int(value.real() != 0) if value.real else self.netlist.any(value.value().bits)
 
     def constant(self, node: Expression, scope: Scope) -> Value:
-        value = self.value(node, scope)
+        value = self._number(node, scope).value()
         if not is_constant(value.bits):
             raise refusal("a constant is needed here", node, "Use numbers, parameters and genvars.")
         return value
@@ -58,6 +79,10 @@ class Expressions(ABC):
         return number(*self.constant(node, scope))
 
     def sized(self, node: Expression, scope: Scope) -> Typed:
+        return _integral(self._number(node, scope), node)
+
+    def _number(self, node: Expression, scope: Scope) -> Typed:
+        """It may be real."""
         result = self.typed(node, scope)
         if not result.width:
             raise refusal("this value has no bits", node, "A replication by 0 needs other parts beside it.")
@@ -67,7 +92,7 @@ class Expressions(ABC):
         part = select(self, node, scope)
         if part.shape.is_unpacked:
             raise not_a_value(part, node)
-        return operand(part.shape.width, part.shape.signed, lambda: self.read(part, node.lineno))
+        return of_shape(part.shape, lambda: self.read(part, node.lineno), node.lineno)
 
     def read(self, part: Selection, place: Place) -> Bits:
         def outside(count: int) -> list[int]:
@@ -77,7 +102,7 @@ class Expressions(ABC):
 
     def _literal(self, node: Expression, scope: Scope) -> Typed:
         if kind_of(node) == "FloatConst":
-            raise unsupported("a real number", node.lineno)
+            return reals.literal(node.value, node.lineno)
         is_text = kind_of(node) == "StringConst"
         literal = literals.string_literal(node.value) if is_text else literals.number_literal(node.value, node.lineno)
 
@@ -91,7 +116,7 @@ class Expressions(ABC):
         return Typed(len(literal.bits), literal.signed, build)
 
     def _concatenation(self, node: Expression, scope: Scope) -> Typed:
-        parts = [self.typed(part, scope) for part in reversed(node.list)]
+        parts = [_integral(self.typed(part, scope), node) for part in reversed(node.list)]
         return operand(sum(p.width for p in parts), False, lambda: [bit for p in parts for bit in p.value().bits])
 
     def _replication(self, node: Expression, scope: Scope) -> Typed:
@@ -102,7 +127,9 @@ class Expressions(ABC):
         return operand(times * part.width, False, lambda: list(part.value().bits) * times if times else [])
 
     def _unary(self, node: Expression, scope: Scope) -> Typed:
-        inner = self.sized(node.right, scope)
+        inner = self._number(node.right, scope)
+        if inner.real:
+            return _on_reals(node, inner)
 
         def build(width: int, signed: bool) -> Bits:
             bits = inner.build(width, signed)
@@ -113,12 +140,17 @@ class Expressions(ABC):
         return Typed(inner.width, inner.signed, build)
 
     def _reduction(self, node: Expression, scope: Scope) -> Typed:
-        kind, gates, inner = kind_of(node), self.netlist, self.sized(node.right, scope)
+        kind, gates, inner = kind_of(node), self.netlist, self._number(node.right, scope)
+        if inner.real and kind == "Ulnot":
+            return operand(1, False, lambda: [self.truth(node.right, scope) ^ 1])
+        _integral(inner, node)
         reduce = gates.all if kind in ("Uand", "Unand") else gates.parity if kind in ("Uxor", "Uxnor") else gates.any
         return operand(1, False, lambda: [reduce(inner.value().bits) ^ (kind not in ("Uand", "Uor", "Uxor"))])
 
     def _binary(self, node: Expression, scope: Scope) -> Typed:
-        left, right = self.sized(node.left, scope), self.sized(node.right, scope)
+        left, right = self._number(node.left, scope), self._number(node.right, scope)
+        if left.real or right.real:
+            return _on_reals(node, left, right)
 
         def build(width: int, signed: bool) -> Bits:
             self.budget.spend(width >> 4, node.lineno)
@@ -128,7 +160,9 @@ class Expressions(ABC):
         return Typed(max(left.width, right.width), left.signed and right.signed, build)
 
     def _shift_or_power(self, node: Expression, scope: Scope) -> Typed:
-        left, right = self.sized(node.left, scope), self.sized(node.right, scope)
+        left, right = self._number(node.left, scope), self._number(node.right, scope)
+        if left.real or right.real:
+            return _on_reals(node, left, right)
 
         def build(width: int, signed: bool) -> Bits:
             self.budget.spend(width >> 4, node.lineno)
@@ -139,7 +173,9 @@ class Expressions(ABC):
         return Typed(left.width, left.signed, build)
 
     def _comparison(self, node: Expression, scope: Scope) -> Typed:
-        left, right = self.sized(node.left, scope), self.sized(node.right, scope)
+        left, right = self._number(node.left, scope), self._number(node.right, scope)
+        if left.real or right.real:
+            return _on_reals(node, left, right)
         width, signed = max(left.width, right.width), left.signed and right.signed
 
         def compute() -> Bits:
@@ -163,7 +199,10 @@ class Expressions(ABC):
         return operand(1, False, compute)
 
     def _conditional(self, node: Expression, scope: Scope) -> Typed:
-        one, zero = self.sized(node.true_value, scope), self.sized(node.false_value, scope)
+        one, zero = self._number(node.true_value, scope), self._number(node.false_value, scope)
+        if one.real or zero.real:
+            holds = operand(1, False, lambda: [self.truth(node.cond, scope)])
+            return reals.real(lambda: reals.as_float(one if reals.as_float(holds, node.lineno) else zero, node.lineno))
 
         def build(width: int, signed: bool) -> Bits:
             holds = self.truth(node.cond, scope)

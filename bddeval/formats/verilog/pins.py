@@ -27,6 +27,10 @@ def module_pins(module: Module, expansion: Expansion, procedures: Procedures) ->
             is_output = any(procedures.netlist.kind(wire) != UNDRIVEN for wire in signal.bits)
         listed.add(name)
         word = signal.shape.word
+        if word.is_real:
+            raise InputError(
+                f"port {name} is a real number, which no hardware is", *declaration.place, "Use fixed point."
+            )
         indices = word.indices if len(word.dimensions) < 2 else range(word.width)
         return Pin(Declared(name, indices, word.signed), is_output, signal.bits, signal.shape.unpacked_dimensions)
 

@@ -13,12 +13,13 @@ from bddeval.formats.verilog import selection, syntax
 from bddeval.formats.verilog.aggregates import assigned, target_parts
 from bddeval.formats.verilog.declarations import (
     DIRECTIONS,
+    converted,
     declare_constants,
     declare_signal,
     declared_shape,
     merged,
 )
-from bddeval.formats.verilog.expressions import Expressions
+from bddeval.formats.verilog.expressions import Expressions, of_shape
 from bddeval.formats.verilog.flow import Exit, Flow, Key, State
 from bddeval.formats.verilog.limits import DEEPEST_CALL, LONGEST_LOOP, Budget, endless_loop
 from bddeval.formats.verilog.operators import is_constant
@@ -26,7 +27,7 @@ from bddeval.formats.verilog.scope import BoundRoutine, Scope, Signal
 from bddeval.formats.verilog.shapes import Shape
 from bddeval.formats.verilog.syntax import Expression, Item, kind_of, refusal
 from bddeval.formats.verilog.system_functions import cast, system_call
-from bddeval.formats.verilog.typed import Typed, operand
+from bddeval.formats.verilog.typed import Typed
 
 Test = Callable[[], int]
 
@@ -69,8 +70,8 @@ class Procedures(Expressions):
 
     def case_tests(self, case: syntax.Case, scope: Scope) -> Iterator[tuple[Test, Sequence[Item]]]:
         """Each arm with its condition, in order of priority. The last condition is TRUE."""
-        selector = self.typed(case.selector, scope)
-        arms = [([self.typed(label, scope) for label in arm.labels], arm.body) for arm in case.arms if arm.labels]
+        selector = self.sized(case.selector, scope)
+        arms = [([self.sized(label, scope) for label in arm.labels], arm.body) for arm in case.arms if arm.labels]
         sized = [selector, *(label for labels, _ in arms for label in labels)]
         width, signed = max(part.width for part in sized), all(part.signed for part in sized)
         bits = selector.build(width, signed)
@@ -267,7 +268,7 @@ class Procedures(Expressions):
         shape, compute = self.function_result(node, scope)
         if shape.is_unpacked:
             raise refusal("this function gives an array", node, "Assign it to one first.")
-        return operand(shape.width, shape.signed, compute)
+        return of_shape(shape, compute, node.lineno)
 
     def function_result(self, node: Expression, scope: Scope) -> tuple[Shape, Callable[[], Bits]]:
         if kind_of(node.name) != "Identifier":
@@ -323,4 +324,4 @@ class Procedures(Expressions):
     def _output(self, port: Signal, argument: Expression, shape: Shape) -> Bits:
         if (shape.is_unpacked or port.shape.is_unpacked) and not shape.fits(port.shape):
             raise refusal(f"this argument does not fit {port.name}", argument, "Give an array of the same shape.")
-        return resize(self.current(port), shape.width, port.shape.signed)
+        return converted(self.current(port), port.shape, shape, argument.lineno)

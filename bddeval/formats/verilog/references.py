@@ -76,7 +76,7 @@ def select(indexer: Indexer, node: Expression, scope: Scope) -> Selection:
     shape, plans = signal.shape, list[_Plan]()
     is_word = True  # a word of one bit may be indexed, though a bit of a word may not
     for suffix in reversed(suffixes):
-        if shape.indices is None and not is_word:
+        if shape.is_real or (shape.indices is None and not is_word):
             remedy = f"Give it at most {len(signal.shape.dimensions) or 1} indices."
             raise refusal(f"{signal.name} is not selected as it is declared", root, remedy)
         plans.append(_plan(indexer, suffix, signal.name, shape, scope))

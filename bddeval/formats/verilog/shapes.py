@@ -19,6 +19,7 @@ class Shape(NamedTuple):
     element: "Shape | None" = None
     is_unpacked: bool = False
     fields: tuple[Field, ...] = ()  # of a struct, from the top
+    is_real: bool = False
 
     @property
     def dimensions(self) -> list[range]:
@@ -37,7 +38,7 @@ class Shape(NamedTuple):
     def fits(self, other: "Shape") -> bool:
         """Whether one unpacked array can be assigned to the other."""
         sizes = ([len(indices) for indices in shape.unpacked_dimensions] for shape in (self, other))
-        return self.width == other.width and next(sizes) == next(sizes)
+        return (self.width, self.word.is_real) == (other.width, other.word.is_real) and next(sizes) == next(sizes)
 
 
 BIT = Shape(1)
@@ -53,3 +54,4 @@ def vector(width: int, signed: bool = False) -> Shape:
 
 
 INTEGER = vector(32, signed=True)
+REAL = Shape(64, signed=True, is_real=True)

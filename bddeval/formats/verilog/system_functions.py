@@ -1,14 +1,15 @@
 """$signed, $clog2, $bits and their kin, and casts."""
 
+import math
 from collections.abc import Callable
 
 from bddeval.circuit.arithmetic import Bits, choose, constant, count_ones, resize
 from bddeval.circuit.graph import number
 from bddeval.circuit.netlist import Place
-from bddeval.formats.verilog import syntax
+from bddeval.formats.verilog import reals, syntax
 from bddeval.formats.verilog.aggregates import assigned
 from bddeval.formats.verilog.declarations import declared_shape
-from bddeval.formats.verilog.expressions import Expressions
+from bddeval.formats.verilog.expressions import Expressions, of_shape
 from bddeval.formats.verilog.limits import require_width
 from bddeval.formats.verilog.operators import is_constant
 from bddeval.formats.verilog.references import is_reference, select
@@ -35,6 +36,10 @@ def system_call(expressions: Expressions, node: Expression, scope: Scope) -> Typ
         if not 0 < which <= len(dimensions):
             raise refusal(f"this has no dimension {which}", node, "They count from 1, outermost first.")
         return whole_number(_OF_A_DIMENSION[name](dimensions[which - 1]))
+    if name in ("$rtoi", *reals.FUNCTIONS) and not any(isinstance(value, syntax.Head) for value in arguments):
+        operands = [expressions.typed(value, scope) for value in arguments]
+        result = reals.applied(reals.FUNCTIONS.get(name, math.trunc), operands, place)
+        return operand(32, True, lambda: result.assigned(32)) if name == "$rtoi" else result
     if name not in ("$signed", "$unsigned", "$clog2", "$bits", "$countones") or len(arguments) != 1:
         raise unsupported(f"this call of {name}", place)
     if name == "$bits":
@@ -58,7 +63,7 @@ def cast(expressions: Expressions, node: syntax.Cast, scope: Scope) -> Typed:
     if shape := _type(expressions, target, scope, node.lineno):
         if shape.is_unpacked:
             raise unsupported("a cast to an array", node.lineno)
-        return operand(shape.width, shape.signed, lambda: assigned(expressions, node.value, shape, scope))
+        return of_shape(shape, lambda: assigned(expressions, node.value, shape, scope), node.lineno)
     width, inner = require_width(expressions.integer(target, scope), node.lineno), expressions.sized(node.value, scope)
     if width < 1:
         raise refusal(f"this casts to {width} bits", node, "Check the parameters.")

@@ -11,6 +11,7 @@ class Typed(NamedTuple):
     width: int
     signed: bool
     build: Callable[[int, bool], Bits]
+    real: Callable[[], float] | None = None
 
     def value(self) -> Value:
         return Value(self.build(self.width, self.signed), self.signed)
