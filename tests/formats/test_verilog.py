@@ -125,3 +125,13 @@ def test_real_constants_are_as_icarus_works_them_out(tmp_path):
     endmodule"""
     bench = """module b; m u(1'b0, ); initial #1 $display("%0d", u.y); endmodule"""
     assert [str(bddeval.loads(text).simulate(a=0)["y"])] == icarus(text + "\n" + bench, tmp_path)
+
+
+@pytest.mark.parametrize("use", ["assign w = a;", "buf (w, a);"])
+def test_default_nettype_none_forbids_implicit_nets(use):
+    text = f"module m(input a, output y); {use} assign y = w; endmodule\n"
+    with pytest.raises(bddeval.InputError, match=":2: w is not declared, which `default_nettype none"):
+        bddeval.loads("`default_nettype none\n" + text)
+    for undone in ("`default_nettype wire", "`resetall"):
+        assert bddeval.loads(f"`default_nettype none\n{undone}\n{text}").simulate(a=1) == {"y": 1}
+    assert bddeval.loads(text + "`default_nettype none").simulate(a=1) == {"y": 1}

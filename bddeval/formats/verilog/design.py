@@ -126,7 +126,9 @@ class Design:
     def _module(self, unit: Unit) -> syntax.Module:
         if unit.name not in self._modules:
             outer = parse_module(as_module(unit.outer[0], unit.outer), True).items if unit.outer else ()
-            self._modules[unit.name] = parse_module(unit.tokens, bool(outer))._replace(outer=outer)
+            self._modules[unit.name] = parse_module(unit.tokens, bool(outer))._replace(
+                outer=outer, implicit_nets=unit.implicit_nets
+            )
             self.budget.left += _STEPS_A_TOKEN * len(unit.tokens)
         return self._modules[unit.name]
 

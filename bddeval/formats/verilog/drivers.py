@@ -1,7 +1,5 @@
 """Gives a module's wires their drivers."""
 
-
-
 from bddeval.circuit.arithmetic import Bits
 from bddeval.circuit.netlist import Place
 from bddeval.formats.verilog import selection

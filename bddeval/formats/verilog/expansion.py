@@ -179,6 +179,9 @@ class Expansion:
             nodes = [item.target]
         for part in (part for node in nodes for part in targets(node)):
             if kind_of(part) == "Identifier" and not scope.knows(part.name):
+                if not self.module.implicit_nets:
+                    problem = f"{part.name} is not declared, which `default_nettype none forbids"
+                    raise refusal(problem, part, "Declare it, or correct its spelling.")
                 wires = self.procedures.netlist.wires(1, Label(scope.prefix + part.name, part.lineno))
                 scope.names[part.name] = Signal(part.name, "net", wires)
 

@@ -14,11 +14,11 @@ DEEPEST_NESTING = 200
 MOST_EXPANDED_TOKENS = 2_000_000
 
 _IGNORED_ALONE = frozenset(
-    "resetall celldefine endcelldefine nounconnected_drive end_keywords protect endprotect suppress_faults"
+    "celldefine endcelldefine nounconnected_drive end_keywords protect endprotect suppress_faults"
     " nosuppress_faults enable_portfaults disable_portfaults delay_mode_path delay_mode_unit delay_mode_zero"
     " delay_mode_distributed".split()
 )
-_IGNORED_WITH_ARGUMENTS = frozenset(("timescale", "default_nettype", "line", "pragma", "begin_keywords"))
+_IGNORED_WITH_ARGUMENTS = frozenset(("timescale", "line", "pragma", "begin_keywords"))
 _OPENING, _CLOSING = ("LPAREN", "LBRACKET", "LBRACE", "CAST", "PATTERN"), ("RPAREN", "RBRACKET", "RBRACE")
 
 
@@ -35,6 +35,7 @@ class Preprocessor:
         self.expanded = 0
         self.included: set[str] = set()
         self.notes: list[str] = []
+        self.implicit_nets = True
 
     def run(self, text: str, path: str) -> list[Token]:
         result: list[Token] = []
@@ -50,6 +51,8 @@ class Preprocessor:
                     continue
                 ignored_line = None
                 if active:
+                    if token.type == "MODULE" and not self.implicit_nets:
+                        result.append(Token("NO_IMPLICIT_NETS", "`default_nettype none", token.lineno))
                     result.append(token)
                 continue
             name = token.value[1:]
@@ -62,6 +65,8 @@ class Preprocessor:
                     self._define(line, token.lineno)
             elif not active or name in _IGNORED_ALONE:
                 continue
+            elif name in ("default_nettype", "resetall"):
+                self.implicit_nets = name == "resetall" or _name_after(token, stream) != "none"
             elif name in _IGNORED_WITH_ARGUMENTS:
                 ignored_line = token.lineno
             elif name == "undef":

@@ -202,6 +202,7 @@ class Module(NamedTuple):
     items: Sequence[Item]
     place: Place
     outer: Sequence[Item] = ()  # what its file declares outside any module
+    implicit_nets: bool = True
 
 
 def kind_of(node: Expression) -> str:

@@ -23,6 +23,7 @@ class Unit(NamedTuple):
     tokens: list[Token]
     is_package: bool = False
     outer: Sequence[Token] = ()  # what its file declares outside any module
+    implicit_nets: bool = True
 
     @property
     def place(self) -> Place:
@@ -65,7 +66,7 @@ def split_units(tokens: list[Token]) -> list[Unit]:
     cursor = 0
     while cursor < len(tokens):
         first = tokens[cursor]
-        if first.type == "SEMICOLON":
+        if first.type in ("SEMICOLON", "NO_IMPLICIT_NETS"):
             cursor += 1
         elif first.type == "ATTRIBUTE":
             cursor = after_attribute(tokens, cursor)
@@ -82,7 +83,8 @@ def split_units(tokens: list[Token]) -> list[Unit]:
                     Unit(tokens[cursor + 1].value, as_module(tokens[cursor + 1], tokens[cursor + 2 : end - 1]), True)
                 )
             elif first.value not in _UNUSED:
-                units.append(Unit(tokens[cursor + 1].value, tokens[cursor:end], outer=outer))
+                implicit_nets = kinds[cursor - 1] != "NO_IMPLICIT_NETS"
+                units.append(Unit(tokens[cursor + 1].value, tokens[cursor:end], False, outer, implicit_nets))
             cursor = end + 2 * (kinds[end : end + 2] == ["COLON", "ID"])
         else:
             raise syntax_error(first)
