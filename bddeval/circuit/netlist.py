@@ -2,7 +2,7 @@
 
 from array import array
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from bddeval.circuit.builder import Gates
@@ -12,7 +12,7 @@ from bddeval.errors import InputError
 MOST_NODES = 5_000_000
 
 # Kinds of node. Those from UNDRIVEN on have no value that their operands give at once.
-AND, XOR, MUX, WIRE, CLASH, UNDRIVEN, UNKNOWN, FLOATING, LATCH, REGISTER, FAULT = range(11)
+AND, XOR, MUX, WIRE, CLASH, IS_X, IS_Z, UNDRIVEN, UNKNOWN, FLOATING, LATCH, REGISTER, FAULT = range(13)
 
 
 class Place(NamedTuple):
@@ -30,6 +30,7 @@ class Label(NamedTuple):
     place: Place
     ranges: Sequence[range] = ()  # the indices of each dimension, outermost first, from the lowest bit
     error: InputError | None = None  # of a FAULT
+    is_variable: bool = False  # with no driver it is x, where a net is z
 
 
 class TooLargeError(Exception):
@@ -89,6 +90,27 @@ class Netlist(Gates):
     def fault(self, error: InputError) -> int:
         """A value that raises the error if it reaches an output."""
         return self.wires(1, Label("", Place(error.file or "", error.line or 0), error=error), FAULT)[0]
+
+    def is_state(self, literal: int, kind: int) -> int:
+        """Whether a value is x (UNKNOWN) or z (FLOATING), which only the whole design can tell."""
+        if literal <= TRUE or self.kind(literal) in (UNKNOWN, FLOATING):
+            return int(literal > TRUE and kind == (UNKNOWN if literal & 1 else self.kind(literal)))
+        return self._node(IS_X if kind == UNKNOWN else IS_Z, literal, 0)
+
+    def source_state(self, literal: int, inputs: Collection[int]) -> int | None:
+        """UNKNOWN or FLOATING, if nothing but wires lie between a value and an x, a z or no driver at all.
+
+        `inputs` are the nodes that the outside drives.
+        """
+        seen, is_inverted = set(), False
+        while literal > TRUE and literal >> 1 not in seen and literal >> 1 not in inputs:
+            node, is_inverted = literal >> 1, is_inverted or bool(literal & 1)
+            if self.kinds[node] in (UNDRIVEN, UNKNOWN, FLOATING):
+                floats = self.kinds[node] != UNKNOWN and not is_inverted and not self.label(node).is_variable
+                return FLOATING if floats else UNKNOWN
+            seen.add(node)
+            literal = self.operands[3 * node] if self.kinds[node] == WIRE else 0
+        return None
 
     def kind(self, literal: int) -> int:
         return self.kinds[literal >> 1]

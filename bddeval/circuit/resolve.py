@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE, TRUE
-from bddeval.circuit.netlist import AND, CLASH, FAULT, LATCH, MUX, UNDRIVEN, UNKNOWN, WIRE, XOR, Netlist
+from bddeval.circuit.netlist import AND, CLASH, FAULT, IS_X, IS_Z, LATCH, MUX, UNDRIVEN, UNKNOWN, WIRE, XOR, Netlist
 from bddeval.circuit.prover import never_true
 from bddeval.errors import InputError
 from bddeval.support.text import listing
 
 _NEW, _OPEN = -1, -2
-_OPERAND_COUNT = {AND: 2, XOR: 2, MUX: 3, WIRE: 1, CLASH: 2}
+_OPERAND_COUNT = {AND: 2, XOR: 2, MUX: 3, WIRE: 1, CLASH: 2, IS_X: 1, IS_Z: 1}
 _TIE = "or tie such bits with --undriven 0 or --undriven 1."
 _PROOF_EFFORT = 2_000_000  # gates that all the proofs for one circuit may visit
 
@@ -46,6 +46,7 @@ class Resolver:
         self.values[0] = FALSE
         for wire, literal in zip(inputs, self.builder.inputs, strict=False):
             self.values[wire >> 1] = literal
+        self.input_nodes = {wire >> 1 for wire in inputs}
         self.doubts: dict[int, _Doubt] = {}
         self.impossible: dict[int, bool] = {FALSE: True, TRUE: False}
         self.effort = _PROOF_EFFORT
@@ -84,6 +85,9 @@ class Resolver:
                 continue
             needed = operands[3 * node : 3 * node + _OPERAND_COUNT[kind]]
             first = needed[0]
+            if kind >= IS_X and (state := self.netlist.source_state(first, self.input_nodes)):
+                values[path.pop()] = int((state == UNKNOWN) == (kind == IS_X))
+                continue
             if kind == MUX and values[first >> 1] in (FALSE, TRUE) and first >> 1 not in doubts:
                 kind, needed = WIRE, needed[1:2] if values[first >> 1] ^ first & 1 else needed[2:]
             doubtful = kind == CLASH
@@ -100,6 +104,8 @@ class Resolver:
                     values[node] = builder.and_(*known)
                 elif kind == XOR:
                     values[node] = builder.xor(*known)
+                elif kind >= IS_X:
+                    values[node] = FALSE
                 else:
                     values[node] = builder.mux(*known) if kind == MUX else known[0]
                 if doubtful and node in doubts:
@@ -151,9 +157,10 @@ class Resolver:
             nets = listing(label.name for label in labels)
             place = (labels or [netlist.label(doubt.cause)])[0].place
             return InputError(f"a combinational loop runs through {nets}", *place, "Break the loop.")
-        name, place, _, error = netlist.label(doubt.cause)
-        if error:
-            return error
+        label = netlist.label(doubt.cause)
+        if label.error:
+            return label.error
+        name, place = label.name, label.place
         reaches = "" if reached == f"output {name}" else f" and reaches {reached}"
         problem, remedy = {
             CLASH: (f"{name} has two drivers", "Remove one."),

@@ -135,3 +135,23 @@ def test_default_nettype_none_forbids_implicit_nets(use):
     for undone in ("`default_nettype wire", "`resetall"):
         assert bddeval.loads(f"`default_nettype none\n{undone}\n{text}").simulate(a=1) == {"y": 1}
     assert bddeval.loads(text + "`default_nettype none").simulate(a=1) == {"y": 1}
+
+
+@needs("iverilog")
+@pytest.mark.parametrize("pin", [".c()", ".c(a)", ".c(w)", ".c(r)", ".c(1'bz)", ".c(1'bx)", ".c(1'b1)"])
+def test_tests_for_z_and_x_see_through_ports(pin, tmp_path):
+    text = f"""module part(input c, output [3:0] t); reg chosen;
+      always @* case (c) 1'bz: chosen = 1; default: chosen = 0; endcase
+      assign t = {{c === 1'bz, 1'bx !== c, {{c, 1'b1}} === 2'bz1, chosen}}; endmodule
+    module m(input a, output [2:0] y, output z); wire w; reg r; part u({pin}, .t({{y, z}})); endmodule\n"""
+    bench = """module b; reg a; m u(a, , ); initial begin #1 a = 1; #1 $display("%0d", u.y); end endmodule"""
+    values = bddeval.loads(text).simulate(a=1)
+    assert [str(values["y"])] == icarus(text + bench, tmp_path)
+    assert values["z"] == values["y"] >> 2
+
+
+def test_an_inverter_turns_z_into_x():
+    circuit = bddeval.loads(
+        "module m(input a, output [1:0] y); wire w; assign y = {~w === 1'bx, ~w === 1'bz}; endmodule"
+    )
+    assert circuit.simulate(a=0) == {"y": 2}

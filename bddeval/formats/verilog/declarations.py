@@ -99,7 +99,8 @@ def merged(expressions: Expressions, declarations: Iterable[Declaration], scope:
 def declare_signal(expressions: Expressions, declaration: Declaration, scope: Scope, role: str) -> Signal:
     head, name, dimensions, _, place = declaration
     shape = declared_shape(expressions, head, dimensions, scope, place)
-    label = Label(scope.prefix + name, place, shape.dimensions)
+    is_variable = role != "input" and "wire" not in head.words and not head.words.isdisjoint(VARIABLES)
+    label = Label(scope.prefix + name, place, shape.dimensions, is_variable=is_variable)
     bits = expressions.netlist.wires(shape.width, label, LATCH if role == "local" else UNDRIVEN)
     signal = Signal(name, role, bits, shape)
     scope.add(name, signal, place)

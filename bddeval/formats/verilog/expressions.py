@@ -180,11 +180,23 @@ class Expressions(ABC):
 
         def compute() -> Bits:
             a, b = left.build(width, signed), right.build(width, signed)
-            if kind_of(node) in ("Eql", "NotEql") and self.has_unknowns(a) != self.has_unknowns(b):
-                return [int(kind_of(node) == "NotEql")]  # hardware never holds a written x
+            if kind_of(node) in ("Eql", "NotEql") and (self.has_unknowns(a) or self.has_unknowns(b)):
+                return [self.identical(a, b) ^ (kind_of(node) == "NotEql")]
             return [self.operators.compare(kind_of(node), a, b, signed)]
 
         return operand(1, False, compute)
+
+    def identical(self, left: Bits, right: Bits) -> int:
+        """As === compares, where an x or a z equals only itself."""
+        gates, same = self.netlist, []
+        for a, b in zip(left, right, strict=True):
+            if self.has_unknowns([a]):
+                a, b = b, a
+            if self.has_unknowns([b]):
+                same.append(gates.is_state(a, UNKNOWN if b & 1 else gates.kind(b)))
+            else:
+                same.append(gates.xor(a, b) ^ 1)
+        return gates.all(same)
 
     def has_unknowns(self, bits: Bits) -> bool:
         return any(self.netlist.kind(bit) in (UNKNOWN, FLOATING) for bit in bits)

@@ -88,8 +88,8 @@ class Procedures(Expressions):
                 if len(seen) >> selector.width:  # the last value of a full table, which may be too big to prove full
                     return TRUE
             pairs = [(a, b) for a, b in zip(bits, pattern, strict=True) if kind(a) not in wild and kind(b) not in wild]
-            if self.has_unknowns([b for _, b in pairs]) and not self.has_unknowns(bits):
-                return FALSE
+            if self.has_unknowns([b for _, b in pairs]):
+                return self.identical([a for a, _ in pairs], [b for _, b in pairs])
             return self.netlist.any(self.netlist.xor(a, b) for a, b in pairs) ^ 1
 
         for labels, body in arms:
