@@ -58,6 +58,7 @@ def refusal(text, name, **options):
         ("wire [9999:0] w = a; assign y = w * {10000{b}} / w;", "limit"),
         ("genvar i; for (i = 0; i < 4; i = i) assign y = 0;", "does not end"),
         ("reg [3:0] i; always @* for (i = 0; i < 16; i = i + 1); assign y = i;", "does not end"),
+        ("reg [3:0] x; always @* begin x = a; while (x != 1) x = x >> 1; end assign y = x;", "limit"),
         ("function f(input x); f = f(x); endfunction assign y = f(b);", "nest deeper"),
         ("parameter P = P; assign y = P;", "depends on itself"),
     ],

@@ -3,6 +3,7 @@
 import json
 import re
 from itertools import product
+from math import isqrt
 from pathlib import Path
 
 import pytest
@@ -155,3 +156,26 @@ def test_an_inverter_turns_z_into_x():
         "module m(input a, output [1:0] y); wire w; assign y = {~w === 1'bx, ~w === 1'bz}; endmodule"
     )
     assert circuit.simulate(a=0) == {"y": 2}
+
+
+@pytest.mark.parametrize(
+    ("width", "body", "function"),
+    [
+        (8, "while (x >= 7) begin x = x - 7; y = y + 1; end", lambda a: a // 7),
+        (32, "if (x != 0) while (!x[31]) begin x = x << 1; y = y + 1; end", lambda a: a and 32 - a.bit_length()),
+        (24, "while (x) begin x = x & x - 1; y = y + 1; end", int.bit_count),
+        (8, "while (y * y < a) y = y + 1;", lambda a: a and isqrt(a - 1) + 1),
+        (
+            4,
+            "for (i = 0; i < 100000 && i < a; i = i + 1) y = y + a[i % 4];",
+            lambda a: sum(a >> i % 4 & 1 for i in range(a)),
+        ),
+    ],
+)
+def test_loops_that_provably_end(width, body, function):
+    circuit = bddeval.loads(
+        f"module m(input [{width - 1}:0] a, output reg [15:0] y); reg [{width - 1}:0] x; integer i;"
+        f" always @* begin x = a; y = 0; {body} end endmodule"
+    )
+    values = {(value << shift) % 2**width for value in range(256) for shift in (0, width - 4)}
+    assert {a: circuit.simulate(a=a)["y"] for a in values} == {a: function(a) for a in values}

@@ -23,6 +23,7 @@ from bddeval.formats.verilog.expressions import Expressions, of_shape
 from bddeval.formats.verilog.flow import Exit, Flow, Key, State
 from bddeval.formats.verilog.limits import DEEPEST_CALL, LONGEST_LOOP, Budget, endless_loop
 from bddeval.formats.verilog.operators import is_constant
+from bddeval.formats.verilog.reachability import is_never_taken
 from bddeval.formats.verilog.scope import BoundRoutine, Scope, Signal
 from bddeval.formats.verilog.shapes import Shape
 from bddeval.formats.verilog.syntax import Expression, Item, kind_of, refusal
@@ -33,7 +34,13 @@ Test = Callable[[], int]
 
 # Names for what break, continue and return leave, which no block can have.
 _LOOP, _ROUND, _ROUTINE = " break", " continue", " return"
+_FIRST_PROOF = 8
 _SUSPICIOUS_ROUNDS = 1 << 12
+
+
+def _tries_proof(rounds: int) -> bool:
+    """Each proof takes as long as all the rounds before it, so they come ever more rarely."""
+    return rounds >= _FIRST_PROOF and rounds.bit_count() == 1
 
 
 class Procedures(Expressions):
@@ -251,6 +258,12 @@ class Procedures(Expressions):
         for done in count():
             condition = goes_on(done) if self.flow.path != FALSE else FALSE
             if condition == FALSE:
+                break
+            if (
+                exits
+                and _tries_proof(done)
+                and is_never_taken(self.netlist, self.netlist.and_(self.flow.path, condition))
+            ):
                 break
             if done >= LONGEST_LOOP:
                 raise endless_loop(place)
