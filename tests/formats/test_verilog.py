@@ -7,8 +7,9 @@ from math import isqrt
 from pathlib import Path
 
 import pytest
+from oracle import table
 from random_verilog import AGREES, verdicts
-from tools import CIRCUITS, DATA, icarus, needs
+from tools import CIRCUITS, DATA, icarus, needs, run
 
 import bddeval
 from bddeval.formats.verilog import parse_table
@@ -179,3 +180,19 @@ def test_loops_that_provably_end(width, body, function):
     )
     values = {(value << shift) % 2**width for value in range(256) for shift in (0, width - 4)}
     assert {a: circuit.simulate(a=a)["y"] for a in values} == {a: function(a) for a in values}
+
+
+@needs("yosys")
+@pytest.mark.parametrize("sign", ["", "signed"])
+@pytest.mark.parametrize(
+    "expression",
+    ["a + b", "~a", "(a + b) >> 1", "a >> 1", "a[0] ? -b : a", "a & b", "{1'b0, a + b}", "a + b + 0", "2'd1 + 2'd1"],
+)
+def test_a_wider_port_gets_a_warning_where_yosys_differs(sign, expression, folder):
+    text = f"""module pass(input [3:0] p, output [3:0] r); assign r = p; endmodule
+    module m(input {sign} [1:0] a, b, output [3:0] y); pass u(.p({expression}), .r(y)); endmodule\n"""
+    (folder / "m.v").write_text(text)
+    run("yosys", "-q", "-p", "read_verilog m.v; synth -flatten -top m; write_blif m.blif")
+    circuit = bddeval.loads(text)
+    differs = table(circuit) != table(bddeval.load("m.blif"))
+    assert differs == any("port p, at <text>:2" in warning for warning in circuit.warnings)

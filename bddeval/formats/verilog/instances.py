@@ -20,8 +20,8 @@ from bddeval.formats.verilog.primitives import gate_outputs, gate_value
 from bddeval.formats.verilog.references import is_reference, select
 from bddeval.formats.verilog.scope import Given, Scope
 from bddeval.formats.verilog.shapes import Shape, array_of, vector
-from bddeval.formats.verilog.syntax import Expression, refusal
-from bddeval.support.text import listing
+from bddeval.formats.verilog.syntax import Expression, kind_of, refusal
+from bddeval.support.text import counted, listing
 
 
 class Definitions(Protocol):
@@ -42,6 +42,18 @@ def _shape_of(pin: Pin) -> Shape:
     for indices in reversed(pin.array):
         shape = array_of(shape, indices, is_unpacked=True)
     return shape
+
+
+def _depends_on_width(node: Expression, signed: bool) -> bool:
+    """Whether more bits to work in can give more than an extension of the result."""
+    kind = kind_of(node)
+    if kind in ("And", "Or", "Xor"):
+        return _depends_on_width(node.left, signed) or _depends_on_width(node.right, signed)
+    if kind == "Cond":
+        return _depends_on_width(node.true_value, signed) or _depends_on_width(node.false_value, signed)
+    if kind in ("Srl", "Sra", "Divide", "Mod"):
+        return (signed and kind in ("Srl", "Divide")) or _depends_on_width(node.left, signed)
+    return kind in ("Plus", "Minus", "Times", "Power", "Sll", "Sla", "Xnor", "Unot", "Uminus")
 
 
 class Instances:
@@ -115,13 +127,29 @@ class Instances:
     def _connect_input(self, pin: Pin, inside: list[list[int]], node: Expression, scope: Scope, place: Place) -> None:
         procedures = self.procedures
         if len(inside) == 1:
-            return self.drivers.drive(inside[0], assigned(procedures, node, _shape_of(pin), scope), place)
+            bits = assigned(procedures, node, _shape_of(pin), scope)
+            if not pin.array:
+                self._doubt_width(pin, bits, node, scope, place)
+            return self.drivers.drive(inside[0], bits, place)
         if is_reference(node):  # it may be an array, with an element for each instance
             bits = procedures.read(select(procedures, node, scope), place)
         else:
             bits = procedures.value(node, scope).bits
         for wires, share in zip(inside, self._shares(bits, len(pin.wires), len(inside), place), strict=True):
             self.drivers.drive(wires, share, place)
+
+    def _doubt_width(self, pin: Pin, bits: Bits, node: Expression, scope: Scope, place: Place) -> None:
+        if len(bits) == 1 or not _depends_on_width(node, signed=True):
+            return
+        value = self.procedures.typed(node, scope)
+        if value.width >= len(bits) or not _depends_on_width(node, value.signed):
+            return
+        if list(bits) != resize(value.value().bits, len(bits), value.signed):
+            self.definitions.remarks.warnings.append(
+                f"the expression for port {pin.declared.name}, at {place}, has {counted(value.width, 'bit')}. It is"
+                f" worked out in the port's {len(bits)}, as the standard says, but Icarus Verilog and Yosys keep it to"
+                f" {value.width}. Assign it to a wire of the width that you mean"
+            )
 
     def _overrides(self, instance: syntax.Instance, scope: Scope) -> dict[str, Given]:
         known = self.definitions.parameters(instance.module) if instance.overrides else None
