@@ -130,6 +130,7 @@ class _Reader:
 
 
 def _with_bit_pins(template: Template) -> Template:
+    template.refuse_backflow()
     pins: dict[str, Pin] = {}
     for pin in (element for whole in template.pins.values() for element in whole.elements()):
         name = pin.declared.name

@@ -22,11 +22,20 @@ class Remarks:
     warnings: list[str] = field(default_factory=list)
 
 
+class Backflow(NamedTuple):
+    """What a module drives onto one of its inputs."""
+
+    wires: Sequence[int]  # FALSE for a bit that it leaves alone
+    place: Place
+
+
 class Pin(NamedTuple):
     declared: Declared
     is_output: bool
     wires: Sequence[int]
     array: Sequence[range] = ()  # unpacked dimensions, outermost first; then `declared` is about one element
+    backflow: Backflow | None = None
+    is_only_read: bool = False  # an output that its module uses as an input
 
     def elements(self) -> Iterator["Pin"]:
         """A port for each element of an array, lowest index first."""
@@ -48,6 +57,7 @@ class Template(NamedTuple):
 
     def circuit(self, source: str, undriven: int | None, remarks: Remarks, anonymous: bool = False) -> Circuit:
         """The template as the top of a design."""
+        self.refuse_backflow()
         sides = [[pin for pin in self.pins.values() if pin.is_output == wanted] for wanted in (False, True)]
         require_few_ports(max(sum(len(pin.wires) for pin in side) for side in sides), self.place)
         sides = [[element for pin in side for element in pin.elements()] for side in sides]
@@ -65,6 +75,11 @@ class Template(NamedTuple):
             ports, code, unsettled, more_notes = read_pipeline(self.netlist, inputs, outputs, ports, undriven)
         notes, warnings = (tuple(dict.fromkeys(said)) for said in ([*remarks.notes, *more_notes], remarks.warnings))
         return Circuit(self.name, ports, code, source, notes, warnings=warnings, unsettled=unsettled)
+
+    def refuse_backflow(self) -> None:
+        for name, pin in self.pins.items():
+            if pin.backflow:
+                raise InputError(f"input {name} has a second driver", *pin.backflow.place, "Check the port directions.")
 
     def _without_registers(
         self, inputs: Sequence[int], outputs: Sequence[int], ports: Ports, undriven: int | None

@@ -196,3 +196,32 @@ def test_a_wider_port_gets_a_warning_where_yosys_differs(sign, expression, folde
     circuit = bddeval.loads(text)
     differs = table(circuit) != table(bddeval.load("m.blif"))
     assert differs == any("port p, at <text>:2" in warning for warning in circuit.warnings)
+
+
+@needs("iverilog")
+@pytest.mark.parametrize(
+    "part",
+    [
+        "input [1:0] p, q, input [2:0] r); assign r = p + q;",
+        "input [1:0] p, output [1:0] q, output [2:0] r); assign r = p + q;",
+        "input [1:0] p, q, input [2:0] r); wire c = p[0] & q[0]; xor (r[0], p[0], q[0]);"
+        " assign r[2:1] = p[1] + q[1] + c;",
+    ],
+)
+def test_coerced_ports(part, tmp_path):
+    text = f"module part({part} endmodule module m(input [1:0] a, b, output [2:0] y); part u(a, b, y); endmodule\n"
+    bench = """module b; integer i; wire [3:0] w = i; wire [2:0] y; m u(w[1:0], w[3:2], y);
+    initial for (i = 0; i < 16; i = i + 1) #1 $display("%0d", y); endmodule"""
+    circuit = bddeval.loads(text)
+    assert table(circuit) == list(map(int, icarus(text + bench, tmp_path)))
+    assert "read as a simulator reads it" in circuit.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("connected", "said"),
+    [("a", "input a has a second driver"), ("w", "w has two drivers"), ("~a", "input p has a second")],
+)
+def test_an_input_that_both_sides_drive(connected, said):
+    part = "module part(input p, output r); assign p = 1, r = p; endmodule "
+    with pytest.raises(bddeval.InputError, match=said):
+        bddeval.loads(part + f"module m(input a, output y); wire w = a; part u({connected}, y); endmodule")

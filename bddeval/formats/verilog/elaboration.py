@@ -71,7 +71,7 @@ class Elaboration:
         return values.starts
 
     def pins(self) -> dict[str, Pin]:
-        return module_pins(self.module, self.expansion, self.procedures)
+        return module_pins(self.module, self.expansion, self.drivers)
 
     def _build(self, item: syntax.Item, scope: Scope) -> None:
         if isinstance(item, syntax.Always):

@@ -10,8 +10,8 @@ from bddeval.circuit.netlist import Place
 from bddeval.errors import InputError
 from bddeval.formats.options import ReadOptions
 from bddeval.formats.template import Pin, Remarks, Template
-from bddeval.formats.verilog import syntax
-from bddeval.formats.verilog.aggregates import assigned, describe
+from bddeval.formats.verilog import selection, syntax
+from bddeval.formats.verilog.aggregates import assigned, describe, targets
 from bddeval.formats.verilog.declarations import given_value, index_range
 from bddeval.formats.verilog.drivers import Drivers
 from bddeval.formats.verilog.expansion import Expansion, Overrides
@@ -113,7 +113,28 @@ class Instances:
             inside = [[wire + offset for wire in template.pins[port].wires] for template, offset in copies]
             if any(len(wires) != width for wires in inside):
                 raise syntax.unsupported("an array of instances of different widths", place)
-            (self._connect_output if pin.is_output else self._connect_input)(pin, inside, node, scope, place)
+            if pin.backflow or pin.is_only_read:
+                self._coerce(pin, copies, node, scope, place)
+            is_output = pin.is_output and not pin.is_only_read
+            (self._connect_output if is_output else self._connect_input)(pin, inside, node, scope, place)
+
+    def _coerce(
+        self, pin: Pin, copies: list[tuple[Template, int]], node: Expression, scope: Scope, place: Place
+    ) -> None:
+        """A port and what it connects to are one net, so simulators let values pass against its direction."""
+        template, offset = copies[0]
+        if pin.backflow:
+            if len(copies) > 1 or not all(map(is_reference, targets(node))):
+                template.refuse_backflow()
+            outside, _ = self.drivers.wires(node, scope)
+            for wire, value in zip(outside, pin.backflow.wires, strict=False):
+                if value != selection.NOWHERE:
+                    self.drivers.drive([wire], [value + offset], place)
+        declared, used = ("an input", "drives") if pin.backflow else ("an output", "only reads")
+        self.definitions.remarks.notes.append(
+            f"{template.name} {used} its port {pin.declared.name}, though it is declared {declared};"
+            " it is read as a simulator reads it"
+        )
 
     def _connect_output(self, pin: Pin, inside: list[list[int]], node: Expression, scope: Scope, place: Place) -> None:
         outside, shape = self.drivers.wires(node, scope)

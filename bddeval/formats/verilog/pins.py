@@ -6,17 +6,21 @@ from bddeval.errors import InputError
 from bddeval.formats.template import Pin
 from bddeval.formats.verilog import selection
 from bddeval.formats.verilog.aggregates import targets
-from bddeval.formats.verilog.declarations import DIRECTIONS
+from bddeval.formats.verilog.declarations import DIRECTIONS, VARIABLES
+from bddeval.formats.verilog.drivers import Drivers
 from bddeval.formats.verilog.expansion import Expansion
-from bddeval.formats.verilog.procedures import Procedures
 from bddeval.formats.verilog.references import select
 from bddeval.formats.verilog.scope import Signal
 from bddeval.formats.verilog.syntax import Module, PortExpression, unsupported
 
 
-def module_pins(module: Module, expansion: Expansion, procedures: Procedures) -> dict[str, Pin]:
+def module_pins(module: Module, expansion: Expansion, drivers: Drivers) -> dict[str, Pin]:
     """Call it once the drivers are built, since they decide which way an inout goes."""
     declarations, listed = expansion.declarations, set()
+    procedures = expansion.procedures
+
+    def is_driven(wire: int) -> bool:
+        return procedures.netlist.kind(wire) != UNDRIVEN
 
     def whole(name: str) -> Pin:
         declaration, signal = declarations.get(name), expansion.scope.names.get(name)
@@ -24,7 +28,7 @@ def module_pins(module: Module, expansion: Expansion, procedures: Procedures) ->
             raise InputError(f"port {name} has no direction", *module.place, "Declare it input or output.")
         is_output = "output" in declaration.head.words
         if "inout" in declaration.head.words:  # as supply pins often are
-            is_output = any(procedures.netlist.kind(wire) != UNDRIVEN for wire in signal.bits)
+            is_output = any(map(is_driven, signal.bits))
         listed.add(name)
         word = signal.shape.word
         if word.is_real:
@@ -32,13 +36,24 @@ def module_pins(module: Module, expansion: Expansion, procedures: Procedures) ->
                 f"port {name} is a real number, which no hardware is", *declaration.place, "Use fixed point."
             )
         indices = word.indices if len(word.dimensions) < 2 else range(word.width)
-        return Pin(Declared(name, indices, word.signed), is_output, signal.bits, signal.shape.unpacked_dimensions)
+        if backflow := drivers.backflows.get(signal):
+            backflow = backflow._replace(
+                wires=[wire if is_driven(wire) else selection.NOWHERE for wire in backflow.wires]
+            )
+        is_net = declaration.head.words.isdisjoint(VARIABLES)
+        is_only_read = is_output and is_net and signal in procedures.ever_read and not any(map(is_driven, signal.bits))
+        declared = Declared(name, indices, word.signed)
+        return Pin(declared, is_output, signal.bits, signal.shape.unpacked_dimensions, backflow, is_only_read)
 
     def gathered(port: PortExpression) -> Pin:
         wires, parts = list[int](), []
         for target in targets(port.target):
             signal, shape, work_out_steps = select(procedures, target, expansion.scope)
             parts.append(whole(signal.name))
+            if backflow := parts[-1].backflow:
+                raise InputError(
+                    f"input {signal.name} has a second driver", *backflow.place, "Check the port directions."
+                )
             wires += selection.fixed_wires(procedures.netlist, signal.bits, work_out_steps()) or [selection.NOWHERE]
         if selection.NOWHERE in wires or len({part.is_output for part in parts}) > 1:
             remedy = "Use constant selects within range, of inputs alone or of outputs alone."

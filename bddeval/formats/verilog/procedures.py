@@ -50,12 +50,14 @@ class Procedures(Expressions):
         self.open_blocks: list[tuple[tuple[str | None, ...], list[Exit]]] = []
         self.calls = self.function_calls = 0
         self.signals_read: set[Signal] = set()
+        self.ever_read: set[Signal] = set()
         self.statics: dict[int, Signal] = {}  # of the clocked block at hand
         self.unchanging: dict[Signal, Bits] = {}  # variables that keep their initial value
         self.load_memory: Callable[[syntax.SystemTask, Scope], None] | None = None
 
     def current(self, signal: Signal) -> Bits:
         self.signals_read.add(signal)
+        self.ever_read.add(signal)
         return self.flow.state.get((signal, False)) or self.unchanging.get(signal, signal.bits)
 
     @contextmanager
