@@ -3,21 +3,17 @@
 import os
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import TYPE_CHECKING
 
 from bddeval.circuit.graph import Circuit
 from bddeval.circuit.netlist import UNKNOWN, Label, Netlist, Place, TooLargeError
 from bddeval.circuit.ports import Declared
 from bddeval.errors import InputError
-from bddeval.formats.cells.catalogue import Catalogue
-from bddeval.formats.options import ReadOptions
+from bddeval.formats.project.definition import Definition, MissingError, Overrides
+from bddeval.formats.project.linker import Linker
 from bddeval.formats.template import DEEPEST_HIERARCHY, Pin, Remarks, Template, too_large
 from bddeval.support.text import listing
-
-if TYPE_CHECKING:
-    from bddeval.formats.verilog.design import Design
 
 _IGNORED = re.compile(
     r"\.(default_\w+|(input|output)_\w+|max_input_load|and_gate_delay|area|delay|wire|wire_load_slope"
@@ -37,10 +33,12 @@ class _Statement:
     rows: list[tuple[list[str], Place]] = field(default_factory=list)
 
 
-def read_blif(text: str, path: str, options: ReadOptions) -> Circuit:
-    reader = _Reader(text, path, options)
-    top = reader.template(reader.top(), Place(path, 1))
-    return top.circuit(path, options.undriven, Remarks(reader.notes + reader.catalogue.notes(), reader.warnings))
+def read_blif(text: str, linker: Linker) -> Circuit:
+    files = _Files(linker)
+    models = files.models(text, linker.path)
+    linker.own = {name: [model] for name, model in models.items()}
+    linker.readers["blif"] = files.definitions
+    return linker.circuit(linker.template(_top(models, linker), {}, Place(linker.path, 1)))
 
 
 def _lines(text: str, path: str) -> Iterator[tuple[list[str], Place]]:
@@ -55,93 +53,115 @@ def _lines(text: str, path: str) -> Iterator[tuple[list[str], Place]]:
             words = []
 
 
-class _Reader:
-    def __init__(self, text: str, path: str, options: ReadOptions) -> None:
-        self.path, self.options, self.catalogue = path, options, Catalogue(options)
-        self.notes: list[str] = []
-        self.warnings: list[str] = []
-        self.models: dict[str, list[_Statement]] = {}
-        self.templates: dict[str, Template] = {}
-        self.open_models: set[str] = set()
-        self._split(text)
+class _Files:
+    def __init__(self, linker: Linker) -> None:
+        self.linker = linker
+        self.open_models: set[_Definition] = set()
+        self._models: dict[str, dict[str, _Definition]] = {}
 
-    def _split(self, text: str) -> None:
-        body: list[_Statement] | None = None
-        place = Place(self.path, 1)
-        for words, place in _lines(text, self.path):
-            command = words[0]
-            if not command.startswith("."):
-                if not body or body[-1].command != ".names":
-                    raise InputError(f"{command[:40]!r} is no BLIF command", *place, "Cover rows go after .names.")
-                body[-1].rows.append((words, place))
-            elif command == ".end":
-                body = None
-            elif command == ".exdc":
-                self.notes.append("the .exdc don't-care network is ignored: every input counts")
-                body = []
-            else:
-                if command == ".model" or not self.models:
-                    named = command == ".model" and len(words) > 1
-                    name = words[1] if named else os.path.basename(self.path).partition(".")[0]
-                    if name in self.models:
-                        raise InputError(f"model {name} is defined twice", *place, "Remove or rename one.")
-                    body = self.models[name] = []
-                if body is None:
-                    raise InputError(f"{command} comes after .end", *place, "Start a new .model first.")
-                body.append(_Statement(command, words[1:], place))
-        if not self.models:
-            raise InputError("holds no model", *place, "Give a BLIF file with .inputs and .outputs.")
-        if body is not None:  # a cover that lost its last rows would still look whole
-            self.warnings.append(f"{self.path} ends without .end, so it may be truncated. If it is whole, add .end")
+    def definitions(self, name: str, text: str, path: str) -> list[Definition]:
+        model = self.models(text, path).get(name)
+        return [model] if model else []
 
-    def top(self) -> str:
-        if self.options.top is None:
-            used = {s.arguments[0] for b in self.models.values() for s in b if s.command == ".subckt" and s.arguments}
-            roots = [name for name in self.models if name not in used] or list(self.models)
-            if len(roots) > 1:
-                self.notes.append(f"the top model is {roots[0]}, the first of {listing(roots)}; --top chooses")
-            return roots[0]
-        if self.options.top not in self.models:
-            remedy = f"Choose from {listing(self.models)}."
-            raise InputError(f"has no model {self.options.top}", self.path, remedy=remedy)
-        return self.options.top
+    def models(self, text: str, path: str) -> dict[str, "_Definition"]:
+        if path not in self._models:
+            bodies = _split(text, path, self.linker.remarks)
+            self._models[path] = {
+                name: _Definition(name, body, self)
+                for name, body in bodies.items()
+                if not any(statement.command == ".blackbox" for statement in body)
+            }
+        return self._models[path]
 
-    @cached_property
-    def _verilog(self) -> "Design":
-        from bddeval.formats.verilog.design import Design
 
-        return Design(self.options, self.catalogue)
-
-    def template(self, name: str, place: Place) -> Template:
-        if name in self.templates:
-            return self.templates[name]
-        if name in self.open_models or len(self.open_models) > DEEPEST_HIERARCHY:
-            problem = f"model {name} contains itself, or lies deeper than the limit of {DEEPEST_HIERARCHY} levels"
-            raise InputError(problem, *place, "Flatten the hierarchy.")
-        if name in self.models and not any(s.command == ".blackbox" for s in self.models[name]):
-            self.open_models.add(name)
-            self.templates[name] = _Model(self, name).template()
-            self.open_models.remove(name)
-        elif self.catalogue.verilog:
-            self.templates[name] = _with_bit_pins(self._verilog.template(name, {}, place))
+def _split(text: str, path: str, remarks: Remarks) -> dict[str, list[_Statement]]:
+    models: dict[str, list[_Statement]] = {}
+    body: list[_Statement] | None = None
+    place = Place(path, 1)
+    for words, place in _lines(text, path):
+        command = words[0]
+        if not command.startswith("."):
+            if not body or body[-1].command != ".names":
+                raise InputError(f"{command[:40]!r} is no BLIF command", *place, "Cover rows go after .names.")
+            body[-1].rows.append((words, place))
+        elif command == ".end":
+            body = None
+        elif command == ".exdc":
+            remarks.notes.append("the .exdc don't-care network is ignored: every input counts")
+            body = []
         else:
-            self.templates[name] = self.catalogue.template(name, place)
-        return self.templates[name]
+            if command == ".model" or not models:
+                named = command == ".model" and len(words) > 1
+                name = words[1] if named else os.path.basename(path).partition(".")[0]
+                if name in models:
+                    raise InputError(f"model {name} is defined twice", *place, "Remove or rename one.")
+                body = models[name] = []
+            if body is None:
+                raise InputError(f"{command} comes after .end", *place, "Start a new .model first.")
+            body.append(_Statement(command, words[1:], place))
+    if not models:
+        raise InputError("holds no model", *place, "Give a BLIF file with .inputs and .outputs.")
+    if body is not None:  # a cover that lost its last rows would still look whole
+        remarks.warnings.append(f"{path} ends without .end, so it may be truncated. If it is whole, add .end")
+    return models
 
 
-def _with_bit_pins(template: Template) -> Template:
+def _top(models: dict[str, "_Definition"], linker: Linker) -> str:
+    if not models:
+        raise InputError("holds only black boxes", linker.path, 1, "Give the file that uses them.")
+    if (asked := linker.options.top) is not None:
+        if asked not in models:
+            raise InputError(f"has no model {asked}", linker.path, remedy=f"Choose from {listing(models)}.")
+        return asked
+    statements = (statement for model in models.values() for statement in model.statements)
+    used = {
+        statement.arguments[0] for statement in statements if statement.command == ".subckt" and statement.arguments
+    }
+    roots = [name for name in models if name not in used] or list(models)
+    if len(roots) > 1:
+        linker.remarks.notes.append(f"the top model is {roots[0]}, the first of {listing(roots)}; --top chooses")
+    return roots[0]
+
+
+class _Definition(Definition):
+    def __init__(self, name: str, statements: list[_Statement], files: _Files) -> None:
+        self.name = name
+        self.place = statements[0].place
+        self.statements = statements
+        self.files = files
+        self._template: Template | None = None
+
+    def template(self, overrides: Overrides, place: Place) -> Template:
+        if self._template is None:
+            building = self.files.open_models
+            if self in building or len(building) > DEEPEST_HIERARCHY:
+                problem = (
+                    f"model {self.name} contains itself, or lies deeper than the limit of {DEEPEST_HIERARCHY} levels"
+                )
+                raise InputError(problem, *place, "Flatten the hierarchy.")
+            building.add(self)
+            try:
+                self._template = _Model(self.name, self.statements, self.files.linker).template()
+            finally:
+                building.remove(self)
+        return self._template
+
+
+def _bit_pins(template: Template) -> dict[str, Pin]:
+    if all(pin.declared.indices is None and not pin.array and not pin.backflow for pin in template.pins.values()):
+        return template.pins
     template.refuse_backflow()
     pins: dict[str, Pin] = {}
     for pin in (element for whole in template.pins.values() for element in whole.elements()):
-        name = pin.declared.name
-        names = [name] if pin.declared.indices is None else [f"{name}[{index}]" for index in pin.declared.indices]
+        name, indices = pin.declared.name, pin.declared.indices
+        names = [name] if indices is None else [f"{name}[{index}]" for index in indices]
         pins |= {bit: Pin(Declared(bit), pin.is_output, [wire]) for bit, wire in zip(names, pin.wires, strict=True)}
-    return template._replace(pins=pins)
+    return pins
 
 
 class _Model:
-    def __init__(self, reader: _Reader, name: str) -> None:
-        self.reader, self.name, self.statements = reader, name, reader.models[name]
+    def __init__(self, name: str, statements: list[_Statement], linker: Linker) -> None:
+        self.name, self.statements, self.linker = name, statements, linker
         self.netlist = Netlist()
         self.nets: dict[str, int] = {}
         self.pins: dict[str, Pin] = {}
@@ -173,7 +193,8 @@ class _Model:
         elif command == ".names" and arguments:
             self._drive(arguments[-1], self._cover(statement), place)
         elif command in (".subckt", ".gate") and arguments:
-            self._instantiate(arguments[0], arguments[1:], place)
+            with suppress(MissingError):  # they are all reported together
+                self._instantiate(arguments[0], arguments[1:], place)
         elif command in (".barbuf", ".conn") and len(arguments) == 2:
             self._drive(arguments[1], self._net(arguments[0], place), place)
         elif command == ".latch":
@@ -221,14 +242,15 @@ class _Model:
         return self.netlist.any(cubes) ^ (phase == "0")
 
     def _instantiate(self, name: str, connections: list[str], place: Place) -> None:
-        template = self.reader.template(name, place)
+        template = self.linker.template(name, {}, place)
+        pins = _bit_pins(template)
         offset = self.netlist.instantiate(template.netlist, name)
         for connection in connections:
             formal, _, actual = connection.partition("=")
-            if formal not in template.pins or not actual:
-                remedy = f"Write pin=net, with the pins {listing(template.pins)}."
+            if formal not in pins or not actual:
+                remedy = f"Write pin=net. {template._replace(pins=pins).pin_advice}"
                 raise InputError(f"{connection} connects no pin of {name}", *place, remedy)
-            pin = template.pins[formal]
+            pin = pins[formal]
             if pin.is_output:
                 self._drive(actual, pin.wires[0] + offset, place)
             else:

@@ -15,6 +15,7 @@ EXTENSIONS = {
     **dict.fromkeys((".aig", ".aag"), "aiger"),
     **dict.fromkeys((".cgp", ".chr"), "cgp"),
 }
+HEADERS = (".vh", ".svh", ".vinc", ".svi")
 
 
 class ReadOptions(NamedTuple):

@@ -92,6 +92,8 @@ def read_file(path: str, options: ReadOptions) -> Circuit:
 def detect_format(data: bytes | str, path: str, options: ReadOptions) -> str:
     if known := options.format or EXTENSIONS.get(extension(path)):
         return known
+    if extension(path) == ".f":
+        return "list"
     if data[:4] == b"aig ":
         return "aiger"
     text = _text(data, path)
@@ -118,22 +120,22 @@ def read_data(data: bytes | str, path: str, options: ReadOptions) -> Circuit:
         from bddeval.formats.aiger import read_aiger
 
         return read_aiger(data or _text(data, path), path, options)
-    if kind == "blif":
-        from bddeval.formats.blif import read_blif as read
-    elif options.frontend == "yosys":
-        from bddeval.formats.yosys import read_with_yosys as read
-    else:
-        from bddeval.formats.verilog.design import read_verilog as read
     text = _text(data, path)
     try:
         with deep_recursion(), collector_paused():
-            circuit = read(text, path, options._replace(parameters={**options.parameters, **options.own_parameters}))
+            circuit = _read_design(text, path, kind, options)
     except RecursionError:
         raise InputError("is nested deeper than the limit", path, remedy="Split its longest expression.") from None
     if not circuit.parameters:
         return circuit
     kept = {name: value for name, value in options._asdict().items() if name != "disk"}
     return replace(circuit, recipe={"text": text, "path": path, "options": kept})
+
+
+def _read_design(text: str, path: str, kind: str, options: ReadOptions) -> Circuit:
+    from bddeval.formats.designs import read_design
+
+    return read_design(text, path, kind, options._replace(parameters={**options.parameters, **options.own_parameters}))
 
 
 def read_again(circuit: Circuit, **changes: Any) -> Circuit:

@@ -2,15 +2,21 @@
 
 import codecs
 import os
+import stat
 import sys
-from collections.abc import Mapping
-from typing import BinaryIO
+import time
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any, BinaryIO, TypeVar
 
 from bddeval.errors import InputError
 
 LARGEST_FILE = 256 << 20
 STANDARD_INPUT = "-"
 
+Kept = TypeVar("Kept")
+
+_MOST_REMEMBERED = 100
+_COARSEST_CLOCK = 2  # seconds, of any file system
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -20,7 +26,45 @@ _MARKS = (
 
 
 class Disk:
-    """Where readers find files."""
+    """Where readers find files. One that `remembers` takes them not to change, as during one run over a library."""
+
+    def __init__(self, remembers: bool = False) -> None:
+        self._memory: dict[Hashable, Any] | None = {} if remembers else None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_memory": None if self._memory is None else {}}
+
+    def remembered(self, key: Hashable, make: Callable[[], Kept]) -> Kept:
+        if self._memory is None:
+            return make()
+        if key not in self._memory:
+            if len(self._memory) >= _MOST_REMEMBERED:
+                self._memory.clear()
+            self._memory[key] = make()
+        kept: Kept = self._memory[key]
+        return kept
+
+    def stamp(self, path: str) -> Hashable | None:
+        """Differs whenever the content does. None for a file so new that a second write could have the same time."""
+        try:
+            status = os.stat(path)
+        except (OSError, ValueError):
+            return None
+        is_settled = stat.S_ISREG(status.st_mode) and time.time() - status.st_ctime > _COARSEST_CLOCK
+        return (path, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns) if is_settled else None
+
+    def size(self, path: str) -> int:
+        try:
+            return os.path.getsize(path)
+        except OSError:
+            return 0
+
+    def subfolders(self, path: str) -> list[str]:
+        try:
+            entries = [entry for entry in os.scandir(path) if entry.is_dir() and not entry.name.startswith(".")]
+        except OSError:
+            return []
+        return sorted(os.path.normpath(entry.path) for entry in entries)
 
     def read(self, path: str) -> bytes:
         try:
@@ -40,27 +84,43 @@ class Disk:
     def folder(self, path: str) -> list[str] | None:
         """The files in a folder, or None if the path is no folder."""
         try:
-            return sorted(entry.path for entry in os.scandir(path) if entry.is_file())
+            entries = list(os.scandir(path))
         except (OSError, ValueError):
             return None
+        return sorted(
+            entry.path for entry in entries if (os.path.isfile(entry) if entry.is_symlink() else entry.is_file())
+        )
 
 
 class Bundle(Disk):
     """Files that travel with the work, for a machine that does not share our disk."""
 
     def __init__(self, files: Mapping[str, bytes], folders: Mapping[str, list[str]]) -> None:
-        self.files, self.folders = dict(files), dict(folders)
+        super().__init__()
+        self.files = {os.path.normpath(path): data for path, data in files.items()}
+        self.folders = dict(folders)
 
     def read(self, path: str) -> bytes:
-        if path not in self.files:
-            raise InputError("was not sent to the cluster", path, remedy="Name it literally in its `include.")
-        return self.files[path]
+        if not self.is_file(path):
+            raise InputError("was not sent to the cluster", path, remedy="Write its whole name in quotes.")
+        return self.files[os.path.normpath(path)]
 
     def is_file(self, path: str) -> bool:
-        return path in self.files
+        return os.path.normpath(path) in self.files
 
     def folder(self, path: str) -> list[str] | None:
-        return self.folders.get(path)
+        if path in self.folders:
+            return self.folders[path]
+        return sorted(file for file in self.files if (os.path.dirname(file) or ".") == os.path.normpath(path)) or None
+
+    def stamp(self, path: str) -> None:
+        return None
+
+    def size(self, path: str) -> int:
+        return 0
+
+    def subfolders(self, path: str) -> list[str]:
+        return []
 
 
 def _read_bounded(stream: BinaryIO, path: str) -> bytes:

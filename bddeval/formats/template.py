@@ -10,8 +10,13 @@ from bddeval.circuit.ports import MOST_PORT_BITS, Declared, Ports, form_words
 from bddeval.circuit.resolve import resolve
 from bddeval.circuit.roles import is_control
 from bddeval.errors import InputError
+from bddeval.support.text import listing
 
 DEEPEST_HIERARCHY = 2000
+
+
+class UnusableError(InputError):
+    """A definition gives no function, so a built-in cell of its name may stand in."""
 
 
 @dataclass
@@ -54,6 +59,16 @@ class Template(NamedTuple):
     pins: dict[str, Pin]
     place: Place
     ordered: bool = True  # whether the order of the pins is known, so that they can connect by position
+    family: str = ""  # of a built-in cell
+
+    @property
+    def pin_advice(self) -> str:
+        if self.family:
+            return (
+                f"It is the built-in {self.family} cell, with the ports {listing(self.pins)}."
+                " If yours is of another library, give that with --lib."
+            )
+        return f"Its ports are {listing(self.pins)}."
 
     def circuit(self, source: str, undriven: int | None, remarks: Remarks, anonymous: bool = False) -> Circuit:
         """The template as the top of a design."""
@@ -101,7 +116,3 @@ def require_few_ports(count: int, place: Place) -> None:
 
 def too_large(place: Place) -> InputError:
     return InputError(f"the design passes the limit of {MOST_NODES:,} gates and wires", *place, "Evaluate a part.")
-
-
-def not_combinational(what: str, place: Place) -> InputError:
-    return InputError(f"{what}, and only combinational circuits have an error", *place, "Remove the registers.")

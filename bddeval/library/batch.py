@@ -12,7 +12,7 @@ from bddeval.errors import BddevalError, InputError, LimitError, StrictError, Us
 from bddeval.formats.cgp import Chromosome, read_chromosome
 from bddeval.formats.options import ReadOptions
 from bddeval.formats.reading import PathLike, path_list, read_data, read_options, require_parameters
-from bddeval.formats.source import Bundle, decode
+from bddeval.formats.source import Bundle, Disk, decode
 from bddeval.library.claims import Claim, Context, read_claims, refute
 from bddeval.library.discovery import Discovery, Job
 from bddeval.library.pool import run_all
@@ -70,7 +70,7 @@ class Batch:
     ) -> None:
         self.options = dict(options)
         own = {**reading.own_parameters, **(self.options.pop("candidate_param", None) or {})}
-        self.reading = reading._replace(own_parameters=own)
+        self.reading = reading._replace(own_parameters=own, disk=Disk(remembers=True))
         self.claims = claims
         checked = Evaluator(golden, metrics, **self.options)
         self.options.pop("golden_param", None)  # the golden has them now

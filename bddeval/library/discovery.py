@@ -7,9 +7,9 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from bddeval.errors import InputError
-from bddeval.formats.cells.catalogue import library_files
 from bddeval.formats.cgp import Chromosome, chromosomes
 from bddeval.formats.options import EXTENSIONS, ReadOptions
+from bddeval.formats.project.shelf import library_files
 from bddeval.formats.reading import detect_format
 from bddeval.formats.source import STANDARD_INPUT, Bundle, decode, extension
 

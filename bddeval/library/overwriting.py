@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 
 from bddeval.errors import InputError, UsageError
-from bddeval.formats.cells.catalogue import library_files
 from bddeval.formats.options import EXTENSIONS, ReadOptions
+from bddeval.formats.project.needs import with_needs
+from bddeval.formats.project.shelf import library_files
 from bddeval.formats.source import STANDARD_INPUT, extension
-from bddeval.library.shipping import with_includes
 
 
 def _identity(path: str) -> tuple[int, int] | None:
@@ -23,10 +23,10 @@ def _identity(path: str) -> tuple[int, int] | None:
 def _files_read(netlists: Iterable[tuple[str, str]], reading: ReadOptions) -> Iterator[tuple[str, str]]:
     for role, path in (*netlists, *(("a library of cells", path) for path in library_files(reading))):
         yield role, path
-        if path != STANDARD_INPUT and os.path.isfile(path) and EXTENSIONS.get(extension(path), "verilog") == "verilog":
+        if path != STANDARD_INPUT and os.path.isfile(path) and EXTENSIONS.get(extension(path)) not in ("cgp", "aiger"):
             with suppress(InputError):  # its reader reports that
-                for included in with_includes({path: reading.disk.read(path)}, reading):
-                    yield f"included by {path}", included
+                for included in with_needs({path: reading.disk.read(path)}, reading):
+                    yield f"read with {path}", included
 
 
 def refuse_overwrites(

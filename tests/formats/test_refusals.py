@@ -27,7 +27,6 @@ def refusal(text, name, **options):
         ("missing u(a, y);", "module missing is not defined.*--lib"),
         ("reg r; always @(posedge a[0]) r <= b; assign y = r;", "clocked by one bit of a"),
         ("reg r; always #5 r = ~r; assign y = r;", "without @"),
-        ("DFFX1 r(.D(b), .Q(y));", "register"),
         ("reg r; always @* if (b) r = a; assign y = r;", "r keeps its old value.*latch"),
         ("reg r; always @* case (a) 0: r = 0; 1: r = 1; endcase assign y = r;", "latch"),
         ("wire p, q; assign p = q & b, q = p | a[0], y = q;", "loop runs through (p, q|q, p)"),
@@ -124,15 +123,6 @@ def test_file_that_includes_itself(folder):
         bddeval.load("x.v")
 
 
-def test_missing_module_names_the_sibling_that_has_it(folder):
-    (folder / "top.v").write_text("module top(input a, output y); inverter u(a, y); endmodule")
-    (folder / "parts.v").write_text("module inverter(input a, output y); assign y = ~a; endmodule")
-    with pytest.raises(bddeval.InputError, match=r"add --lib parts\.v"):
-        bddeval.load("top.v")
-    for lib in ("parts.v", "."):
-        assert bddeval.load("top.v", lib=[lib]).simulate(a=0) == {"y": 1}
-
-
 def test_misspelt_parameter():
     with pytest.raises(bddeval.InputError, match=r"no parameter WIDHT. It has WIDTH, LOWER"):
         bddeval.load(CIRCUITS / "parametric_loa.v", parameters={"WIDHT": 4})
@@ -213,7 +203,7 @@ def test_mutated_cell_libraries(name, folder):
     [
         ("assign y = a +;", "Yosys says: x.sv:1"),
         ("wire w; assign y = w ^ a;", "undriven"),
-        ("always_ff @(posedge a) y <= ~y;", "register"),
+        ("absent u(.a(a), .y(y));", "module absent is not defined"),
         ("assign y = a ? 1'bx : a;", "an x value"),
     ],
 )

@@ -16,7 +16,7 @@ SEARCH = "approximate seed.v --max wce=2 --generations 9 --seed 1"
         (f"{SEARCH} --golden gold.v -o link.v", "is the golden"),
         (f"{SEARCH} --golden gold.v -o hard.v", "is the golden"),
         (f"{SEARCH} -o ./seed.v", "is the seed"),
-        (f"{SEARCH} --golden outer.v -o gold.v", "included by outer.v"),
+        (f"{SEARCH} --golden outer.v -o gold.v", "read with outer.v"),
         (f"{SEARCH} --lib cells -o cells/wce2_seed1.v", "library of cells"),
         (f"{SEARCH} --golden cells/wce2_seed1.v --repeats 2 -o cells", "is the golden"),
         (f"{SEARCH} --checkpoint out.v -o out.v", "two outputs"),

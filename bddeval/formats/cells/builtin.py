@@ -63,8 +63,6 @@ CAUTIONS = {
     " inputs: for a netlist from synthesis, give its library with --lib"
 }
 
-_REGISTER = re.compile(r"\$_?(a|s|al)?(dff|dlatch|sr_|ff_).*|S?DFF\w*|LATCH|DL[HL]_X\d+", re.IGNORECASE)
-
 
 def builtin_cell(name: str) -> tuple[str, Cell] | None:
     """The cell's family and the cell."""
@@ -73,7 +71,3 @@ def builtin_cell(name: str) -> tuple[str, Cell] | None:
             formulas = dict(output.split("=") for output in functions[match[1]].split(";"))
             return family, Cell(name, formulas, Place(f"built-in {family} cell {name}", 0))
     return None
-
-
-def is_register(name: str) -> bool:
-    return _REGISTER.fullmatch(name) is not None

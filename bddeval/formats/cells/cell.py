@@ -7,7 +7,7 @@ from typing import NamedTuple
 from bddeval.circuit.netlist import Label, Netlist, Place
 from bddeval.circuit.ports import Declared
 from bddeval.errors import InputError
-from bddeval.formats.template import Pin, Template
+from bddeval.formats.template import Pin, Template, UnusableError
 
 _TOKEN = re.compile(r"[\w.\[\]$]+|\S")
 _CONSTANTS = {"0": 0, "1": 1, "CONST0": 0, "CONST1": 1}
@@ -23,7 +23,7 @@ class Cell(NamedTuple):
 
     def template(self) -> Template:
         if self.flaw:
-            raise InputError(f"cell {self.name} {self.flaw}", *self.place, "Only combinational cells can be used.")
+            raise UnusableError(f"cell {self.name} {self.flaw}", *self.place, "Give a Verilog model of it with --lib.")
         netlist = Netlist()
         pins: dict[str, Pin] = {}
 

@@ -1,6 +1,7 @@
 """Instances of gates, modules and cells."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Protocol
 
 from pyverilog.vparser import ast
@@ -9,6 +10,7 @@ from bddeval.circuit.arithmetic import Bits, resize
 from bddeval.circuit.netlist import Place
 from bddeval.errors import InputError
 from bddeval.formats.options import ReadOptions
+from bddeval.formats.project.definition import MissingError
 from bddeval.formats.template import Pin, Remarks, Template
 from bddeval.formats.verilog import selection, syntax
 from bddeval.formats.verilog.aggregates import assigned, describe, targets
@@ -33,7 +35,7 @@ class Definitions(Protocol):
 
     def package(self, name: str, place: Place) -> syntax.Module: ...
 
-    def parameters(self, name: str) -> list[str] | None:
+    def parameters(self, name: str, place: Place) -> list[str] | None:
         """None for a cell or a primitive, where what follows # is a delay."""
 
 
@@ -66,7 +68,8 @@ class Instances:
 
     def build(self, instance: syntax.Instance, scope: Scope) -> None:
         is_primitive = instance.is_gate and not any(connection.name for connection in instance.connections)
-        (self._gates if is_primitive else self._instances)(instance, scope)
+        with suppress(MissingError):  # they are all reported together
+            (self._gates if is_primitive else self._instances)(instance, scope)
 
     def _copies(self, instance: syntax.Instance, scope: Scope) -> list[str]:
         """The name of each instance of an array, from the one that takes the lowest bits."""
@@ -173,7 +176,7 @@ class Instances:
             )
 
     def _overrides(self, instance: syntax.Instance, scope: Scope) -> dict[str, Given]:
-        known = self.definitions.parameters(instance.module) if instance.overrides else None
+        known = self.definitions.parameters(instance.module, instance.place) if instance.overrides else None
         if known is None:
             return {}
         overrides = {}
@@ -187,7 +190,10 @@ class Instances:
 
     def _connections(self, instance: syntax.Instance, template: Template) -> Sequence[tuple[str, Expression]]:
         ports, given = list(template.pins), instance.connections
-        remedy = f"Its ports are {listing(ports)}."
+
+        def misfit(problem: str) -> InputError:
+            return InputError(problem, *instance.place, template.pin_advice)
+
         if any(isinstance(node, syntax.Head) for _, node in given):
             raise InputError(f"a port of {template.name} is given a type", *instance.place, "Connect a signal.")
         if (syntax.EVERY_PORT, None) in given:
@@ -196,13 +202,13 @@ class Instances:
             given += [syntax.Connection(port, ast.Identifier(port, lineno=instance.place)) for port in rest]
         if given and not given[0].name:
             if not template.ordered:
-                raise InputError(f"cell {template.name} must be connected by name", *instance.place, remedy)
+                raise misfit(f"cell {template.name} must be connected by name")
             if any(node is not None for _, node in given[len(ports) :]):
-                raise InputError(f"{template.name} has only {len(ports)} ports", *instance.place, remedy)
+                raise misfit(f"{template.name} has only {len(ports)} ports")
             return [(port, node) for port, (_, node) in zip(ports, given, strict=False) if node is not None]
         for name, _ in given:
             if name not in template.pins:
-                raise InputError(f"{template.name} has no port {name}", *instance.place, remedy)
+                raise misfit(f"{template.name} has no port {name}")
         if len({name for name, _ in given}) < len(given):
             raise InputError(f"a port of {template.name} is connected twice", *instance.place, "Remove one.")
         return [(name, node) for name, node in given if name and node is not None]

@@ -1,6 +1,6 @@
 """Carries out `define, `ifdef and `include on a stream of tokens."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -22,16 +22,21 @@ _IGNORED_WITH_ARGUMENTS = frozenset(("timescale", "line", "pragma", "begin_keywo
 _OPENING, _CLOSING = ("LPAREN", "LBRACKET", "LBRACE", "CAST", "PATTERN"), ("RPAREN", "RBRACKET", "RBRACE")
 
 
-class _Macro(NamedTuple):
+class Macro(NamedTuple):
     parameters: list[str] | None
     body: list[Token]
 
+    def equals(self, other: "Macro") -> bool:
+        return self.parameters == other.parameters and [t.value for t in self.body] == [t.value for t in other.body]
+
 
 class Preprocessor:
-    def __init__(self, options: ReadOptions) -> None:
+    def __init__(self, options: ReadOptions, borrow: Callable[[str, Place], Macro | None] | None = None) -> None:
         self.options = options
+        self.borrow = borrow  # finds a macro that is used without being defined
+        self.tested_in_vain: set[str] = set()
         defined = {"SYNTHESIS": "1", **options.defines}
-        self.macros = {name: _Macro(None, list(tokens(body, f"-D {name}"))) for name, body in defined.items()}
+        self.macros = {name: Macro(None, list(tokens(body, f"-D {name}"))) for name, body in defined.items()}
         self.expanded = 0
         self.included: set[str] = set()
         self.notes: list[str] = []
@@ -76,8 +81,8 @@ class Preprocessor:
                 raise InputError(problem, *token.lineno, "A macro or a file must not use itself.")
             elif name == "include":
                 self._include(token, stream, result, depth)
-            elif name in self.macros:
-                self._process(self._expansion(token, stream), result, depth + 1)
+            elif macro := self.macros.get(name) or (self.borrow and self.borrow(name, token.lineno)):
+                self._process(self._expansion(macro, token, stream), result, depth + 1)
             else:  # an error only if its module is used
                 result.append(token)
         if branches:
@@ -85,7 +90,7 @@ class Preprocessor:
 
     def _branch(self, token: Token, stream: Iterator[Token], branches: list[tuple[str, Place]]) -> None:
         name = token.value[1:]
-        holds = name in ("else", "endif") or (_name_after(token, stream) in self.macros) != (name == "ifndef")
+        holds = name in ("else", "endif") or self._is_defined(_name_after(token, stream)) != (name == "ifndef")
         if name in ("ifdef", "ifndef"):
             state = "waiting" if not branches or branches[-1][0] == "active" else "done"
         elif branches:
@@ -94,6 +99,11 @@ class Preprocessor:
             raise InputError(f"{token.value} has no `ifdef", *token.lineno, "Remove it.")
         if name != "endif":
             branches.append(("active" if state == "waiting" and holds else state, token.lineno))
+
+    def _is_defined(self, name: str) -> bool:
+        if name not in self.macros:
+            self.tested_in_vain.add(name)
+        return name in self.macros
 
     def _define(self, line: list[Token], place: Place) -> None:
         if not line:
@@ -105,10 +115,10 @@ class Preprocessor:
             if any(len(parameter) > 1 for parameter in listed):
                 raise InputError("a macro's parameters must be plain names", *place, "Or use --frontend yosys.")
             parameters, body = [token.value for parameter in listed for token in parameter], list(rest)
-        self.macros[line[0].value] = _Macro(parameters, [token for token in body if token.type != "ADJACENT"])
+        self.macros[line[0].value] = Macro(parameters, [token for token in body if token.type != "ADJACENT"])
 
-    def _expansion(self, use: Token, stream: Iterator[Token]) -> Iterator[Token]:
-        macro, given = self.macros[use.value[1:]], {}
+    def _expansion(self, macro: Macro, use: Token, stream: Iterator[Token]) -> Iterator[Token]:
+        given = {}
         if macro.parameters is not None:
             opening = next(stream, use)
             arguments = _arguments(stream, use.lineno) if opening.type == "LPAREN" else []
@@ -122,7 +132,7 @@ class Preprocessor:
     def _include(self, token: Token, stream: Iterator[Token], result: list[Token], depth: int) -> None:
         argument = next(stream, token)
         if argument.type == "DIRECTIVE" and argument.value[1:] in self.macros:
-            argument = next(self._expansion(argument, stream), token)
+            argument = next(self._expansion(self.macros[argument.value[1:]], argument, stream), token)
         if argument.type != "STRING_LITERAL":
             raise InputError("`include needs a file name", *token.lineno, "Put it in double quotes.")
         path = self.options.find_named(argument.value[1:-1], token.lineno.file, self.notes)

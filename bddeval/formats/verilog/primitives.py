@@ -7,7 +7,7 @@ from bddeval.circuit.graph import FALSE, TRUE
 from bddeval.circuit.netlist import FLOATING, UNKNOWN, Label, Netlist, Place
 from bddeval.circuit.ports import Declared
 from bddeval.errors import InputError
-from bddeval.formats.template import Pin, Template, not_combinational
+from bddeval.formats.template import Pin, Template, UnusableError
 from bddeval.formats.verilog.lexer import Token
 from bddeval.formats.verilog.units import Unit
 
@@ -31,7 +31,8 @@ def gate_value(netlist: Netlist, gate: str, inputs: Sequence[int], place: Place)
 def primitive_template(unit: Unit) -> Template:
     kinds = [token.type for token in unit.tokens]
     if any(token.value == "reg" for token in unit.tokens):
-        raise not_combinational(f"primitive {unit.name} stores a value", unit.place)
+        remedy = "Give the cell's Liberty file with --lib, or write it with always @(posedge ...)."
+        raise UnusableError(f"primitive {unit.name} stores a value by a table, which is not read", *unit.place, remedy)
     if not {"SEMICOLON", "TABLE", "ENDTABLE"} <= set(kinds):
         raise InputError(f"primitive {unit.name} has no table", *unit.place, "Add one.")
     names = [token.value for token in unit.tokens[2 : kinds.index("SEMICOLON")] if token.type == "ID"]

@@ -59,36 +59,51 @@ def as_module(name: Token, items: Sequence[Token]) -> list[Token]:
     return [mark("MODULE", "module"), mark("ID", name.value), mark("SEMICOLON", ";"), *items, mark("ENDMODULE", "end")]
 
 
-def split_units(tokens: list[Token]) -> list[Unit]:
-    kinds = [token.type for token in tokens]
-    units: list[Unit] = []
-    outer: list[Token] = []
-    cursor = 0
+def split_units(tokens: list[Token], errors: list[InputError] | None = None) -> list[Unit]:
+    """Given a list for its `errors`, it goes on at the next module."""
+    splitter, cursor = _Splitter(tokens), 0
     while cursor < len(tokens):
-        first = tokens[cursor]
+        try:
+            cursor = splitter.take(cursor)
+        except InputError as error:
+            if errors is None:
+                raise
+            errors.append(error)
+            cursor = next((at for at in range(cursor + 1, len(tokens)) if tokens[at].type == "MODULE"), len(tokens))
+    return splitter.units
+
+
+class _Splitter:
+    def __init__(self, tokens: list[Token]) -> None:
+        self.tokens = tokens
+        self.kinds = [token.type for token in tokens]
+        self.units: list[Unit] = []
+        self.outer: list[Token] = []
+
+    def take(self, start: int) -> int:
+        """Says where the next thing starts."""
+        tokens, kinds, first = self.tokens, self.kinds, self.tokens[start]
         if first.type in ("SEMICOLON", "NO_IMPLICIT_NETS"):
-            cursor += 1
-        elif first.type == "ATTRIBUTE":
-            cursor = after_attribute(tokens, cursor)
-        elif first.value in _DECLARATIONS:
-            end = _after_declaration(tokens, cursor)
-            outer += tokens[cursor:end] * (first.value not in ("bind", "export"))
-            cursor = end
-        elif first.value in _ENCLOSING:
-            end = _after_end(tokens, kinds, cursor)
-            if kinds[cursor + 1] != "ID" and first.value not in _UNUSED:
-                raise syntax_error(tokens[cursor + 1])
-            if first.value == "package":
-                units.append(
-                    Unit(tokens[cursor + 1].value, as_module(tokens[cursor + 1], tokens[cursor + 2 : end - 1]), True)
-                )
-            elif first.value not in _UNUSED:
-                implicit_nets = kinds[cursor - 1] != "NO_IMPLICIT_NETS"
-                units.append(Unit(tokens[cursor + 1].value, tokens[cursor:end], False, outer, implicit_nets))
-            cursor = end + 2 * (kinds[end : end + 2] == ["COLON", "ID"])
-        else:
+            return start + 1
+        if first.type == "ATTRIBUTE":
+            return after_attribute(tokens, start)
+        if first.value in _DECLARATIONS:
+            end = _after_declaration(tokens, start)
+            self.outer += tokens[start:end] * (first.value not in ("bind", "export"))
+            return end
+        if first.value not in _ENCLOSING:
             raise syntax_error(first)
-    return units
+        end = _after_end(tokens, kinds, start)
+        if first.value not in _UNUSED:
+            name = tokens[start + 1]
+            if name.type != "ID":
+                raise syntax_error(name)
+            if first.value == "package":
+                self.units.append(Unit(name.value, as_module(name, tokens[start + 2 : end - 1]), is_package=True))
+            else:
+                implicit_nets = kinds[start - 1] != "NO_IMPLICIT_NETS"
+                self.units.append(Unit(name.value, tokens[start:end], outer=self.outer, implicit_nets=implicit_nets))
+        return end + 2 * (kinds[end : end + 2] == ["COLON", "ID"])
 
 
 def _after_end(tokens: list[Token], kinds: list[str], start: int) -> int:

@@ -1,0 +1,53 @@
+"""Reads the formats whose designs may lie in several files."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+
+from bddeval.circuit.graph import Circuit
+from bddeval.errors import InputError
+from bddeval.formats.options import ReadOptions
+from bddeval.formats.project.definition import Lack
+from bddeval.formats.project.file_list import read_file_list
+from bddeval.formats.project.index import text_of
+from bddeval.formats.project.linker import Linker
+
+Sources = Sequence[tuple[str, str]]  # the text and the path of each file
+
+
+def read_design(text: str, path: str, kind: str, options: ReadOptions) -> Circuit:
+    sources, warnings = [(text, path)], []
+    if kind == "list":
+        listed = read_file_list(text, path, options.disk)
+        options, warnings = listed.applied_to(options), listed.warnings
+        sources = [(text_of(file, options.disk), file) for file in listed.files]
+    read = _reader(kind, options)
+    linker = Linker(path, options)
+    linker.remarks.warnings += warnings
+    try:
+        return read(sources, linker)
+    except InputError:
+        if not linker.missing:
+            raise
+    from bddeval.formats.project.missing import refusal
+
+    def still_missing(changed: ReadOptions) -> dict[str, Lack]:
+        second = Linker(path, changed)
+        with suppress(InputError):
+            read(sources, second)
+        return second.missing
+
+    raise refusal(linker.missing, path, options, still_missing)
+
+
+def _reader(kind: str, options: ReadOptions) -> Callable[[Sources, Linker], Circuit]:
+    if kind == "blif":
+        from bddeval.formats.blif import read_blif
+
+        return lambda sources, linker: read_blif(sources[0][0], linker)
+    if options.frontend == "yosys":
+        from bddeval.formats.yosys import read_with_yosys
+
+        return read_with_yosys
+    from bddeval.formats.verilog.reader import read_verilog
+
+    return read_verilog

@@ -1,0 +1,169 @@
+"""Finds what an instance names: in the design's own file, in --lib, beside it, or among the built-in cells."""
+
+import os
+from collections.abc import Callable, Sequence
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING
+
+from bddeval.circuit.graph import Circuit
+from bddeval.circuit.netlist import Place
+from bddeval.errors import InputError
+from bddeval.formats.cells.builtin import CAUTIONS, builtin_cell
+from bddeval.formats.cells.cell import Cell
+from bddeval.formats.options import ReadOptions
+from bddeval.formats.project.definition import CellDefinition, Definition, Lack, MissingError, Overrides, Rivals
+from bddeval.formats.project.shelf import Shelf, folder_shelf, library_shelf
+from bddeval.formats.template import Remarks, Template, UnusableError
+from bddeval.support.text import listing
+
+if TYPE_CHECKING:
+    from bddeval.formats.verilog.design import Design
+
+Reader = Callable[[str, str, str], Sequence[Definition]]  # from a name, and a file's text and path
+
+
+class Linker:
+    def __init__(self, path: str, options: ReadOptions) -> None:
+        self.path = path
+        self.options = options
+        self.remarks = Remarks()
+        self.own: dict[str, list[Definition]] = {}
+        self.missing: dict[str, Lack] = {}
+        self.readers: dict[str, Reader] = {
+            "verilog": lambda name, text, path: self.design.definitions(name, text, path),
+            "genlib": lambda name, text, path: _cells(_genlib(text, path).get(name)),
+            "liberty": lambda name, text, path: _cells(_liberty_cell(name, text, path)),
+        }
+        self.library = library_shelf(options)
+        self._top_file = os.path.normpath(path)
+        self._found: dict[tuple[str, str], Definition | None] = {}
+        self._builtins: dict[str, Definition | None] = {}
+        self._families: dict[str, str] = {}  # of the built-in cells in use
+        self._taken: dict[str, str] = {}  # the file beside that each name comes from
+
+    @cached_property
+    def design(self) -> "Design":
+        from bddeval.formats.verilog.design import Design
+
+        return Design(self)
+
+    def find(self, name: str, place: Place, noun: str = "module") -> Definition:
+        key = name, place.file
+        if key not in self._found:
+            found = self._search(name, place.file)
+            self._found[key] = Rivals(found) if len(found) > 1 else found[0] if found else self._builtin(name)
+        if definition := self._found[key]:
+            return definition
+        self.missing.setdefault(name, Lack(noun, place))
+        raise MissingError(f"{noun} {name} is not defined", *place)
+
+    def template(self, name: str, overrides: Overrides, place: Place) -> Template:
+        try:
+            template = self.find(name, place).template(overrides, place)
+        except UnusableError:  # a stub, or a model that only a simulator can run
+            if name in self._families or (builtin := self._builtin(name)) is None:
+                raise
+            self._taken.pop(name, None)
+            self._found = {key: builtin if key[0] == name else found for key, found in self._found.items()}
+            template = builtin.template(overrides, place)
+        if self._found[name, place.file] is self._builtins.get(name):
+            return template._replace(family=self._families[name], ordered=False)
+        return template
+
+    def shelves_beside(self, user: str) -> list[Shelf]:
+        files = [path for path in (self.path, user) if self.options.disk.is_file(path)]
+        return [self._shelf(folder) for folder in dict.fromkeys(os.path.dirname(os.path.normpath(f)) for f in files)]
+
+    def circuit(self, top: Template) -> Circuit:
+        if self.missing:
+            raise MissingError("modules are missing")
+        notes = list(self.remarks.notes)
+        if self._taken:
+            notes.append(f"takes {listing(f'{name} from {path}' for name, path in self._taken.items())}")
+        for family in dict.fromkeys(self._families.values()):
+            names = sorted(name for name in self._families if self._families[name] == family)
+            notes.append(f"uses the built-in {family} cells {listing(names)}; a definition in --lib wins")
+            notes += [CAUTIONS[name] for name in names if name in CAUTIONS]
+        return top.circuit(self.path, self.options.undriven, Remarks(notes, self.remarks.warnings))
+
+    @cached_property
+    def _shelf(self) -> Callable[[str], Shelf]:
+        return lru_cache(maxsize=None)(lambda folder: folder_shelf(folder, self.options.disk))
+
+    def _search(self, name: str, user: str) -> list[Definition]:
+        own = self.own.get(name, [])
+        if not own and (found := self._in_library(name, user)):
+            return found
+        if user in self._taken.values():  # a file that has its own copy of a part means that copy
+            found = self._read(name, self._shelf(os.path.dirname(user)), [user])
+            if found:
+                return [*own, *found]
+        for shelf in () if own else self.shelves_beside(user):
+            if found := self._read(name, shelf, shelf.named_after(name)) or self._read(
+                name, shelf, shelf.defining(name)
+            ):
+                self._taken.setdefault(name, found[0].place.file)
+                return found
+        return own
+
+    def _in_library(self, name: str, user: str) -> list[Definition]:
+        """Modules come before cells, and of the cells the first."""
+        shelf = self.library
+        if found := self._read(name, shelf, shelf.named_after(name)):
+            return found
+        if user in shelf.by_name.get(name, ()) and (found := self._read(name, shelf, [user])):
+            return found
+        paths = shelf.defining(name) or [path for path in shelf.paths if shelf.index(path).has_includes]
+        modules = [path for path in paths if shelf.index(path).kind not in ("genlib", "liberty")]
+        return self._read(name, shelf, modules) or self._read(name, shelf, [p for p in paths if p not in modules])[:1]
+
+    def _read(self, name: str, shelf: Shelf, paths: Sequence[str]) -> list[Definition]:
+        """A file that cannot be read matters only if no other has the name."""
+        found: dict[Place, Definition] = {}
+        errors: dict[str, InputError] = {}
+        for path in paths:
+            index = shelf.index(path)
+            is_named = name in index.names
+            if (
+                (is_named or index.has_includes)
+                and index.kind in self.readers
+                and os.path.normpath(path) != self._top_file
+            ):
+                try:
+                    found |= {each.place: each for each in self.readers[index.kind](name, shelf.text(path), path)}
+                except InputError as error:
+                    errors |= {path: error} if is_named else {}
+        if errors and not found:
+            raise next(iter(errors.values()))
+        for path, fault in errors.items():
+            self.remarks.warnings.append(f"{path} may define {name} too, but cannot be read: {fault.problem}")
+        return list(found.values())
+
+    def _builtin(self, name: str) -> Definition | None:
+        if name not in self._builtins:
+            self._builtins[name] = None
+            if found := builtin_cell(name):
+                self._families[name], self._builtins[name] = found[0], CellDefinition(found[1])
+        return self._builtins[name]
+
+
+def _cells(cell: Cell | None) -> list[Definition]:
+    return [CellDefinition(cell)] if cell else []
+
+
+@lru_cache(maxsize=8)
+def _genlib(text: str, path: str) -> dict[str, Cell]:
+    from bddeval.formats.cells.genlib import read_genlib
+
+    return read_genlib(text, path)
+
+
+@lru_cache(maxsize=8)
+def _liberty(text: str, path: str) -> dict[str, Cell]:
+    from bddeval.formats.cells.liberty import read_liberty
+
+    return read_liberty(text, path)
+
+
+def _liberty_cell(name: str, text: str, path: str) -> Cell | None:
+    return _liberty(text, path).get(name)

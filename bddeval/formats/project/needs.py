@@ -1,0 +1,57 @@
+"""The files that reading a design may open, found without reading it. There may be more than it needs."""
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+
+from bddeval.errors import InputError
+from bddeval.formats.options import EXTENSIONS, ReadOptions
+from bddeval.formats.project.file_list import is_file_list, read_file_list
+from bddeval.formats.project.index import index_text
+from bddeval.formats.project.shelf import folder_shelf, library_files
+from bddeval.formats.source import decode, extension
+
+_QUOTED = re.compile(r'"([^"\n]{1,300})"|^[ \t]*\.search[ \t]+(\S+)', re.MULTILINE)
+_MOST_QUOTED = 200
+
+
+def words_of(text: str) -> set[str]:
+    """Anything in a file that could name a module, a package or a macro."""
+    words = {*re.findall(r"`?[\w$]+", text), *re.findall(r"(?:\\|\.(?:subckt|gate)\s+)(\S+)", text)}
+    return words | {word.lower() for word in words}
+
+
+def with_needs(files: dict[str, bytes], options: ReadOptions) -> dict[str, bytes]:
+    unsearched = list(files)
+    for path in unsearched:
+        with suppress(InputError):  # its reader reports that, if it matters
+            text = decode(files[path], path)
+            if is_file_list(path):
+                listed = read_file_list(text, path, options.disk)
+                options = listed.applied_to(options)
+                needed = [*listed.lists, *listed.files, *library_files(options._replace(lib=tuple(listed.lib)))]
+            else:
+                needed = list(_needs(text, path, options))
+            for found in needed:
+                if found not in files:
+                    with suppress(InputError):
+                        files[found] = options.disk.read(found)
+                        unsearched.append(found)
+    return files
+
+
+def _needs(text: str, path: str, options: ReadOptions) -> Iterator[str]:
+    if EXTENSIONS.get(extension(path)) in ("aiger", "cgp"):
+        return
+    index = index_text(text, path)
+    if index.kind in ("genlib", "liberty"):
+        return
+    for name in list(dict.fromkeys(map("".join, _QUOTED.findall(text))))[:_MOST_QUOTED]:
+        if found := options.find_named(name, path, []):
+            yield found
+    if options.disk.is_file(path):
+        shelf = folder_shelf(os.path.dirname(path), options.disk)
+        for name in sorted(words_of(text) - (index.names.keys() if index.kind != "vhdl" else set())):
+            yield from (other for other in shelf.named_after(name) if name in shelf.index(other).names)
+            yield from shelf.defining(name)

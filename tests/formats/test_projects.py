@@ -1,0 +1,221 @@
+"""Designs of several files."""
+
+import os
+import shlex
+from pathlib import Path
+
+import pytest
+
+import bddeval
+from bddeval.formats import source
+from bddeval.formats.project import shelf
+
+
+def module(name, body):
+    return f"module {name}(input a, b, output y); {body} endmodule\n"
+
+
+def gate(name, operator):
+    return module(name, f"assign y = a {operator} b;")
+
+
+def user(name, part):
+    return module(name, f"{part} u(.a(a), .b(b), .y(y));")
+
+
+def write(files):
+    for name, text in files.items():
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        Path(name).write_bytes(text if isinstance(text, bytes) else text.encode())
+
+
+def operator_of(path="top.v", **options):
+    circuit = bddeval.load(path, **options)
+    return {(0, 1): "&", (1, 1): "|", (1, 0): "^"}[circuit.simulate(a=1, b=0)["y"], circuit.simulate(a=1, b=1)["y"]]
+
+
+@pytest.fixture(autouse=True)
+def project(folder):
+    write({"top.v": user("top", "part")})
+
+
+def test_parts_are_found_beside_the_top_file_with_a_note():
+    write({"rtl/top.v": user("top", "part"), "rtl/part.v": user("part", "leaf"), "rtl/Gates.SV": gate("leaf", "^")})
+    write({"leaf.v": gate("leaf", "&")})
+    assert operator_of("rtl/top.v") == "^"
+    assert bddeval.load("rtl/top.v").notes == ("takes part from rtl/part.v, leaf from rtl/Gates.SV",)
+
+
+def test_text_has_no_neighbours():
+    write({"part.v": gate("part", "&")})
+    with pytest.raises(bddeval.InputError, match="module part is not defined"):
+        bddeval.loads(user("top", "part"))
+
+
+def test_broken_and_huge_neighbours_do_no_harm(monkeypatch):
+    monkeypatch.setattr(shelf, "LARGEST_NEIGHBOUR", 1000)
+    write(
+        {
+            "binary.v": b"\0\1 module part",
+            "comment.v": f"/* {gate('part', '&')} */ garbage",
+            "huge.v": gate("part", "&") + " " * 1000,
+            "parts.v": "module cut(input a);\n" + gate("part", "^") + "module end_lost(",
+            "switched.v": f"`ifdef NEVER\n{gate('part', '&')}`endif",
+            "tb.v": '`include "absent.vh"\nmodule tb; part u(); endmodule',
+        }
+    )
+    os.symlink("loop.v", "loop.v")
+    os.mkfifo("pipe.v")
+    assert (operator_of(), bddeval.load("top.v").warnings) == ("^", ())
+
+
+def test_only_the_file_named_after_a_module_is_opened(monkeypatch):
+    write({"part.v": gate("part", "|"), "other.v": gate("part", "&")})
+    opened, read = set(), source.Disk.read
+    monkeypatch.setattr(source.Disk, "read", lambda disk, path: opened.add(path) or read(disk, path))
+    assert (operator_of(), opened) == ("|", {"top.v", "part.v"})
+
+
+def test_rivals_are_refused_with_their_places_and_lib_chooses():
+    write({"new.v": gate("part", "|"), "old.v": "\n\n" + gate("part", "&"), "same.v": gate("part", "|")})
+    with pytest.raises(
+        bddeval.InputError, match=r"new.v:1: part is defined here and, differently, at old.v:3\. .*--lib"
+    ):
+        bddeval.load("top.v")
+    assert operator_of(lib="old.v") == "&"
+
+
+def test_rivals_with_one_function_are_one():
+    write({"x.v": gate("part", "|"), "y.v": module("part", "wire n; nor (n, b, a); not (y, n);")})
+    assert operator_of() == "|"
+
+
+def test_rivals_of_one_text_may_differ_below():
+    write({"x.v": user("part", "leaf") + gate("leaf", "|"), "y.v": user("part", "leaf") + gate("leaf", "&")})
+    with pytest.raises(bddeval.InputError, match="differently"):
+        bddeval.load("top.v")
+
+
+def test_a_file_uses_its_own_copy_of_a_part():
+    write({"part.v": user("part", "leaf") + gate("leaf", "^"), "other.v": gate("leaf", "&")})
+    assert operator_of() == operator_of(lib=".") == "^"
+    write({"top.v": user("top", "part") + gate("leaf", "|")})
+    with pytest.raises(bddeval.InputError, match=r"top.v:2: leaf is defined here and, differently, at part.v:2"):
+        bddeval.load("top.v")
+
+
+def test_a_broken_definition_is_an_error_or_a_warning():
+    write({"cut.v": "\nmodule part(input a, b,"})
+    with pytest.raises(bddeval.InputError, match=r"cut.v:2: this module never ends"):
+        bddeval.load("top.v")
+    write({"whole.v": gate("part", "&")})
+    assert "cut.v may define part too" in bddeval.load("top.v").warnings[0]
+
+
+def test_a_changed_neighbour_is_read_again(monkeypatch):
+    for clock in (2, 0):
+        monkeypatch.setattr(source, "_COARSEST_CLOCK", clock)
+        for operator in "&|^":
+            write({"parts.v": gate("part", operator) + " " * (ord(operator) if not clock else 0)})
+            assert operator_of() == operator
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("cells.v", "module and2(input a, b, output O); assign O = a | b; endmodule"),
+        ("cells.genlib", "GATE and2 1 O=a+b;"),
+        (
+            "cells.lib",
+            'library(x) { cell(and2) { pin(a, b) {direction: input;} pin(O) {direction: output; function: "a+b";} } }',
+        ),
+    ],
+)
+def test_a_neighbour_beats_a_built_in_cell(name, text):
+    write({"top.v": module("top", "and2 u(.a(a), .b(b), .O(y));")})
+    write({"top.blif": ".inputs a b\n.outputs y\n.gate and2 a=a b=b O=y\n.end"})
+    assert operator_of() == operator_of("top.blif") == "&"
+    write({name: text})
+    assert operator_of() == operator_of("top.blif") == "|"
+
+
+def test_packages_and_macros_are_found_too():
+    write(
+        {
+            "top.v": "`define FLIP 1\n" + module("top", "import p::*; part #(`TWO) u(a & K, b, y);"),
+            "part.v": "module part #(parameter N = 0) (input a, b, output y);"
+            " assign y = (a + b == N) ^ !`FLIP; endmodule",
+            "types.sv": "package p; localparam K = 1; endpackage",
+            "defines.vh": "`define TWO 2",
+        }
+    )
+    assert operator_of() == "&"
+    assert "takes `TWO from defines.vh" in bddeval.load("top.v").notes
+    write({"other.vh": "`define TWO 1"})
+    with pytest.raises(bddeval.InputError, match=r"`TWO is not defined.*-D"):
+        bddeval.load("top.v")
+
+
+def test_a_switch_that_depends_on_the_order_of_files_gets_a_warning():
+    write({"top.v": "`define OR\n" + user("top", "part")})
+    write({"part.v": f"`ifdef OR\n{gate('part', '|')}`else\n{gate('part', '&')}`endif"})
+    assert "part.v tests `OR" in bddeval.load("top.v").warnings[0]
+    assert (operator_of(defines={"OR": "1"}), bddeval.load("top.v", defines={"OR": "1"}).warnings) == ("|", ())
+
+
+def test_everything_missing_is_named_at_once_and_the_advice_works(cli):
+    write(
+        {
+            "src/top.v": module("top", "wire p, q; first u(a, b, p); second v(a, b, q); assign y = p & q;"),
+            "my parts/first.v": user("first", "leaf"),
+            "src/deep/er/more.v": gate("second", "|"),
+            "common/leaf.v": gate("leaf", "&"),
+        }
+    )
+    said = cli("wce exact:mul src/top.v", code=2).stderr
+    assert "modules first, second, leaf are not defined" in said
+    assert cli("wce exact:mul src/top.v -q", *shlex.split(said.partition("Add ")[2].strip(".\n"))).stdout == "0\n"
+    write({"old/leaf.v": gate("leaf", "|"), "src/top.v": module("top", "leaf u(a, b, y); x v(); z w();")})
+    said = cli("wce exact:mul src/top.v", code=2).stderr
+    assert "among common/leaf.v, old/leaf.v. Give the file or folder that has x, z with --lib." in said
+
+
+def test_file_lists(monkeypatch):
+    monkeypatch.setenv("PARTS", "lib")
+    write(
+        {
+            "sim/all.f": '// the design\n+incdir+../inc +define+OP=^+UNUSED\n-sv -F more.f # more\n"../top.v"\ntb.v\n',
+            "sim/more.f": "../first.v\n-y ${PARTS}\n+libext+.v",
+            "sim/tb.v": "module tb; top u(); endmodule",
+            "first.v": '`include "x.vh"\n' + gate("spare", "&"),
+            "inc/x.vh": "`define PART inner",
+            "top.v": user("top", "`PART"),
+            "lib/inner.v": gate("inner", "`OP"),
+        }
+    )
+    assert (operator_of("sim/all.f"), operator_of("sim/all.f", defines={"OP": "|"})) == ("^", "|")
+    assert operator_of("sim/all.f", top="spare") == "&"
+    write({"parts.f": "lib/inner.v -GN=3", "user.v": user("m", "inner")})
+    assert operator_of("user.v", lib="parts.f", defines={"OP": "|"}) == "|"
+    assert "-GN=3, at parts.f:1, is ignored" in bddeval.load("parts.f", defines={"OP": "|"}).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("top.v\nabsent.v", "x.f:2: absent.v is not found"),
+        ("$NOT_SET_HERE/top.v", "NOT_SET_HERE is not set"),
+        ("-f x.f", "limit of 100 lists"),
+        ("top.v -y", "-y ends the list"),
+        ("// nothing", "lists no file"),
+    ],
+)
+def test_bad_file_lists(text, said):
+    write({"x.f": text})
+    with pytest.raises(bddeval.InputError, match=said):
+        bddeval.load("x.f")
+
+
+def test_an_output_never_replaces_a_part(cli):
+    write({"part.v": gate("part", "&")})
+    assert "read with top.v" in cli("approximate top.v --max wce=1 -o part.v", code=2).stderr
