@@ -2,12 +2,13 @@
 
 import os
 import re
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from bddeval.circuit.graph import Circuit
-from bddeval.circuit.netlist import UNKNOWN, Label, Netlist, Place, TooLargeError
+from bddeval.circuit.graph import FALSE, TRUE, Circuit
+from bddeval.circuit.netlist import UNDRIVEN, UNKNOWN, Label, Netlist, Place, TooLargeError
 from bddeval.circuit.ports import Declared
 from bddeval.errors import InputError
 from bddeval.formats.project.definition import Definition, MissingError, Overrides
@@ -22,7 +23,9 @@ _IGNORED = re.compile(
 _LATCH = re.compile(
     r"(?P<input>\S+) (?P<output>\S+)(?: (?P<type>re|fe|ah|al) (?P<control>\S+))?(?: (?P<initial>[0-3]))?"
 )
-_COMMENT = re.compile(r"(?:^|\s)#.*|#(?:\s.*)?$")  # a name may hold a #
+_COMMENT = re.compile(r"#.*")
+_COMMENT_AFTER_SPACE = re.compile(r"(?:^|\s)#.*|#(?:\s.*)?$")
+_CONSTANTS = {"$false": FALSE, "$true": TRUE}  # Yosys may use them without defining them
 
 
 @dataclass
@@ -41,11 +44,23 @@ def read_blif(text: str, linker: Linker) -> Circuit:
     return linker.circuit(linker.template(_top(models, linker), {}, Place(linker.path, 1)))
 
 
+def _has_hashed_names(text: str) -> bool:
+    """A # starts a comment, with a space before it or not. But some programs put one in names, such as n#12.
+
+    It is part of a name if one command reads what another defines.
+    """
+    if not re.search(r"\S#\S", text):
+        return False
+    lines = (_COMMENT_AFTER_SPACE.sub("", line) for line in text.replace("\\\n", " ").split("\n"))
+    words = Counter(word.rpartition("=")[2] for line in lines if line.lstrip().startswith(".") for word in line.split())
+    return any("#" in word and count > 1 for word, count in words.items())
+
+
 def _lines(text: str, path: str) -> Iterator[tuple[list[str], Place]]:
     words: list[str] = []
-    first = 1
+    first, comment = 1, _COMMENT_AFTER_SPACE if _has_hashed_names(text) else _COMMENT
     for number, line in enumerate([*text.split("\n"), ""], 1):
-        line = (_COMMENT.sub("", line) if "#" in line else line).rstrip()
+        line = (comment.sub("", line) if "#" in line else line).rstrip()
         first = first if words else number
         words += line.removesuffix("\\").split()
         if words and not line.endswith("\\"):
@@ -173,6 +188,10 @@ class _Model:
                 self._build(statement)
             except TooLargeError:
                 raise too_large(statement.place) from None
+        for name in self.nets.keys() & {"$undef", *_CONSTANTS} - self.pins.keys():
+            if self.netlist.kind(self.nets[name]) == UNDRIVEN:
+                place = self.netlist.label(self.nets[name] >> 1).place
+                self._drive(name, _CONSTANTS[name] if name in _CONSTANTS else self._unknown(place), place)
         return Template(self.name, self.netlist, self.pins, self.statements[0].place)
 
     def _net(self, name: str, place: Place) -> int:
@@ -226,9 +245,12 @@ class _Model:
             value = self.netlist.register(label, data, clock, {"0": 0, "1": 1}.get(fields["initial"]))
         self._drive(label.name, value, place)
 
+    def _unknown(self, place: Place) -> int:
+        return self.netlist.wires(1, Label("", place), UNKNOWN)[0]
+
     def _cover(self, statement: _Statement) -> int:
         if statement.arguments == ["$undef"] and not statement.rows:  # how Yosys writes x
-            return self.netlist.wires(1, Label("", statement.place), UNKNOWN)[0]
+            return self._unknown(statement.place)
         inputs = [self._net(name, statement.place) for name in statement.arguments[:-1]]
         cubes, phase = [], statement.rows[0][0][-1] if statement.rows else "1"
         for (*parts, value), place in statement.rows:

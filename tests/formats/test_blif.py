@@ -2,6 +2,7 @@
 
 import json
 
+import pytest
 from oracle import table
 
 import bddeval
@@ -20,3 +21,21 @@ def test_no_end_is_read_with_a_warning(cli, folder):
     assert "truncated" in cli("inspect cut.blif").stderr
     cli("inspect cut.blif --strict", code=2)
     assert table(bddeval.load("cut.blif")) == [0, 0, 0, 1]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ".model m#name\n.inputs a b#operands\n.outputs y#result\n.names a b y#gate\n11 1#both\n.end#last",
+        ".model m\n.inputs a b#x\n.outputs y\n.names a b n#x\n11 1\n.names n y\n1 1\n.end",
+        ".model m # name\n.inputs a#1 a#2\n.outputs y\n.names a#1 a#2 n#1\n11 1\n.names n#1 y\n1 1 # row\n.end",
+    ],
+)
+def test_a_hash_starts_a_comment_unless_names_need_it(text):
+    assert table(bddeval.loads(text)) == [0, 0, 0, 1]
+
+
+@pytest.mark.parametrize("undriven", [None, 0, 1])
+def test_the_constants_of_yosys_need_no_definition(undriven):
+    circuit = bddeval.loads(".inputs a\n.outputs y0 y1\n.conn $true y0\n.conn $false y1\n.end", undriven=undriven)
+    assert (table(circuit), circuit.notes) == ([1, 1], ())
