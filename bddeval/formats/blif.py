@@ -13,12 +13,13 @@ from bddeval.circuit.ports import Declared
 from bddeval.errors import InputError
 from bddeval.formats.project.definition import Definition, MissingError, Overrides
 from bddeval.formats.project.linker import Linker
+from bddeval.formats.source import decode
 from bddeval.formats.template import DEEPEST_HIERARCHY, Pin, Remarks, Template, too_large
 from bddeval.support.text import listing
 
 _IGNORED = re.compile(
     r"\.(default_\w+|(input|output)_\w+|max_input_load|and_gate_delay|area|delay|wire|wire_load_slope"
-    r"|cname|attr|param|spec|no_merge|clock_event|cycle|latch_order)"
+    r"|param|spec|no_merge|clock_event|cycle|latch_order)"
 )
 _LATCH = re.compile(
     r"(?P<input>\S+) (?P<output>\S+)(?: (?P<type>re|fe|ah|al) (?P<control>\S+))?(?: (?P<initial>[0-3]))?"
@@ -34,12 +35,13 @@ class _Statement:
     arguments: list[str]
     place: Place
     rows: list[tuple[list[str], Place]] = field(default_factory=list)
+    parameters: dict[str, str] = field(default_factory=dict)  # of an instance, as Verilog writes them
 
 
 def read_blif(text: str, linker: Linker) -> Circuit:
     files = _Files(linker)
     models = files.models(text, linker.path)
-    linker.own = {name: [model] for name, model in models.items()}
+    linker.own |= {name: [model] for name, model in models.items()}
     linker.readers["blif"] = files.definitions
     return linker.circuit(linker.template(_top(models, linker), {}, Place(linker.path, 1)))
 
@@ -80,16 +82,32 @@ class _Files:
 
     def models(self, text: str, path: str) -> dict[str, "_Definition"]:
         if path not in self._models:
-            bodies = _split(text, path, self.linker.remarks)
+            searched: list[tuple[str, Place]] = []
+            bodies = _split(text, path, self.linker.remarks, searched)
             self._models[path] = {
                 name: _Definition(name, body, self)
                 for name, body in bodies.items()
                 if not any(statement.command == ".blackbox" for statement in body)
             }
+            for name, place in searched:
+                self._search(name, place)
         return self._models[path]
 
+    def _search(self, name: str, place: Place) -> None:
+        options = self.linker.options
+        path = options.find_named(name, place.file, self.linker.remarks.notes)
+        if path is None:
+            raise InputError(f"the file {name} is not found", *place, "Add its folder with -I.")
+        if path not in map(os.path.normpath, self._models):
+            for model in self.models(decode(options.disk.read(path), path), path).values():
+                self.linker.own.setdefault(model.name, []).append(model)
 
-def _split(text: str, path: str, remarks: Remarks) -> dict[str, list[_Statement]]:
+
+def _parameter_text(value: str) -> str:
+    return f"{len(value)}'b{value}" if not value.strip("01xz") else value
+
+
+def _split(text: str, path: str, remarks: Remarks, searched: list[tuple[str, Place]]) -> dict[str, list[_Statement]]:
     models: dict[str, list[_Statement]] = {}
     body: list[_Statement] | None = None
     place = Place(path, 1)
@@ -99,6 +117,12 @@ def _split(text: str, path: str, remarks: Remarks) -> dict[str, list[_Statement]
             if not body or body[-1].command != ".names":
                 raise InputError(f"{command[:40]!r} is no BLIF command", *place, "Cover rows go after .names.")
             body[-1].rows.append((words, place))
+        elif command == ".search" and len(words) == 2:
+            searched.append((words[1], place))
+        elif command == ".param" and body and body[-1].command in (".subckt", ".gate") and len(words) > 2:
+            body[-1].parameters[words[1]] = _parameter_text(" ".join(words[2:]))
+        elif command in (".cname", ".attr"):
+            continue
         elif command == ".end":
             body = None
         elif command == ".exdc":
@@ -213,7 +237,7 @@ class _Model:
             self._drive(arguments[-1], self._cover(statement), place)
         elif command in (".subckt", ".gate") and arguments:
             with suppress(MissingError):  # they are all reported together
-                self._instantiate(arguments[0], arguments[1:], place)
+                self._instantiate(statement)
         elif command in (".barbuf", ".conn") and len(arguments) == 2:
             self._drive(arguments[1], self._net(arguments[0], place), place)
         elif command == ".latch":
@@ -263,8 +287,10 @@ class _Model:
             cubes.append(self.netlist.all(x ^ (c == "0") for x, c in zip(inputs, pattern, strict=True) if c != "-"))
         return self.netlist.any(cubes) ^ (phase == "0")
 
-    def _instantiate(self, name: str, connections: list[str], place: Place) -> None:
-        template = self.linker.template(name, {}, place)
+    def _instantiate(self, statement: _Statement) -> None:
+        (name, *connections), place = statement.arguments, statement.place
+        is_module = statement.parameters and self.linker.find(name, place).parameters() is not None
+        template = self.linker.template(name, statement.parameters if is_module else {}, place)
         pins = _bit_pins(template)
         offset = self.netlist.instantiate(template.netlist, name)
         for connection in connections:

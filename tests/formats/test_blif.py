@@ -39,3 +39,25 @@ def test_a_hash_starts_a_comment_unless_names_need_it(text):
 def test_the_constants_of_yosys_need_no_definition(undriven):
     circuit = bddeval.loads(".inputs a\n.outputs y0 y1\n.conn $true y0\n.conn $false y1\n.end", undriven=undriven)
     assert (table(circuit), circuit.notes) == ([1, 1], ())
+
+
+def test_search_takes_models_from_other_files(folder):
+    (folder / "parts").mkdir()
+    (folder / "top.blif").write_text(
+        ".search parts/x.blif\n.model top\n.inputs a b\n.outputs y\n.subckt m a=a b=b y=y\n.end"
+    )
+    (folder / "parts/x.blif").write_text(".search ../top.blif\n" + AND + ".end\n.search x.blif")
+    assert table(bddeval.load("top.blif")) == [0, 0, 0, 1]
+    (folder / "parts/x.blif").rename("beside.blif")
+    with pytest.raises(bddeval.InputError, match=r"top.blif:1: the file parts/x.blif is not found"):
+        bddeval.load("top.blif")
+
+
+def test_models_and_modules_beside_are_found_and_take_parameters(folder):
+    (folder / "x.blif").write_text(AND + ".end")
+    (folder / "y.v").write_text(
+        "module flip #(parameter [1:0] K = 0) (input p, output q); assign q = p ^ K[1]; endmodule"
+    )
+    body = ".subckt m a=a b=b y=n\n.subckt flip p=n q=y\n.cname u\n.param K 10"
+    (folder / "top.blif").write_text(f".model top\n.inputs a b\n.outputs y\n{body}\n.end")
+    assert table(bddeval.load("top.blif")) == [1, 1, 1, 0]
