@@ -61,6 +61,10 @@ def is_reset(word: Word) -> bool:
     return word.width == 1 and is_reset_name(word.name)
 
 
+def is_supply_name(name: str) -> bool:
+    return re.fullmatch(rf"{_POWER}|[a-z]*pwr[a-z]*|v[np]w", name.lower()) is not None
+
+
 def may_steer(word: Word) -> bool:
     """An input that one might tie so that a register is loaded."""
     return (word.width == 1 or is_control(word) or is_selector(word)) and not is_reset(word)

@@ -295,6 +295,8 @@ class _Model:
         offset = self.netlist.instantiate(template.netlist, name)
         for connection in connections:
             formal, _, actual = connection.partition("=")
+            if formal not in pins and template.ignores(formal):
+                continue
             if formal not in pins or not actual:
                 remedy = f"Write pin=net. {template._replace(pins=pins).pin_advice}"
                 raise InputError(f"{connection} connects no pin of {name}", *place, remedy)

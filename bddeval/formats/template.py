@@ -8,7 +8,7 @@ from bddeval.circuit.graph import Circuit
 from bddeval.circuit.netlist import LATCH, MOST_NODES, REGISTER, Netlist, Place
 from bddeval.circuit.ports import MOST_PORT_BITS, Declared, Ports, form_words
 from bddeval.circuit.resolve import resolve
-from bddeval.circuit.roles import is_control
+from bddeval.circuit.roles import is_control, is_supply_name
 from bddeval.errors import InputError
 from bddeval.support.text import listing
 
@@ -60,6 +60,11 @@ class Template(NamedTuple):
     place: Place
     ordered: bool = True  # whether the order of the pins is known, so that they can connect by position
     family: str = ""  # of a built-in cell
+    is_stub: bool = False  # it has ports and nothing else
+
+    def ignores(self, pin: str) -> bool:
+        """A supply that it does not list, or any pin of a filler."""
+        return pin not in self.pins and (is_supply_name(pin) or bool(self.family and not self.pins))
 
     @property
     def pin_advice(self) -> str:

@@ -1,9 +1,17 @@
-"""Cells that published netlists use without defining them."""
+"""Cells that published netlists use without defining them.
 
+Functions are written as in Liberty. `IQ=D@CLK` is a flip-flop, and `IQ=D?G` a latch that is open while G holds.
+"""
+
+import os
 import re
+from functools import lru_cache
 
 from bddeval.circuit.netlist import Place
-from bddeval.formats.cells.cell import Cell
+from bddeval.formats.cells.asap7 import asap7_functions
+from bddeval.formats.cells.cell import Cell, State
+from bddeval.formats.cells.sky130 import sky130_functions
+from bddeval.formats.cells.yosys_registers import yosys_register_functions
 
 # For each family: the pattern of a cell's name, whose group 1 leaves out the drive strength, and the functions.
 _FAMILIES = {
@@ -16,6 +24,7 @@ _FAMILIES = {
             "XOR2": "Y=A^B", "XNOR2": "Y=!(A^B)", "MUX2": "Y=S B+!S A",
             "AOI21": "Y=!(A B+C)", "AOI22": "Y=!(A B+C D)", "OAI21": "Y=!((A+B) C)", "OAI22": "Y=!((A+B)(C+D))",
             "HA": "YS=A^B;YC=A B", "FA": "YS=A^B^C;YC=A B+(A^B) C",
+            "DFFPOS": "Q=IQ;IQ=D@CLK", "DFFNEG": "Q=IQ;IQ=D@CLK",
         },
     ),
     "Nangate45": (
@@ -33,6 +42,9 @@ _FAMILIES = {
             "OAI221": "ZN=!(A (B1+B2)(C1+C2))", "OAI222": "ZN=!((A1+A2)(B1+B2)(C1+C2))",
             "OAI33": "ZN=!((A1+A2+A3)(B1+B2+B3))",
             "HA": "S=A^B;CO=A B", "FA": "S=A^B^CI;CO=A B+(A^B) CI",
+            "DFF": "Q=IQ;QN=!IQ;IQ=D@CK", "DFFR": "Q=IQ;QN=!IQ;IQ=D RN@CK", "DFFS": "Q=IQ;QN=!IQ;IQ=D+!SN@CK",
+            "CLKGATE": "GCK=CK IQ;IQ=E?!CK", "CLKGATETST": "GCK=CK IQ;IQ=E+SE?!CK",
+            "FILLCELL": "", "TAPCELL": "", "ANTENNA": "",
         },
     ),
     "MCNC": (
@@ -64,10 +76,33 @@ CAUTIONS = {
 }
 
 
+_SPELT_BY_NAME = {"sky130": sky130_functions, "ASAP7": asap7_functions, "Yosys": yosys_register_functions}
+
+
 def builtin_cell(name: str) -> tuple[str, Cell] | None:
     """The cell's family and the cell."""
     for family, (pattern, functions) in _FAMILIES.items():
         if (match := re.fullmatch(pattern, name)) and match[1] in functions:
-            formulas = dict(output.split("=") for output in functions[match[1]].split(";"))
-            return family, Cell(name, formulas, Place(f"built-in {family} cell {name}", 0))
+            return family, _cell(name, family, functions[match[1]])
+    for family, functions_of in _SPELT_BY_NAME.items():
+        if (spelt := functions_of(name)) is not None:
+            return family, _cell(name, family, spelt)
     return None
+
+
+def _cell(name: str, family: str, functions: str) -> Cell:
+    formulas, states = {}, {}
+    for pin, formula in (function.split("=") for function in functions.split(";") if function):
+        if stored := re.fullmatch(r"(.*)([@?])(.*)", formula):
+            states[pin] = State(stored[1], stored[3], is_latch=stored[2] == "?")
+        else:
+            formulas[pin] = formula
+    return Cell(name, formulas, Place(f"built-in {family} cell {name}", 0), states=states)
+
+
+@lru_cache(maxsize=256)
+def xilinx_module(name: str) -> str | None:
+    """Its Verilog, since these cells have parameters and vectors."""
+    with open(os.path.join(os.path.dirname(__file__), "xilinx.v"), encoding="ascii") as stream:
+        match = re.search(rf"^module {re.escape(name)}\b.*?endmodule", stream.read(), re.MULTILINE | re.DOTALL)
+    return match[0] if match and name.isidentifier() else None

@@ -4,13 +4,23 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
-from bddeval.circuit.netlist import Label, Netlist, Place
+from bddeval.circuit.netlist import UNKNOWN, Label, Netlist, Place
 from bddeval.circuit.ports import Declared
 from bddeval.errors import InputError
 from bddeval.formats.template import Pin, Template, UnusableError
 
+UNKNOWN_VALUE = "x.x"  # no pin has this name
+
 _TOKEN = re.compile(r"[\w.\[\]$]+|\S")
 _CONSTANTS = {"0": 0, "1": 1, "CONST0": 0, "CONST1": 1}
+
+
+class State(NamedTuple):
+    """A stored bit. Both are formulas."""
+
+    data: str
+    clock: str  # of a latch, when it is open
+    is_latch: bool = False
 
 
 class Cell(NamedTuple):
@@ -20,32 +30,57 @@ class Cell(NamedTuple):
     inputs: Sequence[str] | None = None  # None takes them from the formulas
     flaw: str = ""  # why it cannot be used; a library may hold such cells as long as no design does
     xor_binds_tighter: bool = True  # than AND, as in Liberty. In genlib it is the other way round.
+    states: Mapping[str, State] = {}
+    nodes: Mapping[str, str] = {}  # formulas that are no pins
+    buses: Mapping[str, Sequence[int]] = {}  # the indices, lowest bit first, of pins such as A[0] that form one port
 
     def template(self) -> Template:
         if self.flaw:
             raise UnusableError(f"cell {self.name} {self.flaw}", *self.place, "Give a Verilog model of it with --lib.")
-        netlist = Netlist()
-        pins: dict[str, Pin] = {}
+        return _Builder(self).template()
 
-        def add_pin(name: str) -> None:
-            pins[name] = Pin(Declared(name), name in self.formulas, netlist.wires(1, Label(name, self.place)))
 
-        def wire(name: str) -> int:
-            if name not in pins:
-                if self.inputs is not None:
-                    raise ValueError
-                add_pin(name)
-            return pins[name].wires[0]
+class _Builder:
+    def __init__(self, cell: Cell) -> None:
+        self.cell = cell
+        self.netlist = Netlist()
+        self.wires: dict[str, int] = {}
+        for name in (*cell.formulas, *(cell.inputs or ()), *cell.states, *cell.nodes):
+            self._add(name)
 
-        for name in (*self.formulas, *(self.inputs or ())):
-            add_pin(name)
-        for name, formula in self.formulas.items():
-            try:
-                netlist.drive(wire(name), _Formula(formula, netlist, wire, self.xor_binds_tighter).read(), self.place)
-            except (ValueError, IndexError, RecursionError):
-                problem = f"the function {formula[:80]!r} of cell {self.name} cannot be read"
-                raise InputError(problem, *self.place, "Use its pins with ! ' * & + | ^ and parentheses.") from None
-        return Template(self.name, netlist, pins, self.place, ordered=False)
+    def template(self) -> Template:
+        cell, netlist = self.cell, self.netlist
+        for name, formula in {**cell.formulas, **cell.nodes}.items():
+            netlist.drive(self.wires[name], self._value(formula), cell.place)
+        for name, state in cell.states.items():
+            store = netlist.latch if state.is_latch else netlist.register
+            value = store(Label(name, cell.place), self._value(state.data), self._value(state.clock))
+            netlist.drive(self.wires[name], value, cell.place)
+        inner = {*cell.states, *cell.nodes}
+        pins = {n: Pin(Declared(n), n in cell.formulas, [wire]) for n, wire in self.wires.items() if n not in inner}
+        for name, indices in cell.buses.items():
+            bits = [pins.pop(f"{name}[{index}]") for index in indices]
+            pins[name] = Pin(Declared(name, indices), bits[0].is_output, [bit.wires[0] for bit in bits])
+        return Template(cell.name, netlist, pins, cell.place, ordered=False)
+
+    def _add(self, name: str) -> None:
+        self.wires[name] = self.netlist.wires(1, Label(name, self.cell.place))[0]
+
+    def _wire(self, name: str) -> int:
+        if name == UNKNOWN_VALUE:
+            return self.netlist.wires(1, Label("", self.cell.place), UNKNOWN)[0]
+        if name not in self.wires:
+            if self.cell.inputs is not None:
+                raise ValueError
+            self._add(name)
+        return self.wires[name]
+
+    def _value(self, formula: str) -> int:
+        try:
+            return _Formula(formula, self.netlist, self._wire, self.cell.xor_binds_tighter).read()
+        except (ValueError, IndexError, RecursionError):
+            problem = f"the function {formula[:80]!r} of cell {self.cell.name} cannot be read"
+            raise InputError(problem, *self.cell.place, "Use its pins with ! ' * & + | ^ and parentheses.") from None
 
 
 class _Formula:

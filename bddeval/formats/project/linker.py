@@ -6,9 +6,9 @@ from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING
 
 from bddeval.circuit.graph import Circuit
-from bddeval.circuit.netlist import Place
+from bddeval.circuit.netlist import UNDRIVEN, Place
 from bddeval.errors import InputError
-from bddeval.formats.cells.builtin import CAUTIONS, builtin_cell
+from bddeval.formats.cells.builtin import CAUTIONS, builtin_cell, xilinx_module
 from bddeval.formats.cells.cell import Cell
 from bddeval.formats.options import ReadOptions
 from bddeval.formats.project.definition import CellDefinition, Definition, Lack, MissingError, Overrides, Rivals
@@ -58,17 +58,41 @@ class Linker:
         raise MissingError(f"{noun} {name} is not defined", *place)
 
     def template(self, name: str, overrides: Overrides, place: Place) -> Template:
+        definition = self.find(name, place)
+        if definition is self._builtins.get(name):
+            return self._builtin_template(definition, overrides, place)
         try:
-            template = self.find(name, place).template(overrides, place)
-        except UnusableError:  # a stub, or a model that only a simulator can run
-            if name in self._families or (builtin := self._builtin(name)) is None:
+            template = definition.template(overrides, place)
+        except UnusableError:
+            if not self._stand_in(name):
                 raise
+            return self.template(name, overrides, place)
+        if template.is_stub and any(pin.is_output for pin in template.pins.values()):
+            return self.template(name, overrides, place) if self._stand_in(name) else self._black_box(template)
+        return template
+
+    def _builtin_template(self, definition: Definition, overrides: Overrides, place: Place) -> Template:
+        if "INIT" not in overrides and definition.name.startswith("LUT"):
+            remedy = "Give it one. Yosys writes it to BLIF with write_blif -param."
+            raise InputError(f"this {definition.name}'s INIT has no value", *place, remedy)
+        return definition.template(overrides, place)._replace(family=self._families[definition.name], ordered=False)
+
+    def _stand_in(self, name: str) -> bool:
+        """A built-in cell does, for a stub or a model that only a simulator can run."""
+        if builtin := self._builtin(name):
             self._taken.pop(name, None)
             self._found = {key: builtin if key[0] == name else found for key, found in self._found.items()}
-            template = builtin.template(overrides, place)
-        if self._found[name, place.file] is self._builtins.get(name):
-            return template._replace(family=self._families[name], ordered=False)
-        return template
+        return builtin is not None
+
+    def _black_box(self, stub: Template) -> Template:
+        """Its outputs are not undriven bits that one might tie, unless the user says so."""
+        if self.options.undriven is None:
+            problem = f"module {stub.name} is an empty black box"
+            remedy = "Remove it, and give the file that has its logic with --lib."
+            outputs = [wire for pin in stub.pins.values() if pin.is_output for wire in pin.wires]
+            for wire in (wire for wire in outputs if stub.netlist.kind(wire) == UNDRIVEN):
+                stub.netlist.drive(wire, stub.netlist.fault(InputError(problem, *stub.place, remedy)), stub.place)
+        return stub
 
     def shelves_beside(self, user: str) -> list[Shelf]:
         files = [path for path in (self.path, user) if self.options.disk.is_file(path)]
@@ -144,6 +168,9 @@ class Linker:
             self._builtins[name] = None
             if found := builtin_cell(name):
                 self._families[name], self._builtins[name] = found[0], CellDefinition(found[1])
+            elif text := xilinx_module(name):
+                self._families[name] = "Xilinx"
+                (self._builtins[name],) = self.design.definitions(name, text, f"built-in Xilinx cell {name}")
         return self._builtins[name]
 
 

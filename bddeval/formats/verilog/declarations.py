@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 from bddeval.circuit.arithmetic import Bits
+from bddeval.circuit.graph import TRUE
 from bddeval.circuit.netlist import LATCH, UNDRIVEN, Label, Place
 from bddeval.errors import InputError
-from bddeval.formats.verilog import reals
+from bddeval.formats.verilog import literals, reals
 from bddeval.formats.verilog.aggregates import assigned
 from bddeval.formats.verilog.expressions import Expressions, of_shape
 from bddeval.formats.verilog.limits import require_width
@@ -22,6 +23,7 @@ from bddeval.formats.verilog.syntax import (
     Range,
     Routine,
     kind_of,
+    refusal,
 )
 
 DIRECTIONS = frozenset(("input", "output", "inout"))
@@ -142,8 +144,11 @@ def given_value(expressions: Expressions, node: Expression, scope: Scope, place:
             return Given(found.bits, found.shape)
     if compute := expressions.typed(node, scope).real:
         return Given(reals.packed(compute()), REAL)
-    value = expressions.constant(node, scope)
-    return Given(value.bits, vector(len(value.bits), value.signed))
+    value, marks = expressions.value(node, scope), {kind: mark for mark, kind in literals.KINDS.items()}
+    bits = [bit if bit <= TRUE else marks.get(expressions.netlist.kind(bit), bit) for bit in value.bits]
+    if max(bits) > TRUE:
+        raise refusal("a constant is needed here", node, "Use numbers, parameters and genvars.")
+    return Given(bits, vector(len(bits), value.signed))
 
 
 def _type(expressions: Expressions, declaration: Declaration, scope: Scope, given: Given | None) -> Shape:
@@ -159,10 +164,16 @@ def _type(expressions: Expressions, declaration: Declaration, scope: Scope, give
 def _parameter(expressions: Expressions, declaration: Declaration, scope: Scope, given: Given | None) -> Signal:
     head, name, dimensions, default, place = declaration
     if given is None and default is None:
-        raise InputError(f"parameter {name} has no value", *place, f"Give it one, or pass -P {name}=VALUE.")
+        raise InputError(
+            f"parameter {name} has no value",
+            *place,
+            f"Give it one in its instance, or at the top with -P {name}=VALUE.",
+        )
     shape = declared_shape(expressions, head, dimensions, scope, place)
     if isinstance(default, Head) or (given and given.bits is None):
         raise InputError(f"parameter {name} is given a type", *place, "Give it a value.")
+    if given and given.bits:
+        given = given._replace(bits=expressions.with_unknowns(given.bits, place))
     if shape.indices is None and not head.words & VARIABLES:  # it is as its value is
         if given and given.bits is not None:
             return Signal(name, "constant", given.bits, given.shape._replace(signed=shape.signed or given.shape.signed))

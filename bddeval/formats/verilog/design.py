@@ -97,7 +97,7 @@ class ModuleDefinition(Definition):
         given = {
             name: value if isinstance(value, Given) else _from_text(name, value) for name, value in overrides.items()
         }
-        key = frozenset((name, value.bits and bytes(value.bits), value.shape) for name, value in given.items())
+        key = frozenset((name, value.bits and tuple(value.bits), value.shape) for name, value in given.items())
         if key not in self._templates:
             building = self.design.open
             if (self, key) in building or len(building) >= DEEPEST_HIERARCHY:

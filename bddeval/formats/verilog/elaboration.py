@@ -46,7 +46,8 @@ class Elaboration:
                     self.netlist.drive(wire, value, start.place)
         if unused := self.expansion.unused_override():
             raise InputError(f"{self.module.name} has no parameter {unused[0]}", *unused[1], "Correct the defparam.")
-        return Template(self.module.name, self.netlist, self.pins(), self.module.place)
+        is_empty = not self.expansion.drivers and not starts
+        return Template(self.module.name, self.netlist, self.pins(), self.module.place, is_stub=is_empty)
 
     def _initial_values(self) -> Mapping[Signal, Start]:
         if not self.expansion.initial_values and not self.expansion.initial_blocks:

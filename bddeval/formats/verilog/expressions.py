@@ -108,12 +108,13 @@ class Expressions(ABC):
 
         def build(width: int, signed: bool) -> Bits:
             bits = literal.bits if width == len(literal.bits) else resize(literal.bits, width, signed or literal.fills)
-            if not literal.has_unknowns:
-                return bits
-            kinds = {literals.X: UNKNOWN, literals.Z: FLOATING}
-            return [self.operators.unknown(1, node.lineno, kinds[bit])[0] if bit < 0 else bit for bit in bits]
+            return self.with_unknowns(bits, node.lineno) if literal.has_unknowns else bits
 
         return Typed(len(literal.bits), literal.signed, build)
+
+    def with_unknowns(self, bits: Bits, place: Place) -> list[int]:
+        """Gives each x and z of a literal its node."""
+        return [self.operators.unknown(1, place, literals.KINDS[bit])[0] if bit < 0 else bit for bit in bits]
 
     def _concatenation(self, node: Expression, scope: Scope) -> Typed:
         parts = [_integral(self.typed(part, scope), node) for part in reversed(node.list)]

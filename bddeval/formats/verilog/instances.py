@@ -206,6 +206,7 @@ class Instances:
             if any(node is not None for _, node in given[len(ports) :]):
                 raise misfit(f"{template.name} has only {len(ports)} ports")
             return [(port, node) for port, (_, node) in zip(ports, given, strict=False) if node is not None]
+        given = [connection for connection in given if not template.ignores(connection.name or "")]
         for name, _ in given:
             if name not in template.pins:
                 raise misfit(f"{template.name} has no port {name}")

@@ -6,11 +6,12 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from bddeval.circuit.arithmetic import constant
-from bddeval.circuit.netlist import Place
+from bddeval.circuit.netlist import FLOATING, UNKNOWN, Place
 from bddeval.errors import InputError
 from bddeval.formats.verilog.limits import WIDEST_VALUE, require_width
 
 X, Z = -1, -2  # beside the bits 0 and 1
+KINDS = {X: UNKNOWN, Z: FLOATING}
 
 _BITS_A_DIGIT = {"b": 1, "o": 3, "h": 4}
 _UNKNOWN_DIGITS = {"x": X, "z": Z, "?": Z}

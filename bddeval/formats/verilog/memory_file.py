@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from bddeval.circuit.graph import number
-from bddeval.circuit.netlist import FLOATING, UNKNOWN, Place
+from bddeval.circuit.netlist import Place
 from bddeval.errors import InputError
 from bddeval.formats.options import ReadOptions
 from bddeval.formats.source import decode
@@ -78,5 +78,4 @@ def _value(procedures: Procedures, word: str, base: str, width: int, place: Plac
     except InputError:
         kind = "hexadecimal" if base == "h" else "binary"
         raise InputError(f"{word[:40]!r} is no {kind} word", *place, "Write only digits, apart by spaces.") from None
-    kinds = {literals.X: UNKNOWN, literals.Z: FLOATING}
-    return [procedures.operators.unknown(1, place, kinds[bit])[0] if bit < 0 else bit for bit in literal.bits]
+    return procedures.with_unknowns(literal.bits, place)

@@ -16,7 +16,7 @@ class Value(NamedTuple):
 
 
 class Given(NamedTuple):
-    """What an instance, or -P, gives a parameter. A type has no bits."""
+    """What an instance, or -P, gives a parameter. A type has no bits, and x and z are marked as in a literal."""
 
     bits: Sequence[int] | None
     shape: Shape
