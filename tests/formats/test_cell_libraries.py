@@ -1,8 +1,10 @@
 """genlib and Liberty."""
 
+from itertools import product
+
 import pytest
 from oracle import table
-from tools import needs, run
+from tools import DATA, needs, run
 
 import bddeval
 
@@ -26,3 +28,47 @@ def test_liberty_binds_xor_tighter_than_and(folder):
     (folder / "x.lib").write_text(f"library(x) {{ cell(g) {{ {pins} }} }}")
     ones = [vector for vector, value in enumerate(table(bddeval.loads(USER, lib="x.lib"))) if value]
     assert ones == [0b1011, 0b1101]
+
+
+def instance(cell, ports, pins, **options):
+    return bddeval.loads(f"module m({ports}); {cell} u({pins}); endmodule", lib=DATA / "buses.lib", **options)
+
+
+def test_buses_work_bit_by_bit():
+    circuit = instance("MASK", "input [1:0] a, b, input s, output [1:0] y, z", ".A(a), .B(b), .S(s), .Y(y), .Z(z)")
+    for a, b, s in product(range(4), range(4), range(2)):
+        turned = b >> 1 | (b & 1) << 1
+        assert circuit.simulate(a=a, b=b, s=s) == {"y": a & b if s else 0, "z": (a ^ turned) & 2 | (a >> 1 ^ 1)}
+
+
+def test_a_bundle_of_flip_flops():
+    pins = ".CK(clk), .RN(rst_n), .SN(1), .D0(a), .D1(b), .Q0(y[0]), .Q1(y[1]), .N1(y[2]), .VDD(1)"
+    circuit = instance("TWO_FLOPS", "input clk, rst_n, a, b, output [2:0] y", pins)
+    assert table(circuit)[::2] == [4, 4, 4, 5, 4, 2, 4, 3]
+
+
+@pytest.mark.parametrize(("pin", "value"), [("Q0", 0), ("N0", 0)])
+def test_clear_and_preset_together(pin, value):
+    pins = f".CK(clk), .RN(0), .SN(0), .D0(a), .D1(a), .{pin}(y)"
+    assert instance("TWO_FLOPS", "input clk, a, output y", pins).simulate(clk=0, a=1) == {"y": value}
+
+
+def test_a_latch_that_gates_a_clock():
+    text = "module m(input clk, en, a, b, output reg y); GATE g(.CK(clk), .E(en), .G(c));"
+    circuit = bddeval.loads(text + " always @(posedge c) y <= a & b; endmodule", lib=DATA / "buses.lib")
+    assert bddeval.evaluate("exact:mul", circuit).metrics["wce"] == 0
+
+
+@pytest.mark.parametrize(
+    ("cell", "said"),
+    [
+        ("TABLE", "stores a value by a table"),
+        ("HUGE", "wider than the limit"),
+        ("HIDDEN", "module HIDDEN is not defined"),
+        ("BROKEN", r"buses.lib:\d+: 'oops' is not valid Liberty"),
+        ("CUT", "truncated"),
+    ],
+)
+def test_a_faulty_cell_matters_only_when_it_is_used(cell, said):
+    with pytest.raises(bddeval.InputError, match=said):
+        instance(cell, "input a, output y", ".A(a), .Y(y)")

@@ -188,11 +188,19 @@ def test_mutated_verilog_styles():
     assert survives(read_top, verilog_mutants(3, 12))
 
 
-@pytest.mark.parametrize("name", ["cells.genlib", "cells.lib"])
-def test_mutated_cell_libraries(name, folder):
+@pytest.mark.parametrize(
+    ("name", "gate"),
+    [
+        ("cells.genlib", "ND2 A=a B=b Y=y"),
+        ("cells.lib", "ND2 A=a B=b Y=y"),
+        ("buses.lib", "MASK A[0]=a B[0]=b S=a Y[0]=y"),
+        ("buses.lib", "TWO_FLOPS CK=a D0=b RN=$true SN=$true N0=y"),
+    ],
+)
+def test_mutated_cell_libraries(name, gate, folder):
     def read(data):
         (folder / name).write_bytes(data)
-        return bddeval.loads(".model m\n.inputs a b\n.outputs y\n.gate ND2 A=a B=b Y=y\n.end", lib=[name])
+        return bddeval.loads(f".model m\n.inputs a b\n.outputs y\n.gate {gate}\n.end", lib=[name])
 
     assert survives(read, mutants((DATA / name).read_bytes(), 4, 200))
 

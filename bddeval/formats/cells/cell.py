@@ -59,7 +59,9 @@ class _Builder:
         inner = {*cell.states, *cell.nodes}
         pins = {n: Pin(Declared(n), n in cell.formulas, [wire]) for n, wire in self.wires.items() if n not in inner}
         for name, indices in cell.buses.items():
-            bits = [pins.pop(f"{name}[{index}]") for index in indices]
+            bits = [pins.pop(label) for index in indices if (label := f"{name}[{index}]") in pins]
+            if len(bits) != len(indices) or len({bit.is_output for bit in bits}) > 1:
+                raise InputError(f"bus {name} of cell {cell.name} has no one direction", *cell.place, "Give it one.")
             pins[name] = Pin(Declared(name, indices), bits[0].is_output, [bit.wires[0] for bit in bits])
         return Template(cell.name, netlist, pins, cell.place, ordered=False)
 

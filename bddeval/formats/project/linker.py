@@ -185,12 +185,7 @@ def _genlib(text: str, path: str) -> dict[str, Cell]:
     return read_genlib(text, path)
 
 
-@lru_cache(maxsize=8)
-def _liberty(text: str, path: str) -> dict[str, Cell]:
-    from bddeval.formats.cells.liberty import read_liberty
-
-    return read_liberty(text, path)
-
-
 def _liberty_cell(name: str, text: str, path: str) -> Cell | None:
-    return _liberty(text, path).get(name)
+    from bddeval.formats.cells.liberty import read_liberty_cell
+
+    return read_liberty_cell(name, text, path)
