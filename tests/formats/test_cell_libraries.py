@@ -72,3 +72,14 @@ def test_a_latch_that_gates_a_clock():
 def test_a_faulty_cell_matters_only_when_it_is_used(cell, said):
     with pytest.raises(bddeval.InputError, match=said):
         instance(cell, "input a, output y", ".A(a), .Y(y)")
+
+
+@pytest.mark.parametrize(
+    ("name", "data", "said"),
+    [("x.db", b"\0\1\2", "binary"), ("x.lib", b"hello", "defines no cells"), ("absent.v", None, "cannot be read")],
+)
+def test_a_useless_library_is_refused_though_built_in_cells_would_do(name, data, said, folder):
+    if data:
+        (folder / name).write_bytes(data)
+    with pytest.raises(bddeval.InputError, match=f"{name}:.*{said}"):
+        bddeval.loads(".inputs a\n.outputs y\n.gate inv1 a=a O=y\n.end", lib=name)

@@ -4,6 +4,7 @@ import os
 from collections.abc import Sequence
 from functools import cached_property
 
+from bddeval.errors import InputError
 from bddeval.formats.options import ReadOptions
 from bddeval.formats.project.file_list import is_file_list, read_file_list
 from bddeval.formats.project.index import KINDS, Index, index_of, index_text, text_of
@@ -84,4 +85,12 @@ def library_files(options: ReadOptions) -> list[str]:
 
 
 def library_shelf(options: ReadOptions) -> Shelf:
-    return options.disk.remembered(("--lib", options.lib), lambda: Shelf(library_files(options), options.disk))
+    def make() -> Shelf:
+        shelf = Shelf(library_files(options), options.disk)
+        for path in (path for path in options.lib if path in shelf.paths):  # one that is named must be of some use
+            if shelf.index(path).kind != "verilog" and not shelf.index(path).names:
+                shelf.text(path)
+                raise InputError("defines no cells", path, 1, "Give --lib a genlib, Liberty or Verilog file.")
+        return shelf
+
+    return options.disk.remembered(("--lib", options.lib), make)
