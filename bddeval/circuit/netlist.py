@@ -33,6 +33,12 @@ class Label(NamedTuple):
     is_variable: bool = False  # with no driver it is x, where a net is z
 
 
+class _Copy(NamedTuple):
+    name: str
+    netlist: "Netlist"
+    place: Place | None
+
+
 class TooLargeError(Exception):
     """The netlist passed MOST_NODES. The reader knows where, and reports it."""
 
@@ -42,7 +48,7 @@ class Netlist(Gates):
         self.kinds = bytearray([WIRE])
         self.operands = array("I", [0, 0, 0])  # three a node
         self._starts: list[int] = []
-        self._labels: list[Label | tuple[str, Netlist]] = []
+        self._labels: list[Label | _Copy] = []
 
     def _node(self, kind: int, a: int, b: int, c: int = 0) -> int:
         node = len(self.kinds)
@@ -61,7 +67,7 @@ class Netlist(Gates):
             return one if select == TRUE else zero
         return self._node(MUX, select, one, zero)
 
-    def _reserve(self, count: int, label: "Label | tuple[str, Netlist]") -> int:
+    def _reserve(self, count: int, label: Label | _Copy) -> int:
         start = len(self.kinds)
         if start + count > MOST_NODES:
             raise TooLargeError
@@ -123,9 +129,12 @@ class Netlist(Gates):
         self.kinds[node] = WIRE
         self.operands[3 * node] = value
 
-    def instantiate(self, template: "Netlist", name: str) -> int:
-        """Copies another netlist in. Its literals, but for the constants, move up by the result."""
-        offset = 2 * (self._reserve(len(template.kinds), (name, template)) - 1)
+    def instantiate(self, template: "Netlist", name: str, place: Place | None = None) -> int:
+        """Copies another netlist in. Its literals, but for the constants, move up by the result.
+
+        Messages give `place` for all that is in it, if its own places would mean nothing to a user.
+        """
+        offset = 2 * (self._reserve(len(template.kinds), _Copy(name, template, place)) - 1)
         self.kinds += template.kinds[1:]
         self.operands.extend([x + offset if x > TRUE else x for x in template.operands[3:]])
         return offset
@@ -135,8 +144,8 @@ class Netlist(Gates):
         index = bisect_right(self._starts, node) - 1
         entry, offset = self._labels[index], node - self._starts[index]
         if not isinstance(entry, Label):
-            inner = entry[1].label(offset + 1)
-            return inner._replace(name=f"{entry[0]}.{inner.name}" if inner.name else "")
+            inner = entry.netlist.label(offset + 1)
+            return inner._replace(name=inner.name and f"{entry.name}.{inner.name}", place=entry.place or inner.place)
         suffix = ""
         for indices in reversed(entry.ranges):
             offset, within = divmod(offset, len(indices))

@@ -292,7 +292,9 @@ class _Model:
         is_module = statement.parameters and self.linker.find(name, place).parameters() is not None
         template = self.linker.template(name, statement.parameters if is_module else {}, place)
         pins = _bit_pins(template)
-        offset = self.netlist.instantiate(template.netlist, name)
+        nets = dict(connection.partition("=")[::2] for connection in connections)
+        driven = (nets[formal] for formal, pin in pins.items() if pin.is_output and formal in nets)
+        offset = template.copy_into(self.netlist, next(driven, name) if template.family else name, place)
         for connection in connections:
             formal, _, actual = connection.partition("=")
             if formal not in pins and template.ignores(formal):

@@ -62,6 +62,9 @@ class Template(NamedTuple):
     family: str = ""  # of a built-in cell
     is_stub: bool = False  # it has ports and nothing else
 
+    def copy_into(self, netlist: Netlist, name: str, place: Place) -> int:
+        return netlist.instantiate(self.netlist, name, None if self.ordered else place)
+
     def ignores(self, pin: str) -> bool:
         """A supply that it does not list, or any pin of a filler."""
         return pin not in self.pins and (is_supply_name(pin) or bool(self.family and not self.pins))

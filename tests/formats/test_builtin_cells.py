@@ -187,3 +187,10 @@ def test_a_built_in_cell_stands_in_for_a_stub():
     with pytest.raises(bddeval.InputError, match="module box is an empty black box") as caught:
         netlist("box u(.I(a), .O(y));", stub.format("box"))
     assert "--undriven" not in str(caught.value)
+
+
+def test_state_in_a_cell_is_refused_at_its_instance():
+    with pytest.raises(bddeval.InputError, match=r"<text>:2: register total\.IQ feeds itself"):
+        netlist("DFF_X1 total(.CK(a), .D(y ^ b), .Q(y));")
+    with pytest.raises(bddeval.InputError, match=r"<text>:3: register sum\.IQ feeds itself"):
+        bddeval.loads(".inputs clk\n.outputs sum\n.subckt DFF_X1 CK=clk D=n Q=sum QN=n\n.end")

@@ -109,7 +109,7 @@ class Instances:
                 instance.module, overrides | self.expansion.take_overrides(name), place
             )
             self.definitions.budget.spend(len(template.netlist.kinds) >> 4, place)
-            copies.append((template, self.netlist.instantiate(template.netlist, name)))
+            copies.append((template, template.copy_into(self.netlist, name, place)))
         for port, node in self._connections(instance, copies[0][0]):
             pin = copies[0][0].pins[port]
             width = len(pin.wires)
