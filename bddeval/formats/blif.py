@@ -11,7 +11,7 @@ from bddeval.circuit.graph import FALSE, TRUE, Circuit
 from bddeval.circuit.netlist import UNDRIVEN, UNKNOWN, Label, Netlist, Place, TooLargeError
 from bddeval.circuit.ports import Declared
 from bddeval.errors import InputError
-from bddeval.formats.project.definition import Definition, MissingError, Overrides
+from bddeval.formats.project.definition import Definition, MissingError, Overrides, parameter_text
 from bddeval.formats.project.linker import Linker
 from bddeval.formats.source import decode
 from bddeval.formats.template import DEEPEST_HIERARCHY, Pin, Remarks, Template, too_large
@@ -103,10 +103,6 @@ class _Files:
                 self.linker.own.setdefault(model.name, []).append(model)
 
 
-def _parameter_text(value: str) -> str:
-    return f"{len(value)}'b{value}" if not value.strip("01xz") else value
-
-
 def _split(text: str, path: str, remarks: Remarks, searched: list[tuple[str, Place]]) -> dict[str, list[_Statement]]:
     models: dict[str, list[_Statement]] = {}
     body: list[_Statement] | None = None
@@ -120,7 +116,7 @@ def _split(text: str, path: str, remarks: Remarks, searched: list[tuple[str, Pla
         elif command == ".search" and len(words) == 2:
             searched.append((words[1], place))
         elif command == ".param" and body and body[-1].command in (".subckt", ".gate") and len(words) > 2:
-            body[-1].parameters[words[1]] = _parameter_text(" ".join(words[2:]))
+            body[-1].parameters[words[1]] = parameter_text(" ".join(words[2:]))
         elif command in (".cname", ".attr"):
             continue
         elif command == ".end":

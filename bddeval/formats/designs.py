@@ -45,7 +45,7 @@ def _reader(kind: str, options: ReadOptions) -> Callable[[Sources, Linker], Circ
 
         return lambda sources, linker: read_blif(sources[0][0], linker)
     if options.frontend == "yosys":
-        from bddeval.formats.yosys import read_with_yosys
+        from bddeval.formats.yosys.reader import read_with_yosys
 
         return read_with_yosys
     from bddeval.formats.verilog.reader import read_verilog

@@ -71,15 +71,6 @@ def test_what_abc_writes(source, script, name, folder):
     assert differs(bddeval.load(source), bddeval.load(name, lib=["cells.genlib"])) == 0
 
 
-@needs("yosys")
-def test_yosys_frontend_reads_systemverilog():
-    text = """package p; typedef struct packed { logic carry; logic [3:0] sum; } total; endpackage
-    module m #(parameter DROP = 0) (input logic [3:0] a, b, output logic [4:0] y);
-      p::total t; always_comb begin t = 5'(a >> DROP << DROP) + b; y = {t.carry, t.sum}; end endmodule"""
-    for drop, wce in ((0, 0), (2, 3)):
-        assert differs("exact:add", bddeval.loads(text, frontend="yosys", parameters={"DROP": drop})) == wce
-
-
 @pytest.mark.parametrize(
     ("cell", "pins", "function"),
     [

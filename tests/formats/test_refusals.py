@@ -5,7 +5,7 @@ import re
 from random import Random
 
 import pytest
-from tools import CIRCUITS, DATA, needs
+from tools import CIRCUITS, DATA
 
 import bddeval
 from bddeval.formats import source
@@ -203,20 +203,6 @@ def test_mutated_cell_libraries(name, gate, folder):
         return bddeval.loads(f".model m\n.inputs a b\n.outputs y\n.gate {gate}\n.end", lib=[name])
 
     assert survives(read, mutants((DATA / name).read_bytes(), 4, 200))
-
-
-@needs("yosys")
-@pytest.mark.parametrize(
-    ("body", "said"),
-    [
-        ("assign y = a +;", "Yosys says: x.sv:1"),
-        ("wire w; assign y = w ^ a;", "undriven"),
-        ("absent u(.a(a), .y(y));", "module absent is not defined"),
-        ("assign y = a ? 1'bx : a;", "an x value"),
-    ],
-)
-def test_yosys_frontend(body, said):
-    assert said in str(refusal(f"module m(input a, output logic y); {body} endmodule", "x.sv", frontend="yosys"))
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """Definition: what the name of a module, a model or a cell stands for."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -14,6 +15,15 @@ from bddeval.support.text import listing
 Overrides = Mapping[str, Any]  # the Verilog reader's values, or their text; a dotted name is for an instance inside
 
 _MOST_INPUTS_COMPARED = 16
+
+
+def parameter_text(value: str) -> str:
+    """Bits or a string, as a netlist gives them, in Verilog."""
+    if value and not value.strip("01xz"):
+        return f"{len(value)}'b{value}"
+    if re.fullmatch(r"-?\d+\.\d+", value):
+        return value
+    return '"' + value.strip('" ').replace('"', "") + '"'
 
 
 class Lack(NamedTuple):

@@ -98,13 +98,14 @@ class Linker:
         files = [path for path in (self.path, user) if self.options.disk.is_file(path)]
         return [self._shelf(folder) for folder in dict.fromkeys(os.path.dirname(os.path.normpath(f)) for f in files)]
 
-    def circuit(self, top: Template) -> Circuit:
+    def circuit(self, top: Template, unnoted: str = "") -> Circuit:
+        """`unnoted` is a family of cells that a front end chose, and not the user."""
         if self.missing:
             raise MissingError("modules are missing")
         notes = list(self.remarks.notes)
         if self._taken:
             notes.append(f"takes {listing(f'{name} from {path}' for name, path in self._taken.items())}")
-        for family in dict.fromkeys(self._families.values()):
+        for family in dict.fromkeys(family for family in self._families.values() if family != unnoted):
             names = sorted(name for name in self._families if self._families[name] == family)
             notes.append(f"uses the built-in {family} cells {listing(names)}; a definition in --lib wins")
             notes += [CAUTIONS[name] for name in names if name in CAUTIONS]

@@ -1,0 +1,1 @@
+"""--frontend yosys: has Yosys turn a design into gates, and reads those."""
