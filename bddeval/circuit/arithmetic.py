@@ -18,6 +18,14 @@ def resize(bits: Bits, width: int, signed: bool = False) -> list[int]:
     return [*bits[:width], *[bits[-1] if signed and bits else FALSE] * (width - len(bits))]
 
 
+def shortest(bits: Bits) -> list[int]:
+    """The shortest word with the same signed value."""
+    end = len(bits)
+    while end > 1 and bits[end - 1] == bits[end - 2]:
+        end -= 1
+    return list(bits[:end])
+
+
 def invert(bits: Bits) -> list[int]:
     return [bit ^ 1 for bit in bits]
 

@@ -5,11 +5,12 @@ from contextlib import suppress
 
 from bddeval.circuit.graph import Circuit
 from bddeval.errors import InputError
-from bddeval.formats.options import ReadOptions
+from bddeval.formats.options import EXTENSIONS, ReadOptions
 from bddeval.formats.project.definition import Lack
 from bddeval.formats.project.file_list import read_file_list
 from bddeval.formats.project.index import text_of
 from bddeval.formats.project.linker import Linker
+from bddeval.formats.source import extension
 
 Sources = Sequence[tuple[str, str]]  # the text and the path of each file
 
@@ -20,6 +21,11 @@ def read_design(text: str, path: str, kind: str, options: ReadOptions) -> Circui
         listed = read_file_list(text, path, options.disk)
         options, warnings = listed.applied_to(options), listed.warnings
         sources = [(text_of(file, options.disk), file) for file in listed.files]
+        if len(kinds := {EXTENSIONS.get(extension(file)) == "vhdl" for file in listed.files}) > 1:
+            raise InputError(
+                "lists both VHDL and Verilog", path, 1, "Name the VHDL top file, and this list with --lib."
+            )
+        kind = "vhdl" if any(kinds) else "verilog"
     read = _reader(kind, options)
     linker = Linker(path, options)
     linker.remarks.warnings += warnings
@@ -44,6 +50,10 @@ def _reader(kind: str, options: ReadOptions) -> Callable[[Sources, Linker], Circ
         from bddeval.formats.blif import read_blif
 
         return lambda sources, linker: read_blif(sources[0][0], linker)
+    if kind == "vhdl":
+        from bddeval.formats.vhdl.reader import read_vhdl
+
+        return read_vhdl
     if options.frontend == "yosys":
         from bddeval.formats.yosys.reader import read_with_yosys
 

@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 from bddeval.formats.source import Disk
 
-FORMATS = ("verilog", "blif", "aiger", "cgp")
+FORMATS = ("verilog", "blif", "aiger", "cgp", "vhdl")
 FRONTENDS = ("builtin", "yosys")
 EXTENSIONS = {
     **dict.fromkeys((".v", ".sv", ".vg", ".vlg", ".verilog"), "verilog"),
     **dict.fromkeys((".blif", ".eblif"), "blif"),
     **dict.fromkeys((".aig", ".aag"), "aiger"),
     **dict.fromkeys((".cgp", ".chr"), "cgp"),
+    **dict.fromkeys((".vhd", ".vhdl"), "vhdl"),
 }
 HEADERS = (".vh", ".svh", ".vinc", ".svi")
 

@@ -19,6 +19,7 @@ _SIGNATURES = {
     "aiger": r"\A\s*a[ai]g \d",
     "cgp": r"\A(?:\s|(?:#|//).*\n)*+\{\s*\d",
     "blif": r"\A(?:\s|#.*\n)*+\.[a-z]",
+    "vhdl": r"(?i)\A(?:\s|--.*\n)*+(?:library\s+\w+\s*[;,]|entity\s+\w+\s+is\b)",
     "verilog": r"\b(?:macro)?module\b|`include",
 }
 
@@ -100,7 +101,7 @@ def detect_format(data: bytes | str, path: str, options: ReadOptions) -> str:
     for name, signature in _SIGNATURES.items():
         if re.search(signature, text):
             return name
-    raise InputError("is no netlist that bddeval knows", path, 1, "Give Verilog, BLIF, AIGER or CGP.")
+    raise InputError("is no netlist that bddeval knows", path, 1, "Give Verilog, VHDL, BLIF, AIGER or CGP.")
 
 
 def _text(data: bytes | str, path: str) -> str:

@@ -98,6 +98,13 @@ class Linker:
         files = [path for path in (self.path, user) if self.options.disk.is_file(path)]
         return [self._shelf(folder) for folder in dict.fromkeys(os.path.dirname(os.path.normpath(f)) for f in files)]
 
+    def took(self, name: str, path: str, shelf: Shelf) -> None:
+        if shelf is not self.library:
+            self._taken.setdefault(name, path)
+
+    def is_builtin(self, name: str) -> bool:
+        return bool(builtin_cell(name) or xilinx_module(name))
+
     def circuit(self, top: Template, unnoted: str = "") -> Circuit:
         """`unnoted` is a family of cells that a front end chose, and not the user."""
         if self.missing:
@@ -127,7 +134,7 @@ class Linker:
             if found := self._read(name, shelf, shelf.named_after(name)) or self._read(
                 name, shelf, shelf.defining(name)
             ):
-                self._taken.setdefault(name, found[0].place.file)
+                self.took(name, found[0].place.file, shelf)
                 return found
         return own
 

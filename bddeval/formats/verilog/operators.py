@@ -45,7 +45,7 @@ class Operators:
     def _multiply(self, a: Bits, b: Bits, place: Place) -> list[int]:
         """The low bits of a product do not depend on signedness, so repeated top bits can be read as a sign."""
         width = len(a)
-        longer, shorter = sorted(map(_without_extension, (a, b)), key=lambda bits: bits.count(FALSE) - len(bits))
+        longer, shorter = sorted(map(arithmetic.shortest, (a, b)), key=lambda bits: bits.count(FALSE) - len(bits))
         self.budget.spend(width * (len(shorter) - shorter.count(FALSE)) // 4, place)
         return arithmetic.multiply(self.netlist, longer, shorter, width, signed=True)
 
@@ -74,7 +74,7 @@ class Operators:
     def power(self, base: Bits, exponent: Value, signed: bool, place: Place) -> list[int]:
         gates, width = self.netlist, len(base)
         negative = exponent.bits[-1] if exponent.signed else FALSE
-        steps = _without_extension([*exponent.bits, negative])[:-1]
+        steps = arithmetic.shortest([*exponent.bits, negative])[:-1]
         one, result, square = constant(1, width), constant(1, width), list(base)
         for index, bit in enumerate(steps):
             self.budget.spend(1 + width // 16, place)
@@ -89,14 +89,6 @@ class Operators:
         inverse = arithmetic.choose(gates, is_unit, arithmetic.choose(gates, exponent.bits[0], base, one), [0] * width)
         inverse = arithmetic.choose(gates, gates.any(base), inverse, self.unknown(width, place))
         return arithmetic.choose(gates, negative, inverse, result)
-
-
-def _without_extension(bits: Bits) -> list[int]:
-    """The shortest word with the same signed value."""
-    end = len(bits)
-    while end > 1 and bits[end - 1] == bits[end - 2]:
-        end -= 1
-    return list(bits[:end])
 
 
 def _quotient(a: int, b: int) -> int:

@@ -1,0 +1,83 @@
+"""Runs GHDL on copies of the files."""
+
+import os
+import re
+import shutil
+import tempfile
+from collections.abc import Mapping, Sequence
+
+from bddeval.errors import InputError, UnavailableError
+from bddeval.formats.options import ReadOptions
+from bddeval.formats.vhdl import unisim
+from bddeval.formats.vhdl.outline import own_libraries, used_names
+from bddeval.formats.vhdl.sources import Source
+from bddeval.support.programs import run_program
+
+_STANDARDS = ("08", "93c")  # each has words or overloads that break files of the other
+_COMPLAINT = re.compile(r"^source(\d+)\.vhd:(\d+):\d+:(?!warning|note)(?:error:)? *(.*)", re.MULTILINE)
+
+
+def is_installed() -> bool:
+    return shutil.which("ghdl") is not None
+
+
+def synthesise(
+    sources: Sequence[Source], top: str, generics: Mapping[str, str], path: str, options: ReadOptions
+) -> str:
+    """The raw netlist."""
+    program = shutil.which("ghdl")
+    if program is None:
+        raise UnavailableError(f"{path} is VHDL, which is read through GHDL. Install that, as with apt install ghdl.")
+    with tempfile.TemporaryDirectory() as folder:
+        files = _stage(sources, folder, options)
+        settings = ["-fsynopsys", "-fexplicit", "-frelaxed", "--no-formal", "--out=raw"]
+        settings += [f"-g{name}={value}" for name, value in generics.items()]
+        failures = []
+        for standard in _STANDARDS:
+            done = run_program(
+                "GHDL", [program, "--synth", f"--std={standard}", *settings, *files, "-e", top], folder, path
+            )
+            if not done.failed:
+                return done.output
+            failures.append(done.messages + done.output)
+    raise _refusal(failures[0], sources, path)
+
+
+def _stage(sources: Sequence[Source], folder: str, options: ReadOptions) -> list[str]:
+    def write(name: str, text: str) -> str:
+        with open(os.path.join(folder, name), "w", encoding="ascii", errors="replace") as stream:
+            stream.write(text)
+        return name
+
+    # A component finds its entity in the library that declares it, which is unisim or the user's own.
+    used = {name for source in sources for name in used_names(source.code)}
+    luts = sorted(unisim.LUTS.keys() & used - {unit.name for source in sources for unit in source.units})
+    entities = "".join(map(unisim.lut_entity, luts))
+    files = ["--work=unisim", write("unisim.vhd", unisim.components() + entities), "--work=work"]
+    files += [write("luts.vhd", entities)] if luts else []
+    for number, source in enumerate(sources):
+        text = source.text
+        for library in own_libraries(source.code):
+            text = re.sub(rf"(?i)\b{library}(?=\s*\.)|(?<=library )\s*{library}\b", "work", text)
+        files.append(write(f"source{number}.vhd", text))
+        for name in set(re.findall(r'"(\w[\w-]*\.(?!vhd)\w+)"', text)):  # a table that it reads with textio
+            if found := options.find_include(name, source.path):
+                with open(os.path.join(folder, name), "wb") as stream:
+                    stream.write(options.disk.read(found))
+    return files
+
+
+def _refusal(said: str, sources: Sequence[Source], path: str) -> InputError:
+    if complaint := _COMPLAINT.search(said):
+        problem, path, line = complaint[3], sources[int(complaint[1])].path, int(complaint[2])
+    else:
+        lines = [line for line in said.splitlines() if re.match(r"\S*ghdl|raised ", line)] or said.splitlines()[-1:]
+        problem, line = "".join(lines[:1]).strip()[:200], None
+    remedy = "Correct that."
+    if "--latches" in problem:
+        problem, remedy = problem.partition(" (use")[0], "Assign it on every path."
+    elif "generic" in problem and "default" in problem:
+        remedy = "Give it a value with -P NAME=VALUE."
+    elif "not found in library" in problem:
+        remedy = "Give the file or folder that has it with --lib."
+    return InputError(f"GHDL says: {problem.rstrip('.')}", path, line, remedy)

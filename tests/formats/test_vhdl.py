@@ -1,0 +1,148 @@
+"""VHDL, through GHDL."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+from tools import DATA, needs, run
+
+import bddeval
+
+HEAD = "library ieee; use ieee.std_logic_1164.all; use ieee.numeric_std.all;\n"
+PORTS = "a, b : in unsigned(3 downto 0); y : out unsigned(4 downto 0)"
+SUM = "y <= resize(a, 5) + b;"
+BENCH = """use std.textio.all; entity bench is end; architecture r of bench is
+  signal clk : std_logic := '0'; signal x : std_logic_vector(7 downto 0); signal y : std_logic_vector(199 downto 0);
+begin
+  u : entity work.operators port map (clk, x(3 downto 0), x(7 downto 4), y);
+  process variable text : line; begin
+    for i in 0 to 255 loop
+      x <= std_logic_vector(to_unsigned(i, 8));
+      for edge in 1 to 6 loop wait for 1 ns; clk <= not clk; end loop;
+      write(text, "=" & to_hstring(y)); writeline(output, text);
+    end loop;
+    wait;
+  end process;
+end;"""
+
+pytestmark = pytest.mark.usefixtures("folder")
+
+
+def entity(name, body, ports=PORTS, head="", declared="", generics=""):
+    interface = f"{generics} port ({ports});"
+    return f"{HEAD}{head}entity {name} is {interface} end;\narchitecture r of {name} is {declared} begin\n{body} end;\n"
+
+
+def write(files):
+    for name, text in files.items():
+        Path(name).write_text(text)
+
+
+def wce(circuit, golden="exact:add"):
+    return bddeval.evaluate(golden, circuit, ["wce"]).metrics["wce"]
+
+
+@needs("ghdl")
+def test_operators_agree_with_ghdls_simulator():
+    write({"bench.vhd": HEAD + BENCH})
+    printed = run(
+        "ghdl", "-c", "--std=08", DATA / "operators.vhd", "bench.vhd", "-r", "bench", "--ieee-asserts=disable"
+    )
+    circuit = bddeval.load(DATA / "operators.vhd")
+    ours = [f"={circuit.simulate(clk=0, a=x & 15, b=x >> 4)['y']:050X}" for x in range(256)]
+    assert ours == [line for line in printed.splitlines() if line.startswith("=")]
+    assert "latency of 2" in circuit.notes[0]
+
+
+@needs("ghdl")
+def test_signs_ranges_and_generics_come_from_the_entity():
+    ports = "A, b : in word; c : in unsigned(0 to 2); n : in integer range -4 to 3; P : out signed(2 * w - 1 downto 0)"
+    package = f"{HEAD}package types is subtype word is signed(3 downto 0); end;\n"
+    text = package + entity(
+        "m", "p <= resize(a * b, 2 * w);", ports, "use work.types.all;", "", "generic (W : natural := 2);"
+    )
+    circuit = bddeval.loads(text, parameters={"w": 4})
+    words = [(str(word), word.signed) for word in circuit.inputs + circuit.outputs]
+    assert words == [("A[3:0]", True), ("b[3:0]", True), ("c[0:2]", False), ("n[2:0]", True), ("P[7:0]", True)]
+    assert (wce(circuit, "exact:a * b"), circuit.warnings) == (0, ())
+    assert "all values of 3 bits" in bddeval.loads(text.replace("-4 to 3", "0 to 5")).warnings[0]
+
+
+@needs("ghdl")
+def test_a_project_with_components_packages_and_a_library_of_its_own():
+    component = f"component Part port ({PORTS}); end component;"
+    write(
+        {
+            "top.vhd": entity("top", "u : part port map (a, b, y);", declared=component),
+            "PART.vhd": entity("part", "u : entity mine.leaf port map (a, b, y);", head="library mine;"),
+            "leaves.vhdl": entity("leaf", "y <= plus(a, b);", head="use work.sums.all;"),
+            "sums.vhd": HEAD + "package sums is function plus(p, q : unsigned) return unsigned; end;",
+            "sums_body.vhd": "package body sums is function plus(p, q : unsigned) return unsigned is begin"
+            " return ('0' & p) + q; end; end; -- é",
+            "old.vhd": entity("part", "y <= (others => '0');"),
+            "broken.vhd": "entity other is port (",
+        }
+    )
+    circuit = bddeval.load("top.vhd")
+    assert (wce(circuit), circuit.notes) == (
+        0,
+        ("takes part from PART.vhd, leaf from leaves.vhdl, sums from sums.vhd",),
+    )
+    write({"all.f": "top.vhd old.vhd"})
+    assert wce(bddeval.load("all.f")) == 30
+    write({"more.vhd": entity("leaf", SUM)})
+    with pytest.raises(
+        bddeval.InputError, match=r"leaves.vhdl:2: leaf is defined here and, differently, at more.vhd:2"
+    ):
+        bddeval.load("top.vhd")
+
+
+@needs("ghdl")
+def test_xilinx_primitives_and_verilog_parts():
+    body = """g : for i in 0 to 3 generate
+      l : LUT6_2 generic map (INIT => X"6666666688888888")
+        port map (I0 => a(i), I1 => b(i), I2 => '1', I3 => '1', I4 => '1', I5 => '1', O5 => both(i), O6 => one(i));
+    end generate;
+    c : CARRY4 port map (CO => carry, O => low, CI => '0', DI => both, S => one);
+    t : LUT1 generic map (INIT => "01") port map (I0 => carry(3), O => inverse);
+    v : flip port map (inverse, y(4)); y(3 downto 0) <= unsigned(low);"""
+    declared = "signal both, one, carry, low : std_logic_vector(3 downto 0); signal inverse : std_logic;"
+    declared += " component flip port (p : in std_logic; q : out std_logic); end component;"
+    write({"m.vhd": entity("m", body, head="library UNISIM; use UNISIM.VComponents.all;", declared=declared)})
+    with pytest.raises(bddeval.InputError, match="module flip is not defined"):
+        bddeval.load("m.vhd")
+    write({"flip.v": "module flip(input P, output Q); assign Q = ~P; endmodule"})
+    assert wce(bddeval.load("m.vhd")) == 0
+
+
+@needs("ghdl")
+def test_older_files_are_read_by_the_older_standard():
+    head = "library ieee; use ieee.std_logic_1164.all; use ieee.std_logic_unsigned.all;\n"
+    ports = PORTS.replace("unsigned", "std_logic_vector")
+    text = entity("m", "force <= ('0' & a) + b; y <= force;", ports, "", "signal force : std_logic_vector(4 downto 0);")
+    assert wce(bddeval.loads(text.replace(HEAD, head))) == 0
+
+
+@needs("ghdl")
+@pytest.mark.parametrize(
+    ("body", "said"),
+    [
+        ("y <= a +;", "x.vhd:4: GHDL says"),
+        ("process (a) begin if a = 0 then y <= '0' & b; end if; end process;", "x.vhd:4: .*latch.*every path"),
+        (
+            "process (clk) begin if rising_edge(clk) then y <= y + a; end if; end process;",
+            r"register y\[0\] feeds itself",
+        ),
+        ("u : entity work.absent port map (a, b, y);", "absent.*--lib"),
+        ("y <= '0' & (a / b);", "an x value"),
+    ],
+)
+def test_refusals(body, said):
+    with pytest.raises(bddeval.InputError, match=said):
+        bddeval.loads(entity("m", body, "clk : in std_logic; " + PORTS), name="x.vhd")
+
+
+def test_without_ghdl_the_error_names_the_language_and_the_package(monkeypatch):
+    monkeypatch.setattr(shutil, "which", lambda program: None)
+    with pytest.raises(bddeval.UnavailableError, match=r"is VHDL.*apt install ghdl"):
+        bddeval.loads(entity("m", SUM))
