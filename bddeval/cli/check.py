@@ -37,6 +37,7 @@ _STYLES = {"pass": "green", "fail": "bold red", "error": "bold yellow"}
 @click.option("--junit", type=options.PATH, help="Write a JUnit XML report.")
 @options.output_format
 @click.option("-q", "--quiet", is_flag=True, help="Print only failures.")
+@options.choosing
 @options.workers
 @options.evaluation
 def check_command(
@@ -59,7 +60,7 @@ def check_command(
     regression = Regression(baseline, flags["update"]) if baseline else None
     gate = Gate(parse_limits(options.split_commas(flags["maxima"])), regression, flags["strict"])
     metrics = gate.metrics(canonical_metrics(options.split_commas(flags["metrics"])))
-    survey = Survey(golden, candidates, metrics, flags, flags["claims"])
+    survey = Survey(golden, candidates, metrics, flags, flags["claims"], regression.files() if regression else ())
     if flags["update"]:
         survey.refuse_overwrites(junit, baseline)
     else:
@@ -97,7 +98,7 @@ def check_command(
 def _verdicts(survey: Survey, gate: Gate, metrics: Sequence[str]) -> Iterator[tuple[Verdict, dict[str, Any]]]:
     for row in survey.rows():
         yield gate.judge(row, metrics), row.record
-    for verdict in gate.finish():
+    for verdict in gate.finish(survey.jobs.excluded):
         yield verdict, {"candidate": verdict.candidate}
 
 

@@ -35,6 +35,7 @@ _COLUMN = 14
 @click.option("-o", "--output", type=options.PATH, help="Write the rows to this .csv or .jsonl file.")
 @click.option("--resume", is_flag=True, help="Keep the rows of --output that still hold, and add the rest.")
 @click.option("--plot", type=options.PATH, help="Draw the first metric against gates, in a .svg or .png file.")
+@options.choosing
 @options.workers
 @options.evaluation
 def eval_command(golden: str, candidates: Sequence[str], output: str | None, plot: str | None, **flags: Any) -> None:

@@ -1,22 +1,32 @@
 """What eval and check share: from their arguments to a stream of rows."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import chain
 
 from bddeval.cli import options
-from bddeval.cli.console import NotesOnce, WarningsInBrief, progress_bar
+from bddeval.cli.console import NotesOnce, WarningsInBrief, progress_bar, show_notes
 from bddeval.errors import UsageError
 from bddeval.formats.source import STANDARD_INPUT
 from bddeval.library.batch import Batch, Row
-from bddeval.library.discovery import Discovery, Job
+from bddeval.library.discovery import Choice, Discovery, Job
 from bddeval.library.overwriting import refuse_overwrites
 from bddeval.question.expression.syntax import BadSyntaxError
 
 
+def _note(text: str) -> None:
+    show_notes([text])
+
+
 class Survey:
     def __init__(
-        self, golden: str, candidates: Sequence[str], metrics: Sequence[str], flags: options.Flags, claims: bool = False
+        self,
+        golden: str,
+        candidates: Sequence[str],
+        metrics: Sequence[str],
+        flags: options.Flags,
+        claims: bool = False,
+        required: Collection[str] = (),
     ) -> None:
         if not candidates and (sys.stdin is None or sys.stdin.isatty()):
             raise UsageError("name the candidates: files, folders, or - for a list on standard input.")
@@ -24,7 +34,7 @@ class Survey:
         self.paths, self.flags = candidates or [STANDARD_INPUT], flags
         reading, settings = options.read_settings(flags), options.evaluator_options(flags)
         self.batch = Batch(options.read_golden(golden, flags, self.paths), metrics, reading, settings, claims)
-        self.jobs = Discovery(self.paths, reading)
+        self.jobs = Discovery(self.paths, reading, Choice(flags["all"], flags["exclude"], required), _note)
         self.warnings = WarningsInBrief()
 
     def refuse_overwrites(self, *outputs: str | None, baseline: str | None = None) -> None:
@@ -33,6 +43,8 @@ class Survey:
 
     def rows(self, choose: Callable[[Iterable[Job]], Iterator[Job]] = iter) -> Iterator[Row]:
         if next(iter(self.jobs), None) is None:
+            if self.jobs.excluded:
+                raise UsageError("--exclude leaves no candidates.")
             raise UsageError("standard input lists no candidates. Check the command that feeds it.")
         shows_progress = sys.stderr.isatty() and not self.flags["quiet"]
         total = max(1, sum(1 for _ in self.jobs)) if shows_progress else 1

@@ -84,6 +84,10 @@ method = _group(
     click.option("--threads", type=POSITIVE, metavar="N", help="Threads for simulation. Default: all cores."),
 )
 evaluation = _group(method, pairing, reading, limits)
+choosing = _group(
+    click.option("--all", is_flag=True, help="In a folder, also measure the designs that another file uses."),
+    click.option("--exclude", metavar="PATTERN", multiple=True, help="Leave out these files or folders. Repeats."),
+)
 workers = _group(
     click.option(
         "-j", "--jobs", type=click.IntRange(1, 1024), metavar="N", help="Worker processes. Default: all cores."

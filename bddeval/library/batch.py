@@ -1,6 +1,6 @@
 """Evaluates many files against one golden circuit."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from time import perf_counter
 from typing import Any, NamedTuple
@@ -14,7 +14,7 @@ from bddeval.formats.options import ReadOptions
 from bddeval.formats.reading import PathLike, path_list, read_data, read_options, require_parameters
 from bddeval.formats.source import Bundle, Disk, decode
 from bddeval.library.claims import Claim, Context, read_claims, refute
-from bddeval.library.discovery import Discovery, Job
+from bddeval.library.discovery import Choice, Discovery, Job
 from bddeval.library.pool import run_all
 from bddeval.question.fingerprint import digest, fingerprint
 from bddeval.question.question import Golden
@@ -193,8 +193,12 @@ def evaluate_files(
     scheduler: str | None = None,
     claims: bool = False,
     read: Mapping[str, Any] | None = None,
+    all: bool = False,
+    exclude: Iterable[PathLike] | PathLike = (),
+    on_skip: Callable[[str], None] | None = None,
     **options: Any,
 ) -> Iterator[Row]:
     """One Row a circuit, in a stable order. `read` has the options of `load`; the rest are those of Evaluator."""
     reading = read_options(**read or {})
-    return Batch(golden, metrics, reading, options, claims).rows(Discovery(path_list(paths), reading), jobs, scheduler)
+    found = Discovery(path_list(paths), reading, Choice(all, path_list(exclude)), on_skip)
+    return Batch(golden, metrics, reading, options, claims).rows(found, jobs, scheduler)

@@ -1,17 +1,21 @@
 """Turns files, folders and standard input into one job a circuit, lazily and in a stable order."""
 
 import os
-from collections.abc import Iterable, Iterator
+import shutil
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cache
 from itertools import chain, islice
+from pathlib import PurePath
 from typing import NamedTuple
 
 from bddeval.errors import InputError
 from bddeval.formats.cgp import Chromosome, chromosomes
 from bddeval.formats.options import EXTENSIONS, ReadOptions
+from bddeval.formats.project.outline import CELLS
 from bddeval.formats.project.shelf import library_files
 from bddeval.formats.reading import detect_format
 from bddeval.formats.source import STANDARD_INPUT, Bundle, decode, extension
+from bddeval.library.sorting import PART, UNREAD_VHDL, non_designs, skipped_line
 
 _HEAD = 1 << 16
 
@@ -24,13 +28,29 @@ class Job(NamedTuple):
     known_digest: str | None = None  # a circuit that still has it needs no measuring
 
 
-class Discovery:
-    """Can be iterated more than once: to count, and then to work."""
+class Choice(NamedTuple):
+    """Which files of a folder are measured."""
 
-    def __init__(self, paths: Iterable[str], options: ReadOptions) -> None:
-        self.paths, self.options = list(paths), options
-        self._libraries = set(map(os.path.realpath, library_files(options)))
+    all: bool = False  # the parts too
+    exclude: Sequence[str] = ()  # patterns
+    required: Collection[str] = ()  # real paths that count as designs, whatever they look like
+
+
+class Discovery:
+    """Can be iterated more than once: to count, and then to work. `note` hears once of what a folder skips."""
+
+    def __init__(
+        self, paths: Iterable[str], options: ReadOptions, choice: Choice, note: Callable[[str], None] | None = None
+    ) -> None:
+        self.paths, self.options, self.choice, self.note = list(paths), options, choice, note
+        self.excluded: set[str] = set()  # real paths
+        named = set(map(os.path.realpath, self.paths))
+        libraries = tuple(
+            entry for entry in options.lib if not (os.path.isdir(entry) and os.path.realpath(entry) in named)
+        )
+        self._libraries = set(map(os.path.realpath, library_files(options._replace(lib=libraries))))
         self._read_pipe = cache(options.disk.read)  # a pipe can be read only once
+        self._contents = cache(self._folder_contents)
 
     def __iter__(self) -> Iterator[Job]:
         for path in self.paths:
@@ -55,17 +75,48 @@ class Discovery:
             yield Job(STANDARD_INPUT, STANDARD_INPUT, data)
 
     def _path(self, path: str) -> Iterator[Job]:
-        if not os.path.isdir(path):
-            yield from self._file(path)
+        if self._excludes(path):
             return
-        found = False
-        for job in self._folder(path, set()):
-            found = True
-            yield job
-        if not found:
-            yield Job(path, path, InputError("holds no netlists", path, remedy=f"They end in {', '.join(EXTENSIONS)}."))
+        for entry in self._contents(path) if os.path.isdir(path) else [path]:
+            yield from [entry] if isinstance(entry, Job) else self._file(entry)
 
-    def _folder(self, folder: str, seen: set[str]) -> Iterator[Job]:
+    def _excludes(self, path: str) -> bool:
+        """A pattern is for a name, or for as many of a path's last parts as it has."""
+        patterns = (os.path.normpath(pattern) for pattern in self.choice.exclude)
+        if any(pattern != "." and PurePath(os.path.normpath(path)).match(pattern) for pattern in patterns):
+            self.excluded.add(os.path.realpath(path))
+            return True
+        return False
+
+    def _folder_contents(self, folder: str) -> list[str | Job]:
+        entries = list(self._walk(folder, set()))
+        files = [entry for entry in entries if isinstance(entry, str)]
+        excluded = set(filter(self._excludes, files))  # they still have their parts
+        entries = [entry for entry in entries if isinstance(entry, Job) or entry not in excluded]
+        skipped = {path: role for path, role in self._skipped(files).items() if path not in excluded}
+        if skipped and self.note:
+            self.note(skipped_line(folder, skipped))
+        if kept := [entry for entry in entries if isinstance(entry, Job) or entry not in skipped]:
+            return kept
+        if skipped or self.choice.exclude:
+            error = InputError("holds no designs", folder, remedy="All its netlists are skipped or excluded.")
+        else:
+            error = InputError("holds no netlists", folder, remedy=f"They end in {', '.join(EXTENSIONS)}.")
+        return [Job(folder, folder, error)]
+
+    def _skipped(self, files: list[str]) -> dict[str, str]:
+        roles = {
+            path: role for path, role in non_designs(files, self.options).items() if role != PART or not self.choice.all
+        }
+        if self._libraries:
+            roles |= {path: CELLS for path in files if os.path.realpath(path) in self._libraries}
+        designs = [path for path in files if path not in roles]
+        vhdl = [path for path in designs if EXTENSIONS.get(extension(path)) == "vhdl"]
+        if 0 < len(vhdl) < len(designs) and not shutil.which("ghdl"):
+            roles |= dict.fromkeys(vhdl, UNREAD_VHDL)
+        return {path: role for path, role in roles.items() if os.path.realpath(path) not in self.choice.required}
+
+    def _walk(self, folder: str, seen: set[str]) -> Iterator[str | Job]:
         if os.path.realpath(folder) in seen:  # through a symbolic link
             return
         seen.add(os.path.realpath(folder))
@@ -78,9 +129,9 @@ class Discovery:
             return
         for path in (os.path.join(folder, name) for name in names):
             if os.path.isdir(path):
-                yield from self._folder(path, seen)
-            elif extension(path) in EXTENSIONS and not (self._libraries and os.path.realpath(path) in self._libraries):
-                yield from self._file(path)
+                yield from () if self._excludes(path) else self._walk(path, seen)
+            elif extension(path) in EXTENSIONS:
+                yield path
 
     def _read(self, path: str) -> bytes:
         return self.options.disk.read(path) if os.path.isfile(path) else self._read_pipe(path)

@@ -1,6 +1,6 @@
 """Judges results against limits, a baseline and the files' own claims."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from bddeval.analysis.constraints import Limit, exceeds
@@ -73,11 +73,11 @@ class Gate:
                     f"{limit.metric} is {beside(value, bound)}, above {stated}", limit.metric, row.record
                 )
 
-    def finish(self) -> Iterator[Verdict]:
+    def finish(self, excluded: Collection[str]) -> Iterator[Verdict]:
         """A verdict on each circuit that only the baseline has."""
         if self.regression and self.regression.update:
             for name in self.regression.removed(self.regression.stored):
                 yield Verdict(name, [], ["removed from the baseline"])
         elif self.regression:
-            for name in self.regression.missing():
+            for name in self.regression.missing(excluded):
                 yield Verdict(name, ["missing: it is in the baseline, but not among the candidates"], [], None, 1)

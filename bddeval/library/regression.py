@@ -1,7 +1,8 @@
 """Compares a run with its baseline, and updates that."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from pathlib import PurePath
 from typing import NamedTuple
 
 from bddeval.analysis.constraints import exceeds
@@ -78,8 +79,21 @@ class Regression:
             if self._failed.isdisjoint([name, *(name[:end] for end, mark in enumerate(name) if mark == "#")]):
                 yield name
 
-    def missing(self) -> list[str]:
-        return list(self._unseen(self.stored))
+    def _real_path(self, name: str) -> str | None:
+        file = entry_file(name, self.path)
+        return file and os.path.realpath(os.path.join(os.path.realpath(os.path.dirname(self.path)), file))
+
+    def files(self) -> set[str]:
+        """The real paths of those that it lists."""
+        return {path for name in self.stored.metrics if (path := self._real_path(name))}
+
+    def missing(self, excluded: Collection[str]) -> list[str]:
+        """`excluded` has the real paths of files and folders that the user left out."""
+
+        def is_excluded(path: str | None) -> bool:
+            return path is not None and any(str(each) in excluded for each in (path, *PurePath(path).parents))
+
+        return [name for name in self._unseen(self.stored) if not is_excluded(self._real_path(name))]
 
     def removed(self, baseline: Baseline) -> list[str]:
         """The entries whose file is gone, or was measured and no longer has them."""
