@@ -89,6 +89,7 @@ MULTIPLIERS = {
     "plain": (1, "always @(posedge clk) p <= a * b;"),
     "falling edge": (1, "always_ff @(negedge clk) p <= a * b;"),
     "asynchronous reset": (1, "always @(posedge rst, posedge clk) if (rst) p <= 0; else if (en) p <= a * b;"),
+    "partly reset": (2, "reg [7:0] t; always @(posedge clk) if (rst) t <= 0; else begin t <= a * b; p <= t; end"),
     "tests its clock": (1, "always @(posedge clk) if (clk == 1) p <= a * b;"),
     "blocking": (1, "reg [7:0] t; always @(posedge clk) begin t = a * b; p = t; end"),
     "blocking, read first": (2, "reg [7:0] t; always @(posedge clk) begin p = t; t = a * b; end"),

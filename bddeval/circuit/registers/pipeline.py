@@ -1,11 +1,12 @@
 """From a netlist with registers to a circuit's code, or to the reason why it has none."""
 
 from collections.abc import Sequence
+from itertools import product
 from typing import NamedTuple
 
 from bddeval.circuit import roles
 from bddeval.circuit.builder import Builder
-from bddeval.circuit.graph import FALSE, TRUE, Keeper, Unsettled, bare
+from bddeval.circuit.graph import FALSE, TRUE, Circuit, Keeper, Unsettled, bare
 from bddeval.circuit.impossible import is_impossible
 from bddeval.circuit.netlist import Netlist, Place
 from bddeval.circuit.ports import Ports, Word, bit_labels
@@ -18,6 +19,7 @@ from bddeval.support.recursion import deep_recursion
 from bddeval.support.text import counted
 
 _MOST_LONE_BITS_TRIED = 8
+_MOST_RESETS_TRIED = 4
 _EVERY_PATH = "Assign it on every path."
 _NO_STATE = "Only a pipeline settles to a function of its inputs. Evaluate the part without it, as with --top."
 
@@ -86,7 +88,11 @@ def _unsettled(
     steerable = {position for word in ports.inputs if roles.may_steer(word) for position in word.positions}
     conditions = [level.unknown for level in levels]
     for condition in dict.fromkeys(c for position, c in enumerate(conditions) if position not in handshakes):
-        if condition == FALSE or not steerable.isdisjoint(gates.inputs_behind(condition)):
+        deciding = gates.inputs_behind(condition)
+        if condition == FALSE or not steerable.isdisjoint(deciding):
+            continue
+        resets = sorted(deciding.intersection(settling.roles.resets))
+        if 0 < len(resets) <= _MOST_RESETS_TRIED and _only_in_reset(gates, condition, levels, resets):
             continue
         if not is_impossible(gates, condition):
             raise _never_settles(settling, condition, bit_labels(ports.outputs)[conditions.index(condition)], place)
@@ -98,6 +104,21 @@ def _unsettled(
         keeper = Keeper(store.label.name.rpartition("[")[0] or store.label.name, *store.label.place)
         keeping[keeper] = gates.or_(keeping.get(keeper, FALSE), keeps)
     return Unsettled(gates.code([*conditions, *keeping.values()]), tuple(keeping))
+
+
+def _only_in_reset(gates: Builder, condition: int, levels: list[Level], resets: list[int]) -> bool:
+    """As for a register that stands still while others are cleared."""
+    circuit = bare(gates.code([condition, *(level.value for level in levels)]))
+    for values in product((FALSE, TRUE), repeat=len(resets)):
+        held, (keeps, *results) = _with_inputs(circuit, dict(zip(resets, values, strict=True)))
+        if max(results) > TRUE and is_impossible(held, keeps):
+            return True
+    return False
+
+
+def _with_inputs(circuit: Circuit, values: dict[int, int]) -> tuple[Builder, list[int]]:
+    gates = Builder(circuit.input_count)
+    return gates, gates.include(circuit, [values.get(position, free) for position, free in enumerate(gates.inputs)])
 
 
 def _never_settles(settling: Settling, condition: int, output: str, place: Place) -> InputError:
@@ -119,9 +140,7 @@ def _steering(gates: Builder, results: list[int], inputs: Sequence[Word]) -> set
     circuit = bare(gates.code(results))
 
     def stops(position: int, value: int) -> bool:
-        held = Builder(circuit.input_count)
-        literals = [*held.inputs[:position], value, *held.inputs[position + 1 :]]
-        return max(held.include(circuit, literals), default=FALSE) <= TRUE
+        return max(_with_inputs(circuit, {position: value})[1], default=FALSE) <= TRUE
 
     return {position for (position,) in (w.positions for w in lone) if stops(position, FALSE) != stops(position, TRUE)}
 
