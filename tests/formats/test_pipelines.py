@@ -4,7 +4,7 @@ import pickle
 import re
 
 import pytest
-from tools import needs, run
+from tools import DATA, needs, run
 
 import bddeval
 
@@ -214,3 +214,8 @@ def test_a_done_flag_may_come_from_a_counter():
     assert (wce(circuit), circuit.simulate(clk=0, a=2, b=3)) == (0, {"p": 6})
     with pytest.raises(bddeval.PairingError, match="register n"):
         wce(circuit, value="p + done")
+
+
+@pytest.mark.parametrize("top", re.findall(r"^module (style_\w+)", (DATA / "clocked.v").read_text(), re.MULTILINE))
+def test_every_style_of_adder_adds(top):
+    assert wce(bddeval.load(DATA / "clocked.v", top=top), "exact:add") == 0

@@ -5,10 +5,12 @@ import re
 from random import Random
 
 import pytest
-from tools import CIRCUITS, DATA
+from tools import CIRCUITS, DATA, needs
 
 import bddeval
 from bddeval.formats import source
+from bddeval.formats.reading import read_options
+from bddeval.library.discovery import Choice, Discovery
 
 
 def refusal(text, name, **options):
@@ -173,8 +175,11 @@ def test_mutated_binary_aiger():
     assert survives(lambda data: bddeval.loads(data, "aiger"), mutants(data, 2, 1000))
 
 
-def verilog_mutants(seed, count):
-    head, *styles = (DATA / "adders.v").read_bytes().split(b"\nmodule style_")
+def verilog_mutants(name, seed, count):
+    """Each has the file's parts, and one of its styles."""
+    parts = re.split(rb"(?m)^(?=module style_)|(?<=^endmodule\n)", (DATA / name).read_bytes())
+    styles = [part.removeprefix(b"module style_") for part in parts if part.startswith(b"module style_")]
+    head = b"".join(part for part in parts if not part.startswith(b"module style_"))
     for style in styles:
         yield from (head + b"\nmodule top_" + text for text in mutants(style, seed, count))
     yield from (text + b"\nmodule top_" + Random(text).choice(styles) for text in mutants(head, seed, count * 3))
@@ -184,8 +189,50 @@ def read_top(data):
     return bddeval.loads(data, "verilog", top=b"".join(re.findall(rb"top_\w*", data, re.ASCII)[:1]).decode())
 
 
-def test_mutated_verilog_styles():
-    assert survives(read_top, verilog_mutants(3, 12))
+@pytest.mark.parametrize(("name", "count"), [("adders.v", 12), ("adders.sv", 25), ("clocked.v", 40)])
+def test_mutated_verilog_styles(name, count):
+    assert survives(read_top, verilog_mutants(name, 3, count))
+
+
+PROJECT = {
+    "top.v": b"""module top(input clk, input [1:0] a, output [3:0] y); part #(`K) u(clk, a, y); endmodule""",
+    "parts.v": b"""module part #(parameter N = 0) (input clk, input [1:0] a, output reg [3:0] y); reg [3:0] t [0:3];
+    initial $readmemh("t.hex", t, 0, 3); always @(posedge clk) y <= t[a] + N + p::ONE; endmodule""",
+    "p.sv": b"`define K 2\npackage p; localparam ONE = 1; endpackage",
+    "t.hex": b"// words\n1 2 @3 a\n@2 /* last */ f",
+    "all.f": b"+define+K=1 +incdir+. // list\n-v parts.v -top top\np.sv top.v",
+    "top.blif": b".search l.blif\n.model m\n.inputs clk a\n.outputs y\n.subckt l c=clk d=a q=y\n.end",
+    "l.blif": b".model l\n.inputs c d\n.outputs q\n.latch d n re c 0\n.subckt LUT1 I0=n O=q\n.param INIT 01\n.end",
+    "l.aag": b"aag 4 2 1 1 1\n2\n4\n6 8 1\n6\n8 2 4\ni0 a\ni1 b\nl0 r\no0 y\n",
+}
+
+
+@pytest.mark.parametrize(
+    ("mutated", "top"),
+    [
+        *((name, "top.v") for name in ("parts.v", "p.sv", "t.hex")),
+        *((name, name) for name in ("all.f", "top.blif", "l.aag")),
+        ("l.blif", "top.blif"),
+    ],
+)
+def test_mutated_projects(mutated, top, folder):
+    def read(data):
+        (folder / mutated).write_bytes(data)
+        list(Discovery(["."], read_options(), Choice()))
+        return bddeval.load(top)
+
+    for name, data in PROJECT.items():
+        (folder / name).write_bytes(data)
+    assert survives(read, mutants(PROJECT[mutated], 5, 120))
+
+
+@needs("ghdl")
+def test_mutated_vhdl():
+    data = b"""package p is subtype t is bit_vector(1 downto 0); end; use work.p.all;
+    entity m is generic (n : integer := 1); port (clk : in bit; a : in t; k : in integer range 0 to 3; y : out t); end;
+    architecture r of m is begin -- a register
+    process (clk) begin if clk'event and clk = '1' then y <= a(n) & a(k / 2); end if; end process; end;"""
+    assert survives(lambda text: bddeval.loads(text, "vhdl"), mutants(data, 6, 80))
 
 
 @pytest.mark.parametrize(

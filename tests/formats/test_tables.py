@@ -93,7 +93,7 @@ def test_short_and_long_files(folder):
 def test_the_authors_own_path_falls_back_to_the_file_beside(folder):
     (folder / "rtl").mkdir()
     (folder / "rtl/t.hex").write_text("7 " * 8)
-    (folder / "rtl/m.v").write_text(source('initial $readmemh("C:/work/t.hex", t); assign y = t[a];'))
+    (folder / "rtl/m.v").write_text(source(r'initial $readmemh("C:\\work\t.hex", t); assign y = t[a];'))
     circuit = bddeval.load("rtl/m.v")
     assert (table(circuit), circuit.notes) == (
         [7] * 8,

@@ -76,7 +76,10 @@ class Expressions(ABC):
         return value
 
     def integer(self, node: Expression, scope: Scope) -> int:
-        return number(*self.constant(node, scope))
+        value = number(*self.constant(node, scope))
+        if value.bit_length() > 64:
+            raise refusal("this size or index is beyond 64 bits", node, "Check the parameters.")
+        return value
 
     def sized(self, node: Expression, scope: Scope) -> Typed:
         return _integral(self._number(node, scope), node)

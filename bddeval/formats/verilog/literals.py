@@ -36,8 +36,14 @@ def number_literal(text: str, place: Place) -> Literal:
 
 
 def string_literal(text: str) -> Literal:
-    data = text.encode().decode("unicode_escape", "replace").encode("latin-1", "replace") or b"\0"
+    data = re.sub(rb"\\([0-7]{1,3}|.)", _escaped, text.encode(errors="replace")) or b"\0"
     return Literal(tuple(constant(int.from_bytes(data), 8 * len(data))), False)
+
+
+def _escaped(match: re.Match[bytes]) -> bytes:
+    if match[1][0] in b"01234567":
+        return bytes([int(match[1], 8) & 255])
+    return {b"n": b"\n", b"t": b"\t"}.get(match[1], match[1])
 
 
 @lru_cache(maxsize=1024)

@@ -52,8 +52,11 @@ def load_memory(
 
 
 def _find(procedures: Procedures, options: ReadOptions, remarks: Remarks, task: syntax.SystemTask, scope: Scope) -> str:
-    bits = procedures.constant(task.arguments[0], scope).bits
-    name = number(bits).to_bytes(len(bits) // 8 + 1).lstrip(b"\0").decode(errors="replace")
+    if syntax.kind_of(task.arguments[0]) == "StringConst":  # where a backslash parts a path, as on Windows
+        name = task.arguments[0].value.replace("\\\\", "/")
+    else:
+        bits = procedures.constant(task.arguments[0], scope).bits
+        name = number(bits).to_bytes(len(bits) // 8 + 1).lstrip(b"\0").decode(errors="replace")
     path = options.find_named(name, task.place.file, remarks.notes)
     if path is None:
         raise InputError(
