@@ -7,6 +7,7 @@ from math import isqrt
 from pathlib import Path
 
 import pytest
+import random_projects
 from oracle import table
 from random_verilog import AGREES, verdicts
 from tools import CIRCUITS, DATA, icarus, needs, run
@@ -38,6 +39,12 @@ def test_every_style_of_adder_adds(top):
 @pytest.mark.parametrize("first", [0, 50, 100, 150, 200])
 def test_random_modules_agree_with_icarus(first, tmp_path):
     assert verdicts(range(first, first + 50), tmp_path) == {AGREES: 50}
+
+
+@needs("iverilog")
+@pytest.mark.parametrize("first", [0, 40])
+def test_random_projects_agree_with_icarus(first, tmp_path):
+    assert random_projects.verdicts(range(first, first + 40), tmp_path) == {AGREES: 40}
 
 
 def test_parameters_from_outside():

@@ -114,17 +114,18 @@ class Writer:
     def index_bits(self, nets):
         return ", ".join(f"{net.name}[{net.low}]" for net in self.random.choices(nets, k=2))
 
-    def statement(self, targets, nets, depth):
+    def statement(self, targets, nets, depth, operator="="):
         random, roll = self.random, self.random.random()
 
         def inner():
-            return self.statement(targets, nets, depth - 1)
+            return self.statement(targets, nets, depth - 1, operator)
 
         if depth == 0 or roll < 0.3:
             parts = [self.reference(nets, net=net) for net in random.sample(targets, random.randint(1, len(targets)))]
             if len(parts) > 1:  # an index must not read what the same statement assigns
                 parts = [self.reference(nets, False, net) for net in targets]
-            return f"{parts[0] if len(parts) == 1 else '{' + ', '.join(parts) + '}'} = {self.expression(nets, 2)};"
+            target = parts[0] if len(parts) == 1 else "{" + ", ".join(parts) + "}"
+            return f"{target} {operator} {self.expression(nets, 2)};"
         if roll < 0.5:
             return f"begin {inner()} {inner()} end"
         if roll < 0.72:
@@ -138,7 +139,7 @@ class Writer:
             return f"{kind} ({self.expression(nets, 1)}) {' '.join(arms)} endcase"
         self.count += 1
         i = f"i{self.count}"
-        body = self.statement(targets, [*nets, Net(i, 32, True)], depth - 1)
+        body = self.statement(targets, [*nets, Net(i, 32, True)], depth - 1, operator)
         return f"begin : b{i} integer {i}; for ({i} = -1; {i} < 2; {i} = {i} + 1) {body} end"
 
     def procedure(self, targets, nets):
@@ -240,7 +241,7 @@ def verdicts(seeds, folder):
     return Counter(verdict(w, vectors[w.name], printed[w.name], folder) for w in writers)
 
 
-if __name__ == "__main__":
+def report(verdicts):
     total, counts = int(sys.argv[1]), Counter()
     with tempfile.TemporaryDirectory() as scratch:
         for first in range(0, total, 50):
@@ -248,3 +249,7 @@ if __name__ == "__main__":
     for outcome, count in counts.most_common():
         print(f"{count:6} {outcome}")
     sys.exit(any(outcome.startswith("WRONG") for outcome in counts))
+
+
+if __name__ == "__main__":
+    report(verdicts)
