@@ -163,3 +163,34 @@ module style_old_names(input [3:0] a, b, output [4:0] y);
   always @* begin return = const; break = a[0] ? final : final; end
   assign y = a[1] ? return + break : return + break;
 endmodule
+
+module style_sets(input [3:0] a, b, output logic [4:0] y);
+  always_comb begin
+    case (a) inside
+      0, [1:3]: y = a[1:0];
+      4'b1?0?: y = {1'b1, a[2], 1'b0, a[0]};
+      default: y = a;
+    endcase
+    if (b inside {[8:15]}) y += 8;
+    y += (b ==? 4'b?1??) * 4 + (b !=? 4'b??0x) * 2 + (1 + b[0] inside {2, 7});
+  end
+endmodule
+
+module style_loops(input [3:0] a, b, output logic [4:0] y);
+  wire [3:0] turned = {<<{a}};
+  function automatic int value_of(input [3:0] x);
+    int total;
+    for (int i = 0, weight = 8; i < 4; i++, weight /= 2) total += x[i] * weight;
+    return total;
+  endfunction
+  always_comb begin
+    int k;
+    k = 0;
+    y = value_of(turned);
+    do begin
+      if (!b[k]) begin k++; continue; end
+      y += 1 << k;
+      k++;
+    end while (k < 4);
+  end
+endmodule

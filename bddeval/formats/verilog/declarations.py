@@ -29,6 +29,7 @@ from bddeval.formats.verilog.syntax import (
 DIRECTIONS = frozenset(("input", "output", "inout"))
 PARAMETERS = frozenset(("parameter", "localparam"))
 REALS = frozenset(("real", "realtime", "shortreal"))
+TWO_STATE = frozenset(("bit", "byte", "shortint", "int", "longint"))  # they start as 0
 TYPES = frozenset(("typedef", "type"))
 
 _FIXED_WIDTHS = {"integer": 32, "int": 32, "genvar": 32, "time": 64, "byte": 8, "shortint": 16, "longint": 64}

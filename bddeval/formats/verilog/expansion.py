@@ -106,8 +106,8 @@ class Expansion:
                     self._generate(item.then if holds else item.otherwise, scope)
                 case syntax.Case():
                     self._generate(self._chosen_arm(item, scope), scope)
-                case syntax.Loop() if item.start and item.step:
-                    self._unroll(item, item.start, item.step, scope)
+                case syntax.Loop() if len(item.starts) == len(item.steps) == 1:
+                    self._unroll(item, item.starts[0], item.steps[0], scope)
                 case syntax.SystemTask():
                     raise InputError(f"the design calls {item.name} for these parameters", *item.place, "Change them.")
                 case _:

@@ -7,6 +7,8 @@ go back down. `typed` is the first pass, and the `build` that it returns is the 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 
+from pyverilog.vparser import ast
+
 from bddeval.circuit.arithmetic import Bits, choose, invert, resize
 from bddeval.circuit.graph import FALSE, TRUE, number
 from bddeval.circuit.netlist import FLOATING, UNKNOWN, Netlist, Place
@@ -190,6 +192,27 @@ class Expressions(ABC):
 
         return operand(1, False, compute)
 
+    def _inside(self, node: Expression, scope: Scope) -> Typed:
+        gates, place = self.netlist, node.lineno
+
+        def holds(choice: Expression) -> int:
+            if type(choice) is tuple:
+                tests = (
+                    ast.GreaterEq(node.value, choice[0], lineno=place),
+                    ast.LessEq(node.value, choice[1], lineno=place),
+                )
+                return gates.all(self.truth(test, scope) for test in tests)
+            left, right = self.sized(node.value, scope), self.sized(choice, scope)
+            a, b = (side.build(max(left.width, right.width), left.signed and right.signed) for side in (left, right))
+            return gates.all(gates.xor(x, y) ^ 1 for x, y in zip(a, b, strict=True) if not self.has_unknowns([y]))
+
+        return operand(1, False, lambda: [gates.any(map(holds, node.choices))])
+
+    def _reversal(self, node: Expression, scope: Scope) -> Typed:
+        """Unlike other values, a stream fills its target from the top."""
+        inner = self.sized(node.value, scope)
+        return Typed(inner.width, False, lambda width, _: [FALSE] * (width - inner.width) + [*inner.value().bits][::-1])
+
     def identical(self, left: Bits, right: Bits) -> int:
         """As === compares, where an x or a z equals only itself."""
         gates, same = self.netlist, []
@@ -246,6 +269,8 @@ _HANDLERS: dict[str, Callable[[Expressions, Expression, Scope], Typed]] = {
         "LessThan GreaterThan LessEq GreaterEq Eq NotEq Eql NotEql": Expressions._comparison,
         "Land Lor": Expressions._logical,
         "Cond": Expressions._conditional,
+        "Inside": Expressions._inside,
+        "Reversal": Expressions._reversal,
         "Pattern": Expressions._pattern,
         "FunctionCall SystemCall Cast": lambda self, node, scope: self.call(node, scope),
     }.items()

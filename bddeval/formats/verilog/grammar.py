@@ -23,6 +23,8 @@ REPLACED = (
     "p_partselect_plus p_partselect_minus p_partselect_pointer_plus p_partselect_pointer_minus p_scope_identifier"
 ).split()
 
+BINDS_LIKE = {"LT": ["INSIDE"], "EQ": ["WILD_EQ", "WILD_NE"]}  # our operators, by one of Pyverilog's
+
 _UPDATES = {"+": ast.Plus, "-": ast.Minus, "*": ast.Times, "/": ast.Divide, "&": ast.And, "|": ast.Or, "^": ast.Xor}
 _UPDATES |= {"%": ast.Mod, "<<": ast.Sll, ">>": ast.Srl, "<<<": ast.Sla, ">>>": ast.Sra}
 _DIRECTIONS = frozenset(("input", "output", "inout"))
@@ -82,6 +84,27 @@ def _declarations(at: Place, head: s.Head, listed: list[s.Declaration], _: str) 
     return [*head.constants, *(s.Declaration(head, *declarator[1:]) for declarator in listed)]
 
 
+def _loop_starts(starts: list[Any]) -> list[Any]:
+    """In `int i = 0, j = 0`, j is declared too."""
+    for index, start in enumerate(starts[1:], 1):
+        if isinstance(starts[index - 1], s.Declaration) and s.kind_of(getattr(start, "target", None)) == "Identifier":
+            starts[index] = starts[index - 1]._replace(name=start.target.name, value=start.value)
+    return starts
+
+
+def _do_while(at: Place, *values: Any) -> list[s.Loop]:
+    """The test is a step, so that continue reaches it."""
+    _, body, _, _, condition, _, _ = values
+    leaves = s.If(condition, [], [s.Disable("break", at, is_jump=True)], at)
+    return [s.Loop([], ast.IntConst("1", lineno=at), [leaves], body, at)]
+
+
+def _case_inside(at: Place, *values: Any) -> list[s.Case]:
+    _, _, selector, _, _, arms, _ = values
+    tested = [arm._replace(labels=[s.Inside(selector, arm.labels, at)] if arm.labels else []) for arm in arms]
+    return [s.Case("case", ast.IntConst("1'b1", lineno=at), tested, at)]
+
+
 def _foreach(at: Place, *values: Any) -> list[Any]:
     """A loop from the left bound to the right one, for each counter."""
     _, _, array, _, counters, _, _, body = values
@@ -94,7 +117,7 @@ def _foreach(at: Place, *values: Any) -> list[Any]:
         )
         start = s.Declaration(s.Head(frozenset(["int"])), counter.name, [], left, at)
         goes_on = ast.NotEq(counter, ast.Minus(right, step, lineno=at), lineno=at)
-        body = [s.Loop(start, goes_on, _update(at, counter, "-", step), body, at)]
+        body = [s.Loop([start], goes_on, [_update(at, counter, "-", step)], body, at)]
     return list(body)
 
 
@@ -153,9 +176,11 @@ def _indexed(at: Place, var: Any, _: str, base: Any, operator: str, width: Any, 
 
 
 def _routine(at: Place, head: s.Head | None, *values: Any) -> list[s.Routine]:
-    _, name, ports, _, items, _ = values
+    word, name, ports, _, items, _ = values
     result = None if head and "void" in head.words else head
-    return [s.Routine(name, result, [*_share_heads(ports, s.Head(frozenset(["input"]))), *items], at)]
+    return [
+        s.Routine(name, result, [*_share_heads(ports, s.Head(frozenset(["input"]))), *items], at, word == s.AUTOMATIC)
+    ]
 
 
 RULES: dict[str, Action] = {
@@ -215,10 +240,12 @@ RULES: dict[str, Action] = {
     "item : IF LPAREN expression RPAREN item": lambda at, *v: [s.If(v[2], v[4], [], at)],
     "item : IF LPAREN expression RPAREN item ELSE item": lambda at, *v: [s.If(v[2], v[4], v[6], at)],
     "item : CASE LPAREN expression RPAREN arms ENDCASE": lambda at, *v: [s.Case(v[0], v[2], v[4], at)],
-    "item : FOR LPAREN start SEMICOLON expression SEMICOLON step RPAREN item": lambda at, *v: [
-        s.Loop(v[2], v[4], v[6], v[8], at)
+    "item : CASE LPAREN expression RPAREN INSIDE sets ENDCASE": _case_inside,
+    "item : FOR LPAREN starts SEMICOLON expression SEMICOLON steps RPAREN item": lambda at, *v: [
+        s.Loop(_loop_starts(v[2]), v[4], v[6], v[8], at)
     ],
-    "item : WHILE LPAREN expression RPAREN item": lambda at, *v: [s.Loop(None, v[2], None, v[4], at)],
+    "item : WHILE LPAREN expression RPAREN item": lambda at, *v: [s.Loop([], v[2], [], v[4], at)],
+    "item : DO item WHILE LPAREN expression RPAREN SEMICOLON": _do_while,
     "item : REPEAT LPAREN expression RPAREN item": lambda at, *v: [s.Repetition(v[2], v[4], at)],
     "item : FOREACH LPAREN identifier LBRACKET concatlist RBRACKET RPAREN item": _foreach,
     "item : JUMP SEMICOLON": lambda at, word, _: [s.Disable(word, at, is_jump=True)],
@@ -238,12 +265,17 @@ RULES: dict[str, Action] = {
     "arms : arms concatlist COLON item": lambda at, arms, labels, _, body: _append(at, arms, s.Arm(labels, body)),
     "arms : arms DEFAULT COLON item": lambda at, arms, *v: _append(at, arms, s.Arm([], v[-1])),
     "arms : arms DEFAULT item": lambda at, arms, *v: _append(at, arms, s.Arm([], v[-1])),
+    "sets :": lambda at: [],
+    "sets : sets choices COLON item": lambda at, arms, labels, _, body: _append(at, arms, s.Arm(labels, body)),
+    "sets : sets DEFAULT COLON item": lambda at, arms, *v: _append(at, arms, s.Arm([], v[-1])),
     # Assignments
     **{f"target : {symbol}": _nth(0) for symbol in ("identifier", "pointer", "partselect", "concat")},
     "equation : target EQUALS expression": lambda at, target, _, value: s.Assignment(target, value, "=", at),
     **_separated("equations", "equation"),
     "start : equation": _nth(0),
     "start : head ID EQUALS expression": lambda at, head, name, _, value: s.Declaration(head, name, [], value, at),
+    **_separated("starts", "start"),
+    **_separated("steps", "step"),
     "step : equation": _nth(0),
     "step : target UPDATE expression": _update,
     **{f"step : target {sign} {sign}": lambda at, *v: _count(at, v[0], v[1]) for sign in ("PLUS", "MINUS")},
@@ -276,6 +308,13 @@ RULES: dict[str, Action] = {
     "expression : QUALIFIER CAST expression RPAREN": lambda at, *v: s.Cast(s.Head(frozenset(v[:1])), v[2], at),
     "expression : PATTERN pieces RBRACE": lambda at, *v: s.Pattern(v[1], None, at),
     "expression : PATTERN expression LBRACE pieces RBRACE RBRACE": lambda at, *v: s.Pattern(v[3], v[1], at),
+    "expression : expression INSIDE LBRACE choices RBRACE": lambda at, *v: s.Inside(v[0], v[3], at),
+    "expression : expression WILD_EQ expression": lambda at, *v: s.Inside(v[0], [v[2]], at),
+    "expression : expression WILD_NE expression": lambda at, *v: ast.Ulnot(s.Inside(v[0], [v[2]], at), lineno=at),
+    "expression : LBRACE LSHIFT concat RBRACE": lambda at, *v: s.Reversal(v[2], at),
+    **_separated("choices", "choice"),
+    "choice : expression": _nth(0),
+    "choice : range": _nth(0),
     **_separated("pieces", "piece"),
     "piece : expression": lambda at, value: s.Entry(None, value),
     "piece : expression COLON expression": lambda at, key, _, value: s.Entry(key, value),

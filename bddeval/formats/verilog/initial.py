@@ -142,6 +142,6 @@ def _written(items: Sequence[Item]) -> Iterator[Expression]:
             case syntax.Case():
                 yield from _written([inner for arm in item.arms for inner in arm.body])
             case syntax.Loop():
-                yield from _written([item.start, item.step, *item.body])
+                yield from _written([*item.starts, *item.steps, *item.body])
             case syntax.Always() | syntax.Repetition():
                 yield from _written(item.body)

@@ -15,7 +15,8 @@ SYMBOLS = {
     "&": "AND", "|": "OR", "^": "XOR", "~": "NOT", "~&": "NAND", "~|": "NOR", "~^": "XNOR", "^~": "XNOR",
     "!": "LNOT", "&&": "LAND", "||": "LOR", "==": "EQ", "!=": "NE", "===": "EQL", "!==": "NEL",
     "<": "LT", ">": "GT", "<=": "LE", ">=": "GE", "<<": "LSHIFT", ">>": "RSHIFT", "<<<": "LSHIFTA", ">>>": "RSHIFTA",
-    "+:": "PLUSCOLON", "-:": "MINUSCOLON", "'(": "CAST", "'{": "PATTERN",
+    "+:": "PLUSCOLON", "-:": "MINUSCOLON", "'(": "CAST", "==?": "WILD_EQ", "!=?": "WILD_NE",
+    "'{": "PATTERN",
     **dict.fromkeys(("+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>=", "<<<=", ">>>="), "UPDATE"),
 }  # fmt: skip
 

@@ -7,7 +7,7 @@ from typing import Any
 from ply import yacc
 from pyverilog.vparser.parser import VerilogParser
 
-from bddeval.formats.verilog.grammar import INHERITED, REPLACED, RULES, START
+from bddeval.formats.verilog.grammar import BINDS_LIKE, INHERITED, REPLACED, RULES, START
 
 PATH = os.path.join(os.path.dirname(__file__), "parse_table.json")
 
@@ -29,7 +29,7 @@ def build() -> dict[str, Any]:
     productions = _productions()
     grammar = yacc.Grammar(sorted({symbol for _, right, _ in productions for symbol in right if symbol.isupper()}))
     for level, (associativity, *terminals) in enumerate(VerilogParser.precedence, 1):
-        for terminal in terminals:
+        for terminal in (*terminals, *(ours for theirs in terminals for ours in BINDS_LIKE.get(theirs, ()))):
             grammar.set_precedence(terminal, associativity, level)
     for production in productions:
         grammar.add_production(*production)
@@ -46,5 +46,6 @@ def build() -> dict[str, Any]:
 
 
 if __name__ == "__main__":
+    built = build()
     with open(PATH, "w") as stream:
-        json.dump(build(), stream, sort_keys=True, separators=(",", ":"))
+        json.dump(built, stream, sort_keys=True, separators=(",", ":"))

@@ -13,6 +13,7 @@ from bddeval.formats.verilog import selection, syntax
 from bddeval.formats.verilog.aggregates import assigned, target_parts
 from bddeval.formats.verilog.declarations import (
     DIRECTIONS,
+    TWO_STATE,
     converted,
     declare_constants,
     declare_signal,
@@ -48,6 +49,7 @@ class Procedures(Expressions):
         super().__init__(netlist, budget)
         self.flow = Flow(netlist, place)
         self.open_blocks: list[tuple[tuple[str | None, ...], list[Exit]]] = []
+        self.in_automatic = False  # then variables are new in each call
         self.calls = self.function_calls = 0
         self.signals_read: set[Signal] = set()
         self.ever_read: set[Signal] = set()
@@ -64,7 +66,7 @@ class Procedures(Expressions):
     def running(self, flow: Flow) -> Iterator[None]:
         """Afterwards, `signals_read` is what was read."""
         outside = self.flow, self.open_blocks, self.calls, self.function_calls
-        self.flow, self.open_blocks = flow, []
+        self.flow, self.open_blocks, self.in_automatic = flow, [], False
         self.signals_read, self.statics = set(), {}
         try:
             yield
@@ -180,6 +182,8 @@ class Procedures(Expressions):
             signal = declare_signal(self, declaration, scope, "local")
             if declaration.value is not None:
                 self.flow.state[signal, False] = assigned(self, declaration.value, signal.shape, scope)
+            elif self.in_automatic and not declaration.head.words.isdisjoint(TWO_STATE):
+                self.flow.state[signal, False] = [FALSE] * len(signal.bits)
         return variables
 
     def _declare_static(self, declaration: syntax.Declaration, scope: Scope) -> None:
@@ -223,10 +227,8 @@ class Procedures(Expressions):
 
     def _for(self, loop: syntax.Loop, outer: Scope) -> None:
         scope = Scope(outer)
-        if isinstance(loop.start, syntax.Declaration):
-            self._declare([loop.start], scope)
-        elif loop.start:
-            self._run([loop.start], scope)
+        self._declare(loop.starts, scope)
+        self._run([start for start in loop.starts if not isinstance(start, syntax.Declaration)], scope)
         earlier: list[dict[Key, list[int]]] = []
 
         def goes_on(done: int) -> int:
@@ -238,7 +240,7 @@ class Procedures(Expressions):
                 earlier.append(constants)
             return self.truth(loop.condition, scope)
 
-        self._loop(goes_on, loop.body, [loop.step] if loop.step else [], scope, loop.place)
+        self._loop(goes_on, loop.body, loop.steps, scope, loop.place)
         self._forget(scope)
 
     def _repeat(self, item: syntax.Repetition, scope: Scope) -> None:
@@ -318,6 +320,7 @@ class Procedures(Expressions):
         if self.calls >= DEEPEST_CALL:
             raise InputError(f"calls nest deeper than the limit of {DEEPEST_CALL}", *place, "End the recursion.")
         inner.prefix = f"{routine.name}."
+        was_automatic, self.in_automatic = self.in_automatic, routine.is_automatic
         ports = [d for d in self._declare(routine.items, inner).values() if d.head.words & DIRECTIONS]
         needed = [*arguments, *(port.value for port in ports[len(arguments) :])]
         if len(ports) < len(arguments) or any(value is None for value in needed):
@@ -334,6 +337,7 @@ class Procedures(Expressions):
                 if is_function:
                     raise syntax.unsupported("a function with an output", place)
                 self._assign(argument, partial(self._output, signal, argument), scope)
+        self.in_automatic = was_automatic
         self.calls, self.function_calls = self.calls - 1, self.function_calls - is_function
 
     def _output(self, port: Signal, argument: Expression, shape: Shape) -> Bits:

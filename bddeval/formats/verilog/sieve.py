@@ -9,14 +9,14 @@ from bddeval.errors import InputError
 from bddeval.formats.verilog import keywords
 from bddeval.formats.verilog.lexer import Token
 from bddeval.formats.verilog.stretches import Stretches
-from bddeval.formats.verilog.syntax import SILENT_TASK, syntax_error, unsupported
+from bddeval.formats.verilog.syntax import AUTOMATIC, SILENT_TASK, syntax_error, unsupported
 from bddeval.formats.verilog.units import after_attribute
 
 _DROPPED = ("GENERATE", "ENDGENERATE", "AUTOMATIC", "SCALARED", "VECTORED")
 _TIME_UNITS = ("s", "ms", "us", "ns", "ps", "fs")
 _WATCHED = frozenset(
     (*_DROPPED, "ATTRIBUTE", "SPECIFY", "SPECPARAM", "INITIAL", "ALWAYS", "DELAY", "LPAREN", "NUMBER", "BASED")
-) | {"END", "ENDFUNCTION", "ENDTASK", "SYSTEM", "UNSUPPORTED"}
+) | {"FUNCTION", "TASK", "END", "ENDFUNCTION", "ENDTASK", "SYSTEM", "UNSUPPORTED"}
 
 
 class Sieve(Stretches):
@@ -44,6 +44,8 @@ class Sieve(Stretches):
                 return [], self.after_group(at)
             case "NUMBER" | "BASED":
                 return self._number(at)
+            case "FUNCTION" | "TASK" if following.type == "AUTOMATIC":
+                return [Token(token.type, AUTOMATIC, token.lineno)], at + 2
             case "ATTRIBUTE":
                 return [], after_attribute(self.tokens, at)
             case "DELAY":

@@ -3,6 +3,7 @@
 They are ordinary names in Verilog-2005, so each counts only where a name could not stand.
 """
 
+from contextlib import suppress
 from itertools import pairwise
 
 from bddeval.formats.verilog.lexer import Token
@@ -14,7 +15,9 @@ _PREFIXES = frozenset(("var", "const", "static"))
 _CASE_HINTS = frozenset(("unique", "unique0", "priority"))
 _ASSERTIONS = frozenset(("assert", "assume", "cover", "restrict"))
 _SKIPPED_TO = {name: f"end{name}" for name in ("property", "sequence", "covergroup", "clocking")}
-_STATEMENTS = frozenset("typedef import export return break continue foreach final timeunit timeprecision".split())
+_STATEMENTS = frozenset(
+    "typedef import export return break continue foreach do inside final timeunit timeprecision".split()
+)
 _WORDS = frozenset(
     (*_TYPES, *_PREFIXES, *_CASE_HINTS, *_ASSERTIONS, *_SKIPPED_TO, *_STATEMENTS, "enum", "struct", "type")
 )
@@ -34,6 +37,7 @@ class _Marker(Stretches):
         super().__init__(tokens)
         self.result: list[Token] = []
         self.open: list[str] = []  # the blocks and cases around the token at hand
+        self.after_selector = 0  # of the last case
         self.in_header = False  # of a function, up to its name
         self.types: set[str] = set()  # the built-in ones that this module uses as such
         self.tasks = {after.value for token, after in pairwise(tokens) if token.type == "TASK"}
@@ -43,7 +47,7 @@ class _Marker(Stretches):
         while at < len(self.tokens):
             token = self.tokens[at]
             if token.type != "ID":
-                self._follow(token)
+                self._follow(token, at)
                 self.result.append(token)
                 at += 1
                 continue
@@ -53,7 +57,10 @@ class _Marker(Stretches):
                 raise syntax_error(token) from None
         return self.result
 
-    def _follow(self, token: Token) -> None:
+    def _follow(self, token: Token, at: int) -> None:
+        if token.type == "CASE" and self.tokens[at + 1].type == "LPAREN":
+            with suppress(IndexError):  # the parser reports it
+                self.after_selector = self.after_group(at + 1)
         if token.type in ("BEGIN", "CASE"):
             self.open.append(token.type)
         elif token.type in ("END", "ENDCASE") and self.open:
@@ -93,6 +100,8 @@ class _Marker(Stretches):
             return self._add("QUALIFIER", at)
         if word in ("enum", "struct") and (starts_type or following.type == "LBRACE" or following.value == "packed"):
             return self._add(word.upper(), at) + int(following.value == "packed")
+        if word == "inside" and (following.type == "LBRACE" or self._follows_case(at)):
+            return self._add("INSIDE", at)
         if word == "import" and following.type == "ID" and "::" in following.value:
             return self._add("IMPORT", at)
         return self._jump(word, at) or self._check(word, at)
@@ -105,6 +114,8 @@ class _Marker(Stretches):
             return self._add("JUMP", at)
         if word == "return" and following not in ("EQUALS", "LE", "LBRACKET", "UPDATE"):
             return self._add("RETURN", at)
+        if word == "do" and following in ("BEGIN", "IF", "ID") and self.find("while", at):
+            return self._add("DO", at)
         if word == "foreach" and following == "LPAREN":
             return self._add("FOREACH", at)
         return None
@@ -149,6 +160,9 @@ class _Marker(Stretches):
             previous.type.startswith("END") or previous.type == "GENERATE"
         )
 
+    def _follows_case(self, at: int) -> bool:
+        return at == self.after_selector and self.tokens[at + 1].type not in ("COLON", "COMMA")
+
     def _follows_question(self, at: int) -> bool:
         while self.tokens[at].type not in ("SEMICOLON", "COND", "EQUALS", "LBRACKET", "MODULE"):
             at -= 1
@@ -162,7 +176,7 @@ class _Marker(Stretches):
     def _declares(self, at: int) -> bool:
         """Whether a name follows this one, as in a declaration and not as in an instance."""
         name = self._after_dimensions(at + 1)
-        if self.tokens[name].type != "ID":
+        if self.tokens[name].type != "ID" or self.tokens[name + 1].type == "LBRACE":  # as in x inside {
             return False
         return self.in_header or self.tokens[self._after_dimensions(name + 1)].type != "LPAREN"
 

@@ -13,9 +13,10 @@ Item = Any
 Range = tuple[Expression, Expression]
 
 SILENT_TASK = re.compile(r"\$(f?(display|write|strobe|monitor)[bho]?|info|warning|dump\w+|timeformat|sdf_annotate)")
+AUTOMATIC = "automatic"
 EVERY_PORT = ".*"
 
-_YOSYS = "For a rare construct, try --frontend yosys."
+_YOSYS = "--frontend yosys reads some valid SystemVerilog that this reader does not."
 
 
 class IndexedSelect(NamedTuple):
@@ -62,6 +63,21 @@ class Pattern(NamedTuple):
 
     entries: Sequence[Entry]
     times: Expression | None
+    lineno: Place
+
+
+class Inside(NamedTuple):
+    """value inside {a, [low:high]}, and so also ==? and an arm of case inside."""
+
+    value: Expression
+    choices: Sequence["Expression | Range"]
+    lineno: Place
+
+
+class Reversal(NamedTuple):
+    """{<<{value}}."""
+
+    value: Expression
     lineno: Place
 
 
@@ -128,11 +144,11 @@ class Case(NamedTuple):
 
 
 class Loop(NamedTuple):
-    """A for loop, or a while loop if it has no start and no step."""
+    """A for loop, or a while loop if it has no starts and no steps."""
 
-    start: Declaration | Assignment | None
+    starts: Sequence[Declaration | Assignment]
     condition: Expression
-    step: Assignment | None
+    steps: Sequence[Item]
     body: Sequence[Item]
     place: Place
 
@@ -186,6 +202,7 @@ class Routine(NamedTuple):
     result: Head | None  # None for a task
     items: Sequence[Item]
     place: Place
+    is_automatic: bool = False
 
 
 class PortExpression(NamedTuple):
@@ -219,7 +236,7 @@ def syntax_error(token: Token, previous: Token | None = None) -> InputError:
 
 
 def unsupported(what: str, place: Place) -> InputError:
-    return InputError(f"{what} is not supported", *place, _YOSYS)
+    return InputError(f"{what} is not supported", *place, f"Write it another way. {_YOSYS}")
 
 
 def refusal(problem: str, node: Expression, remedy: str) -> InputError:
