@@ -67,3 +67,9 @@ def test_a_name_that_two_packages_offer_must_be_chosen():
         module("import p::*, q::*; assign y = K;", packages)
     for imports in ("p::*, q::K", "q::K, p::*", "q::*, q::*"):
         assert module(f"import {imports}; assign y = K;", packages).simulate(a=0, b=0) == {"y": 2}
+
+
+@pytest.mark.parametrize(("arguments", "value"), [("a", 3), ("a, ", 3), ("a, b", 6)])
+def test_macro_parameters_have_defaults(arguments, value):
+    circuit = module(f"assign y = `SUM({arguments});", "`define SUM(p, q = (1 + 1)) p + q\n")
+    assert circuit.simulate(a=1, b=5) == {"y": value}

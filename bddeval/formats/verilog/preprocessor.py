@@ -1,6 +1,6 @@
 """Carries out `define, `ifdef and `include on a stream of tokens."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -25,9 +25,13 @@ _OPENING, _CLOSING = ("LPAREN", "LBRACKET", "LBRACE", "CAST", "PATTERN"), ("RPAR
 class Macro(NamedTuple):
     parameters: list[str] | None
     body: list[Token]
+    defaults: Mapping[str, list[Token]] = {}
 
     def equals(self, other: "Macro") -> bool:
-        return self.parameters == other.parameters and [t.value for t in self.body] == [t.value for t in other.body]
+        def spelt(macro: Macro) -> list[list[str]]:
+            return [[token.value for token in part] for part in (macro.body, *macro.defaults.values())]
+
+        return self.parameters == other.parameters and spelt(self) == spelt(other)
 
 
 class Preprocessor:
@@ -108,23 +112,25 @@ class Preprocessor:
     def _define(self, line: list[Token], place: Place) -> None:
         if not line:
             raise InputError("`define needs a name", *place, "Add one.")
-        parameters, body = None, line[1:]
+        parameters, body, defaults = None, line[1:], {}
         if body and body[0].type == "ADJACENT":
             rest = iter(body[2:])
-            listed = _arguments(rest, place)
-            if any(len(parameter) > 1 for parameter in listed):
-                raise InputError("a macro's parameters must be plain names", *place, "Or use --frontend yosys.")
-            parameters, body = [token.value for parameter in listed for token in parameter], list(rest)
-        self.macros[line[0].value] = Macro(parameters, [token for token in body if token.type != "ADJACENT"])
+            listed = [[t for t in part if t.type != "ADJACENT"] for part in _arguments(rest, place)]
+            if any(len(parameter) > 1 and parameter[1].type != "EQUALS" for parameter in listed):
+                raise InputError("a macro's parameters must be names", *place, "Write each as name, or name = default.")
+            parameters, body = [parameter[0].value for parameter in listed if parameter], list(rest)
+            defaults = {parameter[0].value: parameter[2:] for parameter in listed if len(parameter) > 1}
+        self.macros[line[0].value] = Macro(parameters, [token for token in body if token.type != "ADJACENT"], defaults)
 
     def _expansion(self, macro: Macro, use: Token, stream: Iterator[Token]) -> Iterator[Token]:
-        given = {}
+        given: dict[str, list[Token]] = {}
         if macro.parameters is not None:
             opening = next(stream, use)
             arguments = _arguments(stream, use.lineno) if opening.type == "LPAREN" else []
-            if len(arguments) != max(len(macro.parameters), 1):
+            given = {name: part for name, part in zip(macro.parameters, arguments, strict=False) if part}
+            given = {**{name: [] for name in macro.parameters[: len(arguments)]}, **macro.defaults, **given}
+            if not 0 < len(arguments) <= max(len(macro.parameters), 1) or len(given) < len(set(macro.parameters)):
                 raise InputError(f"{use.value} takes {len(macro.parameters)} arguments", *use.lineno, "Give them all.")
-            given = dict(zip(macro.parameters, arguments, strict=False))
         parts = [given.get(token.value, (token,)) for token in macro.body]
         self._count(1 + sum(map(len, parts)), use.lineno)
         return (Token(token.type, token.value, use.lineno) for part in parts for token in part)
