@@ -1,5 +1,6 @@
 """Output: rich on a terminal, and plain text elsewhere. Nothing from a user's file is ever read as markup."""
 
+import re
 import sys
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -59,6 +60,8 @@ class NotesOnce:
         for note in notes:
             gist = note.removeprefix(f"{candidate}: ")
             kind = gist.partition(" cells ")[0].partition(", which ")[2] or gist.partition(" cells ")[0]
+            if gist.startswith("takes "):
+                kind = " ".join(re.findall(r" from [^,]*", gist))
             if kind not in self.seen and len(self.seen) < _MOST_NOTES:
                 self.seen.add(kind)
                 say(f"note: {candidate}: {gist}")

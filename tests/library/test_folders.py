@@ -119,3 +119,8 @@ def test_vhdl(cli, measured, monkeypatch):
     monkeypatch.setattr(shutil, "which", lambda program: None)
     assert "1 VHDL file (v/a.vhd)" in cli("eval exact:add p").stderr
     assert "apt install ghdl" in cli("eval exact:add p/v", code=2).stderr
+
+
+def test_a_file_that_many_take_from_is_noted_once(cli):
+    write({f"rtl/user{n}.v": adder("m", f"X{n} u(a[0], b[0], unused); assign y = a + b;") for n in (1, 2)})
+    assert cli("eval exact:add p").stderr.count("from p/rtl/cells.v") == 1

@@ -111,7 +111,10 @@ class Linker:
             raise MissingError("modules are missing")
         notes = list(self.remarks.notes)
         if self._taken:
-            notes.append(f"takes {listing(f'{name} from {path}' for name, path in self._taken.items())}")
+            by_file: dict[str, list[str]] = {}
+            for name, path in self._taken.items():
+                by_file.setdefault(path, []).append(name)
+            notes.append(f"takes {listing(f'{listing(names, 4)} from {path}' for path, names in by_file.items())}")
         for family in dict.fromkeys(family for family in self._families.values() if family != unnoted):
             names = sorted(name for name in self._families if self._families[name] == family)
             notes.append(f"uses the built-in {family} cells {listing(names)}; a definition in --lib wins")
