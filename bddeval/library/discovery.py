@@ -12,7 +12,7 @@ from bddeval.errors import InputError
 from bddeval.formats.cgp import Chromosome, chromosomes
 from bddeval.formats.options import EXTENSIONS, ReadOptions
 from bddeval.formats.project.outline import CELLS
-from bddeval.formats.project.shelf import library_files
+from bddeval.formats.project.shelf import cell_libraries
 from bddeval.formats.reading import detect_format
 from bddeval.formats.source import STANDARD_INPUT, Bundle, decode, extension
 from bddeval.library.sorting import PART, UNREAD_VHDL, non_designs, skipped_line
@@ -48,7 +48,7 @@ class Discovery:
         libraries = tuple(
             entry for entry in options.lib if not (os.path.isdir(entry) and os.path.realpath(entry) in named)
         )
-        self._libraries = set(map(os.path.realpath, library_files(options._replace(lib=libraries))))
+        self._libraries = set(map(os.path.realpath, cell_libraries(options._replace(lib=libraries))))
         self._read_pipe = cache(options.disk.read)  # a pipe can be read only once
         self._contents = cache(self._folder_contents)
 

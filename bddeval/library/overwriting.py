@@ -7,7 +7,7 @@ from contextlib import suppress
 from bddeval.errors import InputError, UsageError
 from bddeval.formats.options import EXTENSIONS, ReadOptions
 from bddeval.formats.project.needs import with_needs
-from bddeval.formats.project.shelf import library_files
+from bddeval.formats.project.shelf import cell_libraries
 from bddeval.formats.source import STANDARD_INPUT, extension
 
 
@@ -21,7 +21,7 @@ def _identity(path: str) -> tuple[int, int] | None:
 
 
 def _files_read(netlists: Iterable[tuple[str, str]], reading: ReadOptions) -> Iterator[tuple[str, str]]:
-    for role, path in (*netlists, *(("a library of cells", path) for path in library_files(reading))):
+    for role, path in (*netlists, *(("a library of cells", path) for path in cell_libraries(reading))):
         yield role, path
         if path != STANDARD_INPUT and os.path.isfile(path) and EXTENSIONS.get(extension(path)) not in ("cgp", "aiger"):
             with suppress(InputError):  # its reader reports that

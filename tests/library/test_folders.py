@@ -124,3 +124,9 @@ def test_vhdl(cli, measured, monkeypatch):
 def test_a_file_that_many_take_from_is_noted_once(cli):
     write({f"rtl/user{n}.v": adder("m", f"X{n} u(a[0], b[0], unused); assign y = a + b;") for n in (1, 2)})
     assert cli("eval exact:add p").stderr.count("from p/rtl/cells.v") == 1
+
+
+def test_a_blif_beside_its_cells_is_a_design_and_may_be_replaced(cli, measured):
+    write({"m/x.genlib": "GATE g 1 O=a;", "m/x.blif": bddeval.dumps(bddeval.generate("rca", 2), "blif")})
+    assert measured("p --lib p/m") == ["m/x.blif", *DESIGNS]
+    assert "m/x.blif" in cli("approximate p/rtl/top.v --lib p/m --max wce=1 --generations 1 -o p/m/x.blif").output

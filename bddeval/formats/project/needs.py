@@ -13,10 +13,11 @@ from bddeval.formats.project.shelf import folder_shelf, library_files
 from bddeval.formats.source import decode, extension
 
 _QUOTED = re.compile(r'"([^"\n]{1,300})"|^[ \t]*\.search[ \t]+(\S+)', re.MULTILINE)
+_COMMENT = re.compile(r'//.*|/\*(?s:.*?)(?:\*/|\Z)|"[^"\n]*"')
 _MOST_QUOTED = 200
 
 
-def words_of(text: str) -> set[str]:
+def _words(text: str) -> set[str]:
     """Anything in a file that could name a module, a package or a macro."""
     words = {*re.findall(r"`?[\w$]+", text), *re.findall(r"(?:\\|\.(?:subckt|gate)\s+)(\S+)", text)}
     return words | {word.lower() for word in words}
@@ -52,6 +53,9 @@ def _needs(text: str, path: str, options: ReadOptions) -> Iterator[str]:
             yield found
     if options.disk.is_file(path):
         shelf = folder_shelf(os.path.dirname(path), options.disk)
-        for name in sorted(words_of(text) - (index.names.keys() if index.kind != "vhdl" else set())):
+        for name in sorted(
+            _words(_COMMENT.sub("", text) if index.kind == "verilog" else text)
+            - (index.names.keys() if index.kind != "vhdl" else set())
+        ):
             yield from (other for other in shelf.named_after(name) if name in shelf.index(other).names)
             yield from shelf.defining(name)

@@ -84,6 +84,11 @@ def library_files(options: ReadOptions) -> list[str]:
     return paths
 
 
+def cell_libraries(options: ReadOptions) -> list[str]:
+    """Without the BLIF and VHDL files of a --lib folder, which may well be designs and results that share it."""
+    return [p for p in library_files(options) if p in options.lib or KINDS.get(extension(p)) not in ("blif", "vhdl")]
+
+
 def library_shelf(options: ReadOptions) -> Shelf:
     def make() -> Shelf:
         shelf = Shelf(library_files(options), options.disk)
