@@ -117,13 +117,13 @@ def read_data(data: bytes | str, path: str, options: ReadOptions) -> Circuit:
         from bddeval.formats.cgp import read_cgp
 
         return read_cgp(_text(data, path), path)
-    if kind == "aiger":
-        from bddeval.formats.aiger import read_aiger
-
-        return read_aiger(data or _text(data, path), path, options)
-    text = _text(data, path)
     try:
         with deep_recursion(), collector_paused():
+            if kind == "aiger":
+                from bddeval.formats.aiger import read_aiger
+
+                return read_aiger(data or _text(data, path), path, options)
+            text = _text(data, path)
             circuit = _read_design(text, path, kind, options)
     except RecursionError:
         raise InputError("is nested deeper than the limit", path, remedy="Split its longest expression.") from None

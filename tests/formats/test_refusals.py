@@ -61,6 +61,8 @@ def refusal(text, name, **options):
         ("reg [3:0] i; always @* for (i = 0; i < 16; i = i + 1); assign y = i;", "does not end"),
         ("reg [3:0] x; always @* begin x = a; while (x != 1) x = x >> 1; end assign y = x;", "limit"),
         ("function f(input x); f = f(x); endfunction assign y = f(b);", "nest deeper"),
+        ("wire " + "[0:0]" * 65 + " w;", "limit of 64 dimensions"),
+        ("typedef logic t" + "[1]" * 40 + "; t w" + "[1]" * 40 + ";", "limit of 64 dimensions"),
         ("parameter P = P; assign y = P;", "depends on itself"),
     ],
 )

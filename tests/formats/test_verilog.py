@@ -114,6 +114,23 @@ def test_long_chains_and_expressions_overflow_no_stack():
     assert bddeval.evaluate(circuit, circuit).metrics["wce"] == 0
 
 
+def test_a_long_chain_of_constants_overflows_no_stack():
+    names = ", ".join(f"E{i}" for i in range(30_000))
+    circuit = bddeval.loads(f"module m(input a, output [15:0] y); enum {{{names}}} e; assign y = E29999; endmodule")
+    assert circuit.simulate(a=0) == {"y": 29_999}
+
+
+def test_a_chain_of_packages_has_a_limit():
+    def design(count):
+        chain = "".join(f"package k{i + 1}; localparam P = k{i}::P + 1; endpackage\n" for i in range(count - 1))
+        top = f"module m(input a, output [15:0] y); assign y = k{count - 1}::P; endmodule"
+        return f"package k0; localparam P = 1; endpackage\n{chain}{top}"
+
+    assert bddeval.loads(design(1000)).simulate(a=0) == {"y": 1000}
+    with pytest.raises(bddeval.InputError, match="limit of 1,000 packages"):
+        bddeval.loads(design(1001))
+
+
 def test_shipped_parse_table_is_current():
     assert json.loads(Path(parse_table.PATH).read_text()) == parse_table.build(), "run make parse-table"
 

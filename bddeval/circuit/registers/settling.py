@@ -91,9 +91,16 @@ class Settling:
         (self.steady if is_steady else moment.levels)[node] = level
         return level
 
+    def _in_both(self, literal: int, phases: tuple[_Moment, _Moment]) -> tuple[Level, Level]:
+        """With no generator, whose frames would lie on the C stack of a deep pipeline."""
+        return self._level(literal, phases[0]), self._level(literal, phases[1])
+
+    def _ticks(self, clock: int, phases: tuple[_Moment, _Moment]) -> Level:
+        return self.ternary.xor(*self._in_both(clock, phases))
+
     def _still(self, literal: int, phases: tuple[_Moment, _Moment]) -> Level:
         """A level that follows the clock does not settle."""
-        low, high = (self._level(literal, moment) for moment in phases)
+        low, high = self._in_both(literal, phases)
         if low == high:
             return low
         moves = FALSE if self.follows_flaws else self.gates.xor(low.value, high.value)
@@ -122,7 +129,7 @@ class Settling:
 
     def _next(self, node: int, store: Store, assumed: Level) -> Level:
         phases = _Moment(0, node, assumed), _Moment(1, node, assumed)
-        ticks = _HIGH if store.clock is None else self.ternary.xor(*(self._level(store.clock, m) for m in phases))
+        ticks = _HIGH if store.clock is None else self._ticks(store.clock, phases)
         return self._flawed(self.ternary.mux(ticks, self._still(store.data, phases), assumed), store.flaw, phases)
 
     def _register(self, node: int, store: Store) -> Level:

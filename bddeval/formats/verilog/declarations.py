@@ -1,7 +1,6 @@
 """Turns declarations into signals and parameters."""
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
 
 from bddeval.circuit.arithmetic import Bits
 from bddeval.circuit.graph import TRUE
@@ -10,7 +9,7 @@ from bddeval.errors import InputError
 from bddeval.formats.verilog import literals, reals
 from bddeval.formats.verilog.aggregates import assigned
 from bddeval.formats.verilog.expressions import Expressions, of_shape
-from bddeval.formats.verilog.limits import require_width
+from bddeval.formats.verilog.limits import require_dimensions, require_width
 from bddeval.formats.verilog.operators import is_constant
 from bddeval.formats.verilog.scope import BoundRoutine, Deferred, Given, Scope, Signal
 from bddeval.formats.verilog.shapes import BIT, REAL, Field, Shape, array_of, vector
@@ -70,6 +69,8 @@ def declared_shape(
     expressions: Expressions, head: Head, dimensions: Sequence[Range], scope: Scope, place: Place
 ) -> Shape:
     shape = _base(expressions, head, scope, place)
+    if dimensions or head.named or len(head.ranges) > 1:
+        require_dimensions(len(shape.dimensions) + len(head.ranges) + len(dimensions), place)
     for bounds in reversed(() if shape.is_real else head.ranges):
         shape = array_of(shape, index_range(expressions, bounds, scope, place))
     if "signed" in head.words:
@@ -124,13 +125,18 @@ def declare_constants(
         elif isinstance(item, Routine):
             scope.routines[item.name] = BoundRoutine(item, scope)
         elif isinstance(item, Declaration) and item.head.words & (PARAMETERS | TYPES):
-            compute = _type if item.head.words & TYPES else _parameter
-            scope.add(item.name, Deferred(partial(compute, expressions, item, scope, take(item.name))), item.place)
+            scope.add(item.name, _deferred(expressions, item, scope, take(item.name)), item.place)
         elif isinstance(item, Declaration):
             if isinstance(item.value, Head):
                 raise InputError(f"{item.name} is given a type", *item.place, "Give it a value.")
             signals.append(item)
     return signals
+
+
+def _deferred(expressions: Expressions, declaration: Declaration, scope: Scope, given: Given | None) -> Deferred:
+    """A closure, since `partial` would put each link of a long chain of parameters on the C stack."""
+    compute = _type if declaration.head.words & TYPES else _parameter
+    return Deferred(lambda: compute(expressions, declaration, scope, given))
 
 
 def given_value(expressions: Expressions, node: Expression, scope: Scope, place: Place) -> Given:

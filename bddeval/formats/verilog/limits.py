@@ -9,6 +9,8 @@ from bddeval.errors import InputError
 WIDEST_VALUE = 1 << 20
 LONGEST_LOOP = 1 << 18
 DEEPEST_CALL = 2000
+MOST_DIMENSIONS = 64
+MOST_PACKAGES = 1000  # in reach of one module
 MOST_STEPS = 3_000_000  # beyond those that the length of the text accounts for
 
 
@@ -16,6 +18,11 @@ def require_width(width: int, place: Place) -> int:
     if width > WIDEST_VALUE:
         raise InputError(f"this value is wider than the limit of {WIDEST_VALUE:,} bits", *place, "Narrow it.")
     return width
+
+
+def require_dimensions(count: int, place: Place) -> None:
+    if count > MOST_DIMENSIONS:
+        raise InputError(f"this array has more than the limit of {MOST_DIMENSIONS} dimensions", *place, "Join some.")
 
 
 def endless_loop(place: Place) -> InputError:

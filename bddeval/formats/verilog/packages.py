@@ -7,6 +7,7 @@ from bddeval.errors import InputError
 from bddeval.formats.verilog import syntax
 from bddeval.formats.verilog.declarations import declare_constants
 from bddeval.formats.verilog.expressions import Expressions
+from bddeval.formats.verilog.limits import MOST_PACKAGES
 from bddeval.formats.verilog.scope import Scope
 
 Finder = Callable[[str, Place], syntax.Module]
@@ -28,6 +29,9 @@ class Packages:
 
     def named(self, name: str, place: Place) -> Scope:
         if name not in self.scopes:
+            if len(self.scopes) >= MOST_PACKAGES:
+                problem = f"one module uses more than the limit of {MOST_PACKAGES:,} packages"
+                raise InputError(problem, *place, "Join some.")
             package = self.find(name, place)
             self.scopes[name] = Scope(packages=self.named)
             self._fill(self.scopes[name], package.items, place)
