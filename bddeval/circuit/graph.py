@@ -125,7 +125,7 @@ class Circuit:
         return memoryview(self.code).cast("I")
 
 
-PICKLE_VERSION = 1
+PICKLE_VERSION = 2
 
 
 def _state_of(circuit: Circuit) -> dict[str, Any]:

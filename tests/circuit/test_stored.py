@@ -23,6 +23,15 @@ def test_pickles(version):
             bddeval.evaluate("exact:add", circuit, candidate_param={"K": 0})
 
 
+def test_a_pickled_pipeline():
+    circuit = pickle.loads((DATA / "circuit-2.pickle").read_bytes())
+    assert (len(circuit.notes), len(circuit.warnings)) == (1, 1)
+    assert circuit.simulate(clk=0, en=1, a=2, b=3) == {"y": 5}
+    with pytest.raises(bddeval.UsageError, match="old value"):
+        circuit.simulate(clk=0, en=0, a=2, b=3)
+    assert pickle.loads(pickle.dumps(circuit)) == circuit
+
+
 def test_a_newer_pickle_is_refused(monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(graph, "PICKLE_VERSION", 99)
