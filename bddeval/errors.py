@@ -14,7 +14,7 @@ class UsageError(BddevalError, ValueError):
 
 
 class InputError(BddevalError):
-    """A file cannot be read as a combinational circuit."""
+    """A file cannot be read as a function of its inputs."""
 
     def __init__(self, problem: str, file: str | None = None, line: int | None = None, remedy: str = "") -> None:
         place = "".join(f"{part}:" for part in (file, line) if part)

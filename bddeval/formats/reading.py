@@ -126,7 +126,8 @@ def read_data(data: bytes | str, path: str, options: ReadOptions) -> Circuit:
             text = _text(data, path)
             circuit = _read_design(text, path, kind, options)
     except RecursionError:
-        raise InputError("is nested deeper than the limit", path, remedy="Split its longest expression.") from None
+        remedy = "Split its longest expression, or shorten its longest chain of registers."
+        raise InputError("is nested deeper than the limit", path, remedy=remedy) from None
     if not circuit.parameters:
         return circuit
     kept = {name: value for name, value in options._asdict().items() if name != "disk"}

@@ -150,7 +150,8 @@ def _notes(logic: Cut, results: list[Level]) -> list[str]:
         return []
     least, most = joined_latency(results) or (0, 0)
     uneven = f" (its shortest path has {least})" * (least < most)
+    kind = "is a pipeline" if most else "has registers or latches,"
     return [
-        f"is a pipeline with a latency of {counted(most, 'clock cycle')}{uneven};"
+        f"{kind} with a latency of {counted(most, 'clock cycle')}{uneven};"
         " it is read as what it settles to while its inputs are held"
     ]
