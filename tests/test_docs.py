@@ -34,6 +34,14 @@ def test_question_commands(cli, folder):
     assert [cli(*shlex.split(line)[1:], "--strict", "-q").stdout for line in lines] == ["0\n", "0.4375\n"]
 
 
+def test_the_pipeline(cli, folder):
+    page = PROJECT / "docs/pipelines.md"
+    (folder / "mul.v").write_text(blocks(page, "verilog"))
+    done = cli(*shlex.split(blocks(page, "sh"), comments=True)[1:], "--strict")
+    assert done.stdout.startswith("WCE = 255,")
+    assert "latency of 2" in done.stderr
+
+
 @needs("jq")
 def test_the_jq_recipe_leaves_out_broken_files(folder):
     (recipe,) = re.findall(r"^find .*\n  jq .*", blocks(PROJECT / "docs/libraries.md", "sh"), re.MULTILINE)

@@ -49,7 +49,7 @@ def _group(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
 reading = _group(
     click.option("--top", metavar="MODULE", help="Top module of the candidate."),
     click.option("--golden-top", metavar="MODULE", help="Top module of the golden file."),
-    click.option("--lib", type=PATH, multiple=True, help="Cells: Verilog file or folder, genlib or Liberty. Repeats."),
+    click.option("--lib", type=PATH, multiple=True, help="Modules or cells: a file, folder or .f list. Repeats."),
     click.option("-P", "parameters", metavar="NAME=VALUE", multiple=True, help="Set a parameter of both top modules."),
     click.option("--golden-param", metavar="NAME=VALUE", multiple=True, help="-P for the golden alone."),
     click.option("--candidate-param", metavar="NAME=VALUE", multiple=True, help="-P for the candidate alone."),
