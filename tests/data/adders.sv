@@ -194,3 +194,14 @@ module style_loops(input [3:0] a, b, output logic [4:0] y);
     end while (k < 4);
   end
 endmodule
+
+module style_foreach(input [3:0] a, b, output logic [4:0] y);
+  logic [0:3] rows [1:2];
+  assign rows = '{a, b};
+  always_comb begin
+    y = '0;
+    foreach (a[i]) y = (y << 1) + a[i];
+    foreach (rows[r, i]) if (r == 2 && i < 2) y += rows[r][i] << (3 - i);
+    foreach (rows[r][i]) if (r == 2 && i >= 2) y += rows[r][i] << (3 - i);
+  end
+endmodule

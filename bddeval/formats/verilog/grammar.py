@@ -107,7 +107,8 @@ def _case_inside(at: Place, *values: Any) -> list[s.Case]:
 
 def _foreach(at: Place, *values: Any) -> list[Any]:
     """A loop from the left bound to the right one, for each counter."""
-    _, _, array, _, counters, _, _, body = values
+    _, _, name, counters, _, body = values
+    array = ast.Identifier(name, lineno=at)
     for depth, counter in reversed(list(enumerate(counters, 1))):
         if s.kind_of(counter) != "Identifier":
             raise InputError("foreach takes plain names in its brackets", *at, "Name a counter for each dimension.")
@@ -247,7 +248,9 @@ RULES: dict[str, Action] = {
     "item : WHILE LPAREN expression RPAREN item": lambda at, *v: [s.Loop([], v[2], [], v[4], at)],
     "item : DO item WHILE LPAREN expression RPAREN SEMICOLON": _do_while,
     "item : REPEAT LPAREN expression RPAREN item": lambda at, *v: [s.Repetition(v[2], v[4], at)],
-    "item : FOREACH LPAREN identifier LBRACKET concatlist RBRACKET RPAREN item": _foreach,
+    "item : FOREACH LPAREN ID counters RPAREN item": _foreach,
+    "counters : LBRACKET concatlist RBRACKET": _nth(1),
+    "counters : counters LBRACKET concatlist RBRACKET": lambda at, outer, _, inner, __: [*outer, *inner],
     "item : JUMP SEMICOLON": lambda at, word, _: [s.Disable(word, at, is_jump=True)],
     "item : RETURN SEMICOLON": lambda at, *v: [s.Return(None, at)],
     "item : RETURN expression SEMICOLON": lambda at, *v: [s.Return(v[1], at)],
