@@ -73,3 +73,11 @@ def test_a_name_that_two_packages_offer_must_be_chosen():
 def test_macro_parameters_have_defaults(arguments, value):
     circuit = module(f"assign y = `SUM({arguments});", "`define SUM(p, q = (1 + 1)) p + q\n")
     assert circuit.simulate(a=1, b=5) == {"y": value}
+
+
+def test_parameters_after_imports_in_the_header():
+    text = """package p; localparam A = 1; endpackage
+    package q; localparam B = 2; endpackage
+    module m import p::*; import q::B; #(parameter K = A + B) (input a, output [3:0] y); assign y = K + a; endmodule"""
+    assert bddeval.loads(text).simulate(a=1) == {"y": 4}
+    assert bddeval.loads(text, parameters={"K": 7}).simulate(a=1) == {"y": 8}

@@ -83,6 +83,8 @@ class Sieve(Stretches):
                 return [mark], at + 1
             inside, end = self._number(at + 1) if value.type == "NUMBER" else ([value], at + 2)
             return [mark, Token("LPAREN", "(", mark.lineno), *inside, Token("RPAREN", ")", mark.lineno)], end
+        if self._follows_header_imports(at):
+            return [mark], at + 1
         if value.type == "LPAREN":
             return [], self.after_group(at + 1)
         in_units = self.tokens[at + 2].value in _TIME_UNITS[1:] and self.tokens[at + 3].type not in (
@@ -90,6 +92,13 @@ class Sieve(Stretches):
             "LBRACKET",
         )
         return [], at + 2 + in_units
+
+    def _follows_header_imports(self, at: int) -> bool:
+        """As in `module m import p::*; #(`."""
+        end = 2
+        while self.tokens[end].type == "IMPORT":
+            end = self.after("SEMICOLON", end)
+        return at == end > 2
 
     def _always(self, at: int) -> tuple[list[Token], int]:
         """The token's value becomes the names in the sensitivity list, or None if that is implicit."""
