@@ -205,3 +205,13 @@ module style_foreach(input [3:0] a, b, output logic [4:0] y);
     foreach (rows[r][i]) if (r == 2 && i >= 2) y += rows[r][i] << (3 - i);
   end
 endmodule
+
+module style_initialised_locals(input [3:0] a, b, output [4:0] y);
+  localparam NONE = 0;
+  function automatic int add(int x, z, carry = NONE);
+    int partial = x + z;
+    int whole = partial + carry;
+    return whole;
+  endfunction
+  assign y = add(add(a, 1, -1), b);
+endmodule

@@ -180,11 +180,16 @@ class Procedures(Expressions):
                 self._declare_static(declaration, scope)
                 continue
             signal = declare_signal(self, declaration, scope, "local")
-            if declaration.value is not None:
-                self.flow.state[signal, False] = assigned(self, declaration.value, signal.shape, scope)
-            elif self.in_automatic and not declaration.head.words.isdisjoint(TWO_STATE):
+            if self.in_automatic and not declaration.head.words.isdisjoint(TWO_STATE):
                 self.flow.state[signal, False] = [FALSE] * len(signal.bits)
         return variables
+
+    def _initialise(self, variables: dict[str, syntax.Declaration], scope: Scope) -> None:
+        """Apart from declaring, since a routine's variables may start from its arguments."""
+        for name, declaration in variables.items():
+            signal = scope.names[name]
+            if declaration.value is not None and not declaration.head.words & DIRECTIONS and isinstance(signal, Signal):
+                self.flow.state[signal, False] = assigned(self, declaration.value, signal.shape, scope)
 
     def _declare_static(self, declaration: syntax.Declaration, scope: Scope) -> None:
         """A variable of a clocked block may be a register, and is the same one in each round of a loop."""
@@ -195,7 +200,7 @@ class Procedures(Expressions):
             self.statics[key] = declare_signal(self, declaration, scope, "net")
 
     def _block(self, name: str | None, items: Sequence[Item], scope: Scope) -> None:
-        self._declare(items, scope)
+        self._initialise(self._declare(items, scope), scope)
         self._run_statements((name,), items, scope)
         self._forget(scope)
 
@@ -227,7 +232,7 @@ class Procedures(Expressions):
 
     def _for(self, loop: syntax.Loop, outer: Scope) -> None:
         scope = Scope(outer)
-        self._declare(loop.starts, scope)
+        self._initialise(self._declare(loop.starts, scope), scope)
         self._run([start for start in loop.starts if not isinstance(start, syntax.Declaration)], scope)
         earlier: list[dict[Key, list[int]]] = []
 
@@ -321,16 +326,19 @@ class Procedures(Expressions):
             raise InputError(f"calls nest deeper than the limit of {DEEPEST_CALL}", *place, "End the recursion.")
         inner.prefix = f"{routine.name}."
         was_automatic, self.in_automatic = self.in_automatic, routine.is_automatic
-        ports = [d for d in self._declare(routine.items, inner).values() if d.head.words & DIRECTIONS]
+        variables = self._declare(routine.items, inner)
+        ports = [d for d in variables.values() if d.head.words & DIRECTIONS]
         needed = [*arguments, *(port.value for port in ports[len(arguments) :])]
         if len(ports) < len(arguments) or any(value is None for value in needed):
             raise InputError(f"{routine.name} takes {len(ports)} arguments", *place, "Give them all.")
         signals = [signal for port in ports if isinstance(signal := inner.find(port.name, place), Signal)]
-        for port, signal, argument in zip(ports, signals, arguments, strict=False):
+        for index, (port, signal) in enumerate(zip(ports, signals, strict=True)):
             if "output" not in port.head.words:
-                self.flow.state[signal, False] = assigned(self, argument, signal.shape, scope)
+                written_in = scope if index < len(arguments) else bound.scope
+                self.flow.state[signal, False] = assigned(self, needed[index], signal.shape, written_in)
         is_function = routine.result is not None
         self.calls, self.function_calls = self.calls + 1, self.function_calls + is_function
+        self._initialise(variables, inner)
         self._run_statements((routine.name, _ROUTINE), routine.items, inner)
         for port, signal, argument in zip(ports, signals, arguments, strict=False):
             if "input" not in port.head.words:
