@@ -215,3 +215,19 @@ module style_initialised_locals(input [3:0] a, b, output [4:0] y);
   endfunction
   assign y = add(add(a, 1, -1), b);
 endmodule
+
+module style_rarer_spellings(input [3:0] a, b, output logic [4:0] y);
+  typedef logic [1:0] pair_t;
+  typedef enum pair_t {NOTHING, ONE} step_e;
+  function [1:0][3:0] both([1:0][1:0] x, z); both = {x, z}; endfunction
+  wire [1:0][3:0] words = both(a, b);
+  always_comb begin
+    y = words[1] + words[0] + NOTHING;
+    case (a) inside
+      [1:2]: $display("a message \
+of two lines");
+      3: begin $fflush(1); $finish(); end
+      default ;
+    endcase
+  end
+endmodule

@@ -61,6 +61,11 @@ def test_refusals(body, said):
     assert caught.value.line == 2
 
 
+def test_lines_are_counted_through_a_string():
+    with pytest.raises(bddeval.InputError, match=":4: c is not declared"):
+        module('initial $display("a \\\nb");\nassign y = c;')
+
+
 def test_a_name_that_two_packages_offer_must_be_chosen():
     packages = "package p; localparam K = 1; endpackage package q; localparam K = 2; endpackage "
     with pytest.raises(bddeval.InputError, match="K is not declared"):

@@ -55,6 +55,10 @@ def _with_words(head: s.Head, words: Iterable[str]) -> s.Head:
     return head._replace(words=head.words.union(words))
 
 
+def _with_range(at: Place, head: s.Head, bounds: s.Range) -> s.Head:
+    return head._replace(ranges=(*head.ranges, bounds))
+
+
 def _joined(at: Place, head: s.Head, part: s.Head) -> s.Head:
     return (
         _with_words(part, head.words) if part.named or part.members or part.constants else _with_words(head, part.words)
@@ -198,7 +202,7 @@ RULES: dict[str, Action] = {
     "entry :": lambda at: None,
     "entry : declarator": _nth(0),
     "entry : head declarator": lambda at, head, declarator: declarator._replace(head=head),
-    "entry : range declarator": lambda at, bounds, declarator: declarator._replace(head=s.Head(ranges=(bounds,))),
+    "entry : ranges declarator": lambda at, head, declarator: declarator._replace(head=head),
     "entry : DOT ID LPAREN target RPAREN": lambda at, *v: s.PortExpression(v[1], v[3], at),
     # Declarations
     "qualifier : QUALIFIER": lambda at, word: s.Head(frozenset([word])),
@@ -208,7 +212,9 @@ RULES: dict[str, Action] = {
     "qualifiers : qualifier": _nth(0),
     "qualifiers : qualifiers qualifier": _joined,
     "head : qualifiers": _nth(0),
-    "head : head range": lambda at, head, bounds: head._replace(ranges=(*head.ranges, bounds)),
+    "head : head range": _with_range,
+    "ranges : range": lambda at, bounds: s.Head(ranges=(bounds,)),
+    "ranges : ranges range": _with_range,
     "range : LBRACKET expression COLON expression RBRACKET": lambda at, *v: (v[1], v[3]),
     "dimensions :": lambda at: [],
     "dimensions : dimensions range": _append,
@@ -263,7 +269,7 @@ RULES: dict[str, Action] = {
     "item : TASK ID port_list SEMICOLON items ENDTASK": lambda at, *v: _routine(at, None, *v),
     "result :": lambda at: s.Head(),
     "result : head": _nth(0),
-    "result : range": lambda at, bounds: s.Head(ranges=(bounds,)),
+    "result : ranges": _nth(0),
     "arms :": lambda at: [],
     "arms : arms concatlist COLON item": lambda at, arms, labels, _, body: _append(at, arms, s.Arm(labels, body)),
     "arms : arms DEFAULT COLON item": lambda at, arms, *v: _append(at, arms, s.Arm([], v[-1])),
@@ -271,6 +277,7 @@ RULES: dict[str, Action] = {
     "sets :": lambda at: [],
     "sets : sets choices COLON item": lambda at, arms, labels, _, body: _append(at, arms, s.Arm(labels, body)),
     "sets : sets DEFAULT COLON item": lambda at, arms, *v: _append(at, arms, s.Arm([], v[-1])),
+    "sets : sets DEFAULT item": lambda at, arms, *v: _append(at, arms, s.Arm([], v[-1])),
     # Assignments
     **{f"target : {symbol}": _nth(0) for symbol in ("identifier", "pointer", "partselect", "concat")},
     "equation : target EQUALS expression": lambda at, target, _, value: s.Assignment(target, value, "=", at),
@@ -326,6 +333,7 @@ RULES: dict[str, Action] = {
     "repeat : LBRACE expression repeat RBRACE": lambda at, *v: ast.Repeat(v[2], v[1], lineno=at),
     "functioncall : identifier LPAREN concatlist RPAREN": lambda at, *v: ast.FunctionCall(v[0], v[2], lineno=at),
     "functioncall : identifier LPAREN RPAREN": lambda at, *v: ast.FunctionCall(v[0], [], lineno=at),
+    "systemcall : SYSTEM LPAREN RPAREN": lambda at, name, *v: ast.SystemCall(name, [], lineno=at),
     "systemcall : SYSTEM": lambda at, name: ast.SystemCall(name, [], lineno=at),
     "systemcall : SYSTEM LPAREN concatlist RPAREN": lambda at, *v: ast.SystemCall(v[0], v[2], lineno=at),
     **{

@@ -43,7 +43,7 @@ _TOKEN = re.compile(
     r"|(?P<BASED>'[sS]?(?:[bBoO][ \t]*[0-9xXzZ?_]*|[hH][ \t]*[0-9a-fA-FxXzZ?_]*"
     r"|[dD][ \t]*(?:[xXzZ?]|[0-9_]*))|'[01xXzZ])"
     r"|(?P<escaped>\\\S+)|(?P<SYSTEM>\$[A-Za-z0-9_$]+)|(?P<DIRECTIVE>`[A-Za-z_][A-Za-z0-9_$]*)"
-    r'|(?P<STRING_LITERAL>"(?:[^"\\\n]|\\.)*+")|(?P<STRAY>\S)|(?P<skipped_end>\Z))'
+    r'|(?P<STRING_LITERAL>"(?:[^"\\\n]|\\(?s:.))*+")|(?P<STRAY>\S)|(?P<skipped_end>\Z))'
 )
 
 
@@ -81,5 +81,7 @@ def tokens(text: str, path: str) -> Iterator[Token]:
         elif value:
             in_define = in_define or value == "`define"
             yield Token(kind, value, place)
+            if kind == "STRING_LITERAL" and "\n" in value:
+                place = Place(path, place.line + value.count("\n"))
     if in_define:
         yield Token("NEWLINE", "\n", place)

@@ -80,6 +80,8 @@ class _Marker(Stretches):
             return self._add("ID", at)
         if word in _WORDS and (end := self._keyword(word, at)):
             return end
+        if self.result[-1].type == "ENUM":
+            return self._add("TYPE", at)
         return self._add("TYPE" if previous.type not in _NO_TYPE_AFTER and self._declares(at) else "ID", at)
 
     def _keyword(self, word: str, at: int) -> int | None:
@@ -100,6 +102,8 @@ class _Marker(Stretches):
             return self._add("QUALIFIER", at)
         if word in ("enum", "struct") and (starts_type or following.type == "LBRACE" or following.value == "packed"):
             return self._add(word.upper(), at) + int(following.value == "packed")
+        if word == "enum" and following.type == "ID" and self.tokens[self._after_dimensions(at + 2)].type == "LBRACE":
+            return self._add("ENUM", at)
         if word == "inside" and (following.type == "LBRACE" or self._follows_case(at)):
             return self._add("INSIDE", at)
         if word == "import" and following.type == "ID" and "::" in following.value:

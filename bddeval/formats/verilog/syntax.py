@@ -12,7 +12,9 @@ Expression = Any
 Item = Any
 Range = tuple[Expression, Expression]
 
-SILENT_TASK = re.compile(r"\$(f?(display|write|strobe|monitor)[bho]?|info|warning|dump\w+|timeformat|sdf_annotate)")
+SILENT_TASK = re.compile(
+    r"\$(f?(display|write|strobe|monitor)[bho]?|fflush|fclose|info|warning|dump\w+|timeformat|sdf_annotate)"
+)
 AUTOMATIC = "automatic"
 EVERY_PORT = ".*"
 
