@@ -231,3 +231,10 @@ of two lines");
     endcase
   end
 endmodule
+
+module style_union(input [3:0] a, b, output [4:0] y);
+  typedef union packed { struct packed { logic [3:0] high, low; } halves; logic [7:0] whole; } byte_u;
+  byte_u both;
+  assign both.whole = {a, b};
+  assign y = both.halves.high + both[3:0] + $bits(both) - 8;
+endmodule

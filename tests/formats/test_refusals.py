@@ -49,7 +49,7 @@ def refusal(text, name, **options):
         ("assign y = 1.5 & 1;", "real number has no bits"),
         ("assign y = 1 / 0.0;", "no finite"),
         ("assign y = $ln(0) + $pow(2);", "no finite"),
-        ("typedef union packed { logic q; } t;", "--frontend yosys"),
+        ("typedef union tagged { logic q; } t;", "--frontend yosys"),
         ('`include "absent.vh"', "not found.*-I"),
         ("m again(a, b, y);", "contains itself"),
         ("`define LOOP `LOOP\nassign y = `LOOP;", "nests deeper"),

@@ -42,6 +42,8 @@ def test_each_element_of_a_top_port_is_a_word():
         ("wire [1023:0] w [1024][2];", "wider than the limit"),
         ("wire [1:0][3:0] w = {a, b}; assign y = w[a[1:0]];", "an x value"),
         ("assign y = $size(a, {100{4'hf}});", "beyond 64 bits"),
+        ("union packed { logic f; logic [1:0] g; } u;", "differ in width"),
+        ("union packed { logic f, g; } u; assign u = '{0, 1};", "takes no pattern"),
         ("struct packed { logic f, f; } s;", "two fields of one name"),
         ("word_t w;", "word_t is not a type"),
         ("import absent::*;", "package absent is not defined"),

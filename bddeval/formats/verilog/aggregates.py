@@ -58,6 +58,8 @@ def assigned(expressions: Expressions, node: Expression, shape: Shape, scope: Sc
 
 
 def _pattern(expressions: Expressions, node: Pattern, shape: Shape, scope: Scope) -> Bits:
+    if sum(field.shape.width for field in shape.fields) > shape.width:
+        raise refusal("a union takes no pattern", node, "Assign to one of its fields.")
     slots: dict[str | int, Shape] = {field.name: field.shape for field in shape.fields}  # from the left
     slots = slots or dict.fromkeys(reversed(shape.indices or range(1)), shape.element or BIT)
     expressions.budget.spend(len(slots) + (shape.width >> 5), node.lineno)

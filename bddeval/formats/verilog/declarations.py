@@ -46,6 +46,19 @@ def index_range(expressions: Expressions, bounds: Range, scope: Scope, place: Pl
     return range(right, left + 1) if left >= right else range(right, left - 1, -1)
 
 
+def _compound(expressions: Expressions, head: Head, scope: Scope, place: Place) -> Shape:
+    fields, offset = [], 0
+    for member in reversed(head.members):
+        if not member.head.words & PARAMETERS:
+            fields.append(Field(member.name, offset, declared_shape(expressions, member.head, (), scope, place)))
+            offset += fields[-1].shape.width
+    if "union" not in head.words:
+        return vector(offset)._replace(fields=tuple(reversed(fields)))
+    if len({field.shape.width for field in fields}) > 1:
+        raise InputError("the fields of this union differ in width", *place, "Pad them to one width.")
+    return vector(fields[0].shape.width)._replace(fields=tuple(field._replace(offset=0) for field in reversed(fields)))
+
+
 def _base(expressions: Expressions, head: Head, scope: Scope, place: Place) -> Shape:
     if head.words & REALS:
         return REAL
@@ -54,12 +67,7 @@ def _base(expressions: Expressions, head: Head, scope: Scope, place: Place) -> S
             raise InputError(f"{head.named} is not a type", *place, "Declare it with typedef, or import its package.")
         return named
     if head.members:
-        fields, offset = [], 0
-        for member in reversed(head.members):
-            if not member.head.words & PARAMETERS:
-                fields.append(Field(member.name, offset, declared_shape(expressions, member.head, (), scope, place)))
-                offset += fields[-1].shape.width
-        return vector(offset)._replace(fields=tuple(reversed(fields)))
+        return _compound(expressions, head, scope, place)
     if not head.ranges and (word := min(head.words & _FIXED_WIDTHS.keys(), default=None)):
         return vector(_FIXED_WIDTHS[word], word != "time" and "unsigned" not in head.words)
     return BIT

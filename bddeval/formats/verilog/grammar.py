@@ -76,12 +76,12 @@ def _enum(at: Place, _: str, base: s.Head, _open: str, names: list[s.Declaration
     return base._replace(constants=constants)
 
 
-def _struct(at: Place, _: str, signing: s.Head, _open: str, items: list[Any], _close: str) -> s.Head:
+def _struct(at: Place, word: str, signing: s.Head, _open: str, items: list[Any], _close: str) -> s.Head:
     if not items or not all(isinstance(item, s.Declaration) and not item.dimensions for item in items):
-        raise s.unsupported("a struct of anything but packed fields", at)
+        raise s.unsupported(f"a {word} of anything but packed fields", at)
     if len({item.name for item in items}) < len(items):
-        raise InputError("this struct has two fields of one name", *at, "Rename one.")
-    return s.Head(signing.words | {"struct"}, members=items)
+        raise InputError(f"this {word} has two fields of one name", *at, "Rename one.")
+    return s.Head(signing.words | {"struct", word}, members=items)
 
 
 def _declarations(at: Place, head: s.Head, listed: list[s.Declaration], _: str) -> list[s.Declaration]:

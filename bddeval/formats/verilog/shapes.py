@@ -18,7 +18,7 @@ class Shape(NamedTuple):
     indices: range | None = None  # from the lowest element
     element: "Shape | None" = None
     is_unpacked: bool = False
-    fields: tuple[Field, ...] = ()  # of a struct, from the top
+    fields: tuple[Field, ...] = ()  # of a struct, from the top; those of a union overlap
     is_real: bool = False
 
     @property

@@ -11,6 +11,7 @@ from bddeval.formats.verilog.stretches import Stretches
 from bddeval.formats.verilog.syntax import syntax_error
 
 _TYPES = frozenset("logic bit int byte shortint longint shortreal string void".split())
+_COMPOUNDS = frozenset(("enum", "struct", "union"))
 _PREFIXES = frozenset(("var", "const", "static"))
 _CASE_HINTS = frozenset(("unique", "unique0", "priority"))
 _ASSERTIONS = frozenset(("assert", "assume", "cover", "restrict"))
@@ -18,9 +19,7 @@ _SKIPPED_TO = {name: f"end{name}" for name in ("property", "sequence", "covergro
 _STATEMENTS = frozenset(
     "typedef import export return break continue foreach do inside final timeunit timeprecision".split()
 )
-_WORDS = frozenset(
-    (*_TYPES, *_PREFIXES, *_CASE_HINTS, *_ASSERTIONS, *_SKIPPED_TO, *_STATEMENTS, "enum", "struct", "type")
-)
+_WORDS = frozenset((*_TYPES, *_PREFIXES, *_CASE_HINTS, *_ASSERTIONS, *_SKIPPED_TO, *_STATEMENTS, *_COMPOUNDS, "type"))
 _NO_TYPE_AFTER = frozenset(("DOT", "DELAY", "AT", "COLON", "NUMBER", "FLOATNUMBER", "MODULE", "DISABLE"))
 
 
@@ -86,9 +85,7 @@ class _Marker(Stretches):
 
     def _keyword(self, word: str, at: int) -> int | None:
         following = self.tokens[at + 1]
-        starts_type = (
-            following.type == "QUALIFIER" or following.value in _TYPES or following.value in ("enum", "struct")
-        )
+        starts_type = following.type == "QUALIFIER" or following.value in _TYPES or following.value in _COMPOUNDS
         if word in _TYPES and (word in self.types or self._is_type(at)):
             self.types.add(word)
             return self._add("QUALIFIER", at)
@@ -100,8 +97,8 @@ class _Marker(Stretches):
             return self._add("QUALIFIER", at)
         if word == "type" and following.type == "ID" and self.tokens[at + 2].type == "EQUALS":
             return self._add("QUALIFIER", at)
-        if word in ("enum", "struct") and (starts_type or following.type == "LBRACE" or following.value == "packed"):
-            return self._add(word.upper(), at) + int(following.value == "packed")
+        if word in _COMPOUNDS and (starts_type or following.type == "LBRACE" or following.value == "packed"):
+            return self._add("ENUM" if word == "enum" else "STRUCT", at) + int(following.value == "packed")
         if word == "enum" and following.type == "ID" and self.tokens[self._after_dimensions(at + 2)].type == "LBRACE":
             return self._add("ENUM", at)
         if word == "inside" and (following.type == "LBRACE" or self._follows_case(at)):

@@ -45,7 +45,7 @@ class Head(NamedTuple):
     words: frozenset[str] = frozenset()
     ranges: tuple[Range, ...] = ()
     named: str | None = None  # a type from a typedef
-    members: Sequence["Declaration"] = ()  # of a struct
+    members: Sequence["Declaration"] = ()  # of a struct or a union
     constants: Sequence["Declaration"] = ()  # of an enum
 
 
