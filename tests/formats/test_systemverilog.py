@@ -88,3 +88,25 @@ def test_parameters_after_imports_in_the_header():
     module m import p::*; import q::B; #(parameter K = A + B) (input a, output [3:0] y); assign y = K + a; endmodule"""
     assert bddeval.loads(text).simulate(a=1) == {"y": 4}
     assert bddeval.loads(text, parameters={"K": 7}).simulate(a=1) == {"y": 8}
+
+
+@pytest.mark.parametrize(
+    ("body", "use"),
+    [
+        ("x``_low", "M(in, )"),
+        ("in_``x``z", "M(l, ow)"),
+        ("(``x`` + ``z``)", "M(in_low, 0)"),
+        ("in_low ^ 4'd``x ^ x``'d``z ^ 3", "M(2, 1)"),
+        ('/``* not `"x`" *``/ x``_low', "M(in, )"),
+        ('in_low + (`"x.z`" != "a.b")', "M(a, b)"),
+        (r"\in_low  + x``z", "M(0, 0)"),
+    ],
+)
+def test_macros_paste_and_quote(body, use):
+    text = f"`define M(x, z) {body}\nmodule m(input [3:0] in_low, output [3:0] y); assign y = `{use}; endmodule"
+    assert bddeval.loads(text).simulate(in_low=9) == {"y": 9}
+
+
+def test_pasting_has_a_limit():
+    with pytest.raises(bddeval.InputError, match="limit of 2,000,000 tokens"):
+        module("assign y = `M(a);", "`define M(x) `M(x``x)\n")

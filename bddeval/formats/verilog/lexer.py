@@ -31,9 +31,10 @@ _FIXED = {
     **dict.fromkeys(("always_comb", "always_ff", "always_latch"), "ALWAYS"),
 }
 
+_NAME = r"[A-Za-z_][A-Za-z0-9_$]*+(?:::(?:[A-Za-z_][A-Za-z0-9_$]*|\*))?"
 _PRAGMA = r"(?://|/\*)[ \t]*(?:synopsys|synthesis|pragma)[ \t]+translate_"
 _TOKEN = re.compile(
-    r"[^\S\n]*+(?:(?P<ID>[A-Za-z_][A-Za-z0-9_$]*+(?:::(?:[A-Za-z_][A-Za-z0-9_$]*|\*))?)"
+    rf"[^\S\n]*+(?:(?P<ID>{_NAME})"
     rf"|(?P<skipped>{_PRAGMA}off(?s:.*?)(?:(?={_PRAGMA}on)|\Z)|//.*|/\*(?s:.*?)(?:\*/|\Z)|\\[ \t]*\n)"
     r"|(?P<ATTRIBUTE>\(\*(?!\s*\)))"
     rf"|(?P<symbol>{'|'.join(map(re.escape, sorted(SYMBOLS, key=len, reverse=True)))})"
@@ -42,6 +43,7 @@ _TOKEN = re.compile(
     r"|(?P<NUMBER>[0-9][0-9_]*)"
     r"|(?P<BASED>'[sS]?(?:[bBoO][ \t]*[0-9xXzZ?_]*|[hH][ \t]*[0-9a-fA-FxXzZ?_]*"
     r"|[dD][ \t]*(?:[xXzZ?]|[0-9_]*))|'[01xXzZ])"
+    r'|(?P<PASTE>(?<=\S)``(?=[^\s\\]))|(?P<skipped_paste>``)|(?P<QUOTE>`")'
     r"|(?P<escaped>\\\S+)|(?P<SYSTEM>\$[A-Za-z0-9_$]+)|(?P<DIRECTIVE>`[A-Za-z_][A-Za-z0-9_$]*)"
     r'|(?P<STRING_LITERAL>"(?:[^"\\\n]|\\(?s:.))*+")|(?P<STRAY>\S)|(?P<skipped_end>\Z))'
 )
@@ -78,10 +80,15 @@ def tokens(text: str, path: str) -> Iterator[Token]:
                 place = Place(path, place.line + value.count("\n"))
         elif kind == "escaped":
             yield Token("ID", value[1:], place)
-        elif value:
+        elif value and kind != "skipped_paste":
             in_define = in_define or value == "`define"
             yield Token(kind, value, place)
             if kind == "STRING_LITERAL" and "\n" in value:
                 place = Place(path, place.line + value.count("\n"))
     if in_define:
         yield Token("NEWLINE", "\n", place)
+
+
+def spelling(token: Token) -> str:
+    is_escaped = token.type == "ID" and (token.value in _FIXED or not re.fullmatch(_NAME, token.value))
+    return f"\\{token.value} " if is_escaped else str(token.value)

@@ -1,6 +1,6 @@
 """Carries out `define, `ifdef and `include on a stream of tokens."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from bddeval.circuit.netlist import Place
 from bddeval.errors import InputError
 from bddeval.formats.options import ReadOptions
 from bddeval.formats.source import decode
-from bddeval.formats.verilog.lexer import Token, tokens
+from bddeval.formats.verilog.lexer import Token, spelling, tokens
 
 DEEPEST_NESTING = 200
 MOST_EXPANDED_TOKENS = 2_000_000
@@ -133,6 +133,10 @@ class Preprocessor:
                 raise InputError(f"{use.value} takes {len(macro.parameters)} arguments", *use.lineno, "Give them all.")
         parts = [given.get(token.value, (token,)) for token in macro.body]
         self._count(1 + sum(map(len, parts)), use.lineno)
+        if any(token.type in ("PASTE", "QUOTE") for token in macro.body):
+            text = _pasted(macro.body, parts)
+            self._count(len(text) // 4, use.lineno)  # a name can double in length at each step
+            parts = [list(tokens(text, use.lineno.file))]
         return (Token(token.type, token.value, use.lineno) for part in parts for token in part)
 
     def _include(self, token: Token, stream: Iterator[Token], result: list[Token], depth: int) -> None:
@@ -157,6 +161,21 @@ class Preprocessor:
         if self.expanded > MOST_EXPANDED_TOKENS:
             problem = f"macros and repeated includes pass the limit of {MOST_EXPANDED_TOKENS:,} tokens"
             raise InputError(problem, *place, "Look for one that multiplies itself.")
+
+
+def _pasted(body: list[Token], parts: Sequence[Sequence[Token]]) -> str:
+    """`` joins its neighbours, and `" makes a string. `parts` has what stands for each token of the body."""
+    pieces: list[str] = []
+    in_string, follows_paste = False, False
+    for token, part in zip(body, parts, strict=True):
+        gap = "" if in_string or follows_paste else " "
+        follows_paste = token.type == "PASTE"
+        if token.type == "QUOTE":
+            pieces += gap, '"'
+            in_string = not in_string
+        elif not follows_paste:
+            pieces += gap, ("" if in_string else " ").join(map(spelling, part))
+    return "".join(pieces)
 
 
 def _name_after(directive: Token, stream: Iterator[Token]) -> str:
