@@ -238,3 +238,9 @@ module style_union(input [3:0] a, b, output [4:0] y);
   assign both.whole = {a, b};
   assign y = both.halves.high + both[3:0] + $bits(both) - 8;
 endmodule
+
+module style_spaced_casts(input [3:0] a, b, output [4:0] y);
+  wire [3:0] both [2] = ' {a, b};
+  wire [3:0] turned = {<<3{both[0]}};
+  assign y = {5 ' ({turned[0], turned[3:1]}) + both[1]};
+endmodule

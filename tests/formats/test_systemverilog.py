@@ -44,6 +44,7 @@ def test_each_element_of_a_top_port_is_a_word():
         ("assign y = $size(a, {100{4'hf}});", "beyond 64 bits"),
         ("union packed { logic f; logic [1:0] g; } u;", "differ in width"),
         ("union packed { logic f, g; } u; assign u = '{0, 1};", "takes no pattern"),
+        ("assign y = {<<0{a}};", "slices of 0 bits"),
         ("struct packed { logic f, f; } s;", "two fields of one name"),
         ("word_t w;", "word_t is not a type"),
         ("import absent::*;", "package absent is not defined"),

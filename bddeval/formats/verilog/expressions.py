@@ -210,8 +210,16 @@ class Expressions(ABC):
 
     def _reversal(self, node: Expression, scope: Scope) -> Typed:
         """Unlike other values, a stream fills its target from the top."""
-        inner = self.sized(node.value, scope)
-        return Typed(inner.width, False, lambda width, _: [FALSE] * (width - inner.width) + [*inner.value().bits][::-1])
+        inner, size = self.sized(node.value, scope), self.integer(node.size, scope)
+        if size < 1:
+            raise refusal(f"this stream has slices of {size} bits", node, "Check the parameters.")
+
+        def build(width: int, _signed: bool) -> Bits:
+            bits = inner.value().bits
+            slices = [bits[start : start + size] for start in range(0, len(bits), size)]
+            return [FALSE] * (width - inner.width) + [bit for part in reversed(slices) for bit in part]
+
+        return Typed(inner.width, False, build)
 
     def identical(self, left: Bits, right: Bits) -> int:
         """As === compares, where an x or a z equals only itself."""

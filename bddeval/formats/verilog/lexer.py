@@ -44,6 +44,7 @@ _TOKEN = re.compile(
     r"|(?P<BASED>'[sS]?(?:[bBoO][ \t]*[0-9xXzZ?_]*|[hH][ \t]*[0-9a-fA-FxXzZ?_]*"
     r"|[dD][ \t]*(?:[xXzZ?]|[0-9_]*))|'[01xXzZ])"
     r'|(?P<PASTE>(?<=\S)``(?=[^\s\\]))|(?P<skipped_paste>``)|(?P<QUOTE>`")'
+    r"|(?P<CAST>'[ \t]+\()|(?P<PATTERN>'[ \t]+\{)"
     r"|(?P<escaped>\\\S+)|(?P<SYSTEM>\$[A-Za-z0-9_$]+)|(?P<DIRECTIVE>`[A-Za-z_][A-Za-z0-9_$]*)"
     r'|(?P<STRING_LITERAL>"(?:[^"\\\n]|\\(?s:.))*+")|(?P<STRAY>\S)|(?P<skipped_end>\Z))'
 )

@@ -77,9 +77,10 @@ class Inside(NamedTuple):
 
 
 class Reversal(NamedTuple):
-    """{<<{value}}."""
+    """{<<size{value}}."""
 
     value: Expression
+    size: Expression  # of the slices that are turned round
     lineno: Place
 
 
