@@ -95,6 +95,7 @@ def test_parameters_after_imports_in_the_header():
     ("body", "use"),
     [
         ("x``_low", "M(in, )"),
+        ("x // the macro goes on \\\n + z", "M(0, in_low)"),
         ("in_``x``z", "M(l, ow)"),
         ("(``x`` + ``z``)", "M(in_low, 0)"),
         ("in_low ^ 4'd``x ^ x``'d``z ^ 3", "M(2, 1)"),

@@ -63,6 +63,7 @@ def tokens(text: str, path: str) -> Iterator[Token]:
     """Never fails on a strange character: it may lie in a part of the file that is not used."""
     place = Place(path, 1)
     in_define = False  # the only place where the end of a line matters
+    goes_on = False  # after a comment in a `define that ends with a backslash
     for match in _TOKEN.finditer(text):
         kind = match.lastgroup or ""
         value = match[kind]
@@ -71,12 +72,13 @@ def tokens(text: str, path: str) -> Iterator[Token]:
                 yield Token("ADJACENT", "", place)  # a macro has arguments only if no space comes before them
             yield Token(_FIXED.get(value, "ID"), value, place)
         elif kind == "NEWLINE":
-            if in_define:
+            if in_define and not goes_on:
                 yield Token(kind, value, place)
-            place, in_define = Place(path, place.line + 1), False
+            place, in_define, goes_on = Place(path, place.line + 1), goes_on, False
         elif kind == "skipped":
             if value.startswith("/*") and match.end() == len(text) and not value.endswith("*/"):
                 raise InputError("this comment never ends; the file may be truncated", *place, "Close it with */.")
+            goes_on = in_define and value.startswith("//") and value.rstrip().endswith("\\")
             if "\n" in value:
                 place = Place(path, place.line + value.count("\n"))
         elif kind == "escaped":
