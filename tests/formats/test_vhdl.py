@@ -116,6 +116,42 @@ def test_xilinx_primitives_and_verilog_parts():
 
 
 @needs("ghdl")
+def test_attributes_count_only_where_they_are_read():
+    declared = """type table is array (0 to 15) of unsigned(4 downto 0);
+      function counting return table is variable t : table; begin
+        for i in t'range loop t(i) := to_unsigned(i, 5); end loop; return t; end;
+      signal rom : table := counting; signal s : unsigned(4 downto 0); constant quote : character := '"';
+      attribute rom_style : string; attribute rom_style of rom : signal is "a;b"; -- attribute x of y
+      attribute keep : boolean; ATTRIBUTE Keep OF s, rom : signal is
+        true;
+      attribute keep of m : architecture is true;
+      attribute bias : integer; attribute bias of s : signal is 3;"""
+    circuit = bddeval.loads(entity("m", "s <= rom(to_integer(a)) + b; y <= s + s'bias - 3;", declared=declared))
+    assert (wce(circuit), circuit.warnings) == (0, ())
+
+
+@needs("ghdl")
+def test_a_table_in_an_attribute_is_not_taken_for_zero():
+    def design(generics):
+        body = f"l : LUT1 {generics} port map (I0 => a(0), O => y(0)); y(4 downto 1) <= b;"
+        declared = 'attribute INIT : string; attribute INIT of l : label is "1";'
+        return entity("m", body, head="library unisim; use unisim.vcomponents.all;", declared=declared)
+
+    with pytest.raises(bddeval.InputError, match=r"(?i)init"):
+        bddeval.loads(design(""))
+    assert "INIT attribute" in bddeval.loads(design('generic map (INIT => "01")')).warnings[0]
+
+
+@needs("ghdl")
+def test_the_top_entity():
+    text = entity("first", SUM) + entity("second", "y <= '0' & a;")
+    assert wce(bddeval.loads(text, name="first.vhd")) == 0
+    assert wce(bddeval.loads(text, top="SECOND")) == 15
+    with pytest.raises(bddeval.InputError, match="any of first, second"):
+        bddeval.loads(text)
+
+
+@needs("ghdl")
 def test_older_files_are_read_by_the_older_standard():
     head = "library ieee; use ieee.std_logic_1164.all; use ieee.std_logic_unsigned.all;\n"
     ports = PORTS.replace("unsigned", "std_logic_vector")

@@ -14,6 +14,10 @@ from bddeval.formats.vhdl.sources import Source
 from bddeval.support.programs import run_program
 
 _STANDARDS = ("08", "93c")  # each has words or overloads that break files of the other
+_ATTRIBUTE = re.compile(
+    r"""--.*|/\*(?s:.*?)(?:\*/|\Z)|'.'|"[^"\n]*"|\battribute\s+(?P<name>\w+)\s+of\b(?:--.*|'.'|"[^"\n]*"|[^;])*+;?""",
+    re.IGNORECASE,
+)
 _COMPLAINT = re.compile(r"^source(\d+)\.vhd:(\d+):\d+:(?!warning|note)(?:error:)? *(.*)", re.MULTILINE)
 
 
@@ -55,8 +59,9 @@ def _stage(sources: Sequence[Source], folder: str, options: ReadOptions) -> list
     entities = "".join(map(unisim.lut_entity, luts))
     files = ["--work=unisim", write("unisim.vhd", unisim.components() + entities), "--work=work"]
     files += [write("luts.vhd", entities)] if luts else []
+    queried = {name for source in sources for name in re.findall(r"'\s*(\w+)", source.code)}
     for number, source in enumerate(sources):
-        text = source.text
+        text = _without_hints(source, queried)
         for library in own_libraries(source.code):
             text = re.sub(rf"(?i)\b{library}(?=\s*\.)|(?<=library )\s*{library}\b", "work", text)
         files.append(write(f"source{number}.vhd", text))
@@ -67,17 +72,31 @@ def _stage(sources: Sequence[Source], folder: str, options: ReadOptions) -> list
     return files
 
 
+def _without_hints(source: Source, queried: set[str]) -> str:
+    """Attributes that nothing reads are for a vendor's tools, and some of them stop GHDL. Lines keep their numbers."""
+
+    def kept(match: re.Match[str]) -> str:
+        return match[0] if match["name"] is None or match["name"].lower() in queried else "\n" * match[0].count("\n")
+
+    return _ATTRIBUTE.sub(kept, source.text)
+
+
 def _refusal(said: str, sources: Sequence[Source], path: str) -> InputError:
     if complaint := _COMPLAINT.search(said):
         problem, path, line = complaint[3], sources[int(complaint[1])].path, int(complaint[2])
+    elif crash := re.search(r"^raised .*", said, re.MULTILINE):
+        remedy = "Try a newer GHDL, or give a netlist from another synthesis tool."
+        return InputError(f"GHDL crashes on this design ({crash[0][:200]})", path, remedy=remedy)
     else:
-        lines = [line for line in said.splitlines() if re.match(r"\S*ghdl|raised ", line)] or said.splitlines()[-1:]
+        lines = [line for line in said.splitlines() if re.match(r"\S*ghdl", line)] or said.splitlines()[-1:]
         problem, line = "".join(lines[:1]).strip()[:200], None
     remedy = "Correct that."
     if "--latches" in problem:
         problem, remedy = problem.partition(" (use")[0], "Assign it on every path."
     elif "generic" in problem and "default" in problem:
         remedy = "Give it a value with -P NAME=VALUE."
+    elif problem.startswith("unhandled"):
+        remedy = "Write it another way, or try a newer GHDL."
     elif "not found in library" in problem:
         remedy = "Give the file or folder that has it with --lib."
     return InputError(f"GHDL says: {problem.rstrip('.')}", path, line, remedy)

@@ -61,7 +61,7 @@ class _Parser:
                 (module.inputs if declared[1] == "input" else module.outputs)[declared[2]] = width
             module.has_generics |= declared[1] == "parameter"
             cursor = declared.end()
-        self.body = re.sub(r"(?m)^ *(attribute|#) .*\n", "", body[cursor:]).rstrip()
+        self.body = re.sub(r"(?m)^ *(attribute|#) .*\n|\(\* .* \*\)", "", body[cursor:]).rstrip()
         self.cursor = 0
         while self.cursor < len(self.body):
             self._statement()

@@ -19,6 +19,7 @@ from bddeval.support.numbers import exact_text
 
 _SIGNED = re.compile(r"(u_|unresolved_)?(signed|sfixed)")
 _UNSIGNED = re.compile(r"(u_|unresolved_)?(unsigned|ufixed)|(std_u?logic|bit)(_vector)?|boolean")
+_INIT_ATTRIBUTE = re.compile(r"\battribute\s+init\s+of\b")
 _INTEGERS = ("integer", "natural", "positive")
 _BOUND = r"(-? ?\d{1,10})"
 _MOST_SUBTYPES = 20
@@ -29,6 +30,10 @@ def read_vhdl(texts: Sequence[tuple[str, str]], linker: Linker) -> Circuit:
     own = [Source.of(text, file) for text, file in texts]
     entity = top_entity(own, path, options.top, linker.remarks.notes)
     sources = with_needed(own, linker)
+    for source in (source for source in sources if _INIT_ATTRIBUTE.search(source.code)):
+        linker.remarks.warnings.append(
+            f"{source.path} has an INIT attribute, which is ignored. Only the generic counts"
+        )
     generics = [generic.name for generic in interfaces(entity, "generic")]
     given = {name: value for name, value in options.parameters.items() if name.lower() in generics}
     values = {name: exact_text(value) if isinstance(value, int) else value for name, value in given.items()}

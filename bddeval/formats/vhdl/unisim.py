@@ -22,7 +22,7 @@ LUTS = {**{f"lut{size}": {"O": size} for size in range(1, 7)}, "lut6_2": {"O5": 
 def _interface(name: str) -> str:
     outputs = LUTS[name]
     inputs = ", ".join(f"I{index}" for index in range(max(outputs.values())))
-    return f'generic(INIT: bit_vector := X"0"); port({", ".join(outputs)}: out {_BIT}; {inputs}: in {_BIT});'
+    return f"generic(INIT: bit_vector); port({', '.join(outputs)}: out {_BIT}; {inputs}: in {_BIT});"
 
 
 def components() -> str:
