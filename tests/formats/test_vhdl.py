@@ -151,6 +151,53 @@ def test_the_top_entity():
         bddeval.loads(text)
 
 
+ROUGH = "architecture rough of {} is begin y <= '0' & a; end;\n"
+COMPONENT = f"component part port ({PORTS}); end component;"
+
+
+@needs("ghdl")
+def test_the_last_architecture_of_the_top_is_the_default():
+    text = entity("m", SUM) + ROUGH.format("m")
+    assert [wce(bddeval.loads(text, top=top)) for top in (None, "M(R)", "m(rough)")] == [15, 0, 15]
+    assert "--top 'm(r)'" in bddeval.loads(text).notes[0]
+    with pytest.raises(bddeval.InputError, match="Choose from r, rough"):
+        bddeval.loads(text, top="m(other)")
+
+
+@needs("ghdl")
+@pytest.mark.parametrize(
+    ("instance", "declared", "error", "notes"),
+    [
+        ("entity work.part", "", 15, 1),
+        ("part", COMPONENT, 15, 1),
+        ("entity work.part(r)", "", 0, 0),
+        ("entity work.part(rough)", "", 15, 0),
+        ("part", COMPONENT + "for all : part use entity work.part(r);", 0, 0),
+    ],
+)
+def test_the_architecture_of_a_part(instance, declared, error, notes):
+    user = entity("m", f"u : {instance} port map (a, b, y);", declared=declared)
+    circuit = bddeval.loads(entity("part", SUM) + ROUGH.format("part") + user)
+    assert (wce(circuit), len(circuit.notes), circuit.warnings) == (error, notes, ())
+
+
+@needs("ghdl")
+def test_what_ghdl_may_get_wrong_has_a_warning():
+    both = "u : entity work.part port map (a, b, y); v : entity work.part(r) port map (a, b, open);"
+    assert "may take any" in bddeval.loads(entity("part", SUM) + ROUGH.format("part") + entity("m", both)).warnings[0]
+    assert "rotates" in bddeval.loads(entity("m", "y <= rotate_left('0' & a, to_integer(b));")).warnings[0]
+    assert bddeval.loads(entity("m", "y <= rotate_left('0' & a, 2);")).warnings == ()
+
+
+@needs("ghdl")
+def test_an_inout_port_is_an_output():
+    ports = PORTS.replace("out", "INOUT")
+    bump = "procedure bump(v : inout unsigned) is begin v := v + b; end;"
+    body = f"process (a, b) variable v : unsigned(4 downto 0); {bump} begin v := '0' & a; bump(v); y <= v; end process;"
+    user = entity("m", "u : part port map (a, b, y);", ports, declared=f"component part port ({ports}); end component;")
+    assert wce(bddeval.loads(entity("part", body, ports) + user)) == 0
+
+
 @needs("ghdl")
 def test_older_files_are_read_by_the_older_standard():
     head = "library ieee; use ieee.std_logic_1164.all; use ieee.std_logic_unsigned.all;\n"

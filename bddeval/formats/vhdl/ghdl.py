@@ -9,15 +9,11 @@ from collections.abc import Mapping, Sequence
 from bddeval.errors import InputError, UnavailableError
 from bddeval.formats.options import ReadOptions
 from bddeval.formats.vhdl import unisim
-from bddeval.formats.vhdl.outline import own_libraries, used_names
+from bddeval.formats.vhdl.outline import used_names
 from bddeval.formats.vhdl.sources import Source
 from bddeval.support.programs import run_program
 
 _STANDARDS = ("08", "93c")  # each has words or overloads that break files of the other
-_ATTRIBUTE = re.compile(
-    r"""--.*|/\*(?s:.*?)(?:\*/|\Z)|'.'|"[^"\n]*"|\battribute\s+(?P<name>\w+)\s+of\b(?:--.*|'.'|"[^"\n]*"|[^;])*+;?""",
-    re.IGNORECASE,
-)
 _COMPLAINT = re.compile(r"^source(\d+)\.vhd:(\d+):\d+:(?!warning|note)(?:error:)? *(.*)", re.MULTILINE)
 
 
@@ -59,26 +55,13 @@ def _stage(sources: Sequence[Source], folder: str, options: ReadOptions) -> list
     entities = "".join(map(unisim.lut_entity, luts))
     files = ["--work=unisim", write("unisim.vhd", unisim.components() + entities), "--work=work"]
     files += [write("luts.vhd", entities)] if luts else []
-    queried = {name for source in sources for name in re.findall(r"'\s*(\w+)", source.code)}
     for number, source in enumerate(sources):
-        text = _without_hints(source, queried)
-        for library in own_libraries(source.code):
-            text = re.sub(rf"(?i)\b{library}(?=\s*\.)|(?<=library )\s*{library}\b", "work", text)
-        files.append(write(f"source{number}.vhd", text))
-        for name in set(re.findall(r'"(\w[\w-]*\.(?!vhd)\w+)"', text)):  # a table that it reads with textio
+        files.append(write(f"source{number}.vhd", source.text))
+        for name in set(re.findall(r'"(\w[\w-]*\.(?!vhd)\w+)"', source.text)):  # a table that it reads with textio
             if found := options.find_include(name, source.path):
                 with open(os.path.join(folder, name), "wb") as stream:
                     stream.write(options.disk.read(found))
     return files
-
-
-def _without_hints(source: Source, queried: set[str]) -> str:
-    """Attributes that nothing reads are for a vendor's tools, and some of them stop GHDL. Lines keep their numbers."""
-
-    def kept(match: re.Match[str]) -> str:
-        return match[0] if match["name"] is None or match["name"].lower() in queried else "\n" * match[0].count("\n")
-
-    return _ATTRIBUTE.sub(kept, source.text)
 
 
 def _refusal(said: str, sources: Sequence[Source], path: str) -> InputError:

@@ -11,6 +11,7 @@ from bddeval.errors import InputError
 from bddeval.formats.project.linker import Linker
 from bddeval.formats.template import Pin, too_large
 from bddeval.formats.vhdl.ghdl import synthesise
+from bddeval.formats.vhdl.mending import cautions, mended
 from bddeval.formats.vhdl.modules import Modules
 from bddeval.formats.vhdl.outline import interfaces
 from bddeval.formats.vhdl.raw import parse_raw
@@ -19,7 +20,6 @@ from bddeval.support.numbers import exact_text
 
 _SIGNED = re.compile(r"(u_|unresolved_)?(signed|sfixed)")
 _UNSIGNED = re.compile(r"(u_|unresolved_)?(unsigned|ufixed)|(std_u?logic|bit)(_vector)?|boolean")
-_INIT_ATTRIBUTE = re.compile(r"\battribute\s+init\s+of\b")
 _INTEGERS = ("integer", "natural", "positive")
 _BOUND = r"(-? ?\d{1,10})"
 _MOST_SUBTYPES = 20
@@ -28,16 +28,14 @@ _MOST_SUBTYPES = 20
 def read_vhdl(texts: Sequence[tuple[str, str]], linker: Linker) -> Circuit:
     path, options = linker.path, linker.options
     own = [Source.of(text, file) for text, file in texts]
-    entity = top_entity(own, path, options.top, linker.remarks.notes)
-    sources = with_needed(own, linker)
-    for source in (source for source in sources if _INIT_ATTRIBUTE.search(source.code)):
-        linker.remarks.warnings.append(
-            f"{source.path} has an INIT attribute, which is ignored. Only the generic counts"
-        )
+    asked = re.fullmatch(r"(\w+)\((\w+)\)", options.top or "")
+    entity = top_entity(own, path, asked[1] if asked else options.top, linker.remarks.notes)
+    sources = mended(with_needed(own, linker), entity.name, asked[2].lower() if asked else None, linker.remarks)
     generics = [generic.name for generic in interfaces(entity, "generic")]
     given = {name: value for name, value in options.parameters.items() if name.lower() in generics}
     values = {name: exact_text(value) if isinstance(value, int) else value for name, value in given.items()}
     netlist = synthesise(sources, entity.name, values, path, options)
+    linker.remarks.warnings += cautions(sources)
     try:
         modules = Modules(parse_raw(netlist), linker)
         template = modules.template(next(iter(modules.modules)))
