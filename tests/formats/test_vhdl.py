@@ -1,5 +1,6 @@
 """VHDL, through GHDL."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -182,11 +183,9 @@ def test_the_architecture_of_a_part(instance, declared, error, notes):
 
 
 @needs("ghdl")
-def test_what_ghdl_may_get_wrong_has_a_warning():
+def test_a_default_architecture_beside_a_named_one_has_a_warning():
     both = "u : entity work.part port map (a, b, y); v : entity work.part(r) port map (a, b, open);"
     assert "may take any" in bddeval.loads(entity("part", SUM) + ROUGH.format("part") + entity("m", both)).warnings[0]
-    assert "rotates" in bddeval.loads(entity("m", "y <= rotate_left('0' & a, to_integer(b));")).warnings[0]
-    assert bddeval.loads(entity("m", "y <= rotate_left('0' & a, 2);")).warnings == ()
 
 
 @needs("ghdl")
@@ -196,6 +195,47 @@ def test_an_inout_port_is_an_output():
     body = f"process (a, b) variable v : unsigned(4 downto 0); {bump} begin v := '0' & a; bump(v); y <= v; end process;"
     user = entity("m", "u : part port map (a, b, y);", ports, declared=f"component part port ({ports}); end component;")
     assert wce(bddeval.loads(entity("part", body, ports) + user)) == 0
+
+
+@needs("ghdl")
+@pytest.mark.parametrize("is_clocked", [False, True])
+@pytest.mark.parametrize(
+    ("value", "expected"),
+    [
+        ("rotate_left('0' & a, to_integer(b))", lambda a, b: (a << b % 5 | a >> 5 - b % 5) % 32),
+        ("'0' & a when b < 16 else '0' & b", lambda a, b: a),
+    ],
+)
+def test_a_fault_of_ghdls_synthesis_gives_no_wrong_number(value, expected, is_clocked):
+    """GHDL 2.0 has both. A later one may have neither."""
+    body = f"s <= {value}; " + ("y <= s when rising_edge(clk);" if is_clocked else "y <= s;")
+    try:
+        circuit = bddeval.loads(
+            entity("m", body, "clk : in std_logic; " + PORTS, "", "signal s : unsigned(4 downto 0);")
+        )
+    except bddeval.InputError as error:
+        a, b, simulated = (
+            int(bits, 2) for bits in re.search(r"a=(\d+) b=(\d+).*simulator y=(\d+)", str(error)).groups()
+        )
+        assert simulated == expected(a, b)
+    else:
+        assert all(circuit.simulate(clk=0, a=a, b=b) == {"y": expected(a, b)} for a in range(16) for b in range(16))
+
+
+@needs("ghdl")
+def test_an_incomplete_sensitivity_list_is_no_fault():
+    body = "process (a) begin s <= resize(a, 5); y <= s + b; end process;"
+    circuit = bddeval.loads(entity("m", body, declared="signal s : unsigned(4 downto 0);"))
+    assert (wce(circuit), circuit.notes) == (0, ())
+
+
+@needs("ghdl")
+def test_a_design_that_cannot_be_simulated_has_a_note():
+    circuit = bddeval.loads(
+        entity("m", "y <= a + b;", "a, b : in integer range 0 to 15; y : out integer range 0 to 31")
+    )
+    assert wce(circuit) == 0
+    assert "could not be checked" in circuit.notes[0]
 
 
 @needs("ghdl")

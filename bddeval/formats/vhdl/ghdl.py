@@ -13,6 +13,9 @@ from bddeval.formats.vhdl.outline import used_names
 from bddeval.formats.vhdl.sources import Source
 from bddeval.support.programs import run_program
 
+BENCH = "bddeval_bench"
+
+_LENIENCE = ("-fsynopsys", "-fexplicit", "-frelaxed")
 _STANDARDS = ("08", "93c")  # each has words or overloads that break files of the other
 _COMPLAINT = re.compile(r"^source(\d+)\.vhd:(\d+):\d+:(?!warning|note)(?:error:)? *(.*)", re.MULTILINE)
 
@@ -29,8 +32,8 @@ def synthesise(
     if program is None:
         raise UnavailableError(f"{path} is VHDL, which is read through GHDL. Install that, as with apt install ghdl.")
     with tempfile.TemporaryDirectory() as folder:
-        files = _stage(sources, folder, options)
-        settings = ["-fsynopsys", "-fexplicit", "-frelaxed", "--no-formal", "--out=raw"]
+        files = [*_stage_unisim(sources, folder), *_stage(sources, folder, options)]
+        settings = [*_LENIENCE, "--no-formal", "--out=raw"]
         settings += [f"-g{name}={value}" for name, value in generics.items()]
         failures = []
         for standard in _STANDARDS:
@@ -43,20 +46,37 @@ def synthesise(
     raise _refusal(failures[0], sources, path)
 
 
-def _stage(sources: Sequence[Source], folder: str, options: ReadOptions) -> list[str]:
-    def write(name: str, text: str) -> str:
-        with open(os.path.join(folder, name), "w", encoding="ascii", errors="replace") as stream:
-            stream.write(text)
-        return name
+def simulate(sources: Sequence[Source], bench: str, path: str, options: ReadOptions) -> list[str]:
+    """The lines that the bench prints behind an =. There are none if GHDL cannot run it."""
+    running = ["-r", BENCH, "--assert-level=none", "--ieee-asserts=disable", "--stop-time=2000sec"]
+    with tempfile.TemporaryDirectory() as folder:
+        files = [*_stage(sources, folder, options), _write(folder, "bench.vhd", bench)]
+        for standard in _STANDARDS:
+            done = run_program("GHDL", ["ghdl", "-c", f"--std={standard}", *_LENIENCE, *files, *running], folder, path)
+            if lines := re.findall(r"^=([01x]+)$", done.output, re.MULTILINE):
+                return lines
+    return []
 
-    # A component finds its entity in the library that declares it, which is unisim or the user's own.
+
+def _write(folder: str, name: str, text: str) -> str:
+    with open(os.path.join(folder, name), "w", encoding="ascii", errors="replace") as stream:
+        stream.write(text)
+    return name
+
+
+def _stage_unisim(sources: Sequence[Source], folder: str) -> list[str]:
+    """A component finds its entity in the library that declares it, which is unisim or the user's own."""
     used = {name for source in sources for name in used_names(source.code)}
     luts = sorted(unisim.LUTS.keys() & used - {unit.name for source in sources for unit in source.units})
     entities = "".join(map(unisim.lut_entity, luts))
-    files = ["--work=unisim", write("unisim.vhd", unisim.components() + entities), "--work=work"]
-    files += [write("luts.vhd", entities)] if luts else []
+    files = ["--work=unisim", _write(folder, "unisim.vhd", unisim.components() + entities), "--work=work"]
+    return files + ([_write(folder, "luts.vhd", entities)] if luts else [])
+
+
+def _stage(sources: Sequence[Source], folder: str, options: ReadOptions) -> list[str]:
+    files = []
     for number, source in enumerate(sources):
-        files.append(write(f"source{number}.vhd", source.text))
+        files.append(_write(folder, f"source{number}.vhd", source.text))
         for name in set(re.findall(r'"(\w[\w-]*\.(?!vhd)\w+)"', source.text)):  # a table that it reads with textio
             if found := options.find_include(name, source.path):
                 with open(os.path.join(folder, name), "wb") as stream:
@@ -78,7 +98,7 @@ def _refusal(said: str, sources: Sequence[Source], path: str) -> InputError:
         problem, remedy = problem.partition(" (use")[0], "Assign it on every path."
     elif "generic" in problem and "default" in problem:
         remedy = "Give it a value with -P NAME=VALUE."
-    elif problem.startswith("unhandled"):
+    elif "unhandled" in problem:
         remedy = "Write it another way, or try a newer GHDL."
     elif "not found in library" in problem:
         remedy = "Give the file or folder that has it with --lib."

@@ -13,7 +13,6 @@ _NOISE = r"""--.*|/\*(?s:.*?)(?:\*/|\Z)|'.'|"[^"\n]*+\""""
 _ATTRIBUTE = re.compile(rf"(?i){_NOISE}|\battribute\s+(?P<name>\w+)\s+of\b(?:{_NOISE}|[^;])*+;?")
 _PORT_PART = re.compile(rf"(?i){_NOISE}|\bport\b|[()]|\binout\b")
 _ARCHITECTURE = re.compile(r"(?i)\barchitecture\s+(\w+)\s+of\s+(\w+)")
-_VARIABLE_ROTATION = re.compile(r"\brotate_(?:left|right)\s*\((?![^;]*,\s*\d+\s*\))|\bro[lr]\b(?!\s*\d)")
 _BINDING = re.compile(r"\b(use\s+)?entity\s+(?:\w+\s*\.\s*)?(\w+)\s*\(\s*(\w+)\s*\)")
 
 
@@ -31,13 +30,8 @@ def mended(sources: Sequence[Source], top: str, architecture: str | None, remark
 
 
 def cautions(sources: Sequence[Source]) -> list[str]:
-    found = []
-    for source in sources:
-        if re.search(r"\battribute\s+init\s+of\b", source.code):
-            found.append(f"{source.path} has an INIT attribute, which is ignored. Only the generic counts")
-        if _VARIABLE_ROTATION.search(source.code):
-            found.append(f"{source.path} rotates. GHDL 2.0 gets that wrong for an amount above the word's width")
-    return found
+    paths = [source.path for source in sources if re.search(r"\battribute\s+init\s+of\b", source.code)]
+    return [f"{path} has an INIT attribute, which is ignored. Only the generic counts" for path in paths]
 
 
 def _without_hints(text: str, queried: set[str]) -> str:

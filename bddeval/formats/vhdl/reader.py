@@ -10,6 +10,7 @@ from bddeval.circuit.ports import Declared
 from bddeval.errors import InputError
 from bddeval.formats.project.linker import Linker
 from bddeval.formats.template import Pin, too_large
+from bddeval.formats.vhdl.confirming import is_confirmed
 from bddeval.formats.vhdl.ghdl import synthesise
 from bddeval.formats.vhdl.mending import cautions, mended
 from bddeval.formats.vhdl.modules import Modules
@@ -23,6 +24,8 @@ _UNSIGNED = re.compile(r"(u_|unresolved_)?(unsigned|ufixed)|(std_u?logic|bit)(_v
 _INTEGERS = ("integer", "natural", "positive")
 _BOUND = r"(-? ?\d{1,10})"
 _MOST_SUBTYPES = 20
+_LUT = re.compile(r"\\?lut\d", re.IGNORECASE)
+_UNCONFIRMED = "is read as GHDL synthesises it, which could not be checked against its simulator"
 
 
 def read_vhdl(texts: Sequence[tuple[str, str]], linker: Linker) -> Circuit:
@@ -54,7 +57,17 @@ def read_vhdl(texts: Sequence[tuple[str, str]], linker: Linker) -> Circuit:
     }
     spelt = {name.lower(): name for name in given}  # VHDL ignores case, and the rest of bddeval does not
     parameters = tuple(spelt.get(name, name.upper()) for name in generics)
-    return replace(linker.circuit(template._replace(pins=pins)), parameters=parameters)
+    template = template._replace(pins=pins)
+    circuit = replace(linker.circuit(template), parameters=parameters)
+    # The simulator has no cells, and no value for an undriven bit.
+    has_cells = any(not module.results or _LUT.match(name) for name, module in modules.modules.items())
+    if (
+        has_cells
+        or options.undriven is not None
+        or not is_confirmed(circuit, template, entity, values, sources, options)
+    ):
+        return replace(circuit, notes=(*circuit.notes, _UNCONFIRMED))
+    return circuit
 
 
 def _declared(pin: Pin, type_text: str, subtypes: Mapping[str, str], linker: Linker) -> Declared:
