@@ -239,6 +239,13 @@ def test_a_design_that_cannot_be_simulated_has_a_note():
 
 
 @needs("ghdl")
+def test_a_narrowed_signed_value_keeps_its_sign():
+    circuit = bddeval.loads(entity("m", "y <= unsigned(RESIZE (signed(a), 3)) & resize(b, 2);"))
+    assert all(circuit.simulate(a=a, b=6) == {"y": (a >> 3) << 4 | (a & 3) << 2 | 2} for a in range(16))
+    assert circuit.notes == ()
+
+
+@needs("ghdl")
 def test_older_files_are_read_by_the_older_standard():
     head = "library ieee; use ieee.std_logic_1164.all; use ieee.std_logic_unsigned.all;\n"
     ports = PORTS.replace("unsigned", "std_logic_vector")

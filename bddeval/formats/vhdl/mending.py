@@ -13,7 +13,32 @@ _NOISE = r"""--.*|/\*(?s:.*?)(?:\*/|\Z)|'.'|"[^"\n]*+\""""
 _ATTRIBUTE = re.compile(rf"(?i){_NOISE}|\battribute\s+(?P<name>\w+)\s+of\b(?:{_NOISE}|[^;])*+;?")
 _PORT_PART = re.compile(rf"(?i){_NOISE}|\bport\b|[()]|\binout\b")
 _ARCHITECTURE = re.compile(r"(?i)\barchitecture\s+(\w+)\s+of\s+(\w+)")
+_NUMERIC_STD = r"(?i)\bieee\.numeric_std\.all\s*;"
 _BINDING = re.compile(r"\b(use\s+)?entity\s+(?:\w+\s*\.\s*)?(\w+)\s*\(\s*(\w+)\s*\)")
+
+# A signed value that is narrowed keeps its sign bit, which GHDL's synthesis cuts off.
+_RESIZING = """library ieee; use ieee.numeric_std.all;
+package bddeval_resizing is
+  function bddeval_resize(arg : signed; new_size : natural) return signed;
+  function bddeval_resize(arg, size_res : signed) return signed;
+  function bddeval_resize(arg : unsigned; new_size : natural) return unsigned;
+  function bddeval_resize(arg, size_res : unsigned) return unsigned;
+end;
+package body bddeval_resizing is
+  function bddeval_resize(arg : signed; new_size : natural) return signed is
+    variable result : signed(new_size - 1 downto 0) := resize(arg, new_size);
+  begin
+    if 0 < new_size and new_size < arg'length then result(new_size - 1) := arg(arg'left); end if;
+    return result;
+  end;
+  function bddeval_resize(arg, size_res : signed) return signed is
+  begin return bddeval_resize(arg, size_res'length); end;
+  function bddeval_resize(arg : unsigned; new_size : natural) return unsigned is
+  begin return resize(arg, new_size); end;
+  function bddeval_resize(arg, size_res : unsigned) return unsigned is
+  begin return resize(arg, size_res'length); end;
+end;
+"""
 
 
 def mended(sources: Sequence[Source], top: str, architecture: str | None, remarks: Remarks) -> list[Source]:
@@ -25,8 +50,8 @@ def mended(sources: Sequence[Source], top: str, architecture: str | None, remark
         text = _without_architectures(_without_inout(_without_hints(source.text, queried)), unused)
         for library in own_libraries(source.code):
             text = re.sub(rf"(?i)\b{library}(?=\s*\.)|(?<=library )\s*{library}\b", "work", text)
-        results.append(source._replace(text=text))
-    return results
+        results.append(source._replace(text=_with_true_resize(text) if _resizes_signed(source.code) else text))
+    return results + [Source.of(_RESIZING, sources[0].path)] * any(_resizes_signed(s.code) for s in sources)
 
 
 def cautions(sources: Sequence[Source]) -> list[str]:
@@ -57,6 +82,17 @@ def _without_inout(text: str) -> str:
         return "buffer" if word == "inout" and depth else match[0]
 
     return _PORT_PART.sub(replaced, text)
+
+
+def _resizes_signed(code: str) -> bool:
+    """Not where another package, or the file itself, has a resize too."""
+    is_rivalled = re.search(r"\b(function\s+resize|(fixed|float)_\w*pkg|numeric_std_unsigned|numeric_bit)\b", code)
+    return bool(not is_rivalled and all(re.search(word, code) for word in (_NUMERIC_STD, r"\bresize\b", r"\bsigned\b")))
+
+
+def _with_true_resize(text: str) -> str:
+    text = re.sub(_NUMERIC_STD, r"\g<0> use work.bddeval_resizing.all;", text)
+    return re.sub(r"(?i)(?<![\w.])resize(?=\s*\()", "bddeval_resize", text)
 
 
 def _without_architectures(text: str, unused: Mapping[str, set[str]]) -> str:
