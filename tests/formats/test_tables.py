@@ -69,11 +69,13 @@ def test_a_block_that_cannot_be_run_harms_only_what_it_sets():
         ("reg [7:0] k; initial k = 1; initial k = 2; assign y = k;", "either may run first"),
         ('initial $readmemh("absent.hex", t); assign y = t[a];', "absent.hex is not found.*-I"),
         ('initial $readmemh("bad.hex", t); assign y = t[a];', r"bad.hex:2: .*'0x1f' is written as in C"),
+        ('initial $readmemh("empty.hex", t); assign y = t[a];', "empty.hex:1: .*holds no words"),
         ('initial $readmemh("far.hex", t); assign y = t[a];', "far.hex:1: .*@ff is outside t"),
     ],
 )
 def test_a_table_that_is_not_known_is_never_tied(body, said, undriven, folder):
     (folder / "bad.hex").write_text("1\n0x1f")
+    (folder / "empty.hex").write_text("// to be filled\n")
     (folder / "far.hex").write_text("@ff 1")
     with pytest.raises(bddeval.InputError, match=said) as caught:
         bddeval.loads(source(body), undriven=undriven)

@@ -34,7 +34,10 @@ def load_memory(
     path = _find(procedures, options, remarks, task, scope)
     bits, address = list(procedures.current(signal)), first
     procedures.budget.spend(len(bits) >> 4, place)
-    for word, where in _words(decode(options.disk.read(path), path), path):
+    text = decode(options.disk.read(path), path)
+    if next(_words(text, path), None) is None:
+        raise InputError("holds no words", path, 1, "Check the step that wrote it.")
+    for word, where in _words(text, path):
         if _ADDRESS.fullmatch(word) and word.strip("@_"):
             address = int(word[1:].replace("_", ""), 16)
             if address not in addresses:
