@@ -246,6 +246,11 @@ def test_a_narrowed_signed_value_keeps_its_sign():
 
 
 @needs("ghdl")
+def test_a_no_break_space_is_a_space():
+    assert wce(bddeval.loads(entity("m", SUM).replace(" ", "\N{NO-BREAK SPACE}"))) == 0
+
+
+@needs("ghdl")
 def test_older_files_are_read_by_the_older_standard():
     head = "library ieee; use ieee.std_logic_1164.all; use ieee.std_logic_unsigned.all;\n"
     ports = PORTS.replace("unsigned", "std_logic_vector")

@@ -60,7 +60,7 @@ def simulate(sources: Sequence[Source], bench: str, path: str, options: ReadOpti
 
 def _write(folder: str, name: str, text: str) -> str:
     with open(os.path.join(folder, name), "w", encoding="ascii", errors="replace") as stream:
-        stream.write(text)
+        stream.write(text.replace("\N{NO-BREAK SPACE}", " "))
     return name
 
 
