@@ -244,3 +244,10 @@ module style_spaced_casts(input [3:0] a, b, output [4:0] y);
   wire [3:0] turned = {<<3{both[0]}};
   assign y = {5 ' ({turned[0], turned[3:1]}) + both[1]};
 endmodule
+
+module style_pasted_names(input [3:0] a, b, output [4:0] y);
+  `define WIDEN(name, width = 5) wire [width - 1:0] name``_wide = name + (`"name`" == "y");
+  `WIDEN(a)
+  `WIDEN(b, 6)
+  assign y = a_wide + b_wide;
+endmodule
