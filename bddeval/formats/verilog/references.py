@@ -54,10 +54,6 @@ def _parts(node: Expression) -> tuple[Expression, list[Expression]]:
     return node, suffixes
 
 
-def root_name(node: Expression) -> str:
-    return str(_parts(node)[0].name)
-
-
 def path(indexer: Indexer, node: Expression, scope: Scope) -> list[str]:
     """The names of `stage[2].u.WIDTH`."""
     root, suffixes = _parts(node)

@@ -6,7 +6,7 @@ from itertools import takewhile
 from random import Random
 from typing import NamedTuple
 
-from bddeval.circuit.graph import Circuit, bare
+from bddeval.circuit.graph import Circuit, bare, number
 from bddeval.circuit.netlist import REGISTER
 from bddeval.errors import InputError
 from bddeval.formats.options import ReadOptions
@@ -80,7 +80,7 @@ def is_confirmed(
 
 def _outputs(circuit: Circuit, rows: Sequence[Sequence[int]]) -> Iterator[list[str]]:
     """With x for a register's old value."""
-    lanes, columns = (1 << len(rows)) - 1, [_number(column) for column in zip(*rows, strict=True)]
+    lanes, columns = (1 << len(rows)) - 1, [number(column) for column in zip(*rows, strict=True)]
     values = circuit.run(columns, 0, lanes)
     stale = bare(circuit.unsettled.code).run(columns, 0, lanes) if circuit.unsettled else [0] * len(values)
     for row in range(len(rows)):
@@ -111,10 +111,6 @@ def _clocks(circuit: Circuit) -> set[int]:
         literal >> 1 for part in parts for literals in (*part.gates(), part.output_literals) for literal in literals
     }
     return {at for word in circuit.inputs if not word.vector for at in word.positions if at + 1 not in read}
-
-
-def _number(bits: Sequence[int]) -> int:
-    return sum(bit << index for index, bit in enumerate(bits))
 
 
 def _pieces(text: Sequence[str], ports: Sequence[_Port]) -> list[str]:

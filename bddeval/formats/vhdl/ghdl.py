@@ -20,10 +20,6 @@ _STANDARDS = ("08", "93c")  # each has words or overloads that break files of th
 _COMPLAINT = re.compile(r"^source(\d+)\.vhd:(\d+):\d+:(?!warning|note)(?:error:)? *(.*)", re.MULTILINE)
 
 
-def is_installed() -> bool:
-    return shutil.which("ghdl") is not None
-
-
 def synthesise(
     sources: Sequence[Source], top: str, generics: Mapping[str, str], path: str, options: ReadOptions
 ) -> str:

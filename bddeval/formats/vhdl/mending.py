@@ -14,7 +14,7 @@ _ATTRIBUTE = re.compile(rf"(?i){_NOISE}|\battribute\s+(?P<name>\w+)\s+of\b(?:{_N
 _PORT_PART = re.compile(rf"(?i){_NOISE}|\bport\b|[()]|\binout\b")
 _ARCHITECTURE = re.compile(r"(?i)\barchitecture\s+(\w+)\s+of\s+(\w+)")
 _NUMERIC_STD = r"(?i)\bieee\.numeric_std\.all\s*;"
-_BINDING = re.compile(r"\b(use\s+)?entity\s+(?:\w+\s*\.\s*)?(\w+)\s*\(\s*(\w+)\s*\)")
+_BINDING = re.compile(r"\bentity\s+(?:\w+\s*\.\s*)?(\w+)\s*\(\s*(\w+)\s*\)")
 
 # A signed value that is narrowed keeps its sign bit, which GHDL's synthesis cuts off.
 _RESIZING = """library ieee; use ieee.numeric_std.all;
@@ -115,7 +115,7 @@ def _unused_architectures(
     for entity, names in offered.items():
         if len(set(names)) < 2:
             continue
-        named = {name for _, bound, name in _BINDING.findall(code) if bound == entity and entity != top}
+        named = {name for bound, name in _BINDING.findall(code) if bound == entity and entity != top}
         default = asked if asked and entity == top else names[-1]
         unused[entity] = set(names) - named - {default}
         choice = f"{entity} has the architectures {listing(names)}"
