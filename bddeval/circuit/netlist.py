@@ -82,6 +82,10 @@ class Netlist(Gates):
         self.operands.frombytes(bytes(12 * count))
         return range(2 * start, 2 * (start + count), 2)
 
+    def unknowns(self, count: int, place: Place, kind: int = UNKNOWN) -> list[int]:
+        """New x values, or with FLOATING new z values."""
+        return list(self.wires(count, Label("", place), kind))
+
     def register(self, label: Label, data: int, clock: int | None, initial: int | None = None) -> int:
         """It takes `data` at each edge of `clock`, or with None in each cycle. A missing operand is the node itself."""
         (literal,) = self.wires(1, label, REGISTER)

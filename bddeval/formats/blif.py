@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from bddeval.circuit.graph import FALSE, TRUE, Circuit
-from bddeval.circuit.netlist import UNDRIVEN, UNKNOWN, Label, Netlist, Place, TooLargeError
+from bddeval.circuit.netlist import UNDRIVEN, Label, Netlist, Place, TooLargeError
 from bddeval.circuit.ports import Declared
 from bddeval.errors import InputError
 from bddeval.formats.project.definition import Definition, MissingError, Overrides, parameter_text
@@ -211,7 +211,7 @@ class _Model:
         for name in self.nets.keys() & {"$undef", *_CONSTANTS} - self.pins.keys():
             if self.netlist.kind(self.nets[name]) == UNDRIVEN:
                 place = self.netlist.label(self.nets[name] >> 1).place
-                self._drive(name, _CONSTANTS[name] if name in _CONSTANTS else self._unknown(place), place)
+                self._drive(name, _CONSTANTS[name] if name in _CONSTANTS else self.netlist.unknowns(1, place)[0], place)
         return Template(self.name, self.netlist, self.pins, self.statements[0].place)
 
     def _net(self, name: str, place: Place) -> int:
@@ -265,12 +265,9 @@ class _Model:
             value = self.netlist.register(label, data, clock, {"0": 0, "1": 1}.get(fields["initial"]))
         self._drive(label.name, value, place)
 
-    def _unknown(self, place: Place) -> int:
-        return self.netlist.wires(1, Label("", place), UNKNOWN)[0]
-
     def _cover(self, statement: _Statement) -> int:
         if statement.arguments == ["$undef"] and not statement.rows:  # how Yosys writes x
-            return self._unknown(statement.place)
+            return self.netlist.unknowns(1, statement.place)[0]
         inputs = [self._net(name, statement.place) for name in statement.arguments[:-1]]
         cubes, phase = [], statement.rows[0][0][-1] if statement.rows else "1"
         for (*parts, value), place in statement.rows:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
-from bddeval.circuit.netlist import UNKNOWN, Label, Netlist, Place
+from bddeval.circuit.netlist import Label, Netlist, Place
 from bddeval.circuit.ports import Declared
 from bddeval.errors import InputError
 from bddeval.formats.template import Pin, Template, UnusableError
@@ -70,7 +70,7 @@ class _Builder:
 
     def _wire(self, name: str) -> int:
         if name == UNKNOWN_VALUE:
-            return self.netlist.wires(1, Label("", self.cell.place), UNKNOWN)[0]
+            return self.netlist.unknowns(1, self.cell.place)[0]
         if name not in self.wires:
             if self.cell.inputs is not None:
                 raise ValueError

@@ -101,7 +101,7 @@ class Expressions(ABC):
 
     def read(self, part: Selection, place: Place) -> Bits:
         def outside(count: int) -> list[int]:
-            return self.operators.unknown(count, place)
+            return self.netlist.unknowns(count, place)
 
         return selection.read(self.netlist, self.current(part.signal), part.steps(), outside)
 
@@ -119,7 +119,7 @@ class Expressions(ABC):
 
     def with_unknowns(self, bits: Bits, place: Place) -> list[int]:
         """Gives each x and z of a literal its node."""
-        return [self.operators.unknown(1, place, literals.KINDS[bit])[0] if bit < 0 else bit for bit in bits]
+        return [self.netlist.unknowns(1, place, literals.KINDS[bit])[0] if bit < 0 else bit for bit in bits]
 
     def _concatenation(self, node: Expression, scope: Scope) -> Typed:
         parts = [_integral(self.typed(part, scope), node) for part in reversed(node.list)]

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from bddeval.circuit import arithmetic
 from bddeval.circuit.arithmetic import Bits, constant
 from bddeval.circuit.graph import FALSE, TRUE, number
-from bddeval.circuit.netlist import UNKNOWN, Label, Netlist, Place
+from bddeval.circuit.netlist import Netlist, Place
 from bddeval.formats.verilog.limits import Budget
 from bddeval.formats.verilog.scope import Value
 
@@ -21,9 +21,6 @@ class Operators:
     def __init__(self, netlist: Netlist, budget: Budget) -> None:
         self.netlist, self.budget = netlist, budget
 
-    def unknown(self, width: int, place: Place, kind: int = UNKNOWN) -> list[int]:
-        return list(self.netlist.wires(width, Label("", place), kind))
-
     def binary(self, operator: str, a: Bits, b: Bits, signed: bool, place: Place) -> list[int]:
         gates, width = self.netlist, len(a)
         if operator in ("And", "Or", "Xor", "Xnor"):
@@ -32,7 +29,7 @@ class Operators:
         if is_constant(a) and is_constant(b):
             self.budget.spend((width >> 10) ** 2, place)
             value = _ON_INTEGERS[operator](number(a, signed), number(b, signed))
-            return self.unknown(width, place) if value is None else constant(value, width)
+            return self.netlist.unknowns(width, place) if value is None else constant(value, width)
         if operator in ("Plus", "Minus"):
             return (arithmetic.add if operator == "Plus" else arithmetic.subtract)(gates, a, b)[:-1]
         if operator == "Times":
@@ -40,7 +37,7 @@ class Operators:
         self.budget.spend(width * width // 2, place)
         quotient, remainder = arithmetic.divide(gates, a, b, signed)
         result = quotient if operator == "Divide" else remainder
-        return arithmetic.choose(gates, gates.any(b), result, self.unknown(width, place))
+        return arithmetic.choose(gates, gates.any(b), result, self.netlist.unknowns(width, place))
 
     def _multiply(self, a: Bits, b: Bits, place: Place) -> list[int]:
         """The low bits of a product do not depend on signedness, so repeated top bits can be read as a sign."""
@@ -87,7 +84,7 @@ class Operators:
         # To a negative power, 1 and -1 keep their size, 0 is unknown, and all else is 0.
         is_unit = gates.or_(arithmetic.equal(gates, base, one), gates.all(base) if signed else FALSE)
         inverse = arithmetic.choose(gates, is_unit, arithmetic.choose(gates, exponent.bits[0], base, one), [0] * width)
-        inverse = arithmetic.choose(gates, gates.any(base), inverse, self.unknown(width, place))
+        inverse = arithmetic.choose(gates, gates.any(base), inverse, self.netlist.unknowns(width, place))
         return arithmetic.choose(gates, negative, inverse, result)
 
 

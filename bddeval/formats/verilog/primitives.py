@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 
 from bddeval.circuit.graph import FALSE, TRUE
-from bddeval.circuit.netlist import FLOATING, UNKNOWN, Label, Netlist, Place
+from bddeval.circuit.netlist import FLOATING, Label, Netlist, Place
 from bddeval.circuit.ports import Declared
 from bddeval.errors import InputError
 from bddeval.formats.template import Pin, Template, UnusableError
@@ -22,7 +22,7 @@ def gate_outputs(gate: str, terminals: int, place: Place) -> int:
 def gate_value(netlist: Netlist, gate: str, inputs: Sequence[int], place: Place) -> int:
     inverts = gate.startswith(("n", "xn"))
     if "if" in gate:
-        floating = netlist.wires(1, Label("", place), FLOATING)[0]
+        floating = netlist.unknowns(1, place, FLOATING)[0]
         return netlist.mux(inputs[1] ^ gate.endswith("0"), inputs[0] ^ inverts, floating)
     combine: Callable[[Sequence[int]], int] = netlist.parity if gate[0] == "x" else netlist.any
     return (netlist.all if gate.endswith("and") else combine)(inputs) ^ inverts
@@ -46,7 +46,7 @@ def primitive_template(unit: Unit) -> Template:
         if "x" not in pattern:
             cube = netlist.all(x ^ (c == "0") for x, c in zip(inputs, pattern, strict=True) if c in "01")
             covers[value] = netlist.or_(covers[value], cube)
-    unknown = netlist.wires(1, Label("", unit.place), UNKNOWN)[0]
+    unknown = netlist.unknowns(1, unit.place)[0]
     netlist.drive(output, netlist.mux(covers["1"], TRUE, netlist.mux(covers["0"], FALSE, unknown)), unit.place)
     return Template(unit.name, netlist, pins, unit.place)
 

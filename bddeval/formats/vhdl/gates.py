@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from bddeval.circuit import arithmetic
 from bddeval.circuit.arithmetic import Bits, choose, constant, invert, resize
 from bddeval.circuit.graph import FALSE
-from bddeval.circuit.netlist import FLOATING, UNKNOWN, Label, Netlist, Place
+from bddeval.circuit.netlist import FLOATING, UNKNOWN, Netlist, Place
 
 _PASSING = frozenset("signal isignal output ioutput port nop enable inout iinout posedge negedge".split())
 _RESIZING = frozenset("utrunc strunc uextend sextend".split())
@@ -17,7 +17,7 @@ class Logic:
         self.place = place
 
     def unknown(self, width: int, kind: int = UNKNOWN) -> Bits:
-        return self.netlist.wires(width, Label("", self.place), kind)
+        return self.netlist.unknowns(width, self.place, kind)
 
     def value(self, kind: str, parameters: Sequence[int], inputs: Sequence[Bits], width: int) -> Bits | None:
         """None for a kind that is not known."""

@@ -4,7 +4,7 @@ from contextlib import suppress
 from typing import Any
 
 from bddeval.circuit.arithmetic import resize
-from bddeval.circuit.netlist import UNDRIVEN, UNKNOWN, Label, Netlist, Place
+from bddeval.circuit.netlist import UNDRIVEN, Label, Netlist, Place
 from bddeval.circuit.ports import Declared
 from bddeval.errors import InputError
 from bddeval.formats.project.definition import MissingError, parameter_text
@@ -43,7 +43,7 @@ class _Reader:
 
     def _wire(self, bit: Bit) -> int:
         if bit in ("x", "z"):
-            return self.netlist.wires(1, Label("", self.place), UNKNOWN)[0]
+            return self.netlist.unknowns(1, self.place)[0]
         if bit not in self.nets:
             self.nets[bit] = self.netlist.wires(1, Label(self.names.get(bit, "a net"), self.place))[0]
         return self.nets[bit]
