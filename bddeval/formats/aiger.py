@@ -1,6 +1,5 @@
 """Reads AIGER, both ASCII (aag) and binary (aig)."""
 
-import os
 import re
 from typing import NamedTuple
 
@@ -9,7 +8,7 @@ from bddeval.circuit.netlist import MOST_NODES, Label, Netlist, Place, TooLargeE
 from bddeval.circuit.ports import Declared
 from bddeval.errors import InputError
 from bddeval.formats.options import ReadOptions
-from bddeval.formats.source import decode
+from bddeval.formats.source import decode, stem
 from bddeval.formats.template import Pin, Remarks, Template, require_few_ports, too_large
 
 _NUMBERS = re.compile(rb"\s*\d{1,10}(?:\s+\d{1,10})*\s*")
@@ -85,7 +84,7 @@ class _Reader:
         return _Latch(numbers[0], numbers[1], initial if initial <= 1 else None, self.place)
 
     def _name(self) -> str:
-        return os.path.basename(self.place.file).partition(".")[0]
+        return stem(self.place.file)
 
     def _pins(self, inputs: list[int], outputs: list[int]) -> dict[str, Pin]:
         pins = {}

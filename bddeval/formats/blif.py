@@ -13,7 +13,7 @@ from bddeval.circuit.ports import Declared
 from bddeval.errors import InputError
 from bddeval.formats.project.definition import Definition, MissingError, Overrides, parameter_text
 from bddeval.formats.project.linker import Linker
-from bddeval.formats.source import decode
+from bddeval.formats.source import decode, stem
 from bddeval.formats.template import DEEPEST_HIERARCHY, Pin, Remarks, Template, too_large
 from bddeval.support.text import listing
 
@@ -127,7 +127,7 @@ def _split(text: str, path: str, remarks: Remarks, searched: list[tuple[str, Pla
         else:
             if command == ".model" or not models:
                 named = command == ".model" and len(words) > 1
-                name = words[1] if named else os.path.basename(path).partition(".")[0]
+                name = words[1] if named else stem(path)
                 if name in models:
                     raise InputError(f"model {name} is defined twice", *place, "Remove or rename one.")
                 body = models[name] = []

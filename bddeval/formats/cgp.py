@@ -1,7 +1,6 @@
 """Reads CGP chromosomes in ArithsGen's format."""
 
 import json
-import os
 import re
 from collections.abc import Iterator
 from functools import lru_cache
@@ -13,6 +12,7 @@ from bddeval.circuit.netlist import Place
 from bddeval.circuit.plain import NOT, ONE, ZERO, apply_function
 from bddeval.circuit.ports import Ports, Word, form_words, vectors
 from bddeval.errors import InputError
+from bddeval.formats.source import stem
 from bddeval.formats.template import require_few_ports
 
 PORTS_COMMENT = "# bddeval ports 1: "  # the 1 is the format's version
@@ -87,7 +87,7 @@ def read_chromosome(chromosome: Chromosome, path: str) -> Circuit:
     ports = (
         _named_ports(named[-1], input_count, output_count, place) if named else plain_ports(input_count, output_count)
     )
-    name = os.path.basename(path).partition(".")[0]
+    name = stem(path)
     return Circuit(name, ports, builder.code([wires[wire] for wire in outputs]), path)
 
 

@@ -2,10 +2,11 @@
 
 import codecs
 import os
+import re
 import stat
 import sys
 import time
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from typing import Any, BinaryIO, TypeVar
 
 from bddeval.errors import InputError
@@ -148,6 +149,19 @@ def _decompressed(data: bytes, path: str) -> bytes:
 
 def extension(path: str) -> str:
     return os.path.splitext(path.lower().removesuffix(".gz"))[1]
+
+
+def stem(path: str) -> str:
+    return os.path.basename(path).partition(".")[0]
+
+
+def with_lines(pattern: re.Pattern[str], text: str) -> Iterator[tuple[re.Match[str], int]]:
+    """Each match, and the line that it starts on."""
+    line, counted_to = 1, 0
+    for match in pattern.finditer(text):
+        line += text.count("\n", counted_to, match.start())
+        counted_to = match.start()
+        yield match, line
 
 
 def decode(data: bytes | str, path: str) -> str:

@@ -8,8 +8,8 @@ from contextlib import suppress
 from bddeval.errors import InputError
 from bddeval.formats.options import EXTENSIONS, ReadOptions
 from bddeval.formats.project.outline import CELLS, DESIGN, HEADER, TESTBENCH, Outline, outline_of
-from bddeval.formats.project.shelf import LARGEST_NEIGHBOUR, stem
-from bddeval.formats.source import decode, extension
+from bddeval.formats.project.shelf import LARGEST_NEIGHBOUR
+from bddeval.formats.source import decode, extension, stem
 from bddeval.support.text import listing
 
 PART, UNREAD_VHDL = "part", "VHDL file"

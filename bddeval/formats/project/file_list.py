@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from bddeval.circuit.netlist import Place
 from bddeval.errors import InputError
 from bddeval.formats.options import ReadOptions
-from bddeval.formats.source import Disk, decode, extension
+from bddeval.formats.source import Disk, decode, extension, with_lines
 
 MOST_LISTS = 100
 
@@ -51,10 +51,8 @@ def read_file_list(text: str, path: str, disk: Disk) -> FileList:
 
 
 def _words(text: str, path: str) -> Iterator[tuple[str, Place]]:
-    line, counted_to = 1, 0
-    for match in _WORD.finditer(text):
+    for match, line in with_lines(_WORD, text):
         if word := match["quoted"] or match["plain"]:
-            line, counted_to = line + text.count("\n", counted_to, match.start()), match.start()
             yield word, Place(path, line)
 
 

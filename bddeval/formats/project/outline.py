@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from bddeval.formats.project.index import VERILOG_NAME
-from bddeval.formats.project.shelf import stem
+from bddeval.formats.source import stem
 from bddeval.formats.vhdl import outline as vhdl
 
 DESIGN, TESTBENCH, HEADER, CELLS = "design", "testbench", "header", "cell library"

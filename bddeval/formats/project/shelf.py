@@ -8,13 +8,9 @@ from bddeval.errors import InputError
 from bddeval.formats.options import ReadOptions
 from bddeval.formats.project.file_list import is_file_list, read_file_list
 from bddeval.formats.project.index import KINDS, Index, index_of, index_text, text_of
-from bddeval.formats.source import Disk, extension
+from bddeval.formats.source import Disk, extension, stem
 
 LARGEST_NEIGHBOUR = 32 << 20
-
-
-def stem(path: str) -> str:
-    return os.path.basename(path).partition(".")[0]
 
 
 class Shelf:

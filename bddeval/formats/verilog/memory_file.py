@@ -7,7 +7,7 @@ from bddeval.circuit.graph import number
 from bddeval.circuit.netlist import Place
 from bddeval.errors import InputError
 from bddeval.formats.options import ReadOptions
-from bddeval.formats.source import decode
+from bddeval.formats.source import decode, with_lines
 from bddeval.formats.template import Remarks
 from bddeval.formats.verilog import literals, syntax
 from bddeval.formats.verilog.procedures import Procedures
@@ -69,11 +69,7 @@ def _find(procedures: Procedures, options: ReadOptions, remarks: Remarks, task: 
 
 
 def _words(text: str, path: str) -> Iterator[tuple[str, Place]]:
-    line, counted_to = 1, 0
-    for item in _ITEM.finditer(text):
-        if item["word"]:
-            line, counted_to = line + text.count("\n", counted_to, item.start()), item.start()
-            yield item["word"], Place(path, line)
+    return ((item["word"], Place(path, line)) for item, line in with_lines(_ITEM, text) if item["word"])
 
 
 def _value(procedures: Procedures, word: str, base: str, width: int, place: Place) -> list[int]:

@@ -1,9 +1,9 @@
 """Finds the top module of a file."""
 
-import os
 from collections.abc import Callable
 
 from bddeval.errors import InputError
+from bddeval.formats.source import stem
 from bddeval.formats.verilog.units import Unit
 from bddeval.support.text import listing
 
@@ -26,9 +26,8 @@ def find_top(
     if len(roots) == 1:
         return roots[0].name
     tested = {name for unit in units if unit.name not in circuits for name in unit.mentions()}
-    stem = os.path.basename(path).partition(".")[0].lower()
     rules: dict[str, Callable[[], list[Unit]]] = {
-        "has the file's name": lambda: [unit for unit in roots if unit.name.lower() == stem],
+        "has the file's name": lambda: [unit for unit in roots if unit.name.lower() == stem(path).lower()],
         "the testbench uses": lambda: [unit for unit in roots if unit.name in tested],
         "has the most inputs": lambda: _widest(roots, input_bits),
     }

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import NamedTuple
+
+from bddeval.formats.source import with_lines
 
 STANDARD_LIBRARIES = frozenset(("ieee", "std", "work", "unisim"))
 
@@ -43,12 +44,11 @@ def plain(text: str) -> str:
 
 
 def design_units(code: str) -> list[DesignUnit]:
-    units, line, counted_to = [], 1, 0
-    for start, end in pairwise([*_UNIT.finditer(code), None]):
-        assert start
-        line, counted_to = line + code.count("\n", counted_to, start.start()), start.start()
+    starts, units = list(with_lines(_UNIT, code)), []
+    ends = [*(start.start() for start, _ in starts), len(code)][1:]
+    for (start, line), end in zip(starts, ends, strict=True):
         kind = " ".join((start[1] or start[2]).split())
-        units.append(DesignUnit(kind, start[3], code[start.start() : end and end.start()], line))
+        units.append(DesignUnit(kind, start[3], code[start.start() : end], line))
     return units
 
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 from bddeval.circuit.netlist import Place
 from bddeval.errors import InputError
 from bddeval.formats.project.linker import Linker
-from bddeval.formats.project.shelf import Shelf, stem
+from bddeval.formats.project.shelf import Shelf
+from bddeval.formats.source import stem
 from bddeval.formats.vhdl.outline import DesignUnit, design_units, has_outputs, plain, used_names
 from bddeval.support.text import listing
 
