@@ -48,6 +48,11 @@ class Declared(NamedTuple):
     signed: bool = False
 
 
+def indices_between(left: int, right: int) -> range:
+    """Of a vector that is declared [left:right], from its lowest bit, which is on the right."""
+    return range(right, left + 1) if left >= right else range(right, left - 1, -1)
+
+
 def vectors(**widths: int) -> list[Declared]:
     return [Declared(name, range(width)) for name, width in widths.items()]
 

@@ -26,6 +26,11 @@ def parameter_text(value: str) -> str:
     return '"' + value.strip('" ').replace('"', "") + '"'
 
 
+def rivalry(name: str, first: Place, others: Sequence[Place], remark: str = "") -> InputError:
+    problem = f"{name} is defined here and, differently, at {listing(map(str, others), 8)}{remark}"
+    return InputError(problem, *first, "Name the file to use with --lib, or remove the others.")
+
+
 class Lack(NamedTuple):
     noun: str
     place: Place  # of its first use
@@ -55,9 +60,7 @@ class Definition(ABC):
             raise InputError(f"{self.name} has no parameter {min(unknown)}", *place, "Correct its name.")
 
     def rivalled_by(self, others: Sequence["Definition"], remark: str = "") -> InputError:
-        places = listing((str(other.place) for other in others), 8)
-        problem = f"{self.name} is defined here and, differently, at {places}{remark}"
-        return InputError(problem, *self.place, "Name the file to use with --lib, or remove the others.")
+        return rivalry(self.name, self.place, [other.place for other in others], remark)
 
 
 class CellDefinition(Definition):

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from bddeval.circuit.arithmetic import Bits
 from bddeval.circuit.graph import TRUE
 from bddeval.circuit.netlist import LATCH, UNDRIVEN, Label, Place
+from bddeval.circuit.ports import indices_between
 from bddeval.errors import InputError
 from bddeval.formats.verilog import literals, reals
 from bddeval.formats.verilog.aggregates import assigned
@@ -22,7 +23,7 @@ from bddeval.formats.verilog.syntax import (
     Range,
     Routine,
     kind_of,
-    refusal,
+    not_constant,
 )
 
 DIRECTIONS = frozenset(("input", "output", "inout"))
@@ -43,7 +44,7 @@ def index_range(expressions: Expressions, bounds: Range, scope: Scope, place: Pl
     require_width(abs(left - right) + 1, place)
     if max(abs(left), abs(right)) >= 1 << 32:
         raise InputError("this range has a bound beyond 32 bits", *place, "Check the parameters.")
-    return range(right, left + 1) if left >= right else range(right, left - 1, -1)
+    return indices_between(left, right)
 
 
 def _compound(expressions: Expressions, head: Head, scope: Scope, place: Place) -> Shape:
@@ -162,7 +163,7 @@ def given_value(expressions: Expressions, node: Expression, scope: Scope, place:
     value, marks = expressions.value(node, scope), {kind: mark for mark, kind in literals.KINDS.items()}
     bits = [bit if bit <= TRUE else marks.get(expressions.netlist.kind(bit), bit) for bit in value.bits]
     if max(bits) > TRUE:
-        raise refusal("a constant is needed here", node, "Use numbers, parameters and genvars.")
+        raise not_constant(node)
     return Given(bits, vector(len(bits), value.signed))
 
 

@@ -24,7 +24,7 @@ from bddeval.formats.verilog.operators import is_constant
 from bddeval.formats.verilog.procedures import Procedures
 from bddeval.formats.verilog.scope import Given, Scope, Signal
 from bddeval.formats.verilog.shapes import INTEGER
-from bddeval.formats.verilog.syntax import Expression, Item, kind_of, refusal
+from bddeval.formats.verilog.syntax import Expression, Item, kind_of, not_constant, refusal
 
 Overrides = Mapping[str, Given]  # a dotted name is for an instance further down
 
@@ -118,7 +118,7 @@ class Expansion:
 
     def _holds(self, condition: Expression, scope: Scope) -> bool:
         if (holds := self.procedures.truth(condition, scope)) > TRUE:
-            raise refusal("a constant is needed here", condition, "Use numbers, parameters and genvars.")
+            raise not_constant(condition)
         return holds == TRUE
 
     def _chosen_arm(self, case: syntax.Case, scope: Scope) -> Sequence[Item]:

@@ -18,7 +18,7 @@ from bddeval.formats.verilog.operators import Operators, is_constant
 from bddeval.formats.verilog.references import Selection, not_a_value, select
 from bddeval.formats.verilog.scope import Scope, Signal, Value
 from bddeval.formats.verilog.shapes import Shape
-from bddeval.formats.verilog.syntax import Expression, kind_of, refusal
+from bddeval.formats.verilog.syntax import Expression, kind_of, not_constant, refusal
 from bddeval.formats.verilog.typed import Typed, operand
 
 
@@ -74,7 +74,7 @@ class Expressions(ABC):
     def constant(self, node: Expression, scope: Scope) -> Value:
         value = self._number(node, scope).value()
         if not is_constant(value.bits):
-            raise refusal("a constant is needed here", node, "Use numbers, parameters and genvars.")
+            raise not_constant(node)
         return value
 
     def integer(self, node: Expression, scope: Scope) -> int:

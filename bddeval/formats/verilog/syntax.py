@@ -245,3 +245,7 @@ def unsupported(what: str, place: Place) -> InputError:
 def refusal(problem: str, node: Expression, remedy: str) -> InputError:
     place: Place = node.lineno
     return InputError(problem, *place, remedy)
+
+
+def not_constant(node: Expression) -> InputError:
+    return refusal("a constant is needed here", node, "Use numbers, parameters and genvars.")

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from bddeval.circuit.graph import Circuit
 from bddeval.circuit.netlist import TooLargeError
-from bddeval.circuit.ports import Declared
+from bddeval.circuit.ports import Declared, indices_between
 from bddeval.errors import InputError
 from bddeval.formats.project.linker import Linker
 from bddeval.formats.template import Pin, too_large
@@ -91,5 +91,5 @@ def _declared(pin: Pin, type_text: str, subtypes: Mapping[str, str], linker: Lin
         linker.remarks.warnings.append(f"port {name}, of type {base}, is read as one unsigned vector of {width} bits")
     indices = pin.declared.indices
     if indices and abs(left - right) + 1 == width:
-        indices = range(right, left + 1) if left >= right else range(right, left - 1, -1)
+        indices = indices_between(left, right)
     return Declared(name, indices, bool(_SIGNED.fullmatch(base)))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from bddeval.circuit.netlist import Place
 from bddeval.errors import InputError
+from bddeval.formats.project.definition import rivalry
 from bddeval.formats.project.linker import Linker
 from bddeval.formats.project.shelf import Shelf
 from bddeval.formats.source import stem
@@ -99,5 +100,4 @@ def _require_alike(name: str, sources: Sequence[Source]) -> None:
         places.setdefault(tuple(unit.gist for unit in units), Place(source.path, units[0].line))
     if len(places) > 1:
         first, *others = places.values()
-        problem = f"{name} is defined here and, differently, at {listing(map(str, others), 8)}"
-        raise InputError(problem, *first, "Name the file to use with --lib, or remove the others.")
+        raise rivalry(name, first, others)
