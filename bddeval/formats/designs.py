@@ -7,7 +7,6 @@ from bddeval.circuit.graph import Circuit
 from bddeval.errors import InputError
 from bddeval.formats.options import EXTENSIONS, ReadOptions
 from bddeval.formats.project.definition import Lack
-from bddeval.formats.project.file_list import read_file_list
 from bddeval.formats.project.index import text_of
 from bddeval.formats.project.linker import Linker
 from bddeval.formats.source import extension
@@ -18,6 +17,8 @@ Sources = Sequence[tuple[str, str]]  # the text and the path of each file
 def read_design(text: str, path: str, kind: str, options: ReadOptions) -> Circuit:
     sources, warnings = [(text, path)], []
     if kind == "list":
+        from bddeval.formats.project.file_list import read_file_list
+
         listed = read_file_list(text, path, options.disk)
         options, warnings = listed.applied_to(options), listed.warnings
         sources = [(text_of(file, options.disk), file) for file in listed.files]

@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from bddeval.formats.source import Disk
+from bddeval.formats.source import Disk, extension
 
 FORMATS = ("verilog", "blif", "aiger", "cgp", "vhdl")
 FRONTENDS = ("builtin", "yosys")
@@ -17,6 +17,10 @@ EXTENSIONS = {
     **dict.fromkeys((".vhd", ".vhdl"), "vhdl"),
 }
 HEADERS = (".vh", ".svh", ".vinc", ".svi")
+
+
+def is_file_list(path: str) -> bool:
+    return extension(path) == ".f"
 
 
 class ReadOptions(NamedTuple):

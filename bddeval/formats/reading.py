@@ -8,7 +8,7 @@ from typing import Any
 
 from bddeval.circuit.graph import Circuit
 from bddeval.errors import InputError, UsageError
-from bddeval.formats.options import EXTENSIONS, FORMATS, FRONTENDS, ReadOptions
+from bddeval.formats.options import EXTENSIONS, FORMATS, FRONTENDS, ReadOptions, is_file_list
 from bddeval.formats.source import decode, extension
 from bddeval.support.collector import collector_paused
 from bddeval.support.recursion import deep_recursion
@@ -93,7 +93,7 @@ def read_file(path: str, options: ReadOptions) -> Circuit:
 def detect_format(data: bytes | str, path: str, options: ReadOptions) -> str:
     if known := options.format or EXTENSIONS.get(extension(path)):
         return known
-    if extension(path) == ".f":
+    if is_file_list(path):
         return "list"
     if data[:4] == b"aig ":
         return "aiger"

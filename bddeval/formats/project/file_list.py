@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from bddeval.circuit.netlist import Place
 from bddeval.errors import InputError
 from bddeval.formats.options import ReadOptions
-from bddeval.formats.source import Disk, decode, extension, with_lines
+from bddeval.formats.source import Disk, decode, with_lines
 
 MOST_LISTS = 100
 
@@ -36,10 +36,6 @@ class FileList:
             include=(*options.include, *self.include),
             defines={**self.defines, **options.defines},
         )
-
-
-def is_file_list(path: str) -> bool:
-    return extension(path) == ".f"
 
 
 def read_file_list(text: str, path: str, disk: Disk) -> FileList:

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from bddeval.errors import InputError
-from bddeval.formats.options import EXTENSIONS, ReadOptions
-from bddeval.formats.project.file_list import is_file_list, read_file_list
+from bddeval.formats.options import EXTENSIONS, ReadOptions, is_file_list
+from bddeval.formats.project.file_list import read_file_list
 from bddeval.formats.project.index import index_text
 from bddeval.formats.project.shelf import folder_shelf, library_files
 from bddeval.formats.source import decode, extension

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from bddeval.errors import InputError
-from bddeval.formats.options import ReadOptions
-from bddeval.formats.project.file_list import is_file_list, read_file_list
+from bddeval.formats.options import ReadOptions, is_file_list
 from bddeval.formats.project.index import KINDS, Index, index_of, index_text, text_of
 from bddeval.formats.source import Disk, extension, stem
 
@@ -74,6 +73,8 @@ def library_files(options: ReadOptions) -> list[str]:
         if (inside := options.disk.folder(entry)) is not None:
             paths += [path for path in inside if extension(path) in KINDS]
         elif is_file_list(entry):
+            from bddeval.formats.project.file_list import read_file_list
+
             paths += read_file_list(text_of(entry, options.disk), entry, options.disk).files
         else:
             paths.append(entry)
