@@ -5,6 +5,7 @@ import re
 from bddeval.circuit.netlist import Place
 from bddeval.errors import InputError
 from bddeval.formats.cells.cell import Cell
+from bddeval.formats.source import with_lines
 
 _START = re.compile(r"(?<!\S)(GATE|LATCH)\s")
 _ENTRY = re.compile(r'\s*"?([^\s"]+)"?\s+\S+\s+([^\s=]+)\s*=([^;=]*);')
@@ -13,9 +14,7 @@ _ENTRY = re.compile(r'\s*"?([^\s"]+)"?\s+\S+\s+([^\s=]+)\s*=([^;=]*);')
 def read_genlib(text: str, path: str) -> dict[str, Cell]:
     text = re.sub(r"#.*", "", text)
     cells: dict[str, Cell] = {}
-    line, counted_to = 1, 0
-    for start in _START.finditer(text):
-        line, counted_to = line + text.count("\n", counted_to, start.start()), start.start()
+    for start, line in with_lines(_START, text):
         entry = _ENTRY.match(text, start.end())
         if not entry:
             raise InputError("this gate cannot be read", path, line, "Write GATE name area output=function;")
