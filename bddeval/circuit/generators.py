@@ -1,8 +1,9 @@
-"""Exact adders, a subtractor and a multiplier, and the approximate adders that papers compare against."""
+"""The circuits that `generate` makes: exact ones, and the approximate ones that papers compare against."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
+from bddeval.circuit import multipliers
 from bddeval.circuit.arithmetic import Bits, add, multiply, subtract
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE, Circuit
@@ -53,6 +54,10 @@ def _gear(gates: Builder, a: Bits, b: Bits, block: int, predict: int) -> list[in
     return total
 
 
+def _half(bits: int) -> dict[str, int]:
+    return {"lower": bits // 2}
+
+
 class Kind(NamedTuple):
     summary: str
     build: Callable[..., list[int]]
@@ -65,9 +70,12 @@ KINDS = {
     "cla": Kind("exact carry-look-ahead adder", _look_ahead, lambda bits: {"block": min(4, bits)}),
     "cska": Kind("exact carry-skip adder", _carry_skip, lambda bits: {"block": min(4, bits)}),
     "sub": Kind("exact subtractor", subtract, golden="sub"),
-    "mul": Kind("exact array multiplier", multiply, golden="mul"),
-    "trunc": Kind("truncated adder", _truncated, lambda bits: {"lower": bits // 2}),
-    "loa": Kind("lower-part OR adder", _lower_or, lambda bits: {"lower": bits // 2}),
+    "mul": Kind(
+        "exact array multiplier", lambda gates, a, b, signed: multiply(gates, a, b, 2 * len(a), signed), golden="mul"
+    ),
+    "wallace": Kind("exact Wallace multiplier with a Kogge-Stone adder", multipliers.tree, golden="mul"),
+    "trunc": Kind("truncated adder", _truncated, _half),
+    "loa": Kind("lower-part OR adder", _lower_or, _half),
     "eta2": Kind(
         "error-tolerant adder, type II",
         lambda gates, a, b, block: _gear(gates, a, b, block, block),
@@ -83,6 +91,10 @@ KINDS = {
         _gear,
         lambda bits: {"block": max(1, min(4, bits // 4)), "predict": min(4, bits // 4)},
     ),
+    "tmul": Kind("truncated multiplier", multipliers.tree, _half, "mul"),
+    "cmul": Kind("multiplier with inexact 4:2 compressors", multipliers.compressed, _half, "mul"),
+    "rmul": Kind("recursive multiplier with inexact 2x2 blocks", multipliers.recursive, _half, "mul"),
+    "booth": Kind("radix-4 Booth multiplier", multipliers.booth, lambda bits: {"lower": 0}, "mul"),
 }
 
 
@@ -90,14 +102,15 @@ def generate(kind: str, bits: int, *, signed: bool = False, **parameters: int) -
     """A circuit with inputs `a` and `b` of `bits` bits each, and the output `y`."""
     if kind not in KINDS:
         raise UsageError(f"there is no kind {kind!r}. Choose from {listing(KINDS)}.")
-    widest = WIDEST_MULTIPLIER if kind == "mul" else WIDEST_ADDER
+    multiplies = KINDS[kind].golden == "mul"
+    widest = WIDEST_MULTIPLIER if multiplies else WIDEST_ADDER
     if not 1 <= bits <= widest:
         raise UsageError(f"--bits must be from 1 to {widest} for {kind}.")
     settings = _settings(kind, bits, parameters)
     gates = Builder(2 * bits)
     a, b = gates.inputs[:bits], gates.inputs[bits:]
-    if kind == "mul":
-        result = multiply(gates, a, b, 2 * bits, signed)
+    if multiplies:
+        result = KINDS[kind].build(gates, a, b, signed, **settings)
     else:
         result = KINDS[kind].build(gates, a, b, **settings)
         if signed:  # one more bit of the sign-extended operands
@@ -115,6 +128,7 @@ def _settings(kind: str, bits: int, parameters: dict[str, int]) -> dict[str, int
             takes = listing(f"--{known}" for known in settings) or "no parameters"
             raise UsageError(f"--{name} does not apply to {kind}, which takes {takes}.")
         least = 0 if name in ("lower", "predict") else 1
-        if not least <= value <= bits:
-            raise UsageError(f"--{name} must be from {least} to {bits}.")
+        most = 2 * bits - 1 if KINDS[kind].golden == "mul" else bits
+        if not least <= value <= most:
+            raise UsageError(f"--{name} must be from {least} to {most}.")
     return settings | parameters

@@ -11,7 +11,7 @@ from bddeval.errors import UsageError
 from bddeval.formats.writing import WRITTEN_FORMATS, dumps, save, written_format
 
 _PARAMETERS = {
-    "lower": "trunc, loa: the low bits that are not added. Default: half.",
+    "lower": "trunc, loa, tmul, cmul, rmul, booth: the inexact low columns. Default: half of --bits; 0 for booth.",
     "block": "cla, cska, eta2, gear (R): the bits in a block. Default: up to 4.",
     "window": "aca: the bits that each sum bit sees, its own included. Default: up to 8.",
     "predict": "gear (P): the bits below a block that predict its carry. Default: up to 4.",
@@ -28,7 +28,7 @@ Examples:
   bddeval generate rca --bits 16 -o rca16.v
   bddeval generate loa --bits 16 --lower 6 --signed -o loa16.blif
   bddeval generate gear --bits 32 --block 4 --predict 8 | bddeval wce exact:add -
-""".format(kinds="\n".join(f"  {name:6} {kind.summary}" for name, kind in KINDS.items()))
+""".format(kinds="\n".join(f"  {name:7} {kind.summary}" for name, kind in KINDS.items()))
 
 
 def _parameter_options(command: Any) -> Any:

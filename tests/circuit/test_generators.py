@@ -20,6 +20,21 @@ def speculated(a, b, lowest_seen):
     return sum(((a >> lowest_seen(i)) + (b >> lowest_seen(i)) << lowest_seen(i)) & 1 << i for i in range(BITS + 1))
 
 
+def truncated(a, b, lower):
+    return sum((a >> i & b >> j & 1) << i + j for i in range(BITS) for j in range(BITS) if i + j >= lower)
+
+
+def of_blocks(a, b, lower):
+    places = product(range(0, BITS, 2), repeat=2)
+    return a * b - sum(2 << i + j for i, j in places if i + j < lower and field(a, i, i + 2) == field(b, j, j + 2) == 3)
+
+
+def compressed_in_column_3(a, b):
+    """That column is the first with four bits."""
+    w, x, y, z = (a >> i & b >> 3 - i & 1 for i in range(4))
+    return a * b - 8 * (w + x + y + z - ((w ^ x) | (y ^ z)) - 2 * (w & x | y & z))
+
+
 @pytest.mark.parametrize(
     ("kind", "parameters", "definition"),
     [
@@ -28,6 +43,11 @@ def speculated(a, b, lowest_seen):
         ("cska", {"block": 2}, lambda a, b: a + b),
         ("sub", {}, lambda a, b: (a - b) % 128),
         ("mul", {}, lambda a, b: a * b),
+        ("wallace", {}, lambda a, b: a * b),
+        ("booth", {}, lambda a, b: a * b),
+        ("tmul", {"lower": 5}, lambda a, b: truncated(a, b, 5)),
+        ("rmul", {"lower": 5}, lambda a, b: of_blocks(a, b, 5)),
+        ("cmul", {"lower": 4}, compressed_in_column_3),
         ("trunc", {"lower": 2}, lambda a, b: (a & ~3) + (b & ~3)),
         ("loa", {"lower": 3}, lambda a, b: (a >> 3) + (b >> 3) + field(a & b, 2, 3) << 3 | (a | b) & 7),
         ("eta2", {"block": 2}, lambda a, b: speculated(a, b, lambda i: 2 * (i >= 4))),
@@ -48,6 +68,28 @@ def test_signed(kind, bits):
         assert (
             circuit.simulate(a=a, b=b)["y"] == {"sub": a - b, "mul": a * b}.get(kind, a + b) % 2**circuit.output_count
         )
+
+
+@pytest.mark.parametrize("kind", ["wallace", "tmul", "cmul", "rmul", "booth"])
+@pytest.mark.parametrize("bits", [1, 2, 3, 5])
+@pytest.mark.parametrize("signed", [False, True])
+def test_a_multiplier_with_no_inexact_column_multiplies(kind, bits, signed):
+    circuit = bddeval.generate(kind, bits, signed=signed, **({} if kind == "wallace" else {"lower": 0}))
+    values = range(-signed << bits - 1, 1 << bits - signed)
+    assert all(circuit.simulate(a=a, b=b)["y"] == a * b % 4**bits for a, b in product(values, repeat=2))
+
+
+def test_booth_leaves_out_the_low_columns_of_each_row():
+    circuit = bddeval.generate("booth", BITS, signed=True, lower=3)
+    for a, b in product(range(-32, 32), repeat=2):
+        total = 0
+        for shift in range(0, BITS, 2):
+            low, middle, top = (2 * b >> shift + i & 1 for i in range(3))
+            row = a * abs(low + middle - 2 * top)
+            total += ((~row if top else row) << shift) // 8 * 8 + (top << shift) // 8 * 8
+        assert circuit.simulate(a=a, b=b)["y"] == total % 4**BITS
+    with pytest.raises(bddeval.UsageError, match="only with --signed"):
+        bddeval.generate("booth", BITS, lower=3)
 
 
 def test_shipped_circuits_are_reproducible(cli, folder):
