@@ -9,10 +9,6 @@
 namespace bddeval {
 namespace {
 
-struct TimeLimit : std::runtime_error {
-    TimeLimit() : std::runtime_error("time limit") {}
-};
-
 struct Kernel {
     Bdd bdd;
     Counter counter{bdd};
@@ -25,16 +21,7 @@ struct Kernel {
     std::optional<Summands<int64_t>> negated_golden;
 
     explicit Kernel(uint32_t variables) : bdd(variables) {
-        bdd.poll = [this] {
-            if (now() > deadline) {
-                throw TimeLimit();
-            }
-            nb::gil_scoped_acquire held;
-            if (PyErr_CheckSignals()) {
-                throw nb::python_error();
-            }
-            nb::gil_scoped_release let_others_run;
-        };
+        bdd.poll = [this] { check_time_and_signals(deadline); };
     }
 
     void begin(uint64_t max_nodes, double seconds) {

@@ -1,19 +1,15 @@
 // The metrics of candidate minus golden that a sum graph gives.
 #pragma once
 
-#include <chrono>
 #include <optional>
 
+#include "common/clock.hpp"
 #include "magnitudes.hpp"
 #include "statistics.hpp"
 
 namespace bddeval {
 
 enum Wanted { WORST = 1, MAGNITUDES = 2, SUM = 4, SQUARES = 8 };
-
-inline double now() {
-    return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
-}
 
 template <class Value>
 using Summands = std::vector<typename SumGraph<Value>::Summand>;

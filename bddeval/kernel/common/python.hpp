@@ -9,6 +9,7 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
+#include "clock.hpp"
 #include "netlist.hpp"
 #include "wide.hpp"
 
@@ -17,8 +18,21 @@ namespace bddeval {
 namespace nb = nanobind;
 
 void bind_bdd(nb::module_ &module);
+void bind_loader(nb::module_ &module);
 void bind_simulator(nb::module_ &module);
 void bind_walker(nb::module_ &module);
+
+// For a long call to poll. It may hold the GIL or not.
+inline void check_time_and_signals(double deadline) {
+    if (now() > deadline) {
+        throw TimeLimit();
+    }
+    nb::gil_scoped_acquire held;
+    if (PyErr_CheckSignals()) {
+        throw nb::python_error();
+    }
+    nb::gil_scoped_release let_others_run;
+}
 
 inline Netlist view(const nb::bytes &code) { return {static_cast<const uint32_t *>(code.data()), code.size() / 4}; }
 
