@@ -4,15 +4,12 @@ from fractions import Fraction
 from random import Random
 
 import pytest
+from checking import check
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracle import (
-    bins_of,
     brute_force,
-    check_witness,
-    metrics_of,
     mutated,
-    output_pairs,
     pairs,
     random_network,
     ripple_adder,
@@ -22,28 +19,10 @@ from tools import EVERY_BACKEND, needs_backend
 import bddeval
 from bddeval import kernel
 from bddeval.engines.settings import ALGORITHMS
-from bddeval.metrics import METRICS, MRE_TOLERANCE
+from bddeval.metrics import METRICS
 
 EXACT = [metric for metric in METRICS if metric != "mre"]
 native = needs_backend("native")
-
-
-def check(golden, candidate, signed, metrics, bins=None, **options):
-    result = bddeval.evaluate(golden.circuit, candidate.circuit, metrics, signed=signed, bins=bins, **options)
-    values = output_pairs(golden, candidate, signed)
-    expected = metrics_of(values, result.outputs)
-    assert list(result.metrics) == list(metrics)
-    for metric, value in result.metrics.items():
-        if metric == "mre":
-            assert abs(Fraction(value) - expected[metric]) <= expected[metric] * MRE_TOLERANCE
-        else:
-            assert value == expected[metric], metric
-            assert type(value) is (int if metric in ("wce", "whd") else Fraction)
-    if "wce" in metrics:
-        check_witness(result, golden, candidate, signed)
-    if bins:
-        assert result.distribution == bins_of(values, bins)
-    return result
 
 
 @pytest.mark.parametrize("backend", EVERY_BACKEND)
