@@ -12,6 +12,7 @@ SUM: int
 SQUARES: int
 RATIO_SUM_SCALE: int
 WIDEST_VALUE: int
+LANES: int
 
 class Summary:
     """Of candidate minus golden. The sums run over the variables that it depends on."""
@@ -51,6 +52,20 @@ class Manager:
     def summarise(self, wanted: int, work: int, /) -> Summary | None:
         """None if the words are too wide."""
 
+class Loader:
+    """Raises NodeLimit if one gate does not fit beside the live nodes."""
+
+    gates_done: int
+    nodes: int
+    work: int
+    levels: list[int]
+    def __init__(self, code: bytes, levels: Sequence[int], sifts: bool, max_nodes: int, /) -> None: ...
+    def run(self, work: int, seconds: float, /) -> bool:
+        """Goes on for about so much work. Returns whether all outputs are built."""
+
+    def code(self, first: int, count: int, /) -> bytes:
+        """These outputs as multiplexers, whose BDDs take no work to build on `levels`."""
+
 class Find:
     digits: str
     step: int
@@ -83,6 +98,20 @@ def simulate(
     poll: Callable[[float], None],
     /,
 ) -> list[Tally]: ...
+def sample(
+    code: bytes,
+    maxima: Sequence[Sequence[int]],
+    counted: Sequence[int],
+    blocks: int,
+    seed: int,
+    instruction_set: str,
+    threads: int,
+    poll: Callable[[float], None],
+    /,
+) -> list[Tally]:
+    """A Find's `input` is its lane."""
+
+def sampled_input(seed: int, inputs: int, step: int, lane: int, /) -> list[bool]: ...
 
 _Genome = tuple[Sequence[tuple[int, int, int]], Sequence[int], int]
 

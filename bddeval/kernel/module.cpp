@@ -12,6 +12,7 @@ NB_MODULE(_kernel, module) {
         return nb::bytes(code.data(), 4 * code.size());
     });
     bind_bdd(module);
+    bind_loader(module);
     bind_simulator(module);
     bind_walker(module);
 }
