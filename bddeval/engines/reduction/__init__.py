@@ -1,0 +1,1 @@
+"""Makes a pair of circuits smaller before the engines see it."""

@@ -1,0 +1,1 @@
+"""The engine that asks a SAT solver for ever larger errors."""
