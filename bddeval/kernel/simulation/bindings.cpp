@@ -1,8 +1,25 @@
 // The Python face of the simulator.
 #include "common/python.hpp"
+#include "program.hpp"
 #include "simulator.hpp"
 
 namespace bddeval {
+namespace {
+
+std::vector<Tally> run(const nb::bytes &code, const Probes &probes, const std::string &instruction_set,
+                       unsigned threads, const nb::callable &poll) {
+    Netlist circuit = view(code);
+    nb::gil_scoped_release unlocked;
+    return simulate(circuit, probes, instruction_set, threads, [&](double done) {
+        nb::gil_scoped_acquire held;
+        if (PyErr_CheckSignals()) {
+            throw nb::python_error();
+        }
+        poll(done);
+    });
+}
+
+}  // namespace
 
 void bind_simulator(nb::module_ &module) {
     module.attr("RATIO_SUM_SCALE") = RATIO_SUM_SCALE;
@@ -25,17 +42,20 @@ void bind_simulator(nb::module_ &module) {
                [](const nb::bytes &code, std::vector<OutputWord> maxima, OutputWord counted, OutputWord squared,
                   OutputWord numerator, OutputWord denominator, OutputWord binned, uint32_t bins, bool stop_at_first,
                   const std::string &instruction_set, unsigned threads, nb::callable poll) {
-                   Netlist circuit = view(code);
                    Probes probes{maxima, counted, squared, numerator, denominator, binned, bins, stop_at_first};
-                   nb::gil_scoped_release unlocked;
-                   return simulate(circuit, probes, instruction_set, threads, [&](double done) {
-                       nb::gil_scoped_acquire held;
-                       if (PyErr_CheckSignals()) {
-                           throw nb::python_error();
-                       }
-                       poll(done);
-                   });
+                   return run(code, probes, instruction_set, threads, poll);
                });
+    module.attr("LANES") = LANES;
+    module.def("sampled_input", &sampled_input);
+    module.def("sample", [](const nb::bytes &code, std::vector<OutputWord> maxima, OutputWord counted, uint64_t blocks,
+                            uint64_t seed, const std::string &instruction_set, unsigned threads, nb::callable poll) {
+        Probes probes;
+        probes.maxima = maxima;
+        probes.counted = counted;
+        probes.sampled_blocks = blocks;
+        probes.seed = seed;
+        return run(code, probes, instruction_set, threads, poll);
+    });
 }
 
 }  // namespace bddeval

@@ -34,13 +34,17 @@ public:
     std::vector<size_t> restart;        // the first operation to run when counter bits 0 to i have changed
     std::vector<uint32_t> output_slot;  // slot 0 is false and slot i + 1 is input i
     uint32_t slots;
+    const uint32_t inputs;
 
-    explicit Program(const Netlist &circuit) : slots(circuit.first_gate()) {
-        if (circuit.inputs > MOST_SIMULATED_INPUTS) {
+    // Sampled inputs all change at every step, so they have no order.
+    Program(const Netlist &circuit, bool is_sampled) : slots(circuit.first_gate()), inputs(circuit.inputs) {
+        if (!is_sampled && circuit.inputs > MOST_SIMULATED_INPUTS) {
             throw std::invalid_argument("too many inputs to simulate");
         }
         cover(circuit);
-        order_inputs(circuit.inputs);
+        if (!is_sampled) {
+            order_inputs();
+        }
         schedule(circuit.first_gate());
     }
 
@@ -161,7 +165,7 @@ private:
     }
 
     // The inputs that disturb the fewest cells count fastest; those that disturb the most go in the lanes.
-    void order_inputs(uint32_t inputs) {
+    void order_inputs() {
         std::vector<uint64_t> support(nodes);
         for (uint32_t i = 0; i < inputs; i++) {
             support[i + 1] = 1ull << i;

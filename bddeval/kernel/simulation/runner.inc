@@ -136,7 +136,10 @@ public:
             double ratio_sum = 0;
             for (step = first; step < first + chunks.length && !chunks.stopped.load(std::memory_order_relaxed);
                  step++) {
-                compute(step == first);
+                if (probes.sampled_blocks) {
+                    draw_inputs();
+                }
+                compute(step == first || probes.sampled_blocks);
                 for (size_t i = 0; i < maxima.size(); i++) {
                     if (raise_maximum(maxima[i], tally.maxima[i]) && probes.stop_at_first) {
                         chunks.stopped = true;
@@ -207,6 +210,21 @@ private:
         return input;
     }
 
+    TARGET void draw_inputs() {
+        Vector offsets;
+        for (size_t w = 0; w < WORDS; w++) {
+            offsets[w] = w;
+        }
+        for (uint32_t input = 0; input < program.inputs; input++) {
+            const uint64_t first = first_word(probes.seed, program.inputs, step, input);
+            for (size_t k = 0; k < PARTS; k++) {
+                Vector words = offsets + (first + k * WORDS);
+                scramble(words);
+                slots[input + 1].part[k] = words;
+            }
+        }
+    }
+
     TARGET void compute(bool from_scratch) {
         // Counting up changes the lowest 1 of the new step and the bits below it.
         size_t changed = from_scratch ? program.counter_inputs.size() : __builtin_ctzll(step) + 1;
@@ -258,7 +276,8 @@ private:
             w++;
         }
         find.step = step;
-        find.input = input_at(64 * w + __builtin_ctzll(set.word(w)));
+        const uint64_t lane = 64 * w + __builtin_ctzll(set.word(w));
+        find.input = probes.sampled_blocks ? lane : input_at(lane);
         return true;
     }
 

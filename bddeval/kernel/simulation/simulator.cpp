@@ -36,6 +36,22 @@ Wide<5> fixed_point(double value) {
     return Wide<5>(int64_t(std::ldexp(mantissa, 53))) << (RATIO_SUM_SCALE + exponent - 53);
 }
 
+// Turns a word's number into its 64 random bits: SplitMix64 (Steele, Lea and Flood, 2014), which can start anywhere.
+template <class Words>
+__attribute__((always_inline)) inline void scramble(Words &z) {
+    z *= 0x9E3779B97F4A7C15ull;
+    z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9ull;
+    z = (z ^ z >> 27) * 0x94D049BB133111EBull;
+    z ^= z >> 31;
+}
+
+// The number of the first random word of an input at a step. Each seed starts at a far place of its own.
+uint64_t first_word(uint64_t seed, uint32_t inputs, uint64_t step, uint32_t input) {
+    uint64_t start = seed + 1;
+    scramble(start);
+    return start + (step * inputs + input) * (BLOCK_BYTES / 8);
+}
+
 void widen_bins(Tally &tally) {
     std::map<uint64_t, uint64_t> wider;
     for (auto [value, count] : tally.bins) {
@@ -152,6 +168,16 @@ std::vector<std::pair<std::string, Work>> runnable() {
 
 }  // namespace
 
+std::vector<bool> sampled_input(uint64_t seed, uint32_t inputs, uint64_t step, uint64_t lane) {
+    std::vector<bool> bits;
+    for (uint32_t input = 0; input < inputs; input++) {
+        uint64_t word = first_word(seed, inputs, step, input) + lane / 64;
+        scramble(word);
+        bits.push_back(word >> lane % 64 & 1);
+    }
+    return bits;
+}
+
 std::vector<std::string> instruction_sets() {
     std::vector<std::string> names;
     for (const auto &choice : runnable()) {
@@ -174,8 +200,11 @@ std::vector<Tally> simulate(const Netlist &circuit, const Probes &probes, const 
     if (std::max({probes.numerator.size(), probes.denominator.size(), probes.binned.size()}) > WIDEST_VALUE) {
         throw std::invalid_argument("a word is too wide");
     }
-    const Program program(circuit);
-    Chunks chunks{1ull << program.counter_inputs.size()};
+    if (probes.sampled_blocks & (probes.sampled_blocks - 1)) {
+        throw std::invalid_argument("the blocks are no power of two");
+    }
+    const Program program(circuit, probes.sampled_blocks);
+    Chunks chunks{probes.sampled_blocks ? probes.sampled_blocks : 1ull << program.counter_inputs.size()};
     constexpr uint64_t NOT_WORTH_A_THREAD = 1 << 17;  // operations: about a millisecond
     if (chunks.blocks * (program.operations.size() + 1) < NOT_WORTH_A_THREAD) {
         std::vector<Tally> tallies(1);

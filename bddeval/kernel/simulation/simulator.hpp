@@ -1,4 +1,4 @@
-// Runs a circuit on every input vector and reports what its probes saw.
+// Runs a circuit on every input vector, or on random ones, and reports what its probes saw.
 #pragma once
 
 #include <functional>
@@ -20,7 +20,9 @@ struct Probes {
     OutputWord denominator;          // inputs where it is 0 are left out
     OutputWord binned;               // count its values, in at most `bins` bins
     uint32_t bins = 0;
-    bool stop_at_first = false;  // end as soon as the first of the maxima is not 0
+    bool stop_at_first = false;   // end as soon as the first of the maxima is not 0
+    uint64_t sampled_blocks = 0;  // a power of two: so many blocks of random inputs, in place of every input
+    uint64_t seed = 0;
 };
 
 constexpr int RATIO_SUM_SCALE = 192;
@@ -31,7 +33,7 @@ struct Tally {
     struct Find {
         std::string digits = "0";  // the value in binary
         uint64_t step = 0;         // how early it came
-        uint64_t input = 0;        // the first that reached it
+        uint64_t input = 0;        // the first that reached it, or its lane if the inputs are random
     };
     std::vector<Find> maxima;
     std::pair<uint64_t, uint64_t> largest_ratio{0, 1};
@@ -42,6 +44,9 @@ struct Tally {
     uint32_t bin_shift = 0;
     uint64_t vectors = 0;  // more than 2^inputs if there are too few inputs to fill a block
 };
+
+// The bits of the random input that a step had in a lane.
+std::vector<bool> sampled_input(uint64_t seed, uint32_t inputs, uint64_t step, uint64_t lane);
 
 // The instruction sets that this processor has, the fastest first.
 std::vector<std::string> instruction_sets();
