@@ -112,11 +112,27 @@ def shift_down(gates: Gates, bits: Bits, amount: Bits, fill: int = FALSE) -> lis
 def count_ones(gates: Gates, bits: Bits) -> list[int]:
     total, column = [], list(bits)
     while column:
-        carries = []
-        while len(column) > 1:
-            bit, carry = full_adder(gates, column.pop(), column.pop(), column.pop() if column else FALSE)
-            column.append(bit)
-            carries.append(carry)
-        total.append(column[0])
-        column = carries
+        bit, column = _compress(gates, column)
+        total.append(bit)
     return total
+
+
+def weighted_sum(gates: Gates, terms: Sequence[tuple[int, int]]) -> list[int]:
+    """Of literals, each with a weight of 0 or more."""
+    total: list[int] = []
+    carries: list[int] = []
+    for position in range(sum(weight for _, weight in terms).bit_length()):
+        column = [*carries, *(literal for literal, weight in terms if weight >> position & 1)]
+        bit, carries = _compress(gates, column or [FALSE])
+        total.append(bit)
+    return total
+
+
+def _compress(gates: Gates, column: list[int]) -> tuple[int, list[int]]:
+    """Bits of one weight as their sum bit and carries."""
+    carries = []
+    while len(column) > 1:
+        bit, carry = full_adder(gates, column.pop(), column.pop(), column.pop() if column else FALSE)
+        column.append(bit)
+        carries.append(carry)
+    return column[0], carries

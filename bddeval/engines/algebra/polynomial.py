@@ -1,0 +1,91 @@
+"""Polynomials in the inputs: their mean, their mean square and their extremes."""
+
+from collections import Counter
+from collections.abc import Generator, Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+Polynomial = dict[int, int]  # coefficients, by the set of inputs that each multiplies, as a mask
+
+_WORK_A_TERM = 2
+
+
+class Peak(NamedTuple):
+    bound: int  # no value is larger
+    vector: int  # the best input found
+
+
+def bits_of(mask: int) -> Iterator[int]:
+    """Each set bit as a mask of its own."""
+    while mask:
+        yield mask & -mask
+        mask &= mask - 1
+
+
+def mean(polynomial: Polynomial) -> Fraction:
+    return sum((Fraction(factor, 1 << mask.bit_count()) for mask, factor in polynomial.items()), Fraction(0))
+
+
+def mean_square(polynomial: Polynomial) -> Fraction:
+    """With each input as (1 + s)/2 for an s of 1 or -1, the products of the s are orthonormal (Parseval)."""
+    degree = max((mask.bit_count() for mask in polynomial), default=0)
+    spectrum: Counter[int] = Counter()
+    for mask, factor in polynomial.items():
+        subsets = [0]
+        for bit in bits_of(mask):
+            subsets += [subset | bit for subset in subsets]
+        for subset in subsets:
+            spectrum[subset] += factor << degree - mask.bit_count()
+    return Fraction(sum(factor * factor for factor in spectrum.values()), 1 << 2 * degree)
+
+
+def negated(polynomial: Polynomial) -> Polynomial:
+    return {mask: -factor for mask, factor in polynomial.items()}
+
+
+def peak(polynomial: Polynomial, most_work: int) -> Generator[int, None, Peak]:
+    """Branch and bound, which ends with a loose bound if the work does not suffice."""
+    best = Peak(polynomial.get(0, 0), 0)
+    waiting = [(polynomial, 0)]
+    while waiting and most_work > 0:
+        rest, ones = waiting.pop()
+        if _ceiling(rest) <= best.bound:
+            continue
+        if rest.get(0, 0) > best.bound:
+            best = Peak(rest.get(0, 0), ones)
+        least, most = _slopes(rest)
+        rising = sum(bit for bit, slope in least.items() if slope >= 0)
+        falling = sum(bit for bit, slope in most.items() if slope <= 0) & ~rising
+        if rising or falling:  # these are best so whatever the other inputs are
+            waiting.append((_fixed(rest, rising, falling), ones | rising))
+        elif least:
+            bit = max(least, key=lambda bit: most[bit] - least[bit])
+            branches = [(_fixed(rest, 0, bit), ones), (_fixed(rest, bit, 0), ones | bit)]
+            waiting += sorted(branches, key=lambda branch: _ceiling(branch[0]))
+        work = _WORK_A_TERM * sum(mask.bit_count() for mask in rest)
+        most_work -= work
+        yield work
+    return Peak(max([best.bound, *(_ceiling(rest) for rest, _ in waiting)]), best.vector)
+
+
+def _ceiling(polynomial: Polynomial) -> int:
+    return sum(factor for mask, factor in polynomial.items() if factor > 0 or not mask)
+
+
+def _slopes(polynomial: Polynomial) -> tuple[dict[int, int], dict[int, int]]:
+    """For each input, the least and the most that turning it on can add."""
+    least: dict[int, int] = {}
+    most: dict[int, int] = {}
+    for mask, factor in polynomial.items():
+        for bit in bits_of(mask):
+            least[bit] = least.get(bit, 0) + (factor if mask == bit else min(factor, 0))
+            most[bit] = most.get(bit, 0) + (factor if mask == bit else max(factor, 0))
+    return least, most
+
+
+def _fixed(polynomial: Polynomial, ones: int, zeros: int) -> Polynomial:
+    rest: Polynomial = {}
+    for mask, factor in polynomial.items():
+        if not mask & zeros:
+            rest[mask & ~ones] = rest.get(mask & ~ones, 0) + factor
+    return {mask: factor for mask, factor in rest.items() if factor}

@@ -1,0 +1,94 @@
+"""What is left of a word, or of the error, when its adders are cancelled."""
+
+from collections import Counter
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from bddeval.circuit import arithmetic
+from bddeval.circuit.builder import Builder
+from bddeval.circuit.graph import FALSE, TRUE
+from bddeval.engines.algebra.cuts import coefficients
+from bddeval.engines.algebra.form import Form
+from bddeval.engines.algebra.graph import Graph
+from bddeval.engines.algebra.polynomial import Polynomial, bits_of, negated, peak
+from bddeval.engines.sat.solver import Solver
+
+_CONFLICTS_A_PROOF, _CONFLICTS_IN_ALL = 20_000, 60_000
+
+
+class Span(NamedTuple):
+    low: int
+    high: int
+    vectors: tuple[int, int]  # inputs that may reach the two
+
+
+@dataclass
+class Remainder:
+    polynomial: Polynomial
+    deep: dict[int, int]  # weights by node, of the terms with too many inputs to multiply out
+
+    @classmethod
+    def of(cls, form: Form, graph: Graph) -> "Remainder":
+        """If the form has wrapped, only its value modulo the modulus counts, so each weight is made small."""
+        polynomial, deep = Counter({0: form.constant}), {}
+        for node, weight in form.weights.items():
+            if graph.is_deep(node):
+                deep[node] = weight
+                continue
+            inputs, masks = list(bits_of(graph.cuts.support(node))), [0]
+            for bit in inputs:
+                masks += [mask | bit for mask in masks]
+            table = graph.cuts.table(node, [bit.bit_length() for bit in inputs])
+            for mask, factor in zip(masks, coefficients(table, len(inputs)), strict=True):
+                if factor:
+                    polynomial[mask] += factor * weight
+        small = form.nearest_to_zero if form.has_wrapped else int
+        return cls(
+            {mask: small(factor) for mask, factor in polynomial.items() if small(factor)},
+            {node: small(weight) for node, weight in deep.items()},
+        )
+
+    def add(self, literal: int, weight: int) -> None:
+        if literal & 1:
+            self.polynomial[0] = self.polynomial.get(0, 0) + weight
+        if literal > TRUE:
+            self.deep[literal >> 1] = self.deep.get(literal >> 1, 0) + (-weight if literal & 1 else weight)
+
+    def span(self, most_work: int) -> Generator[int, None, Span]:
+        """The deep terms count as if they were free."""
+        top = yield from peak(self.polynomial, most_work)
+        bottom = yield from peak(negated(self.polynomial), most_work)
+        low = sum(weight for weight in self.deep.values() if weight < 0) - bottom.bound
+        high = sum(weight for weight in self.deep.values() if weight > 0) + top.bound
+        return Span(low, high, (bottom.vector, top.vector))
+
+    def terms(self, gates: Builder) -> Iterator[tuple[int, int]]:
+        """Literals and their weights."""
+        for mask, factor in self.polynomial.items():
+            yield gates.all(2 * bit.bit_length() for bit in bits_of(mask)), factor
+        for node, weight in self.deep.items():
+            yield 2 * node, weight
+
+    def words(self, gates: Builder) -> tuple[list[int], list[int]]:
+        """Two plain words whose difference it is."""
+        terms = list(self.terms(gates))
+        f = arithmetic.weighted_sum(gates, [(literal, -weight) for literal, weight in terms if weight < 0])
+        g = arithmetic.weighted_sum(gates, [(literal, weight) for literal, weight in terms if weight > 0])
+        width = max(len(f), len(g), 1)
+        return arithmetic.resize(f, width), arithmetic.resize(g, width)
+
+
+def merge_equal_terms(form: Form, graph: Graph) -> Iterator[int]:
+    """Such as the same carry in the two words, or one that took too long to prove constant."""
+    signatures, solver = graph.signatures, Solver(graph.gates)
+    first = {0: FALSE, signatures.ones: TRUE}
+    for node in sorted(filter(graph.is_deep, form.weights)):
+        literal = 2 * node
+        twin = first.setdefault(signatures[literal], literal)
+        first.setdefault(signatures[literal ^ 1], literal ^ 1)
+        conflicts = min(_CONFLICTS_A_PROOF, _CONFLICTS_IN_ALL - solver.conflicts)
+        if twin != literal and node in form.weights and (yield from solver.prove_equal(literal, twin, conflicts)):
+            weight = form.weights[node]
+            form.add(literal, -weight)
+            form.add(twin, weight)
