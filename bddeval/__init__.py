@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from bddeval.backends.protocol import Manager
     from bddeval.circuit.generators import generate
     from bddeval.circuit.graph import Circuit
+    from bddeval.engines.protocol import Interval
     from bddeval.errors import (
         BddevalError,
         InputError,
@@ -38,6 +39,7 @@ _HOMES = {
     "backends.protocol": "Manager",
     "circuit.generators": "generate",
     "circuit.graph": "Circuit",
+    "engines.protocol": "Interval",
     "errors": "BddevalError InputError LimitError NodeLimitError PairingError TimeLimitError UnavailableError"
     " StrictError UsageError WorkerError",
     "formats.reading": "load load_all loads",
@@ -47,10 +49,10 @@ _HOMES = {
 }
 
 __all__ = [
-    "BddevalError", "Bin", "Circuit", "Evaluator", "InputError", "Limit", "LimitError", "Manager", "NodeLimitError",
-    "PairingError", "Phase", "Result", "Row", "StrictError", "TimeLimitError", "UnavailableError", "UsageError",
-    "Witness", "WorkerError", "approximate", "distribution", "dumps", "evaluate", "evaluate_files", "generate",
-    "load", "load_all", "loads", "save",
+    "BddevalError", "Bin", "Circuit", "Evaluator", "InputError", "Interval", "Limit", "LimitError", "Manager",
+    "NodeLimitError", "PairingError", "Phase", "Result", "Row", "StrictError", "TimeLimitError", "UnavailableError",
+    "UsageError", "Witness", "WorkerError", "approximate", "distribution", "dumps", "evaluate", "evaluate_files",
+    "generate", "load", "load_all", "loads", "save",
 ]  # fmt: skip
 
 

@@ -1,6 +1,7 @@
 """One family of exceptions. Each kind carries the exit code that the command line gives it."""
 
 from collections.abc import Sequence
+from typing import Any
 
 
 class BddevalError(Exception):
@@ -34,6 +35,7 @@ class LimitError(BddevalError):
     """The exact answer costs more than was allowed."""
 
     exit_code = 3
+    partial: Any = None  # a Result, with the metrics that were finished and the bounds of the others
 
 
 class NodeLimitError(LimitError):

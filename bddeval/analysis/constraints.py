@@ -44,6 +44,14 @@ class Limit(NamedTuple):
         return not exceeds(value, self.bound(output_bits))
 
 
+def tightest_bounds(limits: Iterable[Limit], output_bits: int) -> dict[str, Fraction]:
+    bounds: dict[str, Fraction] = {}
+    for limit in limits:
+        bound = limit.bound(output_bits)
+        bounds[limit.metric] = min(bound, bounds.get(limit.metric, bound))
+    return bounds
+
+
 def exceeds(value: Number, bound: Number) -> bool:
     """Compares magnitudes, since the mean error has a sign. Only mre, a float, gets the benefit of its rounding."""
     slack = 1 + 2 * MRE_TOLERANCE if isinstance(value, float) or isinstance(bound, float) else 1

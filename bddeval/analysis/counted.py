@@ -2,15 +2,16 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from math import inf
 from typing import NamedTuple
 
 from bddeval.algorithms.distribution import Bin, make_bins
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE, Circuit, bare
 from bddeval.engines.choice import Chooser
-from bddeval.engines.protocol import Measurement, Method, Task
+from bddeval.engines.protocol import Interval, Measurement, Method, Task
 from bddeval.engines.settings import Request, Settings
-from bddeval.errors import UsageError
+from bddeval.errors import LimitError, UsageError
 from bddeval.metrics import METRICS
 from bddeval.question.pairing import Pairing
 
@@ -18,6 +19,20 @@ from bddeval.question.pairing import Pairing
 class _Found(NamedTuple):
     share: Fraction
     example: list[int]
+
+
+def _is_diluted(metric: str) -> bool:
+    """A relative error already leaves out the inputs whose golden value is 0, as it is for these."""
+    return not (METRICS[metric].is_worst or METRICS[metric].is_relative)
+
+
+def _restricted(metric: str, interval: Interval, share: Fraction) -> Interval:
+    """Proven bounds of a mean come from its worst case, so they hold as they are."""
+    if interval.estimate is None or not _is_diluted(metric):
+        return interval
+    most = 1 if metric == "er" else inf
+    low, estimate, high = (min(value / share, most) for value in (interval.low, interval.estimate, interval.high))
+    return interval._replace(low=low, estimate=estimate, high=high)
 
 
 class CountedInputs:
@@ -28,27 +43,35 @@ class CountedInputs:
         self.settings = replace(settings, request=settings.request._replace(bins=self.bins and self.bins + 1))
         self._found: _Found | None = None
 
+    def count(self, deadline: float) -> None:
+        self._found = self._found or self._find(deadline)
+
     def _find(self, deadline: float) -> _Found:
         """Against a constant 0, the mean error of "it counts" is its probability, and the worst case an example."""
         assert self.pairing.counted is not None
         counted = Circuit("", self.pairing.reference.ports, self.pairing.counted.code)
-        task = Task(counted, False, replace(self.settings, request=Request(("wce", "mae")), progress=None))
-        method, found = Chooser(task).measure(bare(Builder(counted.input_count).code([FALSE])), deadline)
+        engine = self.settings.engine if self.settings.engine in ("bdd", "sim") else "auto"
+        settings = replace(self.settings, request=Request(("wce", "mae")), engine=engine, progress=None, estimate=False)
+        never = bare(Builder(counted.input_count).code([FALSE]))
+        try:
+            method, found = Chooser(Task(counted, False, settings)).measure(never, deadline)
+        except LimitError as error:
+            error.partial = None  # it is not about the candidate
+            raise
         if not found.metrics["wce"]:
             raise UsageError(f"{self.pairing.golden.label} has no value for any input. Check its divisors and --tie.")
         return _Found(Fraction(found.metrics["mae"]), method.input_bits(found.picked or 0))
 
-    def restrict(self, method: Method, found: Measurement, deadline: float) -> Measurement:
-        self._found = self._found or self._find(deadline)
+    def restrict(self, method: Method, found: Measurement) -> Measurement:
+        assert self._found
         share, example = self._found
-        # A relative error already leaves out the inputs whose golden value is 0, as it is for these.
-        means = [name for name in found.metrics if not (METRICS[name].is_worst or METRICS[name].is_relative)]
-        metrics = found.metrics | {name: found.metrics[name] / share for name in means}
+        metrics = {name: value / share if _is_diluted(name) else value for name, value in found.metrics.items()}
+        intervals = {name: _restricted(name, interval, share) for name, interval in (found.intervals or {}).items()}
         picked = found.picked
-        if metrics.get("wce") == 0:
+        if (intervals["wce"].low if "wce" in intervals else metrics.get("wce")) == 0:
             picked = sum(bit << level for bit, level in zip(example, method.levels, strict=True))
         bins = found.distribution and self._restrict_bins(found.distribution, share)
-        return Measurement(metrics, picked, found.cost, bins, share)
+        return Measurement(metrics, picked, found.cost, bins, share, intervals, found.methods)
 
     def _restrict_bins(self, bins: list[Bin], share: Fraction) -> list[Bin]:
         shift = (bins[0].high - bins[0].low).bit_length()

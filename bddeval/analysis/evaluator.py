@@ -7,12 +7,13 @@ from time import monotonic
 from typing import Any
 
 from bddeval.algorithms.distribution import Bin
+from bddeval.analysis.constraints import LimitsLike, parse_limits
 from bddeval.analysis.plan import Plan
 from bddeval.analysis.result import Result
 from bddeval.circuit.graph import Circuit
 from bddeval.circuit.ports import Ports
 from bddeval.engines.settings import make_settings
-from bddeval.errors import StrictError, TimeLimitError, UsageError
+from bddeval.errors import LimitError, StrictError, UsageError
 from bddeval.question.pairing import Pairing, pair
 from bddeval.question.question import OPTION_NAMES, Golden, make_question, with_own_parameters
 
@@ -29,12 +30,14 @@ class Evaluator:
         *,
         strict: bool = False,
         candidate_param: Mapping[str, int | str] | None = None,
+        limits: LimitsLike = (),
         **options: Any,
     ) -> None:
         self.question = make_question(golden, **{name: options.pop(name) for name in OPTION_NAMES if name in options})
         self.golden = self.question.golden
         self.settings = make_settings(metrics, **options)
         self._strict = strict
+        self._limits = parse_limits(limits)
         self._candidate_param = candidate_param
         self._timeout = self.settings.timeout or inf
         self._lock = threading.Lock()
@@ -57,8 +60,8 @@ class Evaluator:
                     if self._strict:  # before work that may be long
                         StrictError.refuse(plan.doubts(candidate))
                     results.append(plan.evaluate(candidate, deadline))
-            except TimeLimitError:
-                raise self._out_of_time() from None
+            except LimitError as error:
+                raise self.explain(error) from None
         if self._strict:
             StrictError.refuse([warning for result in results for warning in result.warnings])
         return results
@@ -76,13 +79,16 @@ class Evaluator:
             try:
                 found = (plan.input_above(candidate, wce, deadline) for plan in self._plans_for(candidate))
                 return next((bits for bits in found if bits is not None), None)
-            except TimeLimitError:
-                raise self._out_of_time() from None
+            except LimitError as error:
+                error.partial = None
+                raise self.explain(error) from None
 
-    def _out_of_time(self) -> TimeLimitError:
-        return TimeLimitError(
-            f"the time limit of {self._timeout:.3g} s passed before the exact answer. Raise --timeout."
-        )
+    def explain(self, error: LimitError, timeout: float | None = None) -> LimitError:
+        """`timeout` is the one that the user gave, if part of it went elsewhere."""
+        from bddeval.analysis.partial import with_findings
+
+        can_estimate = bool(error.partial) and not (self.settings.estimate or self.settings.request.bins)
+        return with_findings(error, timeout or self._timeout, can_estimate)
 
     def _as_asked(self, candidate: Circuit) -> Circuit:
         return with_own_parameters(candidate, self._candidate_param, "--candidate-param")
@@ -95,7 +101,7 @@ class Evaluator:
         plans = self._plans.pop(candidate.ports, None)
         if not plans or not plans[0].pairing.fits(candidate):
             pairings = pair(self.question, candidate, self.settings.request.needs_number)
-            plans = [Plan(pairing, self.settings) for pairing in pairings]
+            plans = [Plan(pairing, self.settings, self._limits) for pairing in pairings]
         if len(self._plans) >= _PLANS_KEPT:
             del self._plans[next(iter(self._plans))]
         self._plans[candidate.ports] = self._last_plans = plans

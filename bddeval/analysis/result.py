@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from bddeval.algorithms.distribution import Bin
 from bddeval.circuit.graph import Circuit, number
-from bddeval.engines.protocol import Cost, Measurement, Method
-from bddeval.metrics import canonical, full_scale
+from bddeval.engines.protocol import Cost, Interval, Measurement, Method
+from bddeval.metrics import METRICS, canonical, full_scale
 from bddeval.question.pairing import Pairing
 from bddeval.support.numbers import Number, exact_text, to_float
 
@@ -22,7 +22,7 @@ class Phase(NamedTuple):
 
 
 class Witness(NamedTuple):
-    """An input that reaches the WCE, and what each circuit gives for it."""
+    """An input that reaches the WCE, or the low end of its interval, and what each circuit gives for it."""
 
     inputs: dict[str, int]
     golden: int
@@ -68,7 +68,27 @@ class Result:
         self.metrics = Metrics(measurement.metrics)
 
     def __repr__(self) -> str:
-        return f"<Result {' '.join(f'{name}={exact_text(value)}' for name, value in self.metrics.items())}>"
+        from bddeval.analysis.intervals import cell_text
+
+        exact = [f"{name}={exact_text(value)}" for name, value in self.metrics.items()]
+        others = [f"{name}={cell_text(found.low, found.high)}" for name, found in self.intervals.items()]
+        return f"<Result {' '.join([*exact, *others])}>"
+
+    @property
+    def intervals(self) -> dict[str, Interval]:
+        """The metrics that are not exact, and so are not in `metrics`."""
+        return self._measurement.intervals or {}
+
+    @property
+    def engines(self) -> dict[str, str]:
+        """The engine that gave each metric. `engine`, `algo` and `backend` are those of the first."""
+        methods = self._measurement.methods or dict.fromkeys(self.metrics, self._method)
+        return {metric: method.engine for metric, method in methods.items()}
+
+    @property
+    def took_turns(self) -> bool:
+        """Whether no engine answered at once."""
+        return self._measurement.methods is not None
 
     @property
     def golden(self) -> Circuit:
@@ -138,7 +158,7 @@ class Result:
         """Reasons to think that this answers another question than the one that was meant."""
         if self._warnings is None:
             picked, wce = self._measurement.picked, self.metrics.get("wce")
-            witness = None if picked is None else self._method.input_bits(picked)
+            witness = None if picked is None or wce is None else self._method.input_bits(picked)
             found = warnings_on(self._pairing, self.candidate, None if wce is None else int(wce), witness)
             if self.golden.recipe and self._is_all_zero:
                 from bddeval.question.doubts.parameters import doubt_parameters
@@ -149,6 +169,8 @@ class Result:
 
     @property
     def _is_all_zero(self) -> bool:
+        if self.intervals:
+            return False
         return not any(self.metrics.values()) and not any(b.low or b.high for b in self.distribution or ())
 
     @property
@@ -160,7 +182,7 @@ class Result:
         bits = self._method.input_bits(picked)
         golden = pairing.form.value_of(number(pairing.golden_frame.run(self.golden, bits, 1)))
         candidate = pairing.form.value_of(number(pairing.candidate_frame.run(self.candidate, bits, 1)))
-        if abs(golden - candidate) != self.metrics["wce"]:
+        if abs(golden - candidate) != (self.intervals["wce"].low if self.intervals.get("wce") else self.metrics["wce"]):
             raise RuntimeError(f"the {self.backend} backend gave a witness that does not reach the WCE")
         bits = pairing.golden_frame.drive(bits, 1)
         inputs = {w.name: number([bits[p] for p in w.positions], w.signed) for w in self.golden.inputs}
@@ -173,6 +195,7 @@ class Result:
         """The JSON form. Exact numbers are strings, because JSON readers round large ones."""
         from bddeval.question.fingerprint import digest
 
+        engines = self.engines
         record: dict[str, Any] = {
             "golden": self.golden.label,
             "candidate": self.candidate.label,
@@ -183,8 +206,10 @@ class Result:
             "inputs": self.inputs,
             "outputs": self.outputs,
             "gates": self.candidate.gate_count,
-            "metrics": {name: self._metric_record(name, value) for name, value in self.metrics.items()},
+            "metrics": {name: self._metric_record(name) for name in engines if name in METRICS},
         }
+        if len(set(engines.values())) > 1:
+            record["engines"] = engines
         if witness := self.witness:
             inputs = {name: exact_text(value) for name, value in witness.inputs.items()}
             record["witness"] = {
@@ -204,6 +229,11 @@ class Result:
             record["word"] = self.word
         return record | {"question": self.fingerprint, "digest": digest(self.candidate), "version": ROW_VERSION}
 
-    def _metric_record(self, name: str, value: Number) -> dict[str, Any]:
+    def _metric_record(self, name: str) -> dict[str, Any]:
+        if name in self.intervals:
+            from bddeval.analysis.intervals import interval_record
+
+            return interval_record(self.intervals[name])
+        value = self.metrics[name]
         exact = {} if isinstance(value, float) else {"exact": exact_text(value)}
         return exact | {"value": to_float(value), "percent": to_float(self.percent(name))}

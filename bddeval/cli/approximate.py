@@ -10,9 +10,10 @@ import click
 
 from bddeval.analysis.constraints import Limit
 from bddeval.cli import options
-from bddeval.cli.console import progress_bar, say, show_line, show_notes, show_table, show_warnings
+from bddeval.cli.console import say, show_line, show_notes, show_table, show_warnings
 from bddeval.cli.main import INTERRUPTED
 from bddeval.cli.many import worst_exit_code
+from bddeval.cli.progress import progress_bar
 from bddeval.errors import BddevalError, StrictError, UsageError
 from bddeval.formats.options import EXTENSIONS
 from bddeval.formats.reading import read_file, require_parameters
@@ -119,10 +120,10 @@ def _single(problem: Problem, output: str, flags: options.Flags) -> int:
     for path in filter(None, (output, flags["checkpoint"])):
         require_writable(path)
     _refuse_overwrites([output, flags["checkpoint"]], problem, flags)
-    with progress_bar(not flags["quiet"]) as update:
+    with progress_bar(not flags["quiet"], "measuring the seed") as bar:
 
         def show(at: Progress) -> None:
-            update(at.done, f"{problem.objective} {at.best_cost:,}, generation {at.generation:,}")
+            bar.update(at.done, f"{problem.objective} {at.best_cost:,}, generation {at.generation:,}")
 
         result = solve(problem, flags["generations"], flags["time"], format, flags["checkpoint"], flags["resume"], show)
     result.save(output)
@@ -149,9 +150,9 @@ def _sweep(problem: Problem, choices: Choices, output: str, flags: options.Flags
     runs, folder, codes = sweep.runs(choices, flags["repeats"]), SweepFolder(output, sweep), []
     _refuse_overwrites(folder.files(runs), problem, flags)
     try:
-        with progress_bar(not flags["quiet"]) as update:
+        with progress_bar(not flags["quiet"]) as bar:
             for done, (run, result) in enumerate(sweep.results(runs, flags["jobs"], flags["scheduler"]), 1):
-                update(done / len(runs), f"{done} of {len(runs)} runs")
+                bar.update(done / len(runs), f"{done} of {len(runs)} runs")
                 if isinstance(result, BddevalError):
                     say(f"error: {run.name}: {result}")
                     codes.append(result.exit_code)

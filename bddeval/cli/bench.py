@@ -12,7 +12,8 @@ import click
 from bddeval.analysis.result import warnings_on
 from bddeval.backends.registry import is_available
 from bddeval.cli import options
-from bddeval.cli.console import progress_bar, show_notes, show_table, show_warnings
+from bddeval.cli.console import show_notes, show_table, show_warnings
+from bddeval.cli.progress import progress_bar
 from bddeval.engines.settings import Request
 from bddeval.errors import LimitError, UsageError
 from bddeval.library.overwriting import refuse_overwrites
@@ -94,11 +95,11 @@ def _study(grid: Grid, flags: options.Flags) -> list[Timing]:
     signs = (False, True) if flags["signed"] is None else (flags["signed"],)
     runs = [run for bits in widths for sign in signs for run in trials(int(bits), sign, flags["runs"], flags["seed"])]
     timings: list[Timing] = []
-    with progress_bar() as update:
+    with progress_bar() as bar:
         for done, run in enumerate(runs):
             for timing in grid.time(run.golden, candidates(run, flags["generations"], flags["samples"]), run):
                 timings.append(timing)
-                update(done / len(runs), f"{run.bits} bits, from {run.adder}")
+                bar.update(done / len(runs), f"{run.bits} bits, from {run.adder}")
     return timings
 
 

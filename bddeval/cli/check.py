@@ -59,8 +59,10 @@ def check_command(
         require_writable(path)
     regression = Regression(baseline, flags["update"]) if baseline else None
     gate = Gate(parse_limits(options.split_commas(flags["maxima"])), regression, flags["strict"])
-    metrics = gate.metrics(canonical_metrics(options.split_commas(flags["metrics"])))
-    survey = Survey(golden, candidates, metrics, flags, flags["claims"], regression.files() if regression else ())
+    chosen = canonical_metrics(options.split_commas(flags["metrics"]))
+    metrics, to_decide = gate.metrics(chosen), [] if flags["claims"] else gate.only_limited(chosen)
+    required = regression.files() if regression else ()
+    survey = Survey(golden, candidates, metrics, flags, flags["claims"], required, to_decide)
     if flags["update"]:
         survey.refuse_overwrites(junit, baseline)
     else:

@@ -3,17 +3,10 @@
 import re
 import sys
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from time import monotonic
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Sequence
 
 from bddeval.support.text import printable
 
-if TYPE_CHECKING:
-    from rich.progress import Progress
-
-_PROGRESS_DELAY = 0.4  # seconds; a quick run shows no bar and does not import one
 _MOST_NOTES = 1000
 _MOST_ALIKE_WARNINGS = 10
 
@@ -99,40 +92,6 @@ def show_table(columns: Sequence[str], rows: Iterable[Sequence[str]], align: str
     for row in cells[1:]:
         table.add_row(*map(Text, row))
     get_console().print(table)
-
-
-@contextmanager
-def progress_bar(enabled: bool = True) -> Iterator[Callable[[float, str], None]]:
-    """Gives a function that takes the fraction done and a caption."""
-    start = monotonic()
-    shown: list[Progress] = []
-    enabled = enabled and sys.stderr.isatty()
-
-    def update(done: float, caption: str) -> None:
-        if enabled and not shown and monotonic() - start > _PROGRESS_DELAY:
-            shown.append(_new_bar())
-            shown[0].start()
-        for bar in shown:
-            bar.update(bar.task_ids[0], completed=done, description=printable(caption))
-
-    try:
-        yield update
-    finally:
-        for bar in shown:
-            bar.stop()
-
-
-def _new_bar() -> "Progress":
-    from rich import get_console, progress
-    from rich.console import Console
-
-    columns = progress.BarColumn(24), progress.TaskProgressColumn(), progress.TimeRemainingColumn()
-    caption = progress.TextColumn("{task.description}", markup=False)
-    # On one terminal, results and the bar must share a console, or they would write over each other.
-    console = get_console() if sys.stdout.isatty() else Console(stderr=True)
-    bar = progress.Progress(*columns, caption, console=console, transient=True, redirect_stdout=sys.stdout.isatty())
-    bar.add_task("", total=1)
-    return bar
 
 
 def duration(seconds: float) -> str:

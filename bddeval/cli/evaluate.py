@@ -9,9 +9,11 @@ from typing import Any
 
 import click
 
+from bddeval.analysis.intervals import cell_text
 from bddeval.cli import options
 from bddeval.cli.console import say, show_line, show_notes, show_warnings
 from bddeval.cli.many import Survey, worst_exit_code
+from bddeval.engines.settings import CONFIDENCE
 from bddeval.errors import StrictError, UsageError
 from bddeval.formats.source import extension
 from bddeval.library.batch import Row
@@ -58,6 +60,7 @@ def eval_command(golden: str, candidates: Sequence[str], output: str | None, plo
     metrics = survey.batch.metrics
     file = _result_file(output, survey, flags) if output and output != "-" else None
     codes, points = Counter[int](), list[Point]()
+    estimated = 0
     printer = _Printer("quiet" if flags["quiet"] else flags["format"] or "text", metrics)
     with closing(file) if file else nullcontext():
         for row in survey.rows(partial(file.with_digests, strict=flags["strict"]) if file else iter):
@@ -68,15 +71,19 @@ def eval_command(golden: str, candidates: Sequence[str], output: str | None, plo
                 )
             else:
                 survey.warnings.show(row.candidate, row.warnings)
-            if plot and not row.error:
+                estimated += bool(row.intervals)
+            if plot and not row.error and metrics[0] in row.metrics:
                 points.append(Point(row.record["gates"], magnitude(row.metrics[metrics[0]]), row.label))
             file.write(row) if file else printer.write(row)
         if file:
             file.forget_deleted()
     survey.warnings.finish()
+    if estimated:
+        meaning = f"~low..high holds a mean with {CONFIDENCE:.0%} confidence, and a worst case for certain"
+        show_notes([f"{counted(estimated, 'row')} with estimates{', left out of the plot' * bool(plot)}: {meaning}"])
     for kept in file.kept() if file else ():
         codes[kept.exit_code] += 1
-        if not kept.exit_code and kept.question == survey.batch.fingerprint:
+        if not kept.exit_code and kept.is_exact and kept.question == survey.batch.fingerprint:
             points.append(Point(kept.gates, magnitude(kept.value), kept.candidate))
     if file:
         _remark_on_unchecked(file, flags["strict"])
@@ -109,6 +116,12 @@ def _result_file(path: str, survey: Survey, flags: options.Flags) -> ResultFile:
     return file
 
 
+def _cell(row: Row, metric: str, longest: int | None) -> str:
+    if metric in row.metrics:
+        return short_text(row.metrics[metric], longest) if longest else decimal_text(row.metrics[metric])
+    return "error" if row.error else cell_text(*row.intervals[metric][:2], longest)
+
+
 class _Printer:
     """The name comes last in the table, so that rows line up without waiting for the longest."""
 
@@ -122,14 +135,16 @@ class _Printer:
             show_line((self._line([*self.metrics, "gates", "engine"], "candidate"), "bold"))
         self.started = True
         if self.format == "quiet":
-            print(*("error" if row.error else decimal_text(row.metrics[metric]) for metric in self.metrics), sep="\t")
+            print(*(_cell(row, metric, None) for metric in self.metrics), sep="\t")
         elif self.format != "text":
             sys.stdout.write(record_line(row.record, self.format, self.metrics))
-        elif row.error:
-            show_line((self._line([*["error"] * len(self.metrics), "", ""], row.candidate), "red"))
         else:
-            values = [short_text(row.metrics[metric], _COLUMN - 2) for metric in self.metrics]
-            show_line(self._line([*values, str(row.record["gates"]), row.record["engine"]], row.label))
+            values = [_cell(row, metric, _COLUMN - 2) for metric in self.metrics]
+            if row.error:
+                show_line((self._line([*values, "", ""], row.candidate), "red"))
+            else:
+                engines = "+".join(dict.fromkeys(row.record.get("engines", {}).values())) or row.record["engine"]
+                show_line(self._line([*values, str(row.record["gates"]), engines], row.label))
         sys.stdout.flush()
 
     def _line(self, cells: Sequence[str], name: str) -> str:

@@ -4,8 +4,11 @@ import sys
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import chain
 
+from bddeval.analysis.constraints import Limit
 from bddeval.cli import options
-from bddeval.cli.console import NotesOnce, WarningsInBrief, progress_bar, show_notes
+from bddeval.cli.console import NotesOnce, WarningsInBrief, show_notes
+from bddeval.cli.progress import progress_bar
+from bddeval.engines.settings import Status
 from bddeval.errors import UsageError
 from bddeval.formats.source import STANDARD_INPUT
 from bddeval.library.batch import Batch, Row
@@ -27,12 +30,15 @@ class Survey:
         flags: options.Flags,
         claims: bool = False,
         required: Collection[str] = (),
+        limits: Sequence[Limit] = (),
     ) -> None:
         if not candidates and (sys.stdin is None or sys.stdin.isatty()):
             raise UsageError("name the candidates: files, folders, or - for a list on standard input.")
         self.golden = golden
         self.paths, self.flags = candidates or [STANDARD_INPUT], flags
         reading, settings = options.read_settings(flags), options.evaluator_options(flags)
+        if limits:  # JSON shows the values, so they are still sought for a while
+            settings |= {"limits": limits, "prefer_exact": flags["format"] == "json"}
         self.batch = Batch(options.read_golden(golden, flags, self.paths), metrics, reading, settings, claims)
         self.jobs = Discovery(self.paths, reading, Choice(flags["all"], flags["exclude"], required), _note)
         self.warnings = WarningsInBrief()
@@ -49,8 +55,12 @@ class Survey:
         shows_progress = sys.stderr.isatty() and not self.flags["quiet"]
         total = max(1, sum(1 for _ in self.jobs)) if shows_progress else 1
         notes, done, last = NotesOnce(), 0, None
-        with progress_bar(shows_progress) as update:
-            self.batch.options["progress"] = lambda part: update((done + part) / total, f"{done:,} of {total:,}")
+        with progress_bar(shows_progress, f"0 of {total:,}") as bar:
+
+            def show_status(status: Status) -> None:
+                bar.show_status(status, *((done / total, f"{done:,} of {total:,}; ") if total > 1 else (None, "")))
+
+            self.batch.options |= {"progress": lambda part: bar.advance((done + part) / total), "status": show_status}
             for row in self.batch.rows(choose(self.jobs), self.flags["jobs"], self.flags["scheduler"]):
                 notes.show(row.candidate, row.record.get("notes", ()))
                 if isinstance(row.error, BadSyntaxError):  # it would be the same for every candidate
@@ -59,7 +69,7 @@ class Survey:
                     yield row
                 done += row.word is None or row.candidate != last
                 last = row.candidate
-                update(done / total, f"{done:,} of {total:,}")
+                bar.update(done / total, f"{done:,} of {total:,}")
 
 
 def worst_exit_code(codes: Iterable[int]) -> int:

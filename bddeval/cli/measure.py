@@ -10,7 +10,9 @@ import click
 from bddeval.analysis.evaluator import Evaluator
 from bddeval.analysis.result import Result
 from bddeval.cli import options
-from bddeval.cli.console import duration, progress_bar, show_line, show_notes, show_table, show_warnings
+from bddeval.cli.console import duration, show_line, show_notes, show_table, show_warnings
+from bddeval.cli.progress import progress_bar
+from bddeval.engines.registry import ENGINES
 from bddeval.errors import TimeLimitError
 from bddeval.support.numbers import decimal_text, exact_text, rounded_text, short_text
 
@@ -25,6 +27,13 @@ _EXAMPLES = """
       bddeval {metric} exact:add mapped.blif --lib cells.genlib --signed -q
       bddeval {metric} 'exact:a*b' top_half.v --value 'p << 8' --tie mode=1
     """
+_METHODS = {
+    "exhaustive": "every input, {}",
+    "random": "random inputs, {}",
+    "polynomial": "a polynomial remains",
+    "reduction": "merged into one graph",
+    "bits": "bit by bit on CaDiCaL",
+}
 
 
 def measure_pair(
@@ -32,36 +41,56 @@ def measure_pair(
 ) -> tuple[list[Result], float]:
     """The result, or one for each word, and the seconds that reading took."""
     start, settings = perf_counter(), options.evaluator_options(flags)
-    golden, candidate = options.read_pair(golden_path, candidate_path, flags)
-    read_seconds, timeout = perf_counter() - start, flags["timeout"]
-    settings["timeout"] = timeout and max(timeout - read_seconds, 1e-3)
-    with progress_bar(not flags.get("quiet") and flags["format"] != "json") as update:
+    with progress_bar(not flags.get("quiet"), "reading") as bar:
+        golden, candidate = options.read_pair(golden_path, candidate_path, flags)
+        read_seconds, timeout = perf_counter() - start, flags["timeout"]
+        settings["timeout"] = timeout and max(timeout - read_seconds, 1e-3)
+        bar.update(None, "measuring")
+        evaluator = Evaluator(golden, metrics, bins=bins, progress=bar.advance, status=bar.show_status, **settings)
         try:
-            evaluator = Evaluator(golden, metrics, bins=bins, progress=lambda x: update(x, "simulating"), **settings)
             results = evaluator.results(candidate)
-        except TimeLimitError:
-            raise TimeLimitError(
-                f"the time limit of {timeout:g} s passed before the exact answer. Raise --timeout."
-            ) from None
+        except TimeLimitError as error:
+            raise evaluator.explain(error, timeout) from None
     show_notes(dict.fromkeys(note for result in results for note in result.notes))
     show_warnings(warning for result in results for warning in result.warnings)
     return results, read_seconds
 
 
 def describe_method(result: Result) -> str:
-    how = f"{result.algo} on {result.backend}" if result.engine == "bdd" else f"every input, {result.backend}"
+    how = _METHODS.get(result.algo) or result.algo + " on {}"
+    if result.engine == "algebra" and result.algo in ENGINES:
+        how = f"its remainder by {result.algo}"
     sign = "signed" if result.signed else "unsigned"
-    return f"{result.inputs} inputs, {result.outputs} {sign} outputs; engine {result.engine} ({how})"
+    shape = f"{result.inputs} inputs, {result.outputs} {sign} outputs"
+    return f"{shape}; engine {result.engine} ({how.format(result.backend)})"
 
 
-def _show(result: Result, metric: str, read_seconds: float) -> None:
+def _show_value(result: Result, metric: str) -> None:
+    name = f"{result.word}: {metric.upper()}" if result.word else metric.upper()
+    if interval := result.intervals.get(metric):
+        from bddeval.analysis.intervals import sentence
+
+        show_line((f"{name} is {sentence(interval)}", "bold yellow"))
+        show_line(f"This is an estimate from {interval.samples:,} random inputs, not an exact value.")
+        return
     value = result.metrics[metric]
     shown = short_text(value)
     exact = f" (exactly {exact_text(value)})" if shown.startswith("~") else ""
     share = f", {rounded_text(result.percent(metric), 4)}% of the output range"
-    word = f"{result.word}: " if result.word else ""
-    show_line((f"{word}{metric.upper()} = {shown}", "bold green"), exact, share)
-    if value and (witness := result.witness):
+    show_line((f"{name} = {shown}", "bold green"), exact, share)
+
+
+def _bare_value(result: Result, metric: str) -> str:
+    if interval := result.intervals.get(metric):
+        from bddeval.analysis.intervals import cell_text
+
+        return cell_text(interval.low, interval.high)
+    return decimal_text(result.metrics[metric])
+
+
+def _show(result: Result, metric: str, read_seconds: float) -> None:
+    _show_value(result, metric)
+    if (witness := result.witness) and witness.golden != witness.candidate:
         inputs = " ".join(f"{name}={exact_text(number)}" for name, number in witness.inputs.items())
         show_line(f"at {inputs}: golden {exact_text(witness.golden)}, candidate {exact_text(witness.candidate)}")
     phases = result.phases
@@ -83,7 +112,7 @@ def _command(metric: str, summary: str) -> click.Command:
         for index, result in enumerate(results):
             if flags["quiet"]:
                 _ = result.witness  # checks the value
-                print(decimal_text(result.metrics[metric]))
+                print(_bare_value(result, metric))
             elif flags["format"] in ("json", "csv"):
                 from bddeval.library.records import csv_columns, csv_line, record_line
 

@@ -71,19 +71,24 @@ pairing = _group(
 )
 limits = _group(
     click.option("--timeout", type=SECONDS, help="Time limit for each circuit."),
-    click.option("--max-nodes", type=POSITIVE, metavar="N", help="BDD node limit. Default: about 2 GB."),
+    click.option("--max-nodes", type=POSITIVE, metavar="N", help="Memory limit, in BDD nodes. Default: about 2 GB."),
 )
 method = _group(
     click.option("--algo", type=click.Choice(ALGORITHMS), help="BDD algorithm. Default: direct."),
     click.option("--backend", type=click.Choice(["auto", *BACKENDS]), default="auto", help="BDD package."),
-    click.option("--engine", type=click.Choice(ENGINES), default="auto", help="BDDs, or simulation of every input."),
+    click.option("--engine", type=click.Choice(ENGINES), default="auto", help="Default: each in turn, as needed."),
     click.option(
         "--order", default="auto", metavar="ORDER", help="auto, interleave, declared, or inputs from the top."
     ),
     click.option("--reorder", is_flag=True, help="Reorder variables dynamically (cudd and buddy)."),
     click.option("--threads", type=POSITIVE, metavar="N", help="Threads for simulation. Default: all cores."),
 )
-evaluation = _group(method, pairing, reading, limits)
+estimating = _group(
+    click.option("--estimate", is_flag=True, help="Where no exact answer is in reach, give an interval."),
+    click.option("--samples", type=int, metavar="N", help="Random inputs for an estimate. Default: up to 2^24."),
+    click.option("--seed", type=int, metavar="N", help="Of those inputs. Default: 0."),
+)
+evaluation = _group(method, estimating, pairing, reading, limits)
 choosing = _group(
     click.option("--all", is_flag=True, help="In a folder, also measure the designs that another file uses."),
     click.option("--exclude", metavar="PATTERN", multiple=True, help="Leave out these files or folders. Repeats."),
@@ -140,7 +145,8 @@ def pairing_options(flags: Flags) -> Flags:
 
 def evaluator_options(flags: Flags) -> Flags:
     names = ("algo", "backend", "engine", "order", "reorder", "threads", "timeout", "max_nodes", "strict")
-    return pairing_options(flags) | {name: flags[name] for name in names if name in flags}
+    names_of_estimates = ("estimate", "samples", "seed") if "estimate" in flags else ()
+    return pairing_options(flags) | {name: flags[name] for name in (*names, *names_of_estimates) if name in flags}
 
 
 def read_golden(path: str, flags: Flags, candidates: Iterable[str]) -> Circuit | Exact:

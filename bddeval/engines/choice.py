@@ -1,47 +1,29 @@
-"""Chooses among the engines by their offers, and gives them turns."""
+"""Gives a candidate to the engine that is likely to answer at once, and else has the engines take turns."""
 
 from functools import cached_property
-from importlib import import_module
+from math import inf
+from time import monotonic
 from typing import NamedTuple
 
-from bddeval import kernel
 from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import Circuit
-from bddeval.engines.protocol import Declined, Engine, Measurement, Method, Offer, Task
-from bddeval.engines.registry import ENGINES, ENTRIES
-from bddeval.errors import LimitError, NodeLimitError
+from bddeval.engines.offers import Bid, bid
+from bddeval.engines.protocol import Engine, Measurement, Method, Task
+from bddeval.errors import NodeLimitError, TimeLimitError
 
 # A trial gets about a quarter of the time that the sure way would take. A node costs as much as this many gates.
 _GATE_EVALUATIONS_A_NODE = 400_000
-_SMALLEST_TRIAL, _LARGEST_TRIAL = 1 << 12, 1 << 21
+_SMALLEST_TRIAL = 1 << 12
+_QUICK_SIMULATION = 1 << 40  # gate evaluations: about a quarter of a second, which leaves a contest nothing to gain
+_TRIAL_NODES, _TRIAL_NODES_A_GATE = 1 << 20, 128
+_GOLDEN_NODES, _GOLDEN_NODES_A_GATE = 1 << 17, 8
+_GATE_BYTES = 8
+_SAMPLING_SECONDS = 2.0  # kept back from a time limit, but at most half of it
 
 
-class _Bid(NamedTuple):
-    engine_class: type[Engine]
-    offer: Offer
-
-
-def _bid(name: str, task: Task) -> _Bid | Declined:
-    reason = ""
-    for entry in ENTRIES:
-        if entry.name == name and (kernel.is_built() or not entry.needs_kernel):
-            engine_class: type[Engine] = getattr(import_module(f"bddeval.engines.{entry.module}"), entry.engine_class)
-            offer = engine_class.offer(task)
-            if isinstance(offer, Offer):
-                return _Bid(engine_class, offer)
-            reason = reason or offer.reason
-    return Declined(reason)
-
-
-class _Turn:
-    def __init__(self, bid: _Bid, task: Task, max_nodes: int) -> None:
-        self.bid = bid
-        self.task = task
-        self.max_nodes = max_nodes
-
-    @cached_property
-    def engine(self) -> Engine:
-        return self.bid.engine_class(self.task)
+class _Turn(NamedTuple):
+    engine: Engine
+    max_nodes: int | None  # None for a trial that grows with the candidate
 
 
 class Chooser:
@@ -51,51 +33,58 @@ class Chooser:
         self.task = task
 
     def measure(self, candidate: Circuit, deadline: float) -> tuple[Method, Measurement]:
-        for turn in self._turns:
-            try:
-                return turn.engine.method, turn.engine.measure(candidate, Budget(turn.max_nodes, deadline))
-            except NodeLimitError:
-                continue
-        raise NodeLimitError(self._advice())
+        """A LimitError has the same two as its `partial`."""
+        exact_deadline, stopped = deadline, None
+        if self.task.settings.estimate and deadline < inf:
+            exact_deadline -= min(_SAMPLING_SECONDS, (deadline - monotonic()) / 2)
+        try:
+            for engine, max_nodes in self._turns:
+                try:
+                    budget = Budget(max_nodes or self._trial_nodes(candidate), exact_deadline)
+                    return engine.method, engine.measure(candidate, budget)
+                except NodeLimitError:
+                    continue
+        except TimeLimitError as error:
+            stopped = error.with_traceback(None)
+        from bddeval.engines.contest.outcome import contend
+
+        return contend(self.task, candidate, exact_deadline, deadline, stopped)
 
     def input_above(self, candidate: Circuit, wce: int, deadline: float) -> list[int] | None:
         """The bits of an input whose error is larger than `wce`."""
-        for turn in self._turns:
+        for engine, max_nodes in self._turns:
             try:
-                picked = turn.engine.input_above(candidate, wce, Budget(turn.max_nodes, deadline))
+                picked = engine.input_above(candidate, wce, Budget(max_nodes or self._trial_nodes(candidate), deadline))
             except NodeLimitError:
                 continue
-            return None if picked is None else turn.engine.method.input_bits(picked)
-        raise NodeLimitError(self._advice())
+            return None if picked is None else engine.method.input_bits(picked)
+        from bddeval.engines.contest.outcome import input_above
+
+        return input_above(self.task, candidate, wce, deadline)
+
+    def _trial_nodes(self, candidate: Circuit) -> int:
+        nodes = _TRIAL_NODES + _TRIAL_NODES_A_GATE * len(candidate.code) // _GATE_BYTES
+        return min(nodes, self.task.settings.max_nodes)
 
     @cached_property
     def _turns(self) -> list[_Turn]:
-        """Short trials of the engines whose cost is unknown, and then the cheapest that is sure to finish."""
+        """What is tried on the circuits as they are. Small circuits get no further, so they pay for nothing else."""
         task, settings = self.task, self.task.settings
-        is_auto = settings.engine == "auto"
-        answers = [_bid(name, task) for name in (ENGINES[1:] if is_auto else [settings.engine])]
-        bids = [bid for bid in answers if isinstance(bid, _Bid) and not (is_auto and bid.offer.is_slow)]
-        if not bids:
-            raise LimitError(" ".join(answer.reason for answer in answers if isinstance(answer, Declined)))
-        sure = {bid.offer.cost: bid for bid in bids if bid.offer.cost is not None}
-        if not sure:
-            return [_Turn(bid, task, settings.max_nodes) for bid in bids]
-        cost = min(sure)
-        trials = [_Turn(bid, task, self._trial_nodes(cost)) for bid in bids if bid.offer.is_quick_to_try]
-        return [*trials, _Turn(sure[cost], task, settings.max_nodes)]
-
-    def _trial_nodes(self, sure_cost: int) -> int:
-        largest = _LARGEST_TRIAL << max(0, self.task.golden.input_count - 32)
-        nodes = max(_SMALLEST_TRIAL, min(sure_cost // _GATE_EVALUATIONS_A_NODE, largest))
-        return min(nodes, self.task.settings.max_nodes)
-
-    def _advice(self) -> str:
-        inputs = self.task.golden.input_count
-        problem = f"the BDDs passed the limit of {self.task.settings.max_nodes:,} nodes"
-        if isinstance(_bid("sim", self.task), _Bid):
-            return f"{problem}. Try --engine sim, which tries all 2^{inputs} inputs, or raise --max-nodes."
-        return (
-            f"{problem}, and 2^{inputs} inputs are too many to simulate. For an adder or the like, raise"
-            " --max-nodes, or try --order interleave or --reorder. A multiplier's BDDs explode in every order,"
-            " so evaluate a narrower one."
-        )
+        if settings.engine not in ("auto", "bdd", "sim"):
+            return []
+        bdd = bid("bdd", task) if settings.engine != "sim" and "mre" not in settings.request.metrics else None
+        sim = bid("sim", task) if settings.engine != "bdd" else None
+        if settings.is_prescribed:
+            only = bdd or sim
+            return [_Turn(only.engine_class(task), settings.max_nodes)] if isinstance(only, Bid) else []
+        if isinstance(sim, Bid) and (cost := sim.offer.cost or 0) <= _QUICK_SIMULATION:
+            turns = [_Turn(sim.engine_class(task), settings.max_nodes)]
+            if isinstance(bdd, Bid) and bdd.offer.is_quick_to_try:
+                nodes = min(max(_SMALLEST_TRIAL, cost // _GATE_EVALUATIONS_A_NODE), settings.max_nodes)
+                turns.insert(0, _Turn(bdd.engine_class(task), nodes))
+            return turns
+        if not isinstance(bdd, Bid):
+            return []
+        engine = bdd.engine_class(task)
+        engine.most_golden_nodes = _GOLDEN_NODES + _GOLDEN_NODES_A_GATE * task.golden.gate_count
+        return [_Turn(engine, None)]

@@ -1,8 +1,8 @@
 """What an engine is asked, and what it answers. It knows nothing of ports, signs or names."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from bddeval.algorithms.distribution import Bin
 from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import Circuit
 from bddeval.engines.settings import Settings
+from bddeval.errors import NodeLimitError
 from bddeval.support.numbers import Number
 
 
@@ -19,6 +20,8 @@ class Task(NamedTuple):
     golden: Circuit
     is_offset: bool  # each word holds its value plus 2^(width - 1), which only relative errors mind
     settings: Settings
+    ceilings: Mapping[str, Fraction] = {}  # of the metrics for which it is enough to know whether they are above
+    levels: Sequence[int] | None = None  # a variable order, in place of that of the settings
 
 
 class Offer(NamedTuple):
@@ -43,6 +46,20 @@ class Method(NamedTuple):
         return [picked >> level & 1 for level in self.levels]
 
 
+class Interval(NamedTuple):
+    """What is known of a metric that has no exact value. Without a confidence, its ends are proven."""
+
+    low: Number
+    high: Number
+    estimate: Number | None = None
+    confidence: float | None = None
+    samples: int = 0
+
+
+class LoadingLimitError(NodeLimitError):
+    """The circuits alone did not fit, so no metric would."""
+
+
 # These three are made for every candidate, which takes a class with slots half as long as a named tuple.
 @dataclass(slots=True)
 class Spent:
@@ -58,6 +75,12 @@ class Cost:
     subtracting: Spent
     calculating: Spent
 
+    def add(self, other: "Cost") -> None:
+        for phase in fields(self):
+            own, added = getattr(self, phase.name), getattr(other, phase.name)
+            own.seconds += added.seconds
+            own.nodes += added.nodes
+
 
 @dataclass(slots=True)
 class Measurement:
@@ -66,12 +89,15 @@ class Measurement:
     cost: Cost
     distribution: list[Bin] | None = None
     counted_share: Fraction | int = 1  # of all inputs
+    intervals: dict[str, Interval] | None = None  # of the metrics that are not exact
+    methods: dict[str, Method] | None = None  # by metric, where engines took turns
 
 
 class Engine(ABC):
     """A new engine is a subclass, and a row in registry.py."""
 
     method: Method
+    most_golden_nodes = 1 << 62  # a trial lowers this, to give up early on a golden that explodes
 
     def __init__(self, task: Task) -> None:
         self.task = task

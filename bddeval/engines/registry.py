@@ -1,4 +1,4 @@
-"""The engines, a row each. Each is imported only when it is considered."""
+"""The engines that answer in one go, a row each. Each is imported only when it is considered."""
 
 from typing import NamedTuple
 
@@ -16,4 +16,5 @@ ENTRIES = (
     Entry("sim", "simulation.vectors", "VectorEngine", needs_kernel=True),
     Entry("sim", "simulation.tables", "TableEngine"),
 )
-ENGINES = ("auto", *dict.fromkeys(entry.name for entry in ENTRIES))
+# The first two can answer in one go. All but the last are in contest/roster.py.
+ENGINES = ("auto", "bdd", "sim", "sat", "algebra", "sample")

@@ -10,9 +10,21 @@ from bddeval.engines.registry import ENGINES
 from bddeval.errors import UsageError
 from bddeval.metrics import METRICS, canonical_metrics
 from bddeval.support.machine import cores
+from bddeval.support.numbers import Number
 
 ALGORITHMS = ("direct", "baseline", "ones", "noabs")
 MOST_BINS = 1 << 16
+DISTRIBUTION = "distribution"  # among the metrics, where a contest lists what it seeks
+FEWEST_SAMPLES, MOST_SAMPLES = 1 << 11, 1 << 40
+CONFIDENCE = 0.99
+_BY_SAT = ("wce", "whd")
+
+
+class Status(NamedTuple):
+    """Of a long evaluation."""
+
+    engine: str  # the one at work
+    bounds: dict[str, tuple[Number, Number]]  # low and high, for each worst case that is still open
 
 
 class Request(NamedTuple):
@@ -36,6 +48,13 @@ class Settings:
     max_nodes: int
     threads: int
     progress: Callable[[float], None] | None
+    status: Callable[[Status], None] | None = None
+    is_prescribed: bool = False  # the engine runs once, on the circuits as they are
+    estimate: bool = False
+    samples: int | None = None
+    seed: int = 0
+    prefers_exact: bool = False  # go on for a while after the ceilings are decided
+    effort: int | None = None  # the most work for a contest, last resorts included
 
     @property
     def backend_name(self) -> str:
@@ -55,6 +74,11 @@ def make_settings(
     threads: int | None = None,
     bins: int | None = None,
     progress: Callable[[float], None] | None = None,
+    status: Callable[[Status], None] | None = None,
+    estimate: bool = False,
+    samples: int | None = None,
+    seed: int | None = None,
+    prefer_exact: bool = False,
 ) -> Settings:
     request = Request(canonical_metrics(metrics), algo or "direct", bins)
     backend = backend or "auto"
@@ -68,14 +92,16 @@ def make_settings(
         raise UsageError(f"bins must be from 2 to {MOST_BINS}.")
     if not request.metrics and not bins:
         raise UsageError("name at least one metric.")
-    if algo or backend != "auto" or reorder or order != "auto":
-        if engine == "sim":
-            raise UsageError("--algo, --backend, --order and --reorder are for BDDs. Leave them out with --engine sim.")
-        engine = "bdd"
-    for metric in (metric for metric in request.metrics if METRICS[metric].algorithm is None):
-        if engine == "bdd":
-            raise UsageError(f"only simulation gives {metric}. Leave out --algo, --backend, --order and --engine bdd.")
-        engine = "sim"
+    is_prescribed = bool(algo or backend != "auto" or reorder or order != "auto")
+    if is_prescribed and engine not in ("auto", "bdd"):
+        raise UsageError(
+            f"--algo, --backend, --order and --reorder are for BDDs. Leave them out with --engine {engine}."
+        )
+    engine = "bdd" if is_prescribed else engine
+    estimate = estimate or engine == "sample"
+    _check_sampling(request, estimate, samples, seed)
+    if not estimate:
+        _check_engine(request, engine)
     if isinstance(backend, str):
         backend = choose_backend(backend, reorder)
     elif reorder:
@@ -83,4 +109,39 @@ def make_settings(
     default_nodes = DEFAULT_MAX_NODES[backend if isinstance(backend, str) else "cudd"]
     nodes = min(int(max_nodes or default_nodes), 1 << 40)
     threads = min(threads or cores(), 4096)
-    return Settings(request, engine, backend, order, reorder, timeout, nodes, threads, progress)
+    return Settings(
+        request,
+        engine,
+        backend,
+        order,
+        reorder,
+        timeout,
+        nodes,
+        threads,
+        progress,
+        status=status,
+        is_prescribed=is_prescribed,
+        estimate=estimate,
+        samples=samples,
+        seed=seed or 0,
+        prefers_exact=prefer_exact,
+    )
+
+
+def _check_engine(request: Request, engine: str) -> None:
+    for metric in request.metrics:
+        if engine == "bdd" and METRICS[metric].algorithm is None:
+            raise UsageError(f"only simulation gives {metric}. Leave out --algo, --backend, --order and --engine bdd.")
+    if engine == "sat" and (request.bins or not set(request.metrics).issubset(_BY_SAT)):
+        raise UsageError("--engine sat gives only wce and whd. Ask for those alone, or leave it out.")
+
+
+def _check_sampling(request: Request, estimate: bool, samples: int | None, seed: int | None) -> None:
+    if estimate and request.bins:
+        raise UsageError("a distribution is exact or not given. Leave out --estimate and --engine sample.")
+    if not estimate and (samples is not None or seed is not None):
+        raise UsageError("--samples and --seed are for estimates. Add --estimate, or leave them out.")
+    if samples is not None and not FEWEST_SAMPLES <= samples <= MOST_SAMPLES:
+        raise UsageError(f"--samples must be from {FEWEST_SAMPLES:,} to 2^40.")
+    if seed is not None and not 0 <= seed < 1 << 63:
+        raise UsageError("--seed must be from 0 to 2^63 - 1.")

@@ -6,8 +6,10 @@ from time import perf_counter
 from typing import Any, NamedTuple
 
 from bddeval.analysis.evaluator import Evaluator
+from bddeval.analysis.intervals import read_interval
 from bddeval.analysis.result import ROW_VERSION, Result
 from bddeval.circuit.graph import Circuit
+from bddeval.engines.protocol import Interval
 from bddeval.errors import BddevalError, InputError, LimitError, StrictError, UsageError, WorkerError
 from bddeval.formats.cgp import Chromosome, read_chromosome
 from bddeval.formats.options import ReadOptions
@@ -30,7 +32,7 @@ class ClaimReport(NamedTuple):
 
 
 class Row(NamedTuple):
-    """The outcome for one candidate: its metrics, or else an error."""
+    """The outcome for one candidate: its metrics, or else an error. After a limit, it has those that were finished."""
 
     candidate: str
     metrics: dict[str, Number]
@@ -42,6 +44,12 @@ class Row(NamedTuple):
     def word(self) -> str | None:
         """With `each_word`, the golden's output that this is about."""
         return self.record.get("word")
+
+    @property
+    def intervals(self) -> dict[str, Interval]:
+        """The metrics that are not exact."""
+        entries = self.record.get("metrics", {}) | self.record.get("bounds", {})
+        return {name: read_interval(entry) for name, entry in entries.items() if "low" in entry}
 
     @property
     def is_unchanged(self) -> bool:
@@ -83,7 +91,7 @@ class Batch:
         self._evaluators: dict[tuple[str, ...], Evaluator] = {}
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_evaluators": {}, "options": self.options | {"progress": None}}
+        return vars(self) | {"_evaluators": {}, "options": self.options | {"progress": None, "status": None}}
 
     def rows(self, jobs: Iterable[Job], processes: int | None = None, scheduler: str | None = None) -> Iterator[Row]:
         if scheduler is None:
@@ -118,7 +126,16 @@ class Batch:
             "question": self.fingerprint,
             "version": ROW_VERSION,
         }
-        return [Row(job.label, {}, record, error)]
+        if not isinstance(error, LimitError) or not error.partial:
+            return [Row(job.label, {}, record, error)]
+        partial, error.partial = error.partial, None  # a row may travel, and its record says as much
+        found = partial.as_dict()
+        entries = found["metrics"]
+        if partial.metrics:
+            record["metrics"] = {metric: entries[metric] for metric in partial.metrics}
+        record["bounds"] = {metric: entries[metric] for metric in partial.intervals}
+        record |= {key: found[key] for key in ("outputs", "witness", "notes", "warnings") if key in found}
+        return [Row(job.label, dict(partial.metrics), record, error)]
 
     def _read(self, job: Job) -> tuple[Circuit, list[Claim]]:
         if isinstance(job.content, InputError):
@@ -166,7 +183,7 @@ class Batch:
                 obstacle = f" ({str(error).partition('. ')[0]})"
         for claim in claims:
             known = [result for result in results if claim.metric in result.metrics]
-            if not known:
+            if not known or any(claim.metric in result.intervals for result in results):
                 report.unchecked.append(claim.key + obstacle * (claim.metric == "mre"))
                 continue
             metric = str(claim.metric)

@@ -4,7 +4,8 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from bddeval.analysis.constraints import Limit, exceeds
-from bddeval.errors import StrictError
+from bddeval.analysis.intervals import sentence
+from bddeval.errors import LimitError, StrictError
 from bddeval.library.batch import Row
 from bddeval.library.regression import Regression
 from bddeval.library.wording import beside, with_witness
@@ -39,15 +40,19 @@ class Gate:
             stored = stored or ([] if chosen else ["wce", "mae"])
         return list(dict.fromkeys([*chosen, *(limit.metric for limit in self.limits), *stored])) or ["wce"]
 
+    def only_limited(self, chosen: Sequence[str]) -> list[Limit]:
+        """The limits on metrics whose values nothing else needs."""
+        needed = Gate([], self.regression, self.strict).metrics(chosen) if self.regression or chosen else []
+        is_stored = bool(self.regression and self.regression.update)
+        return [limit for limit in self.limits if limit.metric not in needed and not is_stored]
+
     def judge(self, row: Row, stored_metrics: Sequence[str]) -> Verdict:
-        if row.error:
-            if self.regression:
-                self.regression.skip(row)
-            return Verdict(row.candidate, [], [], str(row.error), row.error.exit_code, warnings=row.warnings)
+        if row.error or any(interval.samples for interval in row.intervals.values()):
+            return self._judge_unfinished(row)
         failures, remarks = list(self._broken_limits(row)), list[str]()
         warnings = row.warnings + [text for limit in self.limits for text in limit.warnings(row.record["outputs"])]
         if self.regression:
-            changes = self.regression.compare(row, stored_metrics)
+            changes = self.regression.compare(row, [metric for metric in stored_metrics if metric in row.metrics])
             failures += changes.failures
             remarks += changes.remarks
             warnings += changes.warnings
@@ -62,16 +67,30 @@ class Gate:
             return verdict._replace(error=str(StrictError.of(warnings)), exit_code=StrictError.exit_code)
         return verdict
 
+    def _judge_unfinished(self, row: Row) -> Verdict:
+        """It can fail on what is known, but never pass, and a baseline keeps what it had."""
+        if self.regression:
+            self.regression.skip(row)
+        if "outputs" in row.record and (failures := list(self._broken_limits(row))):
+            return Verdict(row.label, failures, [], None, 1, row.record["notes"], row.warnings)
+        if row.error:
+            return Verdict(row.candidate, [], [], str(row.error), row.error.exit_code, warnings=row.warnings)
+        found = "; ".join(f"{metric} is {sentence(interval)}" for metric, interval in row.intervals.items())
+        problem = f"a gate does not pass on an estimate: {found}. Leave out --estimate, and raise --timeout."
+        return Verdict(row.label, [], [], problem, LimitError.exit_code, row.record["notes"], row.warnings)
+
     def _broken_limits(self, row: Row) -> Iterator[str]:
         for limit in self.limits:
-            value, bound = row.metrics[limit.metric], limit.bound(row.record["outputs"])
-            if exceeds(value, bound):
-                stated = (
-                    f"{decimal_text(limit.amount)}% ({short_text(bound)})" if limit.is_percent else decimal_text(bound)
-                )
-                yield with_witness(
-                    f"{limit.metric} is {beside(value, bound)}, above {stated}", limit.metric, row.record
-                )
+            bound, interval = limit.bound(row.record["outputs"]), row.intervals.get(limit.metric)
+            value = max(interval.low, -interval.high, 0) if interval else row.metrics[limit.metric]
+            if not exceeds(value, bound):
+                continue
+            if not interval:
+                found = beside(value, bound)
+            else:
+                found = sentence(interval) if interval.confidence else f"at least {beside(value, bound)}"
+            stated = f"{decimal_text(limit.amount)}% ({short_text(bound)})" if limit.is_percent else decimal_text(bound)
+            yield with_witness(f"{limit.metric} is {found}, above {stated}", limit.metric, row.record)
 
     def finish(self, excluded: Collection[str]) -> Iterator[Verdict]:
         """A verdict on each circuit that only the baseline has."""

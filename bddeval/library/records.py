@@ -6,6 +6,7 @@ import json
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from bddeval.analysis.intervals import cell_text, read_interval
 from bddeval.analysis.result import PHASES
 from bddeval.support.numbers import decimal_text, parse_number
 from bddeval.support.text import printable
@@ -40,13 +41,22 @@ def csv_cells(record: dict[str, Any], metrics: Sequence[str]) -> list[object]:
     names: list[object] = [csv_text(record["golden"]), csv_text(record["candidate"])]
     later = [*(sentences(record.get(name, ())) for name in ("notes", "warnings")), csv_text(record.get("word", ""))]
     later += [record.get(name, "") for name in ("question", "digest", "version")]
+    for metric in metrics:
+        names += _metric_cells(record.get("metrics", {}).get(metric))
     if "error" in record:
-        return [*names, *[""] * (len(csv_columns(metrics)) - len(later) - 3), csv_text(record["error"]), *later]
-    for entry in (record["metrics"][metric] for metric in metrics):
-        exact = entry.get("exact", "")
-        names += [decimal_text(parse_number(exact)) if "/" in exact else exact or entry["value"], entry["percent"]]
+        return [*names, *[""] * (len(csv_columns(())) - len(later) - 3), csv_text(record["error"]), *later]
     facts = [str(record[fact]).lower() for fact in _FACTS]
     return [*names, *facts, *(cost for phase in record["phases"].values() for cost in phase.values()), "", *later]
+
+
+def _metric_cells(entry: dict[str, Any] | None) -> list[object]:
+    """The value and its percentage."""
+    if entry is None:
+        return ["", ""]
+    if "low" in entry:
+        return [cell_text(*read_interval(entry)[:2]), ""]
+    exact = entry.get("exact", "")
+    return [decimal_text(parse_number(exact)) if "/" in exact else exact or entry["value"], entry["percent"]]
 
 
 def record_line(record: dict[str, Any], format: str, metrics: Sequence[str]) -> str:

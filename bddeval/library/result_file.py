@@ -111,6 +111,7 @@ class ResultFile:
                 row.question == self.batch.fingerprint and not row.exit_code and not (strict and row.has_warnings)
                 for row in rows
             )
+            can_stay &= bool(self.batch.options.get("estimate")) or all(row.is_exact for row in rows)
             yield job._replace(known_digest=rows[0].digest) if can_stay and words.keys() == expected else job
 
     def write(self, row: Row) -> None:

@@ -5,12 +5,14 @@ import json
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from bddeval.analysis.intervals import MARK
 from bddeval.errors import BddevalError, LimitError
 from bddeval.library.records import LATER_COLUMNS, csv_columns
 from bddeval.support.numbers import Number, parse_number
 from bddeval.support.text import printable
 
-_LIMITS_MET = ("the time limit", "the BDDs", "the worker", "the memory")  # CSV has no exit code
+# CSV has no exit code.
+_LIMITS_MET = ("the time limit", "the BDDs", "the SAT", "the worker", "the memory", "mre needs", "simulation takes")
 
 
 class StoredRow(NamedTuple):
@@ -27,6 +29,7 @@ class StoredRow(NamedTuple):
     signed: bool | None = None
     gates: int = 0
     value: Number = 0  # of the first metric
+    is_exact: bool = True
 
 
 def _cells(line: bytes) -> list[str]:
@@ -71,6 +74,8 @@ def _from_json(line: bytes, metrics: Sequence[str]) -> StoredRow:
         return row
     if tuple(record["metrics"]) != tuple(metrics):
         raise ValueError
+    if any("low" in entry for entry in record["metrics"].values()):
+        return row._replace(signed=bool(record["signed"]), is_exact=False)
     first = record["metrics"][metrics[0]]
     value = parse_number(first.get("exact") or str(first["value"]))
     return row._replace(signed=bool(record["signed"]), gates=int(record["gates"]), value=value)
@@ -95,6 +100,8 @@ def _from_csv(line: bytes, metrics: Sequence[str]) -> StoredRow:
     )
     if row.exit_code:
         return row
+    if any(cell[metric].startswith(MARK) for metric in metrics):
+        return row._replace(signed=cell["signed"] == "true", is_exact=False)
     return row._replace(signed=cell["signed"] == "true", gates=int(cell["gates"]), value=parse_number(cell[metrics[0]]))
 
 

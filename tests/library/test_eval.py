@@ -70,7 +70,7 @@ def test_failures_are_reported_and_the_rest_goes_on(cli, library, folder):
     assert result.stdout.split() == ["8", "error", "14", "32"]
     assert "lib/a2.v:1:" in result.stderr
     (folder / "lib/a2.v").write_text("module m(input [31:0] a, b, output [63:0] y); assign y = a * b; endmodule")
-    assert cli("eval exact:add lib -q -m wce --max-nodes 9999", code=3).stdout == result.stdout
+    assert cli("eval exact:add lib -q -m wce --max-nodes 9999 --engine bdd", code=3).stdout == result.stdout
 
 
 class Fragile:

@@ -8,9 +8,9 @@ from bddeval.algorithms.comparison import Comparison
 from bddeval.backends.native import NativeManager
 from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import Circuit
-from bddeval.engines.bdd.ordering import variable_levels
+from bddeval.engines.bdd.ordering import levels_for
 from bddeval.engines.on_protocol import measure
-from bddeval.engines.protocol import Cost, Declined, Engine, Measurement, Method, Offer, Spent, Task
+from bddeval.engines.protocol import Cost, Declined, Engine, LoadingLimitError, Measurement, Method, Offer, Spent, Task
 from bddeval.errors import NodeLimitError, TimeLimitError
 from bddeval.kernel import _kernel
 from bddeval.support.numbers import Number
@@ -37,7 +37,7 @@ class NativeEngine(Engine):
     def __init__(self, task: Task) -> None:
         super().__init__(task)
         request = self.request
-        self.method = Method("bdd", request.algo, "native", variable_levels(task.golden, task.settings.order))
+        self.method = Method("bdd", request.algo, "native", levels_for(task))
         self.width = task.golden.output_count
         self.bdd = NativeManager(task.golden.input_count)
         self.kernel = self.bdd.kernel
@@ -55,7 +55,7 @@ class NativeEngine(Engine):
         return Offer(is_quick_to_try=True) if task.settings.backend == "native" else Declined()
 
     def measure(self, candidate: Circuit, budget: Budget) -> Measurement:
-        start = perf_counter()
+        start, loading = perf_counter(), None
         try:
             nodes = 0 if self.golden else self._load_golden(budget)
             nodes += self.kernel.load_candidate(candidate.code, budget.max_nodes, budget.deadline - monotonic())
@@ -65,18 +65,19 @@ class NativeEngine(Engine):
             return measure(self._words(budget), self.request, loading)
         except (_kernel.NodeLimit, MemoryError):
             self.kernel.begin(budget.max_nodes, 0)  # gives the memory back
-            raise NodeLimitError from None
+            raise (NodeLimitError if loading else LoadingLimitError) from None
         except _kernel.TimeLimit:
             raise TimeLimitError from None
 
     def _load_golden(self, budget: Budget) -> int:
-        if budget.max_nodes <= self.golden_failed_at:
-            raise NodeLimitError
-        self.kernel.begin(budget.max_nodes, budget.deadline - monotonic())
+        max_nodes = min(budget.max_nodes, self.most_golden_nodes)
+        if max_nodes <= self.golden_failed_at:
+            raise LoadingLimitError
+        self.kernel.begin(max_nodes, budget.deadline - monotonic())
         try:
             self.golden = self.kernel.load_golden(self.task.golden.code, self.method.levels)
         except _kernel.NodeLimit:
-            self.golden_failed_at = budget.max_nodes
+            self.golden_failed_at = max_nodes
             raise
         return self.kernel.nodes()
 

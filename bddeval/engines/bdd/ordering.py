@@ -1,10 +1,18 @@
 """The variable order: a level for each input of the golden circuit, 0 at the top."""
 
 from collections.abc import Sequence
+from math import inf
 
 from bddeval.circuit.graph import Circuit
 from bddeval.circuit.ports import find_port
+from bddeval.engines.protocol import Task
 from bddeval.errors import UsageError
+
+_MOST_READERS_OF_DATA = 24
+
+
+def levels_for(task: Task) -> Sequence[int]:
+    return variable_levels(task.golden, task.settings.order) if task.levels is None else task.levels
 
 
 def variable_levels(golden: Circuit, order: str | Sequence[str]) -> tuple[int, ...]:
@@ -18,8 +26,64 @@ def variable_levels(golden: Circuit, order: str | Sequence[str]) -> tuple[int, .
         from_the_top = _by_names(golden, order.split(",") if isinstance(order, str) else order)
     if len(set(from_the_top)) < golden.input_count:
         from_the_top += _interleaved(golden)
+    return _levels(from_the_top, golden.input_count)
+
+
+def likely_orders(logic: Circuit, golden: Circuit, positions: Sequence[int]) -> list[tuple[int, ...]]:
+    """Orders to try for logic whose inputs are at these positions among the golden's."""
+    index_of = {position: index for index, position in enumerate(positions)}
+
+    def of_golden(from_the_top: list[int]) -> list[int]:
+        return [index_of[position] for position in from_the_top if position in index_of]
+
+    by_cones = _by_cones(logic)
+    controls, data = _by_data_flow(logic)
+    golden_controls, golden_data = map(of_golden, _by_data_flow(golden))
+    orders = [
+        by_cones,
+        by_cones[::-1],
+        [*controls, *data[::-1]],
+        [*controls, *data],
+        [*golden_controls, *golden_data[::-1]],
+        of_golden(_by_cones(golden)),
+        of_golden(_interleaved(golden)),
+    ]
+    return list(dict.fromkeys(_levels([*order, *range(logic.input_count)], logic.input_count) for order in orders))
+
+
+def _levels(from_the_top: Sequence[int], input_count: int) -> tuple[int, ...]:
     levels = {position: level for level, position in enumerate(dict.fromkeys(from_the_top))}
-    return tuple(levels[position] for position in range(golden.input_count))
+    return tuple(levels[position] for position in range(input_count))
+
+
+def _by_data_flow(circuit: Circuit) -> tuple[list[int], list[int]]:
+    """The inputs that only steer, and the others as the outputs read them when much-read signals are passed over.
+
+    That puts a shifter's amount apart from its data, and interleaves the words that a multiplexer chooses among.
+    """
+    first_gate, operands = circuit.input_count + 1, [(left >> 1, right >> 1) for left, right in circuit.gates()]
+    readers = [0] * (first_gate + len(operands))
+    for a, b in operands:
+        readers[a] += 1
+        readers[b] += 1
+    seen, steering = bytearray(len(readers)), list[int]()
+
+    def inputs_behind(roots: list[int], most_readers: float) -> list[int]:
+        pending, found = roots[::-1], []
+        while pending:
+            node = pending.pop()
+            if readers[node] > most_readers:
+                steering.append(node)
+            elif not seen[node]:
+                seen[node] = 1
+                if node >= first_gate:
+                    pending += operands[node - first_gate]
+                elif node:
+                    found.append(node - 1)
+        return found
+
+    data = inputs_behind([literal >> 1 for literal in circuit.output_literals], _MOST_READERS_OF_DATA)
+    return inputs_behind(steering, inf), data
 
 
 def _interleaved(circuit: Circuit) -> list[int]:

@@ -7,7 +7,7 @@ from time import monotonic, perf_counter
 from bddeval.backends.protocol import Budget, Manager
 from bddeval.backends.registry import IN_CHILD_PROCESS, open_manager
 from bddeval.circuit.graph import Circuit
-from bddeval.engines.bdd.ordering import variable_levels
+from bddeval.engines.bdd.ordering import levels_for
 from bddeval.engines.on_protocol import load_both, measure
 from bddeval.engines.protocol import Declined, Engine, Measurement, Method, Offer, Spent, Task
 from bddeval.errors import NodeLimitError
@@ -20,11 +20,11 @@ _of_this_thread = threading.local()
 
 class PackageEngine(Engine):
     def __init__(self, task: Task) -> None:
-        super().__init__(task._replace(settings=replace(task.settings, progress=None)))  # it travels to a child
+        super().__init__(
+            task._replace(settings=replace(task.settings, progress=None, status=None))
+        )  # it travels to a child
         settings = task.settings
-        self.method = Method(
-            "bdd", self.request.algo, settings.backend_name, variable_levels(task.golden, settings.order)
-        )
+        self.method = Method("bdd", self.request.algo, settings.backend_name, levels_for(task))
 
     @staticmethod
     def offer(task: Task) -> Offer | Declined:

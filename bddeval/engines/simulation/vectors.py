@@ -126,7 +126,11 @@ def _weighted(counts: list[int]) -> int:
     return sum(count << bit for bit, count in enumerate(counts))
 
 
+def earliest_of_best(finds: list[_kernel.Find]) -> _kernel.Find:
+    """So that the witness does not depend on the threads."""
+    return max(finds, key=lambda find: (int(find.digits, 2), -find.step))
+
+
 def _largest(finds: list[_kernel.Find]) -> tuple[int, int]:
-    """The earliest of the best, so that the witness does not depend on the threads."""
-    best = max(finds, key=lambda find: (int(find.digits, 2), -find.step))
+    best = earliest_of_best(finds)
     return int(best.digits, 2), best.input

@@ -1,0 +1,22 @@
+"""What a run that met a limit still has to say."""
+
+from bddeval.analysis.intervals import sentence
+from bddeval.analysis.result import Result
+from bddeval.errors import LimitError, TimeLimitError
+from bddeval.support.numbers import decimal_text
+
+
+def with_findings(error: LimitError, timeout: float, can_estimate: bool) -> LimitError:
+    """The same error, with the metrics that were finished and the bounds of the others."""
+    problem = str(error)
+    if isinstance(error, TimeLimitError):
+        problem = f"the time limit of {timeout:.3g} s passed before the exact answer. Raise --timeout."
+    partial: Result | None = error.partial
+    parts = [problem, *["Or add --estimate, for intervals from random inputs."] * can_estimate]
+    if partial and (partial.metrics or partial.intervals):
+        known = [f"{metric} = {decimal_text(value)}" for metric, value in partial.metrics.items()]
+        known += [f"{metric} is {sentence(interval)}" for metric, interval in partial.intervals.items()]
+        parts.append(f"Proven so far{f' for {partial.word}' if partial.word else ''}: {'; '.join(known)}.")
+    explained = type(error)(" ".join(parts))
+    explained.partial = partial
+    return explained

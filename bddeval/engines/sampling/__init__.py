@@ -1,0 +1,1 @@
+"""Estimates from random inputs, for users who ask for them."""

@@ -1,0 +1,76 @@
+"""Runs logic on random inputs: on the C++ simulator, or else on Python integers."""
+
+from collections.abc import Callable, Sequence
+from random import Random
+from typing import NamedTuple
+
+from bddeval import kernel
+from bddeval.circuit.graph import Circuit, number
+from bddeval.circuit.signatures import vector_in
+from bddeval.engines.contest.lanes import largest
+from bddeval.engines.settings import FEWEST_SAMPLES, Settings
+
+_MOST_SAMPLES = 1 << 24
+_GATE_EVALUATIONS = {"native": 1 << 39, "python": 1 << 34}  # about a second
+_PYTHON_LANES = 1 << 14
+
+
+class Drawn(NamedTuple):
+    samples: int
+    backend: str
+    hits: list[int]  # for each counted output
+    vectors: list[int]  # for each word, inputs among which is one that makes it largest
+
+
+def draw(
+    logic: Circuit,
+    words: Sequence[Sequence[int]],
+    counted: Sequence[int],
+    settings: Settings,
+    poll: Callable[[float], None],
+) -> Drawn:
+    """`words` and `counted` list output positions. The number of samples is a power of two."""
+    affordable = _GATE_EVALUATIONS["native" if kernel.is_built() else "python"] // (
+        logic.gate_count + logic.input_count + 1
+    )
+    unasked = 1 << max(min(affordable, _MOST_SAMPLES), FEWEST_SAMPLES).bit_length() - 1
+    samples = 1 << (settings.samples - 1).bit_length() if settings.samples else unasked
+    run = _on_vectors if kernel.is_built() else _on_integers
+    return run(logic, words, counted, samples, settings, poll)
+
+
+def _on_vectors(
+    logic: Circuit,
+    words: Sequence[Sequence[int]],
+    counted: Sequence[int],
+    samples: int,
+    settings: Settings,
+    poll: Callable[[float], None],
+) -> Drawn:
+    from bddeval.engines.simulation.vectors import earliest_of_best, instruction_set
+    from bddeval.kernel import _kernel
+
+    backend, blocks = instruction_set(), samples // _kernel.LANES
+    tallies = _kernel.sample(logic.code, words, counted, blocks, settings.seed, backend, settings.threads, poll)
+    finds = [earliest_of_best([tally.maxima[index] for tally in tallies]) for index in range(len(words))]
+    vectors = [number(_kernel.sampled_input(settings.seed, logic.input_count, f.step, f.input)) for f in finds]
+    return Drawn(samples, backend, list(map(sum, zip(*(tally.counts for tally in tallies), strict=True))), vectors)
+
+
+def _on_integers(
+    logic: Circuit,
+    words: Sequence[Sequence[int]],
+    counted: Sequence[int],
+    samples: int,
+    settings: Settings,
+    poll: Callable[[float], None],
+) -> Drawn:
+    random, lanes = Random(settings.seed), min(samples, _PYTHON_LANES)
+    ones, hits, vectors = (1 << lanes) - 1, [0] * len(counted), []
+    for done in range(0, samples, lanes):
+        poll(done / samples)
+        columns = [random.getrandbits(lanes) for _ in range(logic.input_count)]
+        outputs = logic.run(columns, 0, ones)
+        hits = [before + outputs[position].bit_count() for before, position in zip(hits, counted, strict=True)]
+        vectors += [vector_in(columns, largest([outputs[position] for position in word], ones)) for word in words]
+    return Drawn(samples, "python", hits, vectors)

@@ -1,0 +1,68 @@
+"""Looks for large errors by simulation. A solver is slow to find the rare inputs of a multiplier, and this is not."""
+
+from collections.abc import Callable, Sequence
+from random import Random
+
+from bddeval.circuit.signatures import rare_lanes, vector_in
+from bddeval.engines.contest.job import Job, Steps
+from bddeval.engines.contest.lanes import largest_differences, most_wrong_bits
+from bddeval.engines.sat.engine import METHOD
+
+_LANES = 1 << 13
+_ONES = (1 << _LANES) - 1
+_KINDS = 8
+_IDLE_ROUNDS_TO_RESTART, _IDLE_ROUNDS_TO_SLOW, _IDLE_ROUNDS_TO_END = 3 * _KINDS, 100, 1000
+
+
+def climb_wce(job: Job) -> Steps:
+    return _climb(job, "wce", largest_differences)
+
+
+def climb_whd(job: Job) -> Steps:
+    return _climb(job, "whd", most_wrong_bits)
+
+
+def _climb(job: Job, metric: str, worst_lanes: Callable[[Sequence[int], Sequence[int], int], int]) -> Steps:
+    pair, findings, random = job.pair, job.findings, Random(0)
+    inputs, best, height = pair.joint.input_count, pair.narrowed(findings.worst_inputs[metric]), findings.low[metric]
+    rounds = last_rise = last_record = 0
+    while rounds - last_record < _IDLE_ROUNDS_TO_END:
+        columns = _columns(random, rounds % _KINDS, best, inputs)
+        outputs = pair.joint.run(columns, 0, _ONES)
+        vector = vector_in(columns, worst_lanes(outputs[: pair.width], outputs[pair.width :], _ONES))
+        record = findings.low[metric]
+        reached = findings.see(pair.widened(vector), job.credited(METHOD))[metric]
+        rounds += 1
+        last_record = rounds if reached > record else last_record
+        last_rise = rounds if reached > height else last_rise
+        if reached >= height:  # a tie moves it on along a plateau
+            best, height = vector, reached
+        if rounds % _KINDS == 0 and rounds - last_rise >= _IDLE_ROUNDS_TO_RESTART:
+            height = 0
+        work = (pair.joint.gate_count + findings.candidate.gate_count) // 2 + 8 * inputs
+        yield work * (1 + (rounds - last_record) // _IDLE_ROUNDS_TO_SLOW)
+
+
+def _runs(random: Random, inputs: int, rarity: int) -> list[int]:
+    """An input differs from the one before it once in 2^rarity."""
+    columns = [random.getrandbits(_LANES)]
+    for _ in range(inputs - 1):
+        columns.append(columns[-1] ^ rare_lanes(random, _LANES, rarity))
+    return columns
+
+
+def _columns(random: Random, kind: int, best: int, inputs: int) -> list[int]:
+    """Uniform inputs, dense ones and ones with long runs. Then the best, with stretches or single bits changed."""
+    scale = max(inputs.bit_length() - 8, 0)
+    if kind == 0:
+        return [random.getrandbits(_LANES) for _ in range(inputs)]
+    if kind == 1:
+        return [rare_lanes(random, _LANES, 2) ^ _ONES for _ in range(inputs)]
+    if kind == 2:
+        return _runs(random, inputs, 3)
+    if kind < 5:
+        stretches = zip(_runs(random, inputs, kind + scale), _runs(random, inputs, kind + scale), strict=True)
+        flips = [first & second & random.getrandbits(_LANES) for first, second in stretches]
+    else:
+        flips = [rare_lanes(random, _LANES, kind - 3 + scale) for _ in range(inputs)]
+    return [_ONES * (best >> index & 1) ^ flip for index, flip in enumerate(flips)]

@@ -1,0 +1,98 @@
+"""What a run still tells when it meets a limit, and gates that ask only whether a limit is broken."""
+
+import csv
+import json
+import os
+import pty
+import signal
+import subprocess
+import sys
+from contextlib import suppress
+
+import pytest
+
+import bddeval
+
+# The algebra leaves its error as a polynomial with both signs, whose magnitude nothing can count.
+HARD = "module m(input [23:0] a, b, output [47:0] y); assign y = {a[23:16], 16'h8000} * b; endmodule"
+WCE = 2**15 * (2**24 - 1)
+
+
+@pytest.fixture
+def hard(folder):
+    (folder / "hard.v").write_text(HARD)
+    bddeval.save(bddeval.generate("cmul", 24, lower=30), "harder.v")
+
+
+def test_the_error_has_what_was_finished():
+    with pytest.raises(bddeval.NodeLimitError, match=f"--estimate.*wce = {WCE}; mhd is from 0 to") as caught:
+        bddeval.evaluate("exact:mul", bddeval.loads(HARD), ["mhd", "wce"], max_nodes=20_000)
+    assert caught.value.partial.metrics == {"wce": WCE}
+    assert list(caught.value.partial.intervals) == ["mhd"]
+    assert caught.value.partial.witness
+
+
+def test_rows_keep_what_was_finished(cli, hard):
+    command = "eval exact:mul hard.v -m wce,mhd --max-nodes 20000"
+    record = json.loads(cli(f"{command} --format json -j 2", code=3).stdout)
+    assert (record["metrics"]["wce"]["exact"], record["bounds"]["mhd"]["low"]) == (str(WCE), "0")
+    assert "mhd" not in record["metrics"]
+    (row,) = csv.DictReader(cli(f"{command} --format csv", code=3).stdout.splitlines())
+    assert (row["wce"], row["mhd"], row["version"]) == (str(WCE), "", "1")
+    assert "--estimate" in row["error"]
+    assert cli(f"{command} -q", code=3).stdout.split() == [str(WCE), "error"]
+
+
+@pytest.mark.parametrize("options", ["", "--engine sat", "--engine algebra", "--engine bdd", "--algo noabs"])
+def test_the_time_limit_holds_in_each_engine(cli, hard, options):
+    said = cli(f"wce exact:mul harder.v --timeout 3 {options}", code=3).stderr
+    assert "time limit of 3 s" in said
+    assert "Proven so far: wce is from" in said
+    assert "--estimate" in said
+
+
+def test_the_node_limit_holds_in_the_solver(cli, hard):
+    assert "the SAT solver used up" in cli("wce exact:mul harder.v --engine sat --max-nodes 9999", code=3).stderr
+
+
+def test_a_gate_needs_no_exact_value(cli, hard):
+    command = "check exact:mul harder.v --max-nodes 20000"
+    cli(f"{command} --max wce=0.1% --max mae=0.1%")
+    assert "wce is at least" in cli(f"{command} --max wce=1000", code=1).stdout
+    record = json.loads(cli(f"{command} --max wce=0.1% --format json").stdout)
+    assert (record["status"], list(record["metrics"]["wce"])) == ("pass", ["low", "high"])
+    cli(f"{command} --max wce=0.1% --baseline b.json --update", code=3)
+
+
+def test_a_gate_fails_on_one_metric_while_another_is_out_of_reach(cli, hard):
+    cli("check exact:mul hard.v --max-nodes 20000 --max mhd=9 --max wce=1000", code=1)
+    cli("check exact:mul hard.v --max-nodes 20000 --max mhd=9 --max wce=1%", code=3)
+
+
+@pytest.mark.parametrize("limit", [2**11, 2**11 - 1])
+def test_sat_decides_at_the_edge(cli, limit):
+    cli("generate loa --bits 64 --lower 12 -o loa.v")
+    cli(f"check exact:add loa.v --engine sat --max wce={limit}", code=int(limit < 2**11))
+
+
+def test_json_of_a_gate_still_has_the_exact_value(cli):
+    cli("generate tmul --bits 16 --lower 4 -o t.v")
+    record = json.loads(cli("check exact:mul t.v --max wce=1 --format json", code=1).stdout)
+    assert record["metrics"]["wce"]["exact"] == "49"
+
+
+@pytest.mark.parametrize(("command", "engine"), [("wce", "sat"), ("eval -m wce", "bdd")])
+def test_a_terminal_shows_the_bounds_and_takes_ctrl_c(hard, command, engine):
+    ours, theirs = pty.openpty()
+    arguments = [sys.executable, "-m", "bddeval", *command.split(), "exact:mul", "harder.v", "--engine", engine]
+    child = subprocess.Popen([*arguments, "--timeout", "60"], stderr=theirs, env=os.environ | {"TERM": "xterm"})
+    os.close(theirs)
+    shown = b""
+    while f"{engine}: wce from".encode() not in shown:
+        shown += os.read(ours, 4096)
+    child.send_signal(signal.SIGINT)
+    with suppress(OSError):
+        while data := os.read(ours, 4096):
+            shown += data
+    assert child.wait() == 130
+    assert b"interrupted" in shown
