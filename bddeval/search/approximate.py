@@ -26,6 +26,7 @@ from bddeval.support.numbers import Number
 
 DEFAULT_SECONDS = 10.0
 CHECKPOINT_SECONDS = 2.0
+_MOST_INPUTS_IN_FULL = 28  # of a wide circuit whose header has the metrics without a limit too
 _WARNING = "Warning: "
 
 
@@ -176,7 +177,7 @@ def _conclude(evolution: Evolution, format: str, interrupted: bool) -> Approxima
         w.positions for w in best.inputs + best.outputs
     ]:
         written = replace(written, ports=best.ports)  # BLIF cannot say which words are signed
-    verified = verify(problem, written)
+    verified = verify(problem, written, judge.is_wide and judge.pairing.input_count > _MOST_INPUTS_IN_FULL)
     area, delay = circuit_costs(best)
     header = [
         f"Approximates {name} with {'signed' if judge.pairing.signed else 'unsigned'} outputs.",

@@ -21,6 +21,7 @@ from bddeval.search.screen import REMEMBERED_INPUTS
 _PATIENCE = (12, 50, 200, 400, 800)
 _LAST_STAGE_FACTOR = 3
 _LONGEST_STRIDE = 1024
+_PRUNING_HALVINGS = (0, 1, 2, 4, 8)  # of the limit, where the seed has an error of its own or other limits bind
 
 
 @dataclass
@@ -50,6 +51,8 @@ class Evolution:
         widest = max(int(bound).bit_length() for bound in self.judge.bounds.values())
         self.first_halvings = max(0, widest - 1) if staged else 0  # enough to bring the limits down to about 1
         self.start = genome_of(problem.start)
+        if staged and self.judge.is_wide and (pruned := self._pruned()):
+            self.start, self.first_halvings = pruned, 0
         if state is None:
             state = State(Random(problem.seed), self.start, self.start, self.first_halvings)
         self.state = state
@@ -61,6 +64,23 @@ class Evolution:
 
             self.walker = NativeWalker(problem, self.start, self.judge.screen)
         self._adopt(state.parent)
+
+    def _pruned(self) -> Genome | None:
+        """The seed without its lightest partial products, in a chromosome of the seed's length."""
+        from bddeval.search.pruning import Pruner
+
+        judge = self.judge
+        if "wce" not in judge.bounds or not judge.pairing.candidate_outputs:
+            return None
+        pruner = Pruner(self.problem.start, judge.pairing.candidate_outputs, judge.effort)
+        for halvings in _PRUNING_HALVINGS:
+            if not (circuit := pruner.pruned(int(judge.bounds["wce"]) >> halvings)):
+                break
+            genome = genome_of(circuit)
+            genome.gates.extend(self.start.gates[len(genome.gates) :])
+            if len(genome.gates) == len(self.start.gates) and judge.proves(genome, genome.active(), judge.bounds):
+                return genome
+        return None
 
     def best(self) -> Circuit:
         return self.judge.circuit(self.state.best, self.state.best.active())

@@ -1,11 +1,11 @@
 """What a search is asked to do, and the exact test of whether a circuit does it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import inf
 
-from bddeval.analysis.constraints import Limit, exceeds
+from bddeval.analysis.constraints import Limit, exceeds, tightest_bounds
 from bddeval.analysis.plan import Plan
 from bddeval.analysis.result import warnings_on
 from bddeval.circuit.graph import Circuit
@@ -18,6 +18,7 @@ from bddeval.search.screen import Screen
 from bddeval.support.numbers import short_text
 
 DEFAULT_NODE_BUDGET = 200_000
+_WORK_A_NODE, _WORK_A_GATE = 2, 300  # the effort for one proof
 
 
 @dataclass(frozen=True)
@@ -49,22 +50,23 @@ class Judge:
         metrics = tuple(dict.fromkeys(limit.metric for limit in problem.limits))
         self.pairings = pair(problem.question, problem.start, Request(metrics).needs_number)
         self.pairing = self.pairings[0]
-        self.bounds: dict[str, Fraction] = {}
-        narrowest = min(pairing.width for pairing in self.pairings)
-        for limit in problem.limits:
-            bound = limit.bound(narrowest)
-            self.bounds[limit.metric] = min(bound, self.bounds.get(limit.metric, bound))
+        self.bounds = tightest_bounds(problem.limits, min(pairing.width for pairing in self.pairings))
 
-        def plans(metrics: Sequence[str]) -> list[Plan]:
-            settings = make_settings(metrics, max_nodes=problem.node_budget, threads=threads)
+        self.effort = _WORK_A_NODE * problem.node_budget + _WORK_A_GATE * problem.start.gate_count
+
+        def plans(metrics: Sequence[str], effort: int | None = None) -> list[Plan]:
+            settings = replace(make_settings(metrics, max_nodes=problem.node_budget, threads=threads), effort=effort)
             return [Plan(pairing, settings) for pairing in self.pairings]
 
-        self.worst_case = plans(["wce"])
+        self.worst_case = plans(["wce"], self.effort)
         others = [metric for metric in metrics if metric != "wce"]
         self.others = plans(others) if others else []
         self.screen = Screen(self.pairings, problem.seed)
         self.proofs = self.over_budget = 0
+        self._last_wce = b"", 0
+        self.is_wide = False  # no engine answers at once, even for the seed
         for result in (plan.evaluate(problem.start, inf) for plan in plans(metrics)):
+            self.is_wide |= result.took_turns
             for metric, value in result.metrics.items():
                 if exceeds(value, self.bounds[metric]):
                     doubts = "".join(f" Or else: {warning}." for warning in result.warnings)
@@ -83,7 +85,10 @@ class Judge:
 
     def wce(self, genome: Genome, active: Sequence[int]) -> int:
         circuit = self.circuit(genome, active)
-        return max(int(plan.evaluate(circuit, inf).metrics["wce"]) for plan in self.worst_case)
+        if circuit.code != self._last_wce[0]:
+            worst = max(int(plan.evaluate(circuit, inf).metrics["wce"]) for plan in self.worst_case)
+            self._last_wce = circuit.code, worst
+        return self._last_wce[1]
 
     def proves(self, genome: Genome, active: Sequence[int], bounds: Mapping[str, Fraction]) -> bool:
         self.proofs += 1
@@ -94,6 +99,8 @@ class Judge:
                     self.screen.remember(bits)
                     return False
             results = [plan.evaluate(circuit, inf) for plan in self.others]
+            if "wce" in bounds:  # the search and the result need the value, which can be harder than the bound
+                self.wce(genome, active)
         except NodeLimitError:
             self.over_budget += 1
             return False

@@ -20,6 +20,8 @@ from bddeval.support.numbers import Number, magnitude
 REPORTED = ("wce", "mae", "er", "mse")
 
 _QUICK_NODES, _QUICK_INPUTS, _MOST_INPUTS = 2_000_000, 26, 32
+_SECOND_EFFORT = 3_000_000
+_METHODS = {"sim": "simulation of every input", "sat": "a SAT solver", "algebra": "algebra"}
 
 
 class VerificationError(BddevalError):
@@ -33,14 +35,14 @@ class Verified(NamedTuple):
     checked_by: list[str]
 
 
-def verify(problem: Problem, circuit: Circuit) -> Verified:
+def verify(problem: Problem, circuit: Circuit, is_wide: bool = False) -> Verified:
     """A metric that has no limit is left out if it is too costly to measure twice, or the outputs form no number."""
     limited = {limit.metric for limit in problem.limits}
     numbers = pair_if_possible(problem.question, circuit)
     pairings = numbers or pair(problem.question, circuit, Request(tuple(limited)).needs_number)
     values: dict[str, Number] = {}
     methods = []
-    for metric in dict.fromkeys([*REPORTED, *sorted(limited)]):
+    for metric in dict.fromkeys([*(() if is_wide else REPORTED), *sorted(limited)]):
         if METRICS[metric].needs_number and not numbers:
             continue
         try:
@@ -69,7 +71,7 @@ def _measure_twice(
             continue
         if second.metrics[metric] != value:
             raise VerificationError(f"{metric} is {value} by one algorithm and {second.metrics[metric]} by another.")
-        method = "simulation of every input" if second.engine == "sim" else f"{second.algo} on {second.backend}"
+        method = _METHODS.get(second.engine) or f"{second.algo} on {second.backend}"
         break
     if not all(limit.allows(value, first.outputs) for limit in problem.limits if limit.metric == metric):
         raise VerificationError(f"the result has {metric} {value}, which breaks its limit.")
@@ -78,12 +80,19 @@ def _measure_twice(
 
 def _other_ways(first: Result, metric: str, thorough: bool) -> Iterator[Settings]:
     """Each uses another formula than the first result did, not only another package."""
-    can_simulate = first.engine == "bdd" and first.inputs <= (_MOST_INPUTS if thorough else _QUICK_INPUTS)
+    simulation = replace(make_settings([metric], engine="sim"), is_prescribed=True)
+    can_simulate = first.engine != "sim" and first.inputs <= (_MOST_INPUTS if thorough else _QUICK_INPUTS)
     if can_simulate and first.inputs <= _QUICK_INPUTS:
-        yield make_settings([metric], engine="sim")
+        yield simulation
     yield from _on_bdds(first, metric, "auto", _QUICK_NODES)
     if can_simulate and first.inputs > _QUICK_INPUTS:
-        yield make_settings([metric], engine="sim")
+        yield simulation
+    if first.took_turns:  # then larger BDDs would take minutes to fail
+        others = {"wce": ["algebra", "sat"], "whd": ["sat"], "mae": ["algebra"], "me": ["algebra"], "mse": ["algebra"]}
+        for engine in (engine for engine in others.get(metric, ()) if engine != first.engine and thorough):
+            yield replace(make_settings([metric], engine=engine), effort=_SECOND_EFFORT)
+        if first.engine != "bdd":
+            return
     if thorough:
         yield from _on_bdds(first, metric, "cudd" if is_available("cudd") else "python", None)
 
@@ -93,6 +102,6 @@ def _on_bdds(first: Result, metric: str, backend: str, max_nodes: int | None) ->
         yield make_settings([metric], algo="noabs", backend=backend, max_nodes=max_nodes)
     elif metric in cross_check.FORMULAS:
         settings = make_settings([metric], engine="bdd", backend=backend, max_nodes=max_nodes)
-        yield replace(settings, request=Request((metric,), cross_check.ALGO))
+        yield replace(settings, request=Request((metric,), cross_check.ALGO), is_prescribed=True)
     elif first.engine == "sim" and METRICS[metric].algorithm:
-        yield make_settings([metric], engine="bdd", backend=backend, max_nodes=max_nodes)
+        yield replace(make_settings([metric], backend=backend, max_nodes=max_nodes), engine="bdd", is_prescribed=True)
