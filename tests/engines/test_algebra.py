@@ -30,6 +30,7 @@ def test_a_polynomial_against_its_values(terms):
     assert polynomial.mean_square(terms) == Fraction(sum(value**2 for value in values), 64)
     peak = finish_within(polynomial.peak(terms, 10**6), 10**6)
     assert peak.bound == values[peak.vector] == max(values)
+    assert polynomial.ceiling_by_cells(terms, [63]) == max(values) <= polynomial.ceiling_by_cells(terms, [7, 28])
 
 
 @pytest.mark.parametrize("seed", range(96))
@@ -113,6 +114,23 @@ def test_compressors_made_of_multiplexers():
     endmodule"""
     result = by_algebra("exact:mul", bddeval.loads(text))
     assert (result.metrics, result.algo) == (dict.fromkeys(NUMBERS, 0), "polynomial")
+
+
+def test_inexact_compressors_in_half_of_the_columns():
+    """Each gives 3 for four ones, and 1 for two ones in its first pair, so its terms have both signs."""
+    rows, lost = [], 0
+    for column in range(47):
+        bits = [f"(a[{i}] & b[{column - i}])" for i in range(24) if 0 <= column - i < 24]
+        while column < 24 and len(bits) >= 4:
+            w, x, y, z, *bits = bits
+            carry = f"({w} | {x}) & ({y} | {z}) | {y} & {z}"
+            low = f"({w} | {x}) ^ {y} ^ {z} | {w} & {x} & ({y} | {z})"
+            rows.append(f"(48'd0 + {{{carry}, {low}}} << {column})")
+            lost += 1 << column
+        rows += [f"(48'd0 + {{{bit}}} << {column})" for bit in bits]
+    text = f"module m(input [23:0] a, b, output [47:0] y); assign y = {' + '.join(rows)}; endmodule"
+    result = by_algebra("exact:mul", bddeval.loads(text), ["wce", "mae"])
+    assert result.metrics == {"wce": lost, "mae": lost * Fraction(1, 16) * (Fraction(9, 16) + Fraction(1, 16))}
 
 
 def test_a_sum_of_products():

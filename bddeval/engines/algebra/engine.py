@@ -76,7 +76,7 @@ def _answer(job: Job, error: Remainder, span: Span) -> Generator[int, None, None
     findings.cap("wce", max(span.high, -span.low), _METHOD)
     if span.high <= 0 and not findings.task.is_offset:  # the candidate lies between 0 and the golden
         findings.cap("wcre", Fraction(1), _METHOD)
-    for vector in span.vectors:
+    for vector in (*span.vectors, (1 << job.pair.joint.input_count) - 1):
         findings.see(job.pair.widened(vector), _METHOD)
     if not error.deep:
         findings.settle("me", mean(error.polynomial), _METHOD)

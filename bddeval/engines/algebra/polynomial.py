@@ -1,7 +1,7 @@
 """Polynomials in the inputs: their mean, their mean square and their extremes."""
 
 from collections import Counter
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -22,6 +22,14 @@ def bits_of(mask: int) -> Iterator[int]:
         mask &= mask - 1
 
 
+def subsets_of(mask: int) -> list[int]:
+    """Item k has the mask's i-th bit where k has bit i."""
+    subsets = [0]
+    for bit in bits_of(mask):
+        subsets += [subset | bit for subset in subsets]
+    return subsets
+
+
 def mean(polynomial: Polynomial) -> Fraction:
     return sum((Fraction(factor, 1 << mask.bit_count()) for mask, factor in polynomial.items()), Fraction(0))
 
@@ -31,10 +39,7 @@ def mean_square(polynomial: Polynomial) -> Fraction:
     degree = max((mask.bit_count() for mask in polynomial), default=0)
     spectrum: Counter[int] = Counter()
     for mask, factor in polynomial.items():
-        subsets = [0]
-        for bit in bits_of(mask):
-            subsets += [subset | bit for subset in subsets]
-        for subset in subsets:
+        for subset in subsets_of(mask):
             spectrum[subset] += factor << degree - mask.bit_count()
     return Fraction(sum(factor * factor for factor in spectrum.values()), 1 << 2 * degree)
 
@@ -66,6 +71,17 @@ def peak(polynomial: Polynomial, most_work: int) -> Generator[int, None, Peak]:
         most_work -= work
         yield work
     return Peak(max([best.bound, *(_ceiling(rest) for rest, _ in waiting)]), best.vector)
+
+
+def ceiling_by_cells(polynomial: Polynomial, cells: Iterable[int]) -> int:
+    """The terms within each set of inputs are tried together, which shows that a cell errs one way only."""
+    rest, total = dict(polynomial), 0
+    for cell in sorted(cells, key=lambda cell: (-cell.bit_count(), cell)):
+        values = [rest.pop(mask, 0) if mask else 0 for mask in subsets_of(cell)]
+        for step in (1 << index for index in range(cell.bit_count())):
+            values = [value + values[row ^ step] if row & step else value for row, value in enumerate(values)]
+        total += max(values)
+    return total + _ceiling(rest)
 
 
 def _ceiling(polynomial: Polynomial) -> int:

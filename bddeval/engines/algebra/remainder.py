@@ -11,7 +11,7 @@ from bddeval.circuit.graph import FALSE, TRUE
 from bddeval.engines.algebra.cuts import coefficients
 from bddeval.engines.algebra.form import Form
 from bddeval.engines.algebra.graph import Graph
-from bddeval.engines.algebra.polynomial import Polynomial, bits_of, negated, peak
+from bddeval.engines.algebra.polynomial import Polynomial, bits_of, ceiling_by_cells, negated, peak, subsets_of
 from bddeval.engines.sat.solver import Solver
 
 _CONFLICTS_A_PROOF, _CONFLICTS_IN_ALL = 20_000, 60_000
@@ -27,26 +27,27 @@ class Span(NamedTuple):
 class Remainder:
     polynomial: Polynomial
     deep: dict[int, int]  # weights by node, of the terms with too many inputs to multiply out
+    cells: set[int]  # the inputs of each term that was multiplied out, as masks
 
     @classmethod
     def of(cls, form: Form, graph: Graph) -> "Remainder":
         """If the form has wrapped, only its value modulo the modulus counts, so each weight is made small."""
-        polynomial, deep = Counter({0: form.constant}), {}
+        polynomial, deep, cells = Counter({0: form.constant}), {}, set()
         for node, weight in form.weights.items():
             if graph.is_deep(node):
                 deep[node] = weight
                 continue
-            inputs, masks = list(bits_of(graph.cuts.support(node))), [0]
-            for bit in inputs:
-                masks += [mask | bit for mask in masks]
-            table = graph.cuts.table(node, [bit.bit_length() for bit in inputs])
-            for mask, factor in zip(masks, coefficients(table, len(inputs)), strict=True):
+            support = graph.cuts.support(node)
+            cells.add(support)
+            table = graph.cuts.table(node, [bit.bit_length() for bit in bits_of(support)])
+            for mask, factor in zip(subsets_of(support), coefficients(table, support.bit_count()), strict=True):
                 if factor:
                     polynomial[mask] += factor * weight
         small = form.nearest_to_zero if form.has_wrapped else int
         return cls(
             {mask: small(factor) for mask, factor in polynomial.items() if small(factor)},
             {node: small(weight) for node, weight in deep.items()},
+            {cell for cell in cells if cell.bit_count() > 2},
         )
 
     def add(self, literal: int, weight: int) -> None:
@@ -58,9 +59,14 @@ class Remainder:
     def span(self, most_work: int) -> Generator[int, None, Span]:
         """The deep terms count as if they were free."""
         top = yield from peak(self.polynomial, most_work)
-        bottom = yield from peak(negated(self.polynomial), most_work)
-        low = sum(weight for weight in self.deep.values() if weight < 0) - bottom.bound
-        high = sum(weight for weight in self.deep.values() if weight > 0) + top.bound
+        opposite = negated(self.polynomial)
+        bottom = yield from peak(opposite, most_work)
+        low = sum(weight for weight in self.deep.values() if weight < 0) - min(
+            bottom.bound, ceiling_by_cells(opposite, self.cells)
+        )
+        high = sum(weight for weight in self.deep.values() if weight > 0) + min(
+            top.bound, ceiling_by_cells(self.polynomial, self.cells)
+        )
         return Span(low, high, (bottom.vector, top.vector))
 
     def terms(self, gates: Builder) -> Iterator[tuple[int, int]]:
