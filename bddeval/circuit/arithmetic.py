@@ -70,6 +70,17 @@ def negate_if(gates: Gates, condition: int, bits: Bits) -> list[int]:
     return result
 
 
+def distance(gates: Gates, a: Bits, b: Bits) -> list[int]:
+    """|a - b|, for unsigned words."""
+    *difference, negative = subtract(gates, b, a)
+    return negate_if(gates, negative, difference)
+
+
+def offset_magnitude(gates: Gates, word: Bits) -> list[int]:
+    """Of a value that the word holds plus 2^(width - 1)."""
+    return negate_if(gates, word[-1] ^ 1, [*word[:-1], word[-1] ^ 1])
+
+
 def choose(gates: Gates, select: int, one: Bits, zero: Bits) -> list[int]:
     return [x if x == y else gates.mux(select, x, y) for x, y in zip(one, zero, strict=True)]
 

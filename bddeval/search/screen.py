@@ -30,8 +30,8 @@ def _largest_error(pairings: Sequence[Pairing], outputs: int) -> Frame:
     largest = [FALSE] * width
     for pairing in pairings:
         f = gates.include(pairing.reference, gates.inputs[:inputs])
-        *error, negative = arithmetic.subtract(gates, gates.include(pairing.candidate_frame.reader, gates.inputs), f)
-        magnitude = arithmetic.resize(arithmetic.negate_if(gates, negative, error), width)
+        g = gates.include(pairing.candidate_frame.reader, gates.inputs)
+        magnitude = arithmetic.resize(arithmetic.distance(gates, f, g), width)
         largest = arithmetic.choose(gates, arithmetic.less(gates, largest, magnitude), magnitude, largest)
     return Frame(inputs, pairings[0].candidate_frame.sources, bare(gates.code(largest)))
 

@@ -103,6 +103,7 @@ def test_only_what_is_out_of_reach_is_estimated():
     result = bddeval.evaluate("exact:add", bddeval.generate("loa", 48), ["mre", "wce"], estimate=True, samples=4096)
     assert (list(result.metrics), list(result.intervals)) == (["wce"], ["mre"])
     assert result.as_dict()["engines"] == {"mre": "sample", "wce": result.engines["wce"]}
+    assert result.intervals["mre"].high < 0.1  # which takes the proof that no error is far above its golden value
     assert not bddeval.evaluate("exact:add", bddeval.generate("loa", 48), estimate=True).intervals
 
 

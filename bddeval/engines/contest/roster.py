@@ -30,6 +30,7 @@ ROSTER = (
     Contender("sim", "simulation.contender.exhaust", Stage.REDUCED, EVERYTHING, is_last_resort=True),
     Contender("sat", "sat.engine.maximise_wce", Stage.REDUCED, frozenset(["wce"]), share=8),
     Contender("sat", "sat.engine.maximise_whd", Stage.REDUCED, frozenset(["whd"]), share=8),
+    Contender("sat", "sat.engine.bound_wcre", Stage.REDUCED, frozenset(["wcre"]), share=2),
     Contender("sat", "sat.climbing.climb_wce", Stage.REDUCED, frozenset(["wce"]), share=4),
     Contender("sat", "sat.climbing.climb_whd", Stage.REDUCED, frozenset(["whd"]), share=4),
     Contender("bdd", "bdd.views.any_wrong_bit", Stage.REDUCED, frozenset(["er"]), share=4),

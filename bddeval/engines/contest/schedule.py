@@ -18,7 +18,7 @@ _OUTDONE = 4  # a contender gets so many times fewer turns while another is more
 _GRACE = 10_000_000  # the work spent on exact values after the ceilings are decided, where those values are shown
 _WORK_A_NODE = 1  # without a time limit, the node limit bounds the time too: a minute or so by default
 _LEAST_EFFORT, _EFFORT_BEFORE_ESTIMATING = 1_000_000, 8_000_000
-_BOUNDED_BY_WCE = {"mae", "me", "mse", "mre", "wcre"}
+_BOUNDED_BY = {"wce": {"mae", "me", "mse"}, "wcre": {"mre"}}
 
 
 @dataclass
@@ -78,8 +78,10 @@ class Contest:
         metrics = findings.unsettled()
         if not self._has_grace(row):
             metrics = [metric for metric in metrics if not findings.is_decided(metric)]
-        if row.engine == "sat" and self.settings.estimate and "wce" not in findings.values:
-            metrics += ["wce"] * (not _BOUNDED_BY_WCE.isdisjoint(metrics))  # its bound narrows their intervals
+        if row.engine == "sat" and self.settings.estimate:  # a mean's interval narrows with its worst case's bound
+            metrics += [
+                worst for worst, means in _BOUNDED_BY.items() if worst not in findings.values and means & {*metrics}
+            ]
         return [metric for metric in metrics if metric in row.metrics and metric in pair.metrics]
 
     def _has_grace(self, row: Contender) -> bool:

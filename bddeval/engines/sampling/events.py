@@ -34,8 +34,7 @@ class ErrorLogic:
         self.wrong = [bit for bit in map(gates.xor, f, g) if bit != FALSE]
         *difference, self.negative = arithmetic.subtract(gates, g, f)
         self.magnitude = arithmetic.negate_if(gates, self.negative, difference)[: wce_bound.bit_length()]
-        golden = [*f[:-1], f[-1] ^ is_offset]
-        self.golden = arithmetic.negate_if(gates, golden[-1], golden) if is_offset else golden
+        self.golden = arithmetic.offset_magnitude(gates, f) if is_offset else f
 
     def worst(self, metric: str) -> list[int]:
         if metric == "whd":

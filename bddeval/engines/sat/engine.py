@@ -1,6 +1,8 @@
 """Worst cases by SAT: the bits of the error are fixed from the top, with one incremental solver."""
 
 from collections.abc import Generator, Sequence
+from fractions import Fraction
+from math import ceil
 from random import Random
 
 from bddeval.circuit import arithmetic
@@ -17,14 +19,32 @@ _NEARBY_TRIES, _NEARBY_PART = 3, 8  # each has that part of a turn's conflicts
 
 def maximise_wce(job: Job) -> Steps:
     gates, f, g = job.pair.opened()
-    *difference, negative = arithmetic.subtract(gates, g, f)
-    yield from _Search(job, "wce", gates, arithmetic.negate_if(gates, negative, difference)).run()
+    yield from _Search(job, "wce", gates, arithmetic.distance(gates, f, g)).run()
 
 
 def maximise_whd(job: Job) -> Steps:
     gates, f, g = job.pair.opened()
     wrong = [bit for bit in map(gates.xor, f, g) if bit != FALSE]
     yield from _Search(job, "whd", gates, arithmetic.count_ones(gates, wrong)).run()
+
+
+def bound_wcre(job: Job) -> Steps:
+    """To a power of two. An estimate of mre needs this, or a rare error over a small value could be of any size."""
+    gates, f, g = job.pair.opened()
+    findings, solver = job.findings, Solver(gates)
+    error = arithmetic.distance(gates, f, g)
+    golden = arithmetic.offset_magnitude(gates, f) if findings.task.is_offset else f
+    while (power := max(ceil(findings.low["wcre"]) - 1, 0).bit_length()) < len(f):
+        scaled = [*[FALSE] * power, *golden]
+        is_above = arithmetic.less(gates, scaled, arithmetic.resize(error, len(scaled)))
+        conflicts_left = job.budget.max_nodes // NODES_A_CONFLICT - solver.conflicts
+        answer = yield from solver.solve([is_above, gates.any(golden)], conflicts_left)
+        if answer is False:
+            findings.cap("wcre", Fraction(1 << power), job.credited(METHOD))
+        if not answer:
+            return
+        if findings.see(job.pair.widened(solver.example()), job.credited(METHOD))["wcre"] <= 1 << power:
+            raise RuntimeError("the SAT solver gave an input whose wcre is not what it said")
 
 
 class _Search:

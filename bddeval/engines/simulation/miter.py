@@ -31,7 +31,6 @@ def build_miter(task: Task, request: Request, above: int | None = None) -> Miter
     gates = Builder(inputs + width)
     f = gates.include(task.golden, gates.inputs[:inputs])
     g = gates.inputs[inputs:]
-    golden = [*f[:-1], f[-1] ^ task.is_offset]  # in two's complement, if it is offset
     *error, negative = arithmetic.subtract(gates, g, f)
     magnitude = arithmetic.negate_if(gates, negative, error)
     differing = list(map(gates.xor, f, g))
@@ -54,9 +53,9 @@ def build_miter(task: Task, request: Request, above: int | None = None) -> Miter
         miter.squared = word(magnitude)
     if wanted & {"mre", "wcre"}:
         miter.numerator = word(magnitude)
-        miter.denominator = word(arithmetic.negate_if(gates, golden[-1], golden) if task.is_offset else golden)
+        miter.denominator = word(arithmetic.offset_magnitude(gates, f) if task.is_offset else f)
     if wanted & {"mre"}:
-        miter.counted["mre"] = word([gates.any(golden)])
+        miter.counted["mre"] = word([gates.any([*f[:-1], f[-1] ^ task.is_offset])])
     if request.bins:
         miter.binned = word([*error, negative ^ 1])
     miter.frame = Frame(inputs, gates.inputs[:inputs], bare(gates.code(list(outputs))))
