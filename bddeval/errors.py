@@ -36,6 +36,7 @@ class LimitError(BddevalError):
 
     exit_code = 3
     partial: Any = None  # a Result, with the metrics that were finished and the bounds of the others
+    finished: Sequence[Any] = ()  # with each_word, the Results of the words before that one
 
 
 class NodeLimitError(LimitError):

@@ -61,6 +61,7 @@ class Evaluator:
                         StrictError.refuse(plan.doubts(candidate))
                     results.append(plan.evaluate(candidate, deadline))
             except LimitError as error:
+                error.finished = results
                 raise self.explain(error) from None
         if self._strict:
             StrictError.refuse([warning for result in results for warning in result.warnings])

@@ -11,12 +11,13 @@ def with_findings(error: LimitError, timeout: float, can_estimate: bool) -> Limi
     problem = str(error)
     if isinstance(error, TimeLimitError):
         problem = f"the time limit of {timeout:.3g} s passed before the exact answer. Raise --timeout."
-    partial: Result | None = error.partial
     parts = [problem, *["Or add --estimate, for intervals from random inputs."] * can_estimate]
-    if partial and (partial.metrics or partial.intervals):
-        known = [f"{metric} = {decimal_text(value)}" for metric, value in partial.metrics.items()]
-        known += [f"{metric} is {sentence(interval)}" for metric, interval in partial.intervals.items()]
-        parts.append(f"Proven so far{f' for {partial.word}' if partial.word else ''}: {'; '.join(known)}.")
+    results: list[Result] = [*error.finished, *filter(None, [error.partial])]
+    for result in (result for result in results if result.metrics or result.intervals):
+        known = [f"{metric} = {decimal_text(value)}" for metric, value in result.metrics.items()]
+        known += [f"{metric} is {sentence(interval)}" for metric, interval in result.intervals.items()]
+        parts.append(f"Proven so far{f' for {result.word}' if result.word else ''}: {'; '.join(known)}.")
     explained = type(error)(" ".join(parts))
-    explained.partial = partial
+    explained.partial = error.partial
+    explained.finished = error.finished
     return explained

@@ -128,7 +128,8 @@ class Batch:
         }
         if not isinstance(error, LimitError) or not error.partial:
             return [Row(job.label, {}, record, error)]
-        partial, error.partial = error.partial, None  # a row may travel, and its record says as much
+        partial = error.partial
+        error.partial, error.finished = None, ()  # a row may travel, and its record and its message say as much
         found = partial.as_dict()
         entries = found["metrics"]
         if partial.metrics:

@@ -96,3 +96,11 @@ def test_a_terminal_shows_the_bounds_and_takes_ctrl_c(hard, command, engine):
             shown += data
     assert child.wait() == 130
     assert b"interrupted" in shown
+
+
+def test_words_that_were_finished_are_kept():
+    text = "module m(input [23:0] a, b, output [3:0] x, output [47:0] y); assign x = {}, y = {} * b; endmodule"
+    golden, candidate = (bddeval.loads(text.format(*parts)) for parts in (("a", "a"), ("a | 1", "(a | 1)")))
+    with pytest.raises(bddeval.LimitError, match=r"for x: mhd = 0.5. Proven so far for y") as caught:
+        bddeval.evaluate(golden, candidate, ["mhd"], each_word=True, max_nodes=20_000)
+    assert [result.word for result in caught.value.finished] == ["x"]
