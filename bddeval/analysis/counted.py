@@ -9,7 +9,7 @@ from bddeval.algorithms.distribution import Bin, make_bins
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE, Circuit, bare
 from bddeval.engines.choice import Chooser
-from bddeval.engines.protocol import Interval, Measurement, Method, Task
+from bddeval.engines.protocol import EstimatedBin, Interval, Measurement, Method, Task
 from bddeval.engines.settings import Request, Settings
 from bddeval.errors import LimitError, UsageError
 from bddeval.metrics import METRICS
@@ -33,6 +33,12 @@ def _restricted(metric: str, interval: Interval, share: Fraction) -> Interval:
     most = 1 if metric == "er" else inf
     low, estimate, high = (min(value / share, most) for value in (interval.low, interval.estimate, interval.high))
     return interval._replace(low=low, estimate=estimate, high=high)
+
+
+def _restricted_bin(found: EstimatedBin, share: Fraction) -> EstimatedBin:
+    uncounted = (1 - share) * (found.low == 0)
+    low, high, estimate = (max((value or 0) - uncounted, 0) for value in found.share[:3])
+    return found._replace(share=_restricted("er", found.share._replace(low=low, high=high, estimate=estimate), share))
 
 
 class CountedInputs:
@@ -71,7 +77,8 @@ class CountedInputs:
         if (intervals["wce"].low if "wce" in intervals else metrics.get("wce")) == 0:
             picked = sum(bit << level for bit, level in zip(example, method.levels, strict=True))
         bins = found.distribution and self._restrict_bins(found.distribution, share)
-        return Measurement(metrics, picked, found.cost, bins, share, intervals, found.methods)
+        estimated = found.estimated_bins and [_restricted_bin(each, share) for each in found.estimated_bins]
+        return Measurement(metrics, picked, found.cost, bins, share, intervals, found.methods, estimated)
 
     def _restrict_bins(self, bins: list[Bin], share: Fraction) -> list[Bin]:
         shift = (bins[0].high - bins[0].low).bit_length()

@@ -88,7 +88,7 @@ class Evaluator:
         """`timeout` is the one that the user gave, if part of it went elsewhere."""
         from bddeval.analysis.partial import with_findings
 
-        can_estimate = bool(error.partial) and not (self.settings.estimate or self.settings.request.bins)
+        can_estimate = bool(error.partial) and not self.settings.estimate
         return with_findings(error, timeout or self._timeout, can_estimate)
 
     def _as_asked(self, candidate: Circuit) -> Circuit:
@@ -120,5 +120,5 @@ def evaluate(
 def distribution(golden: Golden, candidate: Circuit, bins: int = 32, **options: Any) -> list[Bin] | Any:
     """The distribution of candidate minus golden, in at most `bins` occupied bins. With `each_word`, a dict by word."""
     results = Evaluator(golden, (), bins=bins, **options).results(candidate)
-    by_word = {result.word: result.distribution or [] for result in results}
+    by_word = {result.word: result.distribution or result.estimated_distribution or [] for result in results}
     return by_word.get(None, by_word)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from bddeval.algorithms.distribution import Bin
 from bddeval.circuit.graph import Circuit, number
-from bddeval.engines.protocol import Cost, Interval, Measurement, Method
+from bddeval.engines.protocol import Cost, EstimatedBin, Interval, Measurement, Method
 from bddeval.metrics import METRICS, canonical, full_scale
 from bddeval.question.pairing import Pairing
 from bddeval.support.numbers import Number, exact_text, to_float
@@ -143,6 +143,10 @@ class Result:
         return self._measurement.distribution
 
     @property
+    def estimated_distribution(self) -> list[EstimatedBin] | None:
+        return self._measurement.estimated_bins
+
+    @property
     def phases(self) -> dict[str, Phase]:
         spent = {name: getattr(self._measurement.cost, name) for name in PHASES}
         return {name: Phase(phase.seconds, phase.nodes) for name, phase in spent.items()}
@@ -169,7 +173,7 @@ class Result:
 
     @property
     def _is_all_zero(self) -> bool:
-        if self.intervals:
+        if self.intervals or self.estimated_distribution:
             return False
         return not any(self.metrics.values()) and not any(b.low or b.high for b in self.distribution or ())
 
@@ -222,6 +226,13 @@ class Result:
                 {"low": exact_text(low), "high": exact_text(high), "count": exact_text(share * (1 << self.inputs))}
                 | {"exact": exact_text(share), "value": float(share)}
                 for low, high, share in self.distribution
+            ]
+        if self.estimated_distribution:
+            from bddeval.analysis.intervals import interval_record
+
+            record["estimated_distribution"] = [
+                {"low": exact_text(low), "high": exact_text(high), "share": interval_record(share)}
+                for low, high, share in self.estimated_distribution
             ]
         record["phases"] = {name: {"seconds": round(s, 9), "nodes": n} for name, (s, n) in self.phases.items()}
         record |= {"notes": self.notes, "warnings": self.warnings}

@@ -3,15 +3,18 @@
 import json
 import sys
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
 
 import click
 
 from bddeval.algorithms.distribution import Bin
+from bddeval.analysis.intervals import cell_text
 from bddeval.cli import options
-from bddeval.cli.console import show_line, show_table
+from bddeval.cli.console import show_line, show_notes, show_table
 from bddeval.cli.measure import describe_method, measure_pair
-from bddeval.engines.settings import MOST_BINS
+from bddeval.engines.protocol import Interval
+from bddeval.engines.settings import CONFIDENCE, MOST_BINS
 from bddeval.errors import UsageError
 from bddeval.library.overwriting import refuse_overwrites
 from bddeval.library.plots import plot_distribution
@@ -46,27 +49,41 @@ def dist_command(golden: str, candidate: str, bins: int, plot: str | None, **fla
     if flags["format"] == "csv":
         sys.stdout.write(csv_line(["low", "high", "count", "probability", *["word"] * flags["each_word"]]))
     for result in results:
-        found = result.distribution or []
+        estimated = result.estimated_distribution or []
+        found = result.distribution or [Bin(low, high, Fraction(share.estimate or 0)) for low, high, share in estimated]
+        intervals = [each.share for each in estimated]
         if plot:
-            plot_distribution(found, f"{result.candidate.label} against {result.golden.label}", plot)
+            title = f"{'Estimated: ' * bool(estimated)}{result.candidate.label} against {result.golden.label}"
+            plot_distribution(found, title, plot)
         if flags["format"] == "json":
             print(json.dumps(result.as_dict()))
         elif flags["format"] == "csv":
             word = [csv_text(result.word)] if result.word else []
-            for low, high, share in found:
-                cells = [*map(exact_text, (low, high)), *map(decimal_text, (share * result.counted_inputs, share))]
-                sys.stdout.write(csv_line([*cells, *word]))
+            for (low, high, _), amounts in zip(found, _amounts(found, intervals, result.counted_inputs), strict=True):
+                sys.stdout.write(csv_line([exact_text(low), exact_text(high), *amounts, *word]))
         else:
-            _histogram(found, result.word or "")
+            _histogram(found, intervals, result.word or "")
             show_line((describe_method(result), "dim"))
+        if intervals:
+            source = f"this is an estimate from {intervals[0].samples:,} random inputs, which can miss rare errors"
+            show_notes([f"{source}. Each ~low..high holds its share with {CONFIDENCE:.0%} confidence"])
 
 
-def _histogram(bins: Sequence[Bin], title: str) -> None:
+def _amounts(bins: Sequence[Bin], intervals: Sequence[Interval], inputs: int) -> list[list[str]]:
+    """Each bin's count and probability."""
+    if intervals:
+        return [[cell_text(each.low * scale, each.high * scale) for scale in (inputs, 1)] for each in intervals]
+    return [[decimal_text(each.probability * scale) for scale in (inputs, 1)] for each in bins]
+
+
+def _histogram(bins: Sequence[Bin], intervals: Sequence[Interval], title: str) -> None:
     tallest, rows = max(b.probability for b in bins), []
     has_blocks = sys.stdout.isatty() and sys.stdout.encoding.lower().startswith("utf")
-    for low, high, share in bins:
+    percents = [cell_text(100 * each.low, 100 * each.high) for each in intervals]
+    percents = percents or [rounded_text(100 * each.probability, 4) for each in bins]
+    for (low, high, share), percent in zip(bins, percents, strict=True):
         whole, eighths = divmod(max(1, round(8 * _BAR * share / tallest)), 8)
         bar = "█" * whole + " ▏▎▍▌▋▊▉"[eighths].strip() if has_blocks else "#" * whole or "."
         errors = exact_text(low) if low == high else f"{exact_text(low)} to {exact_text(high)}"
-        rows.append([errors, f"{rounded_text(100 * share, 4)}%", bar])
+        rows.append([errors, f"{percent}%", bar])
     show_table(["error", "inputs", ""], rows, ">><", title)

@@ -56,6 +56,14 @@ class Interval(NamedTuple):
     samples: int = 0
 
 
+class EstimatedBin(NamedTuple):
+    """As a Bin, but with an interval in place of its probability."""
+
+    low: int
+    high: int
+    share: Interval
+
+
 class LoadingLimitError(NodeLimitError):
     """The circuits alone did not fit, so no metric would."""
 
@@ -91,6 +99,7 @@ class Measurement:
     counted_share: Fraction | int = 1  # of all inputs
     intervals: dict[str, Interval] | None = None  # of the metrics that are not exact
     methods: dict[str, Method] | None = None  # by metric, where engines took turns
+    estimated_bins: list[EstimatedBin] | None = None
 
 
 class Engine(ABC):

@@ -99,7 +99,7 @@ def make_settings(
         )
     engine = "bdd" if is_prescribed else engine
     estimate = estimate or engine == "sample"
-    _check_sampling(request, estimate, samples, seed)
+    _check_sampling(estimate, samples, seed)
     if not estimate:
         _check_engine(request, engine)
     if isinstance(backend, str):
@@ -136,9 +136,7 @@ def _check_engine(request: Request, engine: str) -> None:
         raise UsageError("--engine sat gives only wce and whd. Ask for those alone, or leave it out.")
 
 
-def _check_sampling(request: Request, estimate: bool, samples: int | None, seed: int | None) -> None:
-    if estimate and request.bins:
-        raise UsageError("a distribution is exact or not given. Leave out --estimate and --engine sample.")
+def _check_sampling(estimate: bool, samples: int | None, seed: int | None) -> None:
     if not estimate and (samples is not None or seed is not None):
         raise UsageError("--samples and --seed are for estimates. Add --estimate, or leave them out.")
     if samples is not None and not FEWEST_SAMPLES <= samples <= MOST_SAMPLES:

@@ -164,3 +164,23 @@ def test_resuming_without_estimates_replaces_them(cli, adder, folder, name):
 @pytest.mark.parametrize("options", ["--samples 4096", "--seed 1", "--estimate --samples 5", "--estimate --seed -1"])
 def test_options_that_make_no_sense(cli, adder, options):
     assert options.split()[-2] in cli(f"wce exact:add loa.v {options}", code=2).stderr
+
+
+def test_a_distribution(cli, adder):
+    exact, estimated = (bddeval.distribution("exact:add", bddeval.load("loa.v"), engine=e) for e in ("sim", "sample"))
+    assert [each[:2] for each in estimated] == [each[:2] for each in exact]
+    assert all(e.share.low <= true.probability <= e.share.high for e, true in zip(estimated, exact, strict=True))
+    command = "dist exact:add loa.v --engine sample --samples 4096 --bins 4"
+    record = json.loads(cli(f"{command} --format json").stdout)
+    assert "distribution" not in record
+    assert sum(each["share"]["estimate"] for each in record["estimated_distribution"]) == 1
+    assert all(
+        row["count"].startswith("~") for row in csv.DictReader(cli(f"{command} --format csv").stdout.splitlines())
+    )
+    assert "estimate from 4,096" in cli(command).stderr
+
+
+def test_a_distribution_leaves_out_the_inputs_with_no_value():
+    text = "module m(input [5:0] a, input b, output [6:0] y); assign y = a + a[0]; endmodule"
+    bins = bddeval.distribution("exact:a / b", bddeval.loads(text), engine="sample")
+    assert [(each.low, 0.48 < each.share.low < 0.5 < each.share.high < 0.52) for each in bins] == [(0, True), (1, True)]

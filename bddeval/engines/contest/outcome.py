@@ -28,7 +28,7 @@ def contend(
         from bddeval.engines.sampling.engine import sample
 
         try:
-            return findings.measurement(*sample(findings, deadline))
+            return sample(findings, deadline)
         except TimeLimitError as error:
             stopped = error.with_traceback(None)
     elif not undecided:

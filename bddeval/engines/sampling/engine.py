@@ -1,48 +1,65 @@
 """Intervals for the metrics that are still open."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from time import perf_counter
 
 from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import FALSE, bare
 from bddeval.engines.contest.findings import Findings
+from bddeval.engines.contest.opening import cap_by_structure
 from bddeval.engines.contest.pair import Pair
-from bddeval.engines.protocol import Interval, Method
+from bddeval.engines.protocol import Interval, Measurement, Method
 from bddeval.engines.sampling.drawing import draw
 from bddeval.engines.sampling.events import ErrorLogic, Events
+from bddeval.engines.sampling.histogram import histogram
 from bddeval.engines.sampling.intervals import Count, Range, probability, weighted_sum
-from bddeval.engines.settings import CONFIDENCE, Status
+from bddeval.engines.settings import CONFIDENCE, DISTRIBUTION, Status
 from bddeval.metrics import METRICS
 
+_METHOD = Method("sample", "random", "python", ())
 _RISK = 1 - CONFIDENCE
 
 
-def sample(findings: Findings, deadline: float) -> tuple[Method, dict[str, Interval]]:
-    settings, start = findings.task.settings, perf_counter()
-    metrics = findings.wanted if settings.engine == "sample" else findings.unsettled()
+def sample(findings: Findings, deadline: float) -> tuple[Method, Measurement]:
+    settings = findings.task.settings
+    sought = findings.wanted if settings.engine == "sample" else findings.unsettled()
     if settings.status:
         settings.status(Status("sample", {}))
-    pair = Pair.of(findings.task.golden, findings.candidate)
-    gates, f, g = pair.opened()
-    wce_bound = min(int(findings.high["wce"]), sum(1 << bit for bit in pair.differing_bits()))
-    logic = ErrorLogic(gates, f, g, findings.task.is_offset, wce_bound)
-    worst = [logic.worst(metric) or [FALSE] for metric in metrics if METRICS[metric].is_worst]
-    means = {m: _possible(logic.mean(m), findings.bounds(m)) for m in metrics if not METRICS[m].is_worst}
-    events = [literal for mean in means.values() for literal, _ in mean.weights]
-    events = list(dict.fromkeys([*events, *[logic.has_golden] * ("mre" in means)]))
-    outputs = {literal: position for position, literal in enumerate(sorted(set(events).union(*worst)))}
-    circuit, built = bare(gates.code(list(outputs))), perf_counter()
 
     def poll(done: float) -> None:
         Budget(0, deadline).check_time()
         if settings.progress:
             settings.progress(done)
 
-    drawn = draw(circuit, [[outputs[x] for x in word] for word in worst], [outputs[x] for x in events], settings, poll)
-    method = Method("sample", "random", drawn.backend, ())
-    findings.cap("wce", wce_bound, method)
-    findings.cap("whd", len(pair.differing_bits()), method)
+    metrics = [metric for metric in sought if metric != DISTRIBUTION]
+    method, intervals = _intervals(findings, metrics, poll) if metrics else (_METHOD, {})
+    if DISTRIBUTION not in sought:
+        return findings.measurement(method, intervals)
+    bins = histogram(findings, poll)
+    findings.methods[DISTRIBUTION] = _METHOD
+    method, found = findings.measurement(method, intervals)
+    return method, replace(found, distribution=None, estimated_bins=bins)
+
+
+def _intervals(
+    findings: Findings, metrics: Sequence[str], poll: Callable[[float], None]
+) -> tuple[Method, dict[str, Interval]]:
+    start = perf_counter()
+    pair = Pair.of(findings.task.golden, findings.candidate)
+    cap_by_structure(findings, pair)
+    gates, f, g = pair.opened()
+    logic = ErrorLogic(gates, f, g, findings.task.is_offset, int(findings.high["wce"]))
+    worst = [logic.worst(metric) or [FALSE] for metric in metrics if METRICS[metric].is_worst]
+    means = {m: _possible(logic.mean(m), findings.bounds(m)) for m in metrics if not METRICS[m].is_worst}
+    events = [literal for mean in means.values() for literal, _ in mean.weights]
+    events = list(dict.fromkeys([*events, *[logic.has_golden] * ("mre" in means)]))
+    outputs = {literal: position for position, literal in enumerate(sorted(set(events).union(*worst)))}
+    circuit, built = bare(gates.code(list(outputs))), perf_counter()
+    words, counted = [[outputs[x] for x in word] for word in worst], [outputs[x] for x in events]
+    drawn = draw(circuit, words, counted, findings.task.settings, poll)
+    method = _METHOD._replace(backend=drawn.backend)
     for vector in drawn.vectors:
         findings.see(vector, method)
     hits = dict(zip(events, drawn.hits, strict=True))

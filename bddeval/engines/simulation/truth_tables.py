@@ -31,5 +31,10 @@ class TruthTables:
 
     def values(self, word: Sequence[int]) -> Iterator[int]:
         """The word's unsigned value in each row."""
-        planes = [format(bit & self._all_rows, f"0{self.rows}b") for bit in reversed(word)]
-        return (int("".join(digits), 2) for digits in zip(*planes, strict=True))
+        return lane_values([bit & self._all_rows for bit in word], self.rows)
+
+
+def lane_values(word: Sequence[int], lanes: int) -> Iterator[int]:
+    """From an integer for each bit, lowest first, to a number for each lane, last first."""
+    planes = [format(bit, f"0{lanes}b") for bit in reversed(word)]
+    return (int("".join(digits), 2) for digits in zip(*planes, strict=True))
