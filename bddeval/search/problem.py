@@ -58,21 +58,25 @@ class Judge:
             settings = replace(make_settings(metrics, max_nodes=problem.node_budget, threads=threads), effort=effort)
             return [Plan(pairing, settings) for pairing in self.pairings]
 
-        self.worst_case = plans(["wce"], self.effort)
         others = [metric for metric in metrics if metric != "wce"]
         self.others = plans(others) if others else []
         self.screen = Screen(self.pairings, problem.seed)
         self.proofs = self.over_budget = 0
         self._last_wce = b"", 0
         self.is_wide = False  # no engine answers at once, even for the seed
+        needs_simulation = False
         for result in (plan.evaluate(problem.start, inf) for plan in plans(metrics)):
             self.is_wide |= result.took_turns
+            needs_simulation |= result.engine == "sim"
             for metric, value in result.metrics.items():
                 if exceeds(value, self.bounds[metric]):
                     doubts = "".join(f" Or else: {warning}." for warning in result.warnings)
                     raise UsageError(
                         f"the seed's own {metric} is {short_text(value)}. Raise the limit above that.{doubts}"
                     )
+        self._unbudgeted = plans(["wce"])
+        # If nothing else can measure even the seed, no budget would let a mutant pass.
+        self.worst_case = self._unbudgeted if needs_simulation else plans(["wce"], self.effort)
 
     def warnings(self, limits: Sequence[Limit]) -> list[str]:
         """On the question and the limits, as they apply to the seed."""
@@ -84,10 +88,11 @@ class Judge:
         return Circuit(self.start.name, self.start.ports, genome.code(active))
 
     def wce(self, genome: Genome, active: Sequence[int]) -> int:
-        circuit = self.circuit(genome, active)
+        return self._wce(self.circuit(genome, active), self._unbudgeted)
+
+    def _wce(self, circuit: Circuit, plans: Sequence[Plan]) -> int:
         if circuit.code != self._last_wce[0]:
-            worst = max(int(plan.evaluate(circuit, inf).metrics["wce"]) for plan in self.worst_case)
-            self._last_wce = circuit.code, worst
+            self._last_wce = circuit.code, max(int(plan.evaluate(circuit, inf).metrics["wce"]) for plan in plans)
         return self._last_wce[1]
 
     def proves(self, genome: Genome, active: Sequence[int], bounds: Mapping[str, Fraction]) -> bool:
@@ -100,7 +105,7 @@ class Judge:
                     return False
             results = [plan.evaluate(circuit, inf) for plan in self.others]
             if "wce" in bounds:  # the search and the result need the value, which can be harder than the bound
-                self.wce(genome, active)
+                self._wce(circuit, self.worst_case)
         except NodeLimitError:
             self.over_budget += 1
             return False

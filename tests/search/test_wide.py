@@ -3,6 +3,7 @@
 from random import Random
 
 import pytest
+from tools import needs_backend
 
 import bddeval
 from bddeval.search.genome import circuit_costs
@@ -28,3 +29,10 @@ def test_a_wide_multiplier_shrinks_and_resumes(folder):
     random = Random(0)
     operands = [(0, 0), (2**20 - 1, 2**20 - 1), *((random.getrandbits(20), random.getrandbits(20)) for _ in range(200))]
     assert max(abs(found.circuit.simulate(a=a, b=b)["y"] - a * b) for a, b in operands) == found.metrics["wce"]
+
+
+@needs_backend("native")
+def test_a_seed_that_only_simulation_can_measure():
+    seed = bddeval.generate("cmul", 14, lower=24)
+    found = bddeval.approximate(seed, {"wce": "50%"}, golden="exact:mul", generations=1, max_nodes=1000, seed=1)
+    assert found.metrics["wce"] == bddeval.evaluate("exact:mul", found.circuit, ["wce"], engine="sim").metrics["wce"]
