@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 from contextlib import suppress
+from pathlib import Path
 
 import pytest
 
@@ -104,3 +105,10 @@ def test_words_that_were_finished_are_kept():
     with pytest.raises(bddeval.LimitError, match=r"for x: mhd = 0.5. Proven so far for y") as caught:
         bddeval.evaluate(golden, candidate, ["mhd"], each_word=True, max_nodes=20_000)
     assert [result.word for result in caught.value.finished] == ["x"]
+
+
+def test_a_worst_case_settles_the_limit_of_its_mean(cli):
+    text = "module m(input [23:0] a, b, output [47:0] y); wire [47:0] p = a * b; assign y = {}; endmodule"
+    Path("g.v").write_text(text.format("p"))
+    Path("c.v").write_text(text.format("p[47] ? p - p[30] : p"))
+    cli("check g.v c.v --max mae=1 --max-nodes 2000000")

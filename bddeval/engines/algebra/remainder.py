@@ -70,11 +70,11 @@ class Remainder:
         return Span(low, high, (bottom.vector, top.vector))
 
     def terms(self, gates: Builder) -> Iterator[tuple[int, int]]:
-        """Literals and their weights."""
+        """Literals and their weights, none of which is 0."""
         for mask, factor in self.polynomial.items():
-            yield gates.all(2 * bit.bit_length() for bit in bits_of(mask)), factor
-        for node, weight in self.deep.items():
-            yield 2 * node, weight
+            if factor:
+                yield gates.all(2 * bit.bit_length() for bit in bits_of(mask)), factor
+        yield from ((2 * node, weight) for node, weight in self.deep.items() if weight)
 
     def words(self, gates: Builder) -> tuple[list[int], list[int]]:
         """Two plain words whose difference it is."""

@@ -78,9 +78,10 @@ class Contest:
         metrics = findings.unsettled()
         if not self._has_grace(row):
             metrics = [metric for metric in metrics if not findings.is_decided(metric)]
-        if row.engine == "sat" and self.settings.estimate:  # a mean's interval narrows with its worst case's bound
+        if row.engine == "sat":  # the bound of a worst case narrows its means' intervals, and can settle their limits
+            helped = {metric for metric in metrics if self.settings.estimate or metric in findings.task.ceilings}
             metrics += [
-                worst for worst, means in _BOUNDED_BY.items() if worst not in findings.values and means & {*metrics}
+                worst for worst, means in _BOUNDED_BY.items() if worst not in findings.values and means & helped
             ]
         return [metric for metric in metrics if metric in row.metrics and metric in pair.metrics]
 
