@@ -21,6 +21,7 @@ REPORTED = ("wce", "mae", "er", "mse")
 
 _QUICK_NODES, _QUICK_INPUTS, _MOST_INPUTS = 2_000_000, 26, 32
 _SECOND_EFFORT = 3_000_000
+_OTHER_ENGINES = {"wce": ["algebra", "sat"], "whd": ["sat"], "mae": ["algebra"], "me": ["algebra"], "mse": ["algebra"]}
 _METHODS = {"sim": "simulation of every input", "sat": "a SAT solver", "algebra": "algebra"}
 
 
@@ -87,13 +88,13 @@ def _other_ways(first: Result, metric: str, thorough: bool) -> Iterator[Settings
     yield from _on_bdds(first, metric, "auto", _QUICK_NODES)
     if can_simulate and first.inputs > _QUICK_INPUTS:
         yield simulation
-    if first.took_turns:  # then larger BDDs would take minutes to fail
-        others = {"wce": ["algebra", "sat"], "whd": ["sat"], "mae": ["algebra"], "me": ["algebra"], "mse": ["algebra"]}
-        for engine in (engine for engine in others.get(metric, ()) if engine != first.engine and thorough):
+    if not thorough:
+        return
+    is_beyond_bdds = first.engine != "bdd" and (first.took_turns or first.inputs > _QUICK_INPUTS)
+    if first.took_turns or is_beyond_bdds:
+        for engine in (engine for engine in _OTHER_ENGINES.get(metric, ()) if engine != first.engine):
             yield replace(make_settings([metric], engine=engine), effort=_SECOND_EFFORT)
-        if first.engine != "bdd":
-            return
-    if thorough:
+    if not is_beyond_bdds:  # where larger ones would take minutes to fail
         yield from _on_bdds(first, metric, "cudd" if is_available("cudd") else "python", None)
 
 
