@@ -4,6 +4,7 @@ import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
+import bddeval.circuit.frame  # noqa: F401  # it looks for the extension once, so before any test hides that
 from bddeval.cli import main
 
 settings.register_profile(

@@ -29,7 +29,6 @@ def cancel(job: Job) -> Steps:
     found = yield from timed(_error(gates, f, g), cost.subtracting)
     if found:
         error, span = found
-        cost.loading.nodes += pair.joint.gate_count
         cost.subtracting.nodes += len(error.polynomial) + len(error.deep)
         yield from timed(_answer(job, error, span), cost.calculating)
     if found and OF_DIFFERENCE.intersection(job.sought()) and (is_chosen or _is_progress(pair, gates, error)):

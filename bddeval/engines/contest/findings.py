@@ -132,6 +132,7 @@ class Findings:
         methods = {name: method if name in intervals else self.methods.get(name, method) for name in self.wanted}
         cost = self.cost
         cost.loading.seconds = perf_counter() - self._start - cost.subtracting.seconds - cost.calculating.seconds
+        cost.loading.nodes = cost.loading.nodes or self.task.golden.gate_count + self.candidate.gate_count
         found = Measurement(
             {metric: self.values[metric] for metric in metrics if metric not in intervals},
             self.worst_inputs["wce"] if "wce" in metrics else None,

@@ -59,7 +59,6 @@ class _Search:
 
     def run(self) -> Steps:
         cost, pair_gates = self.findings.cost, self.job.pair.joint.gate_count
-        cost.loading.nodes += pair_gates
         cost.subtracting.nodes += len(self.solver.gates.operands) // 2 - self.solver.gates.first_gate - pair_gates
         ceiling = self.findings.task.ceilings.get(self.metric)
         if ceiling is not None and not self.findings.is_decided(self.metric):
