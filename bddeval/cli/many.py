@@ -39,7 +39,8 @@ class Survey:
         reading, settings = options.read_settings(flags), options.evaluator_options(flags)
         if limits:  # JSON shows the values, so they are still sought for a while
             settings |= {"limits": limits, "prefer_exact": flags["format"] == "json"}
-        self.batch = Batch(options.read_golden(golden, flags, self.paths), metrics, reading, settings, claims)
+        with progress_bar(not flags["quiet"], "reading the golden"):
+            self.batch = Batch(options.read_golden(golden, flags, self.paths), metrics, reading, settings, claims)
         self.jobs = Discovery(self.paths, reading, Choice(flags["all"], flags["exclude"], required), _note)
         self.warnings = WarningsInBrief()
 
