@@ -133,6 +133,15 @@ def test_strict_sees_the_warnings_of_kept_rows(cli, file):
     cli(f"eval exact:sub rs/z.v -o {file} --resume --strict", code=2)
 
 
+def test_rows_with_estimates_and_bounds_open_whole(cli, file):
+    shutil.copy(DATA / f"results-1-inexact{file.suffix}", file)
+    cli("generate trunc --bits 8 --lower 6 -o t.v")
+    Path("h.cgp").touch()
+    before = rows(file)
+    cli(f"eval exact:add t.v -o {file} --resume", code=3)
+    assert rows(file)[:-1] == before
+
+
 @pytest.mark.parametrize("version", [0, 1])
 def test_every_version_opens_whole(cli, file, version):
     shutil.copy(DATA / f"results-{version}{file.suffix}", file)
