@@ -34,6 +34,13 @@ def test_question_commands(cli, folder):
     assert [cli(*shlex.split(line)[1:], "--strict", "-q").stdout for line in lines] == ["0\n", "0.4375\n"]
 
 
+def test_engine_commands():
+    lines = blocks(PROJECT / "docs/engines.md", "sh").replace("bddeval", shlex.join(COMMAND)).splitlines()
+    exact, estimated = (run("sh", "-c", line) for line in lines)
+    assert exact.startswith("MAE = 96468992.25,")
+    assert estimated.splitlines()[1].count("~") == 3
+
+
 def test_the_pipeline(cli, folder):
     page = PROJECT / "docs/pipelines.md"
     (folder / "mul.v").write_text(blocks(page, "verilog"))
