@@ -33,6 +33,6 @@ def test_a_wide_multiplier_shrinks_and_resumes(folder):
 
 @needs_backend("native")
 def test_a_seed_that_only_simulation_can_measure():
-    seed = bddeval.generate("cmul", 14, lower=24)
+    seed = bddeval.generate("cmul", 15, lower=24)
     found = bddeval.approximate(seed, {"wce": "50%"}, golden="exact:mul", generations=1, max_nodes=1000, seed=1)
     assert found.metrics["wce"] == bddeval.evaluate("exact:mul", found.circuit, ["wce"], engine="sim").metrics["wce"]
