@@ -6,8 +6,8 @@ from time import perf_counter
 
 from bddeval.algorithms.distribution import Bin
 from bddeval.circuit.graph import Circuit, number
+from bddeval.circuit.lanes import largest_differences, most_wrong_bits
 from bddeval.circuit.signatures import ALL_LANES, mixed_columns, vector_in
-from bddeval.engines.contest.lanes import largest_differences, most_wrong_bits
 from bddeval.engines.protocol import Cost, Interval, Measurement, Method, Spent, Task
 from bddeval.engines.settings import DISTRIBUTION
 from bddeval.metrics import METRICS

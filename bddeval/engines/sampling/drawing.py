@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from bddeval import kernel
 from bddeval.circuit.graph import Circuit, number
+from bddeval.circuit.lanes import largest
 from bddeval.circuit.signatures import vector_in
-from bddeval.engines.contest.lanes import largest
 from bddeval.engines.settings import FEWEST_SAMPLES, Settings
 
 _MOST_SAMPLES = 1 << 24
-_GATE_EVALUATIONS = {"native": 1 << 39, "python": 1 << 34}  # about a second
+_NATIVE_EVALUATIONS, _PYTHON_EVALUATIONS = 1 << 39, 1 << 34  # of a gate on an input: about a second
 _PYTHON_LANES = 1 << 14
 
 
@@ -22,34 +22,25 @@ class Drawn(NamedTuple):
     vectors: list[int]  # for each word, inputs among which is one that makes it largest
 
 
-def draw(
-    logic: Circuit,
-    words: Sequence[Sequence[int]],
-    counted: Sequence[int],
-    settings: Settings,
-    poll: Callable[[float], None],
-) -> Drawn:
-    """`words` and `counted` list output positions. The number of samples is a power of two."""
-    affordable = _GATE_EVALUATIONS["native" if kernel.is_built() else "python"] // (
-        logic.gate_count + logic.input_count + 1
-    )
+class Probed(NamedTuple):
+    logic: Circuit
+    words: Sequence[Sequence[int]]  # to make largest; both list output positions
+    counted: Sequence[int]
+
+
+def draw(probed: Probed, settings: Settings, poll: Callable[[float], None]) -> Drawn:
+    """The number of samples is a power of two."""
+    run, evaluations = (_on_vectors, _NATIVE_EVALUATIONS) if kernel.is_built() else (_on_integers, _PYTHON_EVALUATIONS)
+    affordable = evaluations // (probed.logic.gate_count + probed.logic.input_count + 1)
     unasked = 1 << max(min(affordable, _MOST_SAMPLES), FEWEST_SAMPLES).bit_length() - 1
-    samples = 1 << (settings.samples - 1).bit_length() if settings.samples else unasked
-    run = _on_vectors if kernel.is_built() else _on_integers
-    return run(logic, words, counted, samples, settings, poll)
+    return run(probed, 1 << (settings.samples - 1).bit_length() if settings.samples else unasked, settings, poll)
 
 
-def _on_vectors(
-    logic: Circuit,
-    words: Sequence[Sequence[int]],
-    counted: Sequence[int],
-    samples: int,
-    settings: Settings,
-    poll: Callable[[float], None],
-) -> Drawn:
+def _on_vectors(probed: Probed, samples: int, settings: Settings, poll: Callable[[float], None]) -> Drawn:
     from bddeval.engines.simulation.vectors import earliest_of_best, instruction_set
     from bddeval.kernel import _kernel
 
+    logic, words, counted = probed
     backend, blocks = instruction_set(), samples // _kernel.LANES
     tallies = _kernel.sample(logic.code, words, counted, blocks, settings.seed, backend, settings.threads, poll)
     finds = [earliest_of_best([tally.maxima[index] for tally in tallies]) for index in range(len(words))]
@@ -57,14 +48,8 @@ def _on_vectors(
     return Drawn(samples, backend, list(map(sum, zip(*(tally.counts for tally in tallies), strict=True))), vectors)
 
 
-def _on_integers(
-    logic: Circuit,
-    words: Sequence[Sequence[int]],
-    counted: Sequence[int],
-    samples: int,
-    settings: Settings,
-    poll: Callable[[float], None],
-) -> Drawn:
+def _on_integers(probed: Probed, samples: int, settings: Settings, poll: Callable[[float], None]) -> Drawn:
+    logic, words, counted = probed
     random, lanes = Random(settings.seed), min(samples, _PYTHON_LANES)
     ones, hits, vectors = (1 << lanes) - 1, [0] * len(counted), []
     for done in range(0, samples, lanes):

@@ -11,7 +11,7 @@ from bddeval.engines.contest.findings import Findings
 from bddeval.engines.contest.opening import cap_by_structure
 from bddeval.engines.contest.pair import Pair
 from bddeval.engines.protocol import Interval, Measurement, Method
-from bddeval.engines.sampling.drawing import draw
+from bddeval.engines.sampling.drawing import Probed, draw
 from bddeval.engines.sampling.events import ErrorLogic, Events
 from bddeval.engines.sampling.histogram import histogram
 from bddeval.engines.sampling.intervals import Count, Range, probability, weighted_sum
@@ -58,7 +58,7 @@ def _intervals(
     outputs = {literal: position for position, literal in enumerate(sorted(set(events).union(*worst)))}
     circuit, built = bare(gates.code(list(outputs))), perf_counter()
     words, counted = [[outputs[x] for x in word] for word in worst], [outputs[x] for x in events]
-    drawn = draw(circuit, words, counted, findings.task.settings, poll)
+    drawn = draw(Probed(circuit, words, counted), findings.task.settings, poll)
     method = _METHOD._replace(backend=drawn.backend)
     for vector in drawn.vectors:
         findings.see(vector, method)

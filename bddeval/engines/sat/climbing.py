@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 from random import Random
 
+from bddeval.circuit.lanes import largest_differences, most_wrong_bits
 from bddeval.circuit.signatures import rare_lanes, vector_in
 from bddeval.engines.contest.job import Job, Steps
-from bddeval.engines.contest.lanes import largest_differences, most_wrong_bits
 from bddeval.engines.sat.engine import METHOD
 
 _LANES = 1 << 13

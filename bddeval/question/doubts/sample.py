@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from bddeval.circuit.frame import Frame
 from bddeval.circuit.graph import Circuit
+from bddeval.circuit.lanes import distance
 from bddeval.question.pairing import Pairing
 
 _UNIFORM, _EACH_CORNER = 320, 48
@@ -31,19 +32,6 @@ class _Golden(NamedTuple):
     varies: bool
     spread: int  # the total distance from each lane to the next
     bit_spread: int
-
-
-def _distance(f: Sequence[int], g: Sequence[int]) -> list[int]:
-    """|f - g|: a subtractor, and then a negation of the lanes that borrowed."""
-    difference, borrow = [], 0
-    for a, b in zip(f, g, strict=True):
-        difference.append(a ^ b ^ borrow)
-        borrow ^= (a ^ b) & (b ^ borrow)
-    magnitude, one_below = [], 0
-    for bit in difference:
-        magnitude.append(bit ^ one_below)
-        one_below |= bit & borrow
-    return magnitude
 
 
 def _total(word: Sequence[int]) -> int:
@@ -101,7 +89,7 @@ class Sample:
             for a, b in zip(f, others, strict=True):
                 changes |= a ^ b
             varies = changes.bit_count() >= _FEWEST_CHANGES
-            self._goldens[pairing] = _Golden(f, varies, _total(_distance(f, others)), _wrong_bits(f, others))
+            self._goldens[pairing] = _Golden(f, varies, _total(distance(f, others)), _wrong_bits(f, others))
         return self._goldens[pairing]
 
     def spread(self, pairing: Pairing) -> int:
@@ -114,7 +102,7 @@ class Sample:
         if not golden.varies:
             return None
         g = self._word(pairing.candidate_frame, candidate, candidate_runs)
-        error = _distance(golden.word, g)
+        error = distance(golden.word, g)
         total = _total(error)
         misfit = min(total, _LARGEST_MISFIT * golden.spread) / golden.spread
         return Fit(misfit, _wrong_bits(golden.word, g) / golden.bit_spread, total, _largest(error))

@@ -1,4 +1,4 @@
-"""The worst of many inputs. A word is a list of integers, lowest bit first, each with a lane for every input."""
+"""Arithmetic on many inputs at once. A word is a list of integers, lowest bit first, with a lane for each input."""
 
 from collections.abc import Sequence
 
@@ -10,17 +10,22 @@ def largest(word: Sequence[int], lanes: int) -> int:
     return lanes
 
 
+def distance(f: Sequence[int], g: Sequence[int]) -> list[int]:
+    """|f - g|: a subtractor, and then a negation of the lanes that borrowed."""
+    difference, borrow = [], 0
+    for a, b in zip(f, g, strict=True):
+        difference.append(a ^ b ^ borrow)
+        borrow ^= (a ^ b) & (b ^ borrow)
+    magnitude, one_below = [], 0
+    for bit in difference:
+        magnitude.append(bit ^ one_below)
+        one_below |= bit & borrow
+    return magnitude
+
+
 def largest_differences(f: Sequence[int], g: Sequence[int], ones: int) -> int:
     """The lanes where |g - f| is largest."""
-    difference, negative = [], 0
-    for x, y in zip(f, g, strict=True):
-        difference.append(x ^ y ^ negative)
-        negative ^= (x ^ y) & (x ^ negative)
-    magnitude, one_below = [], 0
-    for plane in difference:
-        magnitude.append(plane ^ one_below)
-        one_below |= plane & negative
-    return largest(magnitude, ones)
+    return largest(distance(f, g), ones)
 
 
 def most_wrong_bits(f: Sequence[int], g: Sequence[int], ones: int) -> int:
