@@ -16,7 +16,7 @@ _GATE_EVALUATIONS_A_NODE = 400_000
 _SMALLEST_TRIAL = 1 << 12
 _QUICK_SIMULATION = 1 << 40  # gate evaluations: about a quarter of a second, which leaves a contest nothing to gain
 _TRIAL_NODES, _TRIAL_NODES_A_GATE = 1 << 20, 128
-_GOLDEN_NODES, _GOLDEN_NODES_A_GATE = 1 << 19, 8
+_GOLDEN_NODES, _GOLDEN_NODES_A_GATE = 1 << 18, 8
 _GATE_BYTES = 8
 _SAMPLING_SECONDS = 2.0  # kept back from a time limit, but at most half of it
 

@@ -15,6 +15,13 @@ OF_DIFFERENCE = frozenset([*METRICS, DISTRIBUTION]) - RELATIVE - OF_BITS | {"er"
 ABSOLUTE = OF_DIFFERENCE | OF_BITS
 EVERYTHING = ABSOLUTE | RELATIVE
 
+_LEAST_SHARED = 0.4  # of the smaller circuit
+
+
+def is_shared(joint: Circuit, golden: Circuit, candidate: Circuit) -> bool:
+    sizes = golden.gate_count, candidate.gate_count
+    return sum(sizes) - joint.gate_count > _LEAST_SHARED * min(sizes)
+
 
 @dataclass(frozen=True)
 class Pair:
@@ -28,7 +35,8 @@ class Pair:
     def of(cls, golden: Circuit, candidate: Circuit) -> "Pair":
         gates = Builder(golden.input_count)
         words = [*gates.include(golden, gates.inputs), *gates.include(candidate, gates.inputs)]
-        return cls(bare(gates.code(words)), range(golden.input_count), EVERYTHING)
+        joint = bare(gates.code(words))
+        return cls(joint, range(golden.input_count), EVERYTHING, is_shared=is_shared(joint, golden, candidate))
 
     @property
     def width(self) -> int:
@@ -44,6 +52,10 @@ class Pair:
     def circuits(self) -> tuple[Circuit, Circuit]:
         gates, f, g = self.opened()
         return bare(gates.code(f)), bare(gates.code(g))
+
+    @cached_property
+    def xor_share(self) -> float:
+        return sum(left > right for left, right in self.joint.gates()) / max(self.joint.gate_count, 1)
 
     def differing_bits(self) -> list[int]:
         literals = self.joint.output_literals

@@ -24,12 +24,12 @@ _BY_BDDS = EVERYTHING - {"mre"}
 _OF_WRONG_BITS = frozenset(["whd", "mhd"])
 
 ROSTER = (
-    Contender("algebra", "algebra.engine.cancel", Stage.GIVEN, EVERYTHING, share=4),
-    Contender("", "reduction.engine.reduce", Stage.GIVEN, EVERYTHING, share=4),
+    Contender("algebra", "algebra.engine.cancel", Stage.GIVEN, EVERYTHING, share=6),
+    Contender("", "reduction.engine.reduce", Stage.GIVEN, EVERYTHING, share=6),
     Contender("bdd", "bdd.growing.as_given", Stage.GIVEN, _BY_BDDS, is_last_resort=True),
     Contender("sim", "simulation.contender.exhaust", Stage.REDUCED, EVERYTHING, is_last_resort=True),
-    Contender("sat", "sat.engine.maximise_wce", Stage.REDUCED, frozenset(["wce"]), share=8),
-    Contender("sat", "sat.engine.maximise_whd", Stage.REDUCED, frozenset(["whd"]), share=8),
+    Contender("sat", "sat.engine.maximise_wce", Stage.REDUCED, frozenset(["wce"]), share=16),
+    Contender("sat", "sat.engine.maximise_whd", Stage.REDUCED, frozenset(["whd"]), share=16),
     Contender("sat", "sat.engine.bound_wcre", Stage.REDUCED, frozenset(["wcre"]), share=2),
     Contender("sat", "sat.climbing.climb_wce", Stage.REDUCED, frozenset(["wce"]), share=4),
     Contender("sat", "sat.climbing.climb_whd", Stage.REDUCED, frozenset(["whd"]), share=4),

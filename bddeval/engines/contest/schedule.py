@@ -14,7 +14,8 @@ from bddeval.engines.contest.pair import Pair
 from bddeval.engines.contest.roster import ROSTER, Contender, Stage
 from bddeval.engines.settings import Settings, Status
 
-_OUTDONE = 4  # a contender gets so many times fewer turns while another is more likely to answer
+_OUTDONE = 6  # a contender gets so many times fewer turns while another is more likely to answer
+_LEAST_XORS = 0.1
 _GRACE = 10_000_000  # the work spent on exact values after the ceilings are decided, where those values are shown
 _WORK_A_NODE = 1  # without a time limit, the node limit bounds the time too: a minute or so by default
 _LEAST_EFFORT, _EFFORT_BEFORE_ESTIMATING = 1_000_000, 8_000_000
@@ -35,11 +36,22 @@ def _play(row: Contender, job: Job) -> Steps:
     yield from getattr(import_module(f"bddeval.engines.{module}"), function)(job)
 
 
-def _is_outdone(player: _Player, pair: Pair) -> bool:
-    """A remainder is easier than the circuits. And where those share their logic, the algebra is seldom needed."""
-    if pair.made_by:
-        return not player.job.pair.made_by and pair.metrics.issuperset(player.job.sought())
-    return pair.is_shared and player.row.engine == "algebra"
+def _share(row: Contender, own: Pair, latest: Pair) -> float:
+    """By how likely it is to answer on its own pair, now that the latest pair is known."""
+    if latest.made_by:  # a remainder is easier than the circuits
+        is_unlikely = not own.made_by
+    elif row.engine == "algebra":
+        is_unlikely = not _suits_algebra(latest)
+    elif not row.engine:
+        is_unlikely = _suits_algebra(latest)
+    else:
+        is_unlikely = not (row.is_last_resort or latest.is_shared)
+    return row.share / _OUTDONE if is_unlikely else row.share
+
+
+def _suits_algebra(pair: Pair) -> bool:
+    """Adders are rich in XORs. Circuits that share their logic are better swept and solved."""
+    return not pair.is_shared and pair.xor_share > _LEAST_XORS
 
 
 def _effort(settings: Settings) -> float:
@@ -90,16 +102,14 @@ class Contest:
 
     def _enlist(self, pair: Pair, stage: Stage, clock: float) -> None:
         for player in self.players:
-            if _is_outdone(player, pair):
-                player.share = player.row.share / _OUTDONE
+            if not pair.made_by or pair.metrics.issuperset(player.job.sought()):
+                player.share = player.share if player.job.pair.made_by else _share(player.row, player.job.pair, pair)
         chosen = self.settings.engine
         for row in ROSTER:
             takes_part = chosen in ("auto", row.engine, pair.made_by) or (not row.engine and chosen != "algebra")
             if row.stage is stage and takes_part:
                 job = Job(pair, self.findings, self.budget, partial(self._sought, row, pair))
-                is_unlikely = stage is Stage.REDUCED and not (pair.is_shared or pair.made_by or row.is_last_resort)
-                share = row.share / _OUTDONE if is_unlikely else row.share
-                self.players.append(_Player(row, job, _play(row, job), clock, share))
+                self.players.append(_Player(row, job, _play(row, job), clock, _share(row, pair, pair)))
 
     def _thin_out(self) -> bool:
         if self._decided_at == inf and all(map(self.findings.is_decided, self.findings.unsettled())):

@@ -4,16 +4,13 @@ from dataclasses import replace
 
 from bddeval.engines.contest.job import Job, Steps
 from bddeval.engines.contest.opening import cap_by_structure
-from bddeval.engines.contest.pair import RELATIVE
+from bddeval.engines.contest.pair import RELATIVE, is_shared
 from bddeval.engines.reduction.sweeping import sweep
-
-_LEAST_SHARED = 0.4  # of the smaller circuit
 
 
 def reduce(job: Job) -> Steps:
     joint = yield from sweep(job.pair.joint)
-    sizes = job.findings.task.golden.gate_count, job.findings.candidate.gate_count
-    swept = replace(job.pair, joint=joint, is_shared=sum(sizes) - joint.gate_count > _LEAST_SHARED * min(sizes))
+    swept = replace(job.pair, joint=joint, is_shared=is_shared(joint, job.findings.task.golden, job.findings.candidate))
     cap_by_structure(job.findings, swept)
     if not job.sought():
         return
