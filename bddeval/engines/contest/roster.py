@@ -16,17 +16,18 @@ class Contender(NamedTuple):
     function: str  # from a Job to its Steps, as a path in engines/
     stage: Stage
     metrics: frozenset[str]
-    share: int = 1  # of the turns
+    share: float = 1  # of the turns
     is_last_resort: bool = False  # it ends by itself, so it is not stopped when the effort is spent
 
 
 _BY_BDDS = EVERYTHING - {"mre"}
 _OF_WRONG_BITS = frozenset(["whd", "mhd"])
 
+# Plain BDDs get little, since each attempt of theirs runs to its end, and the views cover most of what they can do.
 ROSTER = (
     Contender("algebra", "algebra.engine.cancel", Stage.GIVEN, EVERYTHING, share=6),
     Contender("", "reduction.engine.reduce", Stage.GIVEN, EVERYTHING, share=6),
-    Contender("bdd", "bdd.growing.as_given", Stage.GIVEN, _BY_BDDS, is_last_resort=True),
+    Contender("bdd", "bdd.growing.as_given", Stage.GIVEN, _BY_BDDS, share=0.3, is_last_resort=True),
     Contender("sim", "simulation.contender.exhaust", Stage.REDUCED, EVERYTHING, is_last_resort=True),
     Contender("sat", "sat.engine.maximise_wce", Stage.REDUCED, frozenset(["wce"]), share=16),
     Contender("sat", "sat.engine.maximise_whd", Stage.REDUCED, frozenset(["whd"]), share=16),

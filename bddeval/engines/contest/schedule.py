@@ -45,7 +45,7 @@ def _share(row: Contender, own: Pair, latest: Pair) -> float:
     elif not row.engine:
         is_unlikely = _suits_algebra(latest)
     else:
-        is_unlikely = not (row.is_last_resort or latest.is_shared)
+        is_unlikely = row.engine != "sim" and _suits_algebra(latest)
     return row.share / _OUTDONE if is_unlikely else row.share
 
 
