@@ -87,4 +87,5 @@ class Chooser:
             return []
         engine = bdd.engine_class(task)
         engine.most_golden_nodes = _GOLDEN_NODES + _GOLDEN_NODES_A_GATE * task.golden.gate_count
+        engine.least_summary_nodes = settings.max_nodes
         return [_Turn(engine, None)]

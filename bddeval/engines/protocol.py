@@ -107,6 +107,7 @@ class Engine(ABC):
 
     method: Method
     most_golden_nodes = 1 << 62  # a trial lowers this, to give up early on a golden that explodes
+    least_summary_nodes = 0  # and raises this, since a sum graph ends within a second at any limit
 
     def __init__(self, task: Task) -> None:
         self.task = task

@@ -146,3 +146,8 @@ def test_status_names_the_engine_and_holds_the_value():
     wce = bddeval.evaluate("exact:mul", candidate, ["wce"], status=seen.append).metrics["wce"]
     assert "algebra" in {status.engine for status in seen}
     assert all(low <= wce <= high for status in seen for low, high in status.bounds.values())
+
+
+@native
+def test_a_wide_adder_with_a_large_sum_graph_needs_no_contest():
+    assert not bddeval.evaluate("exact:add", bddeval.generate("aca", 1024, window=32), ["mae"], timeout=60).took_turns

@@ -86,7 +86,7 @@ class NativeEngine(Engine):
 
     def _measure_direct(self, budget: Budget, loading: Spent) -> Measurement:
         """Each of the two forms of `direct` is far better on some circuits, so they take turns on growing budgets."""
-        work, most_work = _work_range(budget.max_nodes, self.width)
+        work, most_work = _work_range(max(budget.max_nodes, self.least_summary_nodes), self.width)
         start = perf_counter()
         while True:
             try:

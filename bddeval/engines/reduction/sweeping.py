@@ -10,6 +10,7 @@ from bddeval.engines.sat.solver import Solver
 
 _CONFLICTS_A_PROOF = 200
 _WORK_A_GATE, _LEAST_WORK = 150, 500_000  # past its share, the rest of the graph is only hashed
+_INPUTS_A_WORK = 400  # each input is a lane of a simulation
 _GATES_A_STEP = 4096
 
 
@@ -63,7 +64,7 @@ class _Sweeper:
                 self.moved[node] = self.literal(twin)
             else:
                 self.classes.split_on(self.solver.example())
-                yield len(self.classes.literals) // 4
+                yield len(self.classes.literals) * (1 + len(self.old.inputs) // _INPUTS_A_WORK) // 4
 
 
 def sweep(circuit: Circuit) -> Generator[int, None, Circuit]:
