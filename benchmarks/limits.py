@@ -10,12 +10,18 @@ from bddeval.backends.registry import BACKENDS, is_available
 from benchmarks.harness import BDDEVAL, Report, run
 
 WAIT_SECONDS = 3
+# Its one error is at the two prime factors of a number, so even its WCE is out of reach.
+FACTORING = f"""module m(input [31:0] a, b, output [63:0] y);
+  wire [63:0] p = a * b; assign y = p + (p == 64'd{2860486313 * 3367900313});
+endmodule"""
 
 
 def main(report: Report, scratch: Path) -> None:
     bddeval.save(bddeval.generate("cmul", 32, lower=40), path := scratch / "hard.cgp")
     stopped = run(BDDEVAL, "eval", "exact:mul", path, code=3)
     report.target("default limit: peak GB", stopped.megabytes / 1024, "<=", 3, f"after {stopped.seconds:.0f} s")
+    bddeval.save(bddeval.loads(FACTORING), path)
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # the children would inherit an ignored one
     choices = [("--engine", engine) for engine in ("auto", "sat", "algebra")]
     choices += [("--backend", backend) for backend in filter(is_available, BACKENDS)]
     for option, name in choices:

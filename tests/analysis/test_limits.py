@@ -16,12 +16,17 @@ import bddeval
 
 # The algebra leaves its error as a polynomial with both signs, whose magnitude nothing can count.
 HARD = "module m(input [23:0] a, b, output [47:0] y); assign y = {a[23:16], 16'h8000} * b; endmodule"
+# It errs only where the operands are the two prime factors of a number, so no machine is fast enough to end early.
+FACTORING = f"""module m(input [31:0] a, b, output [63:0] y);
+  wire [63:0] p = a * b; assign y = p + (p == 64'd{2860486313 * 3367900313});
+endmodule"""
 WCE = 2**15 * (2**24 - 1)
 
 
 @pytest.fixture
 def hard(folder):
     (folder / "hard.v").write_text(HARD)
+    (folder / "factoring.v").write_text(FACTORING)
     bddeval.save(bddeval.generate("cmul", 24, lower=30), "harder.v")
 
 
@@ -46,7 +51,7 @@ def test_rows_keep_what_was_finished(cli, hard):
 
 @pytest.mark.parametrize("options", ["", "--engine sat", "--engine algebra", "--engine bdd", "--algo noabs"])
 def test_the_time_limit_holds_in_each_engine(cli, hard, options):
-    said = cli(f"wce exact:mul harder.v --timeout 3 {options}", code=3).stderr
+    said = cli(f"wce exact:mul factoring.v --timeout 3 {options}", code=3).stderr
     assert "time limit of 3 s" in said
     assert "Proven so far: wce is from" in said
     assert "--estimate" in said
@@ -82,11 +87,18 @@ def test_json_of_a_gate_still_has_the_exact_value(cli):
     assert record["metrics"]["wce"]["exact"] == "49"
 
 
+def heed_ctrl_c():
+    """A job in the background inherits an ignored SIGINT."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 @pytest.mark.parametrize(("command", "engine"), [("wce", "sat"), ("eval -m wce", "bdd")])
 def test_a_terminal_shows_the_bounds_and_takes_ctrl_c(hard, command, engine):
     ours, theirs = pty.openpty()
-    arguments = [sys.executable, "-m", "bddeval", *command.split(), "exact:mul", "harder.v", "--engine", engine]
-    child = subprocess.Popen([*arguments, "--timeout", "60"], stderr=theirs, env=os.environ | {"TERM": "xterm"})
+    arguments = [sys.executable, "-m", "bddeval", *command.split(), "exact:mul", "factoring.v", "--engine", engine]
+    child = subprocess.Popen(
+        [*arguments, "--timeout", "60"], stderr=theirs, env=os.environ | {"TERM": "xterm"}, preexec_fn=heed_ctrl_c
+    )
     os.close(theirs)
     shown = b""
     while f"{engine}: wce from".encode() not in shown:
