@@ -6,11 +6,11 @@ from bddeval.errors import LimitError, TimeLimitError
 from bddeval.support.numbers import decimal_text
 
 
-def with_findings(error: LimitError, timeout: float, can_estimate: bool) -> LimitError:
+def with_findings(error: LimitError, seconds: str, can_estimate: bool) -> LimitError:
     """The same error, with the metrics that were finished and the bounds of the others."""
     problem = str(error)
     if isinstance(error, TimeLimitError):
-        problem = f"the time limit of {timeout:.3g} s passed before the exact answer. Raise --timeout."
+        problem = f"the time limit of {seconds} s passed before the exact answer. Raise --timeout."
     parts = [problem, *["Or add --estimate, for intervals from random inputs."] * can_estimate]
     results: list[Result] = [*error.finished, *filter(None, [error.partial])]
     for result in (result for result in results if result.metrics or result.intervals):

@@ -124,3 +124,7 @@ def test_a_worst_case_settles_the_limit_of_its_mean(cli):
     Path("g.v").write_text(text.format("p"))
     Path("c.v").write_text(text.format("p[47] ? p - p[30] : p"))
     cli("check g.v c.v --max mae=1 --max-nodes 2000000")
+
+
+def test_the_time_limit_is_stated_as_it_was_given(cli, hard):
+    assert "time limit of 1.2345 s" in cli("wce exact:mul factoring.v --timeout 1.2345", code=3).stderr
