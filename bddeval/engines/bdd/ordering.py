@@ -1,7 +1,6 @@
 """The variable order: a level for each input of the golden circuit, 0 at the top."""
 
-from collections.abc import Sequence
-from math import inf
+from collections.abc import Container, Sequence
 
 from bddeval.circuit.graph import Circuit
 from bddeval.circuit.ports import find_port
@@ -66,24 +65,34 @@ def _by_data_flow(circuit: Circuit) -> tuple[list[int], list[int]]:
     for a, b in operands:
         readers[a] += 1
         readers[b] += 1
-    seen, steering = bytearray(len(readers)), list[int]()
+    much_read = {node for node, count in enumerate(readers) if count > _MOST_READERS_OF_DATA}
+    walk = _Walk(first_gate, operands)
+    data = walk.inputs_behind([literal >> 1 for literal in circuit.output_literals], much_read)
+    return walk.inputs_behind(walk.passed_over), data
 
-    def inputs_behind(roots: list[int], most_readers: float) -> list[int]:
+
+class _Walk:
+    """Depth first, the second operand before the first. No node is visited twice, also in a later call."""
+
+    def __init__(self, first_gate: int, operands: Sequence[tuple[int, int]]) -> None:
+        self.first_gate = first_gate
+        self.operands = operands
+        self.passed_over: list[int] = []
+        self._seen = bytearray(first_gate + len(operands))
+
+    def inputs_behind(self, roots: list[int], to_pass_over: Container[int] = ()) -> list[int]:
         pending, found = roots[::-1], []
         while pending:
             node = pending.pop()
-            if readers[node] > most_readers:
-                steering.append(node)
-            elif not seen[node]:
-                seen[node] = 1
-                if node >= first_gate:
-                    pending += operands[node - first_gate]
+            if node in to_pass_over:
+                self.passed_over.append(node)
+            elif not self._seen[node]:
+                self._seen[node] = 1
+                if node >= self.first_gate:
+                    pending += self.operands[node - self.first_gate]
                 elif node:
                     found.append(node - 1)
         return found
-
-    data = inputs_behind([literal >> 1 for literal in circuit.output_literals], _MOST_READERS_OF_DATA)
-    return inputs_behind(steering, inf), data
 
 
 def _interleaved(circuit: Circuit) -> list[int]:
@@ -104,17 +113,7 @@ def _by_cones(circuit: Circuit) -> list[int]:
             a, b = b, a
         depths.append(depths[b] + 1)
         operands.append((a, b))  # the deeper side is visited first: that is the carry, and its inputs weigh less
-    seen, from_the_bottom = bytearray(len(depths)), []
-    pending = [literal >> 1 for literal in reversed(literals)]
-    while pending:
-        node = pending.pop()
-        if not seen[node]:
-            seen[node] = 1
-            if node >= first_gate:
-                pending += operands[node - first_gate]
-            elif node:
-                from_the_bottom.append(node - 1)
-    return from_the_bottom[::-1]
+    return _Walk(first_gate, operands).inputs_behind([literal >> 1 for literal in literals])[::-1]
 
 
 def _by_names(circuit: Circuit, names: Sequence[str]) -> list[int]:
