@@ -4,11 +4,10 @@ from fractions import Fraction
 from random import Random
 
 import pytest
-from checking import check
+from checking import check, check_counterexample
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracle import (
-    brute_force,
     mutated,
     pairs,
     random_network,
@@ -147,13 +146,7 @@ def test_counts_past_the_largest_double(bits):
 
 @given(pairs(), st.booleans(), st.integers(0, 20), st.sampled_from(["bdd", "sim"]))
 def test_counterexample(pair, signed, limit, engine):
-    golden, candidate = pair
-    evaluator = bddeval.Evaluator(golden.circuit, ["wce"], signed=signed, engine=engine)
-    bits = evaluator.counterexample(candidate.circuit, limit)
-    assert (bits is None) == (brute_force(golden, candidate, signed)["wce"] <= limit)
-    if bits is not None:
-        vector = sum(bit << i for i, bit in enumerate(bits))
-        assert abs(golden.value(vector, signed) - candidate.value(vector, signed)) > limit
+    check_counterexample(*pair, signed, limit, engine)
 
 
 @native

@@ -6,10 +6,10 @@ from fractions import Fraction
 from random import Random
 
 import pytest
-from checking import check, network
+from checking import check, check_counterexample, network
 from hypothesis import given
 from hypothesis import strategies as st
-from oracle import brute_force, mutated, pairs
+from oracle import mutated, pairs
 from tools import needs_backend
 
 import bddeval
@@ -71,13 +71,7 @@ def test_a_multiplier_with_a_changed_gate(no_trial, engine, seed):
 
 @given(pairs(), st.booleans(), st.integers(0, 20), st.sampled_from(["sat", "algebra", "auto"]))
 def test_counterexample(no_trial, pair, signed, limit, engine):
-    golden, candidate = pair
-    evaluator = bddeval.Evaluator(golden.circuit, ["wce"], signed=signed, engine=engine)
-    bits = evaluator.counterexample(candidate.circuit, limit)
-    assert (bits is None) == (brute_force(golden, candidate, signed)["wce"] <= limit)
-    if bits is not None:
-        vector = sum(bit << i for i, bit in enumerate(bits))
-        assert abs(golden.value(vector, signed) - candidate.value(vector, signed)) > limit
+    check_counterexample(*pair, signed, limit, engine)
 
 
 def test_sat_finds_an_error_on_one_input_in_many():

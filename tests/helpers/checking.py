@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from oracle import Network, bins_of, check_witness, metrics_of, output_pairs
+from oracle import Network, bins_of, brute_force, check_witness, metrics_of, output_pairs
 
 import bddeval
 from bddeval.circuit.plain import plain_gates
@@ -31,3 +31,12 @@ def check(golden, candidate, signed, metrics, bins=None, **options):
     if bins:
         assert result.distribution == bins_of(values, bins)
     return result
+
+
+def check_counterexample(golden, candidate, signed, limit, engine):
+    evaluator = bddeval.Evaluator(golden.circuit, ["wce"], signed=signed, engine=engine)
+    bits = evaluator.counterexample(candidate.circuit, limit)
+    assert (bits is None) == (brute_force(golden, candidate, signed)["wce"] <= limit)
+    if bits is not None:
+        vector = sum(bit << i for i, bit in enumerate(bits))
+        assert abs(golden.value(vector, signed) - candidate.value(vector, signed)) > limit
