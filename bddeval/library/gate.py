@@ -80,8 +80,9 @@ class Gate:
         return Verdict(row.label, [], [], problem, LimitError.exit_code, row.record["notes"], row.warnings)
 
     def _broken_limits(self, row: Row) -> Iterator[str]:
+        intervals = row.intervals
         for limit in self.limits:
-            bound, interval = limit.bound(row.record["outputs"]), row.intervals.get(limit.metric)
+            bound, interval = limit.bound(row.record["outputs"]), intervals.get(limit.metric)
             value = max(interval.low, -interval.high, 0) if interval else row.metrics[limit.metric]
             if not exceeds(value, bound):
                 continue

@@ -78,8 +78,9 @@ def _answer(job: Job, error: Remainder, span: Span) -> Generator[int, None, None
     for vector in (*span.vectors, (1 << job.pair.joint.input_count) - 1):
         findings.see(job.pair.widened(vector), _METHOD)
     if not error.deep:
-        findings.settle("me", mean(error.polynomial), _METHOD)
+        mean_error = mean(error.polynomial)
+        findings.settle("me", mean_error, _METHOD)
         findings.settle("mse", mean_square(error.polynomial), _METHOD)
         if span.high <= 0 or span.low >= 0:
-            findings.settle("mae", abs(mean(error.polynomial)), _METHOD)
+            findings.settle("mae", abs(mean_error), _METHOD)
     yield 10 * len(error.polynomial)

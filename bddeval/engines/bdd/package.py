@@ -20,10 +20,8 @@ _of_this_thread = threading.local()
 
 class PackageEngine(Engine):
     def __init__(self, task: Task) -> None:
-        super().__init__(
-            task._replace(settings=replace(task.settings, progress=None, status=None))
-        )  # it travels to a child
-        settings = task.settings
+        settings = replace(task.settings, progress=None, status=None)  # the task travels to a child
+        super().__init__(task._replace(settings=settings))
         self.method = Method("bdd", self.request.algo, settings.backend_name, levels_for(task))
 
     @staticmethod

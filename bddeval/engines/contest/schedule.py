@@ -42,8 +42,6 @@ def _share(row: Contender, own: Pair, latest: Pair) -> float:
         is_unlikely = not own.made_by
     elif row.engine == "algebra":
         is_unlikely = not _suits_algebra(latest)
-    elif not row.engine:
-        is_unlikely = _suits_algebra(latest)
     else:
         is_unlikely = row.engine != "sim" and _suits_algebra(latest)
     return row.share / _OUTDONE if is_unlikely else row.share
@@ -102,8 +100,9 @@ class Contest:
 
     def _enlist(self, pair: Pair, stage: Stage, clock: float) -> None:
         for player in self.players:
-            if not pair.made_by or pair.metrics.issuperset(player.job.sought()):
-                player.share = player.share if player.job.pair.made_by else _share(player.row, player.job.pair, pair)
+            is_covered = not pair.made_by or pair.metrics.issuperset(player.job.sought())
+            if is_covered and not player.job.pair.made_by:
+                player.share = _share(player.row, player.job.pair, pair)
         chosen = self.settings.engine
         for row in ROSTER:
             takes_part = chosen in ("auto", row.engine, pair.made_by) or (not row.engine and chosen != "algebra")
