@@ -34,6 +34,7 @@ class Metric(NamedTuple):
     needs_number: bool = True  # the outputs must form one
     is_relative: bool = False  # to the golden value, so it can pass 100%
     aliases: tuple[str, ...] = ()
+    normalises: str = ""  # it is that metric over its full scale, and no engine knows it
 
 
 METRICS = {
@@ -48,6 +49,8 @@ METRICS = {
         "worst-case relative error", ratio, "relative.wcre", is_worst=True, is_relative=True, aliases=("maxred",)
     ),
     "mre": Metric("mean relative error", ratio, None, is_relative=True, aliases=("mred",)),
+    "nmed": Metric("normalised mean error distance", ratio, "direct.mae", normalises="mae"),
+    "nmhd": Metric("normalised mean Hamming distance", ratio, "hamming.mhd", needs_number=False, normalises="mhd"),
 }
 ALIASES = {alias: name for name, metric in METRICS.items() for alias in metric.aliases}
 
@@ -66,3 +69,13 @@ def canonical_metrics(names: Iterable[str] | str) -> tuple[str, ...]:
 
 def full_scale(metric: str, output_bits: int) -> int:
     return METRICS[metric].full_scale(output_bits)
+
+
+def measured(metric: str) -> str:
+    """The metric that engines measure for it."""
+    return METRICS[metric].normalises or metric
+
+
+def divisor(metric: str, output_bits: int) -> int:
+    """From the measured metric to this one."""
+    return full_scale(measured(metric), output_bits) if METRICS[metric].normalises else 1

@@ -1,17 +1,26 @@
 """All that is set up for the candidates of one pairing."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
 
 from bddeval.analysis.constraints import Limit, tightest_bounds
 from bddeval.analysis.counted import CountedInputs
+from bddeval.analysis.normalised import as_asked, measured_bounds
 from bddeval.analysis.result import Result, warnings_on
 from bddeval.circuit.graph import Circuit
 from bddeval.engines.choice import Chooser
 from bddeval.engines.protocol import Measurement, Method, Task
 from bddeval.engines.settings import Settings
 from bddeval.errors import LimitError
-from bddeval.metrics import METRICS
+from bddeval.metrics import METRICS, measured
 from bddeval.question.pairing import Pairing
+
+
+def _measured_ceilings(ceilings: Mapping[str, Fraction], asked: Sequence[str], width: int) -> dict[str, Fraction]:
+    """A metric that serves another, which has no ceiling, needs its value."""
+    needed = {measured(metric) for metric in asked if metric not in ceilings}
+    return {metric: bound for metric, bound in measured_bounds(ceilings, width).items() if metric not in needed}
 
 
 class Plan:
@@ -19,8 +28,14 @@ class Plan:
         """Of a metric with a limit, it is enough to know whether it breaks it."""
         self.pairing = pairing
         self._frame = pairing.candidate_frame
-        self._counted = CountedInputs(pairing, settings) if pairing.counted else None
+        self._asked = settings.request.metrics
+        self._is_normalised = any(METRICS[metric].normalises for metric in self._asked)
         ceilings = tightest_bounds(limits, pairing.width)
+        if self._is_normalised:
+            ceilings = _measured_ceilings(ceilings, self._asked, pairing.width)
+            metrics = tuple(dict.fromkeys(map(measured, self._asked)))
+            settings = replace(settings, request=settings.request._replace(metrics=metrics))
+        self._counted = CountedInputs(pairing, settings) if pairing.counted else None
         if self._counted:  # the engines' means are over all inputs
             settings = self._counted.settings
             ceilings = {metric: bound for metric, bound in ceilings.items() if METRICS[metric].is_worst}
@@ -39,6 +54,8 @@ class Plan:
     def _result(self, candidate: Circuit, method: Method, measurement: Measurement) -> Result:
         if self._counted:
             measurement = self._counted.restrict(method, measurement)
+        if self._is_normalised:
+            measurement = as_asked(measurement, self._asked, self.pairing.width)
         return Result(self.pairing, method, candidate, measurement)
 
     def doubts(self, candidate: Circuit) -> list[str]:

@@ -44,7 +44,7 @@ def eval_command(golden: str, candidates: Sequence[str], output: str | None, plo
     """Measures every candidate: files, folders, files of many chromosomes, or paths on standard input.
 
     \b
-    Metrics: wce mae er me mse whd mhd wcre mre
+    Metrics: wce mae er me mse whd mhd wcre mre nmed nmhd
     \b
     Examples:
       bddeval eval exact:add adders/

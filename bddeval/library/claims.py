@@ -43,8 +43,9 @@ def read_claims(text: str) -> list[Claim]:
 
 
 def _metric_of(name: str) -> str | None:
+    """Papers divide NMED by several things, so a header's figure cannot be told true or false."""
     metric = ALIASES.get(name.lower(), name.lower())
-    return metric if metric in METRICS else None
+    return metric if metric in METRICS and not METRICS[metric].normalises else None
 
 
 def _claims_in(line: str, is_alone: bool) -> Iterator[Claim]:

@@ -6,11 +6,13 @@ from fractions import Fraction
 from math import inf
 
 from bddeval.analysis.constraints import Limit, exceeds, tightest_bounds
+from bddeval.analysis.normalised import measured_bounds
 from bddeval.analysis.plan import Plan
 from bddeval.analysis.result import warnings_on
 from bddeval.circuit.graph import Circuit
 from bddeval.engines.settings import Request, make_settings
 from bddeval.errors import NodeLimitError, UsageError
+from bddeval.metrics import measured
 from bddeval.question.pairing import pair
 from bddeval.question.question import Question
 from bddeval.search.genome import OBJECTIVES, Genome
@@ -47,10 +49,11 @@ class Judge:
 
     def __init__(self, problem: Problem, threads: int | None = None) -> None:
         self.start = problem.start
-        metrics = tuple(dict.fromkeys(limit.metric for limit in problem.limits))
+        metrics = tuple(dict.fromkeys(measured(limit.metric) for limit in problem.limits))
         self.pairings = pair(problem.question, problem.start, Request(metrics).needs_number)
         self.pairing = self.pairings[0]
-        self.bounds = tightest_bounds(problem.limits, min(pairing.width for pairing in self.pairings))
+        width = min(pairing.width for pairing in self.pairings)
+        self.bounds = measured_bounds(tightest_bounds(problem.limits, width), width)
 
         self.effort = _WORK_A_NODE * problem.node_budget + _WORK_A_GATE * problem.start.gate_count
 

@@ -12,7 +12,7 @@ from bddeval.backends.registry import is_available
 from bddeval.circuit.graph import Circuit
 from bddeval.engines.settings import Request, Settings, make_settings
 from bddeval.errors import BddevalError, LimitError
-from bddeval.metrics import METRICS
+from bddeval.metrics import METRICS, measured
 from bddeval.question.pairing import Pairing, pair, pair_if_possible
 from bddeval.search.problem import Problem
 from bddeval.support.numbers import Number, magnitude
@@ -92,16 +92,16 @@ def _other_ways(first: Result, metric: str, thorough: bool) -> Iterator[Settings
         return
     is_beyond_bdds = first.engine != "bdd" and (first.took_turns or first.inputs > _QUICK_INPUTS)
     if first.took_turns or is_beyond_bdds:
-        for engine in (engine for engine in _OTHER_ENGINES.get(metric, ()) if engine != first.engine):
+        for engine in (engine for engine in _OTHER_ENGINES.get(measured(metric), ()) if engine != first.engine):
             yield replace(make_settings([metric], engine=engine), effort=_SECOND_EFFORT)
     if not is_beyond_bdds:  # where larger ones would take minutes to fail
         yield from _on_bdds(first, metric, "cudd" if is_available("cudd") else "python", None)
 
 
 def _on_bdds(first: Result, metric: str, backend: str, max_nodes: int | None) -> Iterator[Settings]:
-    if metric in ("wce", "mae"):
+    if measured(metric) in ("wce", "mae"):
         yield make_settings([metric], algo="noabs", backend=backend, max_nodes=max_nodes)
-    elif metric in cross_check.FORMULAS:
+    elif measured(metric) in cross_check.FORMULAS:
         settings = make_settings([metric], engine="bdd", backend=backend, max_nodes=max_nodes)
         yield replace(settings, request=Request((metric,), cross_check.ALGO), is_prescribed=True)
     elif first.engine == "sim" and METRICS[metric].algorithm:

@@ -109,6 +109,8 @@ def metrics_of(values, width):
         "mhd": mean(distances),
         "wcre": max(ratios),
         "mre": sum(ratio * count for ratio, count in ratios.items()) / ratios.total(),
+        "nmed": mean(map(abs, errors)) / ((1 << width) - 1),
+        "nmhd": mean(distances) / width,
     }
 
 

@@ -149,3 +149,12 @@ def test_the_slack_on_mre_is_only_its_rounding(cli):
     exact = sum(Fraction(a % 8 + b % 8, a + b) for a in range(256) for b in range(256) if a + b) / 65535
     cli(f"check exact:add --max mre={exact}", TRUNCATED)
     cli(f"check exact:add --max mre={exact * (1 - Fraction(4, 10**11))}", TRUNCATED, code=1)
+
+
+def test_normalised_metrics_are_limited_and_stored(cli, folder):
+    cli("generate trunc --bits 4 --lower 2 -o t.v")  # its mae is 3, of 31
+    cli("check exact:add t.v --max nmed=3/31 --max mae=3")
+    assert "nmed is 3/31, above 9.6%" in cli("check exact:add t.v --max nmed=9.6%", code=1).stdout
+    cli("check exact:add t.v --baseline b.json --update --metrics nmed,nmhd")
+    assert '"nmed": "3/31"' in (folder / "b.json").read_text()
+    cli("check exact:add t.v --baseline b.json")

@@ -195,3 +195,8 @@ def test_a_sweep_writes_the_pareto_set(cli, folder):
     assert {(int(row["area"]), int(row["wce"])) for row in front} == best
     assert [cli(f"wce {SEED} front/{row['file']} -q").stdout.strip() for row in front] == [row["wce"] for row in front]
     assert "<svg" in (folder / "front/pareto.svg").read_text()
+
+
+def test_a_normalised_limit():
+    found = bddeval.approximate(bddeval.generate("rca", 4), "nmed=0.05", generations=3000, seed=1)
+    assert 0 < found.metrics["nmed"] == found.metrics["mae"] / 31 <= 0.05

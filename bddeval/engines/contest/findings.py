@@ -57,6 +57,8 @@ class Findings:
 
     def _settle_as_equal(self, method: Method) -> None:
         for name, metric in METRICS.items():
+            if metric.normalises:
+                continue
             is_whole = metric.is_worst and not metric.is_relative
             self.settle(name, 0 if is_whole else 0.0 if name == "mre" else Fraction(0), method)
         if DISTRIBUTION in self.unsettled():
