@@ -1,5 +1,6 @@
 """Results over only the inputs that count, from results in which the others have no error."""
 
+import shlex
 from dataclasses import replace
 from fractions import Fraction
 from math import inf
@@ -65,8 +66,14 @@ class CountedInputs:
             error.partial = None  # it is not about the candidate
             raise
         if not found.metrics["wce"]:
-            raise UsageError(f"{self.pairing.golden.label} has no value for any input. Check its divisors and --tie.")
+            raise self._nothing_counts()
         return _Found(Fraction(found.metrics["mae"]), method.input_bits(found.picked or 0))
+
+    def _nothing_counts(self) -> UsageError:
+        if where := self.pairing.question.where:
+            remedy = "Check it against the range and the sign of each port, and against the other options."
+            return UsageError(f"--where {shlex.quote(where)} leaves no input to measure. {remedy}")
+        return UsageError(f"{self.pairing.golden.label} has no value for any input. Check its divisors and --tie.")
 
     def restrict(self, method: Method, found: Measurement) -> Measurement:
         assert self._found

@@ -223,7 +223,7 @@ class Result:
             }
         if self.distribution is not None:
             record["distribution"] = [
-                {"low": exact_text(low), "high": exact_text(high), "count": exact_text(share * (1 << self.inputs))}
+                {"low": exact_text(low), "high": exact_text(high), "count": exact_text(share * self.counted_inputs)}
                 | {"exact": exact_text(share), "value": float(share)}
                 for low, high, share in self.distribution
             ]

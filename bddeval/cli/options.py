@@ -67,6 +67,7 @@ pairing = _group(
     click.option("--golden-value", metavar="EXPR", help="The same for the golden."),
     click.option("--tie", metavar="NAME=VALUE", multiple=True, help="Hold an input word or bit constant. Repeats."),
     click.option("--each-word", is_flag=True, help="Compare each output word by itself."),
+    click.option("--where", metavar="EXPR", help="Only these inputs count: 'a > b', or fits."),
     click.option("--strict", is_flag=True, help="Exit with 2 on a warning."),
 )
 limits = _group(
@@ -139,7 +140,7 @@ def pairing_options(flags: Flags) -> Flags:
         "map": _assignments(split_commas(flags["port_map"]), "--map"),
         "outputs": split_commas([flags["outputs"] or ""]),
         "tie": _assignments(split_commas(flags["tie"]), "--tie"),
-        **{name: flags[name] for name in ("signed", "value", "golden_value", "each_word")},
+        **{name: flags[name] for name in ("signed", "value", "golden_value", "each_word", "where")},
     }
 
 

@@ -4,6 +4,7 @@ import hashlib
 import json
 from dataclasses import replace
 from functools import lru_cache
+from typing import Any
 
 from bddeval.circuit.graph import Circuit
 from bddeval.circuit.ports import Ports
@@ -32,7 +33,8 @@ def _squeezed(expression: str | None) -> str | None:
 
 def stated_options(question: Question) -> list[str]:
     """Spaces in an expression do not make it another question."""
-    return replace(question, value=_squeezed(question.value), golden_value=_squeezed(question.golden_value)).options()
+    squeezed: dict[str, Any] = {name: _squeezed(getattr(question, name)) for name in ("value", "golden_value", "where")}
+    return replace(question, **squeezed).options()
 
 
 def golden_name(golden: Circuit | Exact) -> str:

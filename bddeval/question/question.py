@@ -54,6 +54,7 @@ class Question:
     golden_value: str | None = None
     tie: tuple[tuple[str, int], ...] = ()
     each_word: bool = False
+    where: str | None = None
 
     @property
     def is_contradictory(self) -> bool:
@@ -68,6 +69,7 @@ class Question:
             ("--value", self.value),
             ("--golden-value", self.golden_value),
             *(("--tie", f"{name}={exact_text(value)}") for name, value in sorted(self.tie)),
+            ("--where", self.where),
         ]
         options += [f"{option} {shlex.quote(text)}" for option, text in valued if text]
         return options + ["--each-word"] * self.each_word
@@ -85,7 +87,7 @@ class Question:
         return replace(self, **{**changes, **added})
 
 
-OPTION_NAMES = ("signed", "map", "outputs", "value", "golden_value", "tie", "each_word", "golden_param")
+OPTION_NAMES = ("signed", "map", "outputs", "value", "golden_value", "tie", "each_word", "golden_param", "where")
 
 
 def make_question(
@@ -99,19 +101,21 @@ def make_question(
     tie: Mapping[str, int | str] | None = None,
     each_word: bool = False,
     golden_param: Mapping[str, int | str] | None = None,
+    where: str | None = None,
 ) -> Question:
     reference = as_golden(golden)
     reference = with_own_parameters(reference, golden_param, "--golden-param")
     listed = [name.strip() for name in outputs.split(",")] if isinstance(outputs, str) else list(outputs or ())
-    for option, text in (("--value", value), ("--golden-value", golden_value)):
+    for option, text in (("--value", value), ("--golden-value", golden_value), ("--where", where)):
         if text is not None and not (isinstance(text, str) and text.strip()):
-            raise UsageError(f"{option} takes an expression, such as 'y << 4'.")
+            example = "a > b" if option == "--where" else "y << 4"
+            raise UsageError(f"{option} takes an expression, such as '{example}'.")
     if tie is not None and not isinstance(tie, Mapping):
         raise UsageError("tie takes a dict, such as {'cin': 0}.")
     ties = tuple((name.strip(), _tied_value(name, given)) for name, given in (tie or {}).items())
     pairs = tuple(dict(map or {}).items())
     signed = None if signed is None else bool(signed)
-    question = Question(reference, signed, pairs, tuple(listed), value, golden_value, ties, bool(each_word))
+    question = Question(reference, signed, pairs, tuple(listed), value, golden_value, ties, bool(each_word), where)
     if question.is_contradictory:
         raise UsageError("--each-word pairs the words of two netlists. To pick one word, use --outputs or --value.")
     return question

@@ -41,6 +41,10 @@ def doubt_reading(pairing: Pairing, candidate: Circuit, wce: int | None, witness
     return found
 
 
+def _is_unrelated(fit: Fit) -> bool:
+    return min(fit.misfit, fit.bit_misfit) > _UNRELATED
+
+
 class _Doubter:
     """It keeps what is the same for all the candidates of one pairing."""
 
@@ -74,9 +78,16 @@ class _Doubter:
         ]
         if winners:
             return self._advice(winners)
-        if min(fit.misfit, fit.bit_misfit) > _UNRELATED:
+        if _is_unrelated(fit) and self._is_unrelated_elsewhere(candidate):
             return [self._unrelated(candidate, sample, runs)]
         return []
+
+    def _is_unrelated_elsewhere(self, candidate: Circuit) -> bool:
+        """On a narrow range of inputs, a fair circuit may be all error."""
+        question = self.pairing.question
+        everywhere = self._paired(replace(question, where=None), candidate) if question.where else None
+        fit = Sample(everywhere).fit(everywhere, candidate, {}) if everywhere else None
+        return not fit or _is_unrelated(fit)
 
     def sees_an_error(self, candidate: Circuit) -> bool:
         fit = self.sample.fit(self.pairing, candidate, {})

@@ -93,24 +93,35 @@ def _pair_operation(question: Question, exact: Exact, candidate: Circuit) -> Pai
     if question.signed is None and reading.signed and not any(word.signed for word in operation.operands):
         remarks.notes.append("the operands are unsigned, as declared; --signed makes them signed")
     least, most = operation.range
-    if question.value or question.golden_value:
-        golden = operation.golden(bits_for(least, most), least < 0)
+    whole = None
+    if question.value or question.golden_value or question.where:
+        whole = _golden_reading(question, operation.golden(bits_for(least, most), least < 0))
+    if whole and (question.value or question.golden_value):
+        golden = whole
     else:
-        golden = operation.golden(len(positions_of(reading.words)), reading.signed)
+        golden = _golden_reading(question, operation.golden(len(positions_of(reading.words)), reading.signed))
         _remark_on_width(question, operation, reading, remarks)
-    golden_reading = _golden_reading(question, golden)
-    return make_pairing(question, golden_reading, reading, side, wiring, remarks, operands=operation.operands)
+    return make_pairing(question, golden, reading, side, wiring, remarks, None, whole, operands=operation.operands)
+
+
+def _may_wrap(question: Question, candidate: Circuit) -> bool:
+    if not question.where:
+        return True
+    from bddeval.question.pairing.condition import demands_fitting
+
+    return not demands_fitting(question.where, candidate.inputs)
 
 
 def _remark_on_width(question: Question, operation: Operation, reading: Reading, remarks: Remarks) -> None:
     (least, most), width = operation.range, len(positions_of(reading.words))
     needed = bits_for(least, most)
     with_sign = bits_for(min(least, -reading.signed), most)
-    if least < 0 and not reading.signed:
+    may_wrap = _may_wrap(question, reading.circuit)
+    if may_wrap and least < 0 and not reading.signed:
         remarks.notes.append(f"negative results wrap to the {width} unsigned output bits")
-    elif width < with_sign:
+    elif may_wrap and width < with_sign:
         remarks.notes.append(f"the exact result has {with_sign} bits and wraps to the {width} of the candidate")
-    if needed - width > 1:
+    if may_wrap and needed - width > 1:
         output = spell(reading.circuit.outputs, positions_of(reading.words))
         low_bits = f"({operation.text})[{width - 1}:0]"
         if reading.signed:

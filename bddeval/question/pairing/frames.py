@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, NamedTuple
 
 from bddeval.circuit.builder import Builder
@@ -99,6 +100,7 @@ class _Reader:
     """The logic behind one circuit, while it is built."""
 
     def __init__(self, reading: Reading, input_count: int, option: str, signed: bool | None) -> None:
+        self.circuit = reading.circuit
         self.gates = Builder(input_count + reading.circuit.output_count)
         self.shared = self.gates.inputs[:input_count]
         outputs = self.gates.inputs[input_count:]
@@ -114,6 +116,12 @@ class _Reader:
                 raise Flaw(
                     f"some outputs give no value, as it {hole.cause} (guard it, as in y ? x / y : 0)", hole.column
                 )
+
+    def value_in(self, gates: Builder, sources: Sequence[int]) -> Value:
+        """Copies the circuit and this logic into a builder over the shared inputs."""
+        outputs = gates.include(self.circuit, sources)
+        bits = gates.include(bare(self.gates.code(self.value.bits)), [*gates.inputs, *outputs])
+        return self.value._replace(bits=bits)
 
     def frame(self, sources: Sequence[int], form: Form, counted: Circuit | None) -> Frame:
         value = self.value
@@ -145,8 +153,10 @@ def make_pairing(
     wiring: Wiring,
     remarks: Remarks,
     counted: Circuit | None = None,
+    unwrapped: Reading | None = None,
     **facts: Any,
 ) -> Pairing:
+    """`unwrapped` is the golden with all its bits, where that wraps to the candidate's."""
     for reading, sources, option in (
         (golden, wiring.golden_sources, "--golden-value"),
         (candidate, wiring.candidate_sources, "--value"),
@@ -157,6 +167,14 @@ def make_pairing(
     ours = _Reader(golden, wiring.input_count, "--golden-value", stated_sign)
     theirs = _Reader(candidate, wiring.input_count, "--value", question.signed)
     form = Form.holding(ours.value, theirs.value)
+    if question.where:
+        from bddeval.question.pairing.condition import Values, with_condition
+        from bddeval.question.pairing.named import NamedInputs
+
+        whole = _Reader(unwrapped or golden, wiring.input_count, "--golden-value", stated_sign)
+        values = Values(partial(whole.value_in, sources=wiring.golden_sources), theirs.value)
+        named = NamedInputs.of(question, golden.circuit, candidate.circuit, wiring)
+        counted = with_condition(question, named, wiring.input_count, values, counted, remarks.notes)
     return Pairing(
         question,
         golden.circuit,
