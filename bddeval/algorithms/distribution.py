@@ -1,5 +1,6 @@
 """The distribution of candidate minus golden."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -35,3 +36,14 @@ def distribution(words: Comparison, most_bins: int) -> list[Bin]:
             break
         groups, shift = finer, shift - 1
     return make_bins({prefix: bdd.probability(inputs) for prefix, inputs in groups.items()}, shift)
+
+
+def shift_of(bins: Sequence[Bin]) -> int:
+    return (bins[0].high - bins[0].low).bit_length()
+
+
+def widened(shares: dict[int, Fraction], steps: int) -> dict[int, Fraction]:
+    wider: dict[int, Fraction] = {}
+    for prefix, part in shares.items():
+        wider[prefix >> steps] = wider.get(prefix >> steps, 0) + part
+    return wider

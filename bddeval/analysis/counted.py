@@ -6,7 +6,7 @@ from fractions import Fraction
 from math import inf
 from typing import NamedTuple
 
-from bddeval.algorithms.distribution import Bin, make_bins
+from bddeval.algorithms.distribution import Bin, make_bins, shift_of, widened
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE, Circuit, bare
 from bddeval.engines.choice import Chooser
@@ -88,12 +88,9 @@ class CountedInputs:
         return Measurement(metrics, picked, found.cost, bins, share, intervals, found.methods, estimated)
 
     def _restrict_bins(self, bins: list[Bin], share: Fraction) -> list[Bin]:
-        shift = (bins[0].high - bins[0].low).bit_length()
+        shift = shift_of(bins)
         shares = {b.low >> shift: (b.probability - (1 - share) * (b.low == 0)) / share for b in bins}
         shares = {prefix: part for prefix, part in shares.items() if part}
         while len(shares) > (self.bins or 0):
-            wider: dict[int, Fraction] = {}
-            for prefix, part in shares.items():
-                wider[prefix >> 1] = wider.get(prefix >> 1, 0) + part
-            shares, shift = wider, shift + 1
+            shares, shift = widened(shares, 1), shift + 1
         return make_bins(shares, shift)

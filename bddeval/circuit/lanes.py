@@ -1,6 +1,6 @@
 """Arithmetic on many inputs at once. A word is a list of integers, lowest bit first, with a lane for each input."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 
 def largest(word: Sequence[int], lanes: int) -> int:
@@ -36,3 +36,9 @@ def most_wrong_bits(f: Sequence[int], g: Sequence[int], ones: int) -> int:
             count[bit] = plane ^ carry
             carry &= plane
     return largest(count, ones)
+
+
+def lane_values(word: Sequence[int], lanes: int) -> Iterator[int]:
+    """From an integer for each bit, lowest first, to a number for each lane, last first."""
+    planes = [format(bit, f"0{lanes}b") for bit in reversed(word)]
+    return (int("".join(digits), 2) for digits in zip(*planes, strict=True))

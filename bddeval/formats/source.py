@@ -176,11 +176,16 @@ def decode(data: bytes | str, path: str) -> str:
     return text
 
 
-def _decode_bytes(data: bytes) -> str:
+def encoding_of(data: bytes) -> str:
+    """By its first four bytes."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and len(data) >= 4 and data[:4].count(0) == 2:  # UTF-16 without a mark
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return encoding
+
+
+def _decode_bytes(data: bytes) -> str:
     try:
-        return data.decode(encoding)
+        return data.decode(encoding_of(data))
     except UnicodeError:
         return data.removeprefix(codecs.BOM_UTF8).decode("latin-1")

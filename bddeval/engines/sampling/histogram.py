@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Callable
 from random import Random
 
+from bddeval.circuit.lanes import lane_values
 from bddeval.engines.contest.findings import Findings
 from bddeval.engines.protocol import EstimatedBin, Interval
 from bddeval.engines.sampling.intervals import probability
 from bddeval.engines.settings import CONFIDENCE
-from bddeval.engines.simulation.truth_tables import lane_values
 
 _SAMPLES, _LANES = 1 << 18, 1 << 14
 

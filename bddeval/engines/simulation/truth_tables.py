@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
+from bddeval.circuit.lanes import lane_values
 from bddeval.circuit.prover import truth_columns
 
 MOST_INPUTS = 20
@@ -32,9 +33,3 @@ class TruthTables:
     def values(self, word: Sequence[int]) -> Iterator[int]:
         """The word's unsigned value in each row."""
         return lane_values([bit & self._all_rows for bit in word], self.rows)
-
-
-def lane_values(word: Sequence[int], lanes: int) -> Iterator[int]:
-    """From an integer for each bit, lowest first, to a number for each lane, last first."""
-    planes = [format(bit, f"0{lanes}b") for bit in reversed(word)]
-    return (int("".join(digits), 2) for digits in zip(*planes, strict=True))
