@@ -112,6 +112,7 @@ inline Vector ones(Vector v) {
     v += v >> 32;
     return v & 0x7F;
 }
+#include "blocks.inc"
 #include "runner.inc"
 #undef TARGET
 }  // namespace portable
@@ -132,6 +133,7 @@ TARGET inline Vector ones(Vector v) {
         _mm256_shuffle_epi8(table, __m256i(v & NIBBLES)) + _mm256_shuffle_epi8(table, __m256i(v >> 4 & NIBBLES));
     return Vector(_mm256_sad_epu8(by_byte, __m256i{}));
 }
+#include "blocks.inc"
 #include "runner.inc"
 #undef TARGET
 }  // namespace avx2
@@ -145,6 +147,7 @@ TARGET inline Vector ternary(Vector a, Vector b, Vector c) {
 }
 TARGET inline bool any(Vector v) { return _mm512_test_epi64_mask(__m512i(v), __m512i(v)); }
 TARGET inline Vector ones(Vector v) { return Vector(_mm512_popcnt_epi64(__m512i(v))); }
+#include "blocks.inc"
 #include "runner.inc"
 #undef TARGET
 }  // namespace avx512
