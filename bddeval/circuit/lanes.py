@@ -1,6 +1,11 @@
 """Arithmetic on many inputs at once. A word is a list of integers, lowest bit first, with a lane for each input."""
 
+import sys
+from array import array
 from collections.abc import Iterator, Sequence
+from operator import itemgetter
+
+_DIGIT_OF_BIT = [bytes(b"01"[byte >> bit & 1] for byte in range(256)) for bit in range(8)]
 
 
 def largest(word: Sequence[int], lanes: int) -> int:
@@ -42,3 +47,30 @@ def lane_values(word: Sequence[int], lanes: int) -> Iterator[int]:
     """From an integer for each bit, lowest first, to a number for each lane, last first."""
     planes = [format(bit, f"0{lanes}b") for bit in reversed(word)]
     return (int("".join(digits), 2) for digits in zip(*planes, strict=True))
+
+
+def planes_of(values: Sequence[int], width: int) -> list[int]:
+    """From a number for each lane, first first, to an integer for each of their low bits in two's complement."""
+    try:
+        packed, size = array("q", values), 8
+        if sys.byteorder == "big":
+            packed.byteswap()
+        data = packed.tobytes()
+    except OverflowError:
+        size = max(max(values), ~min(values)).bit_length() // 8 + 1
+        data = b"".join([value.to_bytes(size, "little", signed=True) for value in values])
+    planes: list[int] = []
+    for byte in range(min(size, (width + 7) // 8)):
+        column = data[byte::size][::-1]
+        planes += (int(column.translate(digits), 2) for digits in _DIGIT_OF_BIT[: width - 8 * byte])
+    return planes + planes[-1:] * (width - len(planes))
+
+
+def set_lanes(plane: int) -> list[int]:
+    return [lane for lane, digit in enumerate(format(plane, "b")[::-1]) if digit == "1"]
+
+
+def gathered(word: Sequence[int], lanes: int, chosen: Sequence[int]) -> list[int]:
+    """Only the chosen lanes, in their order."""
+    pick = itemgetter(*(lanes - 1 - lane for lane in reversed(chosen)))
+    return [int("".join(pick(format(plane, f"0{lanes}b"))), 2) for plane in word]

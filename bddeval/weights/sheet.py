@@ -1,0 +1,211 @@
+"""A table of numbers as people save it, read a page of rows at a time."""
+
+import csv
+import gzip
+import io
+import re
+import sys
+import zlib
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import chain, islice
+from typing import Any, NamedTuple, TextIO
+
+from bddeval.errors import InputError
+from bddeval.formats.source import STANDARD_INPUT, encoding_of
+from bddeval.weights.cells import is_bare_hex, is_number
+
+LONGEST_LINE = 1 << 20
+_PAGE_CHARACTERS = 1 << 19
+_ROWS_SURVEYED = 200
+_COMMENT = re.compile(r"\s*(?:#|//|%|sep=.\s*$)")
+_LEAST_HEX_SHARE = 0.05  # of the cells, so that a slip of the pen does not turn a file into hexadecimal
+
+
+class Cells(NamedTuple):
+    """A page of a sheet."""
+
+    lines: Sequence[int]  # of each row
+    columns: Sequence[Sequence[Any]]  # text, or the numbers of an array
+
+
+class _Row(NamedTuple):
+    line: int
+    cells: list[str]
+    is_comment: bool
+
+    @property
+    def numbers(self) -> int:
+        return 0 if self.is_comment else sum(map(is_number, self.cells))
+
+
+@contextmanager
+def open_sheet(path: str) -> Iterator["Sheet"]:
+    try:
+        with open(sys.stdin.fileno() if path == STANDARD_INPUT else path, "rb", closefd=path != STANDARD_INPUT) as file:
+            stream: Any = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
+            start = stream.peek(4)[:4]
+            if start in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
+                raise InputError("is a workbook or an archive", path, remedy="Save its table as CSV or .npy.")
+            yield Sheet(io.TextIOWrapper(stream, encoding_of(start), errors="replace"), path)
+    except (OSError, EOFError, zlib.error, UnicodeError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot be read ({reason})", path, remedy="Check the path.") from None
+
+
+class Sheet:
+    """Its first rows tell the separator, the header and the base."""
+
+    def __init__(self, stream: TextIO, path: str) -> None:
+        self.path = path
+        self._stream = stream
+        self._head = self._read_head()
+        filled = [(line, text) for line, text in enumerate(self._head, 1) if text.strip(" \t\n,;")]
+        self._separator = _separator([text for _, text in filled if not _COMMENT.match(text)])
+        rows = [row for line, text in filled if (row := self._surveyed(line, text)).cells]
+        self.is_hex = _is_hex(rows)
+        data = [row for row in rows if self._is_data(row)]
+        if not data:
+            raise InputError("has no rows of numbers", path, 1, "Give at least one.")
+        self.width = Counter(len(row.cells) for row in reversed(data)).most_common(1)[0][0]
+        header = self._header(rows)
+        self.header = header.cells if header else None
+        self._first_line = header.line + 1 if header else self._first_data_line(rows)
+        self._plain_page = self._plain_pattern()
+
+    @property
+    def has_decimal_commas(self) -> bool:
+        """Whether it may come from a place that writes them, and sets off thousands with points."""
+        return self._separator == ";"
+
+    def _read_head(self) -> list[str]:
+        lines, filled = list[str](), 0
+        while filled < _ROWS_SURVEYED and (line := self._stream.readline(LONGEST_LINE + 1)):
+            if "\0" in line:
+                raise InputError("is a binary file", self.path, remedy="Give text, or a NumPy array named .npy.")
+            if len(line) > LONGEST_LINE:
+                raise self._too_long(len(lines) + 1)
+            lines.append(line.replace("\ufeff", ""))
+            filled += bool(line.strip()) and not _COMMENT.match(line)
+        return lines
+
+    def _too_long(self, line: int) -> InputError:
+        return InputError(
+            f"a line passes the limit of {LONGEST_LINE:,} characters", self.path, line, "Give a row a line."
+        )
+
+    def _split(self, text: str) -> list[str]:
+        if not self._separator:
+            return [cell.strip('"') for cell in text.split()]
+        try:
+            cells = next(csv.reader([text], delimiter=self._separator, skipinitialspace=True), [])
+        except csv.Error:
+            cells = [text]
+        cells = [cell.strip() for cell in cells]
+        while cells and not cells[-1]:
+            cells.pop()
+        return cells
+
+    def _surveyed(self, line: int, text: str) -> _Row:
+        mark = _COMMENT.match(text)
+        return _Row(line, self._split(text[mark.end() :] if mark else text), bool(mark))
+
+    def _is_data(self, row: _Row) -> bool:
+        is_hex = self.is_hex and not row.is_comment and all(is_bare_hex(cell) for cell in row.cells)
+        return bool(row.numbers) or (is_hex and not _is_letters(row))
+
+    def _is_whole(self, row: _Row) -> bool:
+        """Whether it has a number in every column."""
+        numbers = row.numbers + self.is_hex * sum(map(is_bare_hex, row.cells))
+        return self._is_data(row) and numbers >= len(row.cells) == self.width
+
+    def _header(self, rows: list[_Row]) -> _Row | None:
+        """The last row of names before the numbers. NumPy writes it as a comment, and pandas may number its columns."""
+        found = None
+        for row in rows:
+            if self._is_whole(row):
+                break
+            names = [cell for cell in row.cells if cell]
+            is_names = not any(map(is_number, names)) or (
+                not row.cells[0] and names == list(map(str, range(len(names))))
+            )
+            if len(row.cells) == self.width and is_names and not (found and self._has_data_between(rows, found, row)):
+                is_prose = (row.is_comment or self.width == 1) and any(" " in name or ":" in name for name in names)
+                found = found if is_prose or (found and row.is_comment and not found.is_comment) else row
+        return found
+
+    def _has_data_between(self, rows: list[_Row], first: _Row, last: _Row) -> bool:
+        return any(first.line < row.line < last.line and self._is_data(row) for row in rows)
+
+    def _first_data_line(self, rows: list[_Row]) -> int:
+        """A title may come first. A row that starts with a number and has more cells is data, however damaged."""
+        for row in filter(self._is_data, rows):
+            is_fitting = len(row.cells) == self.width and (self._separator or 2 * row.numbers >= self.width)
+            if self._is_whole(row) or is_fitting or (len(row.cells) > 1 and is_number(row.cells[0])):
+                return row.line
+        return 1
+
+    def _plain_pattern(self) -> re.Pattern[str]:
+        """Matches lines that need no more than a split."""
+        cell, between = r"[\w+.-]++", rf"{self._separator} *+" if self._separator else r"[ \t]++"
+        return re.compile(rf"(?: *+{cell}(?:{between}{cell}){{{self.width - 1}}} *+\n)*+", re.ASCII)
+
+    def pages(self) -> Iterator[Cells]:
+        line = self._first_line
+        for text in chain(["".join(islice(self._head, line - 1, None))], iter(self._read_page, "")):
+            text = text if text.endswith("\n") else text + "\n"
+            count = text.count("\n")
+            if self._plain_page.fullmatch(text):
+                cells = text.replace(self._separator or " ", " ").split()
+                yield Cells(range(line, line + count), [cells[index :: self.width] for index in range(self.width)])
+            elif rows := list(self._rows(text, line)):
+                yield Cells([row.line for row in rows], list(zip(*(row.cells for row in rows), strict=True)))
+            line += count
+
+    def _read_page(self) -> str:
+        return self._stream.read(_PAGE_CHARACTERS) + self._stream.readline(LONGEST_LINE + 1)
+
+    def _rows(self, text: str, first_line: int) -> Iterator[_Row]:
+        for line, content in enumerate(text.split("\n"), first_line):
+            if len(content) > LONGEST_LINE:
+                raise self._too_long(line)
+            cells = [] if _COMMENT.match(content) else self._split(content.strip("\ufeff\x1a"))
+            if cells and len(cells) != self.width:
+                problem = f"this row has {len(cells)} cell{'s' * (len(cells) > 1)}, and the others {self.width}"
+                remedy = "Correct it. Decimal commas need semicolons, tabs or quotes between the cells."
+                raise InputError(problem, self.path, line, remedy)
+            if cells:
+                yield _Row(line, cells, False)
+
+
+def _separator(lines: list[str]) -> str:
+    """By the later lines, which are past any title. None stands for spaces."""
+    later = [re.sub(r'"[^"]*"', "0", line).strip() for line in lines[len(lines) // 2 :]]
+
+    def is_common(pattern: str) -> bool:
+        return 2 * sum(bool(re.search(pattern, line)) for line in later) >= max(len(later), 1)
+
+    if is_common(";"):
+        return ";"
+    if is_common(r"[^,\s] *\t\s*[^,\s]"):
+        return "" if is_common(r"\t *\t") else "\t"
+    has_spaced_decimals = is_common(r"^-?\d+(,\d+)? +-?\d+,\d+%?$")
+    return "," if is_common(",") and not has_spaced_decimals else ""
+
+
+def _is_letters(row: _Row) -> bool:
+    """As the header a,b is, which is hexadecimal too."""
+    return all(len(cell) == 1 and cell.isalpha() for cell in row.cells)
+
+
+def _is_hex(rows: list[_Row]) -> bool:
+    """Whether a column has digits past 9, with no 0x."""
+    plain = [row.cells for row in rows if not row.is_comment and not _is_letters(row)]
+    numeric = [cells for cells in plain if all(is_bare_hex(cell) or is_number(cell) for cell in cells)]
+    for column in zip(*numeric, strict=False):
+        with_letters = sum(map(is_bare_hex, column))
+        is_padded = len(set(map(len, column))) == 1 and any(cell.startswith("0") and len(cell) > 1 for cell in column)
+        if with_letters >= max(2, _LEAST_HEX_SHARE * len(column)) or (with_letters and is_padded):
+            return True
+    return False

@@ -1,0 +1,135 @@
+"""Files, mappings and arrays, all as pages of columns."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+from bddeval.errors import InputError, UsageError
+from bddeval.formats.source import extension
+from bddeval.weights.cells import CellError, whole_number
+from bddeval.weights.sheet import Cells, open_sheet
+
+PAGE_ROWS = 1 << 16
+
+
+class Source(NamedTuple):
+    label: str  # the path, or else what the data was given as
+    width: int
+    header: Sequence[str] | None
+    pages: Iterator[Cells]
+    is_flat: bool = False  # an array of one dimension
+    is_hex: bool = False
+    has_decimal_commas: bool = False
+
+
+def is_path(given: object) -> bool:
+    return isinstance(given, str | os.PathLike)
+
+
+@contextmanager
+def open_source(given: Any, label: str) -> Iterator[Source]:
+    """Lines count from 1, and so do the rows of an array."""
+    if is_path(given) and extension(os.fspath(given)) == ".npy":
+        yield _from_npy(os.fspath(given))
+    elif is_path(given):
+        with open_sheet(os.fspath(given)) as sheet:
+            yield Source(
+                sheet.path, sheet.width, sheet.header, sheet.pages(), False, sheet.is_hex, sheet.has_decimal_commas
+            )
+    else:
+        yield _from_memory(given, label)
+
+
+def _listed(column: Any) -> list[Any]:
+    """A narrow float keeps its own shortest digits, which Python's would not be."""
+    kind = getattr(column, "dtype", None)
+    if kind is not None and kind.kind == "f" and kind.itemsize != 8:
+        return [str(item) for item in column]
+    listed: list[Any] = column.tolist() if hasattr(column, "tolist") else list(column)
+    return listed
+
+
+def _paged(columns: Sequence[Any], first_row: int = 1) -> Iterator[Cells]:
+    for start in range(0, len(columns[0]), PAGE_ROWS):
+        page = [_listed(column[start : start + PAGE_ROWS]) for column in columns]
+        yield Cells(range(first_row + start, first_row + start + len(page[0])), page)
+
+
+def _columns_of(array: Any, label: str) -> list[Any]:
+    if array.dtype.names and array.ndim == 1:
+        return [array[name] for name in array.dtype.names]
+    if array.ndim not in (1, 2) or (array.ndim == 2 and not array.shape[1]):
+        raise InputError(f"is an array of the shape {array.shape}", label, remedy="Give rows and columns.")
+    return [array] if array.ndim == 1 else list(array.T)
+
+
+def _from_npy(path: str) -> Source:
+    import numpy
+
+    def mapped() -> Any:
+        try:
+            return numpy.lib.format.open_memmap(path, mode="r")
+        except OSError as error:
+            raise InputError(f"cannot be read ({error.strerror})", path, remedy="Check the path.") from None
+        except Exception:  # a damaged header can raise almost anything
+            raise InputError("is no whole NumPy array of numbers", path, remedy="Write it with numpy.save.") from None
+
+    def pages() -> Iterator[Cells]:
+        for start in range(0, rows, PAGE_ROWS):  # mapped anew, or the pages that were read would stay in memory
+            yield from _paged(_columns_of(mapped()[start : start + PAGE_ROWS], path), start + 1)
+
+    whole = mapped()
+    width, rows, names = len(_columns_of(whole, path)), len(whole), whole.dtype.names
+    return Source(path, width, names, pages(), is_flat=whole.ndim == 1 and not names)
+
+
+def _from_memory(given: Any, label: str) -> Source:
+    header, is_flat = None, False
+    try:
+        if isinstance(given, Mapping) or hasattr(given, "columns"):
+            header = [str(name) for name in given]
+            columns = [_flattened(given[name]) for name in given]
+        elif hasattr(given, "dtype"):
+            array = _flattened(given) if given.ndim == 1 else given
+            columns, header = _columns_of(array, label), array.dtype.names
+            is_flat = array.ndim == 1 and not header
+        else:
+            rows = list(given)
+            is_flat = not rows or not hasattr(rows[0], "__len__")
+            columns = [rows] if is_flat else list(zip(*rows, strict=True))
+        if len(set(map(len, columns))) != 1:
+            raise ValueError
+    except (TypeError, ValueError, AttributeError):
+        raise UsageError(f"{label} takes a path, a mapping or an array, whose rows are all of one length.") from None
+    return Source(label, len(columns), header, _paged(columns), is_flat)
+
+
+def _flattened(column: Any) -> Any:
+    if not hasattr(column, "dtype"):
+        return list(column)
+    import numpy
+
+    return numpy.asarray(column).reshape(-1)
+
+
+def whole_numbers(source: Source, cells: Sequence[Any], lines: Sequence[int]) -> list[int]:
+    kinds = set(map(type, cells))
+    if kinds <= {int, bool}:
+        return list(cells)
+    if kinds == {float} and all(map(float.is_integer, cells)) and max(map(abs, cells)) <= 2**53:
+        return list(map(int, cells))
+    for base in ([16] if source.is_hex else [10, 0]) if kinds == {str} else []:
+        try:
+            return [int(cell, base) for cell in cells] if base != 10 else list(map(int, cells))
+        except ValueError:
+            continue
+    values = []
+    for cell, line in zip(cells, lines, strict=True):
+        try:
+            if isinstance(cell, float) and abs(cell) > 2**53:
+                raise CellError(f"the float {cell} may have lost digits", "Give integers.")
+            values.append(whole_number(str(cell), source.is_hex))
+        except CellError as error:
+            raise InputError(error.problem, source.label, line, error.remedy) from None
+    return values

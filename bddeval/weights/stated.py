@@ -1,0 +1,185 @@
+"""What --weights states about one word, whatever circuit has it."""
+
+import hashlib
+import os
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from math import lcm
+from typing import Any, NamedTuple
+
+from bddeval.errors import InputError, UsageError
+from bddeval.support.numbers import decimal_text, exact_text
+from bddeval.weights.cells import CellError, grouping_mark, number, shown
+from bddeval.weights.sources import Source, is_path, open_source, whole_numbers
+
+MOST_VALUES = 1 << 22
+MOST_COUNT_BITS = 4096
+
+_COUNT_NAME = re.compile(r"\b(counts?|freq\w*|weights?|prob\w*|pmf|pdf|p|occurrences?|hits|share|density)\b", re.I)
+_VALUE_NAME = re.compile(r"\b(values?|val|bin|input|operand|x)\b", re.I)
+
+
+class Seen(NamedTuple):
+    value: int
+    line: int
+
+
+class Extent(NamedTuple):
+    """The ends of the values in a column, and where they are, for a refusal."""
+
+    least: Seen
+    most: Seen
+
+    @classmethod
+    def of(cls, values: Sequence[int], lines: Sequence[int], earlier: "Extent | None") -> "Extent":
+        least, most = (Seen(value, lines[values.index(value)]) for value in (min(values), max(values)))
+        if earlier is None:
+            return cls(least, most)
+        return cls(min(earlier.least, least), earlier.most if earlier.most.value >= most.value else most)
+
+
+@dataclass(frozen=True)
+class Histogram:
+    stated: str  # a digest of the counts, so the file may move or be saved in another way
+    label: str = field(compare=False)  # for a command line
+    origin: str = field(compare=False)  # for a message
+    counts: Mapping[int, int] = field(compare=False, repr=False)  # by value; all are above 0
+    extent: Extent = field(compare=False)
+    notes: tuple[str, ...] = field(compare=False)
+
+
+@dataclass(frozen=True)
+class Normal:
+    mean: Fraction
+    deviation: Fraction
+
+    @property
+    def stated(self) -> str:
+        return f"normal:{decimal_text(self.mean)},{decimal_text(self.deviation)}"
+
+    label = stated
+
+
+@dataclass(frozen=True)
+class Bias:
+    chance: Fraction  # that a bit is 1
+
+    @property
+    def stated(self) -> str:
+        return f"bits:{decimal_text(self.chance)}"
+
+    label = stated
+
+
+Spread = Histogram | Normal | Bias
+
+
+def read_spread(name: str, given: Any) -> Spread:
+    if isinstance(given, Spread):
+        return given
+    kind, colon, rest = given.partition(":") if isinstance(given, str) else ("", "", "")
+    if colon and kind.isalpha() and not os.path.exists(given):
+        return _curve(name, kind, rest)
+    if isinstance(given, Mapping) or (hasattr(given, "items") and not hasattr(given, "columns")):
+        given = list(given.items()) or [(0, 0)]
+    with open_source(given, f"weights[{name!r}]") as source:
+        return _histogram(source, os.fspath(given) if is_path(given) else "")
+
+
+def _curve(name: str, kind: str, parameters: str) -> Normal | Bias:
+    try:
+        numbers = [number(part.strip()) for part in parameters.split(",")]
+    except CellError:
+        numbers = []
+    if kind == "normal" and len(numbers) == 2 and numbers[1] > 0:
+        return Normal(*numbers)
+    if kind == "bits" and len(numbers) == 1 and 0 <= numbers[0] <= 1:
+        return Bias(numbers[0])
+    forms = {"normal": "normal:MEAN,SD with an SD above 0", "bits": "bits:P with P from 0 to 1, such as bits:0.25"}
+    remedy = forms.get(kind, "a histogram's path, normal:MEAN,SD or bits:P")
+    raise UsageError(f"--weights {name}={kind}:{parameters} makes no sense. Give {remedy}.")
+
+
+def _value_and_count_columns(source: Source) -> tuple[int, int]:
+    names = list(source.header or [""] * source.width)
+    columns = list(range(source.width))
+    if source.width == 3 and source.header and not names[0]:  # pandas numbers its rows
+        columns = columns[1:]
+    counts = [column for column in columns if _COUNT_NAME.search(names[column].replace("_", " "))]
+    values = [column for column in columns if _VALUE_NAME.search(names[column]) and column not in counts]
+    if len(columns) == 2:
+        return (columns[1], columns[0]) if counts == columns[:1] else (columns[0], columns[1])
+    if counts and len(values) == 1:
+        return values[0], counts[0]
+    remedy = "Give rows of a value and its count, or name those columns value and count. Samples go to --trace."
+    problem = f"has {source.width} column{'s' * (source.width > 1)}, and a histogram has two"
+    raise InputError(problem, source.label, remedy=remedy)
+
+
+class _Entry(NamedTuple):
+    value: int
+    line: int
+    cell: str
+
+
+def _entries(source: Source) -> Iterator[_Entry]:
+    """A flat array has the count of each bit pattern."""
+    value_column, count_column = (0, 0) if source.is_flat else _value_and_count_columns(source)
+    for lines, columns in source.pages:
+        values = [line - 1 for line in lines] if source.is_flat else whole_numbers(source, columns[value_column], lines)
+        cells = (str(int(cell) if isinstance(cell, bool) else cell) for cell in columns[count_column])
+        yield from map(_Entry, values, lines, cells)
+
+
+def _shares(source: Source, entries: Sequence[_Entry]) -> list[Fraction | int]:
+    shares: list[Fraction | int] = []
+    for _, line, cell in entries:
+        try:
+            shares.append(int(cell) if len(cell) < 100 and cell.isascii() and cell.isdigit() else number(cell))
+        except CellError as error:
+            raise InputError(error.problem, source.label, line, error.remedy) from None
+        if shares[-1] < 0:
+            raise InputError(f"the count {cell} is negative", source.label, line, "Give 0 or more.")
+    for mark in ",." if source.has_decimal_commas else ",":
+        marked = [entry for entry in entries if mark in entry.cell]
+        if marked and all(grouping_mark(entry.cell) for entry in marked):
+            problem = f"{shown(marked[0].cell)} may be a fraction or may be thousands"
+            remedy = "Save counts with no thousands separator, or fractions with other than three decimal places."
+            raise InputError(problem, source.label, marked[0].line, remedy)
+    return shares
+
+
+def _histogram(source: Source, path: str) -> Histogram:
+    entries: list[_Entry] = []
+    for entry in _entries(source):
+        if len(entries) == MOST_VALUES:
+            problem = f"passes the limit of {MOST_VALUES:,} rows"
+            raise InputError(problem, source.label, entry.line, "Give recorded inputs to --trace.")
+        entries.append(entry)
+    shares = _shares(source, entries)
+    scale = 1
+    for entry, share in zip(entries, shares, strict=True):
+        scale = lcm(scale, share.denominator)
+        if max(scale, share.numerator).bit_length() > MOST_COUNT_BITS:
+            problem = f"the counts pass the limit of {MOST_COUNT_BITS:,} bits"
+            raise InputError(problem, source.label, entry.line, "Round them.")
+    counts: dict[int, int] = {}
+    for entry, share in zip(entries, shares, strict=True):
+        if share:
+            counts[entry.value] = counts.get(entry.value, 0) + int(share * scale)
+    used = [entry for entry, share in zip(entries, shares, strict=True) if share]
+    if not used:
+        line = entries[-1].line if entries else None
+        raise InputError("has no count above 0, so no input would occur", source.label, line, "Give one.")
+    notes = [f"{source.label} repeats values, whose counts are added"] * (len(counts) < len(used))
+    notes += [f"the values in {source.label} are read as hexadecimal"] * source.is_hex
+    extent = Extent.of([entry.value for entry in used], [entry.line for entry in used], None)
+    stated = f"histogram:{_digest(counts)}"
+    return Histogram(stated, path or stated, source.label, counts, extent, tuple(notes))
+
+
+def _digest(counts: Mapping[int, int]) -> str:
+    rows = (f"{exact_text(value)} {exact_text(count)}\n" for value, count in sorted(counts.items()))
+    return hashlib.sha256("".join(rows).encode()).hexdigest()[:16]

@@ -1,0 +1,133 @@
+"""Recorded inputs. They are read once, a page at a time, into a temporary file of bit planes."""
+
+import hashlib
+import os
+import pickle
+import threading
+import weakref
+from collections.abc import Iterator, Sequence
+from tempfile import SpooledTemporaryFile
+from typing import IO, Any, NamedTuple
+
+from bddeval.circuit.lanes import planes_of
+from bddeval.circuit.ports import MOST_PORT_BITS
+from bddeval.errors import InputError, UsageError
+from bddeval.weights.sheet import Cells
+from bddeval.weights.sources import PAGE_ROWS, Source, is_path, open_source, whole_numbers
+from bddeval.weights.stated import Extent
+
+_KEPT_IN_MEMORY = 1 << 20  # bytes
+
+
+class Column(NamedTuple):
+    name: str  # none if there is no header
+    extent: Extent | None
+    fault: InputError | None  # it matters only if the column stands for an input
+
+
+class TracePage(NamedTuple):
+    rows: int
+    columns: list[list[int]]  # each column's planes, in two's complement
+
+
+class Trace:
+    """It knows no circuit, so one serves a whole library."""
+
+    def __init__(self, given: Any) -> None:
+        self.is_sent_whole = not (is_path(given) and os.path.isfile(given))  # else a worker reads the file again
+        self._lock = threading.Lock()
+        self._spool: IO[bytes] | None = None
+        self._size = self.rows = 0
+        with open_source(given, "trace") as source:
+            self.origin = source.label
+            self.has_header = source.header is not None
+            self.notes = (f"the values in {source.label} are read as hexadecimal",) * source.is_hex
+            self.columns = [Column(name, None, None) for name in source.header or [""] * source.width]
+            self.stated = f"trace:{self._read(source)}"
+        self.label = self.origin if is_path(given) else self.stated
+        self._path = os.path.abspath(given) if is_path(given) else ""
+        if not self.rows:
+            raise InputError("has no rows, so no input would occur", self.origin, remedy="Give at least one.")
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Trace) and self.stated == other.stated
+
+    def __hash__(self) -> int:
+        return hash(self.stated)
+
+    def _read(self, source: Source) -> str:
+        """Gives a digest of the values, which does not depend on how they were saved."""
+        digest = hashlib.sha256(repr([column.name for column in self.columns]).encode())
+        waiting: list[list[int]] = [[] for _ in self.columns]
+        for cells in source.pages:
+            for index, values in enumerate(waiting):
+                values += self._values(source, cells, index)
+            while len(waiting[0]) >= PAGE_ROWS:
+                digest.update(self._store([values[:PAGE_ROWS] for values in waiting]))
+                waiting = [values[PAGE_ROWS:] for values in waiting]
+        if waiting[0]:
+            digest.update(self._store(waiting))
+        return digest.hexdigest()[:16]
+
+    def _values(self, source: Source, cells: Cells, index: int) -> list[int]:
+        column = self.columns[index]
+        if column.fault is None:
+            try:
+                values = whole_numbers(source, cells.columns[index], cells.lines)
+            except InputError as error:
+                self.columns[index] = column._replace(fault=error.with_traceback(None))
+            else:
+                self.columns[index] = column._replace(extent=Extent.of(values, cells.lines, column.extent))
+                return values
+        return [0] * len(cells.lines)
+
+    def _store(self, columns: Sequence[Sequence[int]]) -> bytes:
+        widths = (min(max(max(values), ~min(values)).bit_length(), MOST_PORT_BITS) + 1 for values in columns)
+        page = TracePage(len(columns[0]), list(map(planes_of, columns, widths)))
+        self._append(pickle.dumps(page))
+        self.rows += page.rows
+        planes = (format(plane, "x") for column in page.columns for plane in (*column, len(column), page.rows))
+        return " ".join(planes).encode()
+
+    def _append(self, data: bytes) -> None:
+        if self._spool is None:
+            self._spool = SpooledTemporaryFile(_KEPT_IN_MEMORY)  # noqa: SIM115
+            weakref.finalize(self, self._spool.close)
+        try:
+            self._spool.write(data)
+        except OSError as error:
+            raise UsageError(f"there is no room for a copy of the trace ({error.strerror}). Set TMPDIR.") from None
+        self._size += len(data)
+
+    def pages(self) -> Iterator[TracePage]:
+        offset = 0
+        while offset < self._size:
+            with self._lock:
+                spool = self._spool or self._read_again()
+                spool.seek(offset)
+                page, offset = pickle.load(spool), spool.tell()
+            yield page
+
+    def _read_again(self) -> IO[bytes]:
+        self._copy = Trace(self._path)
+        if self._copy != self or self._copy._spool is None:
+            raise InputError("changed during the run", self.origin, remedy="Run again once it is whole.")
+        self._spool, self._size = self._copy._spool, self._copy._size
+        return self._spool
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = {name: value for name, value in vars(self).items() if name not in ("_lock", "_spool", "_copy")}
+        if self.is_sent_whole or self._size <= _KEPT_IN_MEMORY:
+            state["content"] = b"".join(map(pickle.dumps, self.pages()))
+        return state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        content = state.pop("content", None)
+        vars(self).update(state, _lock=threading.Lock(), _spool=None)
+        if content:
+            self._size = 0
+            self._append(content)
+
+
+def read_trace(given: Any) -> Trace:
+    return given if isinstance(given, Trace) else Trace(given)
