@@ -8,7 +8,7 @@ from functools import cache
 from typing import ClassVar
 
 from bddeval.backends.protocol import Budget
-from bddeval.backends.walking import LARGEST_EXACT_DOUBLE, exact_probability, pick_input
+from bddeval.backends.walking import LARGEST_EXACT_DOUBLE, Cone, exact_probability, listed_cone, pick_input
 from bddeval.errors import NodeLimitError, WorkerError
 from bddeval.support.worker import abandon
 
@@ -110,6 +110,9 @@ class BuddyManager:
 
     def pick(self, function: BuddyFunction) -> int:
         return pick_input(function.node, 0, 1, self._children, self.library.bdd_var)
+
+    def cone(self, function: BuddyFunction) -> Cone:
+        return listed_cone(function.node, 0, 1, self._children, self.library.bdd_var)
 
     def nodes(self) -> int:
         statistics = _Statistics()

@@ -8,7 +8,7 @@ from typing import Any
 from dd import cudd
 
 from bddeval.backends.protocol import Budget
-from bddeval.backends.walking import LARGEST_EXACT_DOUBLE, exact_probability, pick_input
+from bddeval.backends.walking import LARGEST_EXACT_DOUBLE, Cone, exact_probability, listed_cone, pick_input
 from bddeval.errors import NodeLimitError
 
 _BYTES_A_NODE = 56  # with its share of the unique table and the cache
@@ -66,6 +66,9 @@ class CuddManager:
 
     def pick(self, function: CuddFunction) -> int:
         return pick_input(function.node, self.false.node, self.true.node, _children, lambda node: int(node.var))
+
+    def cone(self, function: CuddFunction) -> Cone:
+        return listed_cone(function.node, self.false.node, self.true.node, _children, lambda node: int(node.var))
 
     def nodes(self) -> int:
         with warnings.catch_warnings(action="ignore"):  # about a unit that changed in another field

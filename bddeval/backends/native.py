@@ -20,5 +20,8 @@ class NativeManager:
     def pick(self, function: _kernel.Function) -> int:
         return self.kernel.pick(function)
 
+    def cone(self, function: _kernel.Function) -> list[tuple[int, int, int]]:
+        return self.kernel.cone(function)
+
     def nodes(self) -> int:
         return self.kernel.nodes()

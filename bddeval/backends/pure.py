@@ -5,7 +5,7 @@ from fractions import Fraction
 from dd.bdd import BDD
 
 from bddeval.backends.protocol import Budget
-from bddeval.backends.walking import exact_probability, pick_input
+from bddeval.backends.walking import Cone, exact_probability, listed_cone, pick_input
 
 _TRUE, _FALSE = 1, -1
 _STEPS_A_NODE = 4  # every step leaves a cache entry, which takes memory as a node does
@@ -64,6 +64,9 @@ class PythonManager:
 
     def pick(self, function: PythonFunction) -> int:
         return pick_input(function.node, _FALSE, _TRUE, self._children, lambda node: int(self.bdd.succ(node)[0]))
+
+    def cone(self, function: PythonFunction) -> Cone:
+        return listed_cone(function.node, _FALSE, _TRUE, self._children, lambda node: int(self.bdd.succ(node)[0]))
 
     def nodes(self) -> int:
         return len(self.bdd)

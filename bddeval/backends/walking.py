@@ -5,6 +5,8 @@ from fractions import Fraction
 from typing import TypeVar
 
 Node = TypeVar("Node", bound=Hashable)
+# Each node's variable, low child and high child, children first. 0 and 1 are the constants, and item n is node n + 2.
+Cone = list[tuple[int, int, int]]
 
 LARGEST_EXACT_DOUBLE = 52  # variables
 
@@ -34,3 +36,19 @@ def pick_input(
         chosen |= (low == false) << variable(node)
         node = high if low == false else low
     return chosen
+
+
+def listed_cone(
+    root: Node, false: Node, true: Node, children: Callable[[Node], tuple[Node, Node]], variable: Callable[[Node], int]
+) -> Cone:
+    numbers, nodes, waiting = {false: 0, true: 1}, Cone(), [root]
+    while waiting:
+        if (node := waiting[-1]) in numbers:
+            waiting.pop()
+        elif unlisted := [child for child in children(node) if child not in numbers]:
+            waiting += unlisted
+        else:
+            low, high = children(node)
+            nodes.append((variable(node), numbers[low], numbers[high]))
+            numbers[node] = len(nodes) + 1
+    return nodes

@@ -9,7 +9,7 @@ from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import Circuit
 from bddeval.engines.offers import Bid, bid
 from bddeval.engines.protocol import Engine, Measurement, Method, Task
-from bddeval.errors import NodeLimitError, TimeLimitError
+from bddeval.errors import LimitError, NodeLimitError, TimeLimitError
 
 # A trial gets about a quarter of the time that the sure way would take. A node costs as much as this many gates.
 _GATE_EVALUATIONS_A_NODE = 400_000
@@ -21,7 +21,7 @@ _GATE_BYTES = 8
 _SAMPLING_SECONDS = 2.0  # kept back from a time limit, but at most half of it
 
 
-class _Turn(NamedTuple):
+class Turn(NamedTuple):
     engine: Engine
     max_nodes: int | None  # None for a trial that grows with the candidate
 
@@ -41,14 +41,15 @@ class Chooser:
             for engine, max_nodes in self._turns:
                 try:
                     budget = Budget(max_nodes or self._trial_nodes(candidate), exact_deadline)
-                    return engine.method, engine.measure(candidate, budget)
+                    found = engine.measure(candidate, budget)
+                    return engine.method, found
                 except NodeLimitError:
                     continue
         except TimeLimitError as error:
             stopped = error.with_traceback(None)
         from bddeval.engines.contest.outcome import contend
 
-        return contend(self.task, candidate, exact_deadline, deadline, stopped)
+        return contend(self.task, candidate, exact_deadline, deadline, stopped, self.out_of_reach)
 
     def input_above(self, candidate: Circuit, wce: int, deadline: float) -> list[int] | None:
         """The bits of an input whose error is larger than `wce`."""
@@ -60,14 +61,20 @@ class Chooser:
             return None if picked is None else engine.method.input_bits(picked)
         from bddeval.engines.contest.outcome import input_above
 
-        return input_above(self.task, candidate, wce, deadline)
+        return input_above(self.task, candidate, wce, deadline, self.out_of_reach)
+
+    def out_of_reach(self, metrics: list[str]) -> LimitError:
+        """Why no engine finished them."""
+        from bddeval.engines.contest.outcome import out_of_reach
+
+        return out_of_reach(self.task, metrics)
 
     def _trial_nodes(self, candidate: Circuit) -> int:
         nodes = _TRIAL_NODES + _TRIAL_NODES_A_GATE * len(candidate.code) // _GATE_BYTES
         return min(nodes, self.task.settings.max_nodes)
 
     @cached_property
-    def _turns(self) -> list[_Turn]:
+    def _turns(self) -> list[Turn]:
         """What is tried on the circuits as they are. Small circuits get no further, so they pay for nothing else."""
         task, settings = self.task, self.task.settings
         if settings.engine not in ("auto", "bdd", "sim"):
@@ -76,16 +83,16 @@ class Chooser:
         sim = bid("sim", task) if settings.engine != "bdd" else None
         if settings.is_prescribed:
             only = bdd or sim
-            return [_Turn(only.engine_class(task), settings.max_nodes)] if isinstance(only, Bid) else []
+            return [Turn(only.engine_class(task), settings.max_nodes)] if isinstance(only, Bid) else []
         if isinstance(sim, Bid) and (cost := sim.offer.cost or 0) <= _QUICK_SIMULATION:
-            turns = [_Turn(sim.engine_class(task), settings.max_nodes)]
+            turns = [Turn(sim.engine_class(task), settings.max_nodes)]
             if isinstance(bdd, Bid) and bdd.offer.is_quick_to_try:
                 nodes = min(max(_SMALLEST_TRIAL, cost // _GATE_EVALUATIONS_A_NODE), settings.max_nodes)
-                turns.insert(0, _Turn(bdd.engine_class(task), nodes))
+                turns.insert(0, Turn(bdd.engine_class(task), nodes))
             return turns
         if not isinstance(bdd, Bid):
             return []
         engine = bdd.engine_class(task)
         engine.most_golden_nodes = _GOLDEN_NODES + _GOLDEN_NODES_A_GATE * task.golden.gate_count
         engine.least_summary_nodes = settings.max_nodes
-        return [_Turn(engine, None)]
+        return [Turn(engine, None)]

@@ -35,6 +35,16 @@ def load_both(
     return Comparison(bdd, f, g, task.is_offset, check)
 
 
+def as_weighted(bdd: Manager, task: Task, levels: Sequence[int], check: Callable[[], None]) -> Manager:
+    """The task's weights may only be chances of single bits."""
+    if task.weights is None:
+        return bdd
+    from bddeval.backends.biased import BiasedManager
+
+    by_level = sorted((levels[position], chance) for position, chance in task.weights.chances.items())
+    return BiasedManager(bdd, [chance for _, chance in by_level], check)
+
+
 def measure(words: Comparison, request: Request, loading: Spent) -> Measurement:
     bdd, paper = words.bdd, _PAPER.get(request.algo)
     loaded, start = bdd.nodes(), perf_counter()

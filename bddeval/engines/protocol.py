@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from fractions import Fraction
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from bddeval.algorithms.distribution import Bin
 from bddeval.backends.protocol import Budget
@@ -12,6 +12,9 @@ from bddeval.circuit.graph import Circuit
 from bddeval.engines.settings import Settings
 from bddeval.errors import NodeLimitError
 from bddeval.support.numbers import Number
+
+if TYPE_CHECKING:
+    from bddeval.weights.model import Weights
 
 
 class Task(NamedTuple):
@@ -22,6 +25,7 @@ class Task(NamedTuple):
     settings: Settings
     ceilings: Mapping[str, Fraction] = {}  # of the metrics for which it is enough to know whether they are above
     levels: Sequence[int] | None = None  # a variable order, in place of that of the settings
+    weights: "Weights | None" = None  # only weighted/choice.py may be given a task that has them
 
 
 class Offer(NamedTuple):
@@ -83,6 +87,10 @@ class Cost:
     subtracting: Spent
     calculating: Spent
 
+    @classmethod
+    def nothing(cls) -> "Cost":
+        return cls(Spent(0, 0), Spent(0, 0), Spent(0, 0))
+
     def add(self, other: "Cost") -> None:
         for phase in fields(self):
             own, added = getattr(self, phase.name), getattr(other, phase.name)
@@ -100,6 +108,7 @@ class Measurement:
     intervals: dict[str, Interval] | None = None  # of the metrics that are not exact
     methods: dict[str, Method] | None = None  # by metric, where engines took turns
     estimated_bins: list[EstimatedBin] | None = None
+    relative_share: Fraction | int = 1  # with mre: of the inputs whose golden value is not 0
 
 
 class Engine(ABC):

@@ -13,6 +13,8 @@ SQUARES: int
 RATIO_SUM_SCALE: int
 WIDEST_VALUE: int
 LANES: int
+LANE_COUNT_BITS: int
+HELD_COUNT_BITS: int
 
 class Summary:
     """Of candidate minus golden. The sums run over the variables that it depends on."""
@@ -44,6 +46,9 @@ class Manager:
     def nodes(self) -> int: ...
     def count(self, function: Function, /) -> int: ...
     def pick(self, function: Function, /) -> int: ...
+    def cone(self, function: Function, /) -> list[tuple[int, int, int]]:
+        """The level, the low and the high child of each node, children first. 0 and 1 stand for the constants."""
+
     def load_golden(self, code: bytes, levels: Sequence[int], /) -> list[Function]: ...
     def load_candidate(self, code: bytes, max_nodes: int, seconds: float, /) -> int:
         """Begins anew and loads. Returns the number of new nodes."""
@@ -93,11 +98,14 @@ def simulate(
     binned: Sequence[int],
     bins: int,
     stop_at_first: bool,
+    listing: Sequence[tuple[Sequence[int], int, int, bytes, Sequence[int], bytes, Sequence[int]]],
     instruction_set: str,
     threads: int,
     poll: Callable[[float], None],
     /,
-) -> list[Tally]: ...
+) -> list[Tally]:
+    """On every input, unless there is one listing, as simulator.hpp describes it."""
+
 def sample(
     code: bytes,
     maxima: Sequence[Sequence[int]],

@@ -9,7 +9,7 @@ from bddeval.backends.native import NativeManager
 from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import Circuit
 from bddeval.engines.bdd.ordering import levels_for
-from bddeval.engines.on_protocol import measure
+from bddeval.engines.on_protocol import as_weighted, measure
 from bddeval.engines.protocol import Cost, Declined, Engine, LoadingLimitError, Measurement, Method, Offer, Spent, Task
 from bddeval.errors import NodeLimitError, TimeLimitError
 from bddeval.kernel import _kernel
@@ -44,6 +44,8 @@ class NativeEngine(Engine):
         self.golden: list[_kernel.Function] = []
         self.golden_failed_at = 0
         self.summarised = [metric for metric in request.metrics if metric in _SUMMARISED and request.algo == "direct"]
+        if task.weights:  # the kernel counts every input alike
+            self.summarised = [metric for metric in self.summarised if metric == "wce"]
         if self.summarised == ["er"]:  # alone, it is cheaper as one disjunction
             self.summarised = []
         self.wanted = sum({_SUMMARISED[metric] for metric in self.summarised})
@@ -82,7 +84,8 @@ class NativeEngine(Engine):
         return self.kernel.nodes()
 
     def _words(self, budget: Budget) -> Comparison:
-        return Comparison(self.bdd, self.golden, self.kernel.candidate(), self.task.is_offset, budget.check_time)
+        bdd = as_weighted(self.bdd, self.task, self.method.levels, budget.check_time)
+        return Comparison(bdd, self.golden, self.kernel.candidate(), self.task.is_offset, budget.check_time)
 
     def _measure_direct(self, budget: Budget, loading: Spent) -> Measurement:
         """Each of the two forms of `direct` is far better on some circuits, so they take turns on growing budgets."""

@@ -8,7 +8,7 @@ from bddeval.backends.protocol import Budget, Manager
 from bddeval.backends.registry import IN_CHILD_PROCESS, open_manager
 from bddeval.circuit.graph import Circuit
 from bddeval.engines.bdd.ordering import levels_for
-from bddeval.engines.on_protocol import load_both, measure
+from bddeval.engines.on_protocol import as_weighted, load_both, measure
 from bddeval.engines.protocol import Declined, Engine, Measurement, Method, Offer, Spent, Task
 from bddeval.errors import NodeLimitError
 from bddeval.support.recursion import deep_recursion
@@ -26,6 +26,8 @@ class PackageEngine(Engine):
 
     @staticmethod
     def offer(task: Task) -> Offer | Declined:
+        if task.weights and not isinstance(task.settings.backend, str):
+            return Declined("a backend of your own counts every input alike")
         return Offer()
 
     def measure(self, candidate: Circuit, budget: Budget) -> Measurement:
@@ -58,7 +60,7 @@ class PackageEngine(Engine):
             bdd = settings.backend(len(levels))
         with deep_recursion():
             nodes, start = bdd.nodes(), perf_counter()
-            words = load_both(bdd, self.task, levels, candidate, check)
+            words = load_both(as_weighted(bdd, self.task, levels, check), self.task, levels, candidate, check)
             measurement = measure(words, self.request, Spent(perf_counter() - start, bdd.nodes() - nodes))
         if budget.max_nodes < _COARSEST_LIMIT and bdd.nodes() > budget.max_nodes:
             raise NodeLimitError

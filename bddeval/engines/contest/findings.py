@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping
 from fractions import Fraction
+from random import Random
 from time import perf_counter
 
 from bddeval.algorithms.distribution import Bin
 from bddeval.circuit.graph import Circuit, number
 from bddeval.circuit.lanes import largest_differences, most_wrong_bits
 from bddeval.circuit.signatures import ALL_LANES, mixed_columns, vector_in
-from bddeval.engines.protocol import Cost, Interval, Measurement, Method, Spent, Task
+from bddeval.engines.protocol import Cost, Interval, Measurement, Method, Task
+from bddeval.engines.random_inputs import random_inputs
 from bddeval.engines.settings import DISTRIBUTION
 from bddeval.metrics import METRICS
 from bddeval.support.numbers import Number
@@ -29,7 +31,7 @@ class Findings:
         self.high: dict[str, Number] = {"wce": (1 << width) - 1, "whd": width, "wcre": Fraction((1 << width) - 1)}
         self.worst_inputs = dict.fromkeys(self.low, 0)
         self.bounding_method: Method | None = None  # of the last to lower a bound
-        self.cost = Cost(Spent(0, 0), Spent(0, 0), Spent(0, 0))
+        self.cost = Cost.nothing()
         self._start = perf_counter()
 
     def unsettled(self) -> list[str]:
@@ -112,6 +114,8 @@ class Findings:
     def explore(self, method: Method) -> None:
         """Tries two thousand inputs, for the first bounds."""
         columns, ones = mixed_columns(self.candidate.input_count), ALL_LANES
+        if self.task.weights:
+            columns = random_inputs(self.task, Random(0), ones.bit_length())
         f, g = (circuit.run(columns, 0, ones) for circuit in (self.task.golden, self.candidate))
         self.see(vector_in(columns, largest_differences(f, g, ones)), method)
         if "whd" in self.wanted:

@@ -1,5 +1,6 @@
 """From a contest to an answer, an estimate, or an error that says what is known."""
 
+from collections.abc import Callable
 from fractions import Fraction
 
 from bddeval.circuit.graph import Circuit
@@ -10,15 +11,17 @@ from bddeval.engines.offers import Bid, bid
 from bddeval.engines.protocol import Measurement, Method, Task
 from bddeval.errors import LimitError, NodeLimitError, TimeLimitError
 
+Explain = Callable[[list[str]], LimitError]  # why these metrics are out of reach
+
 
 def contend(
-    task: Task, candidate: Circuit, exact_deadline: float, deadline: float, stopped: LimitError | None
+    task: Task, candidate: Circuit, exact_deadline: float, deadline: float, stopped: LimitError | None, explain: Explain
 ) -> tuple[Method, Measurement]:
     """`stopped` is the limit that the first trial met, if that ends the search for exact values."""
     findings, settings = Findings(task, candidate), task.settings
     method = reduction_method(findings)
     findings.explore(method)
-    if not (stopped or settings.is_prescribed or settings.engine == "sample"):
+    if not (stopped or settings.is_prescribed or settings.engine == "sample" or task.weights):
         try:
             Contest(findings, exact_deadline).run()
         except TimeLimitError as error:
@@ -33,21 +36,23 @@ def contend(
             stopped = error.with_traceback(None)
     elif not undecided:
         return findings.measurement(findings.bounding_method or method)
-    failure = stopped or _out_of_reach(task, undecided)
+    failure = stopped or explain(undecided)
     failure.partial = findings.measurement(findings.bounding_method or method)
     raise failure
 
 
-def input_above(task: Task, candidate: Circuit, wce: int, deadline: float) -> list[int] | None:
-    method, found = contend(task._replace(ceilings={"wce": Fraction(wce)}), candidate, deadline, deadline, None)
+def input_above(task: Task, candidate: Circuit, wce: int, deadline: float, explain: Explain) -> list[int] | None:
+    method, found = contend(
+        task._replace(ceilings={"wce": Fraction(wce)}), candidate, deadline, deadline, None, explain
+    )
     worst = found.intervals["wce"] if found.intervals else None
     if worst and worst.low <= wce < worst.high:
-        raise _out_of_reach(task, ["wce"])
+        raise explain(["wce"])
     is_above = (worst.low if worst else found.metrics["wce"]) > wce
     return method.input_bits(found.picked or 0) if is_above else None
 
 
-def _out_of_reach(task: Task, metrics: list[str]) -> LimitError:
+def out_of_reach(task: Task, metrics: list[str]) -> LimitError:
     settings, inputs = task.settings, task.golden.input_count
     simulation = bid("sim", task)
     if not isinstance(simulation, Bid) and (settings.engine == "sim" or "mre" in metrics):

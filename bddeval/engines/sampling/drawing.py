@@ -8,9 +8,11 @@ from bddeval import kernel
 from bddeval.circuit.graph import Circuit, number
 from bddeval.circuit.lanes import largest
 from bddeval.circuit.signatures import vector_in
+from bddeval.engines.protocol import Task
+from bddeval.engines.random_inputs import random_inputs
 from bddeval.engines.settings import FEWEST_SAMPLES, Settings
 
-_MOST_SAMPLES = 1 << 24
+_MOST_SAMPLES, _MOST_WEIGHTED_SAMPLES = 1 << 24, 1 << 19
 _NATIVE_EVALUATIONS, _PYTHON_EVALUATIONS = 1 << 39, 1 << 34  # of a gate on an input: about a second
 _PYTHON_LANES = 1 << 14
 
@@ -28,12 +30,14 @@ class Probed(NamedTuple):
     counted: Sequence[int]
 
 
-def draw(probed: Probed, settings: Settings, poll: Callable[[float], None]) -> Drawn:
+def draw(probed: Probed, task: Task, poll: Callable[[float], None]) -> Drawn:
     """The number of samples is a power of two."""
-    run, evaluations = (_on_vectors, _NATIVE_EVALUATIONS) if kernel.is_built() else (_on_integers, _PYTHON_EVALUATIONS)
+    is_native, asked = kernel.is_built() and task.weights is None, task.settings.samples
+    evaluations = _NATIVE_EVALUATIONS if is_native else _PYTHON_EVALUATIONS
     affordable = evaluations // (probed.logic.gate_count + probed.logic.input_count + 1)
-    unasked = 1 << max(min(affordable, _MOST_SAMPLES), FEWEST_SAMPLES).bit_length() - 1
-    return run(probed, 1 << (settings.samples - 1).bit_length() if settings.samples else unasked, settings, poll)
+    most = _MOST_SAMPLES if task.weights is None else _MOST_WEIGHTED_SAMPLES
+    samples = 1 << ((asked - 1).bit_length() if asked else max(min(affordable, most), FEWEST_SAMPLES).bit_length() - 1)
+    return _on_vectors(probed, samples, task.settings, poll) if is_native else _on_integers(probed, samples, task, poll)
 
 
 def _on_vectors(probed: Probed, samples: int, settings: Settings, poll: Callable[[float], None]) -> Drawn:
@@ -48,13 +52,13 @@ def _on_vectors(probed: Probed, samples: int, settings: Settings, poll: Callable
     return Drawn(samples, backend, list(map(sum, zip(*(tally.counts for tally in tallies), strict=True))), vectors)
 
 
-def _on_integers(probed: Probed, samples: int, settings: Settings, poll: Callable[[float], None]) -> Drawn:
+def _on_integers(probed: Probed, samples: int, task: Task, poll: Callable[[float], None]) -> Drawn:
     logic, words, counted = probed
-    random, lanes = Random(settings.seed), min(samples, _PYTHON_LANES)
+    random, lanes = Random(task.settings.seed), min(samples, _PYTHON_LANES)
     ones, hits, vectors = (1 << lanes) - 1, [0] * len(counted), []
     for done in range(0, samples, lanes):
         poll(done / samples)
-        columns = [random.getrandbits(lanes) for _ in range(logic.input_count)]
+        columns = random_inputs(task, random, lanes)
         outputs = logic.run(columns, 0, ones)
         hits = [before + outputs[position].bit_count() for before, position in zip(hits, counted, strict=True)]
         vectors += [vector_in(columns, largest([outputs[position] for position in word], ones)) for word in words]

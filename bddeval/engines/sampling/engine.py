@@ -58,7 +58,7 @@ def _intervals(
     outputs = {literal: position for position, literal in enumerate(sorted(set(events).union(*worst)))}
     circuit, built = bare(gates.code(list(outputs))), perf_counter()
     words, counted = [[outputs[x] for x in word] for word in worst], [outputs[x] for x in events]
-    drawn = draw(Probed(circuit, words, counted), findings.task.settings, poll)
+    drawn = draw(Probed(circuit, words, counted), findings.task, poll)
     method = _METHOD._replace(backend=drawn.backend)
     for vector in drawn.vectors:
         findings.see(vector, method)

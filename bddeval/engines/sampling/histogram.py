@@ -7,6 +7,7 @@ from random import Random
 from bddeval.circuit.lanes import lane_values
 from bddeval.engines.contest.findings import Findings
 from bddeval.engines.protocol import EstimatedBin, Interval
+from bddeval.engines.random_inputs import random_inputs
 from bddeval.engines.sampling.intervals import probability
 from bddeval.engines.settings import CONFIDENCE
 
@@ -21,7 +22,7 @@ def histogram(findings: Findings, poll: Callable[[float], None]) -> list[Estimat
     counts, shift = Counter[int](), 0
     for done in range(0, samples, lanes):
         poll(done / samples)
-        columns = [random.getrandbits(lanes) for _ in range(task.golden.input_count)]
+        columns = random_inputs(task, random, lanes)
         f, g = (
             lane_values(side.run(columns, 0, (1 << lanes) - 1), lanes) for side in (task.golden, findings.candidate)
         )

@@ -27,23 +27,27 @@ class TableEngine(Engine):
         return offer_to_exhaust(task, MOST_INPUTS)
 
     def measure(self, candidate: Circuit, budget: Budget) -> Measurement:
+        return self._measure_on(TruthTables.of_every_input(self.task.golden.input_count), candidate, budget)
+
+    def _measure_on(self, tables: TruthTables, candidate: Circuit, budget: Budget) -> Measurement:
         start, metrics = perf_counter(), self.request.metrics
-        tables = TruthTables(self.task.golden.input_count)
         words = load_both(tables, self.task, self.method.levels, candidate, budget.check_time)
         absolute = self.request._replace(metrics=tuple(metric for metric in metrics if metric not in _RELATIVE))
         found = measure(words, absolute, Spent(perf_counter() - start, 0))
         if absolute.metrics == metrics:
             return found
         start, ratios, worst = perf_counter(), [], (0, 1)
-        for error, golden in zip(*map(tables.values, magnitudes(words)), strict=True):
+        for error, golden, count in zip(*map(tables.values, magnitudes(words)), tables.counts(), strict=True):
             if golden:
-                ratios.append((error, golden))
+                ratios.append((error, golden, count))
                 worst = (error, golden) if error * worst[1] > worst[0] * golden else worst
                 budget.check_time()
         values = found.metrics | {"wcre": Fraction(*worst)}
+        with_golden = sum(count for _, _, count in ratios)
         if "mre" in metrics:
             if self.task.golden.output_count > 900:
                 raise LimitError("mre is summed in floating point, which cannot hold ratios of outputs this wide.")
-            values["mre"] = fsum(error / golden for error, golden in ratios) / max(len(ratios), 1)
+            values["mre"] = fsum(error * count / golden for error, golden, count in ratios) / max(with_golden, 1)
         found.cost.calculating.seconds += perf_counter() - start
-        return replace(found, metrics={metric: values[metric] for metric in metrics})
+        share = Fraction(with_golden, tables.total)
+        return replace(found, metrics={metric: values[metric] for metric in metrics}, relative_share=share)

@@ -2,8 +2,10 @@
 
 import os
 from collections import Counter
+from collections.abc import Callable
 from fractions import Fraction
 from time import perf_counter
+from typing import Any
 
 from bddeval.algorithms.distribution import Bin, make_bins
 from bddeval.backends.protocol import Budget
@@ -29,6 +31,12 @@ def instruction_set() -> str:
     return chosen
 
 
+def has_words_for(task: Task) -> bool:
+    request = task.settings.request
+    in_machine_words = request.bins or any(METRICS[metric].is_relative for metric in request.metrics)
+    return _MEASURED.issuperset(request.metrics) and not (in_machine_words and task.golden.output_count > WIDEST_VALUE)
+
+
 class VectorEngine(Engine):
     def __init__(self, task: Task) -> None:
         super().__init__(task)
@@ -37,11 +45,7 @@ class VectorEngine(Engine):
 
     @staticmethod
     def offer(task: Task) -> Offer | Declined:
-        request = task.settings.request
-        in_machine_words = request.bins or any(METRICS[metric].is_relative for metric in request.metrics)
-        if not _MEASURED.issuperset(request.metrics) or (in_machine_words and task.golden.output_count > WIDEST_VALUE):
-            return Declined()
-        return offer_to_exhaust(task, MOST_INPUTS)
+        return offer_to_exhaust(task, MOST_INPUTS) if has_words_for(task) else Declined()
 
     def measure(self, candidate: Circuit, budget: Budget) -> Measurement:
         start = perf_counter()
@@ -49,21 +53,29 @@ class VectorEngine(Engine):
         built = perf_counter()
         code = miter.frame.around(candidate).code
         spliced = perf_counter()
-        tallies = self._simulate(code, miter, budget, stop_at_first=False)
-        values, picked = self._values(miter, tallies)
-        bins = self._bins(tallies) if self.request.bins else None
+        found = self._run(code, miter, budget)
         gates = candidate.gate_count + self.task.golden.gate_count
-        cost = Cost(
+        found.cost = Cost(
             Spent(spliced - built, gates), Spent(built - start, miter.gates), Spent(perf_counter() - spliced, 0)
         )
-        return Measurement({metric: values[metric] for metric in self.request.metrics}, picked, cost, bins)
+        return found
+
+    def _run(self, code: bytes, miter: Miter, budget: Budget) -> Measurement:
+        tallies = self._simulate(code, miter, self._poll(budget))
+        found = self._read(miter, tallies, sum(tally.vectors for tally in tallies))
+        if "wce" in miter.maxima:
+            found.picked = self._worst_find(tallies).input
+        return found
 
     def input_above(self, candidate: Circuit, wce: int, budget: Budget) -> int | None:
         """The first input found whose error is larger than `wce`."""
         miter = self._miter(wce)
-        tallies = self._simulate(miter.frame.around(candidate).code, miter, budget, True)
-        value, picked = _largest([tally.maxima[0] for tally in tallies])
-        return picked if value else None
+        tallies = self._simulate(miter.frame.around(candidate).code, miter, self._poll(budget), stop_at_first=True)
+        find = self._worst_find(tallies)
+        return find.input if int(find.digits, 2) else None
+
+    def _worst_find(self, tallies: list[_kernel.Tally]) -> _kernel.Find:
+        return earliest_of_best([tally.maxima[0] for tally in tallies])
 
     def _miter(self, above: int | None) -> Miter:
         if above not in self.miters:
@@ -72,28 +84,32 @@ class VectorEngine(Engine):
             self.miters[above] = build_miter(self.task, self.request if above is None else Request(()), above)
         return self.miters[above]
 
-    def _simulate(self, code: bytes, miter: Miter, budget: Budget, stop_at_first: bool) -> list[_kernel.Tally]:
-        settings = self.task.settings
+    def _poll(self, budget: Budget) -> Callable[[float], None]:
+        progress = self.task.settings.progress
 
         def poll(done: float) -> None:
             budget.check_time()
-            if settings.progress:
-                settings.progress(done)
+            if progress:
+                progress(done)
 
+        return poll
+
+    def _simulate(
+        self, code: bytes, miter: Miter, poll: Callable[[float], None], stop_at_first: bool = False, listing: Any = None
+    ) -> list[_kernel.Tally]:
         counted = [position for word in miter.counted.values() for position in word]
         words = miter.squared, miter.numerator, miter.denominator, miter.binned
         bins = (self.request.bins or 0) if miter.binned else 0
-        maxima = list(miter.maxima.values())
-        return _kernel.simulate(
-            code, maxima, counted, *words, bins, stop_at_first, self.method.backend, settings.threads, poll
-        )
+        maxima, listings = list(miter.maxima.values()), [listing] if listing else []
+        how = self.method.backend, self.task.settings.threads, poll
+        return _kernel.simulate(code, maxima, counted, *words, bins, stop_at_first, listings, *how)
 
-    def _values(self, miter: Miter, tallies: list[_kernel.Tally]) -> tuple[dict[str, Number], int | None]:
-        vectors = sum(tally.vectors for tally in tallies)
+    def _read(self, miter: Miter, tallies: list[_kernel.Tally], vectors: int) -> Measurement:
+        """`vectors` is the sum of the counts of all inputs. It has no witness and no cost yet."""
         values: dict[str, Number] = {}
-        picked = {}
+        with_golden = vectors
         for index, metric in enumerate(miter.maxima):
-            values[metric], picked[metric] = _largest([tally.maxima[index] for tally in tallies])
+            values[metric] = max(int(tally.maxima[index].digits, 2) for tally in tallies)
         counts = map(sum, zip(*(tally.counts for tally in tallies), strict=True))
         for metric, word in miter.counted.items():
             ones: list[int] = [next(counts) for _ in word]
@@ -101,17 +117,20 @@ class VectorEngine(Engine):
                 ones[-1] = -ones[-1]
             if metric == "mre":
                 ratios = sum(tally.ratio_sum for tally in tallies)
-                values[metric] = float(Fraction(ratios, max(ones[0], 1) << _kernel.RATIO_SUM_SCALE))
+                with_golden = ones[0]
+                values[metric] = float(Fraction(ratios, max(with_golden, 1) << _kernel.RATIO_SUM_SCALE))
             else:
                 values[metric] = Fraction(sum(ones) if metric == "mhd" else _weighted(ones), vectors)
         pairs = map(sum, zip(*(tally.pair_counts for tally in tallies), strict=True))
         squares = sum(next(pairs) << i + j + (i != j) for i in range(len(miter.squared)) for j in range(i + 1))
         values["mse"] = Fraction(squares, vectors)
         values["wcre"] = max(Fraction(*tally.largest_ratio) for tally in tallies)
-        return values, picked.get("wce")
+        bins = self._bins(tallies, vectors) if self.request.bins else None
+        metrics = {metric: values[metric] for metric in self.request.metrics}
+        return Measurement(metrics, None, Cost.nothing(), bins, relative_share=Fraction(with_golden, vectors))
 
-    def _bins(self, tallies: list[_kernel.Tally]) -> list[Bin]:
-        vectors, shift = sum(tally.vectors for tally in tallies), max(tally.bin_shift for tally in tallies)
+    def _bins(self, tallies: list[_kernel.Tally], vectors: int) -> list[Bin]:
+        shift = max(tally.bin_shift for tally in tallies)
         while True:
             counts: Counter[int] = Counter()
             for tally in tallies:
@@ -129,8 +148,3 @@ def _weighted(counts: list[int]) -> int:
 def earliest_of_best(finds: list[_kernel.Find]) -> _kernel.Find:
     """So that the witness does not depend on the threads."""
     return max(finds, key=lambda find: (int(find.digits, 2), -find.step))
-
-
-def _largest(finds: list[_kernel.Find]) -> tuple[int, int]:
-    best = earliest_of_best(finds)
-    return int(best.digits, 2), best.input

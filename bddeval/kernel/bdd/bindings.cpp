@@ -1,6 +1,7 @@
 // The Python face of the BDDs and the sum graph.
 #include <cmath>
 #include <memory>
+#include <unordered_map>
 
 #include "common/python.hpp"
 #include "counter.hpp"
@@ -8,6 +9,8 @@
 
 namespace bddeval {
 namespace {
+
+constexpr uint32_t NODES_A_LISTED_NODE = 8;  // in memory, once Python holds it
 
 struct Kernel {
     Bdd bdd;
@@ -109,6 +112,30 @@ struct Manager {
             edge = one ? bdd.high(edge) : bdd.low(edge);
         }
         return from_digits(levels.data(), levels.size());
+    }
+
+    // Without complement edges. Node n is item n - 2, and the root is the last.
+    std::vector<std::array<uint32_t, 3>> cone(const Function &f) const {
+        Bdd &bdd = kernel->bdd;
+        std::unordered_map<Edge, uint32_t> numbers{{FALSE_EDGE, 0}, {TRUE_EDGE, 1}};
+        std::vector<std::array<uint32_t, 3>> nodes;
+        for (std::vector<Edge> waiting{f.in(*kernel)}; !waiting.empty();) {
+            const Edge edge = waiting.back();
+            if (numbers.count(edge)) {
+                waiting.pop_back();
+            } else if (!numbers.count(bdd.low(edge))) {
+                waiting.push_back(bdd.low(edge));
+            } else if (!numbers.count(bdd.high(edge))) {
+                waiting.push_back(bdd.high(edge));
+            } else if (nodes.size() > bdd.max_nodes / NODES_A_LISTED_NODE) {
+                throw NodeLimit();
+            } else {
+                nodes.push_back({bdd.level(edge), numbers[bdd.low(edge)], numbers[bdd.high(edge)]});
+                numbers[edge] = uint32_t(nodes.size() + 1);
+                bdd.tick(NODES_A_LISTED_NODE);
+            }
+        }
+        return nodes;
     }
 
     template <class Value, class Total>
@@ -226,6 +253,7 @@ void bind_bdd(nb::module_ &module) {
                  return from_digits(digits.data(), digits.size());
              })
         .def("pick", &Manager::pick)
+        .def("cone", &Manager::cone)
         .def("load_golden", &Manager::load_golden)
         .def("load_candidate", &Manager::load_candidate)
         .def("candidate", [](Manager &self) { return self.wrap(self.kernel->candidate); })

@@ -37,6 +37,9 @@ inline void check_time_and_signals(double deadline) {
 inline Netlist view(const nb::bytes &code) { return {static_cast<const uint32_t *>(code.data()), code.size() / 4}; }
 
 inline nb::object from_digits(const uint64_t *digits, size_t count) {
+    while (count > 1 && !digits[count - 1]) {
+        count--;
+    }
     if (count == 1) {
         return nb::int_(digits[0]);
     }

@@ -19,6 +19,33 @@ std::vector<Tally> run(const nb::bytes &code, const Probes &probes, const std::s
     });
 }
 
+nb::list listed(const std::vector<Mass> &masses) {
+    nb::list numbers;
+    for (const Mass &mass : masses) {
+        numbers.append(to_python(mass));
+    }
+    return numbers;
+}
+
+nb::dict bins_of(const Tally &tally) {
+    nb::dict bins;
+    for (const auto &[prefix, mass] : tally.bins) {
+        bins[nb::int_(prefix)] = to_python(mass);
+    }
+    return bins;
+}
+
+std::string_view viewed(const nb::bytes &data) { return {data.c_str(), data.size()}; }
+
+// The tuple keeps the bytes alive during the call.
+using PlainListing = std::tuple<std::vector<uint32_t>, uint32_t, uint64_t, nb::bytes, std::vector<uint32_t>, nb::bytes,
+                                std::vector<uint64_t>>;
+
+Listing listing_of(const PlainListing &plain) {
+    const auto &[lane_inputs, count_bits, blocks, planes, held_inputs, held_rows, held_counts] = plain;
+    return {lane_inputs, count_bits, blocks, viewed(planes), held_inputs, viewed(held_rows), held_counts};
+}
+
 }  // namespace
 
 void bind_simulator(nb::module_ &module) {
@@ -31,20 +58,25 @@ void bind_simulator(nb::module_ &module) {
     nb::class_<Tally>(module, "Tally")
         .def_ro("maxima", &Tally::maxima)
         .def_ro("largest_ratio", &Tally::largest_ratio)
-        .def_ro("counts", &Tally::counts)
-        .def_ro("pair_counts", &Tally::pair_counts)
+        .def_prop_ro("counts", [](const Tally &tally) { return listed(tally.counts); })
+        .def_prop_ro("pair_counts", [](const Tally &tally) { return listed(tally.pair_counts); })
         .def_prop_ro("ratio_sum", [](const Tally &tally) { return to_python(tally.ratio_sum); })
-        .def_ro("bins", &Tally::bins)
+        .def_prop_ro("bins", &bins_of)
         .def_ro("bin_shift", &Tally::bin_shift)
         .def_ro("vectors", &Tally::vectors);
     module.def("instruction_sets", &instruction_sets);
-    module.def("simulate",
-               [](const nb::bytes &code, std::vector<OutputWord> maxima, OutputWord counted, OutputWord squared,
-                  OutputWord numerator, OutputWord denominator, OutputWord binned, uint32_t bins, bool stop_at_first,
-                  const std::string &instruction_set, unsigned threads, nb::callable poll) {
-                   Probes probes{maxima, counted, squared, numerator, denominator, binned, bins, stop_at_first};
-                   return run(code, probes, instruction_set, threads, poll);
-               });
+    module.attr("LANE_COUNT_BITS") = LANE_COUNT_BITS;
+    module.attr("HELD_COUNT_BITS") = HELD_COUNT_BITS;
+    module.def("simulate", [](const nb::bytes &code, std::vector<OutputWord> maxima, OutputWord counted,
+                              OutputWord squared, OutputWord numerator, OutputWord denominator, OutputWord binned,
+                              uint32_t bins, bool stop_at_first, const std::vector<PlainListing> &listings,
+                              const std::string &instruction_set, unsigned threads, nb::callable poll) {
+        Probes probes{maxima, counted, squared, numerator, denominator, binned, bins, stop_at_first};
+        if (!listings.empty()) {
+            probes.listing = listing_of(listings[0]);
+        }
+        return run(code, probes, instruction_set, threads, poll);
+    });
     module.attr("LANES") = LANES;
     module.def("sampled_input", &sampled_input);
     module.def("sample", [](const nb::bytes &code, std::vector<OutputWord> maxima, OutputWord counted, uint64_t blocks,

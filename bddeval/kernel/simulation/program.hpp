@@ -36,13 +36,13 @@ public:
     uint32_t slots;
     const uint32_t inputs;
 
-    // Sampled inputs all change at every step, so they have no order.
-    Program(const Netlist &circuit, bool is_sampled) : slots(circuit.first_gate()), inputs(circuit.inputs) {
-        if (!is_sampled && circuit.inputs > MOST_SIMULATED_INPUTS) {
+    // Inputs that are given, at random or from a list, all change at every step, so they have no order.
+    Program(const Netlist &circuit, bool are_given) : slots(circuit.first_gate()), inputs(circuit.inputs) {
+        if (!are_given && circuit.inputs > MOST_SIMULATED_INPUTS) {
             throw std::invalid_argument("too many inputs to simulate");
         }
         cover(circuit);
-        if (!is_sampled) {
+        if (!are_given) {
             order_inputs();
         }
         schedule(circuit.first_gate());

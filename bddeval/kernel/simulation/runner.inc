@@ -9,6 +9,7 @@ public:
           slots(program.slots),
           counts(probes.counted.size()),
           pair_counts(probes.squared.size() * (probes.squared.size() + 1) / 2),
+          lane_counts(probes.listing ? probes.listing->count_bits : 0),
           counted(planes(probes.counted)),
           squared(planes(probes.squared)),
           binned(planes(probes.binned)) {
@@ -26,6 +27,12 @@ public:
             maxima.push_back({planes(word), std::vector<uint64_t>(word.size())});
         }
         tally.maxima.resize(maxima.size());
+        tally.counts.resize(counts.size());
+        tally.pair_counts.resize(pair_counts.size());
+        for (const Block &plane : lane_counts) {
+            count_planes.push_back(&plane);
+        }
+        count_planes.resize(64, &slots[0]);
         // Two words of at most 32 bits share one transposition.
         packed = probes.numerator.size() <= 32 && probes.denominator.size() <= 32;
         ratio_planes = planes(probes.numerator);
@@ -39,23 +46,25 @@ public:
     TARGET void run(Chunks &chunks) {
         for (uint64_t first; chunks.take(first);) {
             double ratio_sum = 0;
-            for (step = first; step < first + chunks.length && !chunks.stopped.load(std::memory_order_relaxed);
-                 step++) {
+            const uint64_t end = std::min(first + chunks.length, chunks.blocks);
+            for (step = first; step < end && !chunks.stopped.load(std::memory_order_relaxed); step++) {
                 if (probes.sampled_blocks) {
                     draw_inputs();
+                } else if (probes.listing) {
+                    load_inputs(*probes.listing);
                 }
-                compute(step == first || probes.sampled_blocks);
+                compute(step == first || !probes.is_exhaustive());
                 for (size_t i = 0; i < maxima.size(); i++) {
                     if (raise_maximum(maxima[i], tally.maxima[i]) && probes.stop_at_first) {
                         chunks.stopped = true;
                     }
                 }
                 for (size_t i = 0; i < counted.size(); i++) {
-                    counts[i].sum += ones(*counted[i]);
+                    count(*counted[i], counts[i], tally.counts[i]);
                 }
                 count_pairs();
                 if (!probes.denominator.empty()) {
-                    ratio_sum += sum_ratios();
+                    ratio_sum += sum_ratios() * double(held_count);
                 }
                 if (probes.bins) {
                     bin(every_lane, uint32_t(binned.size()), 0);
@@ -64,11 +73,11 @@ public:
             }
             tally.ratio_sum += fixed_point(ratio_sum);
         }
-        for (const Accumulator &count : counts) {
-            tally.counts.push_back(total(count.sum));
+        for (size_t i = 0; i < counts.size(); i++) {
+            tally.counts[i] += Mass(int64_t(total(counts[i].sum)));
         }
-        for (const Accumulator &count : pair_counts) {
-            tally.pair_counts.push_back(total(count.sum));
+        for (size_t i = 0; i < pair_counts.size(); i++) {
+            tally.pair_counts[i] += Mass(int64_t(total(pair_counts[i].sum)));
         }
     }
 
@@ -85,6 +94,8 @@ private:
     std::vector<Block> slots;
     std::vector<Accumulator> counts;
     std::vector<Accumulator> pair_counts;
+    std::vector<Block> lane_counts;  // of a listing
+    Planes count_planes;
     Planes counted;
     Planes squared;
     Planes binned;
@@ -94,6 +105,7 @@ private:
     Block every_lane;
     bool packed;
     uint64_t step = 0;
+    uint64_t held_count = 1;
     double ratio_floor = 0;  // below the best ratio by more than rounding can explain
 
     Planes planes(const OutputWord &word) const {
@@ -127,6 +139,52 @@ private:
                 scramble(words);
                 slots[input + 1].part[k] = words;
             }
+        }
+    }
+
+    TARGET void load_inputs(const Listing &listing) {
+        const uint64_t row = step / listing.blocks;
+        const char *plane = listing.planes.data() + step % listing.blocks * BLOCK_BYTES;
+        auto load = [&](Block &block) {
+            std::memcpy(&block, plane, BLOCK_BYTES);
+            plane += listing.blocks * BLOCK_BYTES;
+        };
+        for (uint32_t input : listing.lane_inputs) {
+            load(slots[input + 1]);
+        }
+        for (Block &block : lane_counts) {
+            load(block);
+        }
+        for (size_t i = 0; i < listing.held_inputs.size(); i++) {
+            const uint64_t bit = listing.held_rows[row * listing.row_bytes() + i / 8] >> i % 8 & 1;
+            for (Vector &part : slots[listing.held_inputs[i] + 1].part) {
+                part = Vector{} - bit;
+            }
+        }
+        held_count = listing.held_counts[row];
+    }
+
+    // The sum of the counts of these lanes.
+    TARGET Mass mass(const Block &set) const {
+        if (!probes.listing) {
+            return Mass(int64_t(total(ones(set))));
+        }
+        Vector sum{};
+        for (size_t bit = lane_counts.size(); bit-- > 0;) {
+            sum += sum + ones(where(set, lane_counts[bit], true));
+        }
+        const unsigned __int128 product = (unsigned __int128)total(sum) * held_count;
+        Mass result;
+        result.digit = {uint64_t(product), uint64_t(product >> 64), 0};
+        return result;
+    }
+
+    // Where each lane counts once, the sum stays in a vector until the end.
+    TARGET void count(const Block &set, Accumulator &unweighted, Mass &weighted) const {
+        if (!probes.listing) {
+            unweighted.sum += ones(set);
+        } else if (any(set)) {
+            weighted += mass(set);
         }
     }
 
@@ -168,7 +226,7 @@ private:
         }
         find.step = step;
         const uint64_t lane = 64 * w + __builtin_ctzll(set.word(w));
-        find.input = probes.sampled_blocks ? lane : input_at(lane);
+        find.input = probes.is_exhaustive() ? input_at(lane) : lane;
         return true;
     }
 
@@ -180,9 +238,9 @@ private:
             }
             nonzero.push_back(i);
             const Block plane = *squared[i];
-            Accumulator *row = &pair_counts[i * (i + 1) / 2];
+            const size_t row = i * (i + 1) / 2;
             for (size_t j : nonzero) {
-                row[j].sum += ones(where(plane, *squared[j], true));
+                count(where(plane, *squared[j], true), pair_counts[row + j], tally.pair_counts[row + j]);
             }
         }
     }
@@ -196,6 +254,11 @@ private:
             if (!packed) {
                 transpose(&ratio_planes[64], k, numbers + 64);
             }
+            const bool is_weighted = probes.listing.has_value();
+            Vector weights[64];
+            if (is_weighted) {
+                transpose(&count_planes[0], k, weights);
+            }
             Reals sums{};
             Reals largest{};
             for (int i = 0; i < 64; i++) {
@@ -203,7 +266,7 @@ private:
                     packed ? small_reals(numbers[i] & UINT32_MAX) : __builtin_convertvector(numbers[i], Reals);
                 Reals below = packed ? small_reals(numbers[i] >> 32) : __builtin_convertvector(numbers[i + 64], Reals);
                 Reals ratios = above / (below == 0 ? Reals{} + HUGE_VAL : below);
-                sums += ratios;
+                sums += is_weighted ? ratios * small_reals(weights[i]) : ratios;
                 largest = ratios > largest ? ratios : largest;
             }
             for (size_t w = 0; w < WORDS; w++) {
@@ -238,7 +301,7 @@ private:
 
     TARGET void bin(const Block &set, uint32_t bits_left, uint64_t prefix) {
         if (bits_left <= tally.bin_shift) {
-            tally.bins[prefix >> tally.bin_shift] += total(ones(set));
+            tally.bins[prefix >> tally.bin_shift] += mass(set);
             while (tally.bins.size() > probes.bins) {
                 widen_bins(tally);
             }

@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <cmath>
+#include <cstring>
 #include <future>
 
 #include "program.hpp"
@@ -29,11 +30,11 @@ struct Chunks {
 };
 
 // A double is a 53-bit integer times a power of two, so this loses nothing.
-Wide<5> fixed_point(double value) {
-    INVARIANT(value == 0 || (value >= 0x1p-64 && value < 0x1p120));
+Wide<7> fixed_point(double value) {
+    INVARIANT(value == 0 || (value >= 0x1p-64 && value < 0x1p240));
     int exponent;
     double mantissa = std::frexp(value, &exponent);
-    return Wide<5>(int64_t(std::ldexp(mantissa, 53))) << (RATIO_SUM_SCALE + exponent - 53);
+    return Wide<7>(int64_t(std::ldexp(mantissa, 53))) << (RATIO_SUM_SCALE + exponent - 53);
 }
 
 // Turns a word's number into its 64 random bits: SplitMix64 (Steele, Lea and Flood, 2014), which can start anywhere.
@@ -53,7 +54,7 @@ uint64_t first_word(uint64_t seed, uint32_t inputs, uint64_t step, uint32_t inpu
 }
 
 void widen_bins(Tally &tally) {
-    std::map<uint64_t, uint64_t> wider;
+    std::map<uint64_t, Mass> wider;
     for (auto [value, count] : tally.bins) {
         wider[value >> 1] += count;
     }
@@ -155,6 +156,21 @@ TARGET inline Vector ones(Vector v) { return Vector(_mm512_popcnt_epi64(__m512i(
 
 using Work = void (*)(const Program &, const Probes &, Chunks &, Tally &);
 
+void require_sound(const Listing &listing, uint32_t inputs) {
+    bool sound = listing.count_bits <= LANE_COUNT_BITS && listing.steps() > 0;
+    sound &= listing.planes.size() == (listing.lane_inputs.size() + listing.count_bits) * listing.blocks * BLOCK_BYTES;
+    sound &= listing.held_rows.size() == listing.held_counts.size() * listing.row_bytes();
+    for (const auto &listed : {listing.lane_inputs, listing.held_inputs}) {
+        sound &= std::all_of(listed.begin(), listed.end(), [&](uint32_t input) { return input < inputs; });
+    }
+    for (uint64_t count : listing.held_counts) {
+        sound &= count >> HELD_COUNT_BITS == 0;
+    }
+    if (!sound) {
+        throw std::invalid_argument("the listing is not sound");
+    }
+}
+
 std::vector<std::pair<std::string, Work>> runnable() {
     std::vector<std::pair<std::string, Work>> found;
 #if defined(__x86_64__)
@@ -206,8 +222,12 @@ std::vector<Tally> simulate(const Netlist &circuit, const Probes &probes, const 
     if (probes.sampled_blocks & (probes.sampled_blocks - 1)) {
         throw std::invalid_argument("the blocks are no power of two");
     }
-    const Program program(circuit, probes.sampled_blocks);
-    Chunks chunks{probes.sampled_blocks ? probes.sampled_blocks : 1ull << program.counter_inputs.size()};
+    if (probes.listing) {
+        require_sound(*probes.listing, circuit.inputs);
+    }
+    const Program program(circuit, !probes.is_exhaustive());
+    const uint64_t given_blocks = probes.listing ? probes.listing->steps() : probes.sampled_blocks;
+    Chunks chunks{probes.is_exhaustive() ? 1ull << program.counter_inputs.size() : given_blocks};
     constexpr uint64_t NOT_WORTH_A_THREAD = 1 << 17;  // operations: about a millisecond
     if (chunks.blocks * (program.operations.size() + 1) < NOT_WORTH_A_THREAD) {
         std::vector<Tally> tallies(1);

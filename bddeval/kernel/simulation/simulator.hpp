@@ -1,8 +1,9 @@
-// Runs a circuit on every input vector, or on random ones, and reports what its probes saw.
+// Runs a circuit on every input vector, on random ones or on listed ones, and reports what its probes saw.
 #pragma once
 
 #include <functional>
 #include <map>
+#include <optional>
 #include <string>
 
 #include "common/netlist.hpp"
@@ -11,6 +12,26 @@
 namespace bddeval {
 
 using OutputWord = std::vector<uint32_t>;  // positions among the outputs, lowest bit first
+
+using Mass = Wide<3>;  // a sum of the counts of input vectors
+
+// A lane's count must be exact as a double, and the counts of a block must add up in a word.
+constexpr uint32_t LANE_COUNT_BITS = 52;
+constexpr uint32_t HELD_COUNT_BITS = 63;
+
+// Listed inputs: each lane of a page, beside each row of the held inputs. The two counts multiply.
+struct Listing {
+    std::vector<uint32_t> lane_inputs;
+    uint32_t count_bits;
+    uint64_t blocks;
+    std::string_view planes;  // of each lane input and then of each bit of the counts, `blocks` blocks each
+    std::vector<uint32_t> held_inputs;
+    std::string_view held_rows;  // a bit for each held input, and whole bytes a row
+    std::vector<uint64_t> held_counts;
+
+    size_t row_bytes() const { return (held_inputs.size() + 7) / 8; }
+    uint64_t steps() const { return blocks * held_counts.size(); }
+};
 
 struct Probes {
     std::vector<OutputWord> maxima;  // find an input that makes each largest
@@ -23,6 +44,9 @@ struct Probes {
     bool stop_at_first = false;   // end as soon as the first of the maxima is not 0
     uint64_t sampled_blocks = 0;  // a power of two: so many blocks of random inputs, in place of every input
     uint64_t seed = 0;
+    std::optional<Listing> listing = {};  // in place of every input
+
+    bool is_exhaustive() const { return !sampled_blocks && !listing; }
 };
 
 constexpr int RATIO_SUM_SCALE = 192;
@@ -33,16 +57,16 @@ struct Tally {
     struct Find {
         std::string digits = "0";  // the value in binary
         uint64_t step = 0;         // how early it came
-        uint64_t input = 0;        // the first that reached it, or its lane if the inputs are random
+        uint64_t input = 0;        // the first that reached it, or its lane if the inputs are random or listed
     };
     std::vector<Find> maxima;
     std::pair<uint64_t, uint64_t> largest_ratio{0, 1};
-    std::vector<uint64_t> counts;
-    std::vector<uint64_t> pair_counts;  // pairs (i, j) with j <= i, row by row
-    Wide<5> ratio_sum;                  // times 2^RATIO_SUM_SCALE, so that it adds exactly
-    std::map<uint64_t, uint64_t> bins;  // by the value shifted right by bin_shift
+    std::vector<Mass> counts;
+    std::vector<Mass> pair_counts;  // pairs (i, j) with j <= i, row by row
+    Wide<7> ratio_sum;              // times 2^RATIO_SUM_SCALE, so that it adds exactly
+    std::map<uint64_t, Mass> bins;  // by the value shifted right by bin_shift
     uint32_t bin_shift = 0;
-    uint64_t vectors = 0;  // more than 2^inputs if there are too few inputs to fill a block
+    uint64_t vectors = 0;  // more than 2^inputs if there are too few to fill a block; not for a listing
 };
 
 // The bits of the random input that a step had in a lane.

@@ -1,0 +1,1 @@
+"""The engines for inputs that are not equally likely."""
