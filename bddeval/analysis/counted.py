@@ -9,7 +9,7 @@ from typing import NamedTuple
 from bddeval.algorithms.distribution import Bin, make_bins, shift_of, widened
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE, Circuit, bare
-from bddeval.engines.choice import Chooser
+from bddeval.engines.choosers import chooser_for
 from bddeval.engines.protocol import EstimatedBin, Interval, Measurement, Method, Task
 from bddeval.engines.settings import Request, Settings
 from bddeval.errors import LimitError, UsageError
@@ -61,7 +61,9 @@ class CountedInputs:
         settings = replace(self.settings, request=Request(("wce", "mae")), engine=engine, progress=None, estimate=False)
         never = bare(Builder(counted.input_count).code([FALSE]))
         try:
-            method, found = Chooser(Task(counted, False, settings)).measure(never, deadline)
+            method, found = chooser_for(Task(counted, False, settings, weights=self.pairing.weights)).measure(
+                never, deadline
+            )
         except LimitError as error:
             error.partial = None  # it is not about the candidate
             raise

@@ -9,7 +9,7 @@ from bddeval.analysis.counted import CountedInputs
 from bddeval.analysis.normalised import as_asked, measured_bounds
 from bddeval.analysis.result import Result, warnings_on
 from bddeval.circuit.graph import Circuit
-from bddeval.engines.choice import Chooser
+from bddeval.engines.choosers import chooser_for
 from bddeval.engines.protocol import Measurement, Method, Task
 from bddeval.engines.settings import Settings
 from bddeval.errors import LimitError
@@ -39,7 +39,9 @@ class Plan:
         if self._counted:  # the engines' means are over all inputs
             settings = self._counted.settings
             ceilings = {metric: bound for metric, bound in ceilings.items() if METRICS[metric].is_worst}
-        self._engines = Chooser(Task(pairing.reference, pairing.signed, settings, ceilings))
+        self._engines = chooser_for(
+            Task(pairing.reference, pairing.signed, settings, ceilings, weights=pairing.weights)
+        )
 
     def evaluate(self, candidate: Circuit, deadline: float) -> Result:
         if self._counted:

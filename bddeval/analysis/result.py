@@ -120,8 +120,9 @@ class Result:
 
     @property
     def counted_inputs(self) -> int:
-        """The number of input vectors that the means run over."""
-        return int(self._measurement.counted_share * (1 << self.inputs))
+        """The number of input vectors that the means run over. With weights, each counts as often as it occurs."""
+        weights = self._pairing.weights
+        return int(self._measurement.counted_share * (weights.total if weights else 1 << self.inputs))
 
     @property
     def word(self) -> str | None:

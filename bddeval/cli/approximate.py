@@ -111,7 +111,7 @@ def _choices(maxima: Sequence[str]) -> Choices:
 
 def _refuse_overwrites(outputs: Sequence[str | None], problem: Problem, flags: options.Flags) -> None:
     netlists = [("the seed", problem.start.source), ("the golden", problem.question.golden.label)]
-    refuse_overwrites(outputs, netlists, options.read_settings(flags))
+    refuse_overwrites(outputs, netlists, options.read_settings(flags), options.data_files(flags))
 
 
 def _single(problem: Problem, output: str, flags: options.Flags) -> int:

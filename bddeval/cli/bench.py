@@ -60,6 +60,8 @@ def bench_command(golden: str | None, candidate: str | None, output: str | None,
     """
     if golden and not candidate:
         raise UsageError("give two netlists, or none.")
+    if not golden and any(flags[name] for name in ("where", "weights", "trace")):
+        raise UsageError("the study is of uniform inputs. --where, --weights and --trace need two netlists.")
     present = [name for name in ("buddy", "cudd", "native") if is_available(name)] or ["python"]
     backends = options.split_commas([flags["backends"] or ""]) or present
     algos = options.split_commas([flags["algos"]]) or ["direct"]
@@ -70,9 +72,15 @@ def bench_command(golden: str | None, candidate: str | None, output: str | None,
         raise cannot_write(output or ".", error) from None
     if golden and candidate:
         written = [os.path.join(output, f"pair.{kind}") for kind in ("csv", "png")] if output else []
-        refuse_overwrites(written, [("the golden", golden), ("the candidate", candidate)], options.read_settings(flags))
+        refuse_overwrites(
+            written,
+            [("the golden", golden), ("the candidate", candidate)],
+            options.read_settings(flags),
+            options.data_files(flags),
+        )
         reference, circuit = options.read_pair(golden, candidate, flags)
         question = make_question(reference, **options.pairing_options(flags))
+        grid = grid._replace(options={**grid.options, **question.data()})
         for pairing in pair(question, circuit, Request(tuple(grid.metrics)).needs_number):
             show_notes(pairing.notes)
             show_warnings([] if flags["strict"] else warnings_on(pairing, circuit))

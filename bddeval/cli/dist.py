@@ -44,7 +44,12 @@ def dist_command(golden: str, candidate: str, bins: int, plot: str | None, **fla
         if flags["each_word"]:
             raise UsageError("--plot draws one word. Choose it with --outputs, and leave out --each-word.")
         require_plotting(plot)
-        refuse_overwrites([plot], [("the golden", golden), ("the candidate", candidate)], options.read_settings(flags))
+        refuse_overwrites(
+            [plot],
+            [("the golden", golden), ("the candidate", candidate)],
+            options.read_settings(flags),
+            options.data_files(flags),
+        )
     results, _ = measure_pair(golden, candidate, [], flags, bins)
     if flags["format"] == "csv":
         sys.stdout.write(csv_line(["low", "high", "count", "probability", *["word"] * flags["each_word"]]))

@@ -46,7 +46,9 @@ class Survey:
 
     def refuse_overwrites(self, *outputs: str | None, baseline: str | None = None) -> None:
         netlists = chain([("the golden", self.golden)], (("a candidate", job.path) for job in self.jobs))
-        refuse_overwrites(outputs, netlists, self.batch.reading, {"the baseline": baseline})
+        refuse_overwrites(
+            outputs, netlists, self.batch.reading, {"the baseline": baseline, **options.data_files(self.flags)}
+        )
 
     def rows(self, choose: Callable[[Iterable[Job]], Iterator[Job]] = iter) -> Iterator[Row]:
         if next(iter(self.jobs), None) is None:

@@ -68,6 +68,8 @@ pairing = _group(
     click.option("--tie", metavar="NAME=VALUE", multiple=True, help="Hold an input word or bit constant. Repeats."),
     click.option("--each-word", is_flag=True, help="Compare each output word by itself."),
     click.option("--where", metavar="EXPR", help="Only these inputs count: 'a > b', or fits."),
+    click.option("--weights", metavar="WORD=SPEC", multiple=True, help="A histogram file, normal:MEAN,SD or bits:P."),
+    click.option("--trace", type=PATH, help="Recorded inputs, as CSV or .npy: a row a vector."),
     click.option("--strict", is_flag=True, help="Exit with 2 on a warning."),
 )
 limits = _group(
@@ -140,8 +142,15 @@ def pairing_options(flags: Flags) -> Flags:
         "map": _assignments(split_commas(flags["port_map"]), "--map"),
         "outputs": split_commas([flags["outputs"] or ""]),
         "tie": _assignments(split_commas(flags["tie"]), "--tie"),
-        **{name: flags[name] for name in ("signed", "value", "golden_value", "each_word", "where")},
+        "weights": _assignments(flags["weights"], "--weights"),
+        **{name: flags[name] for name in ("trace", "signed", "value", "golden_value", "each_word", "where")},
     }
+
+
+def data_files(flags: Flags) -> dict[str, str | None]:
+    """By what each is."""
+    weights = {f"the weights of {name}": path for name, path in _assignments(flags["weights"], "--weights").items()}
+    return {**weights, "the trace": flags["trace"]}
 
 
 def evaluator_options(flags: Flags) -> Flags:
@@ -153,6 +162,9 @@ def evaluator_options(flags: Flags) -> Flags:
 def read_golden(path: str, flags: Flags, candidates: Iterable[str]) -> Circuit | Exact:
     if path == STANDARD_INPUT and STANDARD_INPUT in candidates:
         raise UsageError("only one of the golden and the candidate can come from standard input.")
+    data = list(data_files(flags).values())
+    if STANDARD_INPUT in data and [path, *candidates, *data].count(STANDARD_INPUT) > 1:
+        raise UsageError("standard input can give the data or the netlists, not both. Name a file for one.")
     own = _assignments(flags["golden_param"], "--golden-param")
     if path.startswith(PREFIX):
         return with_own_parameters(as_golden(path), own, "--golden-param")

@@ -82,6 +82,7 @@ class Batch:
         self.claims = claims
         checked = Evaluator(golden, metrics, **self.options)
         self.options.pop("golden_param", None)  # the golden has them now
+        self.options |= checked.question.data()  # which is read once
         self.question = checked.question
         self.golden = checked.golden
         self.fingerprint = fingerprint(checked.question)
@@ -99,6 +100,7 @@ class Batch:
         from bddeval.library.cluster import run_on_cluster
         from bddeval.library.shipping import library_bundle, packed
 
+        self.question.send_data_whole()
         local, self.reading = self.reading, self.reading._replace(disk=library_bundle(self.reading))
         return _flattened(run_on_cluster(self, iter(packed(jobs, local)), scheduler, self.timeout))
 

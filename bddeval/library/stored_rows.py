@@ -12,7 +12,16 @@ from bddeval.support.numbers import Number, parse_number
 from bddeval.support.text import printable
 
 # CSV has no exit code.
-_LIMITS_MET = ("the time limit", "the BDDs", "the SAT", "the worker", "the memory", "mre needs", "simulation takes")
+_LIMITS_MET = (
+    "the time limit",
+    "the BDDs",
+    "the SAT",
+    "the worker",
+    "the memory",
+    "mre needs",
+    "simulation takes",
+    "the weights have",
+)
 
 
 class StoredRow(NamedTuple):

@@ -34,7 +34,7 @@ def _squeezed(expression: str | None) -> str | None:
 def stated_options(question: Question) -> list[str]:
     """Spaces in an expression do not make it another question."""
     squeezed: dict[str, Any] = {name: _squeezed(getattr(question, name)) for name in ("value", "golden_value", "where")}
-    return replace(question, **squeezed).options()
+    return replace(question, **squeezed).options(by_content=True)
 
 
 def golden_name(golden: Circuit | Exact) -> str:

@@ -4,12 +4,16 @@ import shlex
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from bddeval.circuit.graph import Circuit
 from bddeval.errors import UsageError
 from bddeval.formats.reading import with_parameters
 from bddeval.support.numbers import exact_text
+
+if TYPE_CHECKING:
+    from bddeval.weights.stated import Spread
+    from bddeval.weights.trace import Trace
 
 PREFIX = "exact:"
 OPERATORS = {"add": "+", "sub": "-", "mul": "*"}
@@ -55,13 +59,19 @@ class Question:
     tie: tuple[tuple[str, int], ...] = ()
     each_word: bool = False
     where: str | None = None
+    weights: tuple[tuple[str, "Spread"], ...] = ()
+    trace: "Trace | None" = None
 
     @property
     def is_contradictory(self) -> bool:
         return self.each_word and bool(self.value or self.golden_value or isinstance(self.golden, Exact))
 
-    def options(self) -> list[str]:
-        """As on a command line, in an order that does not depend on how they were given."""
+    def options(self, by_content: bool = False) -> list[str]:
+        """As on a command line, in an order that does not depend on how they were given.
+
+        With `by_content`, a digest stands for each data file.
+        """
+        spreads = sorted(f"{name}={spread.stated if by_content else spread.label}" for name, spread in self.weights)
         options = [] if self.signed is None else ["--signed" if self.signed else "--unsigned"]
         valued = [
             *(("--map", f"{ours}={theirs}") for ours, theirs in sorted(self.map)),
@@ -70,9 +80,20 @@ class Question:
             ("--golden-value", self.golden_value),
             *(("--tie", f"{name}={exact_text(value)}") for name, value in sorted(self.tie)),
             ("--where", self.where),
+            *(("--weights", spread) for spread in spreads),
+            ("--trace", self.trace and (self.trace.stated if by_content else self.trace.label)),
         ]
         options += [f"{option} {shlex.quote(text)}" for option, text in valued if text]
         return options + ["--each-word"] * self.each_word
+
+    def data(self) -> dict[str, Any]:
+        """The options that name data, with that data as it was read."""
+        return {"weights": dict(self.weights), "trace": self.trace}
+
+    def send_data_whole(self) -> None:
+        """For workers that do not share our disk."""
+        if self.trace:
+            self.trace.is_sent_whole = True
 
     def beyond(self, other: "Question") -> str:
         """What to give on a command line that asks `other`, so that it asks this."""
@@ -87,7 +108,7 @@ class Question:
         return replace(self, **{**changes, **added})
 
 
-OPTION_NAMES = ("signed", "map", "outputs", "value", "golden_value", "tie", "each_word", "golden_param", "where")
+OPTION_NAMES = tuple("signed map outputs value golden_value tie each_word golden_param where weights trace".split())
 
 
 def make_question(
@@ -102,6 +123,8 @@ def make_question(
     each_word: bool = False,
     golden_param: Mapping[str, int | str] | None = None,
     where: str | None = None,
+    weights: Mapping[str, Any] | None = None,
+    trace: Any = None,
 ) -> Question:
     reference = as_golden(golden)
     reference = with_own_parameters(reference, golden_param, "--golden-param")
@@ -118,7 +141,19 @@ def make_question(
     question = Question(reference, signed, pairs, tuple(listed), value, golden_value, ties, bool(each_word), where)
     if question.is_contradictory:
         raise UsageError("--each-word pairs the words of two netlists. To pick one word, use --outputs or --value.")
-    return question
+    return question if weights is None and trace is None else _with_data(question, weights, trace)
+
+
+def _with_data(question: Question, weights: Mapping[str, Any] | None, trace: Any) -> Question:
+    if weights is not None and not isinstance(weights, Mapping):
+        raise UsageError("weights takes a dict by input word, such as {'a': 'normal:0,16'}.")
+    if not weights and trace is None:
+        return question
+    from bddeval.weights.stated import read_spread
+    from bddeval.weights.trace import read_trace
+
+    spreads = tuple((str(name).strip(), read_spread(name, given)) for name, given in (weights or {}).items())
+    return replace(question, weights=spreads, trace=None if trace is None else read_trace(trace))
 
 
 def with_own_parameters(circuit: Side, parameters: Mapping[str, int | str] | None, option: str) -> Side | Circuit:

@@ -57,6 +57,7 @@ class Sweep:
             return run_all(self, iter(runs), processes, quick=False)
         from bddeval.library.cluster import run_on_cluster
 
+        self.problem.question.send_data_whole()
         return run_on_cluster(self, iter(runs), scheduler)
 
     def run(self, job: SweepJob) -> Finished:

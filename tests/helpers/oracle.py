@@ -90,14 +90,19 @@ def output_pairs(golden, candidate, signed):
     return [(golden.value(vector, signed), candidate.value(vector, signed)) for vector in range(1 << golden.inputs)]
 
 
-def metrics_of(values, width):
-    """From the golden and the candidate value at every input."""
+def metrics_of(values, width, weights=None):
+    """From the golden and the candidate value at every input that occurs."""
+    weights = weights or [1] * len(values)
     errors = [g - f for f, g in values]
     distances = [((f ^ g) % (1 << width)).bit_count() for f, g in values]
-    ratios = Counter(Fraction(abs(g - f), abs(f)) for f, g in values if f) or Counter([Fraction(0)])
+    ratios = Counter()
+    for (f, g), weight in zip(values, weights, strict=True):
+        if f:
+            ratios[Fraction(abs(g - f), abs(f))] += weight
+    ratios = ratios or Counter([Fraction(0)])
 
     def mean(numbers):
-        return Fraction(sum(numbers), len(values))
+        return Fraction(sum(number * weight for number, weight in zip(numbers, weights, strict=True)), sum(weights))
 
     return {
         "wce": max(map(abs, errors)),
@@ -118,11 +123,18 @@ def brute_force(golden, candidate, signed):
     return metrics_of(output_pairs(golden, candidate, signed), max(len(golden.outputs), len(candidate.outputs)))
 
 
-def bins_of(values, most):
-    shift = 0
-    while len(counts := Counter(g - f >> shift for f, g in values)) > most:
+def bins_of(values, most, weights=None):
+    weights, shift = weights or [1] * len(values), 0
+    while len({g - f >> shift for f, g in values}) > most:
         shift += 1
-    return [(k << shift, (k + 1 << shift) - 1, Fraction(n, len(values))) for k, n in sorted(counts.items())]
+    counts = Counter()
+    for (f, g), weight in zip(values, weights, strict=True):
+        counts[g - f >> shift] += weight
+    return [(k << shift, (k + 1 << shift) - 1, Fraction(n, sum(weights))) for k, n in sorted(counts.items())]
+
+
+def as_signed(value, bits, signed=True):
+    return value - (signed * (value >> bits - 1) << bits)
 
 
 def check_witness(result, golden, candidate, signed):

@@ -7,7 +7,7 @@ import pytest
 from checking import network
 from hypothesis import given
 from hypothesis import strategies as st
-from oracle import bins_of, metrics_of, mutated
+from oracle import as_signed, bins_of, metrics_of, mutated
 from tools import EVERY_BACKEND
 
 import bddeval
@@ -28,10 +28,6 @@ BY_ENGINE = {
     "algebra": ["wce", "mae", "me", "mse"],
 }
 NO_CARRY = "module m(input [3:0] a, b, output [3:0] s); assign s = {a[3:1] + b[3:1], a[0] | b[0]}; endmodule"
-
-
-def as_signed(value, bits, signed=True):
-    return value - (signed * (value >> bits - 1) << bits)
 
 
 @given(

@@ -53,6 +53,7 @@ class _Doubter:
         self.sample = Sample(pairing)
         self.harmless_wce = self.sample.spread(pairing) // round(1 / _GOOD) if pairing.is_number else 0
         self.half_range = 1 << pairing.width - 1
+        self.occurring: Sample | None = None
         self.readings: dict[bool, list[_Reading]] = {}
 
     def warnings(self, candidate: Circuit, wce: int | None, witness: Sequence[int] | None) -> list[str]:
@@ -68,6 +69,8 @@ class _Doubter:
         is_poor = self._misfit(fit) > _GOOD
         if not is_poor and not (self.pairing.is_number and fit.worst >= self.half_range):
             return []
+        if self._fits_where_it_occurs(candidate, wce):
+            return []
         if is_poor not in self.readings:
             self.readings[is_poor] = list(self._readings(candidate, with_inputs=is_poor))
         tried = [(sample.fit(reading.pairing, candidate, runs), reading) for reading in self.readings[is_poor]]
@@ -81,6 +84,16 @@ class _Doubter:
         if _is_unrelated(fit) and self._is_unrelated_elsewhere(candidate):
             return [self._unrelated(candidate, sample, runs)]
         return []
+
+    def _fits_where_it_occurs(self, candidate: Circuit, wce: int | None) -> bool:
+        """A circuit that was made for some inputs may do anything on the others."""
+        if self.pairing.weights is None:
+            return False
+        self.occurring = self.occurring or Sample.occurring(self.pairing)
+        fit = self.occurring.fit(self.pairing, candidate, {})
+        if fit is None:
+            return not self.occurring.errs(self.pairing, candidate)
+        return self._misfit(fit) <= _PLAUSIBLE and max(fit.worst, wce or 0) < self.half_range
 
     def _is_unrelated_elsewhere(self, candidate: Circuit) -> bool:
         """On a narrow range of inputs, a fair circuit may be all error."""

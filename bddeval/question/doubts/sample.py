@@ -76,6 +76,19 @@ class Sample:
         if including is not None:
             self.columns = [column & ~1 | bit for column, bit in zip(self.columns, including, strict=True)]
 
+    @classmethod
+    def occurring(cls, pairing: Pairing) -> "Sample":
+        """Of inputs as the pairing's weights give them."""
+        from bddeval.weights.drawing import draw
+
+        assert pairing.weights
+        sample = cls(pairing)
+        sample.columns = draw(pairing.weights, Random(0), LANES)
+        return sample
+
+    def errs(self, pairing: Pairing, candidate: Circuit) -> bool:
+        return self._word(pairing.candidate_frame, candidate, {}) != self._golden(pairing).word
+
     def _word(self, frame: Frame, circuit: Circuit, runs: Runs) -> list[int]:
         key = circuit.code, frame.sources
         if key not in runs:

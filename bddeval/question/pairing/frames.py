@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.frame import Frame
@@ -11,12 +11,16 @@ from bddeval.circuit.graph import TRUE, Circuit, bare
 from bddeval.circuit.ports import Ports, Word
 from bddeval.question.expression.syntax import Flaw, explained, parse
 from bddeval.question.pairing.controls import Control
+from bddeval.question.pairing.named import NamedInputs
 from bddeval.question.pairing.remarks import Remarks
 from bddeval.question.pairing.settled import require_settled
 from bddeval.question.pairing.wiring import Side, Wiring
 from bddeval.question.pairing.words import positions_of, without
 from bddeval.question.question import Exact, Question
 from bddeval.question.value import Form, Value
+
+if TYPE_CHECKING:
+    from bddeval.weights.model import Weights
 
 
 class Reading(NamedTuple):
@@ -45,6 +49,7 @@ class Pairing:
     side: Side  # of the candidate that was paired
     held_controls: tuple[Control, ...]
     counted: Circuit | None = None  # one output: whether an input counts. Both words are 0 where it does not.
+    weights: "Weights | None" = None  # of the shared inputs, unless all are equally likely
     word: str | None = None  # with --each-word
     is_number: bool = True  # and not only bits side by side
     operands: tuple[Word, ...] = ()  # of exact:add, exact:sub and exact:mul
@@ -167,9 +172,14 @@ def make_pairing(
     ours = _Reader(golden, wiring.input_count, "--golden-value", stated_sign)
     theirs = _Reader(candidate, wiring.input_count, "--value", question.signed)
     form = Form.holding(ours.value, theirs.value)
+    weights = None
+    if question.weights or question.trace:
+        from bddeval.question.pairing.weighing import Weigher
+
+        named = NamedInputs.of(question, golden.circuit, candidate.circuit, wiring)
+        weights = Weigher(question, named, form.is_offset, remarks).weights(wiring.input_count)
     if question.where:
         from bddeval.question.pairing.condition import Values, with_condition
-        from bddeval.question.pairing.named import NamedInputs
 
         whole = _Reader(unwrapped or golden, wiring.input_count, "--golden-value", stated_sign)
         values = Values(partial(whole.value_in, sources=wiring.golden_sources), theirs.value)
@@ -189,5 +199,6 @@ def make_pairing(
         side,
         wiring.held_controls,
         counted,
+        weights,
         **facts,
     )

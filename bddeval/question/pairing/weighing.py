@@ -1,0 +1,191 @@
+"""Applies --weights and --trace to the ports of one pairing."""
+
+import shlex
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from functools import lru_cache
+
+from bddeval.circuit.graph import FALSE, TRUE
+from bddeval.circuit.ports import Word
+from bddeval.errors import InputError, PairingError, UsageError
+from bddeval.question.expression.selection import select
+from bddeval.question.pairing.named import NamedInputs
+from bddeval.question.pairing.remarks import Remarks
+from bddeval.question.pairing.words import describe
+from bddeval.question.question import Question
+from bddeval.support.numbers import short_text
+from bddeval.support.text import listing
+from bddeval.weights.model import ANY, Recording, Table, Weights, free_positions
+from bddeval.weights.normal import normal_curve, reach
+from bddeval.weights.stated import MOST_VALUES, Bias, Extent, Histogram, Normal, Spread
+from bddeval.weights.trace import Trace
+
+_MOST_LOST = 0.2  # of a normal curve, before that looks like a wrong sign
+
+
+def _number_text(value: int) -> str:
+    return str(value) if value.bit_length() < 100 else f"{'-' * (value < 0)}2^{value.bit_length() - 1} or so"
+
+
+@lru_cache(maxsize=16)
+def _table(spread: Histogram | Normal, sources: tuple[int, ...], least: int) -> Table:
+    """Kept, since doubts pair the same ports many times."""
+    if isinstance(spread, Histogram):
+        return Table.wired(spread.counts, sources)
+    return Table.wired(
+        normal_curve(spread.mean, spread.deviation, least, least + (1 << len(sources)) - 1).counts, sources
+    )
+
+
+class Weigher:
+    """`has_signs` tells whether the outputs may be negative, so that an input may be in two's complement."""
+
+    def __init__(self, question: Question, named: NamedInputs, has_signs: bool, remarks: Remarks) -> None:
+        self.question = question
+        self.named = named
+        self.has_signs = has_signs and question.signed is None
+        self.remarks = remarks
+        self.covered: set[int] = set()  # the shared inputs that have weights
+        self.tables: list[Table] = []
+        self.biases: dict[int, Fraction] = {}
+
+    def weights(self, input_count: int) -> Weights | None:
+        """None if all inputs are equally likely."""
+        for name, spread in self.question.weights:
+            word = select(self.named.words, name)
+            if word is None:
+                raise PairingError(
+                    f"--weights {name} names no input", remedy=f"The ports are {describe(self.named.words)}."
+                )
+            self._add(word, spread)
+        recording = self._recording(self.question.trace) if self.question.trace else None
+        if not (self.tables or self.biases or recording):
+            return None
+        return Weights(input_count, tuple(self.tables), self.biases, recording)
+
+    def _sources(self, word: Word) -> tuple[int, ...]:
+        sources = tuple(ANY if p in self.named.dropped else self.named.sources[p] for p in word.positions)
+        free = free_positions(sources)
+        if len(self.covered | set(free)) < len(self.covered) + len(free):
+            remedy = "Give each input one: a --weights, or a column of the --trace."
+            raise PairingError(f"{word.name} is given two distributions", remedy=remedy)
+        self.covered.update(free)
+        return sources
+
+    def _is_signed(self, word: Word) -> bool:
+        """As in an expression."""
+        stated = self.question.signed
+        return word.signed if stated is None else stated and (word.width > 1 or word.signed)
+
+    def _add(self, word: Word, spread: Spread) -> None:
+        if word.has_gaps and word.labels[0].endswith("]") and not isinstance(spread, Bias):
+            raise PairingError(f"some bits of {word} are missing", remedy="Give --weights the bits, as in {x3, x1}.")
+        sources = self._sources(word)
+        least = -(1 << word.width - 1) if self._is_signed(word) else 0
+        if isinstance(spread, Bias) and 0 < spread.chance < 1:
+            self.biases |= dict.fromkeys(free_positions(sources) if 2 * spread.chance != 1 else (), spread.chance)
+            return
+        if isinstance(spread, Bias):
+            table = Table.wired({-int(spread.chance): 1}, sources)
+        else:
+            if isinstance(spread, Histogram):
+                self.remarks.notes += spread.notes
+                self._check_range(word, spread.extent, spread.origin)
+            else:
+                self._check_curve(word, spread, least)
+            table = _table(spread, sources, least)
+        self._note_held(word, sources, spread.label)
+        if not table.rows:
+            raise UsageError(f"--weights {word.name}={spread.label} leaves no input, since {word} is held. Change one.")
+        self.tables += [table] if table.positions else []
+
+    def _note_held(self, word: Word, sources: Sequence[int], label: str) -> None:
+        if FALSE in sources or TRUE in sources:
+            self.remarks.notes.append(f"of {label}, only the rows count that agree with the held bits of {word}")
+
+    def _check_range(self, word: Word, extent: Extent, origin: str) -> None:
+        """A signed word takes bit patterns too, but not beside negative values."""
+        half, is_signed = 1 << word.width - 1, self._is_signed(word)
+        may_be_signed = is_signed or (self.has_signs and word.width > 1)
+        is_negative = extent.least.value < 0
+        least = -half if may_be_signed else 0
+        most = half - 1 if is_negative and may_be_signed else 2 * half - 1
+        for value, line in extent:
+            if not least <= value <= most:
+                remedy = f"Give values from {_number_text(least)} to {_number_text(most)}."
+                if value < 0 and -half <= value and extent.most.value < half:
+                    remedy = "If it is in two's complement, add --signed."
+                problem = f"{_number_text(value)} is out of range for the {'un' * (not is_signed)}signed input {word}"
+                raise InputError(problem, origin, line, remedy)
+        if (is_negative and not is_signed) or (is_signed and extent.most.value >= half):
+            self.remarks.notes.append(f"{origin} gives {word} in two's complement")
+
+    def _check_curve(self, word: Word, curve: Normal, least: int) -> None:
+        most, option = least + (1 << word.width) - 1, f"--weights {word.name}={curve.label}"
+        span = f"{word}, which runs from {_number_text(least)} to {_number_text(most)}"
+        if not least <= curve.mean <= most:
+            raise UsageError(f"{option}: the mean {short_text(curve.mean)} is outside {span}. Change it, or the sign.")
+        values = reach(curve.mean, curve.deviation, least, most)
+        if values.stop - values.start > MOST_VALUES:
+            raise UsageError(f"{option} passes the limit of {MOST_VALUES:,} values. Give samples of it to --trace.")
+        lost = normal_curve(curve.mean, curve.deviation, least, most).lost_share
+        if lost >= 0.005:
+            self.remarks.notes.append(f"{lost:.0%} of {curve.label} is left out, since it lies outside {span}")
+        is_centred_low = curve.mean < curve.deviation and curve.mean < most / 4
+        if lost > _MOST_LOST and is_centred_low and not least and self.question.signed is None and word.width > 1:
+            remedy = "If it is in two's complement, use --signed; if not, say --unsigned"
+            self.remarks.warnings.append(f"{curve.label} is cut off at 0, since {word} is unsigned. {remedy}")
+
+    def _recording(self, trace: Trace) -> Recording:
+        self.remarks.notes += trace.notes
+        sources = {}
+        for index, word in self._columns(trace).items():
+            column = trace.columns[index]
+            sources[index] = self._sources(word)
+            if set(sources[index]) == {ANY}:
+                continue
+            if column.fault or not column.extent:
+                raise column.fault or InputError("has no rows", trace.origin)
+            self._check_range(word, column.extent, trace.origin)
+            self._note_held(word, sources[index], trace.origin)
+        if missing := self._unweighted():
+            option = shlex.quote(f"{missing[0].name}=bits:0.5")
+            remedy = f"Add one, hold it with --tie, or make it uniform with --weights {option}."
+            raise InputError(f"has no column for {describe(missing)}", trace.origin, remedy=remedy)
+        recording = Recording(trace, sources)
+        if not recording.rows:
+            raise InputError("has no row that agrees with the held inputs", trace.origin, remedy="Check --tie.")
+        return recording
+
+    def _unweighted(self) -> list[Word]:
+        def is_open(word: Word) -> bool:
+            return not self.covered.issuperset(free_positions([self.named.sources[p] for p in word.positions]))
+
+        return list(filter(is_open, self.named.declared))
+
+    def _columns(self, trace: Trace) -> Mapping[int, Word]:
+        """By name, and else in declared order."""
+        names = [column.name for column in trace.columns]
+        by_name = {index: word for index, name in enumerate(names) if name and (word := select(self.named.words, name))}
+        if by_name:
+            if others := [name for index, name in enumerate(names) if name and index not in by_name]:
+                self.remarks.notes.append(
+                    f"these columns of {trace.origin} name no input, and are left out: {listing(others)}"
+                )
+            return by_name
+        indices = [index for index, name in enumerate(names) if name or not trace.has_header]
+        words = self._unweighted()
+        if len(words) == 1 < len(indices) and words[0].width % len(indices) == 0:
+            words = _parts(words[0], len(indices))
+        if len(words) != len(indices):
+            problem = f"has {len(indices)} column{'s' * (len(indices) != 1)} for the inputs {describe(words)}"
+            raise InputError(problem, trace.origin, remedy="Give it a header row that names the input of each column.")
+        self.remarks.notes.append(f"the columns of {trace.origin} are taken as {describe(words)}")
+        return dict(zip(indices, words, strict=True))
+
+
+def _parts(word: Word, count: int) -> list[Word]:
+    """Of a lone word that holds all the operands, lowest first."""
+    size = word.width // count
+    parts = [slice(start, start + size) for start in range(0, word.width, size)]
+    return [word._replace(positions=word.positions[p], indices=word.indices[p], labels=word.labels[p]) for p in parts]
