@@ -147,13 +147,16 @@ def make_question(
 def _with_data(question: Question, weights: Mapping[str, Any] | None, trace: Any) -> Question:
     if weights is not None and not isinstance(weights, Mapping):
         raise UsageError("weights takes a dict by input word, such as {'a': 'normal:0,16'}.")
-    if not weights and trace is None:
+    if weights:
+        from bddeval.weights.stated import read_spread
+
+        spreads = tuple((str(name).strip(), read_spread(name, given)) for name, given in weights.items())
+        question = replace(question, weights=spreads)
+    if trace is None:
         return question
-    from bddeval.weights.stated import read_spread
     from bddeval.weights.trace import read_trace
 
-    spreads = tuple((str(name).strip(), read_spread(name, given)) for name, given in (weights or {}).items())
-    return replace(question, weights=spreads, trace=None if trace is None else read_trace(trace))
+    return replace(question, trace=read_trace(trace))
 
 
 def with_own_parameters(circuit: Side, parameters: Mapping[str, int | str] | None, option: str) -> Side | Circuit:

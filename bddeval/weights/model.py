@@ -6,11 +6,13 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from math import prod
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from bddeval.circuit.graph import FALSE, TRUE
 from bddeval.circuit.lanes import lane_values, planes_of
-from bddeval.weights.trace import Trace
+
+if TYPE_CHECKING:  # it imports NumPy, which is slow to start
+    from bddeval.weights.trace import Trace
 
 ANY = -1  # in place of a bit's source, where the circuit does not read it
 
@@ -80,7 +82,7 @@ class Table:
 class Recording:
     """A trace, wired to the inputs."""
 
-    trace: Trace
+    trace: "Trace"
     sources: Mapping[int, Sequence[int]]  # by column, as for Table.wired
 
     @cached_property

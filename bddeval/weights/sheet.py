@@ -19,6 +19,9 @@ from bddeval.weights.cells import is_bare_hex, is_number
 LONGEST_LINE = 1 << 20
 _PAGE_CHARACTERS = 1 << 19
 _ROWS_SURVEYED = 200
+_WORTH_NUMPY = 10_000  # rows
+_LARGEST_INTEGER = 1 << 62  # before 2.3, NumPy reads one that overflows as a float
+_WITHOUT_DECIMALS = str.maketrans("", "", "0123456789- \n")
 _COMMENT = re.compile(r"\s*(?:#|//|%|sep=.\s*$)")
 _LEAST_HEX_SHARE = 0.05  # of the cells, so that a slip of the pen does not turn a file into hexadecimal
 
@@ -156,12 +159,32 @@ class Sheet:
         for text in chain(["".join(islice(self._head, line - 1, None))], iter(self._read_page, "")):
             text = text if text.endswith("\n") else text + "\n"
             count = text.count("\n")
-            if self._plain_page.fullmatch(text):
+            if (integers := self._as_integers(text, count)) is not None:
+                yield Cells(range(line, line + count), list(integers.T))
+            elif self._plain_page.fullmatch(text):
                 cells = text.replace(self._separator or " ", " ").split()
                 yield Cells(range(line, line + count), [cells[index :: self.width] for index in range(self.width)])
             elif rows := list(self._rows(text, line)):
                 yield Cells([row.line for row in rows], list(zip(*(row.cells for row in rows), strict=True)))
             line += count
+
+    def _as_integers(self, text: str, rows: int) -> Any:
+        """NumPy reads a long page of plain decimals five times as fast. None if it is not one."""
+        if (
+            rows < _WORTH_NUMPY
+            or self.is_hex
+            or text.translate(_WITHOUT_DECIMALS).strip(self._separator)
+            or text.isspace()
+        ):
+            return None
+        import numpy
+
+        try:
+            table = numpy.loadtxt(io.StringIO(text), numpy.int64, delimiter=self._separator or None, ndmin=2)
+        except (ValueError, OverflowError):
+            return None
+        is_exact = table.min() > -_LARGEST_INTEGER and table.max() < _LARGEST_INTEGER
+        return table if is_exact and table.shape == (rows, self.width) else None
 
     def _read_page(self) -> str:
         return self._stream.read(_PAGE_CHARACTERS) + self._stream.readline(LONGEST_LINE + 1)

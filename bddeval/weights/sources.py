@@ -41,18 +41,18 @@ def open_source(given: Any, label: str) -> Iterator[Source]:
         yield _from_memory(given, label)
 
 
-def _listed(column: Any) -> list[Any]:
+def listed(column: Any) -> list[Any]:
     """A narrow float keeps its own shortest digits, which Python's would not be."""
     kind = getattr(column, "dtype", None)
     if kind is not None and kind.kind == "f" and kind.itemsize != 8:
         return [str(item) for item in column]
-    listed: list[Any] = column.tolist() if hasattr(column, "tolist") else list(column)
-    return listed
+    items: list[Any] = column.tolist() if hasattr(column, "tolist") else list(column)
+    return items
 
 
 def _paged(columns: Sequence[Any], first_row: int = 1) -> Iterator[Cells]:
     for start in range(0, len(columns[0]), PAGE_ROWS):
-        page = [_listed(column[start : start + PAGE_ROWS]) for column in columns]
+        page = [column[start : start + PAGE_ROWS] for column in columns]
         yield Cells(range(first_row + start, first_row + start + len(page[0])), page)
 
 
@@ -114,6 +114,7 @@ def _flattened(column: Any) -> Any:
 
 
 def whole_numbers(source: Source, cells: Sequence[Any], lines: Sequence[int]) -> list[int]:
+    cells = listed(cells)
     kinds = set(map(type, cells))
     if kinds <= {int, bool}:
         return list(cells)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from bddeval.errors import InputError, UsageError
 from bddeval.support.numbers import decimal_text, exact_text
 from bddeval.weights.cells import CellError, grouping_mark, number, shown
-from bddeval.weights.sources import Source, is_path, open_source, whole_numbers
+from bddeval.weights.sources import Source, is_path, listed, open_source, whole_numbers
 
 MOST_VALUES = 1 << 22
 MOST_COUNT_BITS = 4096
@@ -32,12 +32,8 @@ class Extent(NamedTuple):
     least: Seen
     most: Seen
 
-    @classmethod
-    def of(cls, values: Sequence[int], lines: Sequence[int], earlier: "Extent | None") -> "Extent":
-        least, most = (Seen(value, lines[values.index(value)]) for value in (min(values), max(values)))
-        if earlier is None:
-            return cls(least, most)
-        return cls(min(earlier.least, least), earlier.most if earlier.most.value >= most.value else most)
+    def joined(self, later: "Extent") -> "Extent":
+        return Extent(min(self.least, later.least), self.most if self.most.value >= later.most.value else later.most)
 
 
 @dataclass(frozen=True)
@@ -129,7 +125,7 @@ def _entries(source: Source) -> Iterator[_Entry]:
     value_column, count_column = (0, 0) if source.is_flat else _value_and_count_columns(source)
     for lines, columns in source.pages:
         values = [line - 1 for line in lines] if source.is_flat else whole_numbers(source, columns[value_column], lines)
-        cells = (str(int(cell) if isinstance(cell, bool) else cell) for cell in columns[count_column])
+        cells = (str(int(cell) if isinstance(cell, bool) else cell) for cell in listed(columns[count_column]))
         yield from map(_Entry, values, lines, cells)
 
 
@@ -175,7 +171,7 @@ def _histogram(source: Source, path: str) -> Histogram:
         raise InputError("has no count above 0, so no input would occur", source.label, line, "Give one.")
     notes = [f"{source.label} repeats values, whose counts are added"] * (len(counts) < len(used))
     notes += [f"the values in {source.label} are read as hexadecimal"] * source.is_hex
-    extent = Extent.of([entry.value for entry in used], [entry.line for entry in used], None)
+    extent = Extent(*(Seen(*end(used, key=lambda entry: entry.value)[:2]) for end in (min, max)))
     stated = f"histogram:{_digest(counts)}"
     return Histogram(stated, path or stated, source.label, counts, extent, tuple(notes))
 

@@ -9,12 +9,14 @@ from collections.abc import Iterator, Sequence
 from tempfile import SpooledTemporaryFile
 from typing import IO, Any, NamedTuple
 
+import numpy
+
 from bddeval.circuit.lanes import planes_of
 from bddeval.circuit.ports import MOST_PORT_BITS
 from bddeval.errors import InputError, UsageError
 from bddeval.weights.sheet import Cells
 from bddeval.weights.sources import PAGE_ROWS, Source, is_path, open_source, whole_numbers
-from bddeval.weights.stated import Extent
+from bddeval.weights.stated import Extent, Seen
 
 _KEPT_IN_MEMORY = 1 << 20  # bytes
 
@@ -28,6 +30,26 @@ class Column(NamedTuple):
 class TracePage(NamedTuple):
     rows: int
     columns: list[list[int]]  # each column's planes, in two's complement
+
+
+def _as_array(source: Source, cells: Any, lines: Sequence[int]) -> Any:
+    """Of Python's own integers, if some are too wide for NumPy's."""
+    if isinstance(cells, numpy.ndarray) and cells.dtype.kind in "iub" and int(cells.max()) < 1 << 63:
+        return cells.astype(numpy.int64)
+    values = whole_numbers(source, cells, lines)
+    try:
+        return numpy.array(values, numpy.int64)
+    except OverflowError:
+        return numpy.array(values, object)
+
+
+def _planes(values: Any) -> list[int]:
+    width = min(max(int(values.max()), ~int(values.min())).bit_length(), MOST_PORT_BITS) + 1
+    if values.dtype == object:
+        return planes_of(values.tolist(), width)
+    by_byte = numpy.ascontiguousarray(values.astype("<i8").view(numpy.uint8).reshape(-1, 8)[:, : (width + 7) // 8].T)
+    packed = (numpy.packbits(by_byte[bit // 8] & 1 << bit % 8, bitorder="little") for bit in range(width))
+    return [int.from_bytes(plane.tobytes(), "little") for plane in packed]
 
 
 class Trace:
@@ -58,36 +80,37 @@ class Trace:
     def _read(self, source: Source) -> str:
         """Gives a digest of the values, which does not depend on how they were saved."""
         digest = hashlib.sha256(repr([column.name for column in self.columns]).encode())
-        waiting: list[list[int]] = [[] for _ in self.columns]
+        waiting = [numpy.zeros(0, numpy.int64) for _ in self.columns]
         for cells in source.pages:
-            for index, values in enumerate(waiting):
-                values += self._values(source, cells, index)
+            waiting = [numpy.concatenate([old, self._values(source, cells, i)]) for i, old in enumerate(waiting)]
             while len(waiting[0]) >= PAGE_ROWS:
                 digest.update(self._store([values[:PAGE_ROWS] for values in waiting]))
                 waiting = [values[PAGE_ROWS:] for values in waiting]
-        if waiting[0]:
+        if len(waiting[0]):
             digest.update(self._store(waiting))
         return digest.hexdigest()[:16]
 
-    def _values(self, source: Source, cells: Cells, index: int) -> list[int]:
+    def _values(self, source: Source, cells: Cells, index: int) -> Any:
         column = self.columns[index]
         if column.fault is None:
             try:
-                values = whole_numbers(source, cells.columns[index], cells.lines)
+                values = _as_array(source, cells.columns[index], cells.lines)
             except InputError as error:
                 self.columns[index] = column._replace(fault=error.with_traceback(None))
             else:
-                self.columns[index] = column._replace(extent=Extent.of(values, cells.lines, column.extent))
+                extent = Extent(
+                    *(Seen(int(values[row]), cells.lines[row]) for row in (values.argmin(), values.argmax()))
+                )
+                self.columns[index] = column._replace(extent=column.extent.joined(extent) if column.extent else extent)
                 return values
-        return [0] * len(cells.lines)
+        return numpy.zeros(len(cells.lines), numpy.int64)
 
-    def _store(self, columns: Sequence[Sequence[int]]) -> bytes:
-        widths = (min(max(max(values), ~min(values)).bit_length(), MOST_PORT_BITS) + 1 for values in columns)
-        page = TracePage(len(columns[0]), list(map(planes_of, columns, widths)))
+    def _store(self, columns: Sequence[Any]) -> bytes:
+        page = TracePage(len(columns[0]), list(map(_planes, columns)))
         self._append(pickle.dumps(page))
         self.rows += page.rows
-        planes = (format(plane, "x") for column in page.columns for plane in (*column, len(column), page.rows))
-        return " ".join(planes).encode()
+        shape = repr([page.rows, *map(len, page.columns)]).encode()
+        return shape + b"".join(plane.to_bytes(page.rows // 8 + 1) for column in page.columns for plane in column)
 
     def _append(self, data: bytes) -> None:
         if self._spool is None:

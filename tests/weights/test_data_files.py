@@ -229,3 +229,13 @@ def test_stored_results_know_the_data_by_its_content(cli, folder):
         cli("eval exact:add -o rows.jsonl --resume --jobs 2 --trace", saved(folder, content), candidate)
         assert json.loads((folder / "rows.jsonl").read_text())["metrics"]["wce"]["exact"] == wce
     assert "is the trace" in cli("eval exact:add -o data.csv --trace data.csv", candidate, code=2).stderr
+
+
+@pytest.mark.parametrize("row", ["{},{}", "{}; {}", "{}\t{}", " {}  {}"])
+def test_long_pages_of_integers_lose_no_digit(folder, row):
+    rows = [(-5, 7)] * 40_000 + [(2**64 + 1, 0), (2**63 + 3, 0)]
+    probe = bddeval.loads("module m(input signed [69:0] a, b, output signed [69:0] y); assign y = b; endmodule")
+    for count in (-2, None):
+        name = saved(folder, "".join(row.format(*each) + "\n" for each in rows[:count]))
+        found = bddeval.evaluate("exact:a + b", probe, ["me"], trace=name).metrics["me"]
+        assert found == -Fraction(sum(a for a, _ in rows[:count]), len(rows[:count]))

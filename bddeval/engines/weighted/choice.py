@@ -11,7 +11,7 @@ from bddeval.errors import LimitError, NodeLimitError, UsageError
 # In gate evaluations.
 _QUICK_SIMULATION = 1 << 35  # about 20 ms
 _LONGEST_BEFORE_ESTIMATING = 1 << 46
-_A_CASE, _A_NODE = 1 << 31, 1 << 20
+_A_CASE, _A_NODE = 1 << 31, 1 << 25
 _SMALLEST_TRIAL = 1 << 12
 _MOST_CASES_BEFORE_ESTIMATING = 1 << 13
 

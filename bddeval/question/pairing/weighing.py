@@ -4,6 +4,7 @@ import shlex
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 from bddeval.circuit.graph import FALSE, TRUE
 from bddeval.circuit.ports import Word
@@ -18,7 +19,9 @@ from bddeval.support.text import listing
 from bddeval.weights.model import ANY, Recording, Table, Weights, free_positions
 from bddeval.weights.normal import normal_curve, reach
 from bddeval.weights.stated import MOST_VALUES, Bias, Extent, Histogram, Normal, Spread
-from bddeval.weights.trace import Trace
+
+if TYPE_CHECKING:  # it imports NumPy, which is slow to start
+    from bddeval.weights.trace import Trace
 
 _MOST_LOST = 0.2  # of a normal curve, before that looks like a wrong sign
 
@@ -136,7 +139,7 @@ class Weigher:
             remedy = "If it is in two's complement, use --signed; if not, say --unsigned"
             self.remarks.warnings.append(f"{curve.label} is cut off at 0, since {word} is unsigned. {remedy}")
 
-    def _recording(self, trace: Trace) -> Recording:
+    def _recording(self, trace: "Trace") -> Recording:
         self.remarks.notes += trace.notes
         sources = {}
         for index, word in self._columns(trace).items():
@@ -163,7 +166,7 @@ class Weigher:
 
         return list(filter(is_open, self.named.declared))
 
-    def _columns(self, trace: Trace) -> Mapping[int, Word]:
+    def _columns(self, trace: "Trace") -> Mapping[int, Word]:
         """By name, and else in declared order."""
         names = [column.name for column in trace.columns]
         by_name = {index: word for index, name in enumerate(names) if name and (word := select(self.named.words, name))}
