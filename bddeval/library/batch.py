@@ -1,6 +1,6 @@
 """Evaluates many files against one golden circuit."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from time import perf_counter
 from typing import Any, NamedTuple
@@ -10,25 +10,20 @@ from bddeval.analysis.intervals import read_interval
 from bddeval.analysis.result import ROW_VERSION, Result
 from bddeval.circuit.graph import Circuit
 from bddeval.engines.protocol import Interval
-from bddeval.errors import BddevalError, InputError, LimitError, StrictError, UsageError, WorkerError
+from bddeval.errors import BddevalError, InputError, LimitError, StrictError, WorkerError
 from bddeval.formats.cgp import Chromosome, read_chromosome
 from bddeval.formats.options import ReadOptions
 from bddeval.formats.reading import PathLike, path_list, read_data, read_options, require_parameters
 from bddeval.formats.source import Bundle, Disk, decode
-from bddeval.library.claims import Claim, Context, read_claims, refute
+from bddeval.library.claim_check import ClaimCheck, ClaimReport, quick_metrics
+from bddeval.library.claims import Claim, read_claims
 from bddeval.library.discovery import Choice, Discovery, Job
 from bddeval.library.pool import run_all
 from bddeval.question.fingerprint import digest, fingerprint
 from bddeval.question.question import Golden
 from bddeval.support.alarm import alarm
-from bddeval.support.numbers import Number, magnitude
+from bddeval.support.numbers import Number
 from bddeval.support.text import listing
-
-
-class ClaimReport(NamedTuple):
-    true: list[str]
-    false: list[str]
-    unchecked: list[str]
 
 
 class Row(NamedTuple):
@@ -89,7 +84,7 @@ class Batch:
         self.metrics = checked.settings.request.metrics
         self.threads = checked.settings.threads
         self.timeout = checked.settings.timeout
-        self._evaluators: dict[tuple[str, ...], Evaluator] = {}
+        self._evaluators: dict[Hashable, Evaluator] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_evaluators": {}, "options": self.options | {"progress": None, "status": None}}
@@ -156,18 +151,18 @@ class Batch:
         require_parameters(circuit, reading, getattr(self.golden, "parameters", ()))
         return circuit, read_claims(header) if self.claims else []
 
-    def _evaluator(self, metrics: Iterable[str]) -> Evaluator:
-        key = tuple(dict.fromkeys(metrics))
+    def _measure(self, candidate: Circuit, metrics: Iterable[str], changes: Mapping[str, Any]) -> list[Result]:
+        """With `changes`, it is another question than the run's, whose warnings do not matter."""
+        key = tuple(dict.fromkeys(metrics)), tuple(changes.items())
         if key not in self._evaluators:
-            options: dict[str, Any] = self.options | {"threads": self.threads}
-            self._evaluators[key] = Evaluator(self.golden, key, **options)
-        return self._evaluators[key]
+            options: dict[str, Any] = {**self.options, "threads": self.threads, **changes}
+            options["strict"] = options.get("strict") and not changes
+            self._evaluators[key] = Evaluator(self.golden, key[0], **options)
+        return self._evaluators[key].results(candidate)
 
     def _evaluate(self, candidate: Circuit, claims: list[Claim], read_seconds: float) -> list[Row]:
-        # mre needs simulation, which should neither slow the other metrics down nor stand in their way.
-        claimed = [claim.metric for claim in claims if claim.metric and claim.metric != "mre"]
-        results = self._evaluator([*self.metrics, *claimed]).results(candidate)
-        report = self._check_claims(claims, results) if self.claims else None
+        results = self._measure(candidate, [*self.metrics, *quick_metrics(claims)], {})
+        report = ClaimCheck(self.question, self._measure).report(claims, results) if self.claims else None
         extra = {"read_seconds": round(read_seconds, 9)}
         rows = [Row(candidate.label, dict(result.metrics), result.as_dict() | extra) for result in results]
         if unread := [claim.key for claim in claims if claim.is_unread]:
@@ -175,27 +170,6 @@ class Batch:
             StrictError.refuse([warning] if self.options.get("strict") else [])
             rows[0].record["warnings"].append(warning)
         return [rows[0]._replace(claims=report), *rows[1:]]
-
-    def _check_claims(self, claims: list[Claim], results: list[Result]) -> ClaimReport:
-        """A header speaks of the whole circuit, so with several words it is about the worst of them."""
-        report, obstacle, first = ClaimReport([], [], []), "", results[0]
-        if any(claim.metric == "mre" for claim in claims) and "mre" not in first.metrics:
-            try:
-                results = results + self._evaluator(["mre"]).results(first.candidate)
-            except (LimitError, UsageError) as error:
-                obstacle = f" ({str(error).partition('. ')[0]})"
-        for claim in claims:
-            known = [result for result in results if claim.metric in result.metrics]
-            if not known or any(claim.metric in result.intervals for result in results):
-                report.unchecked.append(claim.key + obstacle * (claim.metric == "mre"))
-                continue
-            metric = str(claim.metric)
-            worst = max(known, key=lambda result: magnitude(result.metrics[metric]))
-            if fault := refute(claim, worst.metrics[metric], Context(worst.inputs, worst.outputs, worst.signed)):
-                report.false.append(fault)
-            else:
-                report.true.append(claim.key)
-        return report
 
 
 def _flattened(groups: Iterator[list[Row]]) -> Iterator[Row]:

@@ -158,3 +158,20 @@ def test_normalised_metrics_are_limited_and_stored(cli, folder):
     cli("check exact:add t.v --baseline b.json --update --metrics nmed,nmhd")
     assert '"nmed": "3/31"' in (folder / "b.json").read_text()
     cli("check exact:add t.v --baseline b.json")
+
+
+def test_a_false_claim_says_what_would_make_it_true(cli, folder):
+    """It saturates, and sets its lowest bit."""
+    adder = """module m(input [3:0] a, b, output [3:0] s);
+      wire [4:0] t = {a[3], a} + {b[3], b};
+      assign s = (t[4] == t[3] ? t[3:0] : {t[4], {3{t[3]}}}) | 1;
+    endmodule"""
+    (folder / "m.v").write_text(f"// WCE = 1\n// WCE% = 12.5\n// MSE = 0.1\n{adder}")
+    lines = cli("check exact:add m.v --claims", code=1).stdout.splitlines()
+    assert [line.partition("; ")[2] for line in lines[1:]] == ["it is true with --signed --where fits"] * 2 + [""]
+    assert "is 15; it is true with --where fits" in cli("check exact:add m.v --claims --signed", code=1).stdout
+    assert "--signed" not in cli("check exact:add m.v --claims --unsigned", code=1).stdout
+    cli("generate rca --bits 4 --signed -o golden.v")
+    for golden in ("exact:add", "golden.v"):
+        lines = cli("check", golden, "m.v", "--claims", "--signed", "--where", "fits", code=1).stdout.splitlines()
+        assert [line.split()[3] for line in lines[1:]] == ["MSE"]
