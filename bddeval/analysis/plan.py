@@ -1,26 +1,40 @@
 """All that is set up for the candidates of one pairing."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
+from bddeval import kernel
 from bddeval.analysis.constraints import Limit, tightest_bounds
 from bddeval.analysis.counted import CountedInputs
 from bddeval.analysis.normalised import as_asked, measured_bounds
 from bddeval.analysis.result import Result, warnings_on
+from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import Circuit
 from bddeval.engines.choosers import chooser_for
-from bddeval.engines.protocol import Measurement, Method, Task
+from bddeval.engines.protocol import Engine, Measurement, Method, Task
 from bddeval.engines.settings import Settings
 from bddeval.errors import LimitError
 from bddeval.metrics import METRICS, measured
 from bddeval.question.pairing import Pairing
+
+_MOST_INPUTS_MASKED = 128  # with no more, the kernel on masked words is faster than Python on plain ones
 
 
 def _measured_ceilings(ceilings: Mapping[str, Fraction], asked: Sequence[str], width: int) -> dict[str, Fraction]:
     """A metric that serves another, which has no ceiling, needs its value."""
     needed = {measured(metric) for metric in asked if metric not in ceilings}
     return {metric: bound for metric, bound in measured_bounds(ceilings, width).items() if metric not in needed}
+
+
+def _conditioned_engine(pairing: Pairing, settings: Settings) -> Engine | None:
+    if pairing.input_count <= _MOST_INPUTS_MASKED or not (pairing.counted or pairing.weights) or not kernel.is_built():
+        return None
+    from bddeval.engines.bdd.conditioned import ConditionedEngine, suits
+
+    task = Task((pairing.unmasked or pairing).reference, pairing.signed, settings, weights=pairing.weights)
+    return ConditionedEngine(task, pairing.counted) if suits(task) else None
 
 
 class Plan:
@@ -35,6 +49,7 @@ class Plan:
             ceilings = _measured_ceilings(ceilings, self._asked, pairing.width)
             metrics = tuple(dict.fromkeys(map(measured, self._asked)))
             settings = replace(settings, request=settings.request._replace(metrics=metrics))
+        self._conditioned = _conditioned_engine(pairing, settings)
         self._counted = CountedInputs(pairing, settings) if pairing.counted else None
         if self._counted:  # the engines' means are over all inputs
             settings = self._counted.settings
@@ -44,6 +59,11 @@ class Plan:
         )
 
     def evaluate(self, candidate: Circuit, deadline: float) -> Result:
+        if engine := self._conditioned:
+            framed = (self.pairing.unmasked or self.pairing).candidate_frame.around(candidate)
+            with suppress(LimitError):
+                found = engine.measure(framed, Budget(engine.task.settings.max_nodes, deadline))
+                return self._as_asked(candidate, engine.method, found)
         if self._counted:
             self._counted.count(deadline)
         try:
@@ -56,6 +76,9 @@ class Plan:
     def _result(self, candidate: Circuit, method: Method, measurement: Measurement) -> Result:
         if self._counted:
             measurement = self._counted.restrict(method, measurement)
+        return self._as_asked(candidate, method, measurement)
+
+    def _as_asked(self, candidate: Circuit, method: Method, measurement: Measurement) -> Result:
         if self._is_normalised:
             measurement = as_asked(measurement, self._asked, self.pairing.width)
         return Result(self.pairing, method, candidate, measurement)

@@ -54,6 +54,9 @@ class Manager:
         """Begins anew and loads. Returns the number of new nodes."""
 
     def candidate(self) -> list[Function]: ...
+    def sum_graph(self, work: int, /) -> tuple[int, list[tuple[int, int, int, int]]] | None:
+        """The offset, and each node's level, children and weight for 1. None if the words are too wide."""
+
     def summarise(self, wanted: int, work: int, /) -> Summary | None:
         """None if the words are too wide."""
 

@@ -188,3 +188,20 @@ def test_estimates_follow_the_weights(options):
     assert found["wce"].low == exact["wce"]
     for metric in metrics[1:]:
         assert found[metric].low <= exact[metric] <= found[metric].high < 1.3 * exact[metric]
+
+
+@needs_backend("native")
+@settings(max_examples=120)
+@given(st.randoms(use_true_random=True))
+def test_the_way_of_very_wide_adders(random):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("bddeval.analysis.plan._MOST_INPUTS_MASKED", 0)
+        check(random, ["wce", "mae", "er", "me", "mse", "nmed"], kinds=("uniform", "bits"))
+
+
+@needs_backend("native")
+def test_a_thousand_bits():
+    options = {"where": "a >> 8 > b >> 8", "weights": {"a": "bits:0.1", "b": "bits:0.25"}}
+    result = bddeval.evaluate("exact:add", bddeval.generate("trunc", 1000, lower=8), **options)
+    assert result.metrics == {"wce": 510, "mae": Fraction(255 * 35, 100)}
+    assert result.witness.inputs["a"] > result.witness.inputs["b"]

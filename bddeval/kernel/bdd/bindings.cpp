@@ -171,6 +171,28 @@ struct Manager {
         return nb::cast(std::move(result));
     }
 
+    // The offset, and for each node its level, its two children and what its arc for 1 weighs.
+    nb::object sum_graph(int64_t work) {
+        using Value = Wide<17>;
+        if (value_bits(std::max(kernel->golden.size(), kernel->candidate.size())) > 8 * sizeof(Value)) {
+            return nb::none();
+        }
+        Summands<Value> summands;
+        add_word<Value>(summands, kernel->candidate, 1);
+        add_word<Value>(summands, kernel->golden, -1);
+        Budget budget{kernel->bdd, work};
+        SumGraph<Value> graph(summands, budget);
+        graph.reduce();
+        nb::list nodes;
+        for (const auto &layer : graph.layers) {
+            for (size_t node = layer.begin; node < layer.end; node++) {
+                const auto &high = graph.arcs[2 * node + 1];
+                nodes.append(nb::make_tuple(layer.level, graph.arcs[2 * node].to, high.to, to_python(high.weight)));
+            }
+        }
+        return nb::make_tuple(to_python(graph.offset), nodes);
+    }
+
     // Takes the narrowest integers that cannot overflow.
     nb::object summarise_any(int wanted, int64_t work) {
         size_t bits = value_bits(std::max(kernel->golden.size(), kernel->candidate.size()));
@@ -257,6 +279,7 @@ void bind_bdd(nb::module_ &module) {
         .def("load_golden", &Manager::load_golden)
         .def("load_candidate", &Manager::load_candidate)
         .def("candidate", [](Manager &self) { return self.wrap(self.kernel->candidate); })
+        .def("sum_graph", &Manager::sum_graph)
         .def("summarise", &Manager::summarise_any);
 }
 

@@ -1,7 +1,7 @@
 """A question as it applies to one set of ports: the logic that makes both circuits give plain words."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -50,6 +50,7 @@ class Pairing:
     held_controls: tuple[Control, ...]
     counted: Circuit | None = None  # one output: whether an input counts. Both words are 0 where it does not.
     weights: "Weights | None" = None  # of the shared inputs, unless all are equally likely
+    unmasked: "Pairing | None" = None  # where not all inputs count: the same, with words that are never made 0
     word: str | None = None  # with --each-word
     is_number: bool = True  # and not only bits side by side
     operands: tuple[Word, ...] = ()  # of exact:add, exact:sub and exact:mul
@@ -185,11 +186,11 @@ def make_pairing(
         values = Values(partial(whole.value_in, sources=wiring.golden_sources), theirs.value)
         named = NamedInputs.of(question, golden.circuit, candidate.circuit, wiring)
         counted = with_condition(question, named, wiring.input_count, values, counted, remarks.notes)
-    return Pairing(
+    unmasked = Pairing(
         question,
         golden.circuit,
-        ours.frame(wiring.golden_sources, form, counted),
-        theirs.frame(wiring.candidate_sources, form, counted),
+        ours.frame(wiring.golden_sources, form, None),
+        theirs.frame(wiring.candidate_sources, form, None),
         form,
         tuple(golden.words),
         tuple(candidate.words),
@@ -198,7 +199,16 @@ def make_pairing(
         tuple(remarks.warnings_unless_exact),
         side,
         wiring.held_controls,
-        counted,
-        weights,
+        weights=weights,
         **facts,
+    )
+    if counted is None:
+        return unmasked
+    return replace(
+        unmasked,
+        golden_frame=ours.frame(wiring.golden_sources, form, counted),
+        candidate_frame=theirs.frame(wiring.candidate_sources, form, counted),
+        counted=counted,
+        unmasked=unmasked,
+        memory={},
     )
