@@ -6,6 +6,7 @@ from math import prod
 from typing import Any
 
 from bddeval.backends.protocol import Function
+from bddeval.backends.walking import Cone
 
 
 class BiasedManager:
@@ -15,19 +16,23 @@ class BiasedManager:
         self.true, self.false = bdd.true, bdd.false
         self.var, self.pick, self.nodes = bdd.var, bdd.pick, bdd.nodes
         self._cone = bdd.cone
-        self._odds = [(chance.numerator, chance.denominator) for chance in chances]
+        self._chances = chances
         self._check = check
 
     def probability(self, function: Function) -> Fraction:
-        """Counted in a unit that every denominator divides, so that no step rounds."""
         if function == self.false:
             return Fraction(0)
-        nodes = self._cone(function)
-        whole = prod(self._odds[variable][1] for variable in {variable for variable, _, _ in nodes})
-        masses = [0, whole]
-        for index, (variable, low, high) in enumerate(nodes):
-            ones, out_of = self._odds[variable]
-            masses.append(masses[low] + (masses[high] - masses[low]) // out_of * ones)
-            if not index & 0xFFF:
-                self._check()
-        return Fraction(masses[-1], whole)
+        masses = masses_of(self._cone(function), self._chances, self._check)
+        return Fraction(masses[-1], masses[1])
+
+
+def masses_of(cone: Cone, chances: Sequence[Fraction], check: Callable[[], None]) -> list[int]:
+    """The chance of each node, in a unit that every denominator divides, so that no step rounds."""
+    odds = {variable: chances[variable].as_integer_ratio() for variable in {node[0] for node in cone}}
+    masses = [0, prod(out_of for _, out_of in odds.values())]
+    for index, (variable, low, high) in enumerate(cone):
+        ones, out_of = odds[variable]
+        masses.append(masses[low] + (masses[high] - masses[low]) // out_of * ones)
+        if not index & 0xFFF:
+            check()
+    return masses

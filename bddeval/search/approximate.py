@@ -171,6 +171,7 @@ def _conclude(evolution: Evolution, format: str, interrupted: bool) -> Approxima
     golden = problem.question.golden
     name = os.path.basename(golden.label) if isinstance(golden, Circuit) else golden.label
     by_word = ", each for its worst word" if problem.question.each_word else ""
+    on_inputs = " on the inputs that those options give" if judge.pairing.weights or problem.question.where else ""
     options = [*problem.question.options(), *(f"--max {limit}" for limit in problem.limits), f"--seed {problem.seed}"]
     written = loads(dumps(best, format), format)
     if [word.positions for word in written.inputs + written.outputs] == [
@@ -183,7 +184,7 @@ def _conclude(evolution: Evolution, format: str, interrupted: bool) -> Approxima
         f"Approximates {name} with {'signed' if judge.pairing.signed else 'unsigned'} outputs.",
         f"Found by bddeval approximate {' '.join(options)}",
         *(_WARNING + warning for warning in judge.warnings(problem.limits)),
-        f"Area {area}, delay {delay}. These errors are exact{by_word}:",
+        f"Area {area}, delay {delay}. These errors are exact{on_inputs}{by_word}:",
         *header_lines(verified.metrics),
     ]
     counts = state.generation, state.candidates, evolution.judge.proofs

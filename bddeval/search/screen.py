@@ -36,6 +36,13 @@ def _largest_error(pairings: Sequence[Pairing], outputs: int) -> Frame:
     return Frame(inputs, pairings[0].candidate_frame.sources, bare(gates.code(largest)))
 
 
+def _typical(pairing: Pairing, random: Random) -> list[int]:
+    from bddeval.analysis.stimulus import typical_inputs
+
+    low, high = (typical_inputs(pairing, random, lanes) for lanes in (RANDOM_INPUTS, REMEMBERED_INPUTS))
+    return [first | second << RANDOM_INPUTS for first, second in zip(low, high, strict=True)]
+
+
 class Screen:
     def __init__(self, pairings: Sequence[Pairing], seed: int) -> None:
         pairing = pairings[0]
@@ -48,6 +55,8 @@ class Screen:
         random = Random(seed)
         # Drawn in the order of the candidate's inputs, which is how counterexamples come.
         self.inputs = [random.getrandbits(RANDOM_INPUTS + REMEMBERED_INPUTS) for _ in self.frame.sources]
+        if pairing.weights or pairing.question.where:
+            self.inputs = self.frame.drive(_typical(pairing, random), ALL_LANES)
         self._run_golden()
 
     def resume(self, counterexamples: deque[list[int]]) -> None:

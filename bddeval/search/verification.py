@@ -65,7 +65,9 @@ def _measure_twice(
     settings = make_settings([metric], max_nodes=None if is_limited else _QUICK_NODES)
     first = Plan(pairing, settings).evaluate(circuit, inf)
     value, method = first.metrics[metric], None
-    for other in _other_ways(first, metric, thorough=is_limited):
+    for other in (
+        _other_weighted_ways(first, metric) if pairing.weights else _other_ways(first, metric, thorough=is_limited)
+    ):
         try:
             second = Plan(pairing, other).evaluate(circuit, inf)
         except LimitError:
@@ -73,6 +75,8 @@ def _measure_twice(
         if second.metrics[metric] != value:
             raise VerificationError(f"{metric} is {value} by one algorithm and {second.metrics[metric]} by another.")
         method = _METHODS.get(second.engine) or f"{second.algo} on {second.backend}"
+        if pairing.weights and second.engine == "sim":
+            method = "simulation of every input that occurs"
         break
     if not all(limit.allows(value, first.outputs) for limit in problem.limits if limit.metric == metric):
         raise VerificationError(f"the result has {metric} {value}, which breaks its limit.")
@@ -96,6 +100,15 @@ def _other_ways(first: Result, metric: str, thorough: bool) -> Iterator[Settings
             yield replace(make_settings([metric], engine=engine), effort=_SECOND_EFFORT)
     if not is_beyond_bdds:  # where larger ones would take minutes to fail
         yield from _on_bdds(first, metric, "cudd" if is_available("cudd") else "python", None)
+
+
+def _other_weighted_ways(first: Result, metric: str) -> Iterator[Settings]:
+    """The second formulas run on Python integers too, which shares no counting with the C++ simulator."""
+    source = measured(metric)
+    algo = "noabs" if source in ("wce", "mae") else cross_check.ALGO if source in cross_check.FORMULAS else None
+    if algo:
+        yield replace(make_settings([metric], engine="sim"), request=Request((metric,), algo))
+        yield from _on_bdds(first, metric, "auto", _QUICK_NODES)
 
 
 def _on_bdds(first: Result, metric: str, backend: str, max_nodes: int | None) -> Iterator[Settings]:

@@ -15,6 +15,8 @@ _STRETCHES = 32
 
 def biased_lanes(random: Random, lanes: int, chance: Fraction) -> int:
     """Compares a random fraction in each lane with the chance, a binary digit at a time."""
+    if chance == 1:
+        return (1 << lanes) - 1
     below, undecided, rest = 0, (1 << lanes) - 1, chance.numerator
     while undecided and rest:
         is_one, rest = divmod(2 * rest, chance.denominator)

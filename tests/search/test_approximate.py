@@ -8,6 +8,7 @@ import signal
 from fractions import Fraction
 
 import pytest
+from oracle import table
 from tools import CIRCUITS, DATA, icarus, needs, needs_backend, start, wait_until
 
 import bddeval
@@ -200,3 +201,35 @@ def test_a_sweep_writes_the_pareto_set(cli, folder):
 def test_a_normalised_limit():
     found = bddeval.approximate(bddeval.generate("rca", 4), "nmed=0.05", generations=3000, seed=1)
     assert 0 < found.metrics["nmed"] == found.metrics["mae"] / 31 <= 0.05
+
+
+@needs_backend("native")
+def test_a_search_under_weights_finds_a_smaller_circuit():
+    seed, weights = bddeval.generate("mul", 4), {"a": {0: 40, 1: 30, 2: 20, 3: 9, 12: 1}}
+    plain, weighted = (
+        bddeval.approximate(seed, "mae=1", generations=20_000, seed=1, weights=w) for w in (None, weights)
+    )
+    outputs = table(weighted.circuit)
+    errors = [count * abs(outputs[a | b << 4] - a * b) for a, count in weights["a"].items() for b in range(16)]
+    assert weighted.metrics["mae"] == Fraction(sum(errors), 1600) <= 1
+    assert weighted.area < 0.8 * plain.area
+    assert weighted.checked_by == ["simulation of every input that occurs"]
+
+
+@pytest.mark.parametrize(
+    "options", [{"where": "a < 4 && b < 4"}, {"trace": [(a, b) for a in range(4) for b in range(4)]}]
+)
+def test_a_search_needs_no_gates_for_inputs_that_never_occur(options):
+    found = bddeval.approximate(bddeval.generate("rca", 6), "wce=0", generations=4000, seed=1, **options)
+    assert [found.circuit.simulate(a=a, b=b)["y"] for a in range(4) for b in range(4)] == [
+        a + b for a in range(4) for b in range(4)
+    ]
+    assert found.area < 80
+
+
+def test_a_checkpoint_holds_its_weights(folder):
+    seed, options = bddeval.generate("rca", 4), {"generations": 10, "checkpoint": "run.json", "resume": True}
+    for _ in range(2):
+        bddeval.approximate(seed, "mae=1", weights={"a": {1: 2, 3: 1}}, **options)
+    with pytest.raises(bddeval.InputError, match="another question"):
+        bddeval.approximate(seed, "mae=1", weights={"a": {1: 1, 3: 1}}, **options)

@@ -24,7 +24,7 @@ def variable_levels(golden: Circuit, order: str | Sequence[str]) -> tuple[int, .
     else:
         from_the_top = _by_names(golden, order.split(",") if isinstance(order, str) else order)
     if len(set(from_the_top)) < golden.input_count:
-        from_the_top += _interleaved(golden)
+        from_the_top += [*_interleaved(golden), *range(golden.input_count)]
     return _levels(from_the_top, golden.input_count)
 
 
