@@ -12,6 +12,7 @@ from bddeval.analysis.normalised import as_asked, measured_bounds
 from bddeval.analysis.result import Result, warnings_on
 from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import Circuit
+from bddeval.engines.bdd.ordering import variable_levels
 from bddeval.engines.choosers import chooser_for
 from bddeval.engines.protocol import Engine, Measurement, Method, Task
 from bddeval.engines.settings import Settings
@@ -54,9 +55,10 @@ class Plan:
         if self._counted:  # the engines' means are over all inputs
             settings = self._counted.settings
             ceilings = {metric: bound for metric, bound in ceilings.items() if METRICS[metric].is_worst}
-        self._engines = chooser_for(
-            Task(pairing.reference, pairing.signed, settings, ceilings, weights=pairing.weights)
-        )
+        task = Task(pairing.reference, pairing.signed, settings, ceilings, weights=pairing.weights)
+        if pairing.unmasked and pairing.question.where:  # the condition's logic would scatter an adder's operands
+            task = task._replace(levels=variable_levels(pairing.unmasked.reference, settings.order))
+        self._engines = chooser_for(task)
 
     def evaluate(self, candidate: Circuit, deadline: float) -> Result:
         if engine := self._conditioned:

@@ -110,3 +110,10 @@ def test_counts_and_baselines(cli, folder):
     cli("check exact:add m.v --baseline b.json --update --where", "a > b")
     cli("check exact:add m.v --baseline b.json --where a>b")
     assert "it was made with --where 'a>b'" in cli("check exact:add m.v --baseline b.json", code=2).stderr
+
+
+def test_a_condition_on_each_operand_keeps_an_adder_small():
+    options = {"where": "a != 0 && b != 0", "algo": "direct", "max_nodes": 300_000}
+    assert (
+        bddeval.evaluate("exact:add", bddeval.generate("trunc", 32, lower=8), ["wce"], **options).metrics["wce"] == 510
+    )

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import Circuit
-from bddeval.engines.bdd.ordering import variable_levels
+from bddeval.engines.bdd.ordering import levels_for
 from bddeval.engines.contest.job import Job, Steps
 from bddeval.engines.offers import Bid, bid
 from bddeval.engines.protocol import LoadingLimitError
@@ -20,7 +20,7 @@ def as_given(job: Job) -> Steps:
     """The circuits and the order of the first trial, up to the whole node limit."""
     golden = job.findings.task.golden
     yield FIRST_NODES // _NODES_A_WORK
-    yield from grow(job, golden, job.findings.candidate, variable_levels(golden, "auto"), _GROWTH * FIRST_NODES, 1)
+    yield from grow(job, golden, job.findings.candidate, levels_for(job.findings.task), _GROWTH * FIRST_NODES, 1)
 
 
 def grow(

@@ -62,9 +62,7 @@ class CaseEngine(Engine):
         if task.settings.estimate:
             settings = replace(settings, effort=_EFFORT_BEFORE_ESTIMATING // self.cases + 1)
         biases = Weights(task.weights.input_count, biases=task.weights.biases) if needs_biases(task) else None
-        self._inner = Task(
-            task.golden, task.is_offset, settings, levels=levels_for(task) if only_bdds else None, weights=biases
-        )
+        self._inner = Task(task.golden, task.is_offset, settings, levels=levels_for(task), weights=biases)
         wires = Builder(task.golden.input_count + task.golden.output_count)
         self._reader = bare(wires.code(wires.inputs[task.golden.input_count :]))
         self._kept = list(self._cases()) if self.cases <= _KEPT_CASES else None
