@@ -7,10 +7,8 @@ from typing import NamedTuple
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE, TRUE, Circuit
 from bddeval.circuit.plain import NOT, ONE, Gate, apply_function, plain_gates
+from bddeval.cost.gates import AREA, DELAY
 
-# For wire, not, and, or, xor, nand, nor and xnor: transistors in static CMOS, and delay in inverter delays.
-AREA = (0, 2, 6, 6, 10, 4, 4, 10)
-DELAY = (0, 1, 3, 3, 4, 2, 2, 4)
 OBJECTIVES = ("area", "adp")
 
 _GATES_A_SPARE = 2  # spare gates drift freely until a mutation wires one in

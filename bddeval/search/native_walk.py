@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 from math import inf
 from typing import NamedTuple
 
+from bddeval.cost.gates import AREA, DELAY
 from bddeval.kernel import _kernel
-from bddeval.search.genome import AREA, DELAY, Genome
+from bddeval.search.genome import Genome
 from bddeval.search.problem import Problem
 from bddeval.search.screen import ALL_LANES, Screen
 

@@ -1,0 +1,1 @@
+"""Estimates of area, delay, power and energy."""
