@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks.harness import MissingError, Report
 
-NAMES = "race startup width endurance reading limits jobs simulation wide coverage search area".split()
+NAMES = "race startup width endurance reading limits jobs simulation wide coverage search area power".split()
 
 
 def main(names: list[str]) -> str | None:

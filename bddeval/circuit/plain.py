@@ -3,7 +3,7 @@
 Wires 0 and 1 are the constants, the inputs follow, and then the gates.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from bddeval.circuit.builder import Builder
@@ -26,6 +26,28 @@ def apply_function(builder: Builder, function: int, a: int, b: int) -> int:
         return TRUE if function == ONE else FALSE
     operation = (builder.and_, builder.or_, builder.xor)[(function - AND) % 3]
     return operation(a, b) ^ (function >= NAND)
+
+
+def run_gates(gates: Sequence[Gate], active: Iterable[int], inputs: Sequence[int], ones: int) -> list[int]:
+    """Every wire's value, with a lane for each input vector. `gates` is indexed by wire."""
+    wires = [0, ones, *inputs, *[0] * (len(gates) - len(inputs) - 2)]
+    for wire in active:
+        a, b, function = gates[wire]
+        if function == XOR:
+            wires[wire] = wires[a] ^ wires[b]
+        elif function == NAND:
+            wires[wire] = wires[a] & wires[b] ^ ones
+        elif function == AND:
+            wires[wire] = wires[a] & wires[b]
+        elif function == OR:
+            wires[wire] = wires[a] | wires[b]
+        elif function == NOR:
+            wires[wire] = (wires[a] | wires[b]) ^ ones
+        elif function == XNOR:
+            wires[wire] = wires[a] ^ wires[b] ^ ones
+        else:
+            wires[wire] = wires[a] ^ ones if function == NOT else wires[a]
+    return wires
 
 
 def plain_gates(circuit: Circuit) -> PlainGates:

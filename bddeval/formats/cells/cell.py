@@ -4,12 +4,16 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
+from bddeval.circuit.builder import Builder, Gates
+from bddeval.circuit.graph import bare
 from bddeval.circuit.netlist import Label, Netlist, Place
 from bddeval.circuit.ports import Declared
+from bddeval.circuit.prover import truth_columns
 from bddeval.errors import InputError
 from bddeval.formats.template import Pin, Template, UnusableError
 
 UNKNOWN_VALUE = "x.x"  # no pin has this name
+MOST_TABULATED_PINS = 6
 
 _TOKEN = re.compile(r"[\w.\[\]$]+|\S")
 _CONSTANTS = {"0": 0, "1": 1, "CONST0": 0, "CONST1": 1}
@@ -33,6 +37,20 @@ class Cell(NamedTuple):
     states: Mapping[str, State] = {}
     nodes: Mapping[str, str] = {}  # formulas that are no pins
     buses: Mapping[str, Sequence[int]] = {}  # the indices, lowest bit first, of pins such as A[0] that form one port
+
+    def truth_table(self) -> tuple[list[str], int]:
+        """The pins that its one output reads, and its value in each row. The first pin is the row's lowest bit."""
+        (formula,) = self.formulas.values()
+        pins = [
+            token
+            for token in dict.fromkeys(_TOKEN.findall(formula))
+            if re.match(r"\w", token) and token not in _CONSTANTS
+        ]
+        if len(pins) > MOST_TABULATED_PINS:
+            raise ValueError
+        gates = Builder(len(pins))
+        value = _Formula(formula, gates, lambda pin: gates.inputs[pins.index(pin)], self.xor_binds_tighter).read()
+        return pins, bare(gates.code([value])).run(truth_columns(len(pins)), 0, (1 << (1 << len(pins))) - 1)[0]
 
     def template(self) -> Template:
         if self.flaw:
@@ -88,7 +106,7 @@ class _Builder:
 class _Formula:
     """NOT binds tightest, and OR loosest. A space also means AND."""
 
-    def __init__(self, text: str, netlist: Netlist, wire: Callable[[str], int], xor_binds_tighter: bool) -> None:
+    def __init__(self, text: str, netlist: Gates, wire: Callable[[str], int], xor_binds_tighter: bool) -> None:
         self.tokens = ["", *reversed(_TOKEN.findall(text))]
         self.netlist, self.wire, self.xor_binds_tighter = netlist, wire, xor_binds_tighter
 

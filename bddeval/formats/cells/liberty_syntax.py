@@ -1,6 +1,7 @@
 """Parses single groups of a Liberty file, and passes over the timing and power tables that make up nearly all of it."""
 
 import re
+from collections.abc import Container
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -29,12 +30,16 @@ class Group(NamedTuple):
         return [group for group in self.groups if group.kind in kinds]
 
 
-def find_group(kind: str, name: str, text: str, path: str) -> Group | None:
-    """The first of that name."""
+def names_of(kind: str, text: str) -> list[str]:
+    return list(_starts(kind, text))
+
+
+def find_group(kind: str, name: str, text: str, path: str, kept: Container[str] = _KEPT) -> Group | None:
+    """The first of that name. Of the groups within it, only the kinds that are `kept` are read."""
     for start in _starts(kind, text).get(name, ()):
         in_comment = text.rfind("/*", 0, start) > text.rfind("*/", 0, start)
         if not in_comment and "//" not in text[text.rfind("\n", 0, start) + 1 : start]:
-            parser = _Parser(text, start, Place(path, text.count("\n", 0, start) + 1))
+            parser = _Parser(text, start, Place(path, text.count("\n", 0, start) + 1), kept)
             holder = Group("", [], {}, [], parser.place)
             parser.statement(parser.next(), holder, 0)
             return holder.groups[0] if holder.groups else None
@@ -50,7 +55,8 @@ def _starts(kind: str, text: str) -> dict[str, list[int]]:
 
 
 class _Parser:
-    def __init__(self, text: str, start: int, place: Place) -> None:
+    def __init__(self, text: str, start: int, place: Place, kept: Container[str]) -> None:
+        self.kept = kept
         self.text = text
         self.start = self.cursor = start
         self.place = place
@@ -74,7 +80,7 @@ class _Parser:
             parent.attributes[name] = names
             return
         self.next()
-        if depth and name not in _KEPT:
+        if depth and name not in self.kept:
             return self._skip_group()
         parent.groups.append(Group(name, names, {}, [], self.place))
         for token in iter(self.next, "}"):

@@ -1,0 +1,39 @@
+"""The cost of a circuit under a question's input statistics."""
+
+import os
+from random import Random
+from typing import Any
+
+from bddeval.analysis.stimulus import typical_inputs
+from bddeval.circuit.graph import Circuit
+from bddeval.cost.figures import Activity, CostModel, HardwareCost
+from bddeval.cost.gates import GateModel
+from bddeval.formats.reading import PathLike
+from bddeval.question.pairing import Pairing, pair
+from bddeval.question.question import Golden, make_question
+
+OPERATIONS = 1 << 14
+
+
+def cost_model(lib: PathLike | None = None) -> CostModel:
+    if lib is None:
+        return GateModel()
+    from bddeval.cost.library import LibraryModel
+
+    return LibraryModel(os.fspath(lib))
+
+
+def cost_under(pairing: Pairing, candidate: Circuit, model: CostModel) -> HardwareCost:
+    """The candidates of one question all get the same inputs, so chance hardly moves their order."""
+    if "activity" not in pairing.memory:
+        shared = typical_inputs(pairing, Random(0), OPERATIONS)
+        pairing.memory["activity"] = Activity(pairing.candidate_frame.drive(shared, (1 << OPERATIONS) - 1), OPERATIONS)
+    return model.cost(candidate, pairing.memory["activity"])
+
+
+def hardware_cost(
+    circuit: Circuit, lib: PathLike | None = None, *, golden: Golden | None = None, **options: Any
+) -> HardwareCost:
+    """Estimates by the built-in gates, or by a Liberty or genlib file. The options say what the inputs are like."""
+    pairings = pair(make_question(golden or circuit, **options), circuit, needs_number=False)
+    return cost_under(pairings[0], circuit, cost_model(lib))
