@@ -23,7 +23,7 @@ from bddeval.library.overwriting import refuse_overwrites
 from bddeval.library.plots import plot_front
 from bddeval.search.approximate import DEFAULT_SECONDS, Progress, make_problem, solve
 from bddeval.search.genome import OBJECTIVES, circuit_costs
-from bddeval.search.problem import DEFAULT_NODE_BUDGET, Judge, Problem
+from bddeval.search.problem import DEFAULT_NODE_BUDGET, Judge, Problem, energy_of
 from bddeval.search.sweep import Sweep, SweepFolder
 from bddeval.support.atomic import cannot_write, require_writable
 from bddeval.support.numbers import short_text
@@ -40,7 +40,7 @@ Choices = Sequence[Sequence[Limit]]
     "-o", "--output", type=options.PATH, required=True, help="A .v, .blif or .cgp file; a folder for a sweep."
 )
 @click.option("--golden", type=options.PATH, help="What errors are measured against. Default: SEED.")
-@click.option("--objective", type=click.Choice(OBJECTIVES), default="area", help="Area, or area times delay.")
+@click.option("--objective", type=click.Choice(OBJECTIVES), default="area", help="adp is area times delay.")
 @click.option("--seed", type=click.IntRange(min=0), metavar="N", help="With --generations, makes a run repeatable.")
 @click.option("--generations", type=click.IntRange(min=0), metavar="N", help="Stop after this many.")
 @click.option("--time", type=options.SECONDS, help=f"Stop after this long. Default: {DEFAULT_SECONDS:g} s.")
@@ -133,6 +133,11 @@ def _single(problem: Problem, output: str, flags: options.Flags) -> int:
         area, delay = circuit_costs(problem.start)
         saving = f" ({100 * (result.area - area) / max(area, 1):+.1f}%)"
         show_line((output, "bold"), f": area {area} -> {result.area}{saving}, delay {delay} -> {result.delay}")
+        if problem.objective == "energy":
+            before, after = energy_of(problem, [problem.start, result.circuit])
+            show_line(
+                f"estimated energy {before:,.0f} -> {after:,.0f} ({100 * (after - before) / (before or 1):+.1f}%)"
+            )
         show_line((", ".join(f"{metric} = {short_text(value)}" for metric, value in result.metrics.items()), "green"))
         effort = f"{result.candidates:,} candidates in {result.generations:,} generations and {result.seconds:.1f} s"
         show_line((f"{effort}, --seed {result.seed}; verified by {' and '.join(result.checked_by)}", "dim"))
@@ -165,7 +170,7 @@ def _sweep(problem: Problem, choices: Choices, output: str, flags: options.Flags
         codes = [INTERRUPTED]
     front = folder.finish()
     if find_spec("matplotlib"):
-        cost = "area" if problem.objective == "area" else "area times delay"
+        cost = {"area": "area", "adp": "area times delay", "energy": "estimated energy"}[problem.objective]
         plot_front(folder.points(), folder.metric, cost, os.path.join(output, "pareto.svg"))
     else:
         show_notes(["there is no pareto.svg, since the plot extra is not installed"])

@@ -7,7 +7,7 @@ from bddeval.support.numbers import Number
 
 
 class Point(NamedTuple):
-    cost: int
+    cost: float
     error: Number
     name: str
 

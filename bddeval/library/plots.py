@@ -42,7 +42,7 @@ def plot_front(points: Sequence[Point], metric: str, cost: str, path: str) -> No
     front = pareto_front(points)
     unit, in_units = _unit(max((point.error for point in points), default=0))
 
-    def coordinates(chosen: Sequence[Point]) -> tuple[list[int], list[float]]:
+    def coordinates(chosen: Sequence[Point]) -> tuple[list[float], list[float]]:
         return [point.cost for point in chosen], [float(Fraction(point.error) / unit) for point in chosen]
 
     axes.scatter(*coordinates(points), s=16, color=GREY, label=f"all {len(points):,} circuits")
@@ -57,7 +57,7 @@ def plot_front(points: Sequence[Point], metric: str, cost: str, path: str) -> No
         name = plain(os.path.basename(point.name))
         axes.annotate(name, (x, y), xytext=(5, 4), textcoords="offset points", fontsize=7)
     axes.margins(x=0.12)
-    axes.xaxis.get_major_locator().set_params(integer=True)
+    axes.xaxis.get_major_locator().set_params(integer=all(point.cost % 1 == 0 for point in points))
     axes.set(xlabel=cost, ylabel=METRICS[metric].title + in_units)
     axes.legend(frameon=False)
     save_figure(figure, path)

@@ -159,7 +159,11 @@ def _evolve(
         state.seconds = monotonic() - origin
         if progress and state.seconds > reported + 0.1:
             reported = state.seconds
-            progress(Progress(state.generation, state.candidates, state.seconds, evolution.best_cost, done))
+            progress(
+                Progress(
+                    state.generation, state.candidates, state.seconds, evolution.judge.shown(evolution.best_cost), done
+                )
+            )
         if checkpoint and state.seconds > saved + CHECKPOINT_SECONDS:
             saved = state.seconds
             write_checkpoint(checkpoint, evolution.problem, state)

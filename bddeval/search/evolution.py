@@ -56,7 +56,7 @@ class Evolution:
         if state is None:
             state = State(Random(problem.seed), self.start, self.start, self.first_halvings)
         self.state = state
-        self.best_cost = state.best.cost(state.best.active(), problem.objective)
+        self.best_cost = self.judge.cost(state.best, state.best.active())
         self.judge.screen.resume(state.counterexamples)
         self.walker = None
         if staged and is_available("native"):
@@ -87,7 +87,7 @@ class Evolution:
 
     def _adopt(self, genome: Genome, active: list[int] | None = None) -> None:
         active = genome.active() if active is None else active
-        self.active, self.cost = frozenset(active), genome.cost(active, self.problem.objective)
+        self.active, self.cost = frozenset(active), self.judge.cost(genome, active)
         self.bounds = {metric: bound / (1 << self.state.halvings) for metric, bound in self.judge.bounds.items()}
         self.wce = int(self.bounds["wce"]) if "wce" in self.bounds else None
         self.ceilings = self.judge.screen.ceilings(genome, active, self.bounds)
@@ -119,7 +119,7 @@ class Evolution:
 
     def _prove_walk(self, end: Genome, changes: int) -> None:
         state, active = self.state, end.active()
-        gains = end.cost(active, self.problem.objective) < self.cost
+        gains = self.judge.cost(end, active) < self.cost
         if self.judge.proves(end, active, self.bounds if gains else self.tie_bounds):
             self._adopt(end, active)
             state.stride = min(2 * state.stride, _LONGEST_STRIDE)
@@ -134,7 +134,7 @@ class Evolution:
             mutant, matters = state.parent.mutant(random, 1 + int(random.random() * problem.mutations), self.active)
             if not matters:
                 drifted = mutant
-            elif (cost := mutant.cost(active := mutant.active(), problem.objective)) <= self.cost:
+            elif (cost := self.judge.cost(mutant, active := mutant.active())) <= self.cost:
                 contenders.append((cost, mutant, active))
         contenders.sort(key=lambda contender: contender[0])
         for _, mutant, active in contenders:  # the cheapest first, so the first within the limits has won

@@ -7,9 +7,9 @@ from typing import NamedTuple
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE, TRUE, Circuit
 from bddeval.circuit.plain import NOT, ONE, Gate, apply_function, plain_gates
-from bddeval.cost.gates import AREA, DELAY
+from bddeval.cost.gates import area_of, delay_of
 
-OBJECTIVES = ("area", "adp")
+OBJECTIVES = ("area", "adp", "energy")
 
 _GATES_A_SPARE = 2  # spare gates drift freely until a mutation wires one in
 _NEARBY = 12
@@ -38,18 +38,10 @@ class Genome(NamedTuple):
         return found
 
     def area(self, active: Sequence[int]) -> int:
-        gates = self.gates
-        return sum([AREA[gates[wire][2]] for wire in active])
+        return area_of(self.gates, active)
 
     def delay(self, active: Sequence[int]) -> int:
-        arrival = [0] * len(self.gates)
-        for wire in active:
-            a, b, function = self.gates[wire]
-            arrival[wire] = DELAY[function] + (max(arrival[a], arrival[b]) if function > NOT else arrival[a])
-        return max(arrival[wire] for wire in self.outputs)
-
-    def cost(self, active: Sequence[int], objective: str) -> int:
-        return self.area(active) * (self.delay(active) if objective == "adp" else 1)
+        return delay_of(self.gates, active, self.outputs)
 
     def code(self, active: Sequence[int]) -> bytes:
         builder = Builder(self.first_gate - 2)

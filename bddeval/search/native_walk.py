@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from math import inf
 from typing import NamedTuple
 
-from bddeval.cost.gates import AREA, DELAY
+from bddeval.cost.gates import AREA, DELAY, LEAKS_A_SWITCH, SWITCHED
 from bddeval.kernel import _kernel
-from bddeval.search.genome import Genome
+from bddeval.search.genome import OBJECTIVES, Genome
 from bddeval.search.problem import Problem
 from bddeval.search.screen import ALL_LANES, Screen
 
@@ -26,9 +26,17 @@ def _packed(columns: Sequence[int]) -> bytes:
 
 class NativeWalker:
     def __init__(self, problem: Problem, seed: Genome, screen: Screen) -> None:
-        by_delay = problem.objective == "adp"
         self.screen, self.longest = screen, max(1, _GATES_A_WALK // (len(seed.gates) * problem.offspring))
-        self.strategy = _kernel.Strategy(AREA, DELAY, by_delay, problem.offspring, problem.mutations, seed)
+        self.strategy = _kernel.Strategy(
+            AREA,
+            DELAY,
+            SWITCHED,
+            LEAKS_A_SWITCH,
+            OBJECTIVES.index(problem.objective),
+            problem.offspring,
+            problem.mutations,
+            seed,
+        )
 
     def aim(self, wce: int | None, parent_wce: int | None, ceilings: Mapping[str, int]) -> None:
         width = len(self.screen.golden)

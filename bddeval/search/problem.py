@@ -1,6 +1,6 @@
 """What a search is asked to do, and the exact test of whether a circuit does it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import inf
@@ -10,13 +10,15 @@ from bddeval.analysis.normalised import measured_bounds
 from bddeval.analysis.plan import Plan
 from bddeval.analysis.result import warnings_on
 from bddeval.circuit.graph import Circuit
+from bddeval.cost.estimate import cost_under
+from bddeval.cost.gates import LEAKS_A_SWITCH, GateModel
 from bddeval.engines.settings import Request, make_settings
 from bddeval.errors import NodeLimitError, UsageError
 from bddeval.metrics import measured
 from bddeval.question.pairing import pair
 from bddeval.question.question import Question
 from bddeval.search.genome import OBJECTIVES, Genome
-from bddeval.search.screen import Screen
+from bddeval.search.screen import RANDOM_INPUTS, Screen
 from bddeval.support.numbers import short_text
 
 DEFAULT_NODE_BUDGET = 200_000
@@ -49,6 +51,7 @@ class Judge:
 
     def __init__(self, problem: Problem, threads: int | None = None) -> None:
         self.start = problem.start
+        self.objective = problem.objective
         metrics = tuple(dict.fromkeys(measured(limit.metric) for limit in problem.limits))
         self.pairings = pair(problem.question, problem.start, Request(metrics).needs_number)
         self.pairing = self.pairings[0]
@@ -87,6 +90,17 @@ class Judge:
         found = [warning for pairing in self.pairings for warning in warnings_on(pairing, self.start)]
         return list(dict.fromkeys([*found, *(warning for limit in limits for warning in limit.warnings(widest))]))
 
+    def cost(self, genome: Genome, active: Sequence[int]) -> int:
+        if self.objective == "area":
+            return genome.area(active)
+        return genome.delay(active) * (
+            genome.area(active) if self.objective == "adp" else self.screen.power(genome, active)
+        )
+
+    def shown(self, cost: int) -> int:
+        """In the unit of the model."""
+        return cost // (LEAKS_A_SWITCH * (RANDOM_INPUTS - 1)) if self.objective == "energy" else cost
+
     def circuit(self, genome: Genome, active: Sequence[int]) -> Circuit:
         return Circuit(self.start.name, self.start.ports, genome.code(active))
 
@@ -113,3 +127,9 @@ class Judge:
             self.over_budget += 1
             return False
         return not any(exceeds(value, bounds[metric]) for result in results for metric, value in result.metrics.items())
+
+
+def energy_of(problem: Problem, circuits: Iterable[Circuit]) -> list[float]:
+    """As `--cost` gives it, from more inputs than the search looks at."""
+    pairing = pair(problem.question, problem.start, needs_number=False)[0]
+    return [cost_under(pairing, circuit, GateModel()).energy or 0 for circuit in circuits]

@@ -12,7 +12,9 @@ from bddeval.circuit import arithmetic
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.frame import Frame
 from bddeval.circuit.graph import FALSE, bare
-from bddeval.circuit.plain import AND, NAND, NOR, NOT, OR, XNOR, XOR
+from bddeval.circuit.plain import run_gates
+from bddeval.cost.figures import Activity
+from bddeval.cost.gates import power_of
 from bddeval.question.pairing import Pairing
 from bddeval.search.genome import Genome
 
@@ -79,31 +81,18 @@ class Screen:
 
     def magnitudes(self, genome: Genome, active: Sequence[int]) -> tuple[list[int], int]:
         """The error's magnitude in ones' complement, and its sign, which is to be added to that."""
-        gates, ones = genome.gates, ALL_LANES
-        wires = [0, ones, *self.inputs, *[0] * (len(gates) - genome.first_gate)]
-        for wire in active:
-            a, b, function = gates[wire]
-            if function == XOR:
-                wires[wire] = wires[a] ^ wires[b]
-            elif function == NAND:
-                wires[wire] = wires[a] & wires[b] ^ ones
-            elif function == AND:
-                wires[wire] = wires[a] & wires[b]
-            elif function == OR:
-                wires[wire] = wires[a] | wires[b]
-            elif function == NOR:
-                wires[wire] = (wires[a] | wires[b]) ^ ones
-            elif function == XNOR:
-                wires[wire] = wires[a] ^ wires[b] ^ ones
-            else:
-                wires[wire] = wires[a] ^ ones if function == NOT else wires[a]
-        candidate = self.frame.read(self.shared, [wires[wire] for wire in genome.outputs], ones)
+        wires = run_gates(genome.gates, active, self.inputs, ALL_LANES)
+        candidate = self.frame.read(self.shared, [wires[wire] for wire in genome.outputs], ALL_LANES)
         difference, borrow = [], 0
         for f, g in zip(self.golden, candidate, strict=True):
             x = f ^ g
             difference.append(x ^ borrow)
             borrow ^= x & (g ^ borrow)
         return [bit ^ borrow for bit in difference], borrow
+
+    def power(self, genome: Genome, active: Sequence[int]) -> int:
+        """As the built-in model has it, on the random inputs."""
+        return power_of(genome.gates, active, Activity(self.inputs, RANDOM_INPUTS))
 
     def rejects(self, genome: Genome, active: Sequence[int], wce: int | None, ceilings: Mapping[str, int]) -> bool:
         bits, sign = self.magnitudes(genome, active)

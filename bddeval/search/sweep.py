@@ -13,7 +13,7 @@ from bddeval.library.pareto import Point, pareto_front
 from bddeval.library.pool import run_all
 from bddeval.library.records import csv_line, csv_text
 from bddeval.search.approximate import Approximation, solve
-from bddeval.search.problem import Problem
+from bddeval.search.problem import Problem, energy_of
 from bddeval.search.verification import REPORTED
 from bddeval.support.atomic import write_atomically
 from bddeval.support.machine import cores
@@ -90,21 +90,37 @@ class SweepFolder:
         self.results[name] = run, result
 
     def points(self) -> list[Point]:
-        by_delay = self.sweep.problem.objective == "adp"
-        return [
-            Point(result.area * (result.delay if by_delay else 1), abs(Fraction(result.metrics[self.metric])), name)
-            for name, (_, result) in self.results.items()
+        problem, results = self.sweep.problem, [result for _, result in self.results.values()]
+        costs: Sequence[float] = [
+            result.area * (result.delay if problem.objective == "adp" else 1) for result in results
         ]
+        if problem.objective == "energy":
+            costs = energy_of(problem, [result.circuit for result in results])
+        errors = [abs(Fraction(result.metrics[self.metric])) for result in results]
+        return list(map(Point, costs, errors, self.results))
 
     def finish(self) -> list[Point]:
-        front = pareto_front(self.points())
+        points, has_energy = self.points(), self.sweep.problem.objective == "energy"
+        front = pareto_front(points)
         metrics = list(dict.fromkeys([*REPORTED, *(limit.metric for limit in self.sweep.problem.limits)]))
-        columns = ["file", "limits", "seed", "area", "delay", *metrics, "generations", "seconds"]
+        columns = [
+            "file",
+            "limits",
+            "seed",
+            "area",
+            "delay",
+            *metrics,
+            "generations",
+            "seconds",
+            *["energy"] * has_energy,
+        ]
         lines = {}
-        for name, (run, result) in self.results.items():
+        for point, (name, (run, result)) in zip(points, self.results.items(), strict=True):
             values = [decimal_text(result.metrics[metric]) if metric in result.metrics else "" for metric in metrics]
             facts = [csv_text(name), " ".join(map(str, run.limits)), run.seed, result.area, result.delay]
-            lines[name] = csv_line([*facts, *values, result.generations, round(result.seconds, 2)])
+            lines[name] = csv_line(
+                [*facts, *values, result.generations, round(result.seconds, 2), *[point.cost] * has_energy]
+            )
         for point in front:
             self.results[point.name][1].save(os.path.join(self.path, point.name))
         write_atomically(os.path.join(self.path, "runs", "runs.csv"), csv_line(columns) + "".join(lines.values()))

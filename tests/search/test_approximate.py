@@ -14,6 +14,7 @@ from tools import CIRCUITS, DATA, icarus, needs, needs_backend, start, wait_unti
 import bddeval
 from bddeval.circuit.graph import number
 from bddeval.search import evolution, problem
+from bddeval.search.approximate import make_problem
 from bddeval.search.genome import circuit_costs
 
 SEED = CIRCUITS / "rca8u.v"
@@ -233,3 +234,34 @@ def test_a_checkpoint_holds_its_weights(folder):
         bddeval.approximate(seed, "mae=1", weights={"a": {1: 2, 3: 1}}, **options)
     with pytest.raises(bddeval.InputError, match="another question"):
         bddeval.approximate(seed, "mae=1", weights={"a": {1: 1, 3: 1}}, **options)
+
+
+@pytest.mark.parametrize("is_native", [pytest.param(True, marks=needs_backend("native")), False])
+def test_the_energy_objective(cli, monkeypatch, is_native):
+    monkeypatch.setattr(evolution, "is_available", lambda name: is_native)
+    options = "--max wce=6 --objective energy --seed 1 --generations 1500 --weights a=bits:0.1"
+    shown = cli(f"approximate {options} -o out.v", SEED).stdout
+    before, after = (
+        bddeval.hardware_cost(bddeval.load(path), weights={"a": "bits:0.1"}).energy for path in (SEED, "out.v")
+    )
+    assert f"estimated energy {before:,.0f} -> {after:,.0f}" in shown
+    assert after < 0.8 * before
+
+
+@needs_backend("native")
+def test_the_walker_and_python_agree_on_energy():
+    """The walker stops at its first gain, and never takes a loss."""
+    search = evolution.Evolution(make_problem(bddeval.generate("mul", 3), "wce=63", objective="energy", seed=1))
+    costs = [search.cost]
+    for seed in range(30):
+        genome, generations, _ = search.walker.walk(search.state.parent, seed, 50, 50)
+        search.state.parent = genome
+        costs.append(search.judge.cost(genome, genome.active()))
+        assert costs[-1] < costs[-2] if generations < 50 else costs[-1] <= costs[-2]
+    assert costs[-1] < costs[0]
+
+
+def test_a_sweep_by_energy(cli, folder):
+    cli("approximate --max wce=2,16 --objective energy --seed 1 --generations 300 --jobs 1 -o front", SEED)
+    for row in csv.DictReader((folder / "front/pareto.csv").read_text().splitlines()):
+        assert float(row["energy"]) == bddeval.hardware_cost(bddeval.load(folder / "front" / row["file"])).energy

@@ -70,9 +70,10 @@ nb::tuple walk(const Strategy &strategy, Screen &screen, const PlainGenome &star
 void bind_walker(nb::module_ &module) {
     using Table = std::array<uint32_t, Genome::FUNCTIONS>;
     nb::class_<Strategy>(module, "Strategy")
-        .def("__init__", [](Strategy *self, Table area, Table delay, bool by_delay, uint32_t offspring,
-                            uint32_t mutations, const PlainGenome &seed) {
-            new (self) Strategy{area, delay, by_delay, offspring, mutations, checked(seed)};
+        .def("__init__", [](Strategy *self, Table area, Table delay, Table switched, uint32_t leaks_a_switch,
+                            uint8_t objective, uint32_t offspring, uint32_t mutations, const PlainGenome &seed) {
+            new (self) Strategy{area,      delay,     switched,     leaks_a_switch, Objective(objective),
+                                offspring, mutations, checked(seed)};
         });
     nb::class_<Screen>(module, "Screen")
         .def("__init__", [](Screen *self, const nb::bytes &wires, const nb::bytes &golden, const nb::bytes &reader,

@@ -12,6 +12,7 @@ namespace bddeval {
 // Rejects a genome that is plainly past its limits. The first half of the lanes holds random inputs.
 struct Screen {
     static constexpr size_t WORDS = 16;
+    static constexpr uint32_t CHANGES = 64 * WORDS / 2 - 1;  // from one random input to the next
     static constexpr double REJECTED = HUGE_VAL;
     using Lanes = std::array<uint64_t, WORDS>;
 
@@ -30,12 +31,28 @@ struct Screen {
     size_t shared_nodes = read.size();
     Netlist reader{reader_code.data(), reader_code.size()};
 
-    // The total that a limit on a mean applies to, or REJECTED. Only a gain may raise the parent's worst case.
-    double error(const Genome &genome, const std::vector<uint32_t> &active, bool gains) {
-        const std::vector<bool> &wce = gains ? this->wce : parent_wce;
+    void run(const Genome &genome, const std::vector<uint32_t> &active) {
         for (auto wire = active.rbegin(); wire != active.rend(); wire++) {
             wires[*wire] = apply(genome.gates[*wire]);
         }
+    }
+
+    // How often a wire differs from one random input to the next.
+    uint32_t toggles(uint32_t wire) const {
+        const Lanes &lanes = wires[wire];
+        uint32_t count = 0;
+        for (size_t w = 0; w < WORDS / 2; w++) {
+            // The last lane has no next one, so it stands for that itself.
+            const uint64_t next = w + 1 < WORDS / 2 ? lanes[w + 1] << 63 : lanes[w] & 1ull << 63;
+            count += ones_in(lanes[w] ^ (lanes[w] >> 1 | next));
+        }
+        return count;
+    }
+
+    // The total that a limit on a mean applies to, or REJECTED. Only a gain may raise the parent's worst case.
+    double error(const Genome &genome, const std::vector<uint32_t> &active, bool gains) {
+        const std::vector<bool> &wce = gains ? this->wce : parent_wce;
+        run(genome, active);
         const Lanes sign = subtract(genome);
         // The magnitude is (difference xor sign) + sign. On a tie with the limit, that last 1 decides.
         Lanes above = sign;
@@ -80,10 +97,17 @@ private:
         return result;
     }
 
+    // Inline, where the built-in would be a call on processors that may lack the instruction (Hacker's Delight, 5-1).
+    static uint32_t ones_in(uint64_t word) {
+        word -= word >> 1 & 0x5555555555555555;
+        word = (word & 0x3333333333333333) + (word >> 2 & 0x3333333333333333);
+        return uint32_t(((word + (word >> 4)) & 0x0F0F0F0F0F0F0F0F) * 0x0101010101010101 >> 56);
+    }
+
     static int count(const Lanes &lanes) {
         int ones = 0;
         for (size_t w = 0; w < WORDS / 2; w++) {
-            ones += __builtin_popcountll(lanes[w]);
+            ones += ones_in(lanes[w]);
         }
         return ones;
     }

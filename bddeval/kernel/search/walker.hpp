@@ -8,10 +8,15 @@
 
 namespace bddeval {
 
+enum class Objective : uint8_t { AREA, AREA_TIMES_DELAY, ENERGY };
+
+// The costs are those of cost/gates.py.
 struct Strategy {
     std::array<uint32_t, Genome::FUNCTIONS> area;
     std::array<uint32_t, Genome::FUNCTIONS> delay;
-    bool by_delay;
+    std::array<uint32_t, Genome::FUNCTIONS> switched;
+    uint32_t leaks_a_switch;
+    Objective objective;
     uint32_t offspring;
     uint32_t mutations;
     Genome seed;
@@ -110,7 +115,19 @@ private:
             area += strategy.area[function];
         }
         active.resize(found);
-        return strategy.by_delay ? area * delay() : area;
+        if (strategy.objective == Objective::AREA) {
+            return area;
+        }
+        return delay() * (strategy.objective == Objective::ENERGY ? power(area) : area);
+    }
+
+    uint64_t power(uint64_t area) {
+        screen.run(genome, active);
+        uint64_t switched = 0;
+        for (uint32_t wire : active) {
+            switched += strategy.switched[genome.gates[wire][2]] * screen.toggles(wire);
+        }
+        return strategy.leaks_a_switch * switched + Screen::CHANGES * area;
     }
 
     uint32_t delay() {
