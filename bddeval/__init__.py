@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from bddeval.backends.protocol import Manager
     from bddeval.circuit.generators import generate
     from bddeval.circuit.graph import Circuit
+    from bddeval.cost.estimate import hardware_cost
+    from bddeval.cost.figures import HardwareCost
     from bddeval.engines.protocol import Interval
     from bddeval.errors import (
         BddevalError,
@@ -29,6 +31,7 @@ if TYPE_CHECKING:
     from bddeval.formats.reading import load, load_all, loads
     from bddeval.formats.writing import dumps, save
     from bddeval.library.batch import Row, evaluate_files
+    from bddeval.library.choosing import pareto_rows, sort_rows
     from bddeval.search.approximate import approximate
 
 _HOMES = {
@@ -39,20 +42,23 @@ _HOMES = {
     "backends.protocol": "Manager",
     "circuit.generators": "generate",
     "circuit.graph": "Circuit",
+    "cost.estimate": "hardware_cost",
+    "cost.figures": "HardwareCost",
     "engines.protocol": "Interval",
     "errors": "BddevalError InputError LimitError NodeLimitError PairingError TimeLimitError UnavailableError"
     " StrictError UsageError WorkerError",
     "formats.reading": "load load_all loads",
     "formats.writing": "dumps save",
     "library.batch": "Row evaluate_files",
+    "library.choosing": "pareto_rows sort_rows",
     "search.approximate": "approximate",
 }
 
 __all__ = [
-    "BddevalError", "Bin", "Circuit", "Evaluator", "InputError", "Interval", "Limit", "LimitError", "Manager",
-    "NodeLimitError", "PairingError", "Phase", "Result", "Row", "StrictError", "TimeLimitError", "UnavailableError",
-    "UsageError", "Witness", "WorkerError", "approximate", "distribution", "dumps", "evaluate", "evaluate_files",
-    "generate", "load", "load_all", "loads", "save",
+    "BddevalError", "Bin", "Circuit", "Evaluator", "HardwareCost", "InputError", "Interval", "Limit", "LimitError",
+    "Manager", "NodeLimitError", "PairingError", "Phase", "Result", "Row", "StrictError", "TimeLimitError",
+    "UnavailableError", "UsageError", "Witness", "WorkerError", "approximate", "distribution", "dumps", "evaluate",
+    "evaluate_files", "generate", "hardware_cost", "load", "load_all", "loads", "pareto_rows", "save", "sort_rows",
 ]  # fmt: skip
 
 

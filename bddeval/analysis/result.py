@@ -91,6 +91,10 @@ class Result:
         return self._measurement.methods is not None
 
     @property
+    def pairing(self) -> Pairing:
+        return self._pairing
+
+    @property
     def golden(self) -> Circuit:
         return self._pairing.golden
 

@@ -1,31 +1,30 @@
 """bddeval eval."""
 
-import sys
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, nullcontext
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 
-from bddeval.analysis.intervals import cell_text
 from bddeval.cli import options
-from bddeval.cli.console import say, show_line, show_notes, show_warnings
+from bddeval.cli.console import say, show_notes, show_warnings
 from bddeval.cli.many import Survey, worst_exit_code
+from bddeval.cli.rows import Printer
+from bddeval.cost.figures import COSTS, CostModel, HardwareCost
 from bddeval.engines.settings import CONFIDENCE
 from bddeval.errors import StrictError, UsageError
 from bddeval.formats.source import extension
 from bddeval.library.batch import Row
+from bddeval.library.choosing import FIGURES, SortKey, figure_named, figure_of, pareto_rows, sort_rows
 from bddeval.library.pareto import Point
 from bddeval.library.plots import plot_front
-from bddeval.library.records import csv_columns, csv_line, record_line
 from bddeval.library.result_file import ResultFile
+from bddeval.metrics import METRICS
 from bddeval.support.figures import require_plotting
-from bddeval.support.numbers import decimal_text, magnitude, short_text
+from bddeval.support.numbers import magnitude
 from bddeval.support.text import counted, listing
-
-_COLUMN = 14
 
 
 @click.command("eval", short_help="Several metrics, for files or whole folders.")
@@ -37,6 +36,10 @@ _COLUMN = 14
 @click.option("-o", "--output", type=options.PATH, help="Write the rows to this .csv or .jsonl file.")
 @click.option("--resume", is_flag=True, help="Keep the rows of --output that still hold, and add the rest.")
 @click.option("--plot", type=options.PATH, help="Draw the first metric against gates, in a .svg or .png file.")
+@click.option("--cost", is_flag=True, help="Add estimates of area, delay, power and energy.")
+@click.option("--cost-lib", type=options.PATH, help="For --cost: a Liberty or genlib file. Default: that of --lib.")
+@click.option("--sort", metavar="FIGURE,...", help="By metrics, gates or costs; -wce puts the largest first.")
+@click.option("--pareto", metavar="METRIC,COST", help="Keep the front of each width, such as mae,power.")
 @options.choosing
 @options.workers
 @options.evaluation
@@ -50,50 +53,124 @@ def eval_command(golden: str, candidates: Sequence[str], output: str | None, plo
       bddeval eval exact:add adders/
       find . -name '*.blif' | bddeval eval golden.v --metrics wce,mse --format json
       bddeval eval exact:mul multipliers/ -o results.csv --resume --plot front.svg
+      bddeval eval exact:mul multipliers/ --weights a=pixels.csv --pareto mae,power
     """
     if flags["resume"] and not output:
         raise UsageError("--resume needs --output FILE.")
     if plot:
         require_plotting(plot)
-    survey = Survey(golden, candidates, options.split_commas(flags["metrics"]) or ["wce", "mae", "er"], flags)
+    choice = _Choice.of(flags)
+    model = _cost_model(flags) if flags["cost"] or flags["cost_lib"] or set(choice.figures) & set(COSTS) else None
+    asked = options.split_commas(flags["metrics"]) or ["wce", "mae", "er"]
+    survey = Survey(
+        golden, candidates, [*asked, *(name for name in choice.figures if name in METRICS)], flags, cost=model
+    )
     survey.refuse_overwrites(None if output == "-" else output, plot)
     metrics = survey.batch.metrics
     file = _result_file(output, survey, flags) if output and output != "-" else None
-    codes, points = Counter[int](), list[Point]()
-    estimated = 0
-    printer = _Printer("quiet" if flags["quiet"] else flags["format"] or "text", metrics)
+    seen = _Seen(*(choice.front or (metrics[0], "gates")), is_plotted=bool(plot))
+    printer = Printer("quiet" if flags["quiet"] else flags["format"] or "text", metrics, bool(model))
     with closing(file) if file else nullcontext():
-        for row in survey.rows(partial(file.with_digests, strict=flags["strict"]) if file else iter):
-            codes[row.error.exit_code if row.error else 0] += 1
-            if row.error:
-                say(
-                    f"error: {row.error}" if row.candidate in str(row.error) else f"error: {row.candidate}: {row.error}"
-                )
-            else:
-                survey.warnings.show(row.candidate, row.warnings)
-                estimated += bool(row.intervals)
-            if plot and not row.error and metrics[0] in row.metrics:
-                points.append(Point(row.record["gates"], magnitude(row.metrics[metrics[0]]), row.label))
+        rows = survey.rows(partial(file.with_digests, strict=flags["strict"]) if file else iter)
+        for row in choice.apply(seen.add(row, survey) for row in rows):
             file.write(row) if file else printer.write(row)
         if file:
             file.forget_deleted()
     survey.warnings.finish()
-    if estimated:
-        meaning = f"~low..high holds a mean with {CONFIDENCE:.0%} confidence, and a worst case for certain"
-        show_notes([f"{counted(estimated, 'row')} with estimates{', left out of the plot' * bool(plot)}: {meaning}"])
+    show_notes(seen.notes(bool(choice.front)))
     for kept in file.kept() if file else ():
-        codes[kept.exit_code] += 1
+        seen.codes[kept.exit_code] += 1
         if not kept.exit_code and kept.is_exact and kept.question == survey.batch.fingerprint:
-            points.append(Point(kept.gates, magnitude(kept.value), kept.candidate))
+            seen.points.append(Point(kept.gates, magnitude(kept.value), kept.candidate))
     if file:
         _remark_on_unchecked(file, flags["strict"])
     if plot:
-        plot_front(points, metrics[0], "two-input gates", plot)
+        plot_front(seen.points, seen.metric, seen.cost_label, plot)
+    codes = seen.codes
     if failed := codes.total() - codes[0]:
         say(f"{failed:,} of {counted(codes.total(), 'circuit')} could not be measured")
     elif file and not flags["quiet"]:
-        say(f"{output} has {counted(codes.total(), 'row')}")
+        say(f"{output} has {'the front of ' * bool(choice.front)}{counted(codes.total(), 'row')}")
     click.get_current_context().exit(worst_exit_code(codes))
+
+
+class _Choice(NamedTuple):
+    sort: list[str]
+    front: tuple[str, str] | None  # a metric and a cost
+
+    @classmethod
+    def of(cls, flags: options.Flags) -> "_Choice":
+        if flags["resume"] and (flags["sort"] or flags["pareto"]):
+            raise UsageError("--sort and --pareto need every row anew. Leave out --resume.")
+        front = None
+        if flags["pareto"] is not None:
+            names = sorted(map(figure_named, options.split_commas([flags["pareto"]])), key=lambda name: name in FIGURES)
+            if [name in FIGURES for name in names] != [False, True]:
+                raise UsageError(f"--pareto takes a metric and one of {', '.join(FIGURES)}, such as mae,power.")
+            front = names[0], names[1]
+        return cls(options.split_commas([flags["sort"] or ""]), front)
+
+    @property
+    def figures(self) -> list[str]:
+        return [*(self.front or ()), *(SortKey.parse(text).figure for text in self.sort)]
+
+    def apply(self, rows: Iterable[Row]) -> Iterable[Row]:
+        rows = pareto_rows(rows, *self.front) if self.front else rows
+        return sort_rows(rows, self.sort) if self.sort else rows
+
+
+class _Seen:
+    """What the end of a run says about its rows."""
+
+    def __init__(self, metric: str, cost: str, is_plotted: bool) -> None:
+        self.metric = metric
+        self.cost = cost
+        self.is_plotted = is_plotted
+        self.codes = Counter[int]()
+        self.points: list[Point] = []
+        self.estimated = 0
+        self.hardware: HardwareCost | None = None  # any row's, for its units
+
+    def add(self, row: Row, survey: Survey) -> Row:
+        self.codes[row.error.exit_code if row.error else 0] += 1
+        if row.error:
+            say(f"error: {row.error}" if row.candidate in str(row.error) else f"error: {row.candidate}: {row.error}")
+            return row
+        survey.warnings.show(row.candidate, row.warnings)
+        self.estimated += bool(row.intervals)
+        self.hardware = row.cost
+        error, price = figure_of(row, self.metric), figure_of(row, self.cost)
+        if price is None and self.hardware:
+            raise UsageError(
+                f"the library {self.hardware.model} gives no {self.cost}. Choose another, or another cost."
+            )
+        if self.is_plotted and error is not None and price is not None:
+            self.points.append(Point(float(price), error, row.label))
+        return row
+
+    @property
+    def cost_label(self) -> str:
+        if self.cost == "gates" or not self.hardware:
+            return "two-input gates"
+        return f"estimated {self.cost} ({self.hardware.units[self.cost]})"
+
+    def notes(self, has_front: bool) -> Iterator[str]:
+        if self.estimated:
+            meaning = f"~low..high holds a mean with {CONFIDENCE:.0%} confidence, and a worst case for certain"
+            left_out = ", left out of the front" if has_front else ", left out of the plot" * self.is_plotted
+            yield f"{counted(self.estimated, 'row')} with estimates{left_out}: {meaning}"
+        if cost := self.hardware:
+            units = (f"{name} in {cost.units[name]}" if name in cost.units else f"it gives no {name}" for name in COSTS)
+            yield f"costs are estimates, by {cost.model}: {'; '.join(units)}"
+
+
+def _cost_model(flags: options.Flags) -> CostModel:
+    from bddeval.cost.estimate import cost_model
+
+    given = [path for path in flags["lib"] if extension(path) in (".lib", ".liberty", ".genlib")]
+    if len(given) > 1 and not flags["cost_lib"]:
+        raise UsageError("--lib names several libraries of cells. Say with --cost-lib which gives the costs.")
+    return cost_model(flags["cost_lib"] or next(iter(given), None))
 
 
 def _remark_on_unchecked(file: ResultFile, strict: bool) -> None:
@@ -114,38 +191,3 @@ def _result_file(path: str, survey: Survey, flags: options.Flags) -> ResultFile:
     if flags["resume"]:
         file.resume()
     return file
-
-
-def _cell(row: Row, metric: str, longest: int | None) -> str:
-    if metric in row.metrics:
-        return short_text(row.metrics[metric], longest) if longest else decimal_text(row.metrics[metric])
-    return "error" if row.error else cell_text(*row.intervals[metric][:2], longest)
-
-
-class _Printer:
-    """The name comes last in the table, so that rows line up without waiting for the longest."""
-
-    def __init__(self, format: str, metrics: Sequence[str]) -> None:
-        self.format, self.metrics, self.started = format, metrics, False
-
-    def write(self, row: Row) -> None:
-        if not self.started and self.format == "csv":
-            sys.stdout.write(csv_line(csv_columns(self.metrics)))
-        if not self.started and self.format == "text":
-            show_line((self._line([*self.metrics, "gates", "engine"], "candidate"), "bold"))
-        self.started = True
-        if self.format == "quiet":
-            print(*(_cell(row, metric, None) for metric in self.metrics), sep="\t")
-        elif self.format != "text":
-            sys.stdout.write(record_line(row.record, self.format, self.metrics))
-        else:
-            values = [_cell(row, metric, _COLUMN - 2) for metric in self.metrics]
-            if row.error:
-                show_line((self._line([*values, "", ""], row.candidate), "red"))
-            else:
-                engines = "+".join(dict.fromkeys(row.record.get("engines", {}).values())) or row.record["engine"]
-                show_line(self._line([*values, str(row.record["gates"]), engines], row.label))
-        sys.stdout.flush()
-
-    def _line(self, cells: Sequence[str], name: str) -> str:
-        return " ".join(cell.rjust(_COLUMN - 2) for cell in cells[:-2]) + f" {cells[-2]:>7}  {cells[-1]:6}  {name}"

@@ -8,6 +8,7 @@ from bddeval.analysis.constraints import Limit
 from bddeval.cli import options
 from bddeval.cli.console import NotesOnce, WarningsInBrief, show_notes
 from bddeval.cli.progress import progress_bar
+from bddeval.cost.figures import CostModel
 from bddeval.engines.settings import Status
 from bddeval.errors import UsageError
 from bddeval.formats.source import STANDARD_INPUT
@@ -31,6 +32,7 @@ class Survey:
         claims: bool = False,
         required: Collection[str] = (),
         limits: Sequence[Limit] = (),
+        cost: CostModel | None = None,
     ) -> None:
         if not candidates and (sys.stdin is None or sys.stdin.isatty()):
             raise UsageError("name the candidates: files, folders, or - for a list on standard input.")
@@ -40,15 +42,14 @@ class Survey:
         if limits:  # JSON shows the values, so they are still sought for a while
             settings |= {"limits": limits, "prefer_exact": flags["format"] == "json"}
         with progress_bar(not flags["quiet"], "reading the golden"):
-            self.batch = Batch(options.read_golden(golden, flags, self.paths), metrics, reading, settings, claims)
+            self.batch = Batch(options.read_golden(golden, flags, self.paths), metrics, reading, settings, claims, cost)
         self.jobs = Discovery(self.paths, reading, Choice(flags["all"], flags["exclude"], required), _note)
         self.warnings = WarningsInBrief()
 
     def refuse_overwrites(self, *outputs: str | None, baseline: str | None = None) -> None:
         netlists = chain([("the golden", self.golden)], (("a candidate", job.path) for job in self.jobs))
-        refuse_overwrites(
-            outputs, netlists, self.batch.reading, {"the baseline": baseline, **options.data_files(self.flags)}
-        )
+        others = {"the baseline": baseline, "a library of cells": self.flags.get("cost_lib")}
+        refuse_overwrites(outputs, netlists, self.batch.reading, others | options.data_files(self.flags))
 
     def rows(self, choose: Callable[[Iterable[Job]], Iterator[Job]] = iter) -> Iterator[Row]:
         if next(iter(self.jobs), None) is None:

@@ -9,6 +9,7 @@ from bddeval.analysis.evaluator import Evaluator
 from bddeval.analysis.intervals import read_interval
 from bddeval.analysis.result import ROW_VERSION, Result
 from bddeval.circuit.graph import Circuit
+from bddeval.cost.figures import CostModel, HardwareCost
 from bddeval.engines.protocol import Interval
 from bddeval.errors import BddevalError, InputError, LimitError, StrictError, WorkerError
 from bddeval.formats.cgp import Chromosome, read_chromosome
@@ -47,6 +48,10 @@ class Row(NamedTuple):
         return {name: read_interval(entry) for name, entry in entries.items() if "low" in entry}
 
     @property
+    def cost(self) -> HardwareCost | None:
+        return HardwareCost.from_dict(self.record["cost"]) if "cost" in self.record else None
+
+    @property
     def is_unchanged(self) -> bool:
         """On --resume: its stored rows still hold, so it has no record."""
         return not self.record
@@ -70,7 +75,9 @@ class Batch:
         reading: ReadOptions,
         options: Mapping[str, Any],
         claims: bool = False,
+        cost: CostModel | None = None,
     ) -> None:
+        self.cost = cost
         self.options = dict(options)
         own = {**reading.own_parameters, **(self.options.pop("candidate_param", None) or {})}
         self.reading = reading._replace(own_parameters=own, disk=Disk(remembers=True))
@@ -163,7 +170,12 @@ class Batch:
     def _evaluate(self, candidate: Circuit, claims: list[Claim], read_seconds: float) -> list[Row]:
         results = self._measure(candidate, [*self.metrics, *quick_metrics(claims)], {})
         report = ClaimCheck(self.question, self._measure).report(claims, results) if self.claims else None
-        extra = {"read_seconds": round(read_seconds, 9)}
+        extra: dict[str, Any] = {"read_seconds": round(read_seconds, 9)}
+        if self.cost:
+            from bddeval.cost.estimate import cost_under
+
+            with alarm(self.timeout, f"estimating the cost of {candidate.label}"):
+                extra["cost"] = cost_under(results[0].pairing, candidate, self.cost).as_dict()
         rows = [Row(candidate.label, dict(result.metrics), result.as_dict() | extra) for result in results]
         if unread := [claim.key for claim in claims if claim.is_unread]:
             warning = f"{listing(unread)} in its comments cannot be checked. Write each as in // WCE = 3"
@@ -186,6 +198,7 @@ def evaluate_files(
     jobs: int | None = None,
     scheduler: str | None = None,
     claims: bool = False,
+    cost: bool | PathLike = False,
     read: Mapping[str, Any] | None = None,
     all: bool = False,
     exclude: Iterable[PathLike] | PathLike = (),
@@ -195,4 +208,9 @@ def evaluate_files(
     """One Row a circuit, in a stable order. `read` has the options of `load`; the rest are those of Evaluator."""
     reading = read_options(**read or {})
     found = Discovery(path_list(paths), reading, Choice(all, path_list(exclude)), on_skip)
-    return Batch(golden, metrics, reading, options, claims).rows(found, jobs, scheduler)
+    model = None
+    if cost:
+        from bddeval.cost.estimate import cost_model
+
+        model = cost_model(None if isinstance(cost, bool) else cost)
+    return Batch(golden, metrics, reading, options, claims, model).rows(found, jobs, scheduler)

@@ -8,11 +8,13 @@ from typing import Any
 
 from bddeval.analysis.intervals import cell_text, read_interval
 from bddeval.analysis.result import PHASES
+from bddeval.cost.figures import COSTS
 from bddeval.support.numbers import decimal_text, parse_number
 from bddeval.support.text import printable
 
 _FACTS = ("engine", "algo", "backend", "signed", "inputs", "outputs", "gates")
 LATER_COLUMNS = ("notes", "warnings", "word", "question", "digest", "version")  # files with no version lack these
+_COST_COLUMNS = (*COSTS, "cost_units", "cost_estimated_by")
 
 
 def csv_line(cells: Iterable[object]) -> str:
@@ -31,10 +33,10 @@ def sentences(texts: Iterable[str]) -> str:
     return csv_text("; ".join(texts))
 
 
-def csv_columns(metrics: Sequence[str]) -> list[str]:
+def csv_columns(metrics: Sequence[str], has_cost: bool = False) -> list[str]:
     values = [f"{metric}{suffix}" for metric in metrics for suffix in ("", "_percent")]
     costs = [f"{phase}_{unit}" for phase in PHASES for unit in ("seconds", "nodes")]
-    return ["golden", "candidate", *values, *_FACTS, *costs, "error", *LATER_COLUMNS]
+    return ["golden", "candidate", *values, *_FACTS, *costs, "error", *LATER_COLUMNS, *_COST_COLUMNS * has_cost]
 
 
 def csv_cells(record: dict[str, Any], metrics: Sequence[str]) -> list[object]:
@@ -59,5 +61,18 @@ def _metric_cells(entry: dict[str, Any] | None) -> list[object]:
     return [decimal_text(parse_number(exact)) if "/" in exact else exact or entry["value"], entry["percent"]]
 
 
-def record_line(record: dict[str, Any], format: str, metrics: Sequence[str]) -> str:
-    return json.dumps(record) + "\n" if format == "json" else csv_line(csv_cells(record, metrics))
+def _cost_cells(cost: dict[str, Any] | None) -> list[object]:
+    if cost is None:
+        return [""] * len(_COST_COLUMNS)
+    figures = [cost[name]["estimate"] if name in cost else "" for name in COSTS]
+    return [
+        *figures,
+        sentences(f"{name} in {cost[name]['unit']}" for name in COSTS if name in cost),
+        csv_text(cost["model"]),
+    ]
+
+
+def record_line(record: dict[str, Any], format: str, metrics: Sequence[str], has_cost: bool = False) -> str:
+    if format == "json":
+        return json.dumps(record) + "\n"
+    return csv_line([*csv_cells(record, metrics), *(_cost_cells(record.get("cost")) if has_cost else ())])

@@ -18,7 +18,7 @@ from bddeval.question.pairing.outputs import each_word_names
 from bddeval.support.atomic import cannot_write, require_writable, write_atomically
 from bddeval.support.text import printable
 
-_SAME_RUN = "Resume with the same golden, --metrics, --signed and --format, or choose another --output."
+_SAME_RUN = "Resume with the same golden, --metrics, --signed, --cost and --format, or choose another --output."
 
 
 class _Line(NamedTuple):
@@ -38,7 +38,8 @@ class ResultFile:
         self.path = path
         self.format = format
         self.batch = batch
-        self._header = csv_line(csv_columns(batch.metrics)).encode() if format == "csv" else b""
+        self._has_cost = bool(batch.cost)
+        self._header = csv_line(csv_columns(batch.metrics, self._has_cost)).encode() if format == "csv" else b""
         self._lines: dict[str, dict[str, _Line]] | None = None  # by candidate and word, on --resume
         self._named: set[str] = set()  # the candidates of this run
         self._has_replaced = False
@@ -62,7 +63,7 @@ class ResultFile:
                     break
                 try:
                     if self._header and number == 1:
-                        is_unversioned = header_is_unversioned(line, self.batch.metrics)
+                        is_unversioned = header_is_unversioned(line, self.batch.metrics, self._has_cost)
                     elif line.strip():
                         self._index(_Line(self._checked(line, number), self._size, len(line)))
                 except ValueError:
@@ -74,7 +75,7 @@ class ResultFile:
 
     def _checked(self, line: bytes, number: int) -> StoredRow:
         """Rows of a plainly different run are refused, since measuring again would destroy them."""
-        row, batch = parse_row(line, self.format, self.batch.metrics), self.batch
+        row, batch = parse_row(line, self.format, self.batch.metrics, self._has_cost), self.batch
         if row.version > ROW_VERSION:
             problem = f"has format version {row.version}, and this release reads up to {ROW_VERSION}"
             raise InputError(problem, self.path, number, "Upgrade bddeval.")
@@ -112,10 +113,11 @@ class ResultFile:
                 for row in rows
             )
             can_stay &= bool(self.batch.options.get("estimate")) or all(row.is_exact for row in rows)
+            can_stay &= not self.batch.cost or all(row.cost_model == printable(self.batch.cost.name) for row in rows)
             yield job._replace(known_digest=rows[0].digest) if can_stay and words.keys() == expected else job
 
     def write(self, row: Row) -> None:
-        line = record_line(row.record, self.format, self.batch.metrics).encode()
+        line = record_line(row.record, self.format, self.batch.metrics, self._has_cost).encode()
         data = line if self._size else self._header + line
         try:
             if self._stream is None:  # only now, so that a run that fails to start leaves an older file alone
@@ -129,7 +131,7 @@ class ResultFile:
             raise cannot_write(self.path, error) from None
         self._size += len(data)
         if self._lines:
-            stored = parse_row(line, self.format, self.batch.metrics)
+            stored = parse_row(line, self.format, self.batch.metrics, self._has_cost)
             self._index(_Line(stored, self._size - len(line), len(line), is_new=True))
 
     def kept(self) -> list[StoredRow]:

@@ -39,6 +39,7 @@ class StoredRow(NamedTuple):
     gates: int = 0
     value: Number = 0  # of the first metric
     is_exact: bool = True
+    cost_model: str = ""
 
 
 def _cells(line: bytes) -> list[str]:
@@ -49,18 +50,18 @@ def _cells(line: bytes) -> list[str]:
         raise ValueError from None
 
 
-def header_is_unversioned(line: bytes, metrics: Sequence[str]) -> bool:
+def header_is_unversioned(line: bytes, metrics: Sequence[str], has_cost: bool) -> bool:
     """Raises ValueError if it is no header for these metrics."""
-    cells, columns = _cells(line), csv_columns(metrics)
-    if cells not in (columns, columns[: -len(LATER_COLUMNS)]):
+    cells, columns = _cells(line), csv_columns(metrics, has_cost)
+    if cells != columns and (has_cost or cells != columns[: -len(LATER_COLUMNS)]):
         raise ValueError
     return cells != columns
 
 
-def parse_row(line: bytes, format: str, metrics: Sequence[str]) -> StoredRow:
+def parse_row(line: bytes, format: str, metrics: Sequence[str], has_cost: bool) -> StoredRow:
     """Raises ValueError if it is no row of this format and these metrics."""
     try:
-        return _from_json(line, metrics) if format == "json" else _from_csv(line, metrics)
+        return _from_json(line, metrics) if format == "json" else _from_csv(line, metrics, has_cost)
     except (KeyError, TypeError, AttributeError, RecursionError):
         raise ValueError from None
 
@@ -78,6 +79,7 @@ def _from_json(line: bytes, metrics: Sequence[str]) -> StoredRow:
         str(record.get("digest", "")),
         int(record.get("exit_code", 0)),
         bool(record.get("warnings")),
+        cost_model=printable(record.get("cost", {}).get("model", "")),
     )
     if row.exit_code:
         return row
@@ -90,9 +92,9 @@ def _from_json(line: bytes, metrics: Sequence[str]) -> StoredRow:
     return row._replace(signed=bool(record["signed"]), gates=int(record["gates"]), value=value)
 
 
-def _from_csv(line: bytes, metrics: Sequence[str]) -> StoredRow:
-    cells, columns = _cells(line), csv_columns(metrics)
-    if len(cells) == len(columns) - len(LATER_COLUMNS):
+def _from_csv(line: bytes, metrics: Sequence[str], has_cost: bool) -> StoredRow:
+    cells, columns = _cells(line), csv_columns(metrics, has_cost)
+    if not has_cost and len(cells) == len(columns) - len(LATER_COLUMNS):
         cells += [""] * len(LATER_COLUMNS)
     cell = dict(zip(columns, cells, strict=True))
     error_kind = LimitError if cell["error"].startswith(_LIMITS_MET) else BddevalError
@@ -106,6 +108,7 @@ def _from_csv(line: bytes, metrics: Sequence[str]) -> StoredRow:
         cell["digest"],
         error_kind.exit_code if cell["error"] else 0,
         bool(cell["warnings"]),
+        cost_model=_without_apostrophe(cell.get("cost_estimated_by", "")),
     )
     if row.exit_code:
         return row

@@ -1,0 +1,59 @@
+"""The rows of eval on standard output."""
+
+import sys
+from collections.abc import Sequence
+
+from bddeval.analysis.intervals import MARK, cell_text
+from bddeval.cli.console import show_line
+from bddeval.cost.figures import COSTS
+from bddeval.library.batch import Row
+from bddeval.library.records import csv_columns, csv_line, record_line
+from bddeval.support.numbers import decimal_text, short_text
+
+_COLUMN = 14
+_COST_COLUMN = 9
+
+
+def _cell(row: Row, metric: str, longest: int | None) -> str:
+    if metric in row.metrics:
+        return short_text(row.metrics[metric], longest) if longest else decimal_text(row.metrics[metric])
+    return "error" if row.error else cell_text(*row.intervals[metric][:2], longest)
+
+
+def _cost_cell(row: Row, name: str) -> str:
+    figure = getattr(row.cost, name, None)
+    return "-" if figure is None else MARK + (f"{figure:.0f}" if figure >= 1000 else f"{figure:.4g}")
+
+
+class Printer:
+    """The name comes last in the table, so that rows line up without waiting for the longest."""
+
+    def __init__(self, format: str, metrics: Sequence[str], has_cost: bool) -> None:
+        self.format = format
+        self.metrics = metrics
+        self.costs = COSTS if has_cost else ()
+        self.started = False
+
+    def write(self, row: Row) -> None:
+        if not self.started and self.format == "csv":
+            sys.stdout.write(csv_line(csv_columns(self.metrics, bool(self.costs))))
+        if not self.started and self.format == "text":
+            show_line((self._line(self.metrics, self.costs, "gates", "engine", "candidate"), "bold"))
+        self.started = True
+        costs = [_cost_cell(row, name) for name in self.costs]
+        if self.format == "quiet":
+            print(*(_cell(row, metric, None) for metric in self.metrics), *costs, sep="\t")
+        elif self.format != "text":
+            sys.stdout.write(record_line(row.record, self.format, self.metrics, bool(self.costs)))
+        else:
+            values = [_cell(row, metric, _COLUMN - 2) for metric in self.metrics]
+            if row.error:
+                show_line((self._line(values, costs, "", "", row.candidate), "red"))
+            else:
+                engines = "+".join(dict.fromkeys(row.record.get("engines", {}).values())) or row.record["engine"]
+                show_line(self._line(values, costs, str(row.record["gates"]), engines, row.label))
+        sys.stdout.flush()
+
+    def _line(self, values: Sequence[str], costs: Sequence[str], gates: str, engine: str, name: str) -> str:
+        cells = [*(cell.rjust(_COLUMN - 2) for cell in values), *(cell.rjust(_COST_COLUMN) for cell in costs)]
+        return f"{' '.join(cells)} {gates:>7}  {engine:6}  {name}"

@@ -1,0 +1,76 @@
+"""Sorts rows, and keeps those that no other beats in both error and cost."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from bddeval.cost.figures import COSTS
+from bddeval.errors import UsageError
+from bddeval.library.batch import Row
+from bddeval.library.pareto import Point, pareto_front
+from bddeval.metrics import METRICS, canonical
+from bddeval.support.numbers import magnitude
+
+FIGURES = ("gates", *COSTS)
+
+
+def figure_named(name: str) -> str:
+    """A metric, or one of FIGURES."""
+    try:
+        return name.strip().lower() if name.strip().lower() in FIGURES else canonical(name)
+    except UsageError:
+        raise UsageError(f"there is no figure {name!r}. Choose from {', '.join([*METRICS, *FIGURES])}.") from None
+
+
+def figure_of(row: Row, name: str) -> Fraction | None:
+    """None if it has only an estimate of that metric, or nothing."""
+    if row.error:
+        return None
+    value = (
+        getattr(row.cost, name, None)
+        if name in COSTS
+        else row.record["gates"]
+        if name == "gates"
+        else row.metrics.get(name)
+    )
+    return None if value is None else magnitude(value)
+
+
+class SortKey(NamedTuple):
+    figure: str
+    is_falling: bool
+
+    @classmethod
+    def parse(cls, text: str) -> "SortKey":
+        return cls(figure_named(text.strip().removeprefix("-")), text.strip().startswith("-"))
+
+    def rank(self, row: Row) -> tuple[bool, Fraction]:
+        value = figure_of(row, self.figure)
+        return value is None, (value or Fraction(0)) * (-1 if self.is_falling else 1)
+
+
+def sort_rows(rows: Iterable[Row], by: Sequence[str] | str) -> list[Row]:
+    """By metrics and costs, the least first, or the most first after a minus sign. Rows without one come last."""
+    keys = [SortKey.parse(text) for text in (by.split(",") if isinstance(by, str) else by)]
+    return sorted(rows, key=lambda row: [key.rank(row) for key in keys])
+
+
+def kind_of(row: Row) -> tuple[int, int, bool, str]:
+    """Circuits of one kind can stand in for each other."""
+    return row.record["inputs"], row.record["outputs"], row.record["signed"], row.word or ""
+
+
+def pareto_rows(rows: Iterable[Row], metric: str, cost: str) -> list[Row]:
+    """The front of each width and sign, the cheapest first. Rows that tie all stay."""
+    metric, cost = figure_named(metric), figure_named(cost)
+    kinds = defaultdict(list)
+    for row in rows:
+        error, price = figure_of(row, metric), figure_of(row, cost)
+        if error is not None and price is not None:
+            kinds[kind_of(row)].append((Point(float(price), error, ""), row))
+    kept = []
+    for _, members in sorted(kinds.items(), key=lambda item: item[0]):
+        front = set(pareto_front(point for point, _ in members))
+        kept += [row for point, row in sorted(members, key=lambda member: member[0]) if point in front]
+    return kept

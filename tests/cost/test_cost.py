@@ -1,0 +1,119 @@
+"""Costs, against figures worked out by hand and against Yosys."""
+
+import csv
+import json
+import re
+import shutil
+
+import pytest
+from tools import CIRCUITS, DATA, needs, run
+
+import bddeval
+
+abc = needs("berkeley-abc")
+HALF_ADDER = bddeval.loads("module m(input a, b, output [1:0] y); assign y = {a & b, a ^ b}; endmodule")
+TWO_NANDS = bddeval.loads("module m(input a, b, c, output y); assign y = ~(~(a & b) & c); endmodule")
+EVERY_OTHER = [(0, 1, 1), (1, 1, 1)]  # a toggles, and both gates with it
+
+
+def toggling(chance):
+    return 2 * chance * (1 - chance)
+
+
+@pytest.mark.parametrize(
+    ("options", "of_and", "of_xor"),
+    [
+        ({}, toggling(1 / 4), toggling(1 / 2)),
+        ({"weights": {"a": "bits:0.1", "b": {0: 4, 1: 1}}}, toggling(0.02), toggling(0.26)),
+        ({"where": "a != b"}, 0, 0),
+        ({"tie": {"a": 0}}, 0, 1 / 2),
+        ({"trace": [(0, 1), (1, 1)]}, 1, 1),
+        ({"trace": [(0, 1)] * 500 + [(1, 1)] * 500}, 1 / 500, 1 / 500),
+    ],
+)
+def test_the_built_in_gates(options, of_and, of_xor):
+    cost = bddeval.hardware_cost(HALF_ADDER, **options)
+    assert (cost.area, cost.delay) == (16, 4)
+    assert cost.power == pytest.approx(4 * of_and + 10 * of_xor + 0.16, rel=0.03)
+    assert cost.energy == pytest.approx(4 * cost.power, rel=1e-5)
+
+
+@abc
+def test_liberty():
+    cost = bddeval.hardware_cost(TWO_NANDS, DATA / "priced.lib", trace=EVERY_OTHER)
+    assert cost.area == 6
+    assert cost.delay == pytest.approx(((20 + 3 * 2) + (10 + 40 / 2)) / 1000)  # the first gate rises, the second falls
+    femtojoules = 2 * (2 * 2**2 / 2) + 2 * 6  # two nets of 2 fF at 2 V, and each gate's own
+    assert cost.power == pytest.approx(femtojoules / 10 + 2 * 0.5)
+    assert cost.energy == pytest.approx(cost.power * cost.delay)
+    assert (cost.units["delay"], cost.units["energy"]) == ("ns", "fJ")
+
+
+@abc
+def test_genlib(folder):
+    (folder / "c.genlib").write_text(
+        "GATE i 1 Y=!A; PIN * INV 1 9 1 0 1 0\nGATE n 2.5 Y=!(A*B);\n PIN * INV 3 9 2 1 1 0.5\n"
+    )
+    assert bddeval.hardware_cost(TWO_NANDS, "c.genlib", trace=EVERY_OTHER)[:4] == (5, (2 + 3) + 1, 6, 36)
+
+
+@abc
+def test_wires_and_constants_cost_nothing():
+    wires = bddeval.loads("module m(input a, b, output [3:0] y); assign y = {a, a, 2'b10}; endmodule")
+    for lib in (None, DATA / "priced.lib", DATA / "cells.genlib"):
+        assert bddeval.hardware_cost(wires, lib)[:4] == (0, 0, 0, 0)
+
+
+@needs("yosys", "berkeley-abc")
+def test_area_is_near_that_of_yosys_and_what_a_library_lacks_is_left_out():
+    lib, circuit = DATA / "cells.lib", CIRCUITS / "loa16u.v"
+    script = f"synth -auto-top; abc -liberty {lib} -script +strash;dch;amap;topo; opt_clean; stat -liberty {lib}"
+    area = float(re.search(r"Chip area.*: ([\d.]+)", run("yosys", "-p", script, circuit))[1])
+    assert bddeval.hardware_cost(bddeval.load(circuit), lib)[:4] == (pytest.approx(area, rel=0.1), None, None, None)
+
+
+@abc
+@pytest.mark.parametrize(
+    ("old", "new", "problem"),
+    [
+        ("area : 3", "area : big", r"priced\.lib:\d+: a figure in ND2"),
+        ('"20, 70", \\', "", "cannot be read"),
+        ('"1ps"', '"1 week"', "cannot be read"),
+        ("area : 2;", "dont_use : true;", "too few gates"),
+        ("library (priced)", "module", "no Liberty or genlib"),
+    ],
+)
+def test_bad_libraries(folder, old, new, problem):
+    (folder / "priced.lib").write_text((DATA / "priced.lib").read_text().replace(old, new))
+    with pytest.raises(bddeval.InputError, match=problem):
+        bddeval.hardware_cost(TWO_NANDS, "priced.lib")
+
+
+def test_without_abc(monkeypatch):
+    monkeypatch.setattr(shutil, "which", lambda name: None)
+    with pytest.raises(bddeval.UnavailableError, match="needs ABC"):
+        bddeval.hardware_cost(TWO_NANDS, DATA / "priced.lib")
+
+
+def test_every_format_says_that_costs_are_estimates(cli):
+    circuit = CIRCUITS / "trunc8u.v"
+    cost = bddeval.hardware_cost(bddeval.load(circuit))
+    done = cli("eval exact:add --cost", circuit)
+    assert f"~{cost.area} " in done.stdout
+    assert "costs are estimates, by built-in gates: area in transistors" in done.stderr
+    record = json.loads(cli("eval exact:add --cost --format json", circuit).stdout)
+    assert record["cost"]["power"] == {"estimate": cost.power, "unit": cost.units["power"]}
+    (row,) = csv.DictReader(cli("eval exact:add --cost --format csv", circuit).stdout.splitlines())
+    assert (float(row["energy"]), row["cost_estimated_by"]) == (cost.energy, "built-in gates")
+    assert next(bddeval.evaluate_files("exact:add", circuit, cost=True)).cost == cost
+
+
+@abc
+@pytest.mark.parametrize("name", ["results-1-cost.csv", "results-1-cost.jsonl"])
+def test_stored_rows_stay_only_under_the_same_model(cli, folder, name):
+    shutil.copy(CIRCUITS / "trunc8u.v", folder)
+    shutil.copy(DATA / name, folder)
+    cli("eval exact:add trunc8u.v --cost --resume -o", name)
+    assert (folder / name).read_text() == (DATA / name).read_text()
+    cli("eval exact:add trunc8u.v --cost --resume --jobs 2 -o", name, "--lib", DATA / "cells.genlib")
+    assert re.findall("built-in|cells.genlib", (folder / name).read_text()) == ["cells.genlib"]
