@@ -111,18 +111,48 @@ class Circuit:
         outputs = self.run(bits, 0, 1)
         return {word.name: number([outputs[p] for p in word.positions]) for word in self._settled_outputs(bits)}
 
+    def apply(self, /, *arrays: Any, signed: bool | None = None, **named: Any) -> Any:
+        """Runs on NumPy arrays, which broadcast: one for each input word, in order or by name.
+
+        Gives an array, or a dict of them if there are several output words. Those are signed as declared, unless
+        `signed` says otherwise.
+        """
+        from bddeval.circuit.arrays import apply_to_arrays, checked, native_run, python_run
+
+        names = [word.name for word in self.inputs]
+        if len(arrays) > len(names) or set(named) != set(names[len(arrays) :]) or not names:
+            raise UsageError(f"give one array each for {', '.join(names) or 'no input'}")
+        given = [*arrays, *(named[name] for name in names[len(arrays) :])]
+        inputs = [(word, checked(word, array)) for word, array in zip(self.inputs, given, strict=True)]
+
+        def run(logic: Circuit, words: Sequence[Word]) -> list[Any]:
+            runner = native_run(logic.code) or python_run(logic.run, logic.input_count)
+            return apply_to_arrays(runner, inputs, words, logic.output_count)
+
+        words = [word if signed is None else word._replace(signed=signed and word.width > 1) for word in self.outputs]
+        if self.unsettled:
+            is_old = [bool(bits.any()) for bits in run(bare(self.unsettled.code), words)]
+            words = _without_stale(words, [word for word, old in zip(words, is_old, strict=True) if old])
+        results = run(self, words)
+        return results[0] if len(self.outputs) == 1 else {w.name: r for w, r in zip(words, results, strict=True)}
+
     def _settled_outputs(self, inputs: Sequence[int]) -> Sequence[Word]:
         if self.unsettled is None:
             return self.outputs
         is_old = bare(self.unsettled.code).run(inputs, 0, 1)
-        stale = [word for word in self.outputs if any(is_old[position] for position in word.positions)]
-        if results := [word for word in stale if not is_handshake(word)]:
-            raise UsageError(f"for these inputs, {results[0].name} shows a register's old value. Turn its enable on.")
-        return [word for word in self.outputs if word not in stale]
+        return _without_stale(
+            self.outputs, [w for w in self.outputs if any(is_old[position] for position in w.positions)]
+        )
 
     @property
     def _words(self) -> "memoryview[int]":
         return memoryview(self.code).cast("I")
+
+
+def _without_stale(words: Sequence[Word], stale: Sequence[Word]) -> list[Word]:
+    if results := [word for word in stale if not is_handshake(word)]:
+        raise UsageError(f"for these inputs, {results[0].name} shows a register's old value. Turn its enable on.")
+    return [word for word in words if word not in stale]
 
 
 PICKLE_VERSION = 2

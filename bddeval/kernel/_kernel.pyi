@@ -1,6 +1,7 @@
 """The C++ extension, built from the folders beside this file."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 class NodeLimit(Exception): ...
 class TimeLimit(Exception): ...
@@ -88,6 +89,11 @@ class Tally:
     bins: dict[int, int]
     bin_shift: int
     vectors: int
+
+class Program:
+    def __init__(self, code: bytes, /) -> None: ...
+    def apply(self, inputs: Any, outputs: Any, instruction_set: str, /) -> None:
+        """On NumPy arrays of uint64, with a row for each 64 bits and whole blocks of columns."""
 
 def instruction_sets() -> list[str]: ...
 def splice(circuit: bytes, sources: bytes, reader: bytes, /) -> bytes: ...

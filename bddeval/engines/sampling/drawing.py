@@ -41,8 +41,9 @@ def draw(probed: Probed, task: Task, poll: Callable[[float], None]) -> Drawn:
 
 
 def _on_vectors(probed: Probed, samples: int, settings: Settings, poll: Callable[[float], None]) -> Drawn:
-    from bddeval.engines.simulation.vectors import earliest_of_best, instruction_set
+    from bddeval.engines.simulation.vectors import earliest_of_best
     from bddeval.kernel import _kernel
+    from bddeval.kernel.instructions import instruction_set
 
     logic, words, counted = probed
     backend, blocks = instruction_set(), samples // _kernel.LANES

@@ -1,6 +1,5 @@
 """The engine that tries every input, on the C++ simulator."""
 
-import os
 from collections import Counter
 from collections.abc import Callable
 from fractions import Fraction
@@ -14,21 +13,13 @@ from bddeval.engines.protocol import Cost, Declined, Engine, Measurement, Method
 from bddeval.engines.settings import Request
 from bddeval.engines.simulation.exhaustion import offer_to_exhaust
 from bddeval.engines.simulation.miter import Miter, build_miter
-from bddeval.errors import UsageError
 from bddeval.kernel import _kernel
+from bddeval.kernel.instructions import instruction_set
 from bddeval.metrics import METRICS
 from bddeval.support.numbers import Number
 
 MOST_INPUTS, WIDEST_VALUE = 40, 62
 _MEASURED = frozenset("wce mae er me mse whd mhd wcre mre".split())  # those that the miter has words for
-
-
-def instruction_set() -> str:
-    available = _kernel.instruction_sets()
-    chosen = os.environ.get("BDDEVAL_SIMD") or available[0]
-    if chosen not in available:
-        raise UsageError(f"BDDEVAL_SIMD={chosen} cannot run here. Choose from {', '.join(available)}.")
-    return chosen
 
 
 def has_words_for(task: Task) -> bool:

@@ -1,4 +1,6 @@
 // The Python face of the simulator.
+#include <nanobind/ndarray.h>
+
 #include "common/python.hpp"
 #include "program.hpp"
 #include "simulator.hpp"
@@ -46,6 +48,19 @@ Listing listing_of(const PlainListing &plain) {
     return {lane_inputs, count_bits, blocks, viewed(planes), held_inputs, viewed(held_rows), held_counts};
 }
 
+using Rows = nb::ndarray<uint64_t, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
+
+void apply_to_rows(const Program &program, const Rows &inputs, const Rows &outputs,
+                   const std::string &instruction_set) {
+    const size_t length = inputs.shape(1);
+    const bool fits = 64 * inputs.shape(0) >= program.inputs && 64 * outputs.shape(0) >= program.output_slot.size();
+    if (!fits || outputs.shape(1) != length || length % LANES) {
+        throw std::invalid_argument("the arrays do not fit");
+    }
+    nb::gil_scoped_release unlocked;
+    apply(program, {inputs.data(), outputs.data(), length}, instruction_set);
+}
+
 }  // namespace
 
 void bind_simulator(nb::module_ &module) {
@@ -64,6 +79,9 @@ void bind_simulator(nb::module_ &module) {
         .def_prop_ro("bins", &bins_of)
         .def_ro("bin_shift", &Tally::bin_shift)
         .def_ro("vectors", &Tally::vectors);
+    nb::class_<Program>(module, "Program")
+        .def("__init__", [](Program *self, const nb::bytes &code) { new (self) Program(view(code), true); })
+        .def("apply", &apply_to_rows, nb::arg().noconvert(), nb::arg().noconvert(), nb::arg());
     module.def("instruction_sets", &instruction_sets);
     module.attr("LANE_COUNT_BITS") = LANE_COUNT_BITS;
     module.attr("HELD_COUNT_BITS") = HELD_COUNT_BITS;

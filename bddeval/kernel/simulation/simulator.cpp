@@ -114,6 +114,7 @@ inline Vector ones(Vector v) {
     return v & 0x7F;
 }
 #include "blocks.inc"
+#include "columns.inc"
 #include "runner.inc"
 #undef TARGET
 }  // namespace portable
@@ -135,6 +136,7 @@ TARGET inline Vector ones(Vector v) {
     return Vector(_mm256_sad_epu8(by_byte, __m256i{}));
 }
 #include "blocks.inc"
+#include "columns.inc"
 #include "runner.inc"
 #undef TARGET
 }  // namespace avx2
@@ -149,12 +151,17 @@ TARGET inline Vector ternary(Vector a, Vector b, Vector c) {
 TARGET inline bool any(Vector v) { return _mm512_test_epi64_mask(__m512i(v), __m512i(v)); }
 TARGET inline Vector ones(Vector v) { return Vector(_mm512_popcnt_epi64(__m512i(v))); }
 #include "blocks.inc"
+#include "columns.inc"
 #include "runner.inc"
 #undef TARGET
 }  // namespace avx512
 #endif
 
-using Work = void (*)(const Program &, const Probes &, Chunks &, Tally &);
+struct InstructionSet {
+    std::string name;
+    void (*work)(const Program &, const Probes &, Chunks &, Tally &);
+    void (*apply)(const Program &, const Columns &);
+};
 
 void require_sound(const Listing &listing, uint32_t inputs) {
     bool sound = listing.count_bits <= LANE_COUNT_BITS && listing.steps() > 0;
@@ -171,21 +178,34 @@ void require_sound(const Listing &listing, uint32_t inputs) {
     }
 }
 
-std::vector<std::pair<std::string, Work>> runnable() {
-    std::vector<std::pair<std::string, Work>> found;
+std::vector<InstructionSet> runnable() {
+    std::vector<InstructionSet> found;
 #if defined(__x86_64__)
     if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vpopcntdq")) {
-        found.push_back({"avx512", avx512::work});
+        found.push_back({"avx512", avx512::work, avx512::apply_to_columns});
     }
     if (__builtin_cpu_supports("avx2")) {
-        found.push_back({"avx2", avx2::work});
+        found.push_back({"avx2", avx2::work, avx2::apply_to_columns});
     }
 #endif
-    found.push_back({"portable", portable::work});
+    found.push_back({"portable", portable::work, portable::apply_to_columns});
     return found;
 }
 
+InstructionSet named(const std::string &name) {
+    for (const InstructionSet &choice : runnable()) {
+        if (choice.name == name) {
+            return choice;
+        }
+    }
+    throw std::invalid_argument("this processor lacks that instruction set");
+}
+
 }  // namespace
+
+void apply(const Program &program, const Columns &columns, const std::string &instruction_set) {
+    named(instruction_set).apply(program, columns);
+}
 
 std::vector<bool> sampled_input(uint64_t seed, uint32_t inputs, uint64_t step, uint64_t lane) {
     std::vector<bool> bits;
@@ -200,22 +220,14 @@ std::vector<bool> sampled_input(uint64_t seed, uint32_t inputs, uint64_t step, u
 std::vector<std::string> instruction_sets() {
     std::vector<std::string> names;
     for (const auto &choice : runnable()) {
-        names.push_back(choice.first);
+        names.push_back(choice.name);
     }
     return names;
 }
 
 std::vector<Tally> simulate(const Netlist &circuit, const Probes &probes, const std::string &instruction_set,
                             unsigned threads, const std::function<void(double)> &poll) {
-    Work work = nullptr;
-    for (const auto &choice : runnable()) {
-        if (choice.first == instruction_set) {
-            work = choice.second;
-        }
-    }
-    if (!work) {
-        throw std::invalid_argument("this processor lacks that instruction set");
-    }
+    const auto work = named(instruction_set).work;
     if (std::max({probes.numerator.size(), probes.denominator.size(), probes.binned.size()}) > WIDEST_VALUE) {
         throw std::invalid_argument("a word is too wide");
     }

@@ -69,6 +69,16 @@ struct Tally {
     uint64_t vectors = 0;  // more than 2^inputs if there are too few to fill a block; not for a listing
 };
 
+// Input i is bit i % 64 of the numbers in row i / 64, and the outputs are laid out alike.
+struct Columns {
+    const uint64_t *inputs;
+    uint64_t *outputs;
+    size_t length;  // of each row: whole blocks
+};
+
+class Program;
+void apply(const Program &program, const Columns &columns, const std::string &instruction_set);
+
 // The bits of the random input that a step had in a lane.
 std::vector<bool> sampled_input(uint64_t seed, uint32_t inputs, uint64_t step, uint64_t lane);
 
