@@ -25,6 +25,7 @@ _MODULES = {
     "inspect": "inspect",
     "generate": "generate",
     "approximate": "approximate",
+    "export": "export",
     "bench": "bench",
 }
 

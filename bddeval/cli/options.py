@@ -46,31 +46,53 @@ def _group(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
     return decorate
 
 
-reading = _group(
-    click.option("--top", metavar="MODULE", help="Top module of the candidate."),
-    click.option("--golden-top", metavar="MODULE", help="Top module of the golden file."),
-    click.option("--lib", type=PATH, multiple=True, help="Modules or cells: a file, folder or .f list. Repeats."),
-    click.option("-P", "parameters", metavar="NAME=VALUE", multiple=True, help="Set a parameter of both top modules."),
-    click.option("--golden-param", metavar="NAME=VALUE", multiple=True, help="-P for the golden alone."),
-    click.option("--candidate-param", metavar="NAME=VALUE", multiple=True, help="-P for the candidate alone."),
+_top = click.option("--top", metavar="MODULE", help="Top module of the candidate.")
+_lib = click.option("--lib", type=PATH, multiple=True, help="Modules or cells: a file, folder or .f list. Repeats.")
+_sources = _group(
     click.option("-D", "defines", metavar="NAME[=VALUE]", multiple=True, help="Define a Verilog macro."),
     click.option("-I", "include", type=PATH, multiple=True, help="Folder to search for `include."),
     click.option("--undriven", type=click.Choice(["0", "1"]), help="Tie undriven and x bits to this value."),
     click.option("--frontend", type=click.Choice(FRONTENDS), default="builtin", help="What reads Verilog."),
     click.option("--input-format", type=click.Choice(FORMATS), help="Default: by extension, else by content."),
 )
-pairing = _group(
-    click.option("--signed/--unsigned", default=None, help="Two's complement outputs. Default: as declared."),
-    click.option("--map", "port_map", metavar="GOLDEN=CANDIDATE", multiple=True, help="Pair two ports. Repeats."),
+_signed = click.option("--signed/--unsigned", default=None, help="Two's complement outputs. Default: as declared.")
+_number = _group(
     click.option("--outputs", metavar="NAME,...", help="The output words, top word first."),
     click.option("--value", metavar="EXPR", help="The number that the candidate's outputs stand for: 'p << 8'."),
+)
+_tie = click.option("--tie", metavar="NAME=VALUE", multiple=True, help="Hold an input word or bit constant. Repeats.")
+_strict = click.option("--strict", is_flag=True, help="Exit with 2 on a warning.")
+
+reading = _group(
+    _top,
+    click.option("--golden-top", metavar="MODULE", help="Top module of the golden file."),
+    _lib,
+    click.option("-P", "parameters", metavar="NAME=VALUE", multiple=True, help="Set a parameter of both top modules."),
+    click.option("--golden-param", metavar="NAME=VALUE", multiple=True, help="-P for the golden alone."),
+    click.option("--candidate-param", metavar="NAME=VALUE", multiple=True, help="-P for the candidate alone."),
+    _sources,
+)
+pairing = _group(
+    _signed,
+    click.option("--map", "port_map", metavar="GOLDEN=CANDIDATE", multiple=True, help="Pair two ports. Repeats."),
+    _number,
     click.option("--golden-value", metavar="EXPR", help="The same for the golden."),
-    click.option("--tie", metavar="NAME=VALUE", multiple=True, help="Hold an input word or bit constant. Repeats."),
+    _tie,
     click.option("--each-word", is_flag=True, help="Compare each output word by itself."),
     click.option("--where", metavar="EXPR", help="Only these inputs count: 'a > b', or fits."),
     click.option("--weights", metavar="WORD=SPEC", multiple=True, help="A histogram file, normal:MEAN,SD or bits:P."),
     click.option("--trace", type=PATH, help="Recorded inputs, as CSV or .npy: a row a vector."),
-    click.option("--strict", is_flag=True, help="Exit with 2 on a warning."),
+    _strict,
+)
+one_circuit = _group(
+    _signed,
+    _number,
+    _tie,
+    _strict,
+    _top,
+    _lib,
+    click.option("-P", "parameters", metavar="NAME=VALUE", multiple=True, help="Set a parameter of the top module."),
+    _sources,
 )
 limits = _group(
     click.option("--timeout", type=SECONDS, help="Time limit for each circuit."),
@@ -137,13 +159,21 @@ def read_settings(flags: Flags) -> ReadOptions:
     return settings._replace(own_parameters=_assignments(flags["candidate_param"], "--candidate-param"))
 
 
+def number_options(flags: Flags) -> Flags:
+    """Those that make sense for one circuit."""
+    return {
+        "outputs": split_commas([flags["outputs"] or ""]),
+        "tie": _assignments(split_commas(flags["tie"]), "--tie"),
+        **{name: flags[name] for name in ("signed", "value")},
+    }
+
+
 def pairing_options(flags: Flags) -> Flags:
     return {
         "map": _assignments(split_commas(flags["port_map"]), "--map"),
-        "outputs": split_commas([flags["outputs"] or ""]),
-        "tie": _assignments(split_commas(flags["tie"]), "--tie"),
+        **number_options(flags),
         "weights": _assignments(flags["weights"], "--weights"),
-        **{name: flags[name] for name in ("trace", "signed", "value", "golden_value", "each_word", "where")},
+        **{name: flags[name] for name in ("golden_value", "each_word", "where", "trace")},
     }
 
 

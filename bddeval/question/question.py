@@ -34,6 +34,8 @@ class Exact:
         return self.operation in OPERATORS
 
 
+NO_GOLDEN = Exact("0")  # this very object, for a question that only says how to read one circuit
+
 Golden = Circuit | Exact | str
 Side = TypeVar("Side")
 

@@ -24,7 +24,7 @@ from bddeval.question.pairing.remarks import Fix, Remarks, Unpaired
 from bddeval.question.pairing.stated import find_ties
 from bddeval.question.pairing.wiring import Side, survey, wire_alone
 from bddeval.question.pairing.words import describe, positions_of
-from bddeval.question.question import OPERATORS, PREFIX, Exact, Question
+from bddeval.question.question import NO_GOLDEN, OPERATORS, PREFIX, Exact, Question
 from bddeval.question.value import bits_for
 
 
@@ -32,6 +32,8 @@ def pair_exact(question: Question, exact: Exact, candidate: Circuit) -> Pairing:
     if question.map:
         remedy = "Leave out --map. An expression such as 'exact:b - a' says which port is which."
         raise PairingError(f"{exact.label} has no ports of its own to map", remedy=remedy)
+    if exact is NO_GOLDEN:
+        return _pair_alone(question, candidate)
     return (_pair_operation if exact.is_named else _pair_formula)(question, exact, candidate)
 
 
@@ -58,6 +60,14 @@ def _reading(question: Question, candidate: Circuit, signed_too: Sequence[Word],
 def _golden_reading(question: Question, golden: Circuit) -> Reading:
     (word,) = golden.outputs
     return Reading(golden, [] if question.golden_value else [word], word.signed, question.golden_value)
+
+
+def _pair_alone(question: Question, candidate: Circuit) -> Pairing:
+    remarks = Remarks()
+    reading = _reading(question, candidate, candidate.inputs, remarks)
+    side = survey(candidate, find_ties(question, [candidate])[0], outputs_read(reading, "--value"), (), None)
+    zero = _golden_reading(question, build_formula(NO_GOLDEN, candidate.inputs, question.signed).circuit)
+    return make_pairing(question, zero, reading, side, wire_alone(side, remarks), remarks)
 
 
 def _pair_formula(question: Question, exact: Exact, candidate: Circuit) -> Pairing:

@@ -1,0 +1,1 @@
+"""A circuit as a table or a function, for emulators."""

@@ -1,0 +1,54 @@
+"""A circuit as a function from its operands to one number."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from bddeval.circuit.builder import Builder
+from bddeval.circuit.graph import TRUE, Circuit
+from bddeval.circuit.ports import Declared, Ports, form_words
+from bddeval.question.doubts.sample import Sample
+from bddeval.question.pairing import Pairing, pair, pair_if_possible
+from bddeval.question.question import NO_GOLDEN, OPERATORS, Exact, Question, make_question
+
+_PLAUSIBLE, _FAR_BETTER = 0.33, 3  # misfits, as for the warnings of a comparison
+
+
+class Function(NamedTuple):
+    circuit: Circuit  # each input word has its bits in a row, and the one output word is the number
+    notes: list[str]
+    warnings: list[str]
+
+
+def as_function(circuit: Circuit, **options: Any) -> Function:
+    """Control inputs and inputs that are wholly tied are gone."""
+    question = make_question(NO_GOLDEN, **options)
+    (pairing,) = pair(question, circuit)
+    sources = pairing.golden_frame.sources
+    operands = [word for word in pairing.golden.inputs if any(sources[p] > TRUE for p in word.positions)]
+    notes = [*circuit.notes, *pairing.notes]
+    notes += [
+        f"the numbers in {word} have gaps; its bits are taken in rising order" for word in operands if word.has_gaps
+    ]
+    gates = Builder(sum(word.width for word in operands))
+    driving = dict(zip((sources[p] for word in operands for p in word.positions), gates.inputs, strict=True))
+    shared = [driving[literal] for literal in range(2, 2 * pairing.input_count + 2, 2)]
+    *low, top = gates.include(pairing.candidate_frame.around(circuit), shared)
+    inputs = form_words(Declared(word.name, range(word.width), word.signed) for word in operands)
+    ports = Ports(inputs, form_words([Declared("y", range(pairing.width), pairing.signed)]))
+    function = Circuit(circuit.name, ports, gates.code([*low, top ^ pairing.signed]), circuit.source)
+    warnings = [*circuit.warnings, *pairing.warnings]
+    if question.signed is None and not pairing.signed and _looks_signed(question, circuit):
+        warnings.append("the circuit looks signed, but is read as unsigned. Use --signed, or say --unsigned")
+    return Function(function, notes, warnings)
+
+
+def _looks_signed(question: Question, circuit: Circuit) -> bool:
+    def misfit(pairings: list[Pairing]) -> float:
+        fit = Sample(pairings[0]).fit(pairings[0], circuit, {}) if pairings else None
+        return fit.misfit if fit else 1
+
+    unsigned, signed = (
+        min(misfit(pair_if_possible(replace(question, golden=Exact(name), signed=sign), circuit)) for name in OPERATORS)
+        for sign in (False, True)
+    )
+    return signed <= _PLAUSIBLE and _FAR_BETTER * signed < unsigned
