@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from bddeval.algorithms.distribution import Bin
     from bddeval.analysis.constraints import Limit
     from bddeval.analysis.evaluator import Evaluator, distribution, evaluate
+    from bddeval.analysis.locating import bit_error_rates, error_map
     from bddeval.analysis.result import Phase, Result, Witness
     from bddeval.backends.protocol import Manager
     from bddeval.circuit.generators import generate
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
         UsageError,
         WorkerError,
     )
+    from bddeval.exporting.kinds import export
     from bddeval.formats.reading import load, load_all, loads
     from bddeval.formats.writing import dumps, save
     from bddeval.library.batch import Row, evaluate_files
@@ -38,6 +40,7 @@ _HOMES = {
     "algorithms.distribution": "Bin",
     "analysis.constraints": "Limit",
     "analysis.evaluator": "Evaluator distribution evaluate",
+    "analysis.locating": "bit_error_rates error_map",
     "analysis.result": "Phase Result Witness",
     "backends.protocol": "Manager",
     "circuit.generators": "generate",
@@ -47,6 +50,7 @@ _HOMES = {
     "engines.protocol": "Interval",
     "errors": "BddevalError InputError LimitError NodeLimitError PairingError TimeLimitError UnavailableError"
     " StrictError UsageError WorkerError",
+    "exporting.kinds": "export",
     "formats.reading": "load load_all loads",
     "formats.writing": "dumps save",
     "library.batch": "Row evaluate_files",
@@ -57,8 +61,9 @@ _HOMES = {
 __all__ = [
     "BddevalError", "Bin", "Circuit", "Evaluator", "HardwareCost", "InputError", "Interval", "Limit", "LimitError",
     "Manager", "NodeLimitError", "PairingError", "Phase", "Result", "Row", "StrictError", "TimeLimitError",
-    "UnavailableError", "UsageError", "Witness", "WorkerError", "approximate", "distribution", "dumps", "evaluate",
-    "evaluate_files", "generate", "hardware_cost", "load", "load_all", "loads", "pareto_rows", "save", "sort_rows",
+    "UnavailableError", "UsageError", "Witness", "WorkerError", "approximate", "bit_error_rates", "distribution",
+    "dumps", "error_map", "evaluate", "evaluate_files", "export", "generate", "hardware_cost", "load", "load_all",
+    "loads", "pareto_rows", "save", "sort_rows",
 ]  # fmt: skip
 
 

@@ -68,10 +68,10 @@ class CountedInputs:
             error.partial = None  # it is not about the candidate
             raise
         if not found.metrics["wce"]:
-            raise self._nothing_counts()
+            raise self.nothing_counts()
         return _Found(Fraction(found.metrics["mae"]), method.input_bits(found.picked or 0))
 
-    def _nothing_counts(self) -> UsageError:
+    def nothing_counts(self) -> UsageError:
         if where := self.pairing.question.where:
             remedy = "Check it against the range and the sign of each port, and against the other options."
             return UsageError(f"--where {shlex.quote(where)} leaves no input to measure. {remedy}")

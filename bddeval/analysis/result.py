@@ -44,6 +44,11 @@ class Metrics(dict[str, Number]):
         return value
 
 
+def notes_on(pairing: Pairing, candidate: Circuit) -> list[str]:
+    read = [f"{c.label}: {note}" for c in (pairing.golden, candidate) for note in c.notes if note not in pairing.notes]
+    return list(dict.fromkeys([*read, *pairing.notes]))
+
+
 def warnings_on(
     pairing: Pairing, candidate: Circuit, wce: int | None = None, witness: Sequence[int] | None = None
 ) -> list[str]:
@@ -158,9 +163,7 @@ class Result:
 
     @property
     def notes(self) -> list[str]:
-        paired = self._pairing.notes
-        read = [f"{c.label}: {note}" for c in (self.golden, self.candidate) for note in c.notes if note not in paired]
-        return list(dict.fromkeys([*read, *paired]))
+        return notes_on(self._pairing, self.candidate)
 
     @property
     def warnings(self) -> list[str]:

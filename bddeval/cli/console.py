@@ -4,9 +4,11 @@ import re
 import sys
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 
 from bddeval.support.text import printable
 
+_BAR = 32
 _MOST_NOTES = 1000
 _MOST_ALIKE_WARNINGS = 10
 
@@ -96,3 +98,11 @@ def show_table(columns: Sequence[str], rows: Iterable[Sequence[str]], align: str
 
 def duration(seconds: float) -> str:
     return f"{seconds:.2f} s" if seconds >= 1 else f"{1000 * seconds:.3f} ms"
+
+
+def bar_text(share: Fraction) -> str:
+    """Of the longest bar. Any share above 0 shows."""
+    whole, eighths = divmod(max(bool(share), round(8 * _BAR * share)), 8)
+    if sys.stdout.isatty() and sys.stdout.encoding.lower().startswith("utf"):
+        return "█" * whole + " ▏▎▍▌▋▊▉"[eighths].strip()
+    return "#" * whole or "." * bool(share)

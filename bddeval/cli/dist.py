@@ -11,7 +11,7 @@ import click
 from bddeval.algorithms.distribution import Bin
 from bddeval.analysis.intervals import cell_text
 from bddeval.cli import options
-from bddeval.cli.console import show_line, show_notes, show_table
+from bddeval.cli.console import bar_text, show_line, show_notes, show_table
 from bddeval.cli.measure import describe_method, measure_pair
 from bddeval.engines.protocol import Interval
 from bddeval.engines.settings import CONFIDENCE, MOST_BINS
@@ -21,8 +21,6 @@ from bddeval.library.plots import plot_distribution
 from bddeval.library.records import csv_line, csv_text
 from bddeval.support.figures import require_plotting
 from bddeval.support.numbers import decimal_text, exact_text, rounded_text
-
-_BAR = 32
 
 
 @click.command("dist", short_help="The exact distribution of the error.")
@@ -83,12 +81,9 @@ def _amounts(bins: Sequence[Bin], intervals: Sequence[Interval], inputs: int) ->
 
 def _histogram(bins: Sequence[Bin], intervals: Sequence[Interval], title: str) -> None:
     tallest, rows = max(b.probability for b in bins), []
-    has_blocks = sys.stdout.isatty() and sys.stdout.encoding.lower().startswith("utf")
     percents = [cell_text(100 * each.low, 100 * each.high) for each in intervals]
     percents = percents or [rounded_text(100 * each.probability, 4) for each in bins]
     for (low, high, share), percent in zip(bins, percents, strict=True):
-        whole, eighths = divmod(max(1, round(8 * _BAR * share / tallest)), 8)
-        bar = "█" * whole + " ▏▎▍▌▋▊▉"[eighths].strip() if has_blocks else "#" * whole or "."
         errors = exact_text(low) if low == high else f"{exact_text(low)} to {exact_text(high)}"
-        rows.append([errors, f"{percent}%", bar])
+        rows.append([errors, f"{percent}%", bar_text(share / tallest)])
     show_table(["error", "inputs", ""], rows, ">><", title)

@@ -22,6 +22,7 @@ _MODULES = {
     "eval": "evaluate",
     "check": "check",
     "dist": "dist",
+    "locate": "locate",
     "inspect": "inspect",
     "generate": "generate",
     "approximate": "approximate",

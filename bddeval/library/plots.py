@@ -1,14 +1,18 @@
-"""Pictures of an error distribution and of a library's trade-off."""
+"""Pictures of an error's distribution and place, and of a library's trade-off."""
 
 import os
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import TYPE_CHECKING, Any
 
 from bddeval.algorithms.distribution import Bin
 from bddeval.library.pareto import Point, pareto_front
 from bddeval.metrics import METRICS
 from bddeval.support.figures import BLUE, GREY, ORANGE, new_figure, plain, save_figure
 from bddeval.support.numbers import Number
+
+if TYPE_CHECKING:
+    from bddeval.analysis.locating import Axis, ErrorMap
 
 _MOST_NAMES = 12
 
@@ -60,4 +64,36 @@ def plot_front(points: Sequence[Point], metric: str, cost: str, path: str) -> No
     axes.xaxis.get_major_locator().set_params(integer=all(point.cost % 1 == 0 for point in points))
     axes.set(xlabel=cost, ylabel=METRICS[metric].title + in_units)
     axes.legend(frameon=False)
+    save_figure(figure, path)
+
+
+def _draw_map(axes: Any, found: "ErrorMap") -> None:
+    def span(axis: "Axis") -> tuple[list[float], str]:
+        unit, in_units = _unit(axis.step * axis.cells)
+        ends = [float(Fraction(2 * end - 1, 2 * unit)) for end in (axis.least, axis.least + axis.step * axis.cells)]
+        return ends, plain(axis.name) + in_units
+
+    (across, across_label), (up, up_label) = span(found.columns), span(found.rows)
+    shown = axes.imshow(
+        found.means, "magma_r", aspect="auto", interpolation="nearest", origin="lower", vmin=0, extent=(*across, *up)
+    )
+    shown.set_clim(0, shown.get_clim()[1] if found.means[found.means > 0].size else 1)
+    axes.figure.colorbar(shown, label="mean absolute error")
+    axes.grid(False)
+    axes.set(xlabel=across_label, ylabel=up_label, facecolor="#dfe3e6")
+    is_whole = all(mean == mean for mean in found.means.flat)
+    axes.set_title("Error by operands" + "; grey never occurs" * (not is_whole), fontsize=10)
+
+
+def plot_places(found: "ErrorMap | None", rates: Sequence[Fraction], title: str, path: str) -> None:
+    figure, panels = new_figure(2 if found else 1)
+    figure.suptitle(plain(title), wrap=True)
+    if found:
+        _draw_map(panels[0], found)
+    axes = panels[-1]
+    axes.bar(range(len(rates)), [100 * float(rate) for rate in rates], color=BLUE)
+    axes.xaxis.get_major_locator().set_params(integer=True)
+    axes.set(xlabel="output bit", ylabel="inputs for which it is wrong (%)", xlim=(-0.7, len(rates) - 0.3))
+    axes.set_ylim(bottom=0)
+    axes.set_title("Error rate of each bit", fontsize=10)
     save_figure(figure, path)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from math import prod
@@ -84,6 +84,7 @@ class Recording:
 
     trace: "Trace"
     sources: Mapping[int, Sequence[int]]  # by column, as for Table.wired
+    held: Mapping[int, int] = field(default_factory=dict)  # bits that its rows must have too, by position
 
     @cached_property
     def positions(self) -> tuple[int, ...]:
@@ -92,7 +93,7 @@ class Recording:
     @cached_property
     def rows(self) -> int:
         """Those that agree with the held inputs."""
-        if any(source in (FALSE, TRUE) for sources in self.sources.values() for source in sources):
+        if self.held or any(source in (FALSE, TRUE) for sources in self.sources.values() for source in sources):
             return sum(page.counts[0].bit_count() for page in self.pages())
         return self.trace.rows
 
@@ -106,6 +107,9 @@ class Recording:
                         planes.append(plane)
                     elif source != ANY:
                         agreeing &= plane if source == TRUE else ~plane
+            for position, plane in zip(self.positions, planes, strict=True):
+                if position in self.held:
+                    agreeing &= plane if self.held[position] else ~plane
             if agreeing:
                 yield Page(page.rows, planes, [agreeing])
 
@@ -142,6 +146,23 @@ class Weights:
     def rows(self) -> int:
         """The inputs that an enumeration tries."""
         return prod(factor.rows for factor in self.listed) << len(self.chances)
+
+    def given(self, held: Mapping[int, int]) -> "Weights | None":
+        """Of the inputs that have these bits, by position. None if there are none."""
+        tables = []
+        for table in self.tables:
+            mask = sum(1 << bit for bit, position in enumerate(table.positions) if position in held)
+            needed = sum(held.get(position, 0) << bit for bit, position in enumerate(table.positions))
+            rows = [row for row, value in enumerate(table.values) if value & mask == needed]
+            tables.append(
+                Table(table.positions, [table.values[row] for row in rows], [table.counts[row] for row in rows])
+            )
+        alone = [position for position in held if position in self.chances]
+        tables.append(Table(tuple(alone), [sum(held[position] << bit for bit, position in enumerate(alone))], [1]))
+        recording = self.recording and replace(self.recording, held=held)
+        biases = {position: chance for position, chance in self.biases.items() if position not in held}
+        narrowed = Weights(self.input_count, tuple(tables), biases, recording)
+        return narrowed if narrowed.rows else None
 
     @cached_property
     def total(self) -> int:

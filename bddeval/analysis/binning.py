@@ -1,0 +1,62 @@
+"""The mean error for each value of a few input bits, from every input that occurs, in floats for a picture."""
+
+from collections.abc import Callable, Iterator, Sequence
+from math import log2
+from typing import Any
+
+import numpy
+
+from bddeval.circuit.graph import Circuit
+from bddeval.circuit.lanes import distance
+from bddeval.weights.layout import Layout
+from bddeval.weights.model import Weights
+
+_COUNT_BITS = 400  # at a time, which a float holds
+
+
+def _numbers(planes: Sequence[int], lanes: int) -> Any:
+    numbers = numpy.zeros(lanes)
+    for bit, plane in enumerate(planes):
+        if plane:
+            packed = numpy.frombuffer(plane.to_bytes(lanes // 8, "little"), numpy.uint8)
+            numbers += numpy.unpackbits(packed, bitorder="little") * 2.0**bit
+    return numbers
+
+
+def _pages(weights: Weights) -> Iterator[tuple[list[int], int, Any]]:
+    """An integer for each input, its lanes, and the logarithm of each lane's count."""
+    layout = Layout(weights, 8, _COUNT_BITS, weights.total.bit_length())
+    for page, held, shift in layout.slices():
+        columns, ones = dict(zip(layout.lanes.positions, page.planes, strict=True)), (1 << page.rows) - 1
+        with numpy.errstate(divide="ignore"):
+            logarithms = numpy.log2(_numbers(page.counts, page.rows)) + shift
+        for value, count in zip(held.values, held.counts, strict=True):
+            columns |= {position: (value >> bit & 1) * ones for bit, position in enumerate(held.positions)}
+            yield [columns[position] for position in range(weights.input_count)], page.rows, logarithms + log2(count)
+
+
+def mean_errors(
+    golden: Circuit,
+    candidate: Circuit,
+    counted: Circuit | None,
+    weights: Weights,
+    bits: Sequence[int],
+    poll: Callable[[float], None],
+) -> Any:
+    """By the number that the inputs at `bits` spell. Each cell has its own scale, since counts may pass any float."""
+    cells, done = 1 << len(bits), 0
+    totals, masses, scales = numpy.zeros(cells), numpy.zeros(cells), numpy.zeros(cells)
+    for columns, lanes, logarithms in _pages(weights):
+        poll(min(done / weights.rows, 1))
+        ones = (1 << lanes) - 1
+        errors = _numbers(distance(golden.run(columns, 0, ones), candidate.run(columns, 0, ones)), lanes)
+        cell = _numbers([columns[position] for position in bits], lanes).astype(int)
+        if counted:
+            logarithms = numpy.where(_numbers(counted.run(columns, 0, ones), lanes), logarithms, -numpy.inf)
+        raised = scales.copy()
+        numpy.maximum.at(raised, cell, logarithms)
+        kept, counts = numpy.exp2(scales - raised), numpy.exp2(logarithms - raised[cell])
+        totals = totals * kept + numpy.bincount(cell, errors * counts, cells)
+        masses = masses * kept + numpy.bincount(cell, counts, cells)
+        scales, done = raised, done + lanes
+    return numpy.divide(totals, masses, out=numpy.full(cells, numpy.nan), where=masses > 0)

@@ -1,0 +1,176 @@
+"""Where a circuit errs: the error rate of each output bit, and the mean error over the two operands."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from math import inf
+from time import monotonic
+from typing import Any, NamedTuple
+
+from bddeval.analysis.counted import CountedInputs
+from bddeval.analysis.evaluator import Evaluator
+from bddeval.analysis.result import notes_on, warnings_on
+from bddeval.circuit.builder import Builder
+from bddeval.circuit.graph import Circuit, bare
+from bddeval.circuit.ports import Word
+from bddeval.engines.bdd.ordering import variable_levels
+from bddeval.engines.choosers import chooser_for
+from bddeval.engines.protocol import Task
+from bddeval.engines.settings import Request
+from bddeval.errors import LimitError, StrictError, TimeLimitError, UsageError
+from bddeval.question.pairing.words import describe
+from bddeval.question.question import Golden
+from bddeval.weights.model import Weights
+
+FINE_BITS, COARSE_BITS = 8, 4  # of each operand, that choose a cell
+MOST_ENUMERATED = 1 << 25
+_WIDEST_FLOAT = 900
+
+
+class Axis(NamedTuple):
+    """An operand, whose top bits choose the cell. Cells run from its least value."""
+
+    name: str
+    positions: Sequence[int]  # among the shared inputs, lowest first
+    signed: bool
+    cell_bits: int
+
+    @property
+    def cells(self) -> int:
+        return 1 << self.cell_bits
+
+    @property
+    def least(self) -> int:
+        return -(self.signed << len(self.positions) - 1)
+
+    @property
+    def step(self) -> int:
+        return 1 << len(self.positions) - self.cell_bits
+
+    def held(self, cell: int) -> dict[int, int]:
+        pattern = cell ^ self.signed * self.cells // 2
+        return {position: pattern >> bit & 1 for bit, position in enumerate(self.positions[-self.cell_bits :])}
+
+
+class ErrorMap(NamedTuple):
+    rows: Axis
+    columns: Axis
+    means: Any  # a NumPy array of the mean absolute error in each cell, as floats; NaN where no input occurs
+
+
+class Locator:
+    """`progress` is called with the share that is done."""
+
+    def __init__(
+        self, golden: Golden, candidate: Circuit, progress: Callable[[float], None] | None = None, **options: Any
+    ) -> None:
+        self.evaluator = Evaluator(golden, ["mae"], **options)
+        if self.evaluator.question.each_word or self.evaluator.settings.estimate:
+            raise UsageError("errors are located exactly, in one word. Leave out --each-word and --engine sample.")
+        self.pairing = self.evaluator.pairing(candidate)
+        self.candidate = self.pairing.side.circuit
+        self.notes = notes_on(self.pairing, self.candidate)
+        self.warnings = warnings_on(self.pairing, self.candidate)
+        if options.get("strict"):
+            StrictError.refuse(self.warnings)
+        self._golden, self._framed = self.pairing.reference, self.pairing.candidate_frame.around(self.candidate)
+        self._levels = variable_levels((self.pairing.unmasked or self.pairing).reference, self.evaluator.settings.order)
+        self._deadline = monotonic() + (self.evaluator.settings.timeout or inf)
+        self.progress = progress or (lambda done: None)
+
+    @property
+    def has_operands(self) -> bool:
+        return self.pairing.input_count > 1
+
+    def _mean(self, metric: str, golden: Circuit, candidate: Circuit, weights: Weights | None) -> Fraction:
+        settings = replace(self.evaluator.settings, request=Request((metric,)))
+        task = Task(replace(self._golden, code=golden.code), False, settings, levels=self._levels, weights=weights)
+        try:
+            return Fraction(chooser_for(task).measure(candidate, self._deadline)[1].metrics[metric])
+        except LimitError as error:
+            error.partial = None  # it is of one part only
+            raise self.evaluator.explain(error) from None
+
+    def _counted_share(self, weights: Weights | None) -> Fraction:
+        counted = self.pairing.counted
+        return (
+            self._mean("mae", bare(Builder(counted.input_count).code([0])), counted, weights)
+            if counted
+            else Fraction(1)
+        )
+
+    def bit_error_rates(self) -> list[Fraction]:
+        """Lowest bit first."""
+        share = self._counted_share(self.pairing.weights)
+        if not share:
+            raise CountedInputs(self.pairing, self.evaluator.settings).nothing_counts()
+        gates = Builder(self._golden.input_count)
+        words = [gates.include(side, gates.inputs) for side in (self._golden, self._framed)]
+        rates = []
+        for bit, (f, g) in enumerate(zip(*words, strict=True)):
+            self.progress(bit / self.pairing.width)
+            sides = (bare(gates.code([literal])) for literal in (f, g))
+            rates.append(
+                Fraction(0) if f == g else self._mean("er", next(sides), next(sides), self.pairing.weights) / share
+            )
+        return rates
+
+    def _axes(self, cell_bits: int) -> Iterator[Axis]:
+        """The two widest operands, or the halves of a lone one, without their held bits."""
+        words: Sequence[Word] = self._golden.inputs
+        if len(words) == 1 and words[0].width > 1:
+            half = words[0].width // 2
+            parts = ("low", words[0].positions[:half]), ("high", words[0].positions[half:])
+            words = [Word(f"{name} half of {words[0].name}", part, (), (), words[0].signed) for name, part in parts]
+        if len(words) < 2:
+            raise UsageError(f"a heat map needs two operands, and the inputs that are not held are {describe(words)}.")
+        whole = {word.name: word for word in self.pairing.golden.inputs}
+        for word in sorted(sorted(words, key=lambda word: -word.width)[:2], key=words.index):
+            stated, is_whole = (
+                self.pairing.question.signed,
+                word.labels == whole.get(word.name, word).labels or not word.labels,
+            )
+            has_sign = (is_whole or word.labels[-1] == whole[word.name].labels[-1]) and word.width > 1
+            signed = has_sign and (word.signed if stated is None else stated)
+            yield Axis(word.name if is_whole else str(word), word.positions, signed, min(cell_bits, word.width))
+
+    def error_map(self) -> ErrorMap:
+        """Every input that occurs is in it. Where they are too many to list, the engines measure fewer cells."""
+        import numpy
+
+        from bddeval.analysis.binning import mean_errors
+
+        weights = self.pairing.weights or Weights(self.pairing.input_count)
+        if self.pairing.width > _WIDEST_FLOAT:
+            raise UsageError(f"a heat map holds floats, so it takes outputs of at most {_WIDEST_FLOAT} bits.")
+        if weights.rows <= MOST_ENUMERATED or (not weights.chances and len(weights.listed) == 1):
+            rows, columns = self._axes(FINE_BITS)
+            bits = [*columns.positions[-columns.cell_bits :], *rows.positions[-rows.cell_bits :]]
+            means = mean_errors(self._golden, self._framed, self.pairing.counted, weights, bits, self._poll)
+            by_pattern = means.reshape(rows.cells, columns.cells)
+            return ErrorMap(
+                rows, columns, numpy.roll(by_pattern, [a.signed * a.cells // 2 for a in (rows, columns)], (0, 1))
+            )
+        rows, columns = self._axes(COARSE_BITS)
+        means = numpy.full((rows.cells, columns.cells), numpy.nan)
+        for done, (row, column) in enumerate(numpy.ndindex(means.shape)):
+            self.progress(done / means.size)
+            within = weights.given(rows.held(row) | columns.held(column))
+            if within and (share := self._counted_share(within)):
+                means[row, column] = self._mean("mae", self._golden, self._framed, within) / share
+        return ErrorMap(rows, columns, means)
+
+    def _poll(self, done: float) -> None:
+        if monotonic() > self._deadline:
+            raise self.evaluator.explain(TimeLimitError())
+        self.progress(done)
+
+
+def bit_error_rates(golden: Golden, candidate: Circuit, **options: Any) -> list[Fraction]:
+    """The exact share of inputs for which each output bit is wrong, lowest bit first."""
+    return Locator(golden, candidate, **options).bit_error_rates()
+
+
+def error_map(golden: Golden, candidate: Circuit, **options: Any) -> ErrorMap:
+    """The mean absolute error over the two operands."""
+    return Locator(golden, candidate, **options).error_map()

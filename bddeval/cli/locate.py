@@ -1,0 +1,65 @@
+"""bddeval locate."""
+
+import json
+import sys
+from typing import Any
+
+import click
+
+from bddeval.analysis.locating import Locator
+from bddeval.cli import options
+from bddeval.cli.console import bar_text, show_notes, show_table, show_warnings
+from bddeval.cli.progress import progress_bar
+from bddeval.library.overwriting import refuse_overwrites
+from bddeval.library.plots import plot_places
+from bddeval.library.records import csv_line
+from bddeval.support.figures import require_plotting
+from bddeval.support.numbers import decimal_text, exact_text, short_text
+
+
+@click.command("locate", short_help="Where it errs: by output bit, and over the operands.")
+@click.argument("golden", type=options.PATH)
+@click.argument("candidate", type=options.PATH)
+@click.option("--plot", type=options.PATH, help="Draw the bits and a heat map in this .svg or .png file.")
+@options.output_format
+@options.method
+@options.pairing
+@options.reading
+@options.limits
+def locate_command(golden: str, candidate: str, plot: str | None, **flags: Any) -> None:
+    """The exact error rate of each output bit. --plot adds a heat map of the error over the two operands.
+
+    \b
+    Examples:
+      bddeval locate exact:mul approx.v --plot errors.png
+      bddeval locate exact:add adder.v --tie 'a[15:8]=0,b[15:8]=0' --plot low_bytes.png
+    """
+    if plot:
+        require_plotting(plot)
+        netlists = [("the golden", golden), ("the candidate", candidate)]
+        refuse_overwrites([plot], netlists, options.read_settings(flags), options.data_files(flags))
+    with progress_bar(caption="reading") as bar:
+        reference, circuit = options.read_pair(golden, candidate, flags)
+        locator = Locator(reference, circuit, bar.advance, **options.evaluator_options(flags))
+        bar.update(None, "measuring each bit")
+        rates = locator.bit_error_rates()
+    show_notes(locator.notes)
+    show_warnings(locator.warnings)
+    if flags["format"] == "json":
+        bits = [{"bit": bit, "exact": exact_text(rate), "value": float(rate)} for bit, rate in enumerate(rates)]
+        names = {"golden": reference.label, "candidate": circuit.label}
+        print(json.dumps(names | {"bits": bits, "notes": locator.notes, "warnings": locator.warnings}))
+    elif flags["format"] == "csv":
+        sys.stdout.writelines(map(csv_line, [("bit", "er"), *enumerate(map(decimal_text, rates))]))
+    else:
+        rows = [
+            [str(bit), f"{short_text(100 * rate, 8)}%", bar_text(rate / (max(rates) or 1))]
+            for bit, rate in enumerate(rates)
+        ]
+        show_table(["bit", "wrong", ""], rows[::-1], ">><")
+    if plot:
+        with progress_bar(caption="measuring the heat map") as bar:
+            locator.progress = bar.advance
+            found = locator.error_map() if locator.has_operands else None
+        show_notes(["there is no heat map, since that needs two operands"] * (found is None))
+        plot_places(found, rates, f"{circuit.label} against {reference.label}", plot)
