@@ -21,6 +21,7 @@ from bddeval.library.records import csv_line
 from bddeval.metrics import canonical_metrics
 from bddeval.question.pairing import pair
 from bddeval.question.question import make_question
+from bddeval.study.energy import energy_rows, energy_runs, energy_table
 from bddeval.study.plots import plot_table
 from bddeval.study.tables import Table, evaluations_table, pair_table, study_tables
 from bddeval.study.timing import PAPER_ALGORITHMS, Grid, Timing, complete
@@ -28,6 +29,7 @@ from bddeval.study.workload import candidates, trials
 from bddeval.support.atomic import cannot_write, write_atomically
 
 _WIDEST, _STUDY_TIMEOUT = 256, 1
+_LONGER_FOR_ENERGY = 10  # those searches are for a result, and run on the fast loop
 
 
 @click.command("bench", short_help="Repeat the paper's timing study, or time one pair.")
@@ -49,8 +51,8 @@ _WIDEST, _STUDY_TIMEOUT = 256, 1
 def bench_command(golden: str | None, candidate: str | None, output: str | None, **flags: Any) -> None:
     """Times the algorithms and backends on candidates from CGP runs, as the paper does, in about a minute.
 
-    Given two netlists, it times them on that pair alone. --timeout is for each evaluation, and is 1 s
-    in the study unless you set it.
+    It ends with the energy of searched adders against their error. Given two netlists, it times them on that
+    pair alone. --timeout is for each evaluation, and is 1 s in the study unless you set it.
 
     \b
     Examples:
@@ -88,7 +90,7 @@ def bench_command(golden: str | None, candidate: str | None, output: str | None,
     else:
         grid = grid._replace(options={"timeout": flags["timeout"] or _STUDY_TIMEOUT, "max_nodes": flags["max_nodes"]})
         timings = _study(grid, flags)
-        shown = list(study_tables(_finished(timings), grid))
+        shown = [*study_tables(_finished(timings), grid), _energy_study(flags)]
         saved = [*shown, evaluations_table(timings)]
     for index, table in enumerate(shown):
         _show(table, flags["format"], index > 0)
@@ -96,12 +98,27 @@ def bench_command(golden: str | None, candidate: str | None, output: str | None,
         _save(saved, shown, output)
 
 
-def _study(grid: Grid, flags: options.Flags) -> list[Timing]:
+def _widths(flags: options.Flags) -> list[int]:
     widths = options.split_commas([flags["widths"]])
     if not widths or not all(text.isdecimal() and len(text) < 4 and 2 <= int(text) <= _WIDEST for text in widths):
         raise UsageError(f"--widths takes numbers from 2 to {_WIDEST}, such as 8,16.")
+    return list(map(int, widths))
+
+
+def _energy_study(flags: options.Flags) -> Table:
+    runs, rows = energy_runs(_widths(flags), flags["seed"]), []
+    with progress_bar(caption="energy against error") as bar:
+        for row in energy_rows(runs, _LONGER_FOR_ENERGY * flags["generations"], flags["seed"]):
+            rows.append(row)
+            bar.advance(len(rows) / len(runs))
+    return energy_table(rows)
+
+
+def _study(grid: Grid, flags: options.Flags) -> list[Timing]:
     signs = (False, True) if flags["signed"] is None else (flags["signed"],)
-    runs = [run for bits in widths for sign in signs for run in trials(int(bits), sign, flags["runs"], flags["seed"])]
+    runs = [
+        run for bits in _widths(flags) for sign in signs for run in trials(bits, sign, flags["runs"], flags["seed"])
+    ]
     timings: list[Timing] = []
     with progress_bar() as bar:
         for done, run in enumerate(runs):

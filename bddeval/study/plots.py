@@ -3,11 +3,15 @@
 from typing import Any
 
 from bddeval.analysis.result import PHASES
+from bddeval.cost.gates import UNITS
+from bddeval.search.genome import OBJECTIVES
 from bddeval.study.tables import Table
 from bddeval.support.figures import new_figure, save_figure
 
 
 def plot_table(table: Table, path: str) -> None:
+    if table.name == "energy":
+        return _energy(table, path)
     metrics = list(dict.fromkeys(row[0] for row in table.rows))
     figure, panels = new_figure(len(metrics))
     figure.suptitle(table.title)
@@ -52,3 +56,20 @@ def _pair(axes: Any, columns: list[str], rows: list[list[Any]]) -> None:
     finished = [row for row in reversed(rows) if row[3] != ""]
     axes.barh([f"{row[0]} on {row[1]}" for row in finished], [row[3] for row in finished], log=bool(finished))
     axes.set_xlabel("ms")
+
+
+def _energy(table: Table, path: str) -> None:
+    rows = [dict(zip(table.columns, row, strict=True)) for row in table.rows]
+    widths = list(dict.fromkeys(row["bits"] for row in rows))
+    figure, panels = new_figure(len(widths))
+    figure.suptitle(table.title, wrap=True)
+    for bits, axes in zip(widths, panels, strict=True):
+        for objective, marker in zip(OBJECTIVES, "os^", strict=True):
+            points = sorted((r["wce"], r["energy"]) for r in rows if (r["bits"], r["objective"]) == (bits, objective))
+            axes.plot(*zip(*points, strict=True), marker=marker, ms=5, label=f"searched for {objective}")
+        axes.set_xscale("symlog", base=2, linthresh=1)
+        axes.set_ylim(bottom=0)
+        axes.set(title=f"{bits} bits", xlabel="worst-case error")
+    panels[0].set_ylabel(f"energy ({UNITS[-1]})")
+    panels[0].legend(frameon=False)
+    save_figure(figure, path)

@@ -26,6 +26,11 @@ def test_the_tables_follow_from_the_evaluations(cli, folder):
     assert {row["seed"] for row in table("seeds")} == {"rca", "cla", "cska"}
     assert {row["adders"] for row in table("signedness")} == {"signed", "unsigned"}
     assert (folder / "study/phases.png").read_bytes().startswith(b"\x89PNG")
+    assert {row["objective"] for row in table("energy")} == {"area", "adp", "energy"}
+    for row in table("energy"):
+        assert int(row["wce"]) <= int(row["limit"])
+        assert float(row["energy"]) == pytest.approx(float(row["power"]) * float(row["delay"]), rel=1e-4)
+    assert (folder / "study/energy.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_one_pair(cli):
