@@ -22,7 +22,10 @@ _ROWS_SURVEYED = 200
 _WORTH_NUMPY = 10_000  # rows
 _LARGEST_INTEGER = 1 << 62  # before 2.3, NumPy reads one that overflows as a float
 _WITHOUT_DECIMALS = str.maketrans("", "", "0123456789- \n")
-_COMMENT = re.compile(r"\s*(?:#|//|%|sep=.\s*$)")
+_SPREADSHEET_ERROR = (
+    r"(?:#[^\sa-z]+[!?]|#N/?[ABDV]\b|#+(?=\s*[,;\t]))"  # as in #DIV/0! and #N/A, which stand for a value
+)
+_COMMENT = re.compile(rf"\s*+(?!{_SPREADSHEET_ERROR})(?:#|//|%|```|sep=.\s*$)")
 _LEAST_HEX_SHARE = 0.05  # of the cells, so that a slip of the pen does not turn a file into hexadecimal
 
 
