@@ -62,6 +62,10 @@ def describe_method(result: Result) -> str:
         how = f"its remainder by {result.algo}"
     sign = "signed" if result.signed else "unsigned"
     shape = f"{result.inputs} inputs, {result.outputs} {sign} outputs"
+    question = result.pairing.question
+    given = (("--where", question.where), ("--weights", question.weights), ("--trace", question.trace))
+    if statistics := " and ".join(option for option, value in given if value):
+        shape += f"; under {statistics}"
     return f"{shape}; engine {result.engine} ({how.format(result.backend)})"
 
 
@@ -127,4 +131,4 @@ def _command(metric: str, summary: str) -> click.Command:
 
 
 wce_command = _command("wce", "The worst-case error, and an input that reaches it.")
-mae_command = _command("mae", "The mean absolute error over all inputs.")
+mae_command = _command("mae", "The mean absolute error.")

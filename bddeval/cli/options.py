@@ -1,5 +1,6 @@
 """The options that commands share, and what they turn into."""
 
+import os
 import re
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
@@ -144,6 +145,16 @@ def _assignments(texts: Iterable[str], option: str, default: str | None = None) 
     return result
 
 
+def _weights(flags: Flags) -> dict[str, str]:
+    """A comma parts two of them only before a name and =, since a curve and a path may have one too."""
+    texts = [
+        part
+        for text in flags["weights"]
+        for part in ([text] if os.path.exists(text.partition("=")[2]) else re.split(r",(?=[\w\[\]:]+=)", text))
+    ]
+    return _assignments(texts, "--weights")
+
+
 def read_settings(flags: Flags) -> ReadOptions:
     """Those of the candidate."""
     settings = read_options(
@@ -172,14 +183,14 @@ def pairing_options(flags: Flags) -> Flags:
     return {
         "map": _assignments(split_commas(flags["port_map"]), "--map"),
         **number_options(flags),
-        "weights": _assignments(flags["weights"], "--weights"),
+        "weights": _weights(flags),
         **{name: flags[name] for name in ("golden_value", "each_word", "where", "trace")},
     }
 
 
 def data_files(flags: Flags) -> dict[str, str | None]:
     """By what each is."""
-    weights = {f"the weights of {name}": path for name, path in _assignments(flags["weights"], "--weights").items()}
+    weights = {f"the weights of {name}": path for name, path in _weights(flags).items()}
     return {**weights, "the trace": flags["trace"]}
 
 

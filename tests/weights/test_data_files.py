@@ -243,3 +243,11 @@ def test_long_pages_of_integers_lose_no_digit(folder, row):
         name = saved(folder, "".join(row.format(*each) + "\n" for each in rows[:count]))
         found = bddeval.evaluate("exact:a + b", probe, ["me"], trace=name).metrics["me"]
         assert found == -Fraction(sum(a for a, _ in rows[:count]), len(rows[:count]))
+
+
+def test_the_command_line_takes_several_and_says_so(cli, folder):
+    saved(folder, "7,1\n", "x,b=y.csv")
+    shown = cli("mae exact:add --weights a=normal:3,0.01,b=bits:1 --where a", CIRCUITS / "trunc8u.v").stdout
+    assert shown.startswith("MAE = 10,")
+    assert "; under --where and --weights;" in shown
+    assert cli("wce exact:add -q --weights a=x,b=y.csv", CIRCUITS / "trunc8u.v").stdout == "14\n"
