@@ -172,9 +172,9 @@ def test_too_many_values_get_bounds_or_an_estimate():
     candidate, weights = bddeval.generate("trunc", 48, lower=8), {"a": "normal:1e6,10000"}
     with pytest.raises(bddeval.LimitError, match="over 65,536 values together") as caught:
         bddeval.evaluate("exact:add", candidate, weights=weights)
-    assert caught.value.partial.intervals["wce"].low <= 510
+    assert caught.value.partial.intervals["mae"].high == 510
     found = bddeval.evaluate("exact:add", candidate, ["mae"], weights=weights, estimate=True, samples=4096).intervals
-    assert found["mae"].low < 255 < found["mae"].high
+    assert 200 < found["mae"].low < 255 < found["mae"].high < 310
 
 
 @pytest.mark.parametrize(
@@ -205,3 +205,11 @@ def test_a_thousand_bits():
     result = bddeval.evaluate("exact:add", bddeval.generate("trunc", 1000, lower=8), **options)
     assert result.metrics == {"wce": 510, "mae": Fraction(255 * 35, 100)}
     assert result.witness.inputs["a"] > result.witness.inputs["b"]
+
+
+@needs_backend("native")
+def test_a_wide_multiplier_keeps_its_worst_case_under_chances():
+    candidate = bddeval.generate("tmul", 20, lower=4)
+    with pytest.raises(bddeval.NodeLimitError) as caught:
+        bddeval.evaluate("exact:mul", candidate, weights={"a": "bits:0.1"}, max_nodes=100_000)
+    assert caught.value.partial.metrics == {"wce": 1 + 2 * 2 + 3 * 4 + 4 * 8}

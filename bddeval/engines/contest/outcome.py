@@ -1,6 +1,7 @@
 """From a contest to an answer, an estimate, or an error that says what is known."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 
 from bddeval.circuit.graph import Circuit
@@ -9,7 +10,10 @@ from bddeval.engines.contest.opening import reduction_method
 from bddeval.engines.contest.schedule import Contest
 from bddeval.engines.offers import Bid, bid
 from bddeval.engines.protocol import Measurement, Method, Task
+from bddeval.engines.settings import Request
 from bddeval.errors import LimitError, NodeLimitError, TimeLimitError
+
+_EFFORT_FOR_BOUNDS = 8_000_000
 
 Explain = Callable[[list[str]], LimitError]  # why these metrics are out of reach
 
@@ -21,9 +25,9 @@ def contend(
     findings, settings = Findings(task, candidate), task.settings
     method = reduction_method(findings)
     findings.explore(method)
-    if not (stopped or settings.is_prescribed or settings.engine == "sample" or task.weights):
+    if not (stopped or settings.is_prescribed or settings.engine == "sample"):
         try:
-            Contest(findings, exact_deadline).run()
+            _bound_by_all_inputs(findings, exact_deadline) if task.weights else Contest(findings, exact_deadline).run()
         except TimeLimitError as error:
             stopped = error.with_traceback(None)
     undecided = [metric for metric in findings.unsettled() if not findings.is_decided(metric)]
@@ -39,6 +43,24 @@ def contend(
     failure = stopped or explain(undecided)
     failure.partial = findings.measurement(findings.bounding_method or method)
     raise failure
+
+
+def _bound_by_all_inputs(findings: Findings, deadline: float) -> None:
+    """The contenders know no weights, but a worst case over all inputs bounds that over those that occur."""
+    task = findings.task
+    assert task.weights
+    worst = tuple(metric for metric in findings.low if metric == "wce" or metric in findings.wanted)
+    settings = replace(task.settings, request=Request(worst), effort=task.settings.effort or _EFFORT_FOR_BOUNDS)
+    uniform = Findings(task._replace(settings=settings, ceilings={}, weights=None), findings.candidate)
+    method = reduction_method(findings)
+    try:
+        uniform.explore(method)
+        Contest(uniform, deadline).run()
+    finally:
+        for metric in worst:
+            if not task.weights.listed:  # every input occurs
+                findings.see(uniform.worst_inputs[metric], uniform.methods.get(metric, method))
+            findings.cap(metric, uniform.high[metric], uniform.methods.get(metric, method))
 
 
 def input_above(task: Task, candidate: Circuit, wce: int, deadline: float, explain: Explain) -> list[int] | None:
