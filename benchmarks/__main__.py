@@ -7,7 +7,10 @@ from pathlib import Path
 
 from benchmarks.harness import MissingError, Report
 
-NAMES = "race startup width endurance reading limits jobs simulation wide coverage search area power".split()
+NAMES = [
+    *"race startup width endurance reading limits jobs simulation wide coverage".split(),
+    *"search area weighted power arrays".split(),
+]
 
 
 def main(names: list[str]) -> str | None:
