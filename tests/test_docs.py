@@ -34,6 +34,20 @@ def test_question_commands(cli, folder):
     assert [cli(*shlex.split(line)[1:], "--strict", "-q").stdout for line in lines] == ["0\n", "0.4375\n"]
 
 
+def test_input_commands(cli, folder):
+    shutil.copytree(CIRCUITS, folder / "circuits")
+    lines = blocks(PROJECT / "docs/inputs.md", "sh").splitlines()
+    values = [cli(*shlex.split(line)[1:], "--strict", "-q").stdout for line in lines]
+    assert (values[0], values[2]) == ("3.75\n", "10\n")  # the mean of a & b, and 3 + 7
+
+
+def test_cost_and_export_commands(cli, folder):
+    shutil.copytree(CIRCUITS, folder / "circuits")
+    lines = [line for page in ("cost", "export") for line in blocks(PROJECT / f"docs/{page}.md", "sh").splitlines()]
+    assert ["energy" in cli(*shlex.split(line)[1:]).stdout for line in lines] == [True, True, False, False, False]
+    assert "lut [256][256]" in (folder / "mul8s.h").read_text()
+
+
 def test_engine_commands():
     lines = blocks(PROJECT / "docs/engines.md", "sh").replace("bddeval", shlex.join(COMMAND)).splitlines()
     exact, estimated = (run("sh", "-c", line) for line in lines)
