@@ -37,7 +37,7 @@ from bddeval.support.text import counted, listing
 @click.option("--resume", is_flag=True, help="Keep the rows of --output that still hold, and add the rest.")
 @click.option("--plot", type=options.PATH, help="Draw the first metric against gates, in a .svg or .png file.")
 @click.option("--cost", is_flag=True, help="Add estimates of area, delay, power and energy.")
-@click.option("--cost-lib", type=options.PATH, help="For --cost: a Liberty or genlib file. Default: that of --lib.")
+@click.option("--cost-lib", type=options.PATH, help="A Liberty or genlib file, or builtin. Default: as --lib.")
 @click.option("--sort", metavar="FIGURE,...", help="By metrics, gates or costs; -wce puts the largest first.")
 @click.option("--pareto", metavar="METRIC,COST", help="Keep the front of each width, such as mae,power.")
 @options.choosing
@@ -167,6 +167,8 @@ class _Seen:
 def _cost_model(flags: options.Flags) -> CostModel:
     from bddeval.cost.estimate import cost_model
 
+    if flags["cost_lib"] == "builtin":
+        return cost_model()
     given = [path for path in flags["lib"] if extension(path) in (".lib", ".liberty", ".genlib")]
     if len(given) > 1 and not flags["cost_lib"]:
         raise UsageError("--lib names several libraries of cells. Say with --cost-lib which gives the costs.")

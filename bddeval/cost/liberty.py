@@ -23,8 +23,8 @@ _SENSES = {"positive_unate": 0, "negative_unate": 1}  # whether the edges are op
 
 
 def read_liberty_figures(text: str, path: str) -> CellLibrary:
-    names = names_of("library", text)
-    library = names and find_group("library", names[0], text, path, _TEMPLATES)
+    groups = (find_group("library", name, text, path, _TEMPLATES) for name in names_of("library", text))
+    library = next(filter(None, groups), None)  # a comment may name one too
     if not library:
         raise InputError("is no Liberty or genlib file", path, 1, "Give one that defines cells.")
     try:

@@ -103,7 +103,8 @@ def test_every_format_says_that_costs_are_estimates(cli):
     assert "costs are estimates, by built-in gates: area in transistors" in done.stderr
     record = json.loads(cli("eval exact:add --cost --format json", circuit).stdout)
     assert record["cost"]["power"] == {"estimate": cost.power, "unit": cost.units["power"]}
-    (row,) = csv.DictReader(cli("eval exact:add --cost --format csv", circuit).stdout.splitlines())
+    done = cli("eval exact:add --cost-lib builtin --format csv", circuit, "--lib", DATA / "cells.genlib")
+    (row,) = csv.DictReader(done.stdout.splitlines())
     assert (float(row["energy"]), row["cost_estimated_by"]) == (cost.energy, "built-in gates")
     assert next(bddeval.evaluate_files("exact:add", circuit, cost=True)).cost == cost
 
