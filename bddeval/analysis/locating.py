@@ -17,8 +17,7 @@ from bddeval.engines.bdd.ordering import variable_levels
 from bddeval.engines.choosers import chooser_for
 from bddeval.engines.protocol import Task
 from bddeval.engines.settings import Request
-from bddeval.errors import LimitError, StrictError, TimeLimitError, UsageError
-from bddeval.question.pairing.words import describe
+from bddeval.errors import LimitError, PairingError, StrictError, TimeLimitError, UsageError
 from bddeval.question.question import Golden
 from bddeval.weights.model import Weights
 
@@ -67,7 +66,11 @@ class Locator:
         self.evaluator = Evaluator(golden, ["mae"], **options)
         if self.evaluator.question.each_word or self.evaluator.settings.estimate:
             raise UsageError("errors are located exactly, in one word. Leave out --each-word and --engine sample.")
-        self.pairing = self.evaluator.pairing(candidate)
+        try:
+            self.pairing = self.evaluator.pairing(candidate)
+        except PairingError:  # the bits need no number
+            self.evaluator = Evaluator(golden, ["er"], **options | self.evaluator.question.data())
+            self.pairing = self.evaluator.pairing(candidate)
         self.candidate = self.pairing.side.circuit
         self.notes = notes_on(self.pairing, self.candidate)
         self.warnings = warnings_on(self.pairing, self.candidate)
@@ -79,8 +82,14 @@ class Locator:
         self.progress = progress or (lambda done: None)
 
     @property
-    def has_operands(self) -> bool:
-        return self.pairing.input_count > 1
+    def has_map(self) -> bool:
+        return self.pairing.input_count > 1 and self.pairing.is_number
+
+    @property
+    def bit_names(self) -> list[str]:
+        """As the candidate has them. A bit that only the golden has, or that --value makes, has none."""
+        names = [label for word in self.pairing.candidate_words for label in word.labels]
+        return names + [""] * (self.pairing.width - len(names))
 
     def _mean(self, metric: str, golden: Circuit, candidate: Circuit, weights: Weights | None) -> Fraction:
         settings = replace(self.evaluator.settings, request=Request((metric,)))
@@ -122,8 +131,6 @@ class Locator:
             half = words[0].width // 2
             parts = ("low", words[0].positions[:half]), ("high", words[0].positions[half:])
             words = [Word(f"{name} half of {words[0].name}", part, (), (), words[0].signed) for name, part in parts]
-        if len(words) < 2:
-            raise UsageError(f"a heat map needs two operands, and the inputs that are not held are {describe(words)}.")
         whole = {word.name: word for word in self.pairing.golden.inputs}
         for word in sorted(sorted(words, key=lambda word: -word.width)[:2], key=words.index):
             stated, is_whole = (
@@ -140,6 +147,8 @@ class Locator:
 
         from bddeval.analysis.binning import mean_errors
 
+        if not self.has_map:
+            raise UsageError("a heat map needs two operands that are not held, and outputs that form a number.")
         weights = self.pairing.weights or Weights(self.pairing.input_count)
         if self.pairing.width > _WIDEST_FLOAT:
             raise UsageError(f"a heat map holds floats, so it takes outputs of at most {_WIDEST_FLOAT} bits.")

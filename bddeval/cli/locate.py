@@ -12,7 +12,7 @@ from bddeval.cli.console import bar_text, show_notes, show_table, show_warnings
 from bddeval.cli.progress import progress_bar
 from bddeval.library.overwriting import refuse_overwrites
 from bddeval.library.plots import plot_places
-from bddeval.library.records import csv_line
+from bddeval.library.records import csv_line, csv_text
 from bddeval.support.figures import require_plotting
 from bddeval.support.numbers import decimal_text, exact_text, short_text
 
@@ -45,21 +45,23 @@ def locate_command(golden: str, candidate: str, plot: str | None, **flags: Any) 
         rates = locator.bit_error_rates()
     show_notes(locator.notes)
     show_warnings(locator.warnings)
+    bits = list(zip(range(len(rates)), locator.bit_names, rates, strict=True))
     if flags["format"] == "json":
-        bits = [{"bit": bit, "exact": exact_text(rate), "value": float(rate)} for bit, rate in enumerate(rates)]
-        names = {"golden": reference.label, "candidate": circuit.label}
-        print(json.dumps(names | {"bits": bits, "notes": locator.notes, "warnings": locator.warnings}))
-    elif flags["format"] == "csv":
-        sys.stdout.writelines(map(csv_line, [("bit", "er"), *enumerate(map(decimal_text, rates))]))
-    else:
-        rows = [
-            [str(bit), f"{short_text(100 * rate, 8)}%", bar_text(rate / (max(rates) or 1))]
-            for bit, rate in enumerate(rates)
+        entries = [
+            {"bit": bit, "name": name, "exact": exact_text(rate), "value": float(rate)} for bit, name, rate in bits
         ]
-        show_table(["bit", "wrong", ""], rows[::-1], ">><")
+        names = {"golden": reference.label, "candidate": circuit.label}
+        print(json.dumps(names | {"bits": entries, "notes": locator.notes, "warnings": locator.warnings}))
+    elif flags["format"] == "csv":
+        sys.stdout.write(csv_line(["bit", "name", "er"]))
+        sys.stdout.writelines(csv_line([bit, csv_text(name), decimal_text(rate)]) for bit, name, rate in bits)
+    else:
+        tallest = max(rates) or 1
+        rows = [[str(bit), name, f"{short_text(100 * rate, 8)}%", bar_text(rate / tallest)] for bit, name, rate in bits]
+        show_table(["bit", "name", "wrong", ""], rows[::-1], "><><")
     if plot:
         with progress_bar(caption="measuring the heat map") as bar:
             locator.progress = bar.advance
-            found = locator.error_map() if locator.has_operands else None
-        show_notes(["there is no heat map, since that needs two operands"] * (found is None))
+            found = locator.error_map() if locator.has_map else None
+        show_notes(["there is no heat map, since that needs two operands and a number"] * (found is None))
         plot_places(found, rates, f"{circuit.label} against {reference.label}", plot)

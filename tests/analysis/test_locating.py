@@ -62,7 +62,7 @@ def test_the_command(cli, folder):
     bits = json.loads(cli("locate exact:add --format json --plot map.svg", CIRCUITS / "loa16u.v").stdout)["bits"]
     assert [bits[0]["exact"], bits[16]["bit"]] == ["1/4", 16]
     assert "Error by operands" in (folder / "map.svg").read_text()
-    assert cli("locate exact:add --format csv", CIRCUITS / "loa16u.v").stdout.startswith("bit,er\n0,0.25\n")
+    assert cli("locate exact:add --format csv", CIRCUITS / "loa16u.v").stdout.startswith("bit,name,er\n0,y[0],0.25\n")
     cli("locate exact:add --where a<0", CIRCUITS / "loa16u.v", code=2)
     cli("locate exact:add --where a*a==2", CIRCUITS / "trunc8u.v", code=2)
 
@@ -71,3 +71,17 @@ def test_ties_zoom_in():
     found = bddeval.error_map("exact:add", bddeval.generate("trunc", 16, lower=6), tie={"a[15:3]": 0, "b[15:2]": 0})
     assert found.means.tolist() == [[a + b for b in range(4)] for a in range(8)]
     assert (found.rows.name, found.columns.name) == ("a[2:0]", "b[1:0]")
+
+
+def test_outputs_that_form_no_number(cli, folder):
+    text = "module m(input [1:0] a, b, output [1:0] x, y); assign x = a {} b, y = a ^ b; endmodule"
+    (folder / "g.v").write_text(text.format("&"))
+    (folder / "c.v").write_text(text.format("|"))
+    done = cli("locate g.v c.v --format csv --plot bits.svg")
+    assert sorted(line.partition(",")[2] for line in done.stdout.split()[1:]) == [
+        "x[0],0.5",
+        "x[1],0.5",
+        "y[0],0",
+        "y[1],0",
+    ]
+    assert "no heat map" in done.stderr
