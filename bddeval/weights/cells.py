@@ -68,10 +68,15 @@ def number(cell: str) -> Fraction:
     return found / 100 if text.endswith("%") else found
 
 
-def whole_number(cell: str, is_hex: bool = False) -> int:
-    """With `is_hex`, digits that nothing marks are hexadecimal."""
-    if is_hex and _BARE_HEX.fullmatch(cell.lower()):
-        return int(cell, 16)
+def whole_number(cell: str, base: int = 10) -> int:
+    """`base` is that of digits that nothing marks."""
+    if base != 10 and _BARE_HEX.fullmatch(cell.lower()):
+        try:
+            return int(cell, base)
+        except ValueError:
+            raise CellError(
+                f"{shown(cell)} is not binary, as the first rows are", "Write each value with 0b or 0x."
+            ) from None
     if _LIKE_BOTH.fullmatch(cell.lower()):
         raise CellError(f"{shown(cell)} may be hexadecimal", "Write it in full, or with 0x.")
     value = number(cell)

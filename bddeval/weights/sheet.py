@@ -14,6 +14,7 @@ from typing import Any, NamedTuple, TextIO
 
 from bddeval.errors import InputError
 from bddeval.formats.source import STANDARD_INPUT, encoding_of
+from bddeval.weights.bases import bases_of, is_letters, notes_on_bases
 from bddeval.weights.cells import is_bare_hex, is_number
 
 LONGEST_LINE = 1 << 20
@@ -26,7 +27,6 @@ _SPREADSHEET_ERROR = (
     r"(?:#[^\sa-z]+[!?]|#N/?[ABDV]\b|#+(?=\s*[,;\t]))"  # as in #DIV/0! and #N/A, which stand for a value
 )
 _COMMENT = re.compile(rf"\s*+(?!{_SPREADSHEET_ERROR})(?:#|//|%|```|sep=.\s*$)")
-_LEAST_HEX_SHARE = 0.05  # of the cells, so that a slip of the pen does not turn a file into hexadecimal
 
 
 class Cells(NamedTuple):
@@ -70,7 +70,8 @@ class Sheet:
         filled = [(line, text) for line, text in enumerate(self._head, 1) if text.strip(" \t\n,;")]
         self._separator = _separator([text for _, text in filled if not _COMMENT.match(text)])
         rows = [row for line, text in filled if (row := self._surveyed(line, text)).cells]
-        self.is_hex = _is_hex(rows)
+        self.bases = bases_of(row.cells for row in rows if not row.is_comment)
+        self._is_hex = 16 in self.bases.values()
         data = [row for row in rows if self._is_data(row)]
         if not data:
             raise InputError("has no rows of numbers", path, 1, "Give at least one.")
@@ -79,6 +80,9 @@ class Sheet:
         self.header = header.cells if header else None
         self._first_line = header.line + 1 if header else self._first_data_line(rows)
         self._plain_page = self._plain_pattern()
+        self.notes = notes_on_bases(self.bases, path)
+        if not header and self.width > 1 and rows[0].cells == list(map(str, range(self.width))):
+            self.notes.append(f"the first row of {path} counts, though it may only number the columns")
 
     @property
     def has_decimal_commas(self) -> bool:
@@ -118,12 +122,12 @@ class Sheet:
         return _Row(line, self._split(text[mark.end() :] if mark else text), bool(mark))
 
     def _is_data(self, row: _Row) -> bool:
-        is_hex = self.is_hex and not row.is_comment and all(is_bare_hex(cell) for cell in row.cells)
-        return bool(row.numbers) or (is_hex and not _is_letters(row))
+        is_hex = self._is_hex and not row.is_comment and all(is_bare_hex(cell) for cell in row.cells)
+        return bool(row.numbers) or (is_hex and not is_letters(row.cells))
 
     def _is_whole(self, row: _Row) -> bool:
         """Whether it has a number in every column."""
-        numbers = row.numbers + self.is_hex * sum(map(is_bare_hex, row.cells))
+        numbers = row.numbers + self._is_hex * sum(map(is_bare_hex, row.cells))
         return self._is_data(row) and numbers >= len(row.cells) == self.width
 
     def _header(self, rows: list[_Row]) -> _Row | None:
@@ -175,7 +179,7 @@ class Sheet:
         """NumPy reads a long page of plain decimals five times as fast. None if it is not one."""
         if (
             rows < _WORTH_NUMPY
-            or self.is_hex
+            or self.bases
             or text.translate(_WITHOUT_DECIMALS).strip(self._separator)
             or text.isspace()
         ):
@@ -218,20 +222,3 @@ def _separator(lines: list[str]) -> str:
         return "" if is_common(r"\t *\t") else "\t"
     has_spaced_decimals = is_common(r"^-?\d+(,\d+)? +-?\d+,\d+%?$")
     return "," if is_common(",") and not has_spaced_decimals else ""
-
-
-def _is_letters(row: _Row) -> bool:
-    """As the header a,b is, which is hexadecimal too."""
-    return all(len(cell) == 1 and cell.isalpha() for cell in row.cells)
-
-
-def _is_hex(rows: list[_Row]) -> bool:
-    """Whether a column has digits past 9, with no 0x."""
-    plain = [row.cells for row in rows if not row.is_comment and not _is_letters(row)]
-    numeric = [cells for cells in plain if all(is_bare_hex(cell) or is_number(cell) for cell in cells)]
-    for column in zip(*numeric, strict=False):
-        with_letters = sum(map(is_bare_hex, column))
-        is_padded = len(set(map(len, column))) == 1 and any(cell.startswith("0") and len(cell) > 1 for cell in column)
-        if with_letters >= max(2, _LEAST_HEX_SHARE * len(column)) or (with_letters and is_padded):
-            return True
-    return False

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
 from bddeval.errors import InputError, UsageError
@@ -19,8 +19,9 @@ class Source(NamedTuple):
     header: Sequence[str] | None
     pages: Iterator[Cells]
     is_flat: bool = False  # an array of one dimension
-    is_hex: bool = False
+    bases: Mapping[int, int] = {}  # of bare digits, by column, where that is not 10
     has_decimal_commas: bool = False
+    notes: Sequence[str] = ()
 
 
 def is_path(given: object) -> bool:
@@ -35,7 +36,14 @@ def open_source(given: Any, label: str) -> Iterator[Source]:
     elif is_path(given):
         with open_sheet(os.fspath(given)) as sheet:
             yield Source(
-                sheet.path, sheet.width, sheet.header, sheet.pages(), False, sheet.is_hex, sheet.has_decimal_commas
+                sheet.path,
+                sheet.width,
+                sheet.header,
+                sheet.pages(),
+                False,
+                sheet.bases,
+                sheet.has_decimal_commas,
+                sheet.notes,
             )
     else:
         yield _from_memory(given, label)
@@ -113,24 +121,23 @@ def _flattened(column: Any) -> Any:
     return numpy.asarray(column).reshape(-1)
 
 
-def whole_numbers(source: Source, cells: Sequence[Any], lines: Sequence[int]) -> list[int]:
-    cells = listed(cells)
+def whole_numbers(source: Source, page: Cells, column: int) -> list[int]:
+    cells, base = listed(page.columns[column]), source.bases.get(column, 10)
     kinds = set(map(type, cells))
     if kinds <= {int, bool}:
         return list(cells)
     if kinds == {float} and all(map(float.is_integer, cells)) and max(map(abs, cells)) <= 2**53:
         return list(map(int, cells))
-    for base in ([16] if source.is_hex else [10, 0]) if kinds == {str} else []:
-        try:
-            return [int(cell, base) for cell in cells] if base != 10 else list(map(int, cells))
-        except ValueError:
-            continue
+    if kinds == {str}:
+        for quick in (base, 0) if base == 10 else (base,):  # 0 reads 0x and 0b
+            with suppress(ValueError):
+                return [int(cell, quick) for cell in cells]
     values = []
-    for cell, line in zip(cells, lines, strict=True):
+    for cell, line in zip(cells, page.lines, strict=True):
         try:
             if isinstance(cell, float) and abs(cell) > 2**53:
                 raise CellError(f"the float {cell} may have lost digits", "Give integers.")
-            values.append(whole_number(str(cell), source.is_hex))
+            values.append(whole_number(str(cell), base))
         except CellError as error:
             raise InputError(error.problem, source.label, line, error.remedy) from None
     return values

@@ -123,10 +123,13 @@ class _Entry(NamedTuple):
 def _entries(source: Source) -> Iterator[_Entry]:
     """A flat array has the count of each bit pattern."""
     value_column, count_column = (0, 0) if source.is_flat else _value_and_count_columns(source)
-    for lines, columns in source.pages:
-        values = [line - 1 for line in lines] if source.is_flat else whole_numbers(source, columns[value_column], lines)
-        cells = (str(int(cell) if isinstance(cell, bool) else cell) for cell in listed(columns[count_column]))
-        yield from map(_Entry, values, lines, cells)
+    if count_column in source.bases:
+        problem = "the counts may be hexadecimal or binary"
+        raise InputError(problem, source.label, remedy="Write each count with 0x, or in decimal with no leading zero.")
+    for page in source.pages:
+        values = [line - 1 for line in page.lines] if source.is_flat else whole_numbers(source, page, value_column)
+        cells = (str(int(cell) if isinstance(cell, bool) else cell) for cell in listed(page.columns[count_column]))
+        yield from map(_Entry, values, page.lines, cells)
 
 
 def _shares(source: Source, entries: Sequence[_Entry]) -> list[Fraction | int]:
@@ -170,7 +173,7 @@ def _histogram(source: Source, path: str) -> Histogram:
         line = entries[-1].line if entries else None
         raise InputError("has no count above 0, so no input would occur", source.label, line, "Give one.")
     notes = [f"{source.label} repeats values, whose counts are added"] * (len(counts) < len(used))
-    notes += [f"the values in {source.label} are read as hexadecimal"] * source.is_hex
+    notes += source.notes
     extent = Extent(*(Seen(*end(used, key=lambda entry: entry.value)[:2]) for end in (min, max)))
     stated = f"histogram:{_digest(counts)}"
     return Histogram(stated, path or stated, source.label, counts, extent, tuple(notes))

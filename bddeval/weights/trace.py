@@ -32,11 +32,12 @@ class TracePage(NamedTuple):
     columns: list[list[int]]  # each column's planes, in two's complement
 
 
-def _as_array(source: Source, cells: Any, lines: Sequence[int]) -> Any:
+def _as_array(source: Source, page: Cells, column: int) -> Any:
     """Of Python's own integers, if some are too wide for NumPy's."""
+    cells = page.columns[column]
     if isinstance(cells, numpy.ndarray) and cells.dtype.kind in "iub" and int(cells.max()) < 1 << 63:
         return cells.astype(numpy.int64)
-    values = whole_numbers(source, cells, lines)
+    values = whole_numbers(source, page, column)
     try:
         return numpy.array(values, numpy.int64)
     except OverflowError:
@@ -63,7 +64,7 @@ class Trace:
         with open_source(given, "trace") as source:
             self.origin = source.label
             self.has_header = source.header is not None
-            self.notes = (f"the values in {source.label} are read as hexadecimal",) * source.is_hex
+            self.notes = source.notes
             self.columns = [Column(name, None, None) for name in source.header or [""] * source.width]
             self.stated = f"trace:{self._read(source)}"
         self.label = self.origin if is_path(given) else self.stated
@@ -94,7 +95,7 @@ class Trace:
         column = self.columns[index]
         if column.fault is None:
             try:
-                values = _as_array(source, cells.columns[index], cells.lines)
+                values = _as_array(source, cells, index)
             except InputError as error:
                 self.columns[index] = column._replace(fault=error.with_traceback(None))
             else:

@@ -107,6 +107,7 @@ def test_mappings_and_arrays(folder):
         ("value,count\n#DIV/0!,4\n2,1\n", 2, "'#DIV/0!' is no number"),
         ("#N/A;4\n2;1\n3;1\n", 1, "'#N/A' is no number"),
         ("1\t4\n####\t1\n3\t1\n", 2, "'####' is no number"),
+        ("0a,010\n1b,009\n", None, "counts may be hexadecimal"),
         ("1,4\n2,nan\n", 2, "'nan' is no number"),
         ("1,4\n2\n3,1\n", 2, "has 1 cell"),
         ("1,4,7\n2,1\n3,1\n", 1, "has 3 cells"),
@@ -161,6 +162,10 @@ TRACES = {
     "pandas": trace_text("{n},{a},{b}", ",0,1\n"),
     "hexadecimal": trace_text("{a:#x}\t{b:#x}"),
     "bare hexadecimal": trace_text("{b:02x} {a:02x}", "b a\n"),
+    "words that look hexadecimal": trace_text("{a},{b},add", "a,b,op\n"),
+    "hexadecimal addresses": trace_text("3f{n}0,{a},{b}", "address,a,b\n"),
+    "bare binary": trace_text("{a:08b} {b:08b}"),
+    "padded decimals": trace_text("{a:04d} {b:04d}"),
     "floats": trace_text("{a:.18e} {b:.18e}"),
     "utf-16": trace_text("{a}\t{b}\r\n", "a\tb\n").encode("utf-16"),
 }
@@ -187,11 +192,12 @@ def test_traces_as_arrays(folder):
         ("a,b\n" + "1,2\n" * 150_000 + "\n1,256\n", 150_003, "256 is out of range"),
         ("a,b\n" + "1,2\n" * 300 + "1,x\n", 302, "'x' is no number"),
         ("a,b\n" + "1,2\n" * 300 + "1\n", 302, "has 1 cell"),
+        ("001,010\n" * 300 + "002,001\n", 301, "'002' is not binary"),
         ("a\n1\n", None, "no column for b"),
         ("1,2,3\n", None, "has 3 columns"),
         ("a,b\n", 1, "no rows"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_bad_traces(folder, content, line, problem):
     with pytest.raises(bddeval.InputError, match=problem) as caught:
@@ -251,3 +257,8 @@ def test_the_command_line_takes_several_and_says_so(cli, folder):
     assert shown.startswith("MAE = 10,")
     assert "; under --where and --weights;" in shown
     assert cli("wce exact:add -q --weights a=x,b=y.csv", CIRCUITS / "trunc8u.v").stdout == "14\n"
+
+
+def test_guesses_bring_notes(folder):
+    for content, note in (("0,1\n5,7\n", "may only number the columns"), ("1a,10\n2b,11\n", "hexadecimal: 1")):
+        assert [text for text in result_of(trace=saved(folder, content)).notes if text.endswith(note)]
