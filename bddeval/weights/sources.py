@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from bddeval.errors import InputError, UsageError
 from bddeval.formats.source import extension
-from bddeval.weights.cells import CellError, whole_number
+from bddeval.weights.cells import CellError, grouping_mark, whole_number
 from bddeval.weights.sheet import Cells, open_sheet
 
 PAGE_ROWS = 1 << 16
@@ -137,6 +137,8 @@ def whole_numbers(source: Source, page: Cells, column: int) -> list[int]:
         try:
             if isinstance(cell, float) and abs(cell) > 2**53:
                 raise CellError(f"the float {cell} may have lost digits", "Give integers.")
+            if source.has_decimal_commas and grouping_mark(cell):
+                raise CellError(f"{cell!r} may be a fraction or may be thousands", "Write it in plain digits.")
             values.append(whole_number(str(cell), base))
         except CellError as error:
             raise InputError(error.problem, source.label, line, error.remedy) from None

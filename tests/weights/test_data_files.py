@@ -108,6 +108,7 @@ def test_mappings_and_arrays(folder):
         ("#N/A;4\n2;1\n3;1\n", 1, "'#N/A' is no number"),
         ("1\t4\n####\t1\n3\t1\n", 2, "'####' is no number"),
         ("0a,010\n1b,009\n", None, "counts may be hexadecimal"),
+        ("999;1\n1.000;1\n", 2, "may be thousands"),
         ("1,4\n2,nan\n", 2, "'nan' is no number"),
         ("1,4\n2\n3,1\n", 2, "has 1 cell"),
         ("1,4,7\n2,1\n3,1\n", 1, "has 3 cells"),
