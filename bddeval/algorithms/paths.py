@@ -65,13 +65,12 @@ class Paths:
             following: dict[tuple[int, int], int] = {}
             layer = _Layer(level, out_of, [])
             for node, test in states:
-                is_summed = node < len(graph.nodes) and graph.nodes[node][0] == level
-                _, low, high, weight = graph.nodes[node] if is_summed else (level, node, node, 0)
-                tests = condition[test - 2][1:] if test > 1 and condition[test - 2][0] == level else (test, test)
-                ways = (0, out_of - ones, 0, (low, tests[0])), (1, ones, weight, (high, tests[1]))
-                layer.states.append(
-                    [_Arc(bit, odds, w, following.setdefault(to, len(following))) for bit, odds, w, to in ways if to[1]]
-                )
+                arcs = []
+                for bit, odds in enumerate((out_of - ones, ones)):
+                    child, weight = _step(graph, node, level, bit)
+                    if next_test := _tested(condition, test, level, bit):
+                        arcs.append(_Arc(bit, odds, weight, following.setdefault((child, next_test), len(following))))
+                layer.states.append(arcs)
             self.spend(len(following))
             layers.append(layer)
             states = following
@@ -114,6 +113,21 @@ class Paths:
             self.spend(len(following))
             open_sums = following
         return magnitudes, sum(open_sums.values())
+
+
+def _step(graph: SumGraph, node: int, level: int, bit: int) -> tuple[int, int]:
+    """Where a value of this level's variable leads, and what it adds."""
+    if node == len(graph.nodes) or graph.nodes[node][0] != level:
+        return node, 0
+    _, low, high, weight = graph.nodes[node]
+    return (high, weight) if bit else (low, 0)
+
+
+def _tested(condition: Cone, node: int, level: int, bit: int) -> int:
+    if node <= 1 or condition[node - 2][0] != level:
+        return node
+    _, low, high = condition[node - 2]
+    return high if bit else low
 
 
 def _rest(arcs: Sequence[_Arc], rests: Sequence[_Rest], squared: bool) -> _Rest:

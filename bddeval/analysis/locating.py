@@ -11,7 +11,7 @@ from bddeval.analysis.counted import CountedInputs
 from bddeval.analysis.evaluator import Evaluator
 from bddeval.analysis.result import notes_on, warnings_on
 from bddeval.circuit.builder import Builder
-from bddeval.circuit.graph import Circuit, bare
+from bddeval.circuit.graph import FALSE, Circuit, bare
 from bddeval.circuit.ports import Word
 from bddeval.engines.bdd.ordering import variable_levels
 from bddeval.engines.choosers import chooser_for
@@ -76,7 +76,8 @@ class Locator:
         self.warnings = warnings_on(self.pairing, self.candidate)
         if options.get("strict"):
             StrictError.refuse(self.warnings)
-        self._golden, self._framed = self.pairing.reference, self.pairing.candidate_frame.around(self.candidate)
+        self._golden = self.pairing.reference
+        self._framed = self.pairing.candidate_frame.around(self.candidate)
         self._levels = variable_levels((self.pairing.unmasked or self.pairing).reference, self.evaluator.settings.order)
         self._deadline = monotonic() + (self.evaluator.settings.timeout or inf)
         self.progress = progress or (lambda done: None)
@@ -102,11 +103,10 @@ class Locator:
 
     def _counted_share(self, weights: Weights | None) -> Fraction:
         counted = self.pairing.counted
-        return (
-            self._mean("mae", bare(Builder(counted.input_count).code([0])), counted, weights)
-            if counted
-            else Fraction(1)
-        )
+        if counted is None:
+            return Fraction(1)
+        never = bare(Builder(counted.input_count).code([FALSE]))
+        return self._mean("mae", never, counted, weights)
 
     def bit_error_rates(self) -> list[Fraction]:
         """Lowest bit first."""
@@ -118,10 +118,9 @@ class Locator:
         rates = []
         for bit, (f, g) in enumerate(zip(*words, strict=True)):
             self.progress(bit / self.pairing.width)
-            sides = (bare(gates.code([literal])) for literal in (f, g))
-            rates.append(
-                Fraction(0) if f == g else self._mean("er", next(sides), next(sides), self.pairing.weights) / share
-            )
+            golden, candidate = (bare(gates.code([literal])) for literal in (f, g))
+            rate = Fraction(0) if f == g else self._mean("er", golden, candidate, self.pairing.weights)
+            rates.append(rate / share)
         return rates
 
     def _axes(self, cell_bits: int) -> Iterator[Axis]:
@@ -131,15 +130,15 @@ class Locator:
             half = words[0].width // 2
             parts = ("low", words[0].positions[:half]), ("high", words[0].positions[half:])
             words = [Word(f"{name} half of {words[0].name}", part, (), (), words[0].signed) for name, part in parts]
-        whole = {word.name: word for word in self.pairing.golden.inputs}
-        for word in sorted(sorted(words, key=lambda word: -word.width)[:2], key=words.index):
-            stated, is_whole = (
-                self.pairing.question.signed,
-                word.labels == whole.get(word.name, word).labels or not word.labels,
-            )
-            has_sign = (is_whole or word.labels[-1] == whole[word.name].labels[-1]) and word.width > 1
-            signed = has_sign and (word.signed if stated is None else stated)
-            yield Axis(word.name if is_whole else str(word), word.positions, signed, min(cell_bits, word.width))
+        declared = {word.name: word.labels for word in self.pairing.golden.inputs}
+        stated = self.pairing.question.signed
+        widest = sorted(words, key=lambda word: -word.width)[:2]
+        for word in sorted(widest, key=words.index):
+            labels = declared.get(word.name, word.labels)
+            keeps_top_bit = word.width > 1 and word.labels[-1:] == labels[-1:]
+            signed = keeps_top_bit and (word.signed if stated is None else stated)
+            name = word.name if word.labels == labels else str(word)
+            yield Axis(name, word.positions, signed, min(cell_bits, word.width))
 
     def error_map(self) -> ErrorMap:
         """Every input that occurs is in it. Where they are too many to list, the engines measure fewer cells."""

@@ -25,7 +25,7 @@ class Task(NamedTuple):
     settings: Settings
     ceilings: Mapping[str, Fraction] = {}  # of the metrics for which it is enough to know whether they are above
     levels: Sequence[int] | None = None  # a variable order, in place of that of the settings
-    weights: "Weights | None" = None  # only weighted/choice.py may be given a task that has them
+    weights: "Weights | None" = None  # for weighted/, and for BDDs if they are only chances of single bits
 
 
 class Offer(NamedTuple):

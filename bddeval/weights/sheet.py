@@ -137,12 +137,13 @@ class Sheet:
             if self._is_whole(row):
                 break
             names = [cell for cell in row.cells if cell]
-            is_names = not any(map(is_number, names)) or (
-                not row.cells[0] and names == list(map(str, range(len(names))))
-            )
-            if len(row.cells) == self.width and is_names and not (found and self._has_data_between(rows, found, row)):
-                is_prose = (row.is_comment or self.width == 1) and any(" " in name or ":" in name for name in names)
-                found = found if is_prose or (found and row.is_comment and not found.is_comment) else row
+            is_numbering = not row.cells[0] and names == list(map(str, range(len(names))))
+            if len(row.cells) != self.width or (any(map(is_number, names)) and not is_numbering):
+                continue
+            if found and (self._has_data_between(rows, found, row) or (row.is_comment and not found.is_comment)):
+                continue
+            is_prose = (row.is_comment or self.width == 1) and any(" " in name or ":" in name for name in names)
+            found = found if is_prose else row
         return found
 
     def _has_data_between(self, rows: list[_Row], first: _Row, last: _Row) -> bool:

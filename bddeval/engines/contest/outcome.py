@@ -27,7 +27,10 @@ def contend(
     findings.explore(method)
     if not (stopped or settings.is_prescribed or settings.engine == "sample"):
         try:
-            _bound_by_all_inputs(findings, exact_deadline) if task.weights else Contest(findings, exact_deadline).run()
+            if task.weights:
+                _bound_by_all_inputs(findings, exact_deadline)
+            else:
+                Contest(findings, exact_deadline).run()
         except TimeLimitError as error:
             stopped = error.with_traceback(None)
     undecided = [metric for metric in findings.unsettled() if not findings.is_decided(metric)]
