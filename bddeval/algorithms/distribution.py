@@ -1,11 +1,13 @@
 """The distribution of candidate minus golden."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from bddeval.algorithms.comparison import Comparison
 from bddeval.backends.protocol import Function
+
+Share = TypeVar("Share", int, Fraction)
 
 
 class Bin(NamedTuple):
@@ -42,8 +44,8 @@ def shift_of(bins: Sequence[Bin]) -> int:
     return (bins[0].high - bins[0].low).bit_length()
 
 
-def widened(shares: dict[int, Fraction], steps: int) -> dict[int, Fraction]:
-    wider: dict[int, Fraction] = {}
+def widened(shares: Mapping[int, Share], steps: int) -> dict[int, Share]:
+    wider: dict[int, Share] = {}
     for prefix, part in shares.items():
         wider[prefix >> steps] = wider.get(prefix >> steps, 0) + part
     return wider

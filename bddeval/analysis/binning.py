@@ -26,13 +26,12 @@ def _numbers(planes: Sequence[int], lanes: int) -> Any:
 def _pages(weights: Weights) -> Iterator[tuple[list[int], int, Any]]:
     """An integer for each input, its lanes, and the logarithm of each lane's count."""
     layout = Layout(weights, 8, _COUNT_BITS, weights.total.bit_length())
-    for page, held, shift in layout.slices():
-        columns, ones = dict(zip(layout.lanes.positions, page.planes, strict=True)), (1 << page.rows) - 1
+    for part in layout.slices():
+        page, held, shift = part
         with numpy.errstate(divide="ignore"):
             logarithms = numpy.log2(_numbers(page.counts, page.rows)) + shift
-        for value, count in zip(held.values, held.counts, strict=True):
-            columns |= {position: (value >> bit & 1) * ones for bit, position in enumerate(held.positions)}
-            yield [columns[position] for position in range(weights.input_count)], page.rows, logarithms + log2(count)
+        for row, count in enumerate(held.counts):
+            yield layout.columns(part, row), page.rows, logarithms + log2(count)
 
 
 def mean_errors(

@@ -136,7 +136,7 @@ class Locator:
         for word in sorted(widest, key=words.index):
             labels = declared.get(word.name, word.labels)
             keeps_top_bit = word.width > 1 and word.labels[-1:] == labels[-1:]
-            signed = keeps_top_bit and (word.signed if stated is None else stated)
+            signed = keeps_top_bit and word.is_signed_if(stated)
             name = word.name if word.labels == labels else str(word)
             yield Axis(name, word.positions, signed, min(cell_bits, word.width))
 

@@ -1,7 +1,6 @@
 """Random inputs as a question's statistics give them, for a search's screen and for switching activity."""
 
 from collections import defaultdict
-from collections.abc import Mapping
 from contextlib import suppress
 from fractions import Fraction
 from math import inf
@@ -33,8 +32,8 @@ def typical_inputs(pairing: Pairing, random: Random, lanes: int) -> list[int]:
     hits = condition.run(columns, 0, (1 << lanes) - 1)[0].bit_count()
     if hits * _RARE < lanes and not weights.listed:
         with suppress(NodeLimitError):
-            return _from_bdd(condition, weights.chances, random, lanes)
-    drawn = min(lanes * lanes // max(hits, 1), _MOST_DRAWN) if hits else _MOST_DRAWN
+            return _from_bdd(condition, weights, random, lanes)
+    drawn = min(lanes * lanes // hits, _MOST_DRAWN) if hits else _MOST_DRAWN
     columns = draw(weights, random, drawn, keeps_order=True)
     kept = set_lanes(condition.run(columns, 0, (1 << drawn) - 1)[0])
     if not kept:
@@ -42,7 +41,7 @@ def typical_inputs(pairing: Pairing, random: Random, lanes: int) -> list[int]:
     return gathered(columns, drawn, [kept[lane % len(kept)] for lane in range(lanes)])
 
 
-def _from_bdd(condition: Circuit, chances: Mapping[int, Fraction], random: Random, lanes: int) -> list[int]:
+def _from_bdd(condition: Circuit, weights: Weights, random: Random, lanes: int) -> list[int]:
     """Each lane goes down from the root, and takes each branch as often as the inputs below it occur."""
     from bddeval.backends.pure import PythonManager
 
@@ -52,7 +51,7 @@ def _from_bdd(condition: Circuit, chances: Mapping[int, Fraction], random: Rando
         (holds,) = load_outputs(bdd, condition, levels, budget.check_time)
     if holds == bdd.false:
         raise NodeLimitError
-    by_level = [chance for _, chance in sorted((levels[position], chance) for position, chance in chances.items())]
+    by_level = weights.chances_by_level(levels)
     columns = [biased_lanes(random, lanes, chance) for chance in by_level]
     cone = bdd.cone(holds)
     masses = masses_of(cone, by_level, budget.check_time)

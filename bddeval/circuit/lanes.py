@@ -5,7 +5,7 @@ from array import array
 from collections.abc import Iterator, Sequence
 from operator import itemgetter
 
-_DIGIT_OF_BIT = [bytes(b"01"[byte >> bit & 1] for byte in range(256)) for bit in range(8)]
+_DIGIT_OF_BIT = [(b"0" * 2**bit + b"1" * 2**bit) * (128 >> bit) for bit in range(8)]  # each is indexed by a byte
 
 
 def largest(word: Sequence[int], lanes: int) -> int:

@@ -30,6 +30,10 @@ class Word(NamedTuple):
     def has_gaps(self) -> bool:
         return bool(self.indices) and abs(self.indices[-1] - self.indices[0]) >= self.width
 
+    def is_signed_if(self, stated: bool | None) -> bool:
+        """Under --signed, --unsigned or neither. A carry is 0 or 1 whatever the other words are."""
+        return self.signed if stated is None else stated and (self.width > 1 or self.signed)
+
     def __str__(self) -> str:
         return f"{self.name}[{self.indices[-1]}:{self.indices[0]}]" if self.width > 1 else self.name
 

@@ -13,10 +13,10 @@ from bddeval.analysis.result import warnings_on
 from bddeval.backends.registry import is_available
 from bddeval.cli import options
 from bddeval.cli.console import show_notes, show_table, show_warnings
+from bddeval.cli.overwrites import refuse_pair_overwrites
 from bddeval.cli.progress import progress_bar
 from bddeval.engines.settings import Request
 from bddeval.errors import LimitError, UsageError
-from bddeval.library.overwriting import refuse_overwrites
 from bddeval.library.records import csv_line
 from bddeval.metrics import canonical_metrics
 from bddeval.question.pairing import pair
@@ -74,12 +74,7 @@ def bench_command(golden: str | None, candidate: str | None, output: str | None,
         raise cannot_write(output or ".", error) from None
     if golden and candidate:
         written = [os.path.join(output, f"pair.{kind}") for kind in ("csv", "png")] if output else []
-        refuse_overwrites(
-            written,
-            [("the golden", golden), ("the candidate", candidate)],
-            options.read_settings(flags),
-            options.data_files(flags),
-        )
+        refuse_pair_overwrites(written, golden, candidate, flags)
         reference, circuit = options.read_pair(golden, candidate, flags)
         question = make_question(reference, **options.pairing_options(flags))
         grid = grid._replace(options={**grid.options, **question.data()})

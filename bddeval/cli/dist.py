@@ -13,10 +13,10 @@ from bddeval.analysis.intervals import cell_text
 from bddeval.cli import options
 from bddeval.cli.console import bar_text, show_line, show_notes, show_table
 from bddeval.cli.measure import describe_method, measure_pair
+from bddeval.cli.overwrites import refuse_pair_overwrites
 from bddeval.engines.protocol import Interval
 from bddeval.engines.settings import CONFIDENCE, MOST_BINS
 from bddeval.errors import UsageError
-from bddeval.library.overwriting import refuse_overwrites
 from bddeval.library.plots import plot_distribution
 from bddeval.library.records import csv_line, csv_text
 from bddeval.support.figures import require_plotting
@@ -42,12 +42,7 @@ def dist_command(golden: str, candidate: str, bins: int, plot: str | None, **fla
         if flags["each_word"]:
             raise UsageError("--plot draws one word. Choose it with --outputs, and leave out --each-word.")
         require_plotting(plot)
-        refuse_overwrites(
-            [plot],
-            [("the golden", golden), ("the candidate", candidate)],
-            options.read_settings(flags),
-            options.data_files(flags),
-        )
+        refuse_pair_overwrites([plot], golden, candidate, flags)
     results, _ = measure_pair(golden, candidate, [], flags, bins)
     if flags["format"] == "csv":
         sys.stdout.write(csv_line(["low", "high", "count", "probability", *["word"] * flags["each_word"]]))

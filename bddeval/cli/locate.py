@@ -9,8 +9,8 @@ import click
 from bddeval.analysis.locating import Locator
 from bddeval.cli import options
 from bddeval.cli.console import bar_text, show_notes, show_table, show_warnings
+from bddeval.cli.overwrites import refuse_pair_overwrites
 from bddeval.cli.progress import progress_bar
-from bddeval.library.overwriting import refuse_overwrites
 from bddeval.library.plots import plot_places
 from bddeval.library.records import csv_line, csv_text
 from bddeval.support.figures import require_plotting
@@ -36,8 +36,7 @@ def locate_command(golden: str, candidate: str, plot: str | None, **flags: Any) 
     """
     if plot:
         require_plotting(plot)
-        netlists = [("the golden", golden), ("the candidate", candidate)]
-        refuse_overwrites([plot], netlists, options.read_settings(flags), options.data_files(flags))
+        refuse_pair_overwrites([plot], golden, candidate, flags)
     with progress_bar(caption="reading") as bar:
         reference, circuit = options.read_pair(golden, candidate, flags)
         locator = Locator(reference, circuit, bar.advance, **options.evaluator_options(flags))

@@ -15,7 +15,7 @@ from bddeval.errors import LimitError, NodeLimitError, TimeLimitError
 _GATE_EVALUATIONS_A_NODE = 400_000
 _SMALLEST_TRIAL = 1 << 12
 _QUICK_SIMULATION = 1 << 40  # gate evaluations: about a quarter of a second, which leaves a contest nothing to gain
-_TRIAL_NODES, _TRIAL_NODES_A_GATE = 1 << 20, 128
+TRIAL_NODES, TRIAL_NODES_A_GATE = 1 << 20, 128
 _GOLDEN_NODES, _GOLDEN_NODES_A_GATE = 1 << 18, 8
 _GATE_BYTES = 8
 _SAMPLING_SECONDS = 2.0  # kept back from a time limit, but at most half of it
@@ -70,7 +70,7 @@ class Chooser:
         return out_of_reach(self.task, metrics)
 
     def _trial_nodes(self, candidate: Circuit) -> int:
-        nodes = _TRIAL_NODES + _TRIAL_NODES_A_GATE * len(candidate.code) // _GATE_BYTES
+        nodes = TRIAL_NODES + TRIAL_NODES_A_GATE * len(candidate.code) // _GATE_BYTES
         return min(nodes, self.task.settings.max_nodes)
 
     @cached_property

@@ -41,8 +41,7 @@ def as_weighted(bdd: Manager, task: Task, levels: Sequence[int], check: Callable
         return bdd
     from bddeval.backends.biased import BiasedManager
 
-    by_level = sorted((levels[position], chance) for position, chance in task.weights.chances.items())
-    return BiasedManager(bdd, [chance for _, chance in by_level], check)
+    return BiasedManager(bdd, task.weights.chances_by_level(levels), check)
 
 
 def measure(words: Comparison, request: Request, loading: Spent) -> Measurement:

@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import TRUE, Circuit
 from bddeval.circuit.ports import Declared, Ports, form_words
+from bddeval.question.doubts.readings import fits_far_better
 from bddeval.question.doubts.sample import Sample
 from bddeval.question.pairing import Pairing, pair, pair_if_possible
 from bddeval.question.question import NO_GOLDEN, OPERATORS, Exact, Question, make_question
-
-_PLAUSIBLE, _FAR_BETTER = 0.33, 3  # misfits, as for the warnings of a comparison
 
 
 class Function(NamedTuple):
@@ -51,4 +50,4 @@ def _looks_signed(question: Question, circuit: Circuit) -> bool:
         min(misfit(pair_if_possible(replace(question, golden=Exact(name), signed=sign), circuit)) for name in OPERATORS)
         for sign in (False, True)
     )
-    return signed <= _PLAUSIBLE and _FAR_BETTER * signed < unsigned
+    return fits_far_better(signed, unsigned)

@@ -27,13 +27,9 @@ def figure_of(row: Row, name: str) -> Fraction | None:
     """None if it has only an estimate of that metric, or nothing."""
     if row.error:
         return None
-    value = (
-        getattr(row.cost, name, None)
-        if name in COSTS
-        else row.record["gates"]
-        if name == "gates"
-        else row.metrics.get(name)
-    )
+    if name == "gates":
+        return Fraction(row.record["gates"])
+    value = getattr(row.cost, name, None) if name in COSTS else row.metrics.get(name)
     return None if value is None else magnitude(value)
 
 

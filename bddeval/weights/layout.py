@@ -82,6 +82,13 @@ class Layout:
         while some := list(islice(values, _HELD_ROWS)):
             yield Table(positions, some, list(islice(counts, _HELD_ROWS)))
 
+    def columns(self, part: Slice, row: int) -> list[int]:
+        """An integer for each input, with the page's lanes beside one held row."""
+        page, held, _ = part
+        columns, ones = dict(zip(self.lanes.positions, page.planes, strict=True)), (1 << page.rows) - 1
+        columns |= {position: (held.values[row] >> bit & 1) * ones for bit, position in enumerate(held.positions)}
+        return [columns[position] for position in range(self.weights.input_count)]
+
     def vector(self, part: Slice, lane: int, row: int) -> int:
         """Bit i is input i."""
         values = vector_in(part.page.planes, 1 << lane), part.held.values[row]

@@ -142,6 +142,10 @@ class Weights:
         covered = {position for factor in self.listed for position in factor.positions}
         return {p: self.biases.get(p, Fraction(1, 2)) for p in range(self.input_count) if p not in covered}
 
+    def chances_by_level(self, levels: Sequence[int]) -> list[Fraction]:
+        """In a variable order, where no factor lists its rows."""
+        return [self.chances[position] for position in sorted(self.chances, key=levels.__getitem__)]
+
     @property
     def rows(self) -> int:
         """The inputs that an enumeration tries."""

@@ -9,13 +9,13 @@ from bddeval.backends.protocol import Budget
 from bddeval.backends.walking import Cone
 from bddeval.circuit.graph import Circuit
 from bddeval.engines.bdd.native import NativeEngine
+from bddeval.engines.choice import TRIAL_NODES, TRIAL_NODES_A_GATE
 from bddeval.engines.protocol import Cost, Measurement, Spent, Task
 from bddeval.errors import NodeLimitError, TimeLimitError
 from bddeval.kernel import _kernel
 from bddeval.support.numbers import Number
 
 _MEASURED = frozenset(["wce", "mae", "er", "me", "mse"])
-_TRIAL_NODES, _TRIAL_NODES_A_GATE = 1 << 20, 128
 _NODES_A_STATE = 64  # in memory, with small numbers
 _BITS_A_NODE = 256
 
@@ -34,14 +34,13 @@ class ConditionedEngine(NativeEngine):
         super().__init__(task)
         self.condition = condition
         self._cone: Cone | None = None
-        self.chances = [Fraction(1, 2)] * task.golden.input_count  # by level
-        for position, chance in task.weights.biases.items() if task.weights else ():
-            self.chances[self.method.levels[position]] = chance
+        levels = self.method.levels
+        self.chances = task.weights.chances_by_level(levels) if task.weights else [Fraction(1, 2)] * len(levels)
 
     def measure(self, candidate: Circuit, budget: Budget) -> Measurement:
         """It is a trial, so it gives up early on what is no adder."""
         start, gates = perf_counter(), self.task.golden.gate_count + candidate.gate_count
-        trial = Budget(min(budget.max_nodes, _TRIAL_NODES + _TRIAL_NODES_A_GATE * gates), budget.deadline)
+        trial = Budget(min(budget.max_nodes, TRIAL_NODES + TRIAL_NODES_A_GATE * gates), budget.deadline)
         try:
             nodes = 0 if self.golden else self._load_golden(trial)
             nodes += self.kernel.load_candidate(candidate.code, trial.max_nodes, budget.deadline - monotonic())

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 from random import Random
 
+from bddeval.algorithms.distribution import widened
 from bddeval.circuit.lanes import lane_values
 from bddeval.engines.contest.findings import Findings
 from bddeval.engines.protocol import EstimatedBin, Interval
@@ -28,9 +29,8 @@ def histogram(findings: Findings, poll: Callable[[float], None]) -> list[Estimat
         )
         counts.update(candidate - golden >> shift for golden, candidate in zip(f, g, strict=True))
         while len(counts) > (settings.request.bins or 0):
-            narrower, counts, shift = counts, Counter(), shift + 1
-            for prefix, count in narrower.items():
-                counts[prefix >> 1] += count
+            counts = Counter(widened(counts, 1))
+            shift += 1
     risk = (1 - CONFIDENCE) / (task.golden.output_count + 1)  # the samples chose among so many widths
     bins = []
     for prefix, count in sorted(counts.items()):

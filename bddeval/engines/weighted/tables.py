@@ -27,10 +27,8 @@ class ListedTableEngine(TableEngine):
         mixture, layout = Mixture(self.request), self.layout
         for part in layout.slices():
             page, held, shift = part
-            columns = dict(zip(layout.lanes.positions, page.planes, strict=True))
-            for row, (value, count) in enumerate(zip(held.values, held.counts, strict=True)):
-                columns |= {p: (value >> bit & 1) * ((1 << page.rows) - 1) for bit, p in enumerate(held.positions)}
-                tables = TruthTables([columns[position] for position in range(len(columns))], page.rows, page.counts)
+            for row, count in enumerate(held.counts):
+                tables = TruthTables(layout.columns(part, row), page.rows, page.counts)
                 found = self._measure_on(tables, candidate, budget)
                 witness = None if found.picked is None else layout.vector(part, found.picked, row)
                 mixture.add(tables.total * count << shift, found, witness)

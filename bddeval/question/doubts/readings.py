@@ -41,6 +41,10 @@ def doubt_reading(pairing: Pairing, candidate: Circuit, wce: int | None, witness
     return found
 
 
+def fits_far_better(rival_misfit: float, misfit: float) -> bool:
+    return rival_misfit <= _PLAUSIBLE and _FAR_BETTER * rival_misfit < misfit
+
+
 def _is_unrelated(fit: Fit) -> bool:
     return min(fit.misfit, fit.bit_misfit) > _UNRELATED
 
@@ -110,7 +114,7 @@ class _Doubter:
         return fit.misfit if self.pairing.is_number else fit.bit_misfit
 
     def _beats(self, rival: Fit, fit: Fit, changes: int) -> bool:
-        if self._misfit(rival) <= _PLAUSIBLE and _FAR_BETTER * self._misfit(rival) < self._misfit(fit):
+        if fits_far_better(self._misfit(rival), self._misfit(fit)):
             return True
         # A wrong sign can hide in the mean, but turns a few small errors into huge ones.
         tames_worst_case = self.pairing.is_number and fit.worst >= max(self.half_range, 4 * rival.worst + 1)

@@ -163,9 +163,7 @@ class Compiler:
         word = self._find(node.name, node.column)
         if word.has_gaps:
             raise Flaw(f"some bits of {word} are missing (name the bits, as in {{x3, 0b0, x1, x0}})", node.column)
-        # A carry is 0 or 1 whatever the words are.
-        signed = word.signed if self.signed is None else self.signed and (word.width > 1 or word.signed)
-        return _word([self.literals[position] for position in word.positions], signed)
+        return _word([self.literals[position] for position in word.positions], word.is_signed_if(self.signed))
 
     def _slice(self, node: Node) -> _Term:
         whole, top, lowest = node.operands[0], self._constant(node.operands[1]), self._constant(node.operands[2])

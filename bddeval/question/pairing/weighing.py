@@ -75,16 +75,11 @@ class Weigher:
         self.covered.update(free)
         return sources
 
-    def _is_signed(self, word: Word) -> bool:
-        """As in an expression."""
-        stated = self.question.signed
-        return word.signed if stated is None else stated and (word.width > 1 or word.signed)
-
     def _add(self, word: Word, spread: Spread) -> None:
         if word.has_gaps and word.labels[0].endswith("]") and not isinstance(spread, Bias):
             raise PairingError(f"some bits of {word} are missing", remedy="Give --weights the bits, as in {x3, x1}.")
         sources = self._sources(word)
-        least = -(1 << word.width - 1) if self._is_signed(word) else 0
+        least = -(1 << word.width - 1) if word.is_signed_if(self.question.signed) else 0
         if isinstance(spread, Bias) and 0 < spread.chance < 1:
             self.biases |= dict.fromkeys(free_positions(sources) if 2 * spread.chance != 1 else (), spread.chance)
             return
@@ -108,7 +103,7 @@ class Weigher:
 
     def _check_range(self, word: Word, extent: Extent, origin: str) -> None:
         """A signed word takes bit patterns too, but not beside negative values."""
-        half, is_signed = 1 << word.width - 1, self._is_signed(word)
+        half, is_signed = 1 << word.width - 1, word.is_signed_if(self.question.signed)
         may_be_signed = is_signed or (self.has_signs and word.width > 1)
         is_negative = extent.least.value < 0
         least = -half if may_be_signed else 0
