@@ -7,24 +7,21 @@ from bddeval.circuit.graph import Circuit
 from bddeval.circuit.netlist import MOST_NODES, Label, Netlist, Place, TooLargeError
 from bddeval.circuit.ports import Declared
 from bddeval.errors import InputError
+from bddeval.formats.aiger_symbols import REWRITE, Symbols, aiger_bytes
 from bddeval.formats.options import ReadOptions
-from bddeval.formats.source import decode, stem
+from bddeval.formats.source import stem
 from bddeval.formats.template import Pin, Remarks, Template, require_few_ports, too_large
 
 _NUMBERS = re.compile(rb"\s*\d{1,10}(?:\s+\d{1,10})*\s*")
-_SYMBOL = re.compile(r"([ilo])(\d{1,10}) +(\S.*)", re.ASCII)
-_REWRITE = "Write the file again."
 
 
 def read_aiger(data: bytes | str, path: str, options: ReadOptions) -> Circuit:
-    if not (isinstance(data, bytes) and data.startswith(b"aig ")):
-        data = decode(data, path).lstrip().encode(errors="replace")
-    reader = _Reader(data, path)
+    reader = _Reader(aiger_bytes(data, path), path)
     try:
         template = reader.template()
     except TooLargeError:
         raise too_large(reader.place) from None
-    return template.circuit(path, options.undriven, Remarks(), anonymous=not reader.symbols)
+    return template.circuit(path, options.undriven, Remarks(), anonymous=reader.symbols.is_empty)
 
 
 class _Latch(NamedTuple):
@@ -39,7 +36,6 @@ class _Reader:
         self.data, self.cursor, self.place = data, 3, Place(path, 0)
         self.netlist = Netlist()
         self.wires = {0: 0}
-        self.symbols: dict[tuple[str, int], str] = {}
 
     def template(self) -> Template:
         binary = self.data.startswith(b"aig")
@@ -56,7 +52,7 @@ class _Reader:
             raise TooLargeError
         inputs = [2 * (index + 1) if binary else self._numbers(1)[0] for index in range(input_count)]
         if len(set(inputs)) < input_count or any(literal < 2 or literal & 1 for literal in inputs):
-            raise InputError("the inputs are not distinct variables", *self.place, _REWRITE)
+            raise InputError("the inputs are not distinct variables", *self.place, REWRITE)
         input_wires = [self._signal(literal) for literal in inputs]
         latches = [self._latch(2 * (input_count + index + 1) if binary else None) for index in range(latch_count)]
         outputs = [self._signal(self._numbers(1)[0]) for _ in range(output_count)]
@@ -64,14 +60,16 @@ class _Reader:
         for variable in range(input_count + latch_count + 1, input_count + latch_count + gates + 1):
             result, left, right = self._packed_gate(2 * variable) if binary else self._numbers(3)
             if result & 1 or result in reserved:
-                raise InputError(f"a gate cannot drive literal {result}", *self.place, _REWRITE)
+                raise InputError(f"a gate cannot drive literal {result}", *self.place, REWRITE)
             value = self.netlist.and_(self._signal(left), self._signal(right))
             self.netlist.drive(self._signal(result), value, self.place)
-        self._read_symbols({"i": input_count, "l": latch_count, "o": output_count})
+        self.symbols = Symbols(
+            self.data[self.cursor :], self.place, {"i": input_count, "l": latch_count, "o": output_count}
+        )
         for index, latch in enumerate(latches):
             if latch.literal & 1 or latch.literal in reserved:
-                raise InputError(f"a latch cannot drive literal {latch.literal}", *latch.place, _REWRITE)
-            label = Label(self.symbols.get(("l", index), f"l{index}"), latch.place)
+                raise InputError(f"a latch cannot drive literal {latch.literal}", *latch.place, REWRITE)
+            label = Label(self.symbols.name("l", index), latch.place)
             register = self.netlist.register(label, self._signal(latch.next), None, latch.initial)
             self.netlist.drive(self._signal(latch.literal), register, latch.place)
         return Template(self._name(), self.netlist, self._pins(input_wires, outputs), Place(self.place.file, 1))
@@ -79,7 +77,7 @@ class _Reader:
     def _latch(self, literal: int | None) -> _Latch:
         numbers = self._numbers() if literal is None else [literal, *self._numbers()]
         if len(numbers) not in (2, 3):
-            raise InputError("expected a latch; the file is truncated or damaged", *self.place, _REWRITE)
+            raise InputError("expected a latch; the file is truncated or damaged", *self.place, REWRITE)
         initial = numbers[2] if len(numbers) == 3 else 0
         return _Latch(numbers[0], numbers[1], initial if initial <= 1 else None, self.place)
 
@@ -89,19 +87,16 @@ class _Reader:
     def _pins(self, inputs: list[int], outputs: list[int]) -> dict[str, Pin]:
         pins = {}
         for kind, signals in (("i", inputs), ("o", outputs)):
-            names = [self.symbols.get((kind, index), f"{kind}{index}") for index in range(len(signals))]
-            if len(set(names)) < len(names):
-                raise InputError("two ports have the same symbol", *self.place, "Rename one.")
-            for name, wire in zip(names, signals, strict=True):
+            for name, wire in zip(self.symbols.port_names(kind), signals, strict=True):
                 if kind == "o":
-                    value, wire = wire, self.netlist.wires(1, Label(name, self.place))[0]
-                    self.netlist.drive(wire, value, self.place)
+                    value, wire = wire, self.netlist.wires(1, Label(name, self.symbols.place))[0]
+                    self.netlist.drive(wire, value, self.symbols.place)
                 pins[f"{kind} {name}"] = Pin(Declared(name), kind == "o", [wire])
         return pins
 
     def _signal(self, literal: int) -> int:
         if not 0 <= literal >> 1 <= self.largest:
-            raise InputError(f"literal {literal} is outside the header's range", *self.place, _REWRITE)
+            raise InputError(f"literal {literal} is outside the header's range", *self.place, REWRITE)
         if literal >> 1 not in self.wires:
             self.wires[literal >> 1] = self.netlist.wires(1, Label(f"literal {literal & ~1}", self.place))[0]
         return self.wires[literal >> 1] ^ literal & 1
@@ -117,7 +112,7 @@ class _Reader:
         line = self._line()
         numbers = list(map(int, line.split())) if _NUMBERS.fullmatch(line) else []
         if count is not None and len(numbers) != count:
-            raise InputError(f"expected {count} numbers; the file is truncated or damaged", *self.place, _REWRITE)
+            raise InputError(f"expected {count} numbers; the file is truncated or damaged", *self.place, REWRITE)
         return numbers
 
     def _packed_gate(self, result: int) -> list[int]:
@@ -131,17 +126,4 @@ class _Reader:
             if byte < 0x80:
                 self.cursor += count + 1
                 return value
-        raise InputError("the gates are truncated or damaged", *self.place, _REWRITE)
-
-    def _read_symbols(self, counts: dict[str, int]) -> None:
-        while self.cursor < len(self.data) and not self.data.startswith(b"c", self.cursor):
-            if line := decode(self._line(), self.place.file).strip():
-                match = _SYMBOL.fullmatch(line)
-                if not match or int(match[2]) >= counts[match[1]]:
-                    raise InputError("expected a symbol such as 'i0 name', or c", *self.place, _REWRITE)
-                self.symbols[match[1], int(match[2])] = match[3]
-        # Yosys lists a port's aliases after its name. Where first words repeat, the spaces are part of the names.
-        first_words = {key: symbol.split()[0] for key, symbol in self.symbols.items()}
-        ports = [(kind, word) for (kind, _), word in first_words.items() if kind != "l"]
-        if len(set(ports)) == len(ports):
-            self.symbols = first_words
+        raise InputError("the gates are truncated or damaged", *self.place, REWRITE)

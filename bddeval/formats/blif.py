@@ -3,7 +3,7 @@
 import os
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -39,11 +39,18 @@ class _Statement:
 
 
 def read_blif(text: str, linker: Linker) -> Circuit:
-    files = _Files(linker)
-    models = files.models(text, linker.path)
+    models = link_blif(linker).models(text, linker.path)
     linker.own |= {name: [model] for name, model in models.items()}
+    uses = {name: model.subcircuits() for name, model in models.items()}
+    top = top_model(uses, linker.path, linker.options.top, linker.remarks.notes)
+    return linker.circuit(linker.template(top, {}, Place(linker.path, 1)))
+
+
+def link_blif(linker: Linker) -> "_Files":
+    """Lets it find models in other BLIF files."""
+    files = _Files(linker)
     linker.readers["blif"] = files.definitions
-    return linker.circuit(linker.template(_top(models, linker), {}, Place(linker.path, 1)))
+    return files
 
 
 def _has_hashed_names(text: str) -> bool:
@@ -141,20 +148,18 @@ def _split(text: str, path: str, remarks: Remarks, searched: list[tuple[str, Pla
     return models
 
 
-def _top(models: dict[str, "_Definition"], linker: Linker) -> str:
-    if not models:
-        raise InputError("holds only black boxes", linker.path, 1, "Give the file that uses them.")
-    if (asked := linker.options.top) is not None:
-        if asked not in models:
-            raise InputError(f"has no model {asked}", linker.path, remedy=f"Choose from {listing(models)}.")
+def top_model(uses: Mapping[str, Iterable[str]], path: str, asked: str | None, notes: list[str]) -> str:
+    """`uses` has the subcircuits of each model."""
+    if not uses:
+        raise InputError("holds only black boxes", path, 1, "Give the file that uses them.")
+    if asked is not None:
+        if asked not in uses:
+            raise InputError(f"has no model {asked}", path, remedy=f"Choose from {listing(uses)}.")
         return asked
-    statements = (statement for model in models.values() for statement in model.statements)
-    used = {
-        statement.arguments[0] for statement in statements if statement.command == ".subckt" and statement.arguments
-    }
-    roots = [name for name in models if name not in used] or list(models)
+    used = {name for names in uses.values() for name in names}
+    roots = [name for name in uses if name not in used] or list(uses)
     if len(roots) > 1:
-        linker.remarks.notes.append(f"the top model is {roots[0]}, the first of {listing(roots)}; --top chooses")
+        notes.append(f"the top model is {roots[0]}, the first of {listing(roots)}; --top chooses")
     return roots[0]
 
 
@@ -165,6 +170,9 @@ class _Definition(Definition):
         self.statements = statements
         self.files = files
         self._template: Template | None = None
+
+    def subcircuits(self) -> set[str]:
+        return {each.arguments[0] for each in self.statements if each.command == ".subckt" and each.arguments}
 
     def template(self, overrides: Overrides, place: Place) -> Template:
         if self._template is None:
@@ -182,7 +190,7 @@ class _Definition(Definition):
         return self._template
 
 
-def _bit_pins(template: Template) -> dict[str, Pin]:
+def bit_pins(template: Template) -> dict[str, Pin]:
     if all(pin.declared.indices is None and not pin.array and not pin.backflow for pin in template.pins.values()):
         return template.pins
     template.refuse_backflow()
@@ -284,7 +292,7 @@ class _Model:
         (name, *connections), place = statement.arguments, statement.place
         is_module = statement.parameters and self.linker.find(name, place).parameters() is not None
         template = self.linker.template(name, statement.parameters if is_module else {}, place)
-        pins = _bit_pins(template)
+        pins = bit_pins(template)
         nets = dict(connection.partition("=")[::2] for connection in connections)
         driven = (nets[formal] for formal, pin in pins.items() if pin.is_output and formal in nets)
         offset = template.copy_into(self.netlist, next(driven, name) if template.family else name, place)

@@ -106,6 +106,9 @@ class Linker:
         return bool(builtin_cell(name) or xilinx_module(name))
 
     def circuit(self, top: Template, unnoted: str = "") -> Circuit:
+        return top.circuit(self.path, self.options.undriven, self.final_remarks(unnoted))
+
+    def final_remarks(self, unnoted: str = "") -> Remarks:
         """`unnoted` is a family of cells that a front end chose, and not the user."""
         if self.missing:
             raise MissingError("modules are missing")
@@ -119,7 +122,7 @@ class Linker:
             names = sorted(name for name in self._families if self._families[name] == family)
             notes.append(f"uses the built-in {family} cells {listing(names)}; a definition in --lib wins")
             notes += [CAUTIONS[name] for name in names if name in CAUTIONS]
-        return top.circuit(self.path, self.options.undriven, Remarks(notes, self.remarks.warnings))
+        return Remarks(notes, self.remarks.warnings)
 
     @cached_property
     def _shelf(self) -> Callable[[str], Shelf]:

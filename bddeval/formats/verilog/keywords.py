@@ -17,6 +17,18 @@ UNSUPPORTED = frozenset(
     " rnmos rpmos rcmos tran rtran tranif0 tranif1 rtranif0 rtranif1".split()
 )
 
+# SystemVerilog's words, which are ordinary names in Verilog-2005.
+TYPES = frozenset("logic bit int byte shortint longint shortreal string void".split())
+COMPOUNDS = frozenset(("enum", "struct", "union"))
+PREFIXES = frozenset(("var", "const", "static"))
+CASE_HINTS = frozenset(("unique", "unique0", "priority"))
+ASSERTIONS = frozenset(("assert", "assume", "cover", "restrict"))
+SKIPPED_TO = {name: f"end{name}" for name in ("property", "sequence", "covergroup", "clocking")}
+_STATEMENTS = frozenset(
+    "typedef import export return break continue foreach do inside final timeunit timeprecision".split()
+)
+SOFT = frozenset((*TYPES, *PREFIXES, *CASE_HINTS, *ASSERTIONS, *SKIPPED_TO, *_STATEMENTS, *COMPOUNDS, "type"))
+
 # What a writer must escape, for any tool that may read the file as SystemVerilog.
 RESERVED = frozenset().union(
     GATES, QUALIFIERS, STRUCTURE, CASES, STRENGTHS, UNSUPPORTED,

@@ -6,27 +6,18 @@ They are ordinary names in Verilog-2005, so each counts only where a name could 
 from contextlib import suppress
 from itertools import pairwise
 
+from bddeval.formats.verilog.keywords import ASSERTIONS, CASE_HINTS, COMPOUNDS, PREFIXES, SKIPPED_TO, SOFT, TYPES
 from bddeval.formats.verilog.lexer import Token
 from bddeval.formats.verilog.stretches import Stretches
 from bddeval.formats.verilog.syntax import syntax_error
 
-_TYPES = frozenset("logic bit int byte shortint longint shortreal string void".split())
-_COMPOUNDS = frozenset(("enum", "struct", "union"))
-_PREFIXES = frozenset(("var", "const", "static"))
-_CASE_HINTS = frozenset(("unique", "unique0", "priority"))
-_ASSERTIONS = frozenset(("assert", "assume", "cover", "restrict"))
-_SKIPPED_TO = {name: f"end{name}" for name in ("property", "sequence", "covergroup", "clocking")}
-_STATEMENTS = frozenset(
-    "typedef import export return break continue foreach do inside final timeunit timeprecision".split()
-)
-_WORDS = frozenset((*_TYPES, *_PREFIXES, *_CASE_HINTS, *_ASSERTIONS, *_SKIPPED_TO, *_STATEMENTS, *_COMPOUNDS, "type"))
 _NO_TYPE_AFTER = frozenset(("DOT", "DELAY", "AT", "COLON", "NUMBER", "FLOATNUMBER", "MODULE", "DISABLE"))
 
 
 def with_soft_words(tokens: list[Token], has_outer_types: bool) -> list[Token]:
     """`has_outer_types` says that the file declares things outside its modules."""
     names = {token.value for token in tokens if token.type == "ID"}
-    if _WORDS.isdisjoint(names) and not has_outer_types and not any("::" in name for name in names):
+    if SOFT.isdisjoint(names) and not has_outer_types and not any("::" in name for name in names):
         return tokens
     return _Marker(tokens).run()
 
@@ -77,7 +68,7 @@ class _Marker(Stretches):
         word, previous = token.value, self.tokens[at - 1]
         if previous.type in ("DOT", "MODULE"):
             return self._add("ID", at)
-        if word in _WORDS and (end := self._keyword(word, at)):
+        if word in SOFT and (end := self._keyword(word, at)):
             return end
         if self.result[-1].type == "ENUM":
             return self._add("TYPE", at)
@@ -85,19 +76,19 @@ class _Marker(Stretches):
 
     def _keyword(self, word: str, at: int) -> int | None:
         following = self.tokens[at + 1]
-        starts_type = following.type == "QUALIFIER" or following.value in _TYPES or following.value in _COMPOUNDS
-        if word in _TYPES and (word in self.types or self._is_type(at)):
+        starts_type = following.type == "QUALIFIER" or following.value in TYPES or following.value in COMPOUNDS
+        if word in TYPES and (word in self.types or self._is_type(at)):
             self.types.add(word)
             return self._add("QUALIFIER", at)
-        if word in _PREFIXES and (starts_type or self._declares(at) or self._precedes_declaration(at)):
+        if word in PREFIXES and (starts_type or self._declares(at) or self._precedes_declaration(at)):
             return self._add("QUALIFIER", at)
-        if word in _CASE_HINTS and following.type in ("CASE", "IF"):
+        if word in CASE_HINTS and following.type in ("CASE", "IF"):
             return at + 1
         if word == "typedef" and (starts_type or following.type == "ID"):
             return self._add("QUALIFIER", at)
         if word == "type" and following.type == "ID" and self.tokens[at + 2].type == "EQUALS":
             return self._add("QUALIFIER", at)
-        if word in _COMPOUNDS and (starts_type or following.type == "LBRACE" or following.value == "packed"):
+        if word in COMPOUNDS and (starts_type or following.type == "LBRACE" or following.value == "packed"):
             return self._add("ENUM" if word == "enum" else "STRUCT", at) + int(following.value == "packed")
         if word == "enum" and following.type == "ID" and self.tokens[self._after_dimensions(at + 2)].type == "LBRACE":
             return self._add("ENUM", at)
@@ -124,9 +115,9 @@ class _Marker(Stretches):
     def _check(self, word: str, at: int) -> int | None:
         """Drops what serves only verification."""
         following, end = self.tokens[at + 1], None
-        if word in _ASSERTIONS and word not in self.tasks and self._starts_statement(at):
+        if word in ASSERTIONS and word not in self.tasks and self._starts_statement(at):
             end = self._after_assertion(at)
-        elif word in _SKIPPED_TO and (last := self.find(_SKIPPED_TO[word], at)):
+        elif word in SKIPPED_TO and (last := self.find(SKIPPED_TO[word], at)):
             end = last + 1 + 2 * (self.tokens[last + 1].type == "COLON")
             if self.result[-1].type == "DEFAULT":
                 self.result.pop()

@@ -1,16 +1,37 @@
 """Finds the top module of a file."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import Protocol, TypeVar
 
+from bddeval.circuit.netlist import Place
 from bddeval.errors import InputError
 from bddeval.formats.source import stem
-from bddeval.formats.verilog.units import Unit
 from bddeval.support.text import listing
 
 
+class Outlined(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def place(self) -> Place: ...
+
+    @property
+    def has_outputs(self) -> bool: ...
+
+    @property
+    def is_primitive(self) -> bool: ...
+
+    def mentions(self) -> set[str]: ...
+
+
+Unit = TypeVar("Unit", bound=Outlined)
+
+
 def find_top(
-    units: list[Unit], path: str, asked: str | None, input_bits: Callable[[Unit], int], notes: list[str]
+    units: Sequence[Unit], path: str, asked: str | None, widest: Callable[[list[Unit]], list[Unit]], notes: list[str]
 ) -> str:
+    """`widest` gives those of some modules that have the most inputs."""
     names = list(dict.fromkeys(unit.name for unit in units))
     if not names:
         raise InputError("holds no module", path, 1, "Check that it is Verilog, and its `ifdef switches.")
@@ -29,7 +50,7 @@ def find_top(
     rules: dict[str, Callable[[], list[Unit]]] = {
         "has the file's name": lambda: [unit for unit in roots if unit.name.lower() == stem(path).lower()],
         "the testbench uses": lambda: [unit for unit in roots if unit.name in tested],
-        "has the most inputs": lambda: _widest(roots, input_bits),
+        "has the most inputs": lambda: widest(roots),
     }
     for reason, rule in rules.items():
         if len(chosen := rule()) == 1:
@@ -38,15 +59,3 @@ def find_top(
             return chosen[0].name
     problem = f"any of {listing(unit.name for unit in roots)} could be the top module"
     raise InputError(problem, *roots[1].place, "Choose with --top, or --golden-top for the golden file.")
-
-
-def _widest(roots: list[Unit], input_bits: Callable[[Unit], int]) -> list[Unit]:
-    widths, unreadable = {}, []
-    for unit in roots:
-        try:
-            widths[unit.name] = input_bits(unit)
-        except InputError:
-            unreadable.append(unit)
-    widest = [unit for unit in roots if widths and widths.get(unit.name) == max(widths.values())]
-    # A longer module that cannot be read may well be the one that was meant.
-    return widest + [unit for unit in unreadable if not widest or len(unit.tokens) > len(widest[0].tokens)]
