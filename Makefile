@@ -3,9 +3,11 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 BDDEVAL := $(BIN)/bddeval
 KERNEL := $(wildcard bddeval/kernel/*.cpp bddeval/kernel/*/*.[ch]pp bddeval/kernel/*/*.inc)
+CHECKED := -std=c++17 -Ibddeval/kernel -DBDDEVAL_CHECKED -D_GLIBCXX_ASSERTIONS
+SECONDS ?= 300
 BUILD_INPUTS := pyproject.toml CMakeLists.txt $(KERNEL)
 
-.PHONY: demo test lint bench sanitize circuits parse-table clean
+.PHONY: demo test lint bench sanitize fuzz circuits parse-table clean
 
 demo: $(VENV)/installed
 	$(BDDEVAL) wce circuits/rca16u.v circuits/loa16u.v --algo noabs
@@ -19,7 +21,7 @@ lint: $(VENV)/developing
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/clang-format --dry-run --Werror $(KERNEL)
+	$(BIN)/clang-format --dry-run --Werror $(KERNEL) tests/kernel/*.cpp
 
 bench: $(VENV)/developing
 	$(BIN)/python -m benchmarks $(ONLY)
@@ -30,6 +32,15 @@ sanitize:
 	build/sanitize/bin/pip install --quiet --editable '.[dev]' --config-settings cmake.define.BDDEVAL_SANITIZE=ON
 	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
 	ASAN_OPTIONS=detect_leaks=0 build/sanitize/bin/pytest --numprocesses auto --capture sys
+
+# Needs clang with libFuzzer.
+fuzz: $(VENV)/developing
+	mkdir -p build/fuzz/inputs
+	clang++ $(CHECKED) -O1 -g -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
+		tests/kernel/fuzz_readers.cpp -o build/fuzz/readers
+	$(BIN)/python tests/helpers/random_netlists.py write build/fuzz/inputs
+	build/fuzz/readers -max_total_time=$(SECONDS) -timeout=10 -artifact_prefix=build/fuzz/ build/fuzz/inputs
+	$(BIN)/python tests/helpers/random_netlists.py replay build/fuzz/inputs
 
 circuits: $(VENV)/installed
 	$(BDDEVAL) generate rca --bits 8 -o circuits/rca8u.v

@@ -1,6 +1,7 @@
 import os
 
 import pytest
+from both_readers import comparing
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
@@ -20,6 +21,13 @@ def pytest_runtest_makereport():
     if report.skipped and os.environ.get("BDDEVAL_NO_SKIPS"):
         report.outcome, report.longrepr = "failed", f"BDDEVAL_NO_SKIPS is set: {report.longrepr[-1]}"
     return report
+
+
+@pytest.fixture(autouse=True)
+def read_natively():
+    """Every input of every test that a native reader takes must equal what the general reader makes of it."""
+    with comparing() as taken:
+        yield taken
 
 
 @pytest.fixture

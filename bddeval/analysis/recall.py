@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 
 from bddeval.analysis.evaluator import evaluate
 from bddeval.circuit.graph import Circuit
+from bddeval.circuit.ports import plain_ports
 from bddeval.circuit.prover import truth_columns
 from bddeval.errors import InputError, LimitError
-from bddeval.formats.cgp import plain_ports, read_cgp
+from bddeval.formats.cgp import read_cgp
 from bddeval.formats.source import LARGEST_FILE
 from bddeval.formats.writing import dumps
 from bddeval.question.fingerprint import digest, fingerprint, golden_name, stated_options

@@ -12,6 +12,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple, TypeVar
 
+from bddeval import kernel
 from bddeval.circuit.ports import Ports, Word
 from bddeval.circuit.roles import is_handshake
 from bddeval.errors import InputError, UsageError
@@ -82,6 +83,10 @@ class Circuit:
 
     @property
     def depth(self) -> int:
+        if kernel.is_built():
+            from bddeval.kernel import _kernel
+
+            return _kernel.depth(self.code)
         depths = [0] * (1 + self.input_count)
         for left, right in self.gates():
             depths.append(1 + max(depths[left >> 1], depths[right >> 1]))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 MOST_PORT_BITS = 16_384
@@ -86,6 +87,13 @@ def form_words(declared: Iterable[Declared]) -> tuple[Word, ...]:
         else:
             words.append(Word(stem, positions, indices, tuple(port.name for port in ports)))
     return tuple(sorted(words, key=lambda word: min(word.positions)))
+
+
+@lru_cache(maxsize=64)
+def plain_ports(inputs: int, outputs: int) -> Ports:
+    """Shared between chromosomes, so that an Evaluator sees at a glance that the ports are as before."""
+    operands = vectors(i=inputs) if inputs % 2 else vectors(a=inputs // 2, b=inputs // 2)
+    return Ports(form_words(operands if inputs else []), form_words(vectors(y=outputs)), anonymous=True)
 
 
 def _lone_bit(port: Declared, position: int) -> Word:

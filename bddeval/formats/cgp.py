@@ -3,17 +3,20 @@
 import json
 import re
 from collections.abc import Iterator
-from functools import lru_cache
 from typing import NamedTuple
 
+from bddeval import kernel
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE, TRUE, Circuit
 from bddeval.circuit.netlist import Place
 from bddeval.circuit.plain import NOT, ONE, ZERO, apply_function
-from bddeval.circuit.ports import Ports, Word, form_words, vectors
+from bddeval.circuit.ports import MOST_PORT_BITS, Ports, Word, plain_ports
 from bddeval.errors import InputError
 from bddeval.formats.source import stem
 from bddeval.formats.template import require_few_ports
+
+if kernel.is_built():
+    from bddeval.kernel import _kernel
 
 PORTS_COMMENT = "# bddeval ports 1: "  # the 1 is the format's version
 
@@ -61,7 +64,18 @@ def read_cgp(text: str, path: str) -> Circuit:
 
 
 def read_chromosome(chromosome: Chromosome, path: str) -> Circuit:
-    text, place = chromosome.text, Place(path, chromosome.line)
+    place = Place(path, chromosome.line)
+    found = _kernel.read_chromosome(chromosome.text, MOST_PORT_BITS) if kernel.is_built() else None
+    input_count, output_count, code = found or _read_logic(chromosome.text, place)
+    named = [comment for comment in chromosome.comments if comment.startswith(PORTS_COMMENT[:-4])]
+    ports = (
+        _named_ports(named[-1], input_count, output_count, place) if named else plain_ports(input_count, output_count)
+    )
+    return Circuit(stem(path), ports, code, path)
+
+
+def _read_logic(text: str, place: Place) -> tuple[int, int, bytes]:
+    """The numbers of inputs and outputs, and the code."""
     header = _HEADER.match(text)
     if not header:
         raise InputError("the chromosome's header cannot be read", *place, _SHAPE)
@@ -83,12 +97,7 @@ def read_chromosome(chromosome: Chromosome, path: str) -> Circuit:
     outputs = [int(wire) if 0 < len(wire) < 10 else len(wires) for wire in listed[1].split(",")]
     if len(outputs) != output_count or max(outputs) >= len(wires):
         raise InputError(f"the chromosome needs {output_count} outputs, from wires below {len(wires)}", *place, _SHAPE)
-    named = [comment for comment in chromosome.comments if comment.startswith(PORTS_COMMENT[:-4])]
-    ports = (
-        _named_ports(named[-1], input_count, output_count, place) if named else plain_ports(input_count, output_count)
-    )
-    name = stem(path)
-    return Circuit(name, ports, builder.code([wires[wire] for wire in outputs]), path)
+    return input_count, output_count, builder.code([wires[wire] for wire in outputs])
 
 
 def _gate(builder: Builder, wires: list[int], place: Place, wire: int, first: int, second: int, function: int) -> int:
@@ -102,13 +111,6 @@ def _gate(builder: Builder, wires: list[int], place: Place, wire: int, first: in
     if not (0 <= first < wire and 0 <= second < wire):
         raise InputError(f"gate [{wire}] reads a wire that does not come before it", *place, "Sort the gates.")
     return apply_function(builder, function, wires[first], wires[second])
-
-
-@lru_cache(maxsize=64)
-def plain_ports(inputs: int, outputs: int) -> Ports:
-    """Shared between chromosomes, so that an Evaluator sees at a glance that the ports are as before."""
-    operands = vectors(i=inputs) if inputs % 2 else vectors(a=inputs // 2, b=inputs // 2)
-    return Ports(form_words(operands if inputs else []), form_words(vectors(y=outputs)), anonymous=True)
 
 
 def ports_comment(ports: Ports) -> str:

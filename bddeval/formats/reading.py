@@ -6,15 +6,21 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+from bddeval import kernel
 from bddeval.circuit.graph import Circuit
+from bddeval.circuit.ports import MOST_PORT_BITS, plain_ports
 from bddeval.errors import InputError, UsageError
 from bddeval.formats.options import EXTENSIONS, FORMATS, FRONTENDS, ReadOptions, is_file_list
 from bddeval.formats.source import decode, extension
 from bddeval.support.collector import collector_paused
 from bddeval.support.recursion import deep_recursion
 
+if kernel.is_built():
+    from bddeval.kernel import _kernel
+
 PathLike = str | os.PathLike[str]
 
+_IN_MEMORY = "<text>"
 _SIGNATURES = {
     "aiger": r"\A\s*a[ai]g \d",
     "cgp": r"\A(?:\s|(?:#|//).*\n)*+\{\s*\d",
@@ -58,8 +64,13 @@ def load(path: PathLike, top: str | None = None, lib: Iterable[PathLike] | PathL
     return require_parameters(read_file(os.fspath(path), settings), settings)
 
 
-def loads(text: str | bytes, format: str | None = None, *, name: str = "<text>", **options: Any) -> Circuit:
+def loads(text: str | bytes, format: str | None = None, *, name: str = _IN_MEMORY, **options: Any) -> Circuit:
     """Reads a netlist from memory, with the options of `load`. `name` stands for the file in messages."""
+    # A search loads millions of bare chromosomes, and looking at the options takes longer than reading one.
+    may_be_bare = not options and name is _IN_MEMORY and format in ("cgp", None) and kernel.is_built()
+    if may_be_bare and (found := _kernel.read_chromosome(text, MOST_PORT_BITS)):
+        input_count, output_count, code = found
+        return Circuit(name, plain_ports(input_count, output_count), code, name)
     settings = read_options(format=format, **options)
     return require_parameters(read_data(text, name, settings), settings)
 
@@ -120,9 +131,7 @@ def read_data(data: bytes | str, path: str, options: ReadOptions) -> Circuit:
     try:
         with deep_recursion(), collector_paused():
             if kind == "aiger":
-                from bddeval.formats.aiger import read_aiger
-
-                return read_aiger(data or _text(data, path), path, options)
+                return _read_aiger(data or _text(data, path), path, options)
             text = _text(data, path)
             circuit = _read_design(text, path, kind, options)
     except RecursionError:
@@ -134,7 +143,23 @@ def read_data(data: bytes | str, path: str, options: ReadOptions) -> Circuit:
     return replace(circuit, recipe={"text": text, "path": path, "options": kept})
 
 
+def _read_aiger(data: bytes | str, path: str, options: ReadOptions) -> Circuit:
+    if kernel.is_built():
+        from bddeval.formats.native.reader import read_plain_aiger
+
+        if circuit := read_plain_aiger(data, path):
+            return circuit
+    from bddeval.formats.aiger import read_aiger
+
+    return read_aiger(data, path, options)
+
+
 def _read_design(text: str, path: str, kind: str, options: ReadOptions) -> Circuit:
+    if kernel.is_built():
+        from bddeval.formats.native.reader import read_plain_design
+
+        if circuit := read_plain_design(text, path, kind, options):
+            return circuit
     from bddeval.formats.designs import read_design
 
     return read_design(text, path, kind, options._replace(parameters={**options.parameters, **options.own_parameters}))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from bddeval.circuit.graph import Circuit
 from bddeval.circuit.plain import NOT, PlainGates, plain_gates
-from bddeval.circuit.ports import Word, bit_labels
+from bddeval.circuit.ports import Word, bit_labels, plain_ports
 from bddeval.errors import UsageError
 from bddeval.formats import cgp
 from bddeval.formats.options import EXTENSIONS
@@ -146,7 +146,7 @@ def _blif(circuit: Circuit, plain: PlainGates) -> Iterator[str]:
 
 
 def _cgp(circuit: Circuit, plain: PlainGates) -> Iterator[str]:
-    if circuit.ports != cgp.plain_ports(circuit.input_count, circuit.output_count):
+    if circuit.ports != plain_ports(circuit.input_count, circuit.output_count):
         yield cgp.ports_comment(circuit.ports)
     genes = "".join(f"([{wire}]{a},{b},{f})" for wire, (a, b, f) in enumerate(plain.gates, circuit.input_count + 2))
     header = f"{circuit.input_count},{circuit.output_count},1,{len(plain.gates)},2,1,0"

@@ -6,6 +6,7 @@ from typing import Any
 class NodeLimit(Exception): ...
 class TimeLimit(Exception): ...
 class OverBudget(Exception): ...
+class HandOver(Exception): ...
 
 WORST: int
 MAGNITUDES: int
@@ -74,6 +75,37 @@ class Loader:
 
     def code(self, first: int, count: int, /) -> bytes:
         """These outputs as multiplexers, whose BDDs take no work to build on `levels`."""
+
+# The most nodes, the most input or output bits, and a function that it calls now and then.
+ReadingLimits = tuple[int, int, Callable[[], None]]
+# The name, whether it is an output, whether it is signed, and the bounds of [left:right].
+TopPin = tuple[str, bool, bool, tuple[int, int] | None]
+# A Netlist's kinds and operands; pins, with wires for bounds; whether their order is known; whether it is a filler.
+LinkedTemplate = tuple[bytes, bytes, Sequence[tuple[str, bool, bool, Sequence[int]]], bool, bool]
+
+class Vocabulary:
+    def __init__(self, reserved: Sequence[str], /) -> None: ...
+
+class Design:
+    """A parsed file. Its methods and the readers below raise HandOver for whatever is no plain netlist."""
+
+    def outlines(self) -> list[tuple[str, bool, list[str]]]:
+        """Each module's name, whether it has outputs, and what it instantiates."""
+
+    def input_bits(self, module: int, /) -> int: ...
+    def flatten(
+        self, top: int, definition: Callable[[str], LinkedTemplate], is_supply: Callable[[str], bool], /
+    ) -> tuple[tuple[TopPin, ...], bytes]: ...
+
+def parse_verilog(text: bytes, vocabulary: Vocabulary, limits: ReadingLimits, /) -> Design: ...
+def parse_blif(text: bytes, limits: ReadingLimits, /) -> Design: ...
+def read_aiger(data: bytes, limits: ReadingLimits, /) -> tuple[bytes, int]:
+    """The code, and where the symbols start."""
+
+def read_chromosome(line: str | bytes, most_port_bits: int, /) -> tuple[int, int, bytes] | None:
+    """The numbers of inputs and outputs, and the code. None hands it over."""
+
+def depth(code: bytes, /) -> int: ...
 
 class Find:
     digits: str

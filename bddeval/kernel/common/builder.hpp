@@ -19,6 +19,21 @@ public:
         operands.reserve(2 * most_gates);
     }
 
+    Literal select(Literal condition, Literal one, Literal zero) {
+        if (one == zero) {
+            return one;
+        }
+        if ((one ^ zero) == 1) {
+            return differ(condition, zero);
+        }
+        if (one == ONE || zero == ONE) {
+            return select(condition, one ^ 1, zero ^ 1) ^ 1;
+        }
+        const Literal if_one = conjoin(condition, one);
+        const Literal if_zero = conjoin(condition ^ 1, zero);
+        return disjoin(if_one, if_zero);
+    }
+
     // Copies a circuit in, and appends its outputs to `results`. `signals` starts as false and then its inputs.
     void include(const Netlist &circuit, std::vector<Literal> signals, std::vector<Literal> &results) {
         INVARIANT(signals.size() == circuit.first_gate());
@@ -73,6 +88,14 @@ private:
     std::vector<uint32_t> slots;    // a hash table of gates; 0 is empty
 
     Literal gate(Literal left, Literal right) {
+        // BLIF and AIGER spell XOR as three ANDs.
+        if (left & right & 1 && left / 2 >= first_gate) {
+            const Literal *first = &operands[2 * (left / 2 - first_gate)];
+            const Literal *second = &operands[2 * (right / 2 - first_gate)];
+            if (first[0] < first[1] && second[0] == (first[0] ^ 1) && second[1] == (first[1] ^ 1)) {
+                return differ(first[0], first[1]);
+            }
+        }
         for (uint64_t hash = mix(left, right);; hash++) {
             uint32_t &node = slots[hash & (slots.size() - 1)];
             if (node == 0) {

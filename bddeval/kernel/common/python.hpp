@@ -19,6 +19,7 @@ namespace nb = nanobind;
 
 void bind_bdd(nb::module_ &module);
 void bind_loader(nb::module_ &module);
+void bind_readers(nb::module_ &module);
 void bind_simulator(nb::module_ &module);
 void bind_walker(nb::module_ &module);
 
@@ -35,6 +36,10 @@ inline void check_time_and_signals(double deadline) {
 }
 
 inline Netlist view(const nb::bytes &code) { return {static_cast<const uint32_t *>(code.data()), code.size() / 4}; }
+
+inline std::string_view viewed(const nb::bytes &data) { return {data.c_str(), data.size()}; }
+
+inline nb::bytes packed(const std::vector<uint32_t> &code) { return nb::bytes(code.data(), 4 * code.size()); }
 
 inline nb::object from_digits(const uint64_t *digits, size_t count) {
     while (count > 1 && !digits[count - 1]) {

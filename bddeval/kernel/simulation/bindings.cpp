@@ -37,8 +37,6 @@ nb::dict bins_of(const Tally &tally) {
     return bins;
 }
 
-std::string_view viewed(const nb::bytes &data) { return {data.c_str(), data.size()}; }
-
 // The tuple keeps the bytes alive during the call.
 using PlainListing = std::tuple<std::vector<uint32_t>, uint32_t, uint64_t, nb::bytes, std::vector<uint32_t>, nb::bytes,
                                 std::vector<uint64_t>>;

@@ -1,0 +1,1 @@
+"""The kernel's readers. Each gives the circuit that the general reader would, or None to hand the file over."""

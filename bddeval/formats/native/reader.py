@@ -1,0 +1,127 @@
+"""Plain Verilog, BLIF and AIGER."""
+
+from functools import cache, lru_cache
+from typing import TYPE_CHECKING, NamedTuple
+
+from bddeval.circuit import netlist
+from bddeval.circuit.graph import Circuit, bare
+from bddeval.circuit.ports import MOST_PORT_BITS, Declared, Ports, form_words, indices_between
+from bddeval.errors import InputError
+from bddeval.formats.options import ReadOptions
+from bddeval.formats.source import stem
+from bddeval.formats.verilog import keywords
+from bddeval.kernel import _kernel
+
+if TYPE_CHECKING:
+    from bddeval.formats.native.linking import Links
+
+
+def read_plain_design(text: str, path: str, kind: str, options: ReadOptions) -> Circuit | None:
+    if kind != "blif" and (kind != "verilog" or options.frontend != "builtin"):
+        return None
+    try:
+        return _Reading(text.encode(errors="surrogatepass"), path, kind, options).circuit()
+    except (_kernel.HandOver, InputError):
+        return None
+
+
+def read_plain_aiger(data: bytes | str, path: str) -> Circuit | None:
+    from bddeval.formats.aiger_symbols import Symbols, aiger_bytes
+
+    try:
+        data = aiger_bytes(data, path)
+        code, symbols_at = _kernel.read_aiger(data, _limits())
+        logic = bare(code)
+        counts = {"i": logic.input_count, "l": 0, "o": logic.output_count}
+        symbols = Symbols(data[symbols_at:], netlist.Place(path, 1), counts)
+        inputs, outputs = (form_words(map(Declared, symbols.port_names(kind))) for kind in "io")
+    except (_kernel.HandOver, InputError):
+        return None
+    return Circuit(stem(path), Ports(inputs, outputs, symbols.is_empty), code, path)
+
+
+def _poll() -> None:
+    """Any call into Python lets a time limit or Ctrl-C through."""
+
+
+def _limits() -> "_kernel.ReadingLimits":
+    return netlist.MOST_NODES, MOST_PORT_BITS, _poll
+
+
+@cache
+def _vocabulary() -> _kernel.Vocabulary:
+    return _kernel.Vocabulary(sorted(keywords.RESERVED | keywords.SOFT))
+
+
+@lru_cache(maxsize=64)
+def _ports(pins: "tuple[_kernel.TopPin, ...]") -> Ports:
+    """Shared between the files of a library, so that an Evaluator sees at a glance that the ports are as before."""
+    sides: tuple[list[Declared], list[Declared]] = [], []
+    for name, is_output, is_signed, bounds in pins:
+        sides[is_output].append(Declared(name, indices_between(*bounds) if bounds else None, is_signed))
+    return Ports(form_words(sides[0]), form_words(sides[1]))
+
+
+class _Module(NamedTuple):
+    name: str
+    has_outputs: bool
+    uses: list[str]
+    place: netlist.Place = netlist.Place("", 0)  # only errors have one, and those are the general reader's to give
+    is_primitive: bool = False
+
+    def mentions(self) -> set[str]:
+        return set(self.uses)
+
+
+class _Reading:
+    def __init__(self, text: bytes, path: str, kind: str, options: ReadOptions) -> None:
+        self.path = path
+        self.is_blif = kind == "blif"
+        self.options = options
+        if self.is_blif:
+            self.design = _kernel.parse_blif(text, _limits())
+        else:
+            self.design = _kernel.parse_verilog(text, _vocabulary(), _limits())
+        self.modules = [_Module(*outline) for outline in self.design.outlines()]
+        self.numbers = {module.name: number for number, module in enumerate(self.modules)}
+        self.notes: list[str] = []
+        self._links: Links | None = None
+
+    def circuit(self) -> Circuit:
+        top = self._top()
+        if self.options.lib:  # one that is of no use is refused, also where nothing is taken from it
+            self._linked()
+        pins, code = self.design.flatten(self.numbers[top], lambda name: self._linked().template(name), _is_supply)
+        notes, warnings = self._links.remarks() if self._links else (tuple(self.notes), ())
+        return Circuit(top, _ports(pins), code, self.path, notes, warnings=warnings)
+
+    def _linked(self) -> "Links":
+        """Most files need nothing else, and need not wait for the linker's imports."""
+        if self._links is None:
+            from bddeval.formats.native.linking import Links
+
+            self._links = Links(self.path, self.options, self.is_blif, self.numbers, self.notes)
+        return self._links
+
+    def _top(self) -> str:
+        if len(self.modules) == 1 and self.options.top is None:
+            return self.modules[0].name
+        if self.is_blif:
+            from bddeval.formats.blif import top_model
+
+            uses = {model.name: model.uses for model in self.modules}
+            return top_model(uses, self.path, self.options.top, self.notes)
+        from bddeval.formats.verilog.top import find_top
+
+        return find_top(self.modules, self.path, self.options.top, self._widest, self.notes)
+
+    def _widest(self, roots: list[_Module]) -> list[_Module]:
+        widths = [self.design.input_bits(self.numbers[module.name]) for module in roots]
+        most = max(widths)
+        return [module for module, width in zip(roots, widths, strict=True) if width == most]
+
+
+def _is_supply(pin: str) -> bool:
+    from bddeval.circuit.roles import is_supply_name
+
+    return is_supply_name(pin)
