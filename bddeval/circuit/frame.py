@@ -26,7 +26,7 @@ class Frame:
         self.input_count = input_count
         self.sources = tuple(sources)
         self.reader = reader
-        self._packed_sources = array("I", sources).tobytes()
+        self.packed_sources = array("I", sources).tobytes()
         wires = input_literals(reader.input_count)
         self._changes_nothing = (*self.sources, *reader.output_literals) == wires and len(sources) == input_count
 
@@ -34,7 +34,7 @@ class Frame:
         if self._changes_nothing:
             return circuit
         if kernel.is_built():
-            return bare(_kernel.splice(circuit.code, self._packed_sources, self.reader.code))
+            return bare(_kernel.splice(circuit.code, self.packed_sources, self.reader.code))
         gates = Builder(self.input_count)
         outputs = gates.include(circuit, self.sources)
         return bare(gates.code(gates.include(self.reader, [*gates.inputs, *outputs])))
@@ -53,4 +53,9 @@ class Frame:
         return self.reader.run([*columns, *outputs], 0, ones)
 
     def run(self, circuit: Circuit, columns: Sequence[int], ones: int) -> list[int]:
-        return self.read(columns, circuit.run(self.drive(columns, ones), 0, ones), ones)
+        inputs = self.drive(columns, ones)
+        if ones == 1 and kernel.is_built():  # as for the witness of each row of a library
+            return list(
+                _kernel.run_once(self.reader.code, bytes(columns) + _kernel.run_once(circuit.code, bytes(inputs)))
+            )
+        return self.read(columns, circuit.run(inputs, 0, ones), ones)

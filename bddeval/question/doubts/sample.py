@@ -1,4 +1,4 @@
-"""How well two circuits fit on a few hundred inputs, all tried at once in the bits of Python integers."""
+"""How well two circuits fit on a few hundred inputs."""
 
 from collections.abc import Sequence
 from random import Random
@@ -6,16 +6,15 @@ from typing import NamedTuple
 
 from bddeval.circuit.frame import Frame
 from bddeval.circuit.graph import Circuit
-from bddeval.circuit.lanes import distance
+from bddeval.question.doubts.planes import LANES, Planes, as_planes
 from bddeval.question.pairing import Pairing
 
-_UNIFORM, _EACH_CORNER = 320, 48
-LANES = _UNIFORM + 4 * _EACH_CORNER
-_ONES = (1 << LANES) - 1
+_EACH_CORNER = 48
+_UNIFORM = LANES - 4 * _EACH_CORNER
 _FEWEST_CHANGES = 24  # lanes in which the golden differs from the next lane's; with fewer, the sample says nothing
 _LARGEST_MISFIT = 1000  # which keeps it within a float
 
-Runs = dict[tuple[bytes, tuple[int, ...]], list[int]]
+Runs = dict[tuple[bytes, bytes], Planes]
 
 
 class Fit(NamedTuple):
@@ -28,26 +27,10 @@ class Fit(NamedTuple):
 
 
 class _Golden(NamedTuple):
-    word: list[int]
+    word: Planes
     varies: bool
     spread: int  # the total distance from each lane to the next
     bit_spread: int
-
-
-def _total(word: Sequence[int]) -> int:
-    return sum(bit.bit_count() << place for place, bit in enumerate(word))
-
-
-def _largest(word: Sequence[int]) -> int:
-    value, among = 0, _ONES
-    for bit in reversed(word):
-        value = 2 * value + bool(among & bit)
-        among = among & bit or among
-    return value
-
-
-def _wrong_bits(f: Sequence[int], g: Sequence[int]) -> int:
-    return sum((a ^ b).bit_count() for a, b in zip(f, g, strict=True))
 
 
 class Sample:
@@ -55,7 +38,7 @@ class Sample:
 
     def __init__(self, pairing: Pairing, including: Sequence[int] | None = None) -> None:
         random = Random(0)
-        self.columns = [0] * pairing.input_count
+        columns = [0] * pairing.input_count
         self._golden_runs: Runs = {}
         self._goldens: dict[Pairing, _Golden] = {}
         by_rank: dict[int, int] = {}
@@ -72,9 +55,10 @@ class Sample:
                 column = random.getrandbits(_UNIFORM)
                 for part in (rare(), rare() ^ corner, alike, alike ^ corner * (number & 1)):
                     column = column << _EACH_CORNER | part
-                self.columns[pairing.golden_frame.sources[position] // 2 - 1] = column
+                columns[pairing.golden_frame.sources[position] // 2 - 1] = column
         if including is not None:
-            self.columns = [column & ~1 | bit for column, bit in zip(self.columns, including, strict=True)]
+            columns = [column & ~1 | bit for column, bit in zip(columns, including, strict=True)]
+        self.inputs = as_planes(columns)
 
     @classmethod
     def occurring(cls, pairing: Pairing) -> "Sample":
@@ -83,27 +67,24 @@ class Sample:
 
         assert pairing.weights
         sample = cls(pairing)
-        sample.columns = draw(pairing.weights, Random(0), LANES)
+        sample.inputs = as_planes(draw(pairing.weights, Random(0), LANES))
         return sample
 
     def errs(self, pairing: Pairing, candidate: Circuit) -> bool:
-        return self._word(pairing.candidate_frame, candidate, {}) != self._golden(pairing).word
+        return any(self._golden(pairing).word.against(self._word(pairing.candidate_frame, candidate, {})))
 
-    def _word(self, frame: Frame, circuit: Circuit, runs: Runs) -> list[int]:
-        key = circuit.code, frame.sources
-        if key not in runs:
-            runs[key] = circuit.run(frame.drive(self.columns, _ONES), 0, _ONES)
-        return frame.read(self.columns, runs[key], _ONES)
+    def _word(self, frame: Frame, circuit: Circuit, runs: Runs) -> Planes:
+        key = circuit.code, frame.packed_sources
+        if (outputs := runs.get(key)) is None:
+            outputs = runs[key] = self.inputs.through(*key)
+        return self.inputs.read(frame.reader.code, outputs)
 
     def _golden(self, pairing: Pairing) -> _Golden:
-        if pairing not in self._goldens:
-            f = self._word(pairing.golden_frame, pairing.golden, self._golden_runs)
-            others, changes = _turned(f), 0
-            for a, b in zip(f, others, strict=True):
-                changes |= a ^ b
-            varies = changes.bit_count() >= _FEWEST_CHANGES
-            self._goldens[pairing] = _Golden(f, varies, _total(distance(f, others)), _wrong_bits(f, others))
-        return self._goldens[pairing]
+        if (golden := self._goldens.get(pairing)) is None:
+            word = self._word(pairing.golden_frame, pairing.golden, self._golden_runs)
+            spread, _, bit_spread, changes = word.against(word.turned())
+            golden = self._goldens[pairing] = _Golden(word, changes >= _FEWEST_CHANGES, spread, bit_spread)
+        return golden
 
     def spread(self, pairing: Pairing) -> int:
         """The mean distance between two golden values."""
@@ -114,13 +95,7 @@ class Sample:
         golden = self._golden(pairing)
         if not golden.varies:
             return None
-        g = self._word(pairing.candidate_frame, candidate, candidate_runs)
-        error = distance(golden.word, g)
-        total = _total(error)
+        word = self._word(pairing.candidate_frame, candidate, candidate_runs)
+        total, worst, wrong_bits, _ = golden.word.against(word)
         misfit = min(total, _LARGEST_MISFIT * golden.spread) / golden.spread
-        return Fit(misfit, _wrong_bits(golden.word, g) / golden.bit_spread, total, _largest(error))
-
-
-def _turned(word: Sequence[int]) -> list[int]:
-    """Each lane gets the value of its neighbour."""
-    return [bit >> 1 | (bit & 1) << LANES - 1 for bit in word]
+        return Fit(misfit, wrong_bits / golden.bit_spread, total, worst)
