@@ -201,7 +201,12 @@ class Result:
         return Witness(inputs, golden, candidate)
 
     def percent(self, metric: str) -> Fraction:
-        return 100 * Fraction(self.metrics[metric]) / full_scale(canonical(metric), self.outputs)
+        return Fraction(*self._percent(self.metrics[metric], canonical(metric)))
+
+    def _percent(self, value: Number, name: str) -> tuple[int, int]:
+        """A numerator and a denominator, since arithmetic on Fractions takes longer than measuring an adder."""
+        numerator, denominator = value.as_integer_ratio()
+        return 100 * numerator, denominator * full_scale(name, self.outputs)
 
     def as_dict(self) -> dict[str, Any]:
         """The JSON form. Exact numbers are strings, because JSON readers round large ones."""
@@ -255,4 +260,4 @@ class Result:
             return interval_record(self.intervals[name])
         value = self.metrics[name]
         exact = {} if isinstance(value, float) else {"exact": exact_text(value)}
-        return exact | {"value": to_float(value), "percent": to_float(self.percent(name))}
+        return exact | {"value": to_float(value), "percent": to_float(*self._percent(value, name))}

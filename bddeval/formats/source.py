@@ -7,6 +7,7 @@ import stat
 import sys
 import time
 from collections.abc import Callable, Hashable, Iterator, Mapping
+from functools import lru_cache
 from typing import Any, BinaryIO, TypeVar
 
 from bddeval.errors import InputError
@@ -147,6 +148,7 @@ def _decompressed(data: bytes, path: str) -> bytes:
         raise InputError("is a damaged or truncated gzip file", path, remedy="Fetch it again.") from None
 
 
+@lru_cache(maxsize=4096)
 def extension(path: str) -> str:
     return os.path.splitext(path.lower().removesuffix(".gz"))[1]
 

@@ -1,11 +1,9 @@
 """Turns files, folders and standard input into one job a circuit, lazily and in a stable order."""
 
 import os
-import shutil
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cache
 from itertools import chain, islice
-from pathlib import PurePath
 from typing import NamedTuple
 
 from bddeval.errors import InputError
@@ -82,6 +80,10 @@ class Discovery:
 
     def _excludes(self, path: str) -> bool:
         """A pattern is for a name, or for as many of a path's last parts as it has."""
+        if not self.choice.exclude:
+            return False
+        from pathlib import PurePath  # slow to import
+
         patterns = (os.path.normpath(pattern) for pattern in self.choice.exclude)
         if any(pattern != "." and PurePath(os.path.normpath(path)).match(pattern) for pattern in patterns):
             self.excluded.add(os.path.realpath(path))
@@ -112,8 +114,10 @@ class Discovery:
             roles |= {path: CELLS for path in files if os.path.realpath(path) in self._libraries}
         designs = [path for path in files if path not in roles]
         vhdl = [path for path in designs if EXTENSIONS.get(extension(path)) == "vhdl"]
-        if 0 < len(vhdl) < len(designs) and not shutil.which("ghdl"):
-            roles |= dict.fromkeys(vhdl, UNREAD_VHDL)
+        if 0 < len(vhdl) < len(designs):
+            from shutil import which
+
+            roles |= {} if which("ghdl") else dict.fromkeys(vhdl, UNREAD_VHDL)
         return {path: role for path, role in roles.items() if os.path.realpath(path) not in self.choice.required}
 
     def _walk(self, folder: str, seen: set[str]) -> Iterator[str | Job]:

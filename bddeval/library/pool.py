@@ -1,17 +1,20 @@
-"""Runs a task on many jobs, in worker processes, and yields the results in the jobs' order."""
+"""Runs a task on many jobs, in worker processes, and yields the results in the jobs' order.
 
-import pickle
+What workers need is imported only when they start, since most runs are over before that.
+"""
+
 import threading
 from collections import deque
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
-from multiprocessing.connection import wait
 from time import perf_counter
-from typing import Any, Generic, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
 
 from bddeval.errors import WorkerError
 from bddeval.support.machine import cores
-from bddeval.support.worker import Worker
+
+if TYPE_CHECKING:
+    from bddeval.support.worker import Worker
 
 JobType = TypeVar("JobType", contravariant=True)
 Outcome = TypeVar("Outcome", covariant=True)
@@ -35,6 +38,8 @@ class Task(Protocol[JobType, Outcome]):
 
 
 def run_batch(pickled_task: bytes, jobs: Sequence[Any]) -> tuple[list[Any], float]:
+    import pickle
+
     if getattr(_of_this_thread, "pickled", None) != pickled_task:
         _of_this_thread.task, _of_this_thread.pickled = pickle.loads(pickled_task), pickled_task
     start = perf_counter()
@@ -66,6 +71,8 @@ def run_all(
 
 class _Pool(Generic[JobType, Outcome]):
     def __init__(self, task: Task[JobType, Outcome], jobs: Iterator[JobType], count: int) -> None:
+        import pickle
+
         self.task, self.pickled, self.count = task, pickle.dumps(task), count
         self.jobs = enumerate(jobs)
         self.suspects: deque[tuple[int, JobType]] = deque()  # of a batch whose worker died; each is tried alone
@@ -75,6 +82,8 @@ class _Pool(Generic[JobType, Outcome]):
         self.batch_size = 1
 
     def outcomes(self) -> Iterator[Outcome]:
+        from multiprocessing.connection import wait
+
         position = 0
         try:
             while self._deal() or self.finished:
@@ -89,6 +98,8 @@ class _Pool(Generic[JobType, Outcome]):
                 worker.kill()
 
     def _deal(self) -> bool:
+        from bddeval.support.worker import Worker
+
         while len(self.busy) < self.count and (self.suspects or len(self.finished) < _JOBS_AHEAD * self.count):
             batch = [self.suspects.popleft()] if self.suspects else list(islice(self.jobs, self.batch_size))
             if not batch:
@@ -102,7 +113,7 @@ class _Pool(Generic[JobType, Outcome]):
                 self._lose(self.busy.pop(worker), error)
         return bool(self.busy)
 
-    def _collect(self, worker: Worker) -> None:
+    def _collect(self, worker: "Worker") -> None:
         try:
             outcomes, seconds = worker.result()
         except WorkerError as error:

@@ -48,10 +48,10 @@ def magnitude(value: Number) -> Fraction:
     return abs(Fraction(value))
 
 
-def to_float(value: Number) -> float | None:
-    """None if no float is that large."""
+def to_float(value: Number, divisor: int = 1) -> float | None:
+    """The nearest to their exact quotient, or None if no float is that large."""
     try:
-        return float(value)
+        return float(value if divisor == 1 else value / divisor)
     except OverflowError:
         return None
 

@@ -8,6 +8,8 @@ from tools import CIRCUITS, needs, needs_backend, run
 
 import bddeval
 from bddeval.circuit import netlist
+from bddeval.formats.project import outline
+from bddeval.formats.verilog.keywords import RESERVED
 
 pytestmark = needs_backend("native")
 
@@ -93,3 +95,11 @@ def test_a_bare_chromosome_is_the_same_with_and_without_options():
     line = WRITERS["cgp"](Random(1))
     quick, general = bddeval.loads(line), bddeval.loads(f"# note\n{line}", "cgp", undriven=0)
     assert quick.__getstate__() == general.__getstate__()
+
+
+def test_a_plain_file_has_the_outline_that_the_patterns_find():
+    texts = [WRITERS["verilog"](Random(seed)) for seed in range(100)]
+    found = [(quick, outline._verilog(text, "top.v")) for text in texts if (quick := outline._plain_verilog(text))]
+    assert len(found) > 60
+    for quick, patterned in found:
+        assert quick == patterned._replace(needs=patterned.needs - RESERVED)

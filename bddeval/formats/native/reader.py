@@ -1,15 +1,15 @@
 """Plain Verilog, BLIF and AIGER."""
 
-from functools import cache, lru_cache
-from typing import TYPE_CHECKING, NamedTuple
+from functools import lru_cache
+from typing import TYPE_CHECKING
 
-from bddeval.circuit import netlist
 from bddeval.circuit.graph import Circuit, bare
-from bddeval.circuit.ports import MOST_PORT_BITS, Declared, Ports, form_words, indices_between
+from bddeval.circuit.netlist import Place
+from bddeval.circuit.ports import Declared, Ports, form_words, indices_between
 from bddeval.errors import InputError
+from bddeval.formats.native.parsing import Module, limits, modules_of, parse
 from bddeval.formats.options import ReadOptions
 from bddeval.formats.source import stem
-from bddeval.formats.verilog import keywords
 from bddeval.kernel import _kernel
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ def read_plain_design(text: str, path: str, kind: str, options: ReadOptions) -> 
     if kind != "blif" and (kind != "verilog" or options.frontend != "builtin"):
         return None
     try:
-        return _Reading(text.encode(errors="surrogatepass"), path, kind, options).circuit()
+        return _Reading(text, path, kind, options).circuit()
     except (_kernel.HandOver, InputError):
         return None
 
@@ -30,27 +30,14 @@ def read_plain_aiger(data: bytes | str, path: str) -> Circuit | None:
 
     try:
         data = aiger_bytes(data, path)
-        code, symbols_at = _kernel.read_aiger(data, _limits())
+        code, symbols_at = _kernel.read_aiger(data, limits())
         logic = bare(code)
         counts = {"i": logic.input_count, "l": 0, "o": logic.output_count}
-        symbols = Symbols(data[symbols_at:], netlist.Place(path, 1), counts)
+        symbols = Symbols(data[symbols_at:], Place(path, 1), counts)
         inputs, outputs = (form_words(map(Declared, symbols.port_names(kind))) for kind in "io")
     except (_kernel.HandOver, InputError):
         return None
     return Circuit(stem(path), Ports(inputs, outputs, symbols.is_empty), code, path)
-
-
-def _poll() -> None:
-    """Any call into Python lets a time limit or Ctrl-C through."""
-
-
-def _limits() -> "_kernel.ReadingLimits":
-    return netlist.MOST_NODES, MOST_PORT_BITS, _poll
-
-
-@cache
-def _vocabulary() -> _kernel.Vocabulary:
-    return _kernel.Vocabulary(sorted(keywords.RESERVED | keywords.SOFT))
 
 
 @lru_cache(maxsize=64)
@@ -62,27 +49,13 @@ def _ports(pins: "tuple[_kernel.TopPin, ...]") -> Ports:
     return Ports(form_words(sides[0]), form_words(sides[1]))
 
 
-class _Module(NamedTuple):
-    name: str
-    has_outputs: bool
-    uses: list[str]
-    place: netlist.Place = netlist.Place("", 0)  # only errors have one, and those are the general reader's to give
-    is_primitive: bool = False
-
-    def mentions(self) -> set[str]:
-        return set(self.uses)
-
-
 class _Reading:
-    def __init__(self, text: bytes, path: str, kind: str, options: ReadOptions) -> None:
+    def __init__(self, text: str, path: str, kind: str, options: ReadOptions) -> None:
         self.path = path
         self.is_blif = kind == "blif"
         self.options = options
-        if self.is_blif:
-            self.design = _kernel.parse_blif(text, _limits())
-        else:
-            self.design = _kernel.parse_verilog(text, _vocabulary(), _limits())
-        self.modules = [_Module(*outline) for outline in self.design.outlines()]
+        self.design = parse(text, kind)
+        self.modules = modules_of(self.design)
         self.numbers = {module.name: number for number, module in enumerate(self.modules)}
         self.notes: list[str] = []
         self._links: Links | None = None
@@ -115,7 +88,7 @@ class _Reading:
 
         return find_top(self.modules, self.path, self.options.top, self._widest, self.notes)
 
-    def _widest(self, roots: list[_Module]) -> list[_Module]:
+    def _widest(self, roots: list[Module]) -> list[Module]:
         widths = [self.design.input_bits(self.numbers[module.name]) for module in roots]
         most = max(widths)
         return [module for module, width in zip(roots, widths, strict=True) if width == most]

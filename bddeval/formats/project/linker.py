@@ -40,6 +40,8 @@ class Linker:
         self._builtins: dict[str, Definition | None] = {}
         self._families: dict[str, str] = {}  # of the built-in cells in use
         self._taken: dict[str, str] = {}  # the file beside that each name comes from
+        self._shelves: dict[str, Shelf] = {}  # by folder
+        self._beside: dict[str, list[Shelf]] = {}  # by file
 
     @cached_property
     def design(self) -> "Design":
@@ -95,8 +97,11 @@ class Linker:
         return stub
 
     def shelves_beside(self, user: str) -> list[Shelf]:
-        files = [path for path in (self.path, user) if self.options.disk.is_file(path)]
-        return [self._shelf(folder) for folder in dict.fromkeys(os.path.dirname(os.path.normpath(f)) for f in files)]
+        if user not in self._beside:
+            files = [path for path in dict.fromkeys((self.path, user)) if self.options.disk.is_file(path)]
+            folders = dict.fromkeys(os.path.dirname(os.path.normpath(path)) for path in files)
+            self._beside[user] = [self._shelf(folder) for folder in folders]
+        return self._beside[user]
 
     def took(self, name: str, path: str, shelf: Shelf) -> None:
         if shelf is not self.library:
@@ -124,9 +129,10 @@ class Linker:
             notes += [CAUTIONS[name] for name in names if name in CAUTIONS]
         return Remarks(notes, self.remarks.warnings)
 
-    @cached_property
-    def _shelf(self) -> Callable[[str], Shelf]:
-        return lru_cache(maxsize=None)(lambda folder: folder_shelf(folder, self.options.disk))
+    def _shelf(self, folder: str) -> Shelf:
+        if folder not in self._shelves:
+            self._shelves[folder] = folder_shelf(folder, self.options.disk)
+        return self._shelves[folder]
 
     def _search(self, name: str, user: str) -> list[Definition]:
         own = self.own.get(name, [])
@@ -180,12 +186,19 @@ class Linker:
     def _builtin(self, name: str) -> Definition | None:
         if name not in self._builtins:
             self._builtins[name] = None
-            if found := builtin_cell(name):
-                self._families[name], self._builtins[name] = found[0], CellDefinition(found[1])
+            if found := _builtin_cell(name):
+                self._families[name], self._builtins[name] = found
             elif text := xilinx_module(name):
                 self._families[name] = "Xilinx"
                 (self._builtins[name],) = self.design.definitions(name, text, f"built-in Xilinx cell {name}")
         return self._builtins[name]
+
+
+@lru_cache(maxsize=1024)
+def _builtin_cell(name: str) -> tuple[str, Definition] | None:
+    """With its family. The files of a library share it, and so its template."""
+    found = builtin_cell(name)
+    return found and (found[0], CellDefinition(found[1]))
 
 
 def _cells(cell: Cell | None) -> list[Definition]:
