@@ -127,7 +127,7 @@ class Tally:
     maxima: list[Find]
     largest_ratio: tuple[int, int]
     counts: list[int]
-    pair_counts: list[int]
+    square_counts: list[int]
     ratio_sum: int
     bins: dict[int, int]
     bin_shift: int

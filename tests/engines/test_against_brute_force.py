@@ -72,6 +72,17 @@ def test_other_orders(pair, signed, order):
     check(*pair, signed, ["wce", "mae"], order=order)
 
 
+@native
+def test_the_simulator_keeps_two_sums_of_squares_for_each_output_bit(monkeypatch):
+    from bddeval.kernel import _kernel
+
+    simulate, tallies = _kernel.simulate, []
+    monkeypatch.setattr(_kernel, "simulate", lambda *arguments: tallies.extend(simulate(*arguments)) or tallies)
+    golden, candidate = (random_network(Random(seed), 4, 30, 600) for seed in (1, 2))
+    check(golden, candidate, False, ["mse"], engine="sim")
+    assert [len(tally.square_counts) for tally in tallies] == [1200]
+
+
 def instruction_sets():
     from bddeval.kernel import _kernel
 

@@ -112,8 +112,7 @@ class VectorEngine(Engine):
                 values[metric] = float(Fraction(ratios, max(with_golden, 1) << _kernel.RATIO_SUM_SCALE))
             else:
                 values[metric] = Fraction(sum(ones) if metric == "mhd" else _weighted(ones), vectors)
-        pairs = map(sum, zip(*(tally.pair_counts for tally in tallies), strict=True))
-        squares = sum(next(pairs) << i + j + (i != j) for i in range(len(miter.squared)) for j in range(i + 1))
+        squares = sum(_weighted(tally.square_counts) for tally in tallies)
         values["mse"] = Fraction(squares, vectors)
         values["wcre"] = max(Fraction(*tally.largest_ratio) for tally in tallies)
         bins = self._bins(tallies, vectors) if self.request.bins else None

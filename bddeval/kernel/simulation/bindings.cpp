@@ -72,7 +72,7 @@ void bind_simulator(nb::module_ &module) {
         .def_ro("maxima", &Tally::maxima)
         .def_ro("largest_ratio", &Tally::largest_ratio)
         .def_prop_ro("counts", [](const Tally &tally) { return listed(tally.counts); })
-        .def_prop_ro("pair_counts", [](const Tally &tally) { return listed(tally.pair_counts); })
+        .def_prop_ro("square_counts", [](const Tally &tally) { return listed(tally.square_counts); })
         .def_prop_ro("ratio_sum", [](const Tally &tally) { return to_python(tally.ratio_sum); })
         .def_prop_ro("bins", &bins_of)
         .def_ro("bin_shift", &Tally::bin_shift)

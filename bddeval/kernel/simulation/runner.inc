@@ -8,7 +8,7 @@ public:
           tally(tally),
           slots(program.slots),
           counts(probes.counted.size()),
-          pair_counts(probes.squared.size() * (probes.squared.size() + 1) / 2),
+          square_counts(2 * probes.squared.size()),
           lane_counts(probes.listing ? probes.listing->count_bits : 0),
           counted(planes(probes.counted)),
           squared(planes(probes.squared)),
@@ -28,7 +28,7 @@ public:
         }
         tally.maxima.resize(maxima.size());
         tally.counts.resize(counts.size());
-        tally.pair_counts.resize(pair_counts.size());
+        tally.square_counts.resize(square_counts.size());
         for (const Block &plane : lane_counts) {
             count_planes.push_back(&plane);
         }
@@ -76,8 +76,8 @@ public:
         for (size_t i = 0; i < counts.size(); i++) {
             tally.counts[i] += Mass(int64_t(total(counts[i].sum)));
         }
-        for (size_t i = 0; i < pair_counts.size(); i++) {
-            tally.pair_counts[i] += Mass(int64_t(total(pair_counts[i].sum)));
+        for (size_t i = 0; i < square_counts.size(); i++) {
+            tally.square_counts[i] += Mass(int64_t(total(square_counts[i].sum)));
         }
     }
 
@@ -93,7 +93,7 @@ private:
     Tally &tally;
     std::vector<Block> slots;
     std::vector<Accumulator> counts;
-    std::vector<Accumulator> pair_counts;
+    std::vector<Accumulator> square_counts;
     std::vector<Block> lane_counts;  // of a listing
     Planes count_planes;
     Planes counted;
@@ -238,9 +238,9 @@ private:
             }
             nonzero.push_back(i);
             const Block plane = *squared[i];
-            const size_t row = i * (i + 1) / 2;
             for (size_t j : nonzero) {
-                count(where(plane, *squared[j], true), pair_counts[row + j], tally.pair_counts[row + j]);
+                const size_t power = i + j + (i != j);  // (i, j) stands for (j, i) too
+                count(where(plane, *squared[j], true), square_counts[power], tally.square_counts[power]);
             }
         }
     }

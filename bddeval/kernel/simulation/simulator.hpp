@@ -36,7 +36,7 @@ struct Listing {
 struct Probes {
     std::vector<OutputWord> maxima;  // find an input that makes each largest
     OutputWord counted;              // count the ones of each bit
-    OutputWord squared;              // count the ones that each pair of bits shares
+    OutputWord squared;              // sum its squares
     OutputWord numerator;            // sum and maximise its ratio to the denominator
     OutputWord denominator;          // inputs where it is 0 are left out
     OutputWord binned;               // count its values, in at most `bins` bins
@@ -62,9 +62,9 @@ struct Tally {
     std::vector<Find> maxima;
     std::pair<uint64_t, uint64_t> largest_ratio{0, 1};
     std::vector<Mass> counts;
-    std::vector<Mass> pair_counts;  // pairs (i, j) with j <= i, row by row
-    Wide<7> ratio_sum;              // times 2^RATIO_SUM_SCALE, so that it adds exactly
-    std::map<uint64_t, Mass> bins;  // by the value shifted right by bin_shift
+    std::vector<Mass> square_counts;  // the sum of the squares is that of count i times 2^i
+    Wide<7> ratio_sum;                // times 2^RATIO_SUM_SCALE, so that it adds exactly
+    std::map<uint64_t, Mass> bins;    // by the value shifted right by bin_shift
     uint32_t bin_shift = 0;
     uint64_t vectors = 0;  // more than 2^inputs if there are too few to fill a block; not for a listing
 };
