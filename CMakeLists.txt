@@ -14,6 +14,8 @@ nanobind_add_module(_kernel NOMINSIZE ${SOURCES})
 target_include_directories(_kernel PRIVATE ${KERNEL})
 target_link_libraries(_kernel PRIVATE Threads::Threads)
 target_compile_options(_kernel PRIVATE -Wall -Wextra -Wno-psabi)
+# Fused multiply-adds would make the last bit of mre depend on the processor.
+target_compile_options(_kernel PRIVATE -ffp-contract=off)
 if(BDDEVAL_SANITIZE)
   target_compile_options(_kernel PRIVATE -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all)
   target_compile_definitions(_kernel PRIVATE _GLIBCXX_ASSERTIONS BDDEVAL_CHECKED)

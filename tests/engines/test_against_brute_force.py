@@ -108,6 +108,21 @@ def test_simulator_past_one_block(seed):
 
 @native
 @pytest.mark.parametrize("seed", range(6))
+def test_machine_code_agrees_with_bdds(seed, monkeypatch):
+    """With no ratios to sum, the inputs come in an order of its own."""
+    random = Random(seed)
+    golden = ripple_adder(10) if seed % 2 else random_network(random, 20, 150, 9)
+    pair, metrics = (golden.circuit, mutated(random, golden, 8).circuit), [m for m in EXACT if m != "wcre"]
+    expected = bddeval.evaluate(*pair, metrics, engine="bdd", bins=20)
+    for name in instruction_sets():
+        monkeypatch.setenv("BDDEVAL_SIMD", name)
+        result = bddeval.evaluate(*pair, metrics, engine="sim", bins=20)
+        assert (result.metrics, result.distribution) == (expected.metrics, expected.distribution)
+        assert abs(result.witness.golden - result.witness.candidate) == expected.metrics["wce"]
+
+
+@native
+@pytest.mark.parametrize("seed", range(6))
 def test_threads_and_instruction_sets_agree_with_bdds_to_the_digit(seed, monkeypatch):
     adder = ripple_adder(12)
     pair, options = (adder.circuit, mutated(Random(seed), adder, 6).circuit), {"signed": seed < 3, "bins": 50}

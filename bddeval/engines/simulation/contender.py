@@ -4,7 +4,7 @@ from bddeval.engines.contest.job import Job, Steps
 from bddeval.engines.offers import Bid, bid
 from bddeval.engines.simulation.exhaustion import GATE_EVALUATIONS_A_WORK
 
-# The others have about 8 to 16 shares together, so they get a quarter to a half of the time that this takes.
+# The others have about 8 to 16 shares together, so they get about as long as this takes as machine code.
 _PATIENCE = 32
 _MOST_BEFORE_ESTIMATING = 30_000_000
 

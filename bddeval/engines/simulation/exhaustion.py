@@ -4,7 +4,7 @@ from bddeval.engines.protocol import Declined, Offer, Task
 from bddeval.metrics import METRICS
 
 MOST_INPUTS_UNASKED = 36  # past this the simulator takes minutes
-GATE_EVALUATIONS_A_WORK = 2_000_000  # about a microsecond
+GATE_EVALUATIONS_A_WORK = 2_000_000  # about a microsecond on the interpreter, and a fifth of that as machine code
 _CIRCUITS_WORTH = 3  # the golden, a candidate of its size, and the error between them
 
 

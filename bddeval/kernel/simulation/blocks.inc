@@ -49,12 +49,10 @@ TARGET inline Block where(const Block &set, const Block &bit, bool value) {
 
 template <int TABLE>
 TARGET inline void apply(Block &result, const Block &a, const Block &b, const Block &c) {
-    Block value;
+    // The result may be an operand, but each part reads only itself.
+#pragma GCC unroll 16
     for (size_t k = 0; k < PARTS; k++) {
-        value.part[k] = ternary<TABLE>(a.part[k], b.part[k], c.part[k]);
-    }
-    for (size_t k = 0; k < PARTS; k++) {
-        result.part[k] = value.part[k];
+        result.part[k] = ternary<TABLE>(a.part[k], b.part[k], c.part[k]);
     }
 }
 

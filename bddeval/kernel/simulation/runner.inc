@@ -1,25 +1,18 @@
-// One thread's share of a simulation. It follows blocks.inc.
+// One thread's share of a simulation. It follows machines.inc.
 
 class Runner {
 public:
-    TARGET Runner(const Program &program, const Probes &probes, Tally &tally)
-        : program(program),
+    TARGET Runner(Machine &machine, uint32_t inputs, const Probes &probes, Tally &tally)
+        : machine(machine),
+          inputs(inputs),
           probes(probes),
           tally(tally),
-          slots(program.slots),
           counts(probes.counted.size()),
           square_counts(2 * probes.squared.size()),
           lane_counts(probes.listing ? probes.listing->count_bits : 0),
           counted(planes(probes.counted)),
           squared(planes(probes.squared)),
           binned(planes(probes.binned)) {
-        for (size_t i = 0; i < program.lane_inputs.size(); i++) {
-            for (size_t w = 0; w < BLOCK_WORDS; w++) {
-                // Lane n holds bit i of n: the first six inputs vary within a word, and the rest from word to word.
-                uint64_t pattern = i < 6 ? ~(~0ull / ((1ull << (1 << i)) + 1)) : 0 - uint64_t(w >> (i - 6) & 1);
-                slots[program.lane_inputs[i] + 1].part[w / WORDS][w % WORDS] = pattern;
-            }
-        }
         for (size_t k = 0; k < PARTS; k++) {
             every_lane.part[k] = ~Vector{};
         }
@@ -32,15 +25,15 @@ public:
         for (const Block &plane : lane_counts) {
             count_planes.push_back(&plane);
         }
-        count_planes.resize(64, &slots[0]);
+        count_planes.resize(64, &no_lane);
         // Two words of at most 32 bits share one transposition.
         packed = probes.numerator.size() <= 32 && probes.denominator.size() <= 32;
         ratio_planes = planes(probes.numerator);
-        ratio_planes.resize(packed ? 32 : 64, &slots[0]);
+        ratio_planes.resize(packed ? 32 : 64, &no_lane);
         for (const Block *plane : planes(probes.denominator)) {
             ratio_planes.push_back(plane);
         }
-        ratio_planes.resize(128, &slots[0]);
+        ratio_planes.resize(128, &no_lane);
     }
 
     TARGET void run(Chunks &chunks) {
@@ -53,7 +46,7 @@ public:
                 } else if (probes.listing) {
                     load_inputs(*probes.listing);
                 }
-                compute(step == first || !probes.is_exhaustive());
+                machine.compute(step, step == first || !probes.is_exhaustive());
                 for (size_t i = 0; i < maxima.size(); i++) {
                     if (raise_maximum(maxima[i], tally.maxima[i]) && probes.stop_at_first) {
                         chunks.stopped = true;
@@ -88,10 +81,10 @@ private:
         std::vector<uint64_t> best;  // a word of ones for each bit that is set
     };
 
-    const Program &program;
+    Machine &machine;
+    const uint32_t inputs;
     const Probes &probes;
     Tally &tally;
-    std::vector<Block> slots;
     std::vector<Accumulator> counts;
     std::vector<Accumulator> square_counts;
     std::vector<Block> lane_counts;  // of a listing
@@ -103,6 +96,7 @@ private:
     std::vector<Maximum> maxima;
     std::vector<size_t> nonzero;
     Block every_lane;
+    const Block no_lane{};
     bool packed;
     uint64_t step = 0;
     uint64_t held_count = 1;
@@ -111,18 +105,18 @@ private:
     Planes planes(const OutputWord &word) const {
         Planes result;
         for (uint32_t position : word) {
-            result.push_back(&slots[program.output_slot.at(position)]);
+            result.push_back(machine.outputs.at(position));
         }
         return result;
     }
 
     uint64_t input_at(uint64_t lane) const {
         uint64_t input = 0;
-        for (size_t i = 0; i < program.lane_inputs.size(); i++) {
-            input |= (lane >> i & 1) << program.lane_inputs[i];
+        for (size_t i = 0; i < machine.lane_inputs.size(); i++) {
+            input |= (lane >> i & 1) << machine.lane_inputs[i];
         }
-        for (size_t i = 0; i < program.counter_inputs.size(); i++) {
-            input |= (step >> i & 1) << program.counter_inputs[i];
+        for (size_t i = 0; i < machine.counter_inputs.size(); i++) {
+            input |= (step >> i & 1) << machine.counter_inputs[i];
         }
         return input;
     }
@@ -132,12 +126,12 @@ private:
         for (size_t w = 0; w < WORDS; w++) {
             offsets[w] = w;
         }
-        for (uint32_t input = 0; input < program.inputs; input++) {
-            const uint64_t first = first_word(probes.seed, program.inputs, step, input);
+        for (uint32_t input = 0; input < inputs; input++) {
+            const uint64_t first = first_word(probes.seed, inputs, step, input);
             for (size_t k = 0; k < PARTS; k++) {
                 Vector words = offsets + (first + k * WORDS);
                 scramble(words);
-                slots[input + 1].part[k] = words;
+                machine.input(input).part[k] = words;
             }
         }
     }
@@ -150,14 +144,14 @@ private:
             plane += listing.blocks * BLOCK_BYTES;
         };
         for (uint32_t input : listing.lane_inputs) {
-            load(slots[input + 1]);
+            load(machine.input(input));
         }
         for (Block &block : lane_counts) {
             load(block);
         }
         for (size_t i = 0; i < listing.held_inputs.size(); i++) {
             const uint64_t bit = listing.held_rows[row * listing.row_bytes() + i / 8] >> i % 8 & 1;
-            for (Vector &part : slots[listing.held_inputs[i] + 1].part) {
+            for (Vector &part : machine.input(listing.held_inputs[i]).part) {
                 part = Vector{} - bit;
             }
         }
@@ -186,17 +180,6 @@ private:
         } else if (any(set)) {
             weighted += mass(set);
         }
-    }
-
-    TARGET void compute(bool from_scratch) {
-        // Counting up changes the lowest 1 of the new step and the bits below it.
-        size_t changed = from_scratch ? program.counter_inputs.size() : __builtin_ctzll(step) + 1;
-        for (size_t i = 0; i < changed; i++) {
-            for (Vector &part : slots[program.counter_inputs[i] + 1].part) {
-                part = Vector{} - (step >> i & 1);
-            }
-        }
-        execute(program, slots, from_scratch ? 0 : program.restart[changed - 1]);
     }
 
     TARGET bool raise_maximum(Maximum &maximum, Tally::Find &find) {
@@ -316,6 +299,11 @@ private:
     }
 };
 
-TARGET void work(const Program &program, const Probes &probes, Chunks &chunks, Tally &tally) {
-    Runner(program, probes, tally).run(chunks);
+TARGET void work(const Plan &plan, const Probes &probes, Chunks &chunks, Tally &tally) {
+    if (plan.compiled) {
+        Caller caller(*plan.compiled);
+        return Runner(caller, plan.inputs, probes, tally).run(chunks);
+    }
+    Interpreter interpreter(*plan.program);
+    Runner(interpreter, plan.inputs, probes, tally).run(chunks);
 }

@@ -46,9 +46,7 @@ struct Schedule : Cover {
 
 private:
     void order(uint32_t lane_count) {
-        if (inputs > MOST_SIMULATED_INPUTS) {
-            throw std::invalid_argument("too many inputs to simulate");
-        }
+        INVARIANT(inputs <= MOST_SIMULATED_INPUTS);
         std::vector<uint64_t> support(nodes);
         for (uint32_t i = 0; i < inputs; i++) {
             support[i + 1] = 1ull << i;

@@ -5,10 +5,13 @@
 #include <cstring>
 #include <future>
 
+#include "compiled.hpp"
 #include "program.hpp"
 
 #if defined(__x86_64__)
 #include <immintrin.h>
+#elif defined(__aarch64__)
+#include <arm_neon.h>
 #endif
 
 namespace bddeval {
@@ -26,6 +29,28 @@ struct Chunks {
     bool take(uint64_t &first) {
         first = next.fetch_add(length);
         return first < blocks && !stopped;
+    }
+};
+
+// What the threads share. It has machine code where that pays, and else a program for the interpreter.
+struct Plan {
+    const uint32_t inputs;
+    std::optional<Compiled> compiled = {};
+    std::optional<Program> program = {};
+
+    // `vector_bytes` is 0 for an instruction set that has no compiler.
+    Plan(const Netlist &circuit, const Probes &probes, uint64_t blocks, uint32_t vector_bytes)
+        : inputs(circuit.inputs) {
+        if (vector_bytes && blocks >= FEWEST_COMPILED_BLOCKS &&
+            circuit.nodes + circuit.outputs <= Compiled::MOST_NODES) {
+            // Ratios are summed in the order of the inputs, which must then be the same on every instruction set.
+            const bool counts_parts = probes.is_exhaustive() && probes.denominator.empty();
+            compiled.emplace(circuit, vector_bytes, !probes.is_exhaustive(), counts_parts);
+        }
+        if (!compiled || compiled->entries.empty()) {
+            compiled.reset();
+            program.emplace(circuit, !probes.is_exhaustive());
+        }
     }
 };
 
@@ -103,6 +128,9 @@ namespace portable {  // SSE2 on x86-64, NEON on ARM
 VECTORS(16)
 EXPANDED_TERNARY
 inline bool any(Vector v) { return v[0] | v[1]; }
+#if defined(__aarch64__)
+inline Vector ones(Vector v) { return Vector(vpaddlq_u32(vpaddlq_u16(vpaddlq_u8(vcntq_u8(uint8x16_t(v)))))); }
+#else
 // Adds neighbouring fields of 1, 2, 4 and then 8 bits (Warren, Hacker's Delight, section 5-1).
 inline Vector ones(Vector v) {
     v -= v >> 1 & 0x5555555555555555;
@@ -113,8 +141,10 @@ inline Vector ones(Vector v) {
     v += v >> 32;
     return v & 0x7F;
 }
+#endif
 #include "blocks.inc"
 #include "columns.inc"
+#include "machines.inc"
 #include "runner.inc"
 #undef TARGET
 }  // namespace portable
@@ -137,6 +167,7 @@ TARGET inline Vector ones(Vector v) {
 }
 #include "blocks.inc"
 #include "columns.inc"
+#include "machines.inc"
 #include "runner.inc"
 #undef TARGET
 }  // namespace avx2
@@ -152,6 +183,7 @@ TARGET inline bool any(Vector v) { return _mm512_test_epi64_mask(__m512i(v), __m
 TARGET inline Vector ones(Vector v) { return Vector(_mm512_popcnt_epi64(__m512i(v))); }
 #include "blocks.inc"
 #include "columns.inc"
+#include "machines.inc"
 #include "runner.inc"
 #undef TARGET
 }  // namespace avx512
@@ -159,7 +191,8 @@ TARGET inline Vector ones(Vector v) { return Vector(_mm512_popcnt_epi64(__m512i(
 
 struct InstructionSet {
     std::string name;
-    void (*work)(const Program &, const Probes &, Chunks &, Tally &);
+    uint32_t compiled_bytes;
+    void (*work)(const Plan &, const Probes &, Chunks &, Tally &);
     void (*apply)(const Program &, const Columns &);
 };
 
@@ -178,17 +211,27 @@ void require_sound(const Listing &listing, uint32_t inputs) {
     }
 }
 
+uint64_t blocks_of(const Netlist &circuit, const Probes &probes) {
+    if (!probes.is_exhaustive()) {
+        return probes.listing ? probes.listing->steps() : probes.sampled_blocks;
+    }
+    if (circuit.inputs > MOST_SIMULATED_INPUTS) {
+        throw std::invalid_argument("too many inputs to simulate");
+    }
+    return 1ull << (std::max(circuit.inputs, LANE_INPUTS) - LANE_INPUTS);
+}
+
 std::vector<InstructionSet> runnable() {
     std::vector<InstructionSet> found;
 #if defined(__x86_64__)
     if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vpopcntdq")) {
-        found.push_back({"avx512", avx512::work, avx512::apply_to_columns});
+        found.push_back({"avx512", 64, avx512::work, avx512::apply_to_columns});
     }
     if (__builtin_cpu_supports("avx2")) {
-        found.push_back({"avx2", avx2::work, avx2::apply_to_columns});
+        found.push_back({"avx2", 32, avx2::work, avx2::apply_to_columns});
     }
 #endif
-    found.push_back({"portable", portable::work, portable::apply_to_columns});
+    found.push_back({"portable", 0, portable::work, portable::apply_to_columns});
     return found;
 }
 
@@ -227,7 +270,7 @@ std::vector<std::string> instruction_sets() {
 
 std::vector<Tally> simulate(const Netlist &circuit, const Probes &probes, const std::string &instruction_set,
                             unsigned threads, const std::function<void(double)> &poll) {
-    const auto work = named(instruction_set).work;
+    const InstructionSet chosen = named(instruction_set);
     if (std::max({probes.numerator.size(), probes.denominator.size(), probes.binned.size()}) > WIDEST_VALUE) {
         throw std::invalid_argument("a word is too wide");
     }
@@ -237,13 +280,12 @@ std::vector<Tally> simulate(const Netlist &circuit, const Probes &probes, const 
     if (probes.listing) {
         require_sound(*probes.listing, circuit.inputs);
     }
-    const Program program(circuit, !probes.is_exhaustive());
-    const uint64_t given_blocks = probes.listing ? probes.listing->steps() : probes.sampled_blocks;
-    Chunks chunks{probes.is_exhaustive() ? 1ull << program.counter_inputs.size() : given_blocks};
-    constexpr uint64_t NOT_WORTH_A_THREAD = 1 << 17;  // operations: about a millisecond
-    if (chunks.blocks * (program.operations.size() + 1) < NOT_WORTH_A_THREAD) {
+    Chunks chunks{blocks_of(circuit, probes)};
+    const Plan plan(circuit, probes, chunks.blocks, chosen.compiled_bytes);
+    constexpr uint64_t NOT_WORTH_A_THREAD = 1 << 18;  // gates: about a millisecond
+    if (chunks.blocks < NOT_WORTH_A_THREAD / circuit.nodes) {
         std::vector<Tally> tallies(1);
-        work(program, probes, chunks, tallies[0]);
+        chosen.work(plan, probes, chunks, tallies[0]);
         return tallies;
     }
     std::vector<std::future<Tally>> running;
@@ -252,7 +294,7 @@ std::vector<Tally> simulate(const Netlist &circuit, const Probes &probes, const 
         for (uint64_t i = 0; i < std::clamp<uint64_t>(threads, 1, chunks.blocks / chunks.length); i++) {
             running.push_back(std::async(std::launch::async, [&] {
                 Tally tally;  // on the thread's own stack, so that no cache line is shared
-                work(program, probes, chunks, tally);
+                chosen.work(plan, probes, chunks, tally);
                 return tally;
             }));
         }

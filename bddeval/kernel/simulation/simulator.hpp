@@ -49,6 +49,7 @@ struct Probes {
     bool is_exhaustive() const { return !sampled_blocks && !listing; }
 };
 
+constexpr uint64_t FEWEST_COMPILED_BLOCKS = 128;  // for fewer, the interpreter is done before the compiler
 constexpr int RATIO_SUM_SCALE = 192;
 constexpr uint32_t WIDEST_VALUE = 63;  // of the ratio's and the bins' words
 
