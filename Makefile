@@ -7,7 +7,7 @@ CHECKED := -std=c++17 -Ibddeval/kernel -DBDDEVAL_CHECKED -D_GLIBCXX_ASSERTIONS
 SECONDS ?= 300
 BUILD_INPUTS := pyproject.toml CMakeLists.txt $(KERNEL)
 
-.PHONY: demo test lint bench sanitize fuzz circuits parse-table clean
+.PHONY: demo test test-kernel test-arm lint bench sanitize fuzz circuits parse-table clean
 
 demo: $(VENV)/installed
 	$(BDDEVAL) wce circuits/rca16u.v circuits/loa16u.v --algo noabs
@@ -32,6 +32,20 @@ sanitize:
 	build/sanitize/bin/pip install --quiet --editable '.[dev]' --config-settings cmake.define.BDDEVAL_SANITIZE=ON
 	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
 	ASAN_OPTIONS=detect_leaks=0 build/sanitize/bin/pytest --numprocesses auto --capture sys
+
+# The kernel's own checks, on this processor and on an emulated ARM, whose simulator must use NEON.
+KERNEL_CHECKS := $(CHECKED) -O2 -Wno-psabi -pthread tests/kernel/checks.cpp bddeval/kernel/simulation/simulator.cpp
+test-kernel:
+	mkdir -p build
+	$(CXX) $(KERNEL_CHECKS) -o build/checks
+	build/checks 60
+
+test-arm:
+	mkdir -p build
+	aarch64-linux-gnu-g++ $(KERNEL_CHECKS) -static -o build/checks-arm
+	qemu-aarch64 build/checks-arm 8
+	aarch64-linux-gnu-objdump --disassemble --demangle build/checks-arm | \
+		awk '/^[0-9a-f]+ </ { inside = /portable::/ } inside && /(eor|bsl|cnt)\tv.*16b/ { n++ } END { exit n < 1000 }'
 
 # Needs clang with libFuzzer.
 fuzz: $(VENV)/developing
