@@ -215,3 +215,13 @@ def test_relative_errors_that_round_to_one_double(bits):
         with pytest.MonkeyPatch.context() as patch:
             patch.setenv("BDDEVAL_SIMD", name)
             assert bddeval.evaluate(golden, one, ["wcre"], engine="sim").metrics["wcre"] == 1 - Fraction(1, 2**bits - 1)
+
+
+@native
+@pytest.mark.parametrize("inputs", [63, 64, 65])
+def test_counts_at_the_edge_of_a_word(inputs):
+    """One input in all is wrong, so the count of the others nearly fills as many bits as there are inputs."""
+    head = f"module m(input [{inputs - 1}:0] a, output [1:0] y); assign y ="
+    golden, candidate = (bddeval.loads(f"{head} {value}; endmodule") for value in ("0", "{&a, 1'b0}"))
+    result = bddeval.evaluate(golden, candidate, ["mae", "er"], engine="bdd")
+    assert result.metrics == {"mae": Fraction(2, 1 << inputs), "er": Fraction(1, 1 << inputs)}

@@ -156,8 +156,8 @@ void check_sum_graph(std::mt19937 &random) {
     std::vector<Edge> bits;
     bdd.load(view(code), levels, bits);
     Summands<int64_t> summands;
-    add_word<int64_t>(summands, {bits.begin(), bits.begin() + WORD}, 1);
-    add_word<int64_t>(summands, {bits.begin() + WORD, bits.end()}, -1);
+    add_word<int64_t>(summands, bdd, {bits.begin(), bits.begin() + WORD}, 1);
+    add_word<int64_t>(summands, bdd, {bits.begin() + WORD, bits.end()}, -1);
     const Summary<int64_t, __int128> found(summands, WORST | MAGNITUDES, {bdd, 1 << 24});
     CHECK(found.worst == worst && found.magnitudes.sum << (INPUTS - found.variables) == magnitudes);
 }

@@ -51,7 +51,11 @@ public:
     uint32_t level(Edge f) const { return nodes[f >> 1].level; }
     Edge low(Edge f) const { return nodes[f >> 1].low ^ (f & 1); }
     Edge high(Edge f) const { return nodes[f >> 1].high ^ (f & 1); }
-    Edge variable(uint32_t level) { return make(level, FALSE_EDGE, TRUE_EDGE); }
+    bool is_variable(Edge f) const { return nodes[f >> 1].low == FALSE_EDGE && nodes[f >> 1].high == TRUE_EDGE; }
+
+    Edge variable(uint32_t level) {
+        return level < kept_variables.size() ? kept_variables[level] : make(level, FALSE_EDGE, TRUE_EDGE);
+    }
 
     void tick(uint32_t work = 1) {
         until_poll -= work;
@@ -114,7 +118,12 @@ public:
         }
     }
 
-    void keep() { kept = used; }
+    void keep() {
+        while (kept_variables.size() < variables) {
+            kept_variables.push_back(variable(uint32_t(kept_variables.size())));
+        }
+        kept = used;
+    }
 
     void rollback() {
         uint32_t fitting = std::max(RETAINED_TABLE, 4 * kept);
@@ -157,6 +166,7 @@ private:
     int64_t until_poll = POLL_INTERVAL;
     bool linked = false;  // false after a resize that was cut short
     std::vector<Edge> signals;
+    std::vector<Edge> kept_variables;  // by level
 
     template <Edge (Bdd::*apply)(Edge, Edge)>
     Edge expand(Edge f, Edge g) {

@@ -143,14 +143,14 @@ struct Manager {
         nb::gil_scoped_release unlocked;
         Summands<Value> summands;
         summands.reserve(kernel->golden.size() + kernel->candidate.size() + kernel->bdd.variables + 1);
-        add_word<Value>(summands, kernel->candidate, 1);
+        add_word<Value>(summands, kernel->bdd, kernel->candidate, 1);
         if constexpr (std::is_same_v<Value, int64_t>) {
             if (const auto &linear = kernel->negated_golden) {
                 summands.insert(summands.end(), linear->begin(), linear->end());
                 return {summands, wanted, {kernel->bdd, work}};
             }
         }
-        add_word<Value>(summands, kernel->golden, -1);
+        add_word<Value>(summands, kernel->bdd, kernel->golden, -1);
         return {summands, wanted, {kernel->bdd, work}};
     }
 
@@ -178,8 +178,8 @@ struct Manager {
             return nb::none();
         }
         Summands<Value> summands;
-        add_word<Value>(summands, kernel->candidate, 1);
-        add_word<Value>(summands, kernel->golden, -1);
+        add_word<Value>(summands, kernel->bdd, kernel->candidate, 1);
+        add_word<Value>(summands, kernel->bdd, kernel->golden, -1);
         Budget budget{kernel->bdd, work};
         SumGraph<Value> graph(summands, budget);
         graph.reduce();

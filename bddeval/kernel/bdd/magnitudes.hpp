@@ -5,7 +5,7 @@
 // each span lies wholly on one side of it, so the magnitudes there are a plain sum.
 #pragma once
 
-#include "sum_graph.hpp"
+#include "spans.hpp"
 
 namespace bddeval {
 
@@ -15,117 +15,35 @@ struct Magnitudes {
     Total zeros = 0;
 };
 
-// For each node, the partial sums that the paths below it may cancel.
-template <class Value, class Total>
-class Spans {
-public:
-    struct Span {
-        Value least;
-        Value most;
-        // Of the cancelled values, a value a path, in this span and those before it.
-        Total count;
-        Total sum;
-    };
-
-    Spans(const SumGraph<Value> &graph, Budget &budget, size_t most_spans) : ends(graph.size() + 2) {
-        spans.reserve(2 * graph.size() + 1);
-        spans.push_back({0, 0, 1, 0});
-        ends[graph.size()] = 1;
-        for (size_t node = graph.size(); node-- > 0;) {
-            const auto &low = graph.arcs[2 * node];
-            const auto &high = graph.arcs[2 * node + 1];
-            budget.borrow<Span>(size_t(end(low.to) - begin(low.to) + end(high.to) - begin(high.to)));
-            merge(low.to, high.to, high.weight);
-            if (spans.size() - ends[node + 1] > most_spans) {
-                close_narrowest_gaps(ends[node + 1], most_spans);
-            }
-            ends[node] = spans.size();
-            INVARIANT(std::adjacent_find(begin(node), end(node), touch) == end(node));
-            budget.spend<Span>(ends[node] - ends[node + 1]);
-        }
-    }
-
-    const Span *begin(size_t node) const { return spans.data() + ends[node + 1]; }
-    const Span *end(size_t node) const { return spans.data() + ends[node]; }
-
-private:
-    std::vector<size_t> ends;
-    std::vector<Span> spans;
-    std::vector<Value> gaps;
-
-    static bool touch(const Span &lower, const Span &upper) { return !(lower.most < upper.least); }
-
-    void merge(size_t low, size_t high, const Value &weight) {
-        size_t a = ends[low + 1];
-        size_t b = ends[high + 1];
-        size_t start = spans.size();
-        // The latest span from each side. Along the arc for 1, a path cancels `weight` less than before.
-        Span zero{0, 0, 0, 0};
-        Span one = zero;
-        while (a < ends[low] || b < ends[high]) {
-            bool from_zero = b == ends[high] || (a < ends[low] && spans[a].least < spans[b].least - weight);
-            const Span &next = spans[from_zero ? a++ : b++];
-            if (from_zero) {
-                zero = next;
-            } else {
-                one = {next.least - weight, next.most - weight, next.count, next.sum - Total(weight) * next.count};
-            }
-            const Span &taken = from_zero ? zero : one;
-            if (spans.size() == start || spans.back().most + Value(1) < taken.least) {
-                spans.push_back(taken);
-            }
-            Span &last = spans.back();
-            last = {last.least, std::max(last.most, taken.most), zero.count + one.count, zero.sum + one.sum};
-        }
-    }
-
-    void close_narrowest_gaps(size_t start, size_t most_spans) {
-        gaps.clear();
-        for (size_t i = start + 1; i < spans.size(); i++) {
-            gaps.push_back(spans[i].least - spans[i - 1].most);
-        }
-        auto widest_closed = gaps.end() - ptrdiff_t(most_spans);
-        std::nth_element(gaps.begin(), widest_closed, gaps.end());
-        size_t out = start;
-        for (size_t i = start + 1; i < spans.size(); i++) {
-            if (*widest_closed < spans[i].least - spans[out].most) {
-                out++;
-            } else {
-                spans[i].least = spans[out].least;
-            }
-            spans[out] = spans[i];
-        }
-        spans.resize(out + 1);
-    }
-};
-
 // The partial sums whose sign is still open, layer by layer.
-template <class Value, class Total>
+template <class Value, class Count, class Total>
 class Frontier {
 public:
     Frontier(const SumGraph<Value> &graph, Budget &budget, size_t most_spans)
         : graph(graph), budget(budget), spans(graph, budget, most_spans) {}
 
     Magnitudes<Total> run() {
-        points.reserve(64);
-        next.reserve(64);
-        runs.reserve(32);
-        groups.reserve(16);
-        points.push_back({0, 1});
-        follow(Arc{0, graph.offset}, 0, 1);
-        gather();
-        for (size_t layers_left = graph.layers.size(); layers_left && !groups.empty(); layers_left--) {
+        INVARIANT(graph.size() > 0);
+        Points *points = both;
+        Points *next = both + 1;
+        points->push_back({graph.offset, 1});
+        groups.push_back({0, points->begin(), points->end()});
+        for (auto layer = graph.layers.begin(); layer != graph.layers.end() && !groups.empty(); layer++) {
+            first_below = layer->end;
+            latest_runs.assign(layer + 1 == graph.layers.end() ? 1 : layer[1].end - layer[1].begin, NO_RUN);
+            runs.resize(0);
+            open_points = 0;
             for (const Group &group : groups) {
-                for (size_t one : {0, 1}) {
-                    follow(graph.arcs[2 * group.node + one], group.begin, group.end);
-                }
+                follow(graph.arcs[2 * group.node], group.begin, group.end);
+                follow(graph.arcs[2 * group.node + 1], group.begin, group.end);
             }
-            gather();
+            gather(*next);
+            std::swap(points, next);
         }
         // What is left at the end of the paths has cancelled exactly.
-        if (!points.empty()) {
-            INVARIANT(points.size() == 1 && points[0].value == Value(0));
-            result.zeros = points[0].count;
+        if (!points->empty()) {
+            INVARIANT(points->size() == 1 && points->back().value == Value(0));
+            result.zeros = Total(points->back().count);
         }
         INVARIANT(!(result.sum < Total(0)));
         return result;
@@ -133,120 +51,162 @@ public:
 
 private:
     using Arc = typename SumGraph<Value>::Arc;
-    using Span = typename Spans<Value, Total>::Span;
+    using Span = typename Spans<Value, Count, Total>::Span;
     struct Point {  // `count` partial inputs whose path so far adds up to `value`
         Value value;
-        Total count;
+        Count count;
     };
+    using Points = Buffer<Point, 4096>;
     struct Group {  // the points at one node, sorted by value
         size_t node;
-        size_t begin;
-        size_t end;
+        const Point *begin;
+        const Point *end;
     };
     struct Run {  // some of a group's points, on their way along an arc
-        Arc arc;
-        size_t begin;
-        size_t end;
+        const Point *begin;
+        const Point *end;
+        Value weight;
+        uint32_t earlier;  // to the same node
     };
+    static constexpr uint32_t NO_RUN = ~0u;
 
     const SumGraph<Value> &graph;
     Budget &budget;
-    const Spans<Value, Total> spans;
-    std::vector<Point> points;
-    std::vector<Point> next;
-    std::vector<Point> earlier;
-    std::vector<Group> groups;
-    std::vector<Run> runs;
+    const Spans<Value, Count, Total> spans;
+    Points both[2];
+    Points merged[2];
+    Buffer<Group> groups;
+    Buffer<Run> runs;
+    Buffer<uint32_t> latest_runs;  // for each node of the next layer
+    Buffer<Run> waiting;
+    uint32_t first_below = 0;
+    size_t open_points = 0;
     Magnitudes<Total> result;
 
-    void follow(const Arc &arc, size_t at, size_t end) {
-        budget.spend<Point>(end - at);
-        const Span *first = spans.begin(arc.to);
-        const Span *last = spans.end(arc.to);
-        const Span none{0, 0, 0, 0};
-        auto value = [&] { return points[at].value + arc.weight; };
-        for (const Span *span = first; at < end;) {
-            while (span < last && span->most < value()) {
+    void follow(const Arc &arc, const Point *at, const Point *end) {
+        budget.spend<Point>(size_t(end - at));
+        const Span *const first = spans.begin(arc.to);
+        const Span *const last = spans.end(arc.to);
+        for (const Span *span = first; at < end; span++) {
+            while (span < last && span->most - arc.weight < at->value) {
                 span++;
             }
-            size_t begin = at;
-            Total count = 0;
-            Total sum = 0;
-            for (; at < end && (span == last || value() < span->least); at++) {
-                count += points[at].count;
-                sum += Total(value()) * points[at].count;
+            const Value lowest_open = span == last ? end[-1].value + Value(1) : span->least - arc.weight;
+            if (at->value < lowest_open) {
+                Count count = 0;
+                Total sum = 0;
+                for (; at < end && at->value < lowest_open; at++) {
+                    count += at->count;
+                    sum += Total(at->value) * Total(at->count);
+                }
+                settle(Total(count), sum + Total(arc.weight) * Total(count), span == first ? nullptr : span - 1,
+                       last[-1]);
             }
-            if (begin < at) {
-                // A point p and a cancelled value c make the error p - c, which is above 0 for the lower spans and
-                // below 0 for the rest. So the magnitudes add up to
-                //   sum(p) * (lower.count - upper.count) - count(p) * (lower.sum - upper.sum),  upper = all - lower.
-                const Span &lower = span == first ? none : span[-1];
-                const Span &all = last[-1];
-                result.sum += sum * (lower.count + lower.count - all.count) - count * (lower.sum + lower.sum - all.sum);
+            if (at == end) {
+                return;
             }
-            begin = at;
-            while (at < end && !(span->most < value())) {
+            const Value highest_open = span->most - arc.weight;
+            const Point *const begin = at;
+            at = highest_open < end[-1].value ? at : end;
+            while (at < end && !(highest_open < at->value)) {
                 at++;
             }
             if (begin < at) {
-                runs.push_back({arc, begin, at});
+                uint32_t &latest = latest_runs[arc.to - first_below];
+                runs.push_back({begin, at, arc.weight, std::exchange(latest, uint32_t(runs.size()))});
+                open_points += size_t(at - begin);
             }
         }
+    }
+
+    // A point p and a cancelled value c make the error p - c, which is above 0 for the lower spans and below 0 for
+    // the rest. So the magnitudes add up to
+    //   sum(p) * (lower.count - upper.count) - count(p) * (lower.sum - upper.sum),  upper = all - lower.
+    void settle(const Total &count, const Total &sum, const Span *lower, const Span &all) {
+        const Total lower_count = lower ? Total(lower->count) : Total(0);
+        const Total lower_sum = lower ? lower->sum : Total(0);
+        result.sum += sum * (lower_count + lower_count - Total(all.count)) - count * (lower_sum + lower_sum - all.sum);
     }
 
     // Makes the next layer's groups from the runs.
-    void gather() {
-        std::sort(runs.begin(), runs.end(), [](const Run &a, const Run &b) {
-            return a.arc.to != b.arc.to ? a.arc.to < b.arc.to : a.begin < b.begin;
-        });
-        next.clear();
-        groups.clear();
-        for (const Run &run : runs) {
-            if (groups.empty() || groups.back().node != run.arc.to) {
-                groups.push_back({run.arc.to, next.size(), 0});
+    void gather(Points &next) {
+        next.reset(open_points);
+        groups.resize(0);
+        Point *out = next.begin();
+        for (size_t node = 0; node < latest_runs.size(); node++) {
+            if (latest_runs[node] != NO_RUN) {
+                Point *const begin = out;
+                out = merge_all(latest_runs[node], out);
+                groups.push_back({first_below + node, begin, out});
             }
-            merge(run, groups.back().begin);
-            groups.back().end = next.size();
         }
-        std::swap(points, next);
-        runs.clear();
+        next.end_at(out);
     }
 
-    // Merges a run into the sorted points of `next` from `start` on.
-    void merge(const Run &run, size_t start) {
-        size_t kept = next.size();
-        while (kept > start && !(next[kept - 1].value < points[run.begin].value + run.arc.weight)) {
-            kept--;
+    // Merges a node's runs in pairs, and then the results in pairs, until the last merge can go to `out`.
+    Point *merge_all(uint32_t latest, Point *out) {
+        waiting.resize(0);
+        for (uint32_t run = latest; run != NO_RUN; run = runs[run].earlier) {
+            waiting.push_back(runs[run]);
         }
-        budget.spend<Point>(next.size() - kept);
-        earlier.assign(next.begin() + ptrdiff_t(kept), next.end());
-        next.resize(kept);
-        auto other = earlier.begin();
-        for (size_t i = run.begin; i < run.end; i++) {
-            Point point{points[i].value + run.arc.weight, points[i].count};
-            while (other != earlier.end() && other->value < point.value) {
-                next.push_back(*other++);
+        const Run none{nullptr, nullptr, 0, NO_RUN};
+        for (size_t round = 0; waiting.size() > 2; round++) {
+            Points &room = merged[round % 2];
+            room.reset(open_points);
+            Point *end = room.begin();
+            for (size_t i = 0; i < waiting.size(); i += 2) {
+                Point *const begin = end;
+                end = merge(waiting[i], i + 1 < waiting.size() ? waiting[i + 1] : none, begin);
+                waiting[i / 2] = {begin, end, 0, NO_RUN};
             }
-            if (other != earlier.end() && other->value == point.value) {
-                point.count += other++->count;
-            }
-            next.push_back(point);
+            waiting.resize((waiting.size() + 1) / 2);
+            budget.borrow<Point>(size_t(end - room.begin()));
         }
-        next.insert(next.end(), other, earlier.end());
+        return merge(waiting[0], waiting.size() > 1 ? waiting[1] : none, out);
+    }
+
+    // The order of the points cannot be guessed, so the loop has no branch that depends on it.
+    static Point *merge(const Run first, const Run second, Point *out) {
+        const Point *a = first.begin;
+        const Point *b = second.begin;
+        while (a < first.end && b < second.end) {
+            const Value x = a->value + first.weight;
+            const Value y = b->value + second.weight;
+            const bool takes_a = !(y < x);
+            const bool takes_b = !(x < y);
+            *out++ = {std::min(x, y), kept_if(takes_a, a->count) + kept_if(takes_b, b->count)};
+            a += takes_a;
+            b += takes_b;
+        }
+        for (; a < first.end; a++) {
+            *out++ = {a->value + first.weight, a->count};
+        }
+        for (; b < second.end; b++) {
+            *out++ = {b->value + second.weight, b->count};
+        }
+        return out;
     }
 };
 
-// One span a node is cheapest, and enough unless a late variable weighs much more than those before it.
 template <class Total, class Value>
 Magnitudes<Total> magnitudes(const SumGraph<Value> &graph, Budget &budget) {
     constexpr int64_t WORK_A_SPAN = 1 << 17;
     constexpr int64_t UNITS = (sizeof(Value) + sizeof(Total) + 15) / 16;
+    const size_t most_spans = size_t(std::clamp<int64_t>(budget.left / WORK_A_SPAN, 16, 1024));
+    if (graph.layers.empty()) {
+        return {Total(std::max(graph.offset, -graph.offset)), graph.offset == Value(0)};
+    }
+    if constexpr (std::is_same_v<Total, __int128>) {
+        if (graph.layers.size() <= 64) {  // not all inputs have one value, so even the last count fits a word
+            return Frontier<Value, uint64_t, Total>(graph, budget, most_spans).run();
+        }
+    }
+    // Wide spans are dear, and one a node is enough unless a late variable weighs much more than those before it.
     Budget trial{budget.bdd, std::min(budget.left, (200 + 8 * int64_t(graph.size())) * UNITS)};
     try {
-        return Frontier<Value, Total>(graph, trial, 1).run();
+        return Frontier<Value, Total, Total>(graph, trial, 1).run();
     } catch (const OverBudget &) {
-        return Frontier<Value, Total>(graph, budget, size_t(std::clamp<int64_t>(budget.left / WORK_A_SPAN, 16, 1024)))
-            .run();
+        return Frontier<Value, Total, Total>(graph, budget, most_spans).run();
     }
 }
 

@@ -9,11 +9,13 @@ namespace bddeval {
 template <class Value>
 Value worst(const SumGraph<Value> &graph, Budget &budget, std::vector<uint64_t> &witness) {
     struct Range {
-        Value least = 0;
-        Value most = 0;
+        Value least;
+        Value most;
     };
     budget.spend<Range>(graph.size());
-    std::vector<Range> ranges(graph.size() + 1);
+    Buffer<Range, 4096> ranges;
+    ranges.resize(graph.size() + 1);
+    ranges.back() = {0, 0};
     auto along = [&](size_t index) {
         const auto &arc = graph.arcs[index];
         return Range{ranges[arc.to].least + arc.weight, ranges[arc.to].most + arc.weight};
@@ -55,7 +57,7 @@ Moments<Total> moments(const SumGraph<Value> &graph, Budget &budget, bool with_s
     budget.spend<Moments<Total>>(graph.size());
     std::vector<Moments<Total>> below(graph.size() + 1);
     size_t variables = 0;
-    for (auto layer = graph.layers.rbegin(); layer != graph.layers.rend(); layer++) {
+    for (auto layer = graph.layers.end(); layer-- != graph.layers.begin();) {
         for (size_t node = layer->begin; node < layer->end; node++) {
             INVARIANT(graph.arcs[2 * node].weight == Value(0));
             const auto &arc = graph.arcs[2 * node + 1];

@@ -88,10 +88,21 @@ private:
 };
 
 // Shifting a negative built-in integer is undefined, and multiplying a wide one is slow.
+inline int64_t shifted(int64_t value, size_t bits) { return int64_t(uint64_t(value) << bits); }
 inline __int128 shifted(__int128 value, size_t bits) { return __int128((unsigned __int128)value << bits); }
 template <size_t N>
 Wide<N> shifted(const Wide<N> &value, size_t bits) {
     return value << bits;
+}
+
+// The value or 0, with no branch for the processor to guess.
+template <class Integer>
+Integer kept_if(bool is_kept, Integer value) {
+    return value & -Integer(is_kept);
+}
+template <size_t N>
+Wide<N> kept_if(bool is_kept, const Wide<N> &value) {
+    return is_kept ? value : Wide<N>();
 }
 
 inline uint64_t hash_of(int64_t value) { return uint64_t(value) ^ uint64_t(value) >> 31; }
