@@ -1,7 +1,7 @@
 """Evaluator and evaluate."""
 
 import threading
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from math import inf
 from time import monotonic
 from typing import Any
@@ -44,9 +44,17 @@ class Evaluator:
         self._plans: dict[Ports, list[Plan]] = {}
         self._last_ports: Ports | None = None  # None too if its pairing depends on more than the ports
         self._last_plans: list[Plan] = []
+        # A narrow adder takes the kernel less time than the calls that lead there.
+        self._takes_shortcuts = not (strict or candidate_param or self.settings.timeout or self.question.each_word)
+        self._shortcut: Callable[[Circuit], Result | None] | None = None  # of the last plan
 
     def evaluate(self, candidate: Circuit) -> Result | Any:
         """A Result, or with `each_word` a list of them."""
+        with self._lock:
+            shortcut = self._shortcut
+            fits = type(candidate) is Circuit and candidate.ports is self._last_ports
+            if fits and shortcut and not candidate.unsettled and (result := shortcut(candidate)):
+                return result
         results = self.results(candidate)
         return results if self.question.each_word else results[0]
 
@@ -63,6 +71,7 @@ class Evaluator:
             except LimitError as error:
                 error.finished = results
                 raise self.explain(error) from None
+            self._shortcut = plans[0].shortcut() if self._takes_shortcuts else None
         if self._strict:
             StrictError.refuse([warning for result in results for warning in result.warnings])
         return results
@@ -99,6 +108,7 @@ class Evaluator:
             raise UsageError("the candidate must be a Circuit from bddeval.load or bddeval.loads.")
         if candidate.ports is self._last_ports and not candidate.unsettled:
             return self._last_plans
+        self._shortcut = None
         plans = self._plans.pop(candidate.ports, None)
         if not plans or not plans[0].pairing.fits(candidate):
             pairings = pair(self.question, candidate, self.settings.request.needs_number)

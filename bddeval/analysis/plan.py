@@ -1,6 +1,6 @@
 """All that is set up for the candidates of one pairing."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -9,7 +9,7 @@ from bddeval import kernel
 from bddeval.analysis.constraints import Limit, tightest_bounds
 from bddeval.analysis.counted import CountedInputs
 from bddeval.analysis.normalised import as_asked, measured_bounds
-from bddeval.analysis.result import Result, warnings_on
+from bddeval.analysis.result import Result, quick_results, warnings_on
 from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import Circuit
 from bddeval.engines.bdd.ordering import variable_levels
@@ -74,6 +74,12 @@ class Plan:
             error.partial = error.partial and self._result(candidate, *error.partial)
             raise
         return self._result(candidate, method, measurement)
+
+    def shortcut(self) -> Callable[[Circuit], Result | None] | None:
+        """For the next candidates, if the last one was quick. Where it gives None, `evaluate` must take over."""
+        if self._conditioned or self._counted or self._is_normalised or not (shortcut := self._engines.shortcut()):
+            return None
+        return quick_results(self.pairing, shortcut)
 
     def _result(self, candidate: Circuit, method: Method, measurement: Measurement) -> Result:
         if self._counted:

@@ -1,13 +1,13 @@
 """What an evaluation returns."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import fields
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from bddeval.algorithms.distribution import Bin
 from bddeval.circuit.graph import Circuit, number
-from bddeval.engines.protocol import Cost, EstimatedBin, Interval, Measurement, Method
+from bddeval.engines.protocol import Cost, EstimatedBin, Interval, Measurement, Method, Shortcut
 from bddeval.metrics import METRICS, canonical, full_scale
 from bddeval.question.pairing import Pairing
 from bddeval.support.numbers import Number, exact_text, to_float
@@ -62,15 +62,32 @@ def warnings_on(
 class Result:
     """Everything but `metrics` is worked out when it is asked for, since a search asks for nothing else."""
 
-    __slots__ = ("_measurement", "_method", "_pairing", "_warnings", "candidate", "metrics")
+    __slots__ = ("_complete", "_measured", "_method", "_pairing", "_summary", "_warnings", "candidate", "metrics")
+
+    _summary: Any  # with `_complete`, in place of a measurement that nobody has asked for yet
+    _complete: Callable[[Any], Measurement]
 
     def __init__(self, pairing: Pairing, method: Method, candidate: Circuit, measurement: Measurement) -> None:
         self._pairing = pairing
         self._method = method
-        self._measurement = measurement
+        self._measured: Measurement | None = measurement
         self._warnings: list[str] | None = None
         self.candidate = candidate
         self.metrics = Metrics(measurement.metrics)
+
+    @property
+    def _measurement(self) -> Measurement:
+        self._measured = self._measured or self._complete(self._summary)
+        return self._measured
+
+    @_measurement.setter
+    def _measurement(self, measurement: Measurement) -> None:
+        self._measured = measurement
+
+    def __getstate__(self) -> tuple[None, dict[str, Any]]:
+        """A summary stays in the kernel."""
+        names = "_measurement", "_method", "_pairing", "_warnings", "candidate", "metrics"
+        return None, {name: getattr(self, name) for name in names}
 
     def __repr__(self) -> str:
         from bddeval.analysis.intervals import cell_text
@@ -261,3 +278,27 @@ class Result:
         value = self.metrics[name]
         exact = {} if isinstance(value, float) else {"exact": exact_text(value)}
         return exact | {"value": to_float(value), "percent": to_float(*self._percent(value, name))}
+
+
+def quick_results(pairing: Pairing, shortcut: Shortcut) -> Callable[[Circuit], Result | None]:
+    """Each call that this spells out would add a twentieth to the time of a narrow adder."""
+    method, summarise, readers, complete = shortcut
+    frame = pairing.candidate_frame
+
+    def evaluate(candidate: Circuit) -> Result | None:
+        summary = summarise(candidate.code if frame.changes_nothing else frame.around(candidate).code)
+        if summary is None:
+            return None
+        result = object.__new__(Result)
+        result._pairing = pairing
+        result._method = method
+        result._summary = summary
+        result._complete = complete
+        result._measured = result._warnings = None
+        result.candidate = candidate
+        result.metrics = metrics = Metrics()
+        for metric, read in readers:
+            metrics[metric] = read(summary)
+        return result
+
+    return evaluate

@@ -28,10 +28,10 @@ class Frame:
         self.reader = reader
         self.packed_sources = array("I", sources).tobytes()
         wires = input_literals(reader.input_count)
-        self._changes_nothing = (*self.sources, *reader.output_literals) == wires and len(sources) == input_count
+        self.changes_nothing = (*self.sources, *reader.output_literals) == wires and len(sources) == input_count
 
     def around(self, circuit: Circuit) -> Circuit:
-        if self._changes_nothing:
+        if self.changes_nothing:
             return circuit
         if kernel.is_built():
             return bare(_kernel.splice(circuit.code, self.packed_sources, self.reader.code))

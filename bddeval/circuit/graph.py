@@ -186,7 +186,24 @@ _NO_PORTS = Ports((), ())
 
 def bare(code: bytes) -> Circuit:
     """Logic for our own use, with no names."""
-    return Circuit("", _NO_PORTS, code)
+    return plain_circuit("", _NO_PORTS, code)
+
+
+class _Unfrozen:
+    __slots__ = Circuit.__slots__
+
+
+def plain_circuit(name: str, ports: Ports, code: bytes, source: str = "") -> Circuit:
+    """As `Circuit(...)`, in a fifth of the time: a frozen dataclass sets each field through a call."""
+    circuit: Any = _Unfrozen()
+    circuit.name = name
+    circuit.ports = ports
+    circuit.code = code
+    circuit.source = source
+    circuit.notes = circuit.parameters = circuit.warnings = ()
+    circuit.recipe = circuit.unsettled = None
+    circuit.__class__ = Circuit
+    return circuit  # type: ignore[no-any-return]
 
 
 _DIGITS = bytes.maketrans(b"\0\1", b"01")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import Circuit
 from bddeval.engines.offers import Bid, bid
-from bddeval.engines.protocol import Engine, Measurement, Method, Task
+from bddeval.engines.protocol import Engine, Measurement, Method, Shortcut, Task
 from bddeval.errors import LimitError, NodeLimitError, TimeLimitError
 
 # A trial gets about a quarter of the time that the sure way would take. A node costs as much as this many gates.
@@ -50,6 +50,13 @@ class Chooser:
         from bddeval.engines.contest.outcome import contend
 
         return contend(self.task, candidate, exact_deadline, deadline, stopped, self.out_of_reach)
+
+    def shortcut(self) -> Shortcut | None:
+        """The first turn alone, on the budget of the smallest candidate."""
+        if not self._turns:
+            return None
+        engine, max_nodes = self._turns[0]
+        return engine.shortcut(max_nodes or min(TRIAL_NODES, self.task.settings.max_nodes))
 
     def input_above(self, candidate: Circuit, wce: int, deadline: float) -> list[int] | None:
         """The bits of an input whose error is larger than `wce`."""

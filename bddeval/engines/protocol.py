@@ -1,10 +1,10 @@
 """What an engine is asked, and what it answers. It knows nothing of ports, signs or names."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from bddeval.algorithms.distribution import Bin
 from bddeval.backends.protocol import Budget
@@ -111,6 +111,15 @@ class Measurement:
     relative_share: Fraction | int = 1  # with mre: of the inputs whose golden value is not 0
 
 
+class Shortcut(NamedTuple):
+    """`Engine.measure` in parts, with no time limit, for candidates that take less time than the calls on its way."""
+
+    method: Method
+    summarise: Callable[[bytes], Any]  # a candidate's code. None leaves the candidate to `measure`.
+    readers: Sequence[tuple[str, Callable[[Any], Number]]]  # each gives its metric from a summary
+    complete: Callable[[Any], Measurement]
+
+
 class Engine(ABC):
     """A new engine is a subclass, and a row in registry.py."""
 
@@ -129,6 +138,10 @@ class Engine(ABC):
     @abstractmethod
     def measure(self, candidate: Circuit, budget: Budget) -> Measurement:
         """Raises NodeLimitError or TimeLimitError when the budget is spent."""
+
+    def shortcut(self, max_nodes: int) -> Shortcut | None:
+        """Only if it would have served for the last candidate."""
+        return None
 
     def input_above(self, candidate: Circuit, wce: int, budget: Budget) -> int | None:
         """An input whose error is larger than `wce`, if there is one. The task's metrics must include wce."""

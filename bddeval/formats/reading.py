@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from bddeval import kernel
-from bddeval.circuit.graph import Circuit
+from bddeval.circuit.graph import Circuit, plain_circuit
 from bddeval.circuit.ports import MOST_PORT_BITS, plain_ports
 from bddeval.errors import InputError, UsageError
 from bddeval.formats.options import EXTENSIONS, FORMATS, FRONTENDS, ReadOptions, is_file_list
@@ -70,7 +70,7 @@ def loads(text: str | bytes, format: str | None = None, *, name: str = _IN_MEMOR
     may_be_bare = not options and name is _IN_MEMORY and format in ("cgp", None) and kernel.is_built()
     if may_be_bare and (found := _kernel.read_chromosome(text, MOST_PORT_BITS)):
         input_count, output_count, code = found
-        return Circuit(name, plain_ports(input_count, output_count), code, name)
+        return plain_circuit(name, plain_ports(input_count, output_count), code, name)
     settings = read_options(format=format, **options)
     return require_parameters(read_data(text, name, settings), settings)
 

@@ -21,6 +21,9 @@ HELD_COUNT_BITS: int
 class Summary:
     """Of candidate minus golden. The sums run over the variables that it depends on."""
 
+    loading_seconds: float  # 0, as are the nodes, unless it was loaded in the same call
+    loading_nodes: int
+    calculating_seconds: float
     graph_seconds: float
     graph_nodes: int
     variables: int
@@ -61,6 +64,9 @@ class Manager:
 
     def summarise(self, wanted: int, work: int, /) -> Summary | None:
         """None if the words are too wide."""
+
+    def measure(self, max_nodes: int, wanted: int, work: int, code: bytes, /) -> Summary | None:
+        """Loads and summarises, with no time limit. None also if either passes its budget."""
 
 class Loader:
     """Raises NodeLimit if one gate does not fit beside the live nodes."""
@@ -106,6 +112,9 @@ def read_chromosome(line: str | bytes, most_port_bits: int, /) -> tuple[int, int
     """The numbers of inputs and outputs, and the code. None hands it over."""
 
 def depth(code: bytes, /) -> int: ...
+def inputs_by_cones(code: bytes, /) -> list[int]:
+    """As in engines/bdd/ordering.py."""
+
 def run_once(code: bytes, inputs: bytes, /) -> bytes:
     """The outputs for one input, with a byte a bit."""
 

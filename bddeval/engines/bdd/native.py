@@ -1,7 +1,9 @@
 """The BDD engine on the C++ kernel. The golden circuit's nodes stay from one candidate to the next."""
 
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
+from operator import attrgetter
 from time import monotonic, perf_counter
 
 from bddeval.algorithms.comparison import Comparison
@@ -10,7 +12,18 @@ from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import Circuit
 from bddeval.engines.bdd.ordering import levels_for
 from bddeval.engines.on_protocol import as_weighted, measure
-from bddeval.engines.protocol import Cost, Declined, Engine, LoadingLimitError, Measurement, Method, Offer, Spent, Task
+from bddeval.engines.protocol import (
+    Cost,
+    Declined,
+    Engine,
+    LoadingLimitError,
+    Measurement,
+    Method,
+    Offer,
+    Shortcut,
+    Spent,
+    Task,
+)
 from bddeval.errors import NodeLimitError, TimeLimitError
 from bddeval.kernel import _kernel
 from bddeval.support.numbers import Number
@@ -33,6 +46,22 @@ def _work_range(max_nodes: int, width: int) -> tuple[int, int]:
     return min(FIRST_WORK * (1 + width // 64), most), most
 
 
+_VALUES: dict[str, Callable[[_kernel.Summary], Number]] = {
+    "wce": attrgetter("worst"),
+    "mae": lambda summary: Fraction(summary.magnitudes, 1 << summary.variables),
+    "er": lambda summary: Fraction((1 << summary.variables) - summary.zeros, 1 << summary.variables),
+    "me": lambda summary: Fraction(summary.total, 1 << summary.variables),
+    "mse": lambda summary: Fraction(summary.squares, 1 << summary.variables),
+}
+
+
+def _measurement(metrics: Sequence[str], summary: _kernel.Summary) -> Measurement:
+    loading = Spent(summary.loading_seconds, summary.loading_nodes)
+    cost = Cost(loading, Spent(summary.graph_seconds, summary.graph_nodes), Spent(summary.calculating_seconds, 0))
+    values = {metric: _VALUES[metric](summary) for metric in metrics}
+    return Measurement(values, summary.witness if "wce" in values else None, cost)
+
+
 class NativeEngine(Engine):
     def __init__(self, task: Task) -> None:
         super().__init__(task)
@@ -43,6 +72,7 @@ class NativeEngine(Engine):
         self.kernel = self.bdd.kernel
         self.golden: list[_kernel.Function] = []
         self.golden_failed_at = 0
+        self.was_quick = False  # the last candidate took only a summary on the first budget
         self.summarised = [metric for metric in request.metrics if metric in _SUMMARISED and request.algo == "direct"]
         if task.weights:  # the kernel counts every input alike
             self.summarised = [metric for metric in self.summarised if metric == "wce"]
@@ -58,6 +88,7 @@ class NativeEngine(Engine):
 
     def measure(self, candidate: Circuit, budget: Budget) -> Measurement:
         start, loading = perf_counter(), None
+        self.was_quick = False
         try:
             nodes = 0 if self.golden else self._load_golden(budget)
             nodes += self.kernel.load_candidate(candidate.code, budget.max_nodes, budget.deadline - monotonic())
@@ -70,6 +101,14 @@ class NativeEngine(Engine):
             raise (NodeLimitError if loading else LoadingLimitError) from None
         except _kernel.TimeLimit:
             raise TimeLimitError from None
+
+    def shortcut(self, max_nodes: int) -> Shortcut | None:
+        if not self.was_quick:
+            return None
+        work, _ = _work_range(max(max_nodes, self.least_summary_nodes), self.width)
+        summarise = partial(self.kernel.measure, max_nodes, self.wanted, work)
+        readers = [(metric, _VALUES[metric]) for metric in self.summarised]
+        return Shortcut(self.method, summarise, readers, partial(_measurement, self.summarised))
 
     def _load_golden(self, budget: Budget) -> int:
         max_nodes = min(budget.max_nodes, self.most_golden_nodes)
@@ -90,7 +129,7 @@ class NativeEngine(Engine):
     def _measure_direct(self, budget: Budget, loading: Spent) -> Measurement:
         """Each of the two forms of `direct` is far better on some circuits, so they take turns on growing budgets."""
         work, most_work = _work_range(max(budget.max_nodes, self.least_summary_nodes), self.width)
-        start = perf_counter()
+        start, first_work = perf_counter(), work
         while True:
             try:
                 summary = self.kernel.summarise(self.wanted, work)
@@ -99,6 +138,7 @@ class NativeEngine(Engine):
             else:
                 work = most_work if summary is None else work
             if summary:
+                self.was_quick = work == first_work and not self.has_rest
                 return self._from_summary(summary, budget, start, loading)
             is_last_turn = work == most_work
             if not is_last_turn:
@@ -116,23 +156,14 @@ class NativeEngine(Engine):
                 return found
 
     def _from_summary(self, summary: _kernel.Summary, budget: Budget, start: float, loading: Spent) -> Measurement:
-        inputs = 1 << summary.variables
-        values: dict[str, Number] = {}
-        for metric in self.summarised:
-            if metric == "wce":
-                values[metric] = summary.worst
-            elif metric == "mae":
-                values[metric] = Fraction(summary.magnitudes, inputs)
-            else:
-                sums = {"er": inputs - summary.zeros, "me": summary.total, "mse": summary.squares}
-                values[metric] = Fraction(sums[metric], inputs)
-        bins, nodes = None, 0
+        found = _measurement(self.summarised, summary)
+        cost = found.cost
         if self.has_rest:
             rest = measure(self._words(budget), self.rest, loading)
-            values |= rest.metrics
-            values = {metric: values[metric] for metric in self.request.metrics}
-            bins = rest.distribution
-            nodes = rest.cost.subtracting.nodes + rest.cost.calculating.nodes
-        graph = Spent(summary.graph_seconds, summary.graph_nodes)
-        cost = Cost(loading, graph, Spent(perf_counter() - start - graph.seconds, nodes))
-        return Measurement(values, summary.witness if "wce" in values else None, cost, bins)
+            values = found.metrics | rest.metrics
+            found.metrics = {metric: values[metric] for metric in self.request.metrics}
+            found.distribution = rest.distribution
+            cost.calculating.nodes = rest.cost.subtracting.nodes + rest.cost.calculating.nodes
+        cost.loading = loading
+        cost.calculating.seconds = perf_counter() - start - summary.graph_seconds
+        return found

@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Sequence
 
+from bddeval import kernel
 from bddeval.circuit.graph import Circuit
 from bddeval.circuit.ports import find_port
 from bddeval.engines.protocol import Task
@@ -52,7 +53,7 @@ def likely_orders(logic: Circuit, golden: Circuit, positions: Sequence[int]) -> 
 
 def _levels(from_the_top: Sequence[int], input_count: int) -> tuple[int, ...]:
     levels = {position: level for level, position in enumerate(dict.fromkeys(from_the_top))}
-    return tuple(levels[position] for position in range(input_count))
+    return tuple(map(levels.__getitem__, range(input_count)))
 
 
 def _by_data_flow(circuit: Circuit) -> tuple[list[int], list[int]]:
@@ -105,6 +106,10 @@ def _by_cones(circuit: Circuit) -> list[int]:
 
     For an adder, that interleaves the operands with the top bits first, whatever the ports are called.
     """
+    if kernel.is_built():
+        from bddeval.kernel import _kernel
+
+        return _kernel.inputs_by_cones(circuit.code)
     first_gate, literals = circuit.input_count + 1, circuit.output_literals
     depths, operands = [0] * first_gate, []
     for left, right in circuit.gates():

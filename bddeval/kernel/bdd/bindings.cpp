@@ -1,4 +1,6 @@
 // The Python face of the BDDs and the sum graph.
+#include <nanobind/stl/optional.h>
+
 #include <cmath>
 #include <memory>
 #include <unordered_map>
@@ -33,7 +35,7 @@ struct Kernel {
         counter.forget();
         bdd.rollback();
         allow(max_nodes);
-        deadline = now() + seconds;
+        deadline = seconds == HUGE_VAL ? seconds : now() + seconds;
     }
 
     void allow(uint64_t max_nodes) { bdd.max_nodes = uint32_t(std::min<uint64_t>(max_nodes, Bdd::MOST_NODES)); }
@@ -59,8 +61,11 @@ struct Function {
 
 // A Summary, whatever the width of its integers.
 struct PythonSummary {
+    double loading_seconds = 0;
+    size_t loading_nodes = 0;
     double graph_seconds;
     size_t graph_nodes;
+    double calculating_seconds;
     size_t variables;
     nb::object worst;
     nb::object witness;
@@ -155,10 +160,11 @@ struct Manager {
     }
 
     template <class Value, class Total>
-    nb::object summarise(int wanted, int64_t work) {
+    PythonSummary summarise(int wanted, int64_t work) {
         double start = now();
         const Summary<Value, Total> found = summary<Value, Total>(wanted, work);
         PythonSummary result;
+        result.calculating_seconds = now() - found.built_at;
         result.graph_seconds = found.built_at - start;
         result.graph_nodes = found.nodes;
         result.variables = found.variables;
@@ -168,7 +174,7 @@ struct Manager {
         result.zeros = to_python(found.magnitudes.zeros);
         result.total = to_python(found.moments.sum);
         result.squares = to_python(found.moments.squares);
-        return nb::cast(std::move(result));
+        return result;
     }
 
     // The offset, and for each node its level, its two children and what its arc for 1 weighs.
@@ -194,7 +200,7 @@ struct Manager {
     }
 
     // Takes the narrowest integers that cannot overflow.
-    nb::object summarise_any(int wanted, int64_t work) {
+    std::optional<PythonSummary> summarise_any(int wanted, int64_t work) {
         size_t bits = value_bits(std::max(kernel->golden.size(), kernel->candidate.size()));
         // A total adds up 2^variables values, or their squares.
         size_t total_bits = wanted == WORST ? 0 : kernel->bdd.variables + bits * (wanted & SQUARES ? 2 : 1);
@@ -219,7 +225,26 @@ struct Manager {
         if (fits(17, 65)) {
             return summarise<Wide<17>, Wide<65>>(wanted, work);
         }
-        return nb::none();
+        return {};
+    }
+
+    // Loads and summarises in one call, with no time limit. None if either passes its budget.
+    std::optional<PythonSummary> measure(uint64_t max_nodes, int wanted, int64_t work, const nb::bytes &code) {
+        try {
+            const double start = now();
+            const uint32_t nodes = load_candidate(code, max_nodes, HUGE_VAL);
+            const double seconds = now() - start;
+            std::optional<PythonSummary> found = summarise_any(wanted, work);
+            if (found) {
+                found->loading_seconds = seconds;
+                found->loading_nodes = nodes;
+            }
+            return found;
+        } catch (const NodeLimit &) {
+        } catch (const OverBudget &) {
+        } catch (const std::bad_alloc &) {
+        }
+        return {};
     }
 };
 
@@ -235,6 +260,9 @@ void bind_bdd(nb::module_ &module) {
     module.attr("SQUARES") = int(SQUARES);
 
     nb::class_<PythonSummary>(module, "Summary")
+        .def_ro("loading_seconds", &PythonSummary::loading_seconds)
+        .def_ro("loading_nodes", &PythonSummary::loading_nodes)
+        .def_ro("calculating_seconds", &PythonSummary::calculating_seconds)
         .def_ro("graph_seconds", &PythonSummary::graph_seconds)
         .def_ro("graph_nodes", &PythonSummary::graph_nodes)
         .def_ro("variables", &PythonSummary::variables)
@@ -280,7 +308,8 @@ void bind_bdd(nb::module_ &module) {
         .def("load_candidate", &Manager::load_candidate)
         .def("candidate", [](Manager &self) { return self.wrap(self.kernel->candidate); })
         .def("sum_graph", &Manager::sum_graph)
-        .def("summarise", &Manager::summarise_any);
+        .def("summarise", &Manager::summarise_any)
+        .def("measure", &Manager::measure);
 }
 
 }  // namespace bddeval

@@ -1,4 +1,5 @@
 // The Python face of what works on a circuit's code alone.
+#include "cones.hpp"
 #include "planes.hpp"
 #include "python.hpp"
 #include "splice.hpp"
@@ -32,7 +33,8 @@ void bind_circuits(nb::module_ &module) {
     module.def("splice", [](const nb::bytes &circuit, const nb::bytes &sources, const nb::bytes &reader) {
         return packed(splice(view(circuit), literals(sources), sources.size() / 4, view(reader)));
     });
-    module.def("depth", [](const nb::bytes &code) { return view(code).depth(); });
+    module.def("depth", [](const nb::bytes &code) { return depth(view(code)); });
+    module.def("inputs_by_cones", [](const nb::bytes &code) { return inputs_by_cones(view(code)); });
     module.def("run_once", &run_once);
     nb::class_<Planes>(module, "Planes")
         .def("__init__", [](Planes *self, const nb::bytes &bytes) { new (self) Planes(viewed(bytes)); })

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "buffer.hpp"
 #include "gates.hpp"
 
 namespace bddeval {
@@ -15,8 +16,7 @@ public:
         while (size < 2 * most_gates) {
             size *= 2;
         }
-        slots.resize(size);
-        operands.reserve(2 * most_gates);
+        slots.assign(size, 0);
     }
 
     Literal select(Literal condition, Literal one, Literal zero) {
@@ -52,15 +52,16 @@ public:
     // Circuit.code for these outputs, without the gates that they do not need.
     std::vector<uint32_t> code(const std::vector<Literal> &outputs) const {
         constexpr Literal NEEDED = 1;
-        std::vector<Literal> moved(first_gate + operands.size() / 2);
+        Buffer<Literal> moved;
+        moved.assign(first_gate + operands.size() / 2, 0);
         for (Literal output : outputs) {
             moved[output / 2] = NEEDED;
         }
         for (size_t i = operands.size(); i-- > 0;) {
             moved[operands[i] / 2] |= moved[first_gate + i / 2];
         }
-        std::vector<uint32_t> code(2 + outputs.size());
-        code.reserve(code.size() + operands.size());
+        std::vector<uint32_t> code(2 + outputs.size() + operands.size());
+        uint32_t *end = code.data() + 2 + outputs.size();
         Literal next = 0;
         auto literal = [&](Literal old) { return moved[old / 2] | (old & 1); };
         for (size_t node = 0; node < moved.size(); node++) {
@@ -68,12 +69,13 @@ public:
                 if (!moved[node]) {
                     continue;
                 }
-                code.push_back(literal(operands[2 * (node - first_gate)]));
-                code.push_back(literal(operands[2 * (node - first_gate) + 1]));
+                *end++ = literal(operands[2 * (node - first_gate)]);
+                *end++ = literal(operands[2 * (node - first_gate) + 1]);
             }
             moved[node] = next;
             next += 2;
         }
+        code.resize(size_t(end - code.data()));
         code[0] = first_gate - 1;
         code[1] = uint32_t(outputs.size());
         std::transform(outputs.begin(), outputs.end(), code.begin() + 2, literal);
@@ -84,8 +86,8 @@ private:
     friend Gates;
 
     const uint32_t first_gate;
-    std::vector<Literal> operands;  // two a gate
-    std::vector<uint32_t> slots;    // a hash table of gates; 0 is empty
+    Buffer<Literal> operands;  // two a gate
+    Buffer<uint32_t> slots;    // a hash table of gates; 0 is empty
 
     Literal gate(Literal left, Literal right) {
         // BLIF and AIGER spell XOR as three ANDs.

@@ -1,7 +1,6 @@
 // A view of Circuit.code, whose layout circuit/graph.py defines.
 #pragma once
 
-#include <algorithm>
 #include <cstdint>
 #include <stdexcept>
 #include <vector>
@@ -50,18 +49,6 @@ struct Netlist {
     Literal left(uint32_t node) const { return operands[2 * (node - first_gate())]; }
     Literal right(uint32_t node) const { return operands[2 * (node - first_gate()) + 1]; }
     bool is_xor(uint32_t node) const { return left(node) > right(node); }
-
-    uint32_t depth() const {
-        std::vector<uint32_t> depths(nodes);
-        for (uint32_t node = first_gate(); node < nodes; node++) {
-            depths[node] = 1 + std::max(depths[left(node) / 2], depths[right(node) / 2]);
-        }
-        uint32_t deepest = 0;
-        for (uint32_t i = 0; i < outputs; i++) {
-            deepest = std::max(deepest, depths[output[i] / 2]);
-        }
-        return deepest;
-    }
 };
 
 }  // namespace bddeval

@@ -15,7 +15,7 @@ inline uint32_t cgp_operand(Cursor &text) {
     return is_negative ? NONE : wire;
 }
 
-inline Literal cgp_gate(Builder &builder, const std::vector<Literal> &wires, Cursor &text) {
+__attribute__((always_inline)) inline Literal cgp_gate(Builder &builder, const Buffer<Literal> &wires, Cursor &text) {
     require(text.number_before(']') == wires.size());
     const uint32_t first = cgp_operand(text);
     const uint32_t second = cgp_operand(text);
@@ -54,11 +54,10 @@ inline std::vector<uint32_t> read_cgp(std::string_view line, uint32_t most_port_
     }
     text.expect('}');
 
-    const size_t most_gates = text.left() / SHORTEST_GATE;
-    Builder builder(inputs, most_gates);
-    std::vector<Literal> wires;
-    wires.reserve(2 + inputs + most_gates);
-    wires = {ZERO, ONE};
+    Builder builder(inputs, text.left() / SHORTEST_GATE);
+    Buffer<Literal> wires;
+    wires.push_back(ZERO);
+    wires.push_back(ONE);
     for (uint32_t input = 1; input <= inputs; input++) {
         wires.push_back(2 * input);
     }

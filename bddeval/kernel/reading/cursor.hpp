@@ -12,9 +12,11 @@ public:
     size_t left() const { return size_t(end - at); }
 
     bool take(char mark) {
-        const bool is_next = at < end && *at == mark;
-        at += is_next;
-        return is_next;
+        if (at == end || *at != mark) {
+            return false;
+        }
+        at++;
+        return true;
     }
 
     void expect(char mark) { require(take(mark)); }
