@@ -3,21 +3,22 @@
 import json
 from collections.abc import Iterator, Sequence
 from itertools import groupby
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from bddeval.analysis.result import warnings_on
-from bddeval.circuit.frame import Frame
 from bddeval.circuit.graph import TRUE, Circuit
 from bddeval.circuit.ports import Word, bit_labels
 from bddeval.cli import options
 from bddeval.cli.console import show_line, show_notes, show_table, show_warnings
 from bddeval.errors import StrictError
 from bddeval.formats.reading import read_file, require_parameters
-from bddeval.question.pairing import Pairing, pair
 from bddeval.question.question import make_question
 from bddeval.support.text import counted, listing
+
+if TYPE_CHECKING:
+    from bddeval.circuit.frame import Frame
+    from bddeval.question.pairing import Pairing
 
 
 @click.command("inspect", short_help="What was read: ports, gates and depth.")
@@ -45,6 +46,10 @@ def inspect_command(file: str, candidate: str | None, **flags: Any) -> None:
         else:
             _show(circuit)
         return _warn(circuit.warnings, flags["strict"])
+    # These take longer to import than a large netlist takes to read.
+    from bddeval.analysis.result import warnings_on
+    from bddeval.question.pairing import pair
+
     golden, circuit = options.read_pair(file, candidate, flags)
     files = [c for c in (golden, circuit) if isinstance(c, Circuit)]
     for each in () if as_json else files:  # first, since they explain a refusal
@@ -98,7 +103,7 @@ def _show(circuit: Circuit) -> None:
     show_notes(f"{circuit.label}: {note}" for note in circuit.notes)
 
 
-def _pairing_record(pairing: Pairing, candidate: Circuit) -> dict[str, Any]:
+def _pairing_record(pairing: "Pairing", candidate: Circuit) -> dict[str, Any]:
     golden = pairing.golden
     ours, our_outputs, their_outputs = map(bit_labels, (golden.inputs, golden.outputs, candidate.outputs))
     paired = zip(pairing.sources, bit_labels(candidate.inputs), strict=True)
@@ -118,12 +123,12 @@ def _pairing_record(pairing: Pairing, candidate: Circuit) -> dict[str, Any]:
     }
 
 
-def _held(frame: Frame, circuit: Circuit) -> dict[str, int]:
+def _held(frame: "Frame", circuit: Circuit) -> dict[str, int]:
     labels = bit_labels(circuit.inputs)
     return {label: source for label, source in zip(labels, frame.sources, strict=True) if source <= TRUE}
 
 
-def _pairing_rows(pairing: Pairing, candidate: Circuit) -> Iterator[list[str]]:
+def _pairing_rows(pairing: "Pairing", candidate: Circuit) -> Iterator[list[str]]:
     golden, question = pairing.golden, pairing.question
     targets = {source: position for position, source in enumerate(pairing.sources)}
     for word in pairing.free_words:
