@@ -72,7 +72,7 @@ class Disk:
         try:
             if path == STANDARD_INPUT:
                 return _decompressed(_read_bounded(sys.stdin.buffer, path), path)
-            with open(path, "rb") as stream:
+            with open(path, "rb", buffering=0) as stream:
                 return _decompressed(_read_bounded(stream, path), path)
         except IsADirectoryError:
             raise InputError("is a folder", path, remedy="Name a file, or use bddeval eval for a folder.") from None
@@ -180,6 +180,8 @@ def decode(data: bytes | str, path: str) -> str:
 
 def encoding_of(data: bytes) -> str:
     """By its first four bytes."""
+    if data[:4].isascii() and 0 not in data[:4]:
+        return "utf-8"
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and len(data) >= 4 and data[:4].count(0) == 2:  # UTF-16 without a mark
         return "utf-16-be" if data[0] == 0 else "utf-16-le"

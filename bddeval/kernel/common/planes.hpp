@@ -129,12 +129,16 @@ private:
             return with(*this, [](uint64_t word, uint64_t) { return ~word; });
         }
 
+        // By bytes (Warren, Hacker's Delight, section 5-1), since plain x86-64 has no instruction for it.
         uint64_t ones() const {
-            uint64_t count = 0;
+            uint64_t bytes = 0;
             for (uint64_t word : words) {
-                count += uint64_t(__builtin_popcountll(word));
+                word -= word >> 1 & 0x5555555555555555;
+                word = (word & 0x3333333333333333) + (word >> 2 & 0x3333333333333333);
+                bytes += (word + (word >> 4)) & 0x0F0F0F0F0F0F0F0F;
             }
-            return count;
+            const uint64_t pairs = (bytes + (bytes >> 8)) & 0x00FF00FF00FF00FF;
+            return pairs * 0x0001000100010001 >> 48;
         }
     };
 

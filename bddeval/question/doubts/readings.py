@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from math import inf
 from typing import NamedTuple
 
 from bddeval.circuit.graph import Circuit
@@ -14,6 +15,7 @@ from bddeval.question.question import Question
 _GOOD, _PLAUSIBLE, _UNRELATED = 0.1, 0.33, 0.7
 _FAR_BETTER = 3
 _NEARLY_AS_GOOD = 1.25  # as the best rival; then the simpler one is named
+_MARGIN = 1.001  # over any rounding
 _TO_ASK = ". To ask for that, use "
 _MOST_GATES_FOR_COMBINATIONS = 30_000
 
@@ -59,6 +61,7 @@ class _Doubter:
         self.half_range = 1 << pairing.width - 1
         self.occurring: Sample | None = None
         self.readings: dict[bool, list[_Reading]] = {}
+        self.other_goldens: list[Pairing | None] | None = None
 
     def warnings(self, candidate: Circuit, wce: int | None, witness: Sequence[int] | None) -> list[str]:
         if wce is not None and wce <= self.harmless_wce:
@@ -77,17 +80,27 @@ class _Doubter:
             return []
         if is_poor not in self.readings:
             self.readings[is_poor] = list(self._readings(candidate, with_inputs=is_poor))
-        tried = [(sample.fit(reading.pairing, candidate, runs), reading) for reading in self.readings[is_poor]]
         winners = [
             (self._misfit(other), reading)
-            for other, reading in tried
-            if other and self._beats(other, fit, len(reading.rivals))
+            for reading, other in self._hopefuls(sample, is_poor, candidate, runs, fit)
+            if self._beats(other, fit, len(reading.rivals))
         ]
         if winners:
             return self._advice(winners)
         if _is_unrelated(fit) and self._is_unrelated_elsewhere(candidate):
             return [self._unrelated(candidate, sample, runs)]
         return []
+
+    def _hopefuls(
+        self, sample: Sample, is_poor: bool, candidate: Circuit, runs: Runs, fit: Fit
+    ) -> Iterator[tuple[_Reading, Fit]]:
+        """The readings with their fits, but for those that are plainly no better, as nearly all are."""
+        readings = self.readings[is_poor]
+        most_misfit = min(_PLAUSIBLE, fit.misfit / _FAR_BETTER) * _MARGIN if self.pairing.is_number else inf
+        pairings = tuple(reading.pairing for reading in readings)
+        for index in sample.close_ones(pairings, candidate, runs, most_misfit, fit.total):
+            if other := sample.fit(pairings[index], candidate, runs):
+                yield readings[index], other
 
     def _fits_where_it_occurs(self, candidate: Circuit, wce: int | None) -> bool:
         """A circuit that was made for some inputs may do anything on the others."""
@@ -134,8 +147,10 @@ class _Doubter:
     def _unrelated(self, candidate: Circuit, sample: Sample, runs: Runs) -> str:
         problem = "the circuits look unrelated under every reading of their ports"
         question = self.pairing.question
-        for golden in other_goldens(self.pairing, candidate):
-            other = self._paired(replace(question, golden=golden), candidate)
+        if self.other_goldens is None:
+            goldens = other_goldens(self.pairing, candidate)
+            self.other_goldens = [self._paired(replace(question, golden=golden), candidate) for golden in goldens]
+        for other in self.other_goldens:
             if other and (fit := sample.fit(other, candidate, runs)) and fit.misfit <= _PLAUSIBLE:
                 return f"{problem}. The candidate fits {other.question.beyond(question)}"
         return f"{problem}. Check the golden, and see how the ports pair with bddeval inspect"

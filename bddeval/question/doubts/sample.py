@@ -1,6 +1,6 @@
 """How well two circuits fit on a few hundred inputs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from random import Random
 from typing import NamedTuple
 
@@ -15,6 +15,8 @@ _FEWEST_CHANGES = 24  # lanes in which the golden differs from the next lane's; 
 _LARGEST_MISFIT = 1000  # which keeps it within a float
 
 Runs = dict[tuple[bytes, bytes], Planes]
+# The candidate's sources and its reader, the comparison with the golden's word, and that word's spread.
+_Trial = tuple[bytes, bytes, Callable[[Planes], tuple[int, ...]], int]
 
 
 class Fit(NamedTuple):
@@ -41,6 +43,7 @@ class Sample:
         columns = [0] * pairing.input_count
         self._golden_runs: Runs = {}
         self._goldens: dict[Pairing, _Golden] = {}
+        self._trials: dict[tuple[Pairing, ...], list[_Trial]] = {}
         by_rank: dict[int, int] = {}
 
         def rare() -> int:
@@ -73,11 +76,13 @@ class Sample:
     def errs(self, pairing: Pairing, candidate: Circuit) -> bool:
         return any(self._golden(pairing).word.against(self._word(pairing.candidate_frame, candidate, {})))
 
+    def _outputs(self, code: bytes, sources: bytes, runs: Runs) -> Planes:
+        if (outputs := runs.get((code, sources))) is None:
+            outputs = runs[code, sources] = self.inputs.through(code, sources)
+        return outputs
+
     def _word(self, frame: Frame, circuit: Circuit, runs: Runs) -> Planes:
-        key = circuit.code, frame.packed_sources
-        if (outputs := runs.get(key)) is None:
-            outputs = runs[key] = self.inputs.through(*key)
-        return self.inputs.read(frame.reader.code, outputs)
+        return self.inputs.read(frame.reader.code, self._outputs(circuit.code, frame.packed_sources, runs))
 
     def _golden(self, pairing: Pairing) -> _Golden:
         if (golden := self._goldens.get(pairing)) is None:
@@ -99,3 +104,21 @@ class Sample:
         total, worst, wrong_bits, _ = golden.word.against(word)
         misfit = min(total, _LARGEST_MISFIT * golden.spread) / golden.spread
         return Fit(misfit, wrong_bits / golden.bit_spread, total, worst)
+
+    def close_ones(
+        self, pairings: tuple[Pairing, ...], candidate: Circuit, runs: Runs, most_misfit: float, most_total: int
+    ) -> Iterator[int]:
+        """The indices of the pairings that keep one of the two bounds. It takes a third of the time of their fits."""
+        if pairings not in self._trials:
+            frames = (pairing.candidate_frame for pairing in pairings)
+            self._trials[pairings] = [
+                (frame.packed_sources, frame.reader.code, golden.word.against, golden.spread)
+                for frame, golden in zip(frames, map(self._golden, pairings), strict=True)
+            ]
+        read, latest_sources = self.inputs.read, None
+        for index, (sources, reader, against, spread) in enumerate(self._trials[pairings]):
+            if sources != latest_sources:
+                outputs, latest_sources = self._outputs(candidate.code, sources, runs), sources
+            total = against(read(reader, outputs))[0]
+            if total <= most_total or not spread or min(total, _LARGEST_MISFIT * spread) / spread <= most_misfit:
+                yield index
