@@ -1,4 +1,7 @@
 // The kernel against brute force, with no Python, so that it can be cross-compiled. `make test-arm` runs it.
+#include <sys/syscall.h>
+#include <unistd.h>
+
 #include <cmath>
 #include <iostream>
 #include <numeric>
@@ -16,6 +19,16 @@
 using namespace bddeval;
 
 #define CHECK(condition) ((condition) ? void() : broken(#condition, __FILE__, __LINE__))
+
+// As on a system that lets no program run code that it wrote.
+static bool refuses_code = false;
+static int refusals = 0;
+#if defined(__x86_64__) && defined(__linux__)
+extern "C" int mprotect(void *address, size_t size, int rights) {
+    refusals += refuses_code;
+    return refuses_code ? -1 : int(syscall(SYS_mprotect, address, size, rights));
+}
+#endif
 
 namespace {
 
@@ -188,6 +201,9 @@ int main(int, char **arguments) {
         check_simulator(random, 1 + round % 13, 40, 10);
         check_simulator(random, 18 + round % 2, round % 4 ? 600 : 8, round % 3 ? 150 : 20);
     }
+    refuses_code = true;
+    check_simulator(random, 18, 100, 20);
+    CHECK(refusals > 0 || instruction_sets().size() == 1);
     for (const std::string &instruction_set : instruction_sets()) {
         std::cout << instruction_set << " agrees with brute force\n";
     }
