@@ -21,7 +21,7 @@ lint: $(VENV)/developing
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/clang-format --dry-run --Werror $(KERNEL) tests/kernel/*.cpp
+	$(BIN)/clang-format --dry-run --Werror $(KERNEL) tests/kernel/*.cpp benchmarks/peak.cpp
 
 bench: $(VENV)/developing
 	$(BIN)/python -m benchmarks $(ONLY)

@@ -2,14 +2,16 @@
 
 import math
 from pathlib import Path
+from statistics import geometric_mean
 from time import perf_counter
 
 import bddeval
-from benchmarks.harness import Report
+from benchmarks.harness import Report, best_seconds
 from benchmarks.workload import Peer, PeerRun, chromosomes
 
 WIDTHS = (8, 12, 16, 20, 24, 32)
 TARGETS = {"wce": (1.5, 4, 8, 30, 150, 1000), "mae": (1.5, 3, 6, 10, 15, 20)}
+MEAN_TARGETS = {"wce": 100, "mae": 60}
 SLOW_SECONDS = 0.1  # a candidate; smaller tables do not help the peer there
 
 
@@ -32,11 +34,33 @@ def our_seconds(metric: str, bits: int, expected: tuple[float, ...]) -> float:
     return seconds / len(candidates)
 
 
+def loading_against_evaluating(report: Report, bits: int) -> None:
+    """The WCE is the quickest metric. The Evaluator has met its first candidate, as in a search."""
+    lines = chromosomes(bits)
+    circuits = [bddeval.loads(line, "cgp") for line in lines]
+    evaluator = bddeval.Evaluator(circuits[0], ["wce"])
+    rounds = [
+        (
+            best_seconds(lambda: [bddeval.loads(line, "cgp") for line in lines]),
+            best_seconds(lambda: [evaluator.evaluate(circuit) for circuit in circuits]),
+        )
+        for _ in range(10)
+    ]
+    loading, evaluating = (1e6 * min(times) / len(lines) for times in zip(*rounds, strict=True))
+    detail = f"{loading:.1f} us against {evaluating:.1f} us"
+    report.target(f"loads against evaluate, {bits} bits", loading / evaluating, "<=", 1, detail)
+
+
 def main(report: Report, scratch: Path) -> None:
     peer = Peer(scratch)
     for metric, targets in TARGETS.items():
+        ratios = []
         for bits, target in zip(WIDTHS, targets, strict=True):
             theirs = best_of_peer(peer, metric, bits)
             ours = min(our_seconds(metric, bits, theirs.values) for _ in range(3))
-            detail = f"{1000 * ours:.3f} ms against {1000 * theirs.seconds:.3f} ms"
-            report.target(f"{metric}, {bits} bits", theirs.seconds / ours, ">=", target, detail)
+            ratios.append(theirs.seconds / ours)
+            detail = f"{1e6 * ours:.1f} us against {1e6 * theirs.seconds:.1f} us"
+            report.target(f"{metric}, {bits} bits", ratios[-1], ">=", target, detail)
+        report.target(f"{metric}, geometric mean", geometric_mean(ratios), ">=", MEAN_TARGETS[metric])
+    for bits in WIDTHS:
+        loading_against_evaluating(report, bits)

@@ -1,4 +1,4 @@
-"""Reading's time and memory for each gate in a large file, as a multiple of those in one a tenth its size."""
+"""Reading a 128x128 multiplier beside the release and ABC, and how time and memory grow with a file's size."""
 
 import sys
 from collections.abc import Callable
@@ -7,7 +7,8 @@ from pathlib import Path
 from random import Random
 
 import bddeval
-from benchmarks.harness import Report, run
+from benchmarks.harness import BDDEVAL, Report, require, run
+from benchmarks.release import in_turns, released_command
 
 LOAD = """
 import sys, time, bddeval
@@ -38,16 +39,40 @@ def converted(format: str, count: int) -> str:
     return bddeval.dumps(bddeval.loads(gates(count, 64)), format)
 
 
+def for_general_reader(count: int) -> str:
+    return "`define GENERAL\n" + gates(count, 64)
+
+
 CASES: dict[str, tuple[Callable[[int], str], int]] = {
-    "Verilog netlist": (partial(gates, reach=64), 200_000),
-    "Verilog chain": (partial(gates, reach=1), 200_000),
-    "Verilog expression": (expression, 10_000),
-    "BLIF netlist": (partial(converted, "blif"), 200_000),
-    "CGP netlist": (partial(converted, "cgp"), 200_000),
+    "Verilog netlist": (partial(gates, reach=64), 1_000_000),
+    "Verilog chain": (partial(gates, reach=1), 1_000_000),
+    "general Verilog netlist": (for_general_reader, 200_000),
+    "general Verilog expression": (expression, 10_000),
+    "BLIF netlist": (partial(converted, "blif"), 1_000_000),
+    "CGP netlist": (partial(converted, "cgp"), 1_000_000),
 }
 
 
+def beside_peers(report: Report, scratch: Path) -> None:
+    require("berkeley-abc")
+    verilog, blif, aiger = (scratch / f"mul128.{suffix}" for suffix in ("v", "blif", "aig"))
+    multiplier = bddeval.generate("mul", 128)
+    bddeval.save(multiplier, verilog)
+    bddeval.save(multiplier, blif)
+    run("berkeley-abc", "-q", f"read {blif}; strash; write_aiger -s {aiger}")
+    ours, theirs = in_turns([BDDEVAL, "inspect", verilog], [released_command(), "inspect", verilog], 3)
+    detail = f"{ours.seconds:.2f} s against {theirs.seconds:.2f} s"
+    report.target("Verilog: speed against the release", theirs.seconds / ours.seconds, ">=", 15, detail)
+    detail = f"{ours.megabytes:.0f} MB against {theirs.megabytes:.0f} MB"
+    report.target("Verilog: memory against the release", ours.megabytes / theirs.megabytes, "<=", 0.25, detail)
+    for name, path in (("BLIF", blif), ("AIGER", aiger)):  # its Verilog reader takes no port this wide
+        ours, theirs = in_turns([BDDEVAL, "inspect", path], ["berkeley-abc", "-q", f"read {path}; strash"], 9)
+        detail = f"{ours.seconds:.3f} s against {theirs.seconds:.3f} s"
+        report.target(f"{name}: speed against ABC", theirs.seconds / ours.seconds, ">=", 1, detail)
+
+
 def main(report: Report, scratch: Path) -> None:
+    beside_peers(report, scratch)
     for name, (write, size) in CASES.items():
         costs = []
         for index, count in enumerate((70, size // 10, size)):  # the first only loads the reader

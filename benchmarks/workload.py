@@ -15,9 +15,9 @@ PEER_ALGORITHM = {"wce": "noabs", "mae": "ones"}
 
 
 @cache
-def chromosomes(bits: int) -> list[str]:
+def chromosomes(bits: int, samples: int = SAMPLES) -> list[str]:
     """An exact adder, and then mutants from runs with several seed adders and WCE limits."""
-    mutants = [c for trial in trials(bits, False, RUNS, seed=1) for c in candidates(trial, GENERATIONS, SAMPLES)]
+    mutants = [c for trial in trials(bits, False, RUNS, seed=1) for c in candidates(trial, GENERATIONS, samples)]
     return [bddeval.dumps(c, "cgp").splitlines()[-1] for c in (bddeval.generate("rca", bits), *mutants)]
 
 

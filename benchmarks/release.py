@@ -1,0 +1,28 @@
+"""The release that speed is measured against, installed from this repository's history."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+from benchmarks.harness import PROJECT, Finished, MissingError, require, run
+
+COMMIT = "130fc9d"
+
+
+def released_command() -> Path:
+    home = PROJECT / "build" / f"release-{COMMIT}"
+    command = home / "bin" / "bddeval"
+    if not command.exists():
+        require("git")
+        run(sys.executable, "-m", "venv", home)
+        archive = home / "source.tar.gz"
+        if subprocess.run(["git", "-C", PROJECT, "archive", "--prefix=source/", "-o", archive, COMMIT]).returncode:
+            raise MissingError(f"this clone lacks commit {COMMIT}")
+        run(home / "bin" / "pip", "install", archive)
+    return command
+
+
+def in_turns(ours: list[object], theirs: list[object], rounds: int) -> tuple[Finished, Finished]:
+    """The quickest run of each command. They alternate, so that a slow spell of the machine meets both."""
+    runs = [(run(*ours), run(*theirs)) for _ in range(rounds)]
+    return min(first for first, _ in runs), min(second for _, second in runs)
