@@ -158,6 +158,8 @@ def _read_design(text: str, path: str, kind: str, options: ReadOptions) -> Circu
     if kernel.is_built():
         from bddeval.formats.native.reader import read_plain_design
 
+        if options.lib:  # it may be a pipe, which a second reader would find empty
+            options = options._replace(disk=options.disk.remembering())
         if circuit := read_plain_design(text, path, kind, options):
             return circuit
     from bddeval.formats.designs import read_design

@@ -36,6 +36,14 @@ class Disk:
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_memory": None if self._memory is None else {}}
 
+    def remembering(self) -> "Disk":
+        """This one if it remembers, and else one like it that does."""
+        if self._memory is not None:
+            return self
+        disk = object.__new__(type(self))
+        vars(disk).update(vars(self), _memory={})
+        return disk
+
     def remembered(self, key: Hashable, make: Callable[[], Kept]) -> Kept:
         if self._memory is None:
             return make()

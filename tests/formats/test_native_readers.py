@@ -1,5 +1,6 @@
 """The `read_natively` fixture compares each circuit with the general reader's, so these ask what is taken."""
 
+import os
 from random import Random
 
 import pytest
@@ -47,6 +48,16 @@ def test_modules_beside_the_file_and_in_a_library_are_linked(folder, read_native
     circuit = bddeval.load("m.v", lib="x.genlib")
     assert (read_natively, circuit.notes) == ([circuit], ("takes half from half.v",))
     assert circuit.simulate(a=13, b=1) == {"y": 13}
+
+
+@pytest.mark.parametrize("value", ["a & b", "a * b"])
+def test_a_library_from_a_pipe_serves_both_readers(value):
+    reading, writing = os.pipe()
+    os.write(writing, b"module flip(input [3:0] p, output [3:0] q); assign q = ~p; endmodule")
+    os.close(writing)
+    circuit = bddeval.loads(f"{HEAD} flip u({value}, y); endmodule", lib=f"/dev/fd/{reading}")
+    os.close(reading)
+    assert circuit.simulate(a=3, b=1) == {"y": 14 if "&" in value else 12}
 
 
 def test_a_part_that_uses_a_module_of_the_file_gets_that_one(folder, read_natively):
