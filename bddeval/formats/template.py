@@ -26,6 +26,10 @@ class Remarks:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
+    def distinct(self, more_notes: Sequence[str] = ()) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        """The notes and the warnings, as a Circuit holds them."""
+        return tuple(dict.fromkeys([*self.notes, *more_notes])), tuple(dict.fromkeys(self.warnings))
+
 
 class Backflow(NamedTuple):
     """What a module drives onto one of its inputs."""
@@ -96,7 +100,7 @@ class Template(NamedTuple):
             from bddeval.circuit.registers.pipeline import read_pipeline
 
             ports, code, unsettled, more_notes = read_pipeline(self.netlist, inputs, outputs, ports, undriven)
-        notes, warnings = (tuple(dict.fromkeys(said)) for said in ([*remarks.notes, *more_notes], remarks.warnings))
+        notes, warnings = remarks.distinct(more_notes)
         return Circuit(self.name, ports, code, source, notes, warnings=warnings, unsettled=unsettled)
 
     def refuse_backflow(self) -> None:

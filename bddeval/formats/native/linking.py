@@ -45,8 +45,3 @@ class Links:
         listed = [(key, pin.is_output, pin.declared.signed, list(pin.wires)) for key, pin in pins.items()]
         is_filler = bool(template.family and not pins)
         return bytes(netlist.kinds), netlist.operands.tobytes(), listed, template.ordered, is_filler
-
-    def remarks(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
-        """The notes and the warnings."""
-        remarks = self.linker.final_remarks()
-        return tuple(dict.fromkeys(remarks.notes)), tuple(dict.fromkeys(remarks.warnings))

@@ -65,7 +65,7 @@ class _Reading:
         if self.options.lib:  # one that is of no use is refused, also where nothing is taken from it
             self._linked()
         pins, code = self.design.flatten(self.numbers[top], lambda name: self._linked().template(name), _is_supply)
-        notes, warnings = self._links.remarks() if self._links else (tuple(self.notes), ())
+        notes, warnings = self._links.linker.final_remarks().distinct() if self._links else (tuple(self.notes), ())
         return Circuit(top, _ports(pins), code, self.path, notes, warnings=warnings)
 
     def _linked(self) -> "Links":

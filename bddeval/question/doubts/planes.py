@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Protocol, Self
 
 from bddeval import kernel
-from bddeval.circuit.graph import bare
-from bddeval.circuit.lanes import distance
+from bddeval.circuit.graph import bare, number
+from bddeval.circuit.lanes import distance, largest
 
 LANES = 512
 _ONES = (1 << LANES) - 1
@@ -51,10 +51,8 @@ class IntegerPlanes:
     def against(self, other: "IntegerPlanes", /) -> tuple[int, int, int, int]:
         errors = distance(self.planes, other.planes)
         total = sum(plane.bit_count() << place for place, plane in enumerate(errors))
-        worst, among = 0, _ONES
-        for plane in reversed(errors):
-            worst = 2 * worst + bool(among & plane)
-            among = among & plane or among
+        worst_lanes = largest(errors, _ONES)
+        worst = number([bool(plane & worst_lanes) for plane in errors])
         wrong_bits, wrong = 0, 0
         for a, b in zip(self.planes, other.planes, strict=True):
             wrong_bits += (a ^ b).bit_count()

@@ -35,6 +35,10 @@ class _Golden(NamedTuple):
     bit_spread: int
 
 
+def _misfit(total: int, spread: int) -> float:
+    return min(total, _LARGEST_MISFIT * spread) / spread
+
+
 class Sample:
     """Mostly uniform inputs. The rest are small, large, nearly equal or nearly opposite, which shows up signs."""
 
@@ -102,8 +106,7 @@ class Sample:
             return None
         word = self._word(pairing.candidate_frame, candidate, candidate_runs)
         total, worst, wrong_bits, _ = golden.word.against(word)
-        misfit = min(total, _LARGEST_MISFIT * golden.spread) / golden.spread
-        return Fit(misfit, wrong_bits / golden.bit_spread, total, worst)
+        return Fit(_misfit(total, golden.spread), wrong_bits / golden.bit_spread, total, worst)
 
     def close_ones(
         self, pairings: tuple[Pairing, ...], candidate: Circuit, runs: Runs, most_misfit: float, most_total: int
@@ -120,5 +123,5 @@ class Sample:
             if sources != latest_sources:
                 outputs, latest_sources = self._outputs(candidate.code, sources, runs), sources
             total = against(read(reader, outputs))[0]
-            if total <= most_total or not spread or min(total, _LARGEST_MISFIT * spread) / spread <= most_misfit:
+            if total <= most_total or not spread or _misfit(total, spread) <= most_misfit:
                 yield index

@@ -1,7 +1,6 @@
 """A short cut for a golden and its mutant, where pairing by the rules would take as long as thirty evaluations."""
 
-from array import array
-
+from bddeval.circuit.builder import Builder
 from bddeval.circuit.frame import Frame, input_literals
 from bddeval.circuit.graph import Circuit, bare
 from bddeval.circuit.roles import is_control
@@ -20,8 +19,9 @@ def pair_twins(question: Question, golden: Circuit, candidate: Circuit, needs_nu
     if word.signed or word.has_gaps or any(map(is_control, golden.inputs)) or golden.unsettled or candidate.unsettled:
         return None
     inputs = golden.input_count
-    picked = array("I", [inputs + word.width, word.width, *[2 * (1 + inputs + p) for p in word.positions]])
-    frame = Frame(inputs, input_literals(inputs), bare(picked.tobytes()))  # its reader has no gates
+    wires = Builder(inputs + word.width)
+    reader = bare(wires.code([wires.inputs[inputs + position] for position in word.positions]))
+    frame = Frame(inputs, input_literals(inputs), reader)
     return Pairing(
         question,
         golden,
