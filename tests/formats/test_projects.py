@@ -228,3 +228,9 @@ def test_a_link_that_loops_is_named_and_hides_no_neighbour(cli, folder):
     assert "Mend lib/part.v, a link that leads to no file" in cli("inspect top.v --lib lib", code=2).stderr
     (folder / "lib/deep/part.v").write_text("module part(input a, output y); assign y = a; endmodule")
     assert " lib/deep/part.v" in cli("inspect top.v --lib lib", code=2).stderr
+
+
+@pytest.mark.parametrize("name", ["part.v", "gates.v"])
+def test_a_comment_that_ends_in_module_hides_no_definition(name):
+    write({name: "// The XOR module\n" + gate("part", "^")})
+    assert operator_of() == "^"

@@ -25,13 +25,14 @@ VERILOG_NAME = r"\\(\S+)|([A-Za-z_][\w$]*)"
 _PATTERNS = {
     "verilog": [
         *(
-            rf"{word}(?<!end{word})(?:\s|//.*\n|/\*.*?\*/)++(?:{VERILOG_NAME})"
+            # The name is only looked at: after a comment that ends in this word, it is the word itself.
+            rf"{word}(?<!end{word})(?=(?:\s|//.*\n|/\*.*?\*/)++(?:{VERILOG_NAME}))"
             for word in ("module", "primitive", "package")
         ),
         r"`define[ \t]+(\w+)",
     ],
     "blif": [r"\.model[ \t]+([^\s#]+)"],
-    "genlib": [rf'{word}\s+"?([^\s"]+)' for word in ("GATE", "LATCH")],
+    "genlib": [rf'{word}(?=\s+"?([^\s"]+))' for word in ("GATE", "LATCH")],
     "liberty": [r'cell(?<!\wcell)\s*\(\s*"?([^\s")]+)'],
     "vhdl": [r"(?i)\b(?:entity|package(?:\s+body)?|architecture\s+\w+\s+of)\s+(\w+)\s+is\b"],
 }
