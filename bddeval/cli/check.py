@@ -85,9 +85,9 @@ def check_command(
                 sys.stdout.write(csv_line(["candidate", "status", "problems", "remarks", "notes", "warnings"]))
             _show(verdict, record, flags, survey.is_on_screen)
             statuses[verdict.status] += 1
-            if not verdict.error:
+            if verdict.exit_code != StrictError.exit_code:  # that error has them in its message
                 survey.remarks.warn(verdict.candidate, verdict.warnings)
-            is_doubted |= bool(verdict.error and verdict.warnings)
+            is_doubted |= bool(flags["strict"] and verdict.error and verdict.warnings)
             codes.add(verdict.exit_code)
             verdicts += [verdict] if junit else []
     if regression and regression.update:

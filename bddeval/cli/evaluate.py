@@ -152,11 +152,12 @@ class _Seen:
 
     def add(self, row: Row, survey: Survey) -> Row:
         self.codes[row.error.exit_code if row.error else 0] += 1
+        if not isinstance(row.error, StrictError):  # that has them in its message
+            survey.remarks.warn(row.candidate, row.warnings)
         if row.error:
             message = str(row.error)
             survey.remarks.fail(message if row.candidate in message else f"{row.candidate}: {message}")
             return row
-        survey.remarks.warn(row.candidate, row.warnings)
         self.estimated += bool(row.intervals)
         self.hardware = row.cost
         error, price = figure_of(row, self.metric), figure_of(row, self.cost)

@@ -183,3 +183,13 @@ def test_a_false_claim_says_what_would_make_it_true(cli, folder):
     for golden in ("exact:add", "golden.v"):
         lines = cli("check", golden, "m.v", "--claims", "--signed", "--where", "fits", code=1).stdout.splitlines()
         assert [line.split()[3] for line in lines[1:]] == ["MSE"]
+
+
+@pytest.mark.parametrize("command", ["check --baseline b.json --update -m mae", "eval -m mae"])
+def test_a_warning_is_shown_after_a_limit_and_leaves_its_exit_code(cli, folder, command):
+    (folder / "m.v").write_text(
+        "module m(input [31:0] a, b, output [63:0] p); assign p = $signed({a[31:4], 4'b0}) * $signed(b); endmodule"
+    )
+    asked = f"{command} exact:mul m.v --engine bdd --max-nodes 2000"
+    assert "use --signed" in cli(asked, code=3).stderr
+    assert cli(asked, "--strict", code=2).output.count("use --signed") == 1
