@@ -1,15 +1,18 @@
 """A time limit on plain Python code, such as a reader."""
 
 import signal
+import sys
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from math import inf
 from time import monotonic
+from types import FrameType, TracebackType
+from typing import Any
 
 from bddeval.errors import TimeLimitError
 
 _LONGEST = 1e8  # seconds; a timer cannot hold much more
+_SOON = 0.002  # seconds to the next try, where the work could not be stopped
+_AGAIN = 1  # seconds to the next ring, since Python drops an exception that lands in a finaliser
 _of_this_thread = threading.local()
 
 
@@ -22,53 +25,92 @@ def seconds_left(at_most: float) -> float:
     return min(at_most, max(getattr(_of_this_thread, "deadline", inf) - monotonic(), 0))
 
 
-@contextmanager
-def alarm(seconds: float | None, doing: str) -> Iterator[None]:
-    if seconds is None:
-        yield
-        return
-    timer = _signal_timer if threading.current_thread() is threading.main_thread() else _thread_timer
-    _of_this_thread.deadline = monotonic() + seconds
-    try:
-        with timer(min(seconds, _LONGEST)):
-            yield
-    except (_Rang, TimeLimitError):
-        raise TimeLimitError(f"the time limit of {seconds:g} s passed while {doing}. Raise --timeout.") from None
-    finally:
+class alarm:
+    """Ends the body of a `with` by a TimeLimitError once the seconds have passed. None sets no limit."""
+
+    def __init__(self, seconds: float | None, doing: str) -> None:
+        self._seconds = seconds
+        self._doing = doing
+        self._has_rung = False
+
+    def __enter__(self) -> None:
+        if self._seconds is None:
+            return
+        self._caller = sys._getframe(1)
+        _of_this_thread.deadline = monotonic() + self._seconds
+        is_main = threading.current_thread() is threading.main_thread()
+        self._timer = _SignalTimer(self) if is_main else _ThreadTimer(self)
+        self._timer.start(min(self._seconds, _LONGEST))
+
+    def __exit__(self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None) -> None:
+        if self._seconds is None:
+            return
+        self._timer.stop()
+        del self._timer, self._caller
         _of_this_thread.deadline = inf
+        # What stops the work may come back as another exception, as from the body of a class.
+        if isinstance(error, TimeLimitError) or (self._has_rung and kind is not KeyboardInterrupt):
+            problem = f"the time limit of {self._seconds:g} s passed while {self._doing}. Raise --timeout."
+            raise TimeLimitError(problem) from None
+
+    def ring(self, frame: FrameType | None) -> bool:
+        """Whether the work may be stopped at this frame.
+
+        In this module, nothing would catch the exception. An import that is cut short can leave its module broken.
+        """
+        self._has_rung = True
+        while frame and frame is not self._caller:
+            if frame.f_globals is globals() or frame.f_code.co_filename.startswith("<frozen importlib"):
+                return False
+            frame = frame.f_back
+        return True
 
 
-@contextmanager
-def _signal_timer(seconds: float) -> Iterator[None]:
-    def ring(*_: object) -> None:
-        raise _Rang
+class _SignalTimer:
+    def __init__(self, owner: alarm) -> None:
+        self._owner = owner
+        self._is_running = True
 
-    previous = signal.signal(signal.SIGALRM, ring)
-    try:
+    def start(self, seconds: float) -> None:
+        self._previous: Any = signal.signal(signal.SIGALRM, self._ring)
         signal.setitimer(signal.ITIMER_REAL, seconds)
-        yield
-    finally:
+
+    def stop(self) -> None:
+        self._is_running = False
         signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, previous)
+        signal.signal(signal.SIGALRM, self._previous)
+
+    def _ring(self, _: int, frame: FrameType | None) -> None:
+        if not self._is_running:
+            return
+        may_stop = self._owner.ring(frame)
+        signal.setitimer(signal.ITIMER_REAL, _AGAIN if may_stop else _SOON)
+        if may_stop:
+            raise _Rang
 
 
-@contextmanager
-def _thread_timer(seconds: float) -> Iterator[None]:
+class _ThreadTimer:
     """Only the main thread gets signals, so another thread raises the exception in this one."""
-    import ctypes
 
-    thread, raise_in = ctypes.c_ulong(threading.get_ident()), ctypes.pythonapi.PyThreadState_SetAsyncExc
-    undecided = threading.Lock()  # whoever takes it first, the timer or the end of the work, wins
+    def __init__(self, owner: alarm) -> None:
+        self._owner = owner
+        self._worker = threading.get_ident()
+        self._stopped = threading.Event()
 
-    def ring() -> None:
-        if undecided.acquire(blocking=False):
-            raise_in(thread, ctypes.py_object(_Rang))
+    def start(self, seconds: float) -> None:
+        self._thread = threading.Thread(target=self._watch, args=[seconds], daemon=True)
+        self._thread.start()
 
-    timer = threading.Timer(seconds, ring)
-    try:
-        timer.start()
-        yield
-    finally:
-        timer.cancel()
-        if not undecided.acquire(blocking=False):
-            timer.join()  # so that the exception arrives here, and not in later work
+    def stop(self) -> None:
+        self._stopped.set()
+        self._thread.join()
+
+    def _watch(self, seconds: float) -> None:
+        import ctypes
+
+        raise_in, worker = ctypes.pythonapi.PyThreadState_SetAsyncExc, ctypes.c_ulong(self._worker)
+        while not self._stopped.wait(seconds):
+            seconds = _SOON
+            if self._owner.ring(sys._current_frames().get(self._worker)):
+                raise_in(worker, ctypes.py_object(_Rang))
+                seconds = _AGAIN
