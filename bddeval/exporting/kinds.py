@@ -55,9 +55,9 @@ def export(
     )
     if not function.circuit.inputs:
         raise UsageError(f"{circuit.label} has no input that is not held. Leave out a --tie.")
+    content: bytes = getattr(import_module(f"bddeval.exporting.{KINDS[to].module}"), to)(function)
     if strict:
         StrictError.refuse(function.warnings)
-    content: bytes = getattr(import_module(f"bddeval.exporting.{KINDS[to].module}"), to)(function)
     if path is not None:
         write_atomically(os.fspath(path), content)
     return Exported(content, function.notes, function.warnings)

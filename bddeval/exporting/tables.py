@@ -47,6 +47,11 @@ def tfapprox(function: Function) -> bytes:
     table = _square(function, "tfapprox")
     if not _fits(table, numpy.uint16) and not _fits(table, numpy.int16):
         raise UsageError(f"--to tfapprox holds 16 bits, and {_range_text(table)}. Use --to npy.")
+    if any(word.signed for word in (*function.circuit.inputs, *function.circuit.outputs)):
+        function.warnings.append(
+            "TFApprox reads its operands and its table as unsigned, and this circuit is signed."
+            " Give it an unsigned multiplier, or use --to adapt or --to npy"
+        )
     return bytes(table.astype("<u2").tobytes())
 
 

@@ -33,8 +33,11 @@ def test_every_kind_equals_icarus(cli, folder, sign):
     (folder / "mul.v").write_text(MULTIPLIER.format(sign=sign))
     expected = list(map(int, icarus(MULTIPLIER.format(sign=sign) + BENCH.format(sign=sign), folder)))
     values = [pattern - (256 * (pattern > 127) if sign else 0) for pattern in range(256)]
-    for name in ("mul.c", "mul.py", "mul.npy", "mul.bin"):
+    for name in ("mul.c", "mul.py", "mul.npy"):
         assert cli("export mul.v --strict -o", name).output == ""
+    cli("export mul.v --strict -o mul.bin", code=2 if sign else 0)
+    assert (folder / "mul.bin").exists() != bool(sign)
+    assert ("TFApprox reads" in cli("export mul.v -o mul.bin").stderr) == bool(sign)
     (folder / "all.c").write_text(
         '#include "mul.c"\nlong at(int a, int b) { return mul(a, b); }\n'
         + '#include "lut.h"\nlong looked_up(int a, int b) { return lut[a & 255][b & 255]; }\n' * bool(sign)
