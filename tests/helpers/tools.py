@@ -1,6 +1,7 @@
 """Outside programs, and bddeval as a process of its own."""
 
 import shutil
+import signal
 import subprocess
 import sys
 import time
@@ -36,7 +37,13 @@ def run(*command, cwd=None):
 
 def start(*arguments):
     command = [*COMMAND, *map(str, arguments)]
-    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    return subprocess.Popen(command, **pipes, text=True, preexec_fn=_heed_interrupts)
+
+
+def _heed_interrupts():
+    """A shell starts a background job with SIGINT ignored, and its children inherit that."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def wait_until(condition):
