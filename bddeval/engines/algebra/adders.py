@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from bddeval.circuit import arithmetic
 from bddeval.circuit.graph import FALSE, TRUE
+from bddeval.circuit.solver import Solver
 from bddeval.engines.algebra.form import Form
 from bddeval.engines.algebra.graph import Graph
-from bddeval.engines.sat.solver import Solver
 
 _SHORTEST, _SHORTEST_UNENDED = 2, 4  # in columns
 _NODES_NEAR_A_SUM = 400

@@ -5,8 +5,8 @@ from collections.abc import Generator
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE, TRUE
 from bddeval.circuit.signatures import ALL_LANES, Signatures, mixed_columns
+from bddeval.circuit.solver import Solver
 from bddeval.engines.algebra.cuts import Cuts
-from bddeval.engines.sat.solver import Solver
 
 FEW_INPUTS = 8  # a term with no more is multiplied out
 _CONFLICTS_A_CONSTANT = 1000

@@ -8,11 +8,11 @@ from typing import NamedTuple
 from bddeval.circuit import arithmetic
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE, TRUE
+from bddeval.circuit.solver import Solver
 from bddeval.engines.algebra.cuts import coefficients
 from bddeval.engines.algebra.form import Form
 from bddeval.engines.algebra.graph import Graph
 from bddeval.engines.algebra.polynomial import Polynomial, bits_of, ceiling_by_cells, negated, peak, subsets_of
-from bddeval.engines.sat.solver import Solver
 
 _CONFLICTS_A_PROOF, _CONFLICTS_IN_ALL = 20_000, 60_000
 

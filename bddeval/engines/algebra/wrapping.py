@@ -4,8 +4,8 @@ from collections.abc import Generator, Sequence
 
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE
+from bddeval.circuit.solver import Solver
 from bddeval.engines.algebra.remainder import Remainder, Span
-from bddeval.engines.sat.solver import Solver
 
 _CONFLICTS = 30_000
 _WORK_FOR_A_RANGE = 500_000

@@ -6,7 +6,7 @@ from collections.abc import Generator
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE, Circuit, bare
 from bddeval.circuit.signatures import ALL_LANES, Signatures, mixed_columns, neighbour_columns
-from bddeval.engines.sat.solver import Solver
+from bddeval.circuit.solver import Solver
 
 _CONFLICTS_A_PROOF = 200
 _WORK_A_GATE, _LEAST_WORK = 150, 500_000  # past its share, the rest of the graph is only hashed

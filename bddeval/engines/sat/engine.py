@@ -8,9 +8,9 @@ from random import Random
 from bddeval.circuit import arithmetic
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE
+from bddeval.circuit.solver import NODES_A_CONFLICT, Solver
 from bddeval.engines.contest.job import Job, Steps
 from bddeval.engines.protocol import Method
-from bddeval.engines.sat.solver import NODES_A_CONFLICT, Solver
 from bddeval.engines.steps import timed
 
 METHOD = Method("sat", "bits", "cadical", ())
