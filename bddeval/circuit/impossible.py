@@ -1,62 +1,104 @@
-"""The thorough proof that a condition never holds, for where the only other way is a refusal."""
+"""Decides whether a condition can hold, for where the only other way is a refusal."""
 
+from collections.abc import Sequence
+from functools import cached_property
 from random import Random
-from typing import Any
+from typing import TYPE_CHECKING, NamedTuple
 
 from bddeval.circuit.builder import Builder
-from bddeval.circuit.graph import FALSE, TRUE, Circuit, bare
+from bddeval.circuit.graph import FALSE, TRUE, number
+from bddeval.circuit.ports import Word
 from bddeval.circuit.prover import never_true
+from bddeval.circuit.signatures import Signatures, vector_in
+from bddeval.support.numbers import exact_text
+from bddeval.support.text import listing
 
-_SAMPLES = 512
-_MOST_BDD_STEPS = 300_000
+if TYPE_CHECKING:
+    from bddeval.circuit.solver import Solver
 
+MOST_CONFLICTS = 100_000  # for one proof; a few seconds
 
-class _GaveUp(Exception):
-    pass
-
-
-def is_impossible(builder: Builder, literal: int) -> bool:
-    """False means only that no proof was found."""
-    if literal <= TRUE:
-        return literal == FALSE
-    if never_true(builder, literal, 200, 12):
-        return True
-    condition, random = bare(builder.code([literal])), Random(0)
-    if condition.run([random.getrandbits(_SAMPLES) for _ in builder.inputs], 0, (1 << _SAMPLES) - 1)[0]:
-        return False
-    return never_true(builder, literal, 20_000, 16) or _has_false_bdd(condition)
+_LANES = 256
+_QUICK_CONFLICTS = 300
 
 
-def _has_false_bdd(condition: Circuit) -> bool:
-    from dd.bdd import BDD
+class Verdict(NamedTuple):
+    """With no proof and no example, the solver gave up."""
 
-    class Limited(BDD):  # type: ignore[misc]
-        steps = 0
+    is_impossible: bool
+    example: int | None = None  # an input that meets the condition; bit i is input i
 
-        def find_or_add(self, level: int, low: int, high: int) -> Any:
-            self.steps += 1
-            if self.steps > _MOST_BDD_STEPS:
-                raise _GaveUp
-            return super().find_or_add(level, low, high)
 
-        def __del__(self) -> None:
-            """dd would check reference counts, which are not kept here."""
+class Prover:
+    """For any number of conditions on one builder, which may grow. Each proof helps the later ones."""
 
-    bdd = Limited()
-    false = bdd.false
-    functions: dict[int, int] = {0: false}
+    def __init__(self, gates: Builder) -> None:
+        self.gates = gates
+        self.work = 0  # of the solver, in its own units
+        self._verdicts = {FALSE: Verdict(True), TRUE: Verdict(False, 0)}
 
-    def function(literal: int) -> int:
-        node = literal >> 1
-        if node not in functions:  # an input; those that meet in a gate become neighbours in the order
-            bdd.add_var(str(node))
-            functions[node] = bdd.var(str(node))
-        return -functions[node] if literal & 1 else functions[node]
+    def is_impossible(self, condition: int) -> bool:
+        """False means only that no proof was found."""
+        return self.decide(condition).is_impossible
 
-    try:
-        for node, (left, right) in enumerate(condition.gates(), condition.input_count + 1):
-            a, b = function(left), function(right)
-            functions[node] = bdd.ite(a, -b, b) if left > right else bdd.ite(a, b, false)
-    except (_GaveUp, RecursionError):
-        return False
-    return bool(function(condition.output_literals[0]) == false)
+    def decide(self, condition: int) -> Verdict:
+        if (verdict := self.decide_quickly(condition)) == Verdict(False):
+            # Arithmetic on few inputs is hard for the solver, and easy for a truth table.
+            is_proven = never_true(self.gates, condition, 20_000, 16)
+            verdict = Verdict(True) if is_proven else self._solve(condition, MOST_CONFLICTS)
+            self._verdicts[condition] = verdict
+        return verdict
+
+    def decide_quickly(self, condition: int) -> Verdict:
+        if condition not in self._verdicts:
+            if lanes := self._signatures[condition]:
+                self._verdicts[condition] = Verdict(False, vector_in(self._columns, lanes))
+            elif never_true(self.gates, condition, 200, 12):
+                self._verdicts[condition] = Verdict(True)
+            else:
+                self._verdicts[condition] = self._solve(condition, _QUICK_CONFLICTS)
+        return self._verdicts[condition]
+
+    def stating(self, problem: str, condition: int, inputs: Sequence[Word]) -> str:
+        """A problem that arises under a condition, with an input that shows it, or else as no more than a doubt."""
+        example = self.decide(condition).example
+        if example is None:
+            return f"the prover gave up, so it cannot be ruled out that {problem}"
+        deciding = self.gates.inputs_behind(condition)
+        values = [
+            f"{word.name}={exact_text(number([example >> position & 1 for position in word.positions], word.signed))}"
+            for word in inputs
+            if not deciding.isdisjoint(word.positions)
+        ]
+        return f"{problem}, as for {listing(values)}" if values else problem
+
+    def at(self, example: int) -> Signatures:
+        """The value of every literal for one input."""
+        return Signatures(self.gates, [example >> position & 1 for position in range(len(self.gates.inputs))], 1)
+
+    @cached_property
+    def _columns(self) -> list[int]:
+        """The first lane is all zeros, which is both the commonest cause and the clearest example."""
+        random = Random(0)
+        return [random.getrandbits(_LANES) & ~1 for _ in self.gates.inputs]
+
+    @cached_property
+    def _signatures(self) -> Signatures:
+        return Signatures(self.gates, self._columns, (1 << _LANES) - 1)
+
+    @cached_property
+    def _solver(self) -> "Solver":
+        from bddeval.circuit.solver import Solver
+
+        return Solver(self.gates, is_for_many_calls=True)
+
+    def _solve(self, condition: int, most_conflicts: int) -> Verdict:
+        slices = self._solver.solve([condition], most_conflicts)
+        try:
+            while True:
+                self.work += next(slices)
+        except StopIteration as end:
+            can_hold = end.value
+        if can_hold is False:
+            self._solver.require(condition ^ 1)
+        return Verdict(can_hold is False, self._solver.example() if can_hold else None)

@@ -5,19 +5,23 @@ wires, x, latches and loops are always in doubt, and gates pass doubt on only wh
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
 
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE, TRUE
 from bddeval.circuit.netlist import AND, CLASH, FAULT, IS_X, IS_Z, LATCH, MUX, UNDRIVEN, UNKNOWN, WIRE, XOR, Netlist
-from bddeval.circuit.prover import never_true
+from bddeval.circuit.ports import Word
 from bddeval.errors import InputError
 from bddeval.support.text import listing
+
+if TYPE_CHECKING:
+    from bddeval.circuit.impossible import Prover
 
 _NEW, _OPEN = -1, -2
 _OPERAND_COUNT = {AND: 2, XOR: 2, MUX: 3, WIRE: 1, CLASH: 2, IS_X: 1, IS_Z: 1}
 _TIE = "or tie such bits with --undriven 0 or --undriven 1."
-_PROOF_EFFORT = 2_000_000  # gates that all the proofs for one circuit may visit
+_MOST_EARLY_PROOFS, _MOST_EARLY_WORK = 100_000, 3_000_000  # for one circuit; the work is the solver's
 
 
 class _Doubt(NamedTuple):
@@ -30,11 +34,14 @@ _CERTAIN = _Doubt(FALSE, 0)
 
 
 def resolve(
-    netlist: Netlist, inputs: Sequence[int], outputs: Sequence[int], undriven: int | None
+    netlist: Netlist, inputs: Sequence[int], outputs: Sequence[int], words: Sequence[Word], undriven: int | None
 ) -> tuple[bytes, list[str]]:
-    """The code and any notes. `inputs` and `outputs` are wires; `undriven` is the value for undriven and x bits."""
+    """The code and any notes. `inputs` and `outputs` are wires, and `words` name the inputs in a refusal.
+
+    `undriven` is the value for undriven and x bits.
+    """
     resolver = Resolver(netlist, inputs, undriven)
-    code = resolver.builder.code([resolver.output(wire) for wire in outputs])
+    code = resolver.builder.code([resolver.output(wire, words) for wire in outputs])
     return code, resolver.notes
 
 
@@ -48,8 +55,7 @@ class Resolver:
             self.values[wire >> 1] = literal
         self.input_nodes = {wire >> 1 for wire in inputs}
         self.doubts: dict[int, _Doubt] = {}
-        self.impossible: dict[int, bool] = {FALSE: True, TRUE: False}
-        self.effort = _PROOF_EFFORT
+        self.early_proofs = 0
         self.path: list[int] = []
         self.loops_seen = 0
 
@@ -61,16 +67,37 @@ class Resolver:
         self._visit(literal >> 1)
         return self.values[literal >> 1] ^ literal & 1
 
-    def output(self, wire: int) -> int:
+    @cached_property
+    def prover(self) -> "Prover":
+        from bddeval.circuit.impossible import Prover
+
+        return Prover(self.builder)
+
+    def output(self, wire: int, words: Sequence[Word]) -> int:
         value = self.value(wire)
         doubt = self.doubts.get(wire >> 1)
-        if doubt and not self.impossible.get(doubt.condition):
-            from bddeval.circuit.impossible import is_impossible
-
-            if not is_impossible(self.builder, doubt.condition):
-                raise self.refusal(doubt, f"output {self.netlist.label(wire >> 1).name}")
-            self.impossible[doubt.condition] = True
+        if doubt and not (verdict := self.prover.decide(doubt.condition)).is_impossible:
+            cause = doubt if verdict.example is None else self._traced(wire >> 1, verdict.example)
+            error = self.refusal(cause, f"output {self.netlist.label(wire >> 1).name}")
+            if self.netlist.kinds[cause.cause] == FAULT:
+                raise error
+            problem = self.prover.stating(error.problem, doubt.condition, words)
+            raise InputError(problem, error.file, error.line, error.remedy)
         return value
+
+    def _traced(self, node: int, example: int) -> _Doubt:
+        """Of the doubts that meet in a node, one that arises for this input."""
+        holds, seen = self.prover.at(example), set()
+        while node not in seen:
+            seen.add(node)
+            kind = self.netlist.kinds[node]
+            operands = list(self.netlist.operands[3 * node : 3 * node + _OPERAND_COUNT.get(kind, 0)])
+            if kind == MUX:  # the side that is not chosen does no harm
+                is_high = holds[self.values[operands[0] >> 1] ^ operands[0] & 1]
+                del operands[2 if is_high else 1]
+            sources = [operand >> 1 for operand in operands if holds[self._doubt(operand >> 1).condition]]
+            node = sources[0] if sources and not self.doubts[node].loop else node
+        return self.doubts[node]
 
     def _visit(self, root: int) -> None:
         values, kinds, operands, path = self.values, self.netlist.kinds, self.netlist.operands, self.path
@@ -145,10 +172,10 @@ class Resolver:
             self.doubts[node] = blamed._replace(condition=condition)
 
     def _is_impossible(self, condition: int) -> bool:
-        if condition not in self.impossible:
-            self.effort -= 200
-            self.impossible[condition] = self.effort > 0 and never_true(self.builder, condition, 200, 12)
-        return self.impossible[condition]
+        """A doubt that is lifted where it arises need not be followed through all the logic behind it."""
+        self.early_proofs += 1
+        has_effort_left = self.early_proofs < _MOST_EARLY_PROOFS and self.prover.work < _MOST_EARLY_WORK
+        return has_effort_left and self.prover.decide_quickly(condition).is_impossible
 
     def refusal(self, doubt: _Doubt, reached: str) -> InputError:
         netlist = self.netlist

@@ -114,7 +114,7 @@ class Template(NamedTuple):
         if REGISTER in self.netlist.kinds:
             return None
         try:
-            return resolve(self.netlist, inputs, outputs, undriven)
+            return resolve(self.netlist, inputs, outputs, ports.inputs, undriven)
         except InputError:
             if LATCH in self.netlist.kinds and any(map(is_control, ports.inputs)):  # a clock or an enable may open it
                 return None

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from bddeval.circuit import roles
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE, TRUE, Circuit, Keeper, Unsettled, bare
-from bddeval.circuit.impossible import is_impossible
+from bddeval.circuit.impossible import Prover
 from bddeval.circuit.netlist import Netlist, Place
 from bddeval.circuit.ports import Ports, Word, bit_labels
 from bddeval.circuit.registers.clocks import find_clocks
@@ -44,7 +44,7 @@ def read_pipeline(
         settling = Settling(logic, input_roles)
         levels = _outputs(settling, handshakes)
         if logic.refusals:
-            _refuse_flaws(logic, Settling(logic, input_roles, follows_flaws=True), handshakes)
+            _refuse_flaws(logic, Settling(logic, input_roles, follows_flaws=True), handshakes, ports.inputs)
     results = [level for position, level in enumerate(levels) if position not in handshakes]
     unsettled = _unsettled(settling, levels, ports, handshakes, netlist.label(outputs[0] >> 1).place)
     steering = _steering(settling.gates, [level.value for level in results], ports.inputs)
@@ -72,12 +72,13 @@ def _outputs(settling: Settling, handshakes: set[int]) -> list[Level]:
     return levels
 
 
-def _refuse_flaws(logic: Cut, settling: Settling, handshakes: set[int]) -> None:
-    gates = settling.gates
+def _refuse_flaws(logic: Cut, settling: Settling, handshakes: set[int], inputs: Sequence[Word]) -> None:
+    gates, prover = settling.gates, settling.prover
     for unknown in dict.fromkeys(level.unknown for level in _outputs(settling, handshakes)):
-        if not is_impossible(gates, unknown):
-            arising = (flaw for flaw, arises in settling.flaws if not is_impossible(gates, gates.and_(arises, unknown)))
-            raise logic.refusals[next(arising, settling.flaws[0][0])]
+        if not prover.is_impossible(unknown):
+            arising = (flaw for flaw, arises in settling.flaws if not prover.is_impossible(gates.and_(arises, unknown)))
+            error = logic.refusals[next(arising, settling.flaws[0][0])]
+            raise InputError(prover.stating(error.problem, unknown, inputs), error.file, error.line, error.remedy)
 
 
 def _unsettled(
@@ -94,8 +95,9 @@ def _unsettled(
         resets = sorted(deciding.intersection(settling.roles.resets))
         if 0 < len(resets) <= _MOST_RESETS_TRIED and _only_in_reset(gates, condition, levels, resets):
             continue
-        if not is_impossible(gates, condition):
-            raise _never_settles(settling, condition, bit_labels(ports.outputs)[conditions.index(condition)], place)
+        if not settling.prover.is_impossible(condition):
+            output = bit_labels(ports.outputs)[conditions.index(condition)]
+            raise _never_settles(settling, condition, output, ports.inputs, place)
         conditions = [FALSE if other == condition else other for other in conditions]
     if not any(conditions):
         return None
@@ -111,7 +113,7 @@ def _only_in_reset(gates: Builder, condition: int, levels: list[Level], resets: 
     circuit = bare(gates.code([condition, *(level.value for level in levels)]))
     for values in product((FALSE, TRUE), repeat=len(resets)):
         held, (keeps, *results) = _with_inputs(circuit, dict(zip(resets, values, strict=True)))
-        if max(results) > TRUE and is_impossible(held, keeps):
+        if max(results) > TRUE and Prover(held).is_impossible(keeps):
             return True
     return False
 
@@ -121,15 +123,17 @@ def _with_inputs(circuit: Circuit, values: dict[int, int]) -> tuple[Builder, lis
     return gates, gates.include(circuit, [values.get(position, free) for position, free in enumerate(gates.inputs)])
 
 
-def _never_settles(settling: Settling, condition: int, output: str, place: Place) -> InputError:
+def _never_settles(settling: Settling, condition: int, output: str, inputs: Sequence[Word], place: Place) -> InputError:
+    problem, remedy = f"output {output} follows the clock, so it does not settle", "Use the clock only as one."
     for store, keeps in settling.origins:
-        if is_impossible(settling.gates, settling.gates.and_(keeps, condition)):
+        if settling.prover.is_impossible(shown := settling.gates.and_(keeps, condition)):
             continue
-        name, place = store.label.name, store.label.place
+        name, place, condition = store.label.name, store.label.place, shown
+        problem, remedy = f"register {name} keeps its old value for some inputs, so it holds state", _NO_STATE
         if store.closed is not None:
-            return InputError(f"{name} keeps its old value on some path, so it is a latch", *place, _EVERY_PATH)
-        return InputError(f"register {name} keeps its old value for some inputs, so it holds state", *place, _NO_STATE)
-    return InputError(f"output {output} follows the clock, so it does not settle", *place, "Use the clock only as one.")
+            problem, remedy = f"{name} keeps its old value on some path, so it is a latch", _EVERY_PATH
+        break
+    return InputError(settling.prover.stating(problem, condition, inputs), *place, remedy)
 
 
 def _steering(gates: Builder, results: list[int], inputs: Sequence[Word]) -> set[int]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE, TRUE
-from bddeval.circuit.impossible import is_impossible
+from bddeval.circuit.impossible import Prover
 from bddeval.circuit.prover import never_true
 from bddeval.circuit.registers.cutting import Cut, Store
 from bddeval.circuit.registers.ternary import UNKNOWN, Latency, Level, Ternary, joined_latency
@@ -48,6 +48,7 @@ class Settling:
         self.roles = roles
         self.follows_flaws = follows_flaws
         self.gates = Builder(cut.input_count)
+        self.prover = Prover(self.gates)
         self.ternary = Ternary(self.gates)
         self.origins: list[tuple[Store, int]] = []  # each store that may keep an old value, and when
         self.flaws: list[tuple[int, int]] = []  # each flaw of the cut, and when it arises
@@ -137,7 +138,7 @@ class Settling:
         from_low, from_high = self._next(node, store, _LOW), self._next(node, store, _HIGH)
         level = from_low._replace(unknown=gates.or_(from_low.unknown, from_high.unknown))
         if from_low.value != from_high.value:
-            if not is_impossible(gates, gates.and_(from_low.value, from_high.value ^ 1)):
+            if not self.prover.is_impossible(gates.and_(from_low.value, from_high.value ^ 1)):
                 raise FeedbackError(store)
             if (constant := self._only_value(store, from_low.value, from_high.value)) is not None:
                 return Level(constant, level.unknown)

@@ -10,7 +10,7 @@ _OPERAND_COUNT = {AND: 2, XOR: 2, MUX: 3}
 
 def is_never_taken(netlist: Netlist, condition: int) -> bool:
     """Every wire counts as free, since its driver may not be known yet."""
-    from bddeval.circuit.impossible import is_impossible
+    from bddeval.circuit.impossible import Prover
 
     def operands(node: int) -> list[int]:
         return netlist.operands[3 * node : 3 * node + _OPERAND_COUNT.get(netlist.kinds[node], 0)].tolist()
@@ -28,4 +28,4 @@ def is_never_taken(netlist: Netlist, condition: int) -> bool:
     for node in sorted(cone - values.keys()):  # a gate is made after its operands
         known, kind = [values[operand >> 1] ^ operand & 1 for operand in operands(node)], netlist.kinds[node]
         values[node] = gates.mux(*known) if kind == MUX else gates.xor(*known) if kind == XOR else gates.and_(*known)
-    return is_impossible(gates, values[condition >> 1] ^ condition & 1)
+    return Prover(gates).is_impossible(values[condition >> 1] ^ condition & 1)

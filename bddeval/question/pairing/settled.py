@@ -14,20 +14,22 @@ _MOST_TIES_TRIED = 16
 
 def require_settled(circuit: Circuit, unsettled: Unsettled, sources: Sequence[int], outputs: Sequence[int]) -> None:
     """`sources` has a shared input or a constant for each input, and `outputs` are the positions that are read."""
-    from bddeval.circuit.impossible import is_impossible
+    from bddeval.circuit.impossible import Prover
 
     gates = Builder(circuit.input_count)
+    prover = Prover(gates)
     held = [source if source <= TRUE else free for source, free in zip(sources, gates.inputs, strict=True)]
     conditions = gates.include(bare(unsettled.code), held)
     for condition in dict.fromkeys(conditions[position] for position in outputs):
-        if is_impossible(gates, condition):
+        if prover.is_impossible(condition):
             continue
         keeping = zip(unsettled.keepers, conditions[circuit.output_count :], strict=True)
-        culprits = (keeper for keeper, keeps in keeping if not is_impossible(gates, gates.and_(keeps, condition)))
+        culprits = (keeper for keeper, keeps in keeping if not prover.is_impossible(gates.and_(keeps, condition)))
         problem = "an output follows the clock, so it does not settle"
         if keeper := next(culprits, None):
             problem = f"register {keeper.name}, at {keeper.file}:{keeper.line}, can keep an old value that is read"
         remedy = "It must be loaded whatever the operands are; --tie NAME=VALUE holds the inputs that decide that"
+        problem = prover.stating(problem, condition, circuit.inputs)
         raise Unpaired(problem, circuit.label, remedy, _ties(circuit, gates.inputs_behind(condition)))
 
 
