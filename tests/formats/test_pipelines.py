@@ -219,3 +219,38 @@ def test_a_done_flag_may_come_from_a_counter():
 @pytest.mark.parametrize("top", re.findall(r"^module (style_\w+)", (DATA / "clocked.v").read_text(), re.MULTILINE))
 def test_every_style_of_adder_adds(top):
     assert wce(bddeval.load(DATA / "clocked.v", top=top), "exact:add") == 0
+
+
+BIASED = """module m(input clk, rst, input [3:0] a, b, output [7:0] y);
+  {}
+  assign y = a * b + bias;
+endmodule"""
+
+
+@pytest.mark.parametrize(
+    "registers",
+    [
+        "reg first, bias; always @(posedge clk) begin first <= rst; if (rst) bias <= 0; else if (first) bias <= 1; end",
+        "reg first = 1, bias = 0; always @(posedge clk) begin first <= 0; if (first) bias <= 1; end",
+        "reg last = 0, bias = 0; always @(posedge clk) begin last <= a[0]; if (last != a[0]) bias <= b[0]; end",
+        "reg late = 0, bias = 0; always @(posedge clk) late <= 1; always @(posedge late) bias <= 1;",
+        "reg [2:0] up = 0; reg bias = 1; always @(posedge clk) begin up <= {up, 1'b1}; if (up == 3) bias <= 0; end",
+    ],
+)
+def test_a_register_that_is_loaded_in_passing_is_refused(registers):
+    with pytest.raises(bddeval.InputError, match="register bias"):
+        wce(bddeval.loads(BIASED.format(registers)))
+
+
+@pytest.mark.parametrize(
+    "registers",
+    [
+        "reg bias; always @(posedge clk) if (rst) bias <= 1;",
+        "reg late, bias; always @(posedge clk) begin late <= rst; if (late) bias <= 1; end",
+        "reg off = 0, bias = 1; always @(posedge clk) begin off <= 0; if (off) bias <= a[0]; end",
+        "reg off, bias; always @(posedge clk) if (rst) {off, bias} <= 1; else if (off) bias <= a[0];",
+        "reg bias = 1; wire never = 0; always @(posedge never) bias <= 0;",
+    ],
+)
+def test_a_register_that_never_leaves_its_value(registers):
+    assert wce(bddeval.loads(BIASED.format(registers))) == 1

@@ -130,6 +130,8 @@ def _never_settles(settling: Settling, condition: int, output: str, inputs: Sequ
             continue
         name, place, condition = store.label.name, store.label.place, shown
         problem, remedy = f"register {name} keeps its old value for some inputs, so it holds state", _NO_STATE
+        if store in settling.loaded_in_passing:
+            problem = f"register {name} may be loaded while others settle, and then keeps that value, so it holds state"
         if store.closed is not None:
             problem, remedy = f"{name} keeps its old value on some path, so it is a latch", _EVERY_PATH
         break

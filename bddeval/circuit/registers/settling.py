@@ -5,12 +5,14 @@ for that goes with it, so that whoever asks can make sure that it never arises.
 """
 
 from collections.abc import Collection
+from functools import cached_property
 from typing import NamedTuple
 
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE, TRUE
 from bddeval.circuit.impossible import Prover
 from bddeval.circuit.prover import never_true
+from bddeval.circuit.registers.constants import constant_registers
 from bddeval.circuit.registers.cutting import Cut, Store
 from bddeval.circuit.registers.ternary import UNKNOWN, Latency, Level, Ternary, joined_latency
 
@@ -51,6 +53,7 @@ class Settling:
         self.prover = Prover(self.gates)
         self.ternary = Ternary(self.gates)
         self.origins: list[tuple[Store, int]] = []  # each store that may keep an old value, and when
+        self.loaded_in_passing: set[Store] = set()  # only while other registers are on their way to settling
         self.flaws: list[tuple[int, int]] = []  # each flaw of the cut, and when it arises
         self.steady: dict[int, Level] = {0: _LOW}
         self.phased: dict[int, tuple[Level, Level]] = {}
@@ -140,7 +143,7 @@ class Settling:
         if from_low.value != from_high.value:
             if not self.prover.is_impossible(gates.and_(from_low.value, from_high.value ^ 1)):
                 raise FeedbackError(store)
-            if (constant := self._only_value(store, from_low.value, from_high.value)) is not None:
+            if (constant := self._only_value(node, store, from_low.value, from_high.value)) is not None:
                 return Level(constant, level.unknown)
             if not self.follows_flaws:
                 keeps = gates.and_(from_high.value, from_low.value ^ 1)
@@ -155,13 +158,19 @@ class Settling:
         excess = self.gates.and_(simpler, exact ^ 1)
         return simpler if excess == FALSE or (excess != TRUE and never_true(self.gates, excess, 200, 12)) else exact
 
-    def _only_value(self, store: Store, from_low: int, from_high: int) -> int | None:
+    def _only_value(self, node: int, store: Store, from_low: int, from_high: int) -> int | None:
         """Of a register that nothing can change from its initial value, or that only a reset loads."""
         for value, stays, other in ((FALSE, from_low, from_high), (TRUE, from_high, from_low)):
             is_reset = (other >> 1) - 1 in self.roles.resets
             if stays == value and (store.initial == value or (store.initial is None and is_reset)):
-                return value
+                if self._lasting_values.get(node) == value:
+                    return value
+                self.loaded_in_passing.add(store)
         return None
+
+    @cached_property
+    def _lasting_values(self) -> dict[int, int]:
+        return constant_registers(self.cut, self.roles.resets)
 
     def _latch(self, store: Store, closed: int) -> tuple[Level, Level]:
         """In a phase in which it is closed, it has what it took in the other."""
