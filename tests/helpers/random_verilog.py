@@ -82,8 +82,8 @@ class Writer:
 
     def expression(self, nets, depth=3, sized=False):
         random = self.random
-        if depth == 0 or random.random() < 0.12:
-            return self.reference(nets) if random.random() < 0.8 else self.literal(sized)
+        if depth == 0 or not nets or random.random() < 0.12:
+            return self.reference(nets) if nets and random.random() < 0.8 else self.literal(sized)
 
         def inner(sized=sized):
             return self.expression(nets, depth - 1, sized)
@@ -164,7 +164,11 @@ class Writer:
             f" assign {y.name} = {self.expression([x, x, constant], 2)}; endmodule"
         )
         self.functions = functions
-        return f"{module} #({self.literal(False)}) u{x.name} ({self.reference(nets)}, {target.name});"
+        override = f"{self.literal(False)} {self.random.choice(['+', '-', '*', '<<', '>>', '~^'])} {self.literal(True)}"
+        instance = f"u{x.name} ({self.reference(nets)}, {target.name});"
+        if self.random.random() < 0.3:
+            return f"{module} {instance} defparam u{x.name}.{constant.name} = {override};"
+        return f"{module} #({override}) {instance}"
 
     def module(self):
         nets, lines = list(self.inputs), [self.function() for _ in range(self.random.randrange(2))]

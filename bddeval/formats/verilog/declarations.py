@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
+from pyverilog.vparser import ast
+
 from bddeval.circuit.arithmetic import Bits
 from bddeval.circuit.graph import TRUE
 from bddeval.circuit.netlist import LATCH, UNDRIVEN, Label, Place
@@ -12,6 +14,7 @@ from bddeval.formats.verilog.aggregates import assigned
 from bddeval.formats.verilog.expressions import Expressions, of_shape
 from bddeval.formats.verilog.limits import require_dimensions, require_width
 from bddeval.formats.verilog.operators import is_constant
+from bddeval.formats.verilog.references import is_reference
 from bddeval.formats.verilog.scope import BoundRoutine, Deferred, Given, Scope, Signal
 from bddeval.formats.verilog.shapes import BIT, REAL, Field, Shape, array_of, vector
 from bddeval.formats.verilog.syntax import (
@@ -158,13 +161,36 @@ def given_value(expressions: Expressions, node: Expression, scope: Scope, place:
             return Given(None, found)
         if isinstance(found, Signal) and found.shape.is_unpacked and is_constant(found.bits):
             return Given(found.bits, found.shape)
+
+    def assigned_to(shape: Shape) -> Bits:
+        return _marked(expressions, assigned(expressions, node, shape, scope), node)
+
+    if kind_of(node) == "Pattern":
+        return Given((), BIT, assigned_to)
     if compute := expressions.typed(node, scope).real:
         return Given(reals.packed(compute()), REAL)
-    value, marks = expressions.value(node, scope), {kind: mark for mark, kind in literals.KINDS.items()}
-    bits = [bit if bit <= TRUE else marks.get(expressions.netlist.kind(bit), bit) for bit in value.bits]
-    if max(bits) > TRUE:
+    value = expressions.value(node, scope)
+    bits = _marked(expressions, value.bits, node)
+    # Most overrides are plain, and instances that give the same bits then share one template at once.
+    is_plain = is_reference(node) or (kind_of(node) == "IntConst" and not node.value.startswith("'"))
+    return Given(bits, vector(len(bits), value.signed), None if is_plain else assigned_to)
+
+
+def _marked(expressions: Expressions, bits: Bits, node: Expression) -> Bits:
+    """A constant that means the same in another module's netlist: its x and z are marked as in a literal."""
+    marks = {kind: mark for mark, kind in literals.KINDS.items()}
+    marked = [bit if bit <= TRUE else marks.get(expressions.netlist.kind(bit), bit) for bit in bits]
+    if max(marked) > TRUE:
         raise not_constant(node)
-    return Given(bits, vector(len(bits), value.signed))
+    return marked
+
+
+def in_own_type(expressions: Expressions, name: str, scope: Scope, place: Place) -> Given:
+    """What a parameter of the scope has come to be, as a plain override."""
+    found = scope.find(name, place)
+    if not isinstance(found, Signal):
+        raise InputError(f"parameter {name} needs a type", *place, "Give it one.")
+    return Given(_marked(expressions, found.bits, ast.Identifier(name, lineno=place)), found.shape)
 
 
 def _type(expressions: Expressions, declaration: Declaration, scope: Scope, given: Given | None) -> Shape:
@@ -188,9 +214,14 @@ def _parameter(expressions: Expressions, declaration: Declaration, scope: Scope,
     shape = declared_shape(expressions, head, dimensions, scope, place)
     if isinstance(default, Head) or (given and given.bits is None):
         raise InputError(f"parameter {name} is given a type", *place, "Give it a value.")
+    has_type = shape.indices is not None or bool(head.words & VARIABLES)
+    if given and given.assigned_to and has_type:
+        given = Given(given.assigned_to(shape), shape)
+    if given and not given.bits:
+        raise InputError(f"parameter {name} has no type for a pattern", *place, "Give it one, or a plain value.")
     if given and given.bits:
         given = given._replace(bits=expressions.with_unknowns(given.bits, place))
-    if shape.indices is None and not head.words & VARIABLES:  # it is as its value is
+    if not has_type:  # it is as its value is
         if given and given.bits is not None:
             return Signal(name, "constant", given.bits, given.shape._replace(signed=shape.signed or given.shape.signed))
         if compute := expressions.typed(default, scope).real:

@@ -9,12 +9,13 @@ from bddeval.errors import InputError, UsageError
 from bddeval.formats.project.definition import Definition, Overrides
 from bddeval.formats.template import DEEPEST_HIERARCHY, Template, too_large
 from bddeval.formats.verilog import syntax
-from bddeval.formats.verilog.declarations import given_value
+from bddeval.formats.verilog.declarations import declare_constants, given_value, in_own_type
 from bddeval.formats.verilog.elaboration import Elaboration
 from bddeval.formats.verilog.expansion import overridable
 from bddeval.formats.verilog.files import Files, Surroundings
 from bddeval.formats.verilog.lexer import tokens
 from bddeval.formats.verilog.limits import Budget
+from bddeval.formats.verilog.packages import Packages
 from bddeval.formats.verilog.parser import parse_module
 from bddeval.formats.verilog.primitives import primitive_template
 from bddeval.formats.verilog.procedures import Procedures
@@ -97,7 +98,8 @@ class ModuleDefinition(Definition):
         given = {
             name: value if isinstance(value, Given) else _from_text(name, value) for name, value in overrides.items()
         }
-        key = frozenset((name, value.bits and tuple(value.bits), value.shape) for name, value in given.items())
+        given |= self._worked_out(given, place)
+        key = frozenset((name, value._replace(bits=value.bits and tuple(value.bits))) for name, value in given.items())
         if key not in self._templates:
             building = self.design.open
             if (self, key) in building or len(building) >= DEEPEST_HIERARCHY:
@@ -113,6 +115,16 @@ class ModuleDefinition(Definition):
             finally:
                 building.remove((self, key))
         return self._templates[key]
+
+    def _worked_out(self, given: dict[str, Given], place: Place) -> dict[str, Given]:
+        """The overrides whose bits depend on their parameter's type. Those bits say which template is meant."""
+        names = [name for name, value in given.items() if value.assigned_to and name in (self.parameters() or ())]
+        if not names:
+            return {}
+        procedures = Procedures(Netlist(), self.design.budget, self.place)
+        scope = Packages(procedures, self.design.package).scope_for(self.module)
+        declare_constants(procedures, self.module.items, scope, given.get)
+        return {name: in_own_type(procedures, name, scope, place) for name in names}
 
     def _build(self, overrides: dict[str, Given], place: Place) -> Template:
         self.require_parameters(overrides, place)

@@ -20,6 +20,8 @@ class Given(NamedTuple):
 
     bits: Sequence[int] | None
     shape: Shape
+    # A parameter with a type works the expression out as an assignment does, where that may give other bits.
+    assigned_to: Callable[[Shape], Sequence[int]] | None = None
 
 
 class Signal:
