@@ -9,9 +9,10 @@ from bddeval.errors import InputError
 from bddeval.formats.template import Pin, Template, too_large
 from bddeval.formats.verilog import always, syntax
 from bddeval.formats.verilog.aggregates import assigned
+from bddeval.formats.verilog.assignments import written_names
 from bddeval.formats.verilog.drivers import Drivers
 from bddeval.formats.verilog.expansion import Expansion, Overrides
-from bddeval.formats.verilog.initial import InitialValues, Start, written_names
+from bddeval.formats.verilog.initial import InitialValues, Start
 from bddeval.formats.verilog.instances import Definitions, Instances
 from bddeval.formats.verilog.memory_file import load_memory
 from bddeval.formats.verilog.packages import Packages

@@ -1,20 +1,21 @@
 """The values that variables start with: from their declarations, and from running the initial blocks."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from bddeval.circuit.arithmetic import Bits
 from bddeval.circuit.graph import TRUE
 from bddeval.circuit.netlist import FLOATING, UNKNOWN, Place
 from bddeval.errors import InputError
-from bddeval.formats.verilog import references, syntax
-from bddeval.formats.verilog.aggregates import assigned, targets
+from bddeval.formats.verilog import syntax
+from bddeval.formats.verilog.aggregates import assigned
+from bddeval.formats.verilog.assignments import written_names
 from bddeval.formats.verilog.flow import Flow, Key, State
 from bddeval.formats.verilog.lexer import Token
 from bddeval.formats.verilog.parser import parse_module
 from bddeval.formats.verilog.procedures import Procedures
 from bddeval.formats.verilog.scope import Scope, Signal
-from bddeval.formats.verilog.syntax import Expression, Item
+from bddeval.formats.verilog.syntax import Item
 from bddeval.formats.verilog.units import as_module
 
 _WAITS = ("DELAY", "AT")
@@ -114,34 +115,3 @@ def _may_set(tokens: Sequence[Token], scope: Scope) -> set[Signal]:
         found |= {m for name, m in within.names.items() if name in names and isinstance(m, Signal) and m.role == "net"}
         within = within.parent
     return found
-
-
-def written_names(items: Sequence[Item]) -> set[str]:
-    """The names that anything but an initial block may assign."""
-    names: set[str] = set()
-    for node in (part for whole in _written(items) for part in targets(whole)):
-        while references.is_reference(node):
-            names.add(getattr(node, "name", ""))
-            node = getattr(node, "var", None)
-    return names
-
-
-def _written(items: Sequence[Item]) -> Iterator[Expression]:
-    for item in items:
-        match item:
-            case syntax.Assignment():
-                yield item.target
-            case syntax.Instance():
-                yield from (node for _, node in item.connections if node is not None)
-            case syntax.SystemTask():
-                yield from item.arguments
-            case syntax.Block() | syntax.Routine():
-                yield from _written(item.items)
-            case syntax.If():
-                yield from _written([*item.then, *item.otherwise])
-            case syntax.Case():
-                yield from _written([inner for arm in item.arms for inner in arm.body])
-            case syntax.Loop():
-                yield from _written([*item.starts, *item.steps, *item.body])
-            case syntax.Always() | syntax.Repetition():
-                yield from _written(item.body)
