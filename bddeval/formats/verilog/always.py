@@ -1,11 +1,13 @@
 """What an always block leaves in the wires that it assigns: logic, or registers."""
 
-from collections.abc import Mapping
+from collections import ChainMap
+from collections.abc import MutableMapping, Sequence
 from typing import NamedTuple
 
+from bddeval.circuit.graph import TRUE
 from bddeval.circuit.netlist import Label, Netlist, Place
 from bddeval.circuit.roles import is_clock_name, is_reset_name
-from bddeval.formats.verilog.flow import Flow, Key, State
+from bddeval.formats.verilog.flow import Flow, Key, State, assigned_wires
 from bddeval.formats.verilog.procedures import Procedures
 from bddeval.formats.verilog.references import select
 from bddeval.formats.verilog.scope import Scope
@@ -14,20 +16,28 @@ from bddeval.formats.verilog.syntax import Always, Edge, kind_of
 
 class Outcome(NamedTuple):
     values: dict[int, int]  # by wire
-    unlisted: list[str]  # the signals that it reads but is not sensitive to
+    unlisted: Sequence[str] = ()  # the signals that it reads but is not sensitive to
+    read_early: Sequence[str] = ()  # those that it reads before it assigns them
 
 
-def _assigned(state: State) -> dict[int, int]:
-    values: dict[int, int] = {}
-    for (signal, _), bits in sorted(state.items(), key=lambda entry: entry[0][1]):  # non-blocking ones win
-        values |= {wire: bit for wire, bit in zip(signal.bits, bits, strict=True) if bit != wire}
-    return values
+def _blocking(state: State) -> dict[int, int]:
+    return assigned_wires({key: bits for key, bits in state.items() if not key[1]})
 
 
 def combinational(procedures: Procedures, always: Always, scope: Scope) -> Outcome:
     state = procedures.run(always.body, scope, Flow(procedures.netlist, always.place))
     read = {s.name for s in procedures.signals_read if s.role in ("input", "net") and (s, False) not in state}
-    return Outcome(_assigned(state), sorted(read - always.sensitivity) if always.sensitivity else [])
+    read -= {signal.name for signal in procedures.statics.signals if (signal, True) not in state}
+    values = assigned_wires(state)
+    old_values = procedures.statics.old_values(procedures.netlist, values)
+    early = procedures.old_bits_read.intersection(_blocking(state)).difference(old_values)
+    return Outcome(
+        values | old_values,
+        unlisted=sorted(read - always.sensitivity) if always.sensitivity else [],
+        read_early=[
+            signal.name for signal, waits in state if early and not waits and not early.isdisjoint(signal.bits)
+        ],
+    )
 
 
 class _ClockedFlow(Flow):
@@ -48,7 +58,7 @@ class _ClockedFlow(Flow):
         return self.before_waiting[bit] if waits else bit
 
 
-def clocked(procedures: Procedures, always: Always, scope: Scope, initial: Mapping[int, int]) -> Outcome:
+def clocked(procedures: Procedures, always: Always, scope: Scope, initial: MutableMapping[int, int]) -> Outcome:
     """An asynchronous reset settles as a synchronous one does, so only one of the edges is needed."""
     netlist = procedures.netlist
     flow = _ClockedFlow(netlist, always.place)
@@ -58,14 +68,16 @@ def clocked(procedures: Procedures, always: Always, scope: Scope, initial: Mappi
     read = {signal.name for signal in procedures.signals_read}
     edge = min(always.edges, key=lambda e: (not is_clock_name(_name(e)), _name(e) in read, is_reset_name(_name(e))))
     clock = procedures.value(edge.signal, scope).bits[0]
-    blocking = _assigned({key: bits for key, bits in state.items() if not key[1]})
+    blocking = _blocking(state)
     for wire, stand_in in flow.before_waiting.items():
         netlist.drive(stand_in, blocking.get(wire, wire), always.place)
+    first_values = procedures.statics.first_values()
+    initial = ChainMap({wire: bit for wire, bit in first_values.items() if bit <= TRUE}, initial)
     registers = {
         wire: netlist.register(Label(netlist.label(wire >> 1).name, always.place), data, clock, initial.get(wire))
-        for wire, data in _assigned(state).items()
+        for wire, data in assigned_wires(state).items()
     }
-    return Outcome(registers, [])
+    return Outcome(first_values | registers)
 
 
 def _name(edge: Edge) -> str:

@@ -117,7 +117,8 @@ def declare_signal(expressions: Expressions, declaration: Declaration, scope: Sc
     shape = declared_shape(expressions, head, dimensions, scope, place)
     is_variable = role != "input" and "wire" not in head.words and not head.words.isdisjoint(VARIABLES)
     label = Label(scope.prefix + name, place, shape.dimensions, is_variable=is_variable)
-    bits = expressions.netlist.wires(shape.width, label, LATCH if role == "local" else UNDRIVEN)
+    keeps_old_value = role == "local" and declaration.value is None
+    bits = expressions.netlist.wires(shape.width, label, LATCH if keeps_old_value else UNDRIVEN)
     signal = Signal(name, role, bits, shape)
     scope.add(name, signal, place)
     return signal

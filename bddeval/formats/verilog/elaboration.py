@@ -12,13 +12,14 @@ from bddeval.formats.verilog.aggregates import assigned
 from bddeval.formats.verilog.assignments import written_names
 from bddeval.formats.verilog.drivers import Drivers
 from bddeval.formats.verilog.expansion import Expansion, Overrides
-from bddeval.formats.verilog.initial import InitialValues, Start
+from bddeval.formats.verilog.initial import InitialValues
 from bddeval.formats.verilog.instances import Definitions, Instances
 from bddeval.formats.verilog.memory_file import load_memory
 from bddeval.formats.verilog.packages import Packages
 from bddeval.formats.verilog.pins import module_pins
 from bddeval.formats.verilog.procedures import Procedures
 from bddeval.formats.verilog.scope import Scope, Signal
+from bddeval.formats.verilog.statics import Start, set_only_once
 from bddeval.support.text import listing
 
 
@@ -47,6 +48,7 @@ class Elaboration:
                     self.netlist.drive(wire, value, start.place)
         if unused := self.expansion.unused_override():
             raise InputError(f"{self.module.name} has no parameter {unused[0]}", *unused[1], "Correct the defparam.")
+        self.definitions.remarks.warnings += self.procedures.warnings
         is_empty = not self.expansion.drivers and not starts
         return Template(self.module.name, self.netlist, self.pins(), self.module.place, is_stub=is_empty)
 
@@ -56,10 +58,8 @@ class Elaboration:
         values = InitialValues(self.procedures)
         for signal, declaration, scope in self.expansion.initial_values:
             if not values.declare(signal, declaration, scope):
-                self.definitions.remarks.warnings.append(
-                    f"{signal.name}, at {declaration.place}, is a variable, which a simulator sets only once."
-                    " It is read as a wire; declare it so"
-                )
+                warning = f"{set_only_once(signal.name, declaration.place)} It is read as a wire; declare it so"
+                self.definitions.remarks.warnings.append(warning)
         for block, scope in self.expansion.initial_blocks:
             values.run(block, scope)
         written = written_names(self.module.items)
@@ -94,4 +94,10 @@ class Elaboration:
             self.definitions.remarks.notes.append(
                 f"the sensitivity list on line {block.place.line} lacks {listing(outcome.unlisted)};"
                 " it is read as @*, as synthesis reads it"
+            )
+        if outcome.read_early:
+            self.definitions.remarks.warnings.append(
+                f"the always block at {block.place} reads {listing(outcome.read_early)} before it assigns that. It is"
+                " read as synthesis reads it, with the new value, but a simulator takes the last run's."
+                " Put the assignment first"
             )

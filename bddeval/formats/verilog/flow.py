@@ -17,6 +17,7 @@ class Flow:
     """A bit that is not assigned yet is still its own wire. `path` is the condition for being here at all."""
 
     has_registers = False
+    runs_once = False
 
     def __init__(self, netlist: Netlist, place: Place, state: State | None = None) -> None:
         self.netlist, self.place = netlist, place
@@ -96,3 +97,11 @@ class Flow:
                     for a, b, wire in zip(ones, zeros, signal.bits, strict=True)
                 ]
         return result
+
+
+def assigned_wires(state: State) -> dict[int, int]:
+    """The value of each wire that has been assigned."""
+    values: dict[int, int] = {}
+    for (signal, _), bits in sorted(state.items(), key=lambda entry: entry[0][1]):  # non-blocking ones win
+        values |= {wire: bit for wire, bit in zip(signal.bits, bits, strict=True) if bit != wire}
+    return values

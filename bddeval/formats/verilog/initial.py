@@ -1,7 +1,6 @@
 """The values that variables start with: from their declarations, and from running the initial blocks."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from bddeval.circuit.arithmetic import Bits
 from bddeval.circuit.graph import TRUE
@@ -15,18 +14,16 @@ from bddeval.formats.verilog.lexer import Token
 from bddeval.formats.verilog.parser import parse_module
 from bddeval.formats.verilog.procedures import Procedures
 from bddeval.formats.verilog.scope import Scope, Signal
+from bddeval.formats.verilog.statics import Start
 from bddeval.formats.verilog.syntax import Item
 from bddeval.formats.verilog.units import as_module
 
 _WAITS = ("DELAY", "AT")
 
 
-class Start(NamedTuple):
-    bits: Bits  # one that nothing sets is still its own wire
-    place: Place
-
-
 class _InitialFlow(Flow):
+    runs_once = True
+
     def held(self, key: Key, bit: int) -> int:
         return super().held(key, bit) if key[0].role == "local" else bit
 

@@ -11,6 +11,7 @@ from bddeval.circuit.netlist import FLOATING, UNKNOWN, Netlist, Place
 from bddeval.errors import InputError
 from bddeval.formats.verilog import selection, syntax
 from bddeval.formats.verilog.aggregates import assigned, target_parts
+from bddeval.formats.verilog.assignments import written_names
 from bddeval.formats.verilog.declarations import (
     DIRECTIONS,
     TWO_STATE,
@@ -21,18 +22,21 @@ from bddeval.formats.verilog.declarations import (
     merged,
 )
 from bddeval.formats.verilog.expressions import Expressions, of_shape
-from bddeval.formats.verilog.flow import Exit, Flow, Key, State
+from bddeval.formats.verilog.flow import Exit, Flow, Key, State, assigned_wires
 from bddeval.formats.verilog.limits import DEEPEST_CALL, LONGEST_LOOP, Budget, endless_loop
 from bddeval.formats.verilog.operators import is_constant
 from bddeval.formats.verilog.reachability import is_never_taken
+from bddeval.formats.verilog.references import Selection
 from bddeval.formats.verilog.scope import BoundRoutine, Scope, Signal
 from bddeval.formats.verilog.shapes import Shape
+from bddeval.formats.verilog.statics import Start, Statics, set_only_once
 from bddeval.formats.verilog.syntax import Expression, Item, kind_of, refusal
 from bddeval.formats.verilog.system_functions import cast, system_call
 from bddeval.formats.verilog.typed import Typed
 from bddeval.support.text import counted
 
 Test = Callable[[], int]
+_Variables = dict[Signal, syntax.Declaration]
 
 # Names for what break, continue and return leave, which no block can have.
 _LOOP, _ROUND, _ROUTINE = " break", " continue", " return"
@@ -55,7 +59,9 @@ class Procedures(Expressions):
         self.calls = self.function_calls = 0
         self.signals_read: set[Signal] = set()
         self.ever_read: set[Signal] = set()
-        self.statics: dict[int, Signal] = {}  # of the clocked block at hand
+        self.old_bits_read: set[int] = set()  # wires that the block at hand read while it had not assigned them
+        self.statics = Statics()
+        self.warnings: list[str] = []
         self.unchanging: dict[Signal, Bits] = {}  # variables that keep their initial value
         self.load_memory: Callable[[syntax.SystemTask, Scope], None] | None = None
 
@@ -64,12 +70,18 @@ class Procedures(Expressions):
         self.ever_read.add(signal)
         return self.flow.state.get((signal, False)) or self.unchanging.get(signal, signal.bits)
 
+    def read(self, part: Selection, place: Place) -> Bits:
+        bits = super().read(part, place)
+        if part.signal.role == "net":
+            self.old_bits_read.update(bit for bit in bits if bit in part.signal.bits)
+        return bits
+
     @contextmanager
     def running(self, flow: Flow) -> Iterator[None]:
-        """Afterwards, `signals_read` is what was read."""
+        """Afterwards, `signals_read`, `old_bits_read` and `statics` tell of that run."""
         outside = self.flow, self.open_blocks, self.calls, self.function_calls
         self.flow, self.open_blocks, self.in_automatic = flow, [], False
-        self.signals_read, self.statics = set(), {}
+        self.signals_read, self.old_bits_read, self.statics = set(), set(), Statics(flow.runs_once)
         try:
             yield
         finally:
@@ -157,7 +169,10 @@ class Procedures(Expressions):
                 raise refusal(f"{signal.name} cannot be assigned", target, "It is an input or a parameter.")
             if self.function_calls and signal.role != "local":
                 raise syntax.unsupported(f"a function that assigns the outside signal {signal.name}", target.lineno)
-            self._write((signal, waits and signal.role != "local"), steps, bits[start : start + width], target.lineno)
+            if waits and signal.role == "local":
+                problem = f"a non-blocking assignment to {signal.name} would land after that variable is gone"
+                raise refusal(problem, target, "Write = for <=.")
+            self._write((signal, waits), steps, bits[start : start + width], target.lineno)
             start += width
 
     def _write(self, key: Key, steps: Sequence[selection.Step], bits: Bits, place: Place) -> None:
@@ -175,34 +190,52 @@ class Procedures(Expressions):
     def _hold(self, key: Key, bits: Bits) -> Bits:
         return [self.flow.held(key, bit) if bit in key[0].bits else bit for bit in bits]
 
-    def _declare(self, items: Sequence[Item], scope: Scope) -> dict[str, syntax.Declaration]:
-        variables = merged(self, declare_constants(self, items, scope), scope)
-        for declaration in variables.values():
-            if self.flow.has_registers and not self.calls and declaration.value is None:
-                self._declare_static(declaration, scope)
-                continue
-            signal = declare_signal(self, declaration, scope, "local")
-            if self.in_automatic and not declaration.head.words.isdisjoint(TWO_STATE):
-                self.flow.state[signal, False] = [FALSE] * len(signal.bits)
+    def _declare(self, items: Sequence[Item], scope: Scope, are_counters: bool = False) -> _Variables:
+        """Gives the variables that are new, which a static one is only once."""
+        variables = {}
+        for name, declaration in merged(self, declare_constants(self, items, scope), scope).items():
+            words = declaration.head.words
+            if are_counters or syntax.AUTOMATIC in words or (self.in_automatic and "static" not in words):
+                signal = declare_signal(self, declaration, scope, "local")
+                if not words.isdisjoint(TWO_STATE):
+                    self.flow.state[signal, False] = [FALSE] * len(signal.bits)
+            elif known := self.statics.find(items, name):
+                scope.add(name, known, declaration.place)
+                if not words & DIRECTIONS and known not in self.statics.set_on_each_run:
+                    continue
+                signal = known
+            else:
+                signal = declare_signal(self, declaration, scope, "local" if self.function_calls else "net")
+                self.statics.add(items, signal)
+            variables[signal] = declaration
         return variables
 
-    def _initialise(self, variables: dict[str, syntax.Declaration], scope: Scope) -> None:
+    def _initialise(self, variables: _Variables, items: Sequence[Item], scope: Scope) -> None:
         """Apart from declaring, since a routine's variables may start from its arguments."""
-        for name, declaration in variables.items():
-            signal = scope.names[name]
-            if declaration.value is not None and not declaration.head.words & DIRECTIONS and isinstance(signal, Signal):
-                self.flow.state[signal, False] = assigned(self, declaration.value, signal.shape, scope)
-
-    def _declare_static(self, declaration: syntax.Declaration, scope: Scope) -> None:
-        """A variable of a clocked block may be a register, and is the same one in each round of a loop."""
-        key = id(declaration)  # the parse tree outlives this
-        if key in self.statics:
-            scope.add(declaration.name, self.statics[key], declaration.place)
-        else:
-            self.statics[key] = declare_signal(self, declaration, scope, "net")
+        for signal, declaration in variables.items():
+            if declaration.value is None or declaration.head.words & DIRECTIONS:
+                continue
+            read_before, self.signals_read = self.signals_read, set()
+            bits = assigned(self, declaration.value, signal.shape, scope)
+            varies = any((source, False) in self.flow.state for source in self.signals_read)
+            varies = varies or not all(bit <= TRUE or self.has_unknowns([bit]) for bit in bits)
+            self.signals_read |= read_before
+            if signal not in self.statics.signals:
+                self.flow.state[signal, False] = bits
+            elif varies:
+                self.flow.state[signal, False] = bits
+                self.statics.set_on_each_run.add(signal)
+                warning = set_only_once(signal.name, declaration.place)
+                self.warnings.append(f"{warning} It is read as set on each run; declare it automatic")
+            elif self.statics.runs_once:
+                self.flow.state[signal, False] = bits
+            elif signal.name in written_names(items):
+                self.statics.starts[signal] = Start(bits, declaration.place)
+            else:
+                self.unchanging[signal] = bits
 
     def _block(self, name: str | None, items: Sequence[Item], scope: Scope) -> None:
-        self._initialise(self._declare(items, scope), scope)
+        self._initialise(self._declare(items, scope), items, scope)
         self._run_statements((name,), items, scope)
         self._forget(scope)
 
@@ -214,7 +247,7 @@ class Procedures(Expressions):
 
     def _forget(self, scope: Scope) -> None:
         for signal in scope.names.values():
-            if isinstance(signal, Signal) and signal.role == "local":
+            if isinstance(signal, Signal) and signal.role == "local" and signal not in self.statics.signals:
                 self.flow.state.pop((signal, False), None)
 
     def _leave(self, name: str, place: Place) -> None:
@@ -234,7 +267,7 @@ class Procedures(Expressions):
 
     def _for(self, loop: syntax.Loop, outer: Scope) -> None:
         scope = Scope(outer)
-        self._initialise(self._declare(loop.starts, scope), scope)
+        self._initialise(self._declare(loop.starts, scope, are_counters=True), loop.starts, scope)
         self._run([start for start in loop.starts if not isinstance(start, syntax.Declaration)], scope)
         earlier: list[dict[Key, list[int]]] = []
 
@@ -307,11 +340,15 @@ class Procedures(Expressions):
         def compute() -> Bits:
             inner = Scope(bound.scope, routine.name)
             result = inner.names[_ROUTINE] = declare_signal(self, declaration, inner, "local")
-            outside = self.flow, self.open_blocks
+            outside = self.flow, self.open_blocks, self.statics
             self.flow, self.open_blocks = Flow(self.netlist, routine.place, dict(self.flow.state)), []
+            self.statics = Statics()
             self._call(bound, inner, node.args, scope, node.lineno)
             bits = self.current(result)
-            self.flow, self.open_blocks = outside
+            if self.statics.starts:
+                for wire, value in self.statics.old_values(self.netlist, assigned_wires(self.flow.state)).items():
+                    self.netlist.drive(wire, value, routine.place)
+            self.flow, self.open_blocks, self.statics = outside
             return bits
 
         return shape, compute
@@ -328,19 +365,24 @@ class Procedures(Expressions):
             raise InputError(f"calls nest deeper than the limit of {DEEPEST_CALL}", *place, "End the recursion.")
         inner.prefix = f"{routine.name}."
         was_automatic, self.in_automatic = self.in_automatic, routine.is_automatic
+        is_function = routine.result is not None
+        self.calls, self.function_calls = self.calls + 1, self.function_calls + is_function
         variables = self._declare(routine.items, inner)
-        ports = [d for d in variables.values() if d.head.words & DIRECTIONS]
+        signals = [signal for signal, declaration in variables.items() if declaration.head.words & DIRECTIONS]
+        ports = [variables[signal] for signal in signals]
         needed = [*arguments, *(port.value for port in ports[len(arguments) :])]
         if len(ports) < len(arguments) or any(value is None for value in needed):
             raise InputError(f"{routine.name} takes {counted(len(ports), 'argument')}", *place, "Give that many.")
-        signals = [signal for port in ports if isinstance(signal := inner.find(port.name, place), Signal)]
-        for index, (port, signal) in enumerate(zip(ports, signals, strict=True)):
-            if "output" not in port.head.words:
-                written_in = scope if index < len(arguments) else bound.scope
-                self.flow.state[signal, False] = assigned(self, needed[index], signal.shape, written_in)
-        is_function = routine.result is not None
-        self.calls, self.function_calls = self.calls + 1, self.function_calls + is_function
-        self._initialise(variables, inner)
+        self.flow.state |= {
+            (signal, False): assigned(
+                self, needed[index], signal.shape, scope if index < len(arguments) else bound.scope
+            )
+            for index, signal in enumerate(signals)
+            if "output" not in ports[index].head.words
+        }
+        if is_function:  # the standard gives each call on constants variables of its own
+            self.statics.runs_once = all(is_constant(self.flow.state.get((s, False), s.bits)) for s in signals)
+        self._initialise(variables, routine.items, inner)
         try:
             self._run_statements((routine.name, _ROUTINE), routine.items, inner)
         except RecursionError:  # Python 3.12 has a fixed limit of its own, which comes before ours

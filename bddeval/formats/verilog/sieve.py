@@ -12,10 +12,22 @@ from bddeval.formats.verilog.stretches import Stretches
 from bddeval.formats.verilog.syntax import AUTOMATIC, SILENT_TASK, syntax_error, unsupported
 from bddeval.formats.verilog.units import after_attribute
 
-_DROPPED = ("GENERATE", "ENDGENERATE", "AUTOMATIC", "SCALARED", "VECTORED")
+_DROPPED = ("GENERATE", "ENDGENERATE", "SCALARED", "VECTORED")
 _TIME_UNITS = ("s", "ms", "us", "ns", "ps", "fs")
 _WATCHED = frozenset(
-    (*_DROPPED, "ATTRIBUTE", "SPECIFY", "SPECPARAM", "INITIAL", "ALWAYS", "DELAY", "LPAREN", "NUMBER", "BASED")
+    (
+        *_DROPPED,
+        "AUTOMATIC",
+        "ATTRIBUTE",
+        "SPECIFY",
+        "SPECPARAM",
+        "INITIAL",
+        "ALWAYS",
+        "DELAY",
+        "LPAREN",
+        "NUMBER",
+        "BASED",
+    )
 ) | {"FUNCTION", "TASK", "END", "ENDFUNCTION", "ENDTASK", "SYSTEM", "UNSUPPORTED"}
 
 
@@ -46,6 +58,8 @@ class Sieve(Stretches):
                 return self._number(at)
             case "FUNCTION" | "TASK" if following.type == "AUTOMATIC":
                 return [Token(token.type, AUTOMATIC, token.lineno)], at + 2
+            case "AUTOMATIC":
+                return [Token("QUALIFIER", AUTOMATIC, token.lineno)], at + 1
             case "ATTRIBUTE":
                 return [], after_attribute(self.tokens, at)
             case "DELAY":
