@@ -30,6 +30,10 @@ READ = {
         endfunction always @* y = f(a) + f(b);""",
     "an initial block": """reg [7:0] rom [0:15]; integer i;
         initial for (i = 0; i < 16; i++) begin : s reg [7:0] t = 1; t = t + i; rom[i] = t; end always @* y = rom[a];""",
+    "a scan that runs off the word": """integer k;
+        always @* begin k = 3; while (a[k] != 1'b1) k = k - 1; y = b + k; end""",
+    "a scan with two tests": """integer k;
+        always @* begin k = 0; while (a[k] == 0 && !b[k]) k = k + 1; y = k; end""",
 }
 
 
@@ -57,6 +61,9 @@ def test_agrees_with_icarus(body, tmp_path):
         ("task add; int t = 0; t += a; y = t; endtask always @* add;", "t is static"),
         ("function [7:0] f(input [3:0] v); f <= v; endfunction assign y = f(a);", "non-blocking"),
         ("always @* begin automatic int t; t <= a; y = t; end", "non-blocking"),
+        ("integer k = 3; always @(a) while (a[k] != 1) k = k - 1; assign y = k;", "starts from the k that the last"),
+        ("reg [7:0] t; always @* begin t = a; while (t != 0) t = t + 2 * b; y = t; end", "does not end for all"),
+        ("reg [7:0] t; always @* begin t = a; do t = t + 2 * b; while (t != 0); y = t; end", "does not end for all"),
     ],
 )
 def test_state_is_refused_with_its_line(body, said):

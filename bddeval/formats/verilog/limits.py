@@ -8,6 +8,8 @@ from bddeval.errors import InputError
 
 WIDEST_VALUE = 1 << 20
 LONGEST_LOOP = 1 << 18
+MOST_BLIND_ROUNDS = 1 << 10  # of a loop that only the operands can end
+MOST_BLIND_GATES = 500_000
 DEEPEST_CALL = 2000
 MOST_DIMENSIONS = 64
 MOST_PACKAGES = 1000  # in reach of one module
@@ -28,6 +30,11 @@ def require_dimensions(count: int, place: Place) -> None:
 def endless_loop(place: Place) -> InputError:
     problem = f"this loop does not end within the limit of {LONGEST_LOOP:,} rounds"
     return InputError(problem, *place, "Bound it by a constant that its counter can reach.")
+
+
+def unproven_loop(place: Place, rounds: int) -> InputError:
+    problem = f"this loop does not end for all inputs within {rounds:,} rounds, as far as could be proven"
+    return InputError(problem, *place, "Add a counter with a constant bound to its condition.")
 
 
 class Budget:

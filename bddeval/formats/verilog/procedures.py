@@ -23,9 +23,9 @@ from bddeval.formats.verilog.declarations import (
 )
 from bddeval.formats.verilog.expressions import Expressions, of_shape
 from bddeval.formats.verilog.flow import Exit, Flow, Key, State, assigned_wires
-from bddeval.formats.verilog.limits import DEEPEST_CALL, LONGEST_LOOP, Budget, endless_loop
+from bddeval.formats.verilog.limits import DEEPEST_CALL, Budget
+from bddeval.formats.verilog.loops import LoopWatch
 from bddeval.formats.verilog.operators import is_constant
-from bddeval.formats.verilog.reachability import is_never_taken
 from bddeval.formats.verilog.references import Selection
 from bddeval.formats.verilog.scope import BoundRoutine, Scope, Signal
 from bddeval.formats.verilog.shapes import Shape
@@ -41,13 +41,6 @@ _Variables = dict[Signal, syntax.Declaration]
 # Names for what break, continue and return leave, which no block can have.
 _LOOP, _ROUND, _ROUTINE = " break", " continue", " return"
 _SURELY_RECURSIVE = 50  # calls inside each other
-_FIRST_PROOF = 8
-_SUSPICIOUS_ROUNDS = 1 << 12
-
-
-def _tries_proof(rounds: int) -> bool:
-    """Each proof takes as long as all the rounds before it, so they come ever more rarely."""
-    return rounds >= _FIRST_PROOF and rounds.bit_count() == 1
 
 
 class Procedures(Expressions):
@@ -269,18 +262,21 @@ class Procedures(Expressions):
         scope = Scope(outer)
         self._initialise(self._declare(loop.starts, scope, are_counters=True), loop.starts, scope)
         self._run([start for start in loop.starts if not isinstance(start, syntax.Declaration)], scope)
-        earlier: list[dict[Key, list[int]]] = []
+        watch = LoopWatch(self.netlist, loop.place)
 
         def goes_on(done: int) -> int:
-            # A counter that is too narrow for its bound wraps, and has the same value at each power of two.
-            if done >= _SUSPICIOUS_ROUNDS and done.bit_count() == 1:
-                constants = {key: [min(bit, TRUE + 1) for bit in bits] for key, bits in self.flow.state.items()}
-                if constants in earlier:
-                    raise endless_loop(loop.place)
-                earlier.append(constants)
-            return self.truth(loop.condition, scope)
+            outside = self.signals_read, self.old_bits_read
+            self.signals_read, self.old_bits_read = set(), set()
+            condition = self.truth(loop.condition, scope)
+            watch.tested |= self.signals_read
+            if not done and not self.flow.has_registers:
+                watch.old_bits = self.old_bits_read
+            outside[0].update(self.signals_read)
+            outside[1].update(self.old_bits_read)
+            self.signals_read, self.old_bits_read = outside
+            return condition
 
-        self._loop(goes_on, loop.body, loop.steps, scope, loop.place)
+        self._loop(goes_on, loop.body, loop.steps, scope, watch)
         self._forget(scope)
 
     def _repeat(self, item: syntax.Repetition, scope: Scope) -> None:
@@ -291,28 +287,20 @@ class Procedures(Expressions):
             fits = not done >> len(times.bits)
             return self.operators.compare("LessThan", constant(done, len(bits)), bits, True) if fits else FALSE
 
-        self._loop(goes_on, item.body, [], scope, item.place)
+        self._loop(goes_on, item.body, [], scope, LoopWatch(self.netlist, item.place, is_counted=True))
 
     def _loop(
-        self, goes_on: Callable[[int], int], body: Sequence[Item], step: Sequence[Item], scope: Scope, place: Place
+        self, goes_on: Callable[[int], int], body: Sequence[Item], step: Sequence[Item], scope: Scope, watch: LoopWatch
     ) -> None:
         entry = self.flow.path, self.flow.departures
         exits: list[Exit] = []
         self.open_blocks.append(((_LOOP,), exits))
         for done in count():
             condition = goes_on(done) if self.flow.path != FALSE else FALSE
-            if condition == FALSE:
+            if watch.has_ended(done, condition, self.flow, may_have_left=bool(exits)):
                 break
-            if (
-                exits
-                and _tries_proof(done)
-                and is_never_taken(self.netlist, self.netlist.and_(self.flow.path, condition))
-            ):
-                break
-            if done >= LONGEST_LOOP:
-                raise endless_loop(place)
             if condition != TRUE:
-                self.budget.spend(100 + len(self.flow.state), place)
+                self.budget.spend(100 + len(self.flow.state), watch.place)
                 self.flow.leave(exits, condition ^ 1)
             self._run_statements((_ROUND,), body, scope)
             self._run(step, scope)
