@@ -133,6 +133,22 @@ class Netlist(Gates):
         self.kinds[node] = WIRE
         self.operands[3 * node] = value
 
+    def take_drivers(self, wire: int) -> list[int]:
+        """Leaves the wire undriven."""
+        node = wire >> 1
+        if self.kinds[node] == UNDRIVEN:
+            return []
+        self.kinds[node] = UNDRIVEN
+        value, later = self.operands[3 * node], []
+        while self.kind(value) == CLASH:
+            value, last = self.operands[3 * (value >> 1) : 3 * (value >> 1) + 2]
+            later.append(last)
+        return [value, *reversed(later)]
+
+    def buffered(self, value: int) -> int:
+        """The value behind a gate, which turns z into x."""
+        return value if value <= TRUE else self._node(AND, TRUE, value)
+
     def instantiate(self, template: "Netlist", name: str, place: Place | None = None) -> int:
         """Copies another netlist in. Its literals, but for the constants, move up by the result.
 

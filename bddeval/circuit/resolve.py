@@ -1,7 +1,7 @@
 """Turns a Netlist into Circuit.code, and refuses it if an output can be anything but 0 or 1.
 
 Beside its value, a node may have a doubt: the condition under which that value is not known. Undriven
-wires, x, latches and loops are always in doubt, and gates pass doubt on only where it can matter.
+wires, x, z, latches and loops are always in doubt, and gates pass doubt on only where it can matter.
 """
 
 from collections.abc import Sequence
@@ -10,7 +10,21 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE, TRUE
-from bddeval.circuit.netlist import AND, CLASH, FAULT, IS_X, IS_Z, LATCH, MUX, UNDRIVEN, UNKNOWN, WIRE, XOR, Netlist
+from bddeval.circuit.netlist import (
+    AND,
+    CLASH,
+    FAULT,
+    FLOATING,
+    IS_X,
+    IS_Z,
+    LATCH,
+    MUX,
+    UNDRIVEN,
+    UNKNOWN,
+    WIRE,
+    XOR,
+    Netlist,
+)
 from bddeval.circuit.ports import Word
 from bddeval.errors import InputError
 from bddeval.support.text import listing
@@ -55,6 +69,7 @@ class Resolver:
             self.values[wire >> 1] = literal
         self.input_nodes = {wire >> 1 for wire in inputs}
         self.doubts: dict[int, _Doubt] = {}
+        self._floating: dict[int, int] = {}  # by node, for those that have been asked about
         self.early_proofs = 0
         self.path: list[int] = []
         self.loops_seen = 0
@@ -95,7 +110,11 @@ class Resolver:
             if kind == MUX:  # the side that is not chosen does no harm
                 is_high = holds[self.values[operands[0] >> 1] ^ operands[0] & 1]
                 del operands[2 if is_high else 1]
+            if kind == CLASH:
+                operands = [operand for operand in operands if not holds[self._floats(operand)]] or operands
             sources = [operand >> 1 for operand in operands if holds[self._doubt(operand >> 1).condition]]
+            if kind == CLASH and not sources:
+                return _Doubt(TRUE, node)
             node = sources[0] if sources and not self.doubts[node].loop else node
         return self.doubts[node]
 
@@ -125,15 +144,17 @@ class Resolver:
                 doubtful = doubtful or values[operand >> 1] == _OPEN or operand >> 1 in doubts
             else:
                 known = [max(values[operand >> 1], FALSE) ^ operand & 1 for operand in needed]
-                if doubtful:
+                if kind in (CLASH, IS_Z):
+                    values[node] = self._shared(node, *needed) if kind == CLASH else self._floats(first)
+                if doubtful and kind != CLASH:
                     self._pass_doubt(node, kind, known, [self._doubt(operand >> 1) for operand in needed])
                 if kind == AND:
                     values[node] = builder.and_(*known)
                 elif kind == XOR:
                     values[node] = builder.xor(*known)
-                elif kind >= IS_X:
+                elif kind == IS_X:
                     values[node] = FALSE
-                else:
+                elif kind <= WIRE:
                     values[node] = builder.mux(*known) if kind == MUX else known[0]
                 if doubtful and node in doubts:
                     self._doubted(node)
@@ -155,13 +176,54 @@ class Resolver:
         tail = self.path if self.loops_seen < 20 else self.path[-200:]  # copying every long path is quadratic
         return _Doubt(TRUE, node, tuple(tail[tail.index(node) :]) if node in tail else (node, *tail))
 
+    def _known(self, literal: int) -> int:
+        """The value of what has been visited."""
+        return max(self.values[literal >> 1], FALSE) ^ literal & 1
+
+    def _floats(self, literal: int) -> int:
+        """The condition under which what has been visited is z. Only wires, switches and shared nets pass that on."""
+        node = literal >> 1
+        if literal & 1 or not node or node in self.input_nodes or self.values[node] < FALSE:
+            return FALSE
+        if node not in self._floating:
+            self._floating[node] = FALSE  # for a loop
+            self._floating[node] = self._node_floats(node)
+        return self._floating[node]
+
+    def _node_floats(self, node: int) -> int:
+        kind, gates = self.netlist.kinds[node], self.builder
+        first, second, third = self.netlist.operands[3 * node : 3 * node + 3]
+        if kind == WIRE:
+            return self._floats(first)
+        if kind == CLASH:
+            return gates.and_(self._floats(first), self._floats(second))
+        if kind == MUX:
+            chosen = gates.mux(self._known(first), self._floats(second), self._floats(third))
+            return gates.and_(chosen, self._doubt(first >> 1).condition ^ 1)
+        return int(kind == FLOATING or (kind == UNDRIVEN and not self.netlist.label(node).is_variable))
+
+    def _shared(self, node: int, first: int, second: int) -> int:
+        """The value of a net with two drivers: one that is z gives way, and else they must agree."""
+        gates = self.builder
+        doubts = self._doubt(first >> 1), self._doubt(second >> 1)
+        values = self._known(first), self._known(second)
+        floats = self._floats(first), self._floats(second)
+        fight = gates.and_(gates.xor(*values), gates.or_(*floats) ^ 1)
+        spoilt = [gates.and_(doubt.condition, is_z ^ 1) for doubt, is_z in zip(doubts, floats, strict=True)]
+        unconnected = gates.and_(gates.and_(*floats), doubts[1].condition)
+        condition = gates.any([fight, *spoilt, unconnected])
+        if condition != FALSE and not self._is_impossible(condition):
+            may_fight = fight != FALSE and not self._is_impossible(fight)
+            blamed = _Doubt(TRUE, node) if may_fight else doubts[spoilt[0] == FALSE]
+            self.doubts[node] = blamed._replace(condition=condition)
+        return gates.mux(floats[0], values[1], values[0])
+
     def _pass_doubt(self, node: int, kind: int, known: list[int], doubts: list[_Doubt]) -> None:
         gates = self.builder
         unsure = [doubt.condition for doubt in doubts]
-        if kind == CLASH and (known[0] != known[1] or any(unsure)):
-            self.doubts[node] = _Doubt(TRUE, node)
-            return
-        if kind == AND:
+        if kind == IS_Z:
+            unsure = [gates.and_(unsure[0], self.values[node] ^ 1)]
+        elif kind == AND:
             unsure = [gates.and_(unsure[0], gates.or_(unsure[1], known[1])), gates.and_(unsure[1], known[0])]
         elif kind == MUX:
             may_differ = gates.any([unsure[1], unsure[2], gates.xor(known[1], known[2])]) if unsure[0] else FALSE

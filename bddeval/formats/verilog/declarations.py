@@ -33,6 +33,7 @@ DIRECTIONS = frozenset(("input", "output", "inout"))
 PARAMETERS = frozenset(("parameter", "localparam"))
 REALS = frozenset(("real", "realtime", "shortreal"))
 TWO_STATE = frozenset(("bit", "byte", "shortint", "int", "longint"))  # they start as 0
+NETS = frozenset(("wire", "tri", "uwire", "wand", "wor", "triand", "trior", "tri0", "tri1"))
 TYPES = frozenset(("typedef", "type"))
 
 _FIXED_WIDTHS = {"integer": 32, "int": 32, "genvar": 32, "time": 64, "byte": 8, "shortint": 16, "longint": 64}
@@ -115,7 +116,7 @@ def merged(expressions: Expressions, declarations: Iterable[Declaration], scope:
 def declare_signal(expressions: Expressions, declaration: Declaration, scope: Scope, role: str) -> Signal:
     head, name, dimensions, _, place = declaration
     shape = declared_shape(expressions, head, dimensions, scope, place)
-    is_variable = role != "input" and "wire" not in head.words and not head.words.isdisjoint(VARIABLES)
+    is_variable = role != "input" and head.words.isdisjoint(NETS) and not head.words.isdisjoint(VARIABLES)
     label = Label(scope.prefix + name, place, shape.dimensions, is_variable=is_variable)
     keeps_old_value = role == "local" and declaration.value is None
     bits = expressions.netlist.wires(shape.width, label, LATCH if keeps_old_value else UNDRIVEN)

@@ -49,8 +49,9 @@ class Elaboration:
         if unused := self.expansion.unused_override():
             raise InputError(f"{self.module.name} has no parameter {unused[0]}", *unused[1], "Correct the defparam.")
         self.definitions.remarks.warnings += self.procedures.warnings
-        is_empty = not self.expansion.drivers and not starts
-        return Template(self.module.name, self.netlist, self.pins(), self.module.place, is_stub=is_empty)
+        is_empty = not self.expansion.drivers and not starts and not self.expansion.nets.pulls
+        pins = self.expansion.nets.resolved(self.pins())
+        return Template(self.module.name, self.netlist, pins, self.module.place, is_stub=is_empty)
 
     def _initial_values(self) -> Mapping[Signal, Start]:
         if not self.expansion.initial_values and not self.expansion.initial_blocks:

@@ -12,6 +12,7 @@ from bddeval.formats.verilog import references, syntax
 from bddeval.formats.verilog.aggregates import targets
 from bddeval.formats.verilog.declarations import (
     DIRECTIONS,
+    NETS,
     PARAMETERS,
     VARIABLES,
     declare_constants,
@@ -20,6 +21,7 @@ from bddeval.formats.verilog.declarations import (
     merged,
 )
 from bddeval.formats.verilog.limits import LONGEST_LOOP, endless_loop
+from bddeval.formats.verilog.nets import Nets
 from bddeval.formats.verilog.operators import is_constant
 from bddeval.formats.verilog.procedures import Procedures
 from bddeval.formats.verilog.scope import Given, Scope, Signal
@@ -46,6 +48,7 @@ class Expansion:
         self.drivers: list[tuple[Item, Scope]] = []  # continuous assignments, instances and always blocks
         self.initial_values: list[tuple[Signal, syntax.Declaration, Scope]] = []
         self.initial_blocks: list[tuple[syntax.Initial, Scope]] = []
+        self.nets = Nets(procedures.netlist)
         self.declarations = self._declare(module.items, self.scope)
 
     def expand(self) -> None:
@@ -64,7 +67,8 @@ class Expansion:
         for declaration in declarations.values():
             if declaration.head.words & DIRECTIONS and scope is not self.scope:
                 raise InputError("a port is declared inside a block", *declaration.place, "Move it out.")
-            declare_signal(self.procedures, declaration, scope, "input" if "input" in declaration.head.words else "net")
+            role = "input" if "input" in declaration.head.words else "net"
+            self.nets.declare(declare_signal(self.procedures, declaration, scope, role), declaration)
         for declaration in signals:
             self._declared_value(declaration, scope)
         return declarations
@@ -81,7 +85,7 @@ class Expansion:
             or (signal.role == "input" and (declaration.value is None or words & VARIABLES))
         ):
             return
-        if words & VARIABLES and "wire" not in words:
+        if words & VARIABLES and words.isdisjoint(NETS):
             self.initial_values.append((signal, declaration, scope))
         else:
             self.drivers.append((syntax.Assignment(ast.Identifier(name, lineno=place), value, "assign", place), scope))

@@ -19,6 +19,7 @@ from bddeval.formats.verilog.declarations import given_value, index_range
 from bddeval.formats.verilog.drivers import Drivers
 from bddeval.formats.verilog.expansion import Expansion, Overrides
 from bddeval.formats.verilog.limits import Budget
+from bddeval.formats.verilog.nets import PULLS
 from bddeval.formats.verilog.primitives import gate_outputs, gate_value
 from bddeval.formats.verilog.references import is_reference, select
 from bddeval.formats.verilog.scope import Given, Scope
@@ -92,6 +93,8 @@ class Instances:
         terminals = [connection.value for connection in gate.connections]
         if any(terminal is None for terminal in terminals):
             raise InputError(f"this {gate.module} gate has an empty terminal", *place, "Connect it.")
+        if gate.module in PULLS:
+            return self._pull(terminals, PULLS[gate.module], scope, place)
         outputs = gate_outputs(gate.module, len(terminals), place)
         inputs = []
         for terminal in terminals[outputs:]:
@@ -101,7 +104,20 @@ class Instances:
         values = [gate_value(self.netlist, gate.module, [x[copy][0] for x in inputs], place) for copy in range(copies)]
         for terminal in terminals[:outputs]:
             wires, _ = self.drivers.wires(terminal, scope)
-            self.drivers.drive([share[0] for share in self._shares(wires, 1, copies, place)], values, place)
+            wires = [share[0] for share in self._shares(wires, 1, copies, place)]
+            self.drivers.drive(wires, values, place)
+            if gate.module.endswith("mos"):
+                for (source,), wire in zip(inputs[0], wires, strict=True):
+                    self.expansion.nets.switched_to.setdefault(source, []).append(wire)
+
+    def _pull(self, terminals: list[Expression], value: int, scope: Scope, place: Place) -> None:
+        for target in (target for terminal in terminals for target in targets(terminal)):
+            part = select(self.procedures, target, scope)
+            wires = selection.fixed_wires(self.netlist, part.signal.bits, part.steps())
+            if wires is None or selection.NOWHERE in wires or part.signal.role not in ("net", "input"):
+                raise refusal("only a net can be pulled", target, "Name one, with constant indices in its range.")
+            for wire in wires:
+                self.expansion.nets.pull(wire, value, place)
 
     def _instances(self, instance: syntax.Instance, scope: Scope) -> None:
         place, overrides, copies = instance.place, self._overrides(instance, scope), []

@@ -1,9 +1,9 @@
 """Verilog's reserved words."""
 
-GATES = frozenset("and nand or nor xor xnor buf not bufif0 bufif1 notif0 notif1".split())
+GATES = frozenset("and nand or nor xor xnor buf not bufif0 bufif1 notif0 notif1 nmos pmos cmos pullup pulldown".split())
 QUALIFIERS = frozenset(
     "input output inout wire tri uwire reg integer time real realtime genvar supply0 supply1 signed unsigned"
-    " parameter localparam".split()
+    " parameter localparam wand wor triand trior tri0 tri1".split()
 )
 STRUCTURE = frozenset(
     "module endmodule assign defparam begin end if else for while repeat default endcase function endfunction task"
@@ -13,7 +13,7 @@ STRUCTURE = frozenset(
 CASES = frozenset(("case", "casez", "casex"))
 STRENGTHS = frozenset(f"{strength}{value}" for strength in ("supply", "strong", "pull", "weak") for value in "01")
 UNSUPPORTED = frozenset(
-    "wand wor triand trior tri0 tri1 trireg force release deassign forever wait event pullup pulldown nmos pmos cmos"
+    "trireg force release deassign forever wait event highz0 highz1"
     " rnmos rpmos rcmos tran rtran tranif0 tranif1 rtranif0 rtranif1".split()
 )
 
@@ -33,7 +33,7 @@ SOFT = frozenset((*TYPES, *PREFIXES, *CASE_HINTS, *ASSERTIONS, *SKIPPED_TO, *_ST
 RESERVED = frozenset().union(
     GATES, QUALIFIERS, STRUCTURE, CASES, STRENGTHS, UNSUPPORTED,
     "macromodule always_comb always_ff always_latch logic bit int"
-    " cell config design edge endconfig highz0 highz1 ifnone incdir include instance large"
+    " cell config design edge endconfig ifnone incdir include instance large"
     " liblist library medium noshowcancelled pulsestyle_ondetect pulsestyle_onevent showcancelled small use alias"
     " assert assume before bind bins break byte checker class const constraint context continue cover cross dist do"
     " enum expect export extends extern final foreach global iff implies import inside interface intersect let local"

@@ -33,7 +33,7 @@ def endless_loop(place: Place) -> InputError:
 
 
 def unproven_loop(place: Place, rounds: int) -> InputError:
-    problem = f"this loop does not end for all inputs within {rounds:,} rounds, as far as could be proven"
+    problem = f"this loop does not end for all inputs within the limit of {rounds:,} rounds, as far as could be proven"
     return InputError(problem, *place, "Add a counter with a constant bound to its condition.")
 
 

@@ -11,19 +11,26 @@ from bddeval.formats.template import Pin, Template, UnusableError
 from bddeval.formats.verilog.lexer import Token
 from bddeval.formats.verilog.units import Unit
 
+_TERMINALS = {**dict.fromkeys(("bufif0", "bufif1", "notif0", "notif1", "nmos", "pmos"), 3), "cmos": 4}
+
 
 def gate_outputs(gate: str, terminals: int, place: Place) -> int:
     """How many of a gate's terminals, from the first, are outputs."""
-    if terminals < 2 or ("if" in gate and terminals != 3):
+    if terminals < 2 or terminals != _TERMINALS.get(gate, terminals):
         raise InputError(f"this {gate} gate has the wrong number of terminals", *place, "Give its output, then inputs.")
     return terminals - 1 if gate in ("buf", "not") else 1
 
 
 def gate_value(netlist: Netlist, gate: str, inputs: Sequence[int], place: Place) -> int:
     inverts = gate.startswith(("n", "xn"))
-    if "if" in gate:
-        floating = netlist.unknowns(1, place, FLOATING)[0]
-        return netlist.mux(inputs[1] ^ gate.endswith("0"), inputs[0] ^ inverts, floating)
+    if gate in _TERMINALS:
+        data = inputs[0] if gate.endswith("mos") else netlist.buffered(inputs[0]) ^ inverts
+        conducts = inputs[1] ^ (gate == "pmos" or gate.endswith("0"))
+        if gate == "cmos":
+            conducts = netlist.or_(conducts, inputs[2] ^ 1)
+        return netlist.mux(conducts, data, netlist.unknowns(1, place, FLOATING)[0])
+    if len(inputs) == 1:
+        return netlist.buffered(inputs[0]) ^ inverts
     combine: Callable[[Sequence[int]], int] = netlist.parity if gate[0] == "x" else netlist.any
     return (netlist.all if gate.endswith("and") else combine)(inputs) ^ inverts
 

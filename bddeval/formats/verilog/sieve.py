@@ -53,7 +53,7 @@ class Sieve(Stretches):
         following = self.tokens[at + 1]
         match token.type:
             case "LPAREN" if following.value in keywords.STRENGTHS:
-                return [], self.after_group(at)
+                return self._strengths(at)
             case "NUMBER" | "BASED":
                 return self._number(at)
             case "FUNCTION" | "TASK" if following.type == "AUTOMATIC":
@@ -78,6 +78,14 @@ class Sieve(Stretches):
             case "UNSUPPORTED":
                 raise unsupported(token.value, token.lineno)
         return [] if token.type in _DROPPED else [token], at + 1
+
+    def _strengths(self, at: int) -> tuple[list[Token], int]:
+        """Drivers that differ are refused whatever their strengths, but one that floats would change the function."""
+        end = self.after_group(at)
+        for token in self.tokens[at:end]:
+            if token.type == "UNSUPPORTED":
+                raise unsupported(token.value, token.lineno)
+        return [], end
 
     def _number(self, at: int) -> tuple[list[Token], int]:
         """Joins a size, a base and digits, which spaces or macros may part."""
