@@ -45,6 +45,7 @@ class Pin(NamedTuple):
     array: Sequence[range] = ()  # unpacked dimensions, outermost first; then `declared` is about one element
     backflow: Backflow | None = None
     is_only_read: bool = False  # an output that its module uses as an input
+    default: Sequence[int] = ()  # the constant that an input has in an instance that leaves it out
 
     def elements(self) -> Iterator["Pin"]:
         """A port for each element of an array, lowest index first."""

@@ -6,7 +6,7 @@ from bddeval.circuit.netlist import REGISTER, Place
 from bddeval.formats.options import ReadOptions
 from bddeval.formats.project.definition import Definition, Overrides
 from bddeval.formats.project.linker import Linker
-from bddeval.formats.template import Template
+from bddeval.formats.template import Pin, Template
 from bddeval.kernel import _kernel
 
 
@@ -19,6 +19,10 @@ class _InKernel(Definition):
 
     def template(self, overrides: Overrides, place: Place) -> Template:
         raise _kernel.HandOver
+
+
+def _is_plain(pin: Pin) -> bool:
+    return not (pin.array or pin.backflow or pin.is_only_read or pin.default)
 
 
 class Links:
@@ -36,7 +40,7 @@ class Links:
     def template(self, name: str) -> "_kernel.LinkedTemplate":
         template = self.linker.template(name, {}, self.place)
         netlist, pins = template.netlist, template.pins
-        if REGISTER in netlist.kinds or any(pin.array or pin.backflow or pin.is_only_read for pin in pins.values()):
+        if REGISTER in netlist.kinds or not all(map(_is_plain, pins.values())):
             raise _kernel.HandOver
         if self.is_blif:
             from bddeval.formats.blif import bit_pins

@@ -79,11 +79,9 @@ class Expansion:
         if words & {"supply0", "supply1"}:
             value = ast.IntConst("'1" if "supply1" in words else "'0", lineno=place)
         signal = scope.names[name]
-        if (
-            value is None
-            or not isinstance(signal, Signal)
-            or (signal.role == "input" and (declaration.value is None or words & VARIABLES))
-        ):
+        if value is None or not isinstance(signal, Signal) or "input" in words:  # that is the port's default
+            return
+        if signal.role == "input" and (declaration.value is None or words & VARIABLES):
             return
         if words & VARIABLES and words.isdisjoint(NETS):
             self.initial_values.append((signal, declaration, scope))

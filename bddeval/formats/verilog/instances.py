@@ -1,7 +1,6 @@
 """Instances of gates, modules and cells."""
 
 from collections import Counter
-from collections.abc import Sequence
 from contextlib import suppress
 from typing import Protocol
 
@@ -127,7 +126,13 @@ class Instances:
             )
             self.definitions.budget.spend(len(template.netlist.kinds) >> 4, place)
             copies.append((template, template.copy_into(self.netlist, name, place)))
-        for port, node in self._connections(instance, copies[0][0]):
+        connections = self._connections(instance, copies[0][0], scope)
+        for template, offset in copies:
+            for pin in (pin for port, pin in template.pins.items() if pin.default and port not in connections):
+                self.drivers.drive([wire + offset for wire in pin.wires], pin.default, place)
+        for port, node in connections.items():
+            if node is None:
+                continue
             pin = copies[0][0].pins[port]
             width = len(pin.wires)
             inside = [[wire + offset for wire in template.pins[port].wires] for template, offset in copies]
@@ -205,7 +210,8 @@ class Instances:
                 overrides[name or known[position]] = given_value(self.procedures, node, scope, instance.place)
         return overrides
 
-    def _connections(self, instance: syntax.Instance, template: Template) -> Sequence[tuple[str, Expression]]:
+    def _connections(self, instance: syntax.Instance, template: Template, scope: Scope) -> dict[str, Expression | None]:
+        """By port. One that is named and left open has None, and then does not take its default."""
         ports, given = list(template.pins), instance.connections
 
         def misfit(problem: str) -> InputError:
@@ -216,17 +222,18 @@ class Instances:
         if (syntax.EVERY_PORT, None) in given:
             given = [connection for connection in given if connection.name != syntax.EVERY_PORT]
             rest = [port for port in ports if port not in {name for name, _ in given}]
+            rest = [port for port in rest if scope.knows(port) or not template.pins[port].default]
             given += [syntax.Connection(port, ast.Identifier(port, lineno=instance.place)) for port in rest]
         if given and not given[0].name:
             if not template.ordered:
                 raise misfit(f"cell {template.name} must be connected by name")
             if any(node is not None for _, node in given[len(ports) :]):
                 raise misfit(f"{template.name} has only {counted(len(ports), 'port')}")
-            return [(port, node) for port, (_, node) in zip(ports, given, strict=False) if node is not None]
+            return {port: node for port, (_, node) in zip(ports, given, strict=False) if node is not None}
         given = [connection for connection in given if not template.ignores(connection.name or "")]
         for name, _ in given:
             if name not in template.pins:
                 raise misfit(f"{template.name} has no port {name}")
         if twice := [name for name, count in Counter(name for name, _ in given).items() if count > 1]:
             raise InputError(f"port {twice[0]} of {template.name} is connected twice", *instance.place, "Remove one.")
-        return [(name, node) for name, node in given if name and node is not None]
+        return {name: node for name, node in given if name}

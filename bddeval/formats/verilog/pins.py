@@ -5,10 +5,11 @@ from bddeval.circuit.ports import Declared
 from bddeval.errors import InputError
 from bddeval.formats.template import Pin
 from bddeval.formats.verilog import selection
-from bddeval.formats.verilog.aggregates import targets
+from bddeval.formats.verilog.aggregates import assigned, targets
 from bddeval.formats.verilog.declarations import DIRECTIONS, VARIABLES
 from bddeval.formats.verilog.drivers import Drivers
 from bddeval.formats.verilog.expansion import Expansion
+from bddeval.formats.verilog.operators import is_constant
 from bddeval.formats.verilog.references import select
 from bddeval.formats.verilog.scope import Signal
 from bddeval.formats.verilog.syntax import Module, PortExpression, unsupported
@@ -43,7 +44,11 @@ def module_pins(module: Module, expansion: Expansion, drivers: Drivers) -> dict[
         is_net = declaration.head.words.isdisjoint(VARIABLES)
         is_only_read = is_output and is_net and signal in procedures.ever_read and not any(map(is_driven, signal.bits))
         declared = Declared(name, indices, word.signed)
-        return Pin(declared, is_output, signal.bits, signal.shape.unpacked_dimensions, backflow, is_only_read)
+        pin = Pin(declared, is_output, signal.bits, signal.shape.unpacked_dimensions, backflow, is_only_read)
+        if is_output or declaration.value is None:
+            return pin
+        default = assigned(procedures, declaration.value, signal.shape, expansion.scope)
+        return pin._replace(default=tuple(default)) if is_constant(default) else pin
 
     def gathered(port: PortExpression) -> Pin:
         wires, parts = list[int](), []
