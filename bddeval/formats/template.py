@@ -66,6 +66,7 @@ class Template(NamedTuple):
     ordered: bool = True  # whether the order of the pins is known, so that they can connect by position
     family: str = ""  # of a built-in cell
     is_stub: bool = False  # it has ports and nothing else
+    names: object = None  # what its reader needs to follow a hierarchical name into it
 
     def copy_into(self, netlist: Netlist, name: str, place: Place) -> int:
         return netlist.instantiate(self.netlist, name, None if self.ordered else place)

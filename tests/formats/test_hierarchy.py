@@ -49,3 +49,55 @@ def test_a_plain_netlist_gets_the_defaults_of_another_file(folder):
     (folder / "add.sv").write_text(WITH_DEFAULT)
     (folder / "top.v").write_text(TOP.format("add u(.a(a), .b(b), .y(y));"))
     assert_computes(bddeval.load("top.v"), lambda a, b: a + b + 6)
+
+
+PARTS = """module leaf #(K = 1) (input [3:0] x); wire [7:0] scaled = x * K; endmodule
+module part(input [3:0] a, b); reg [4:0] sum; always @* sum = a + b;
+  for (genvar i = 0; i < 2; i++) begin : row leaf #(i + 2) l(a); end endmodule"""
+
+
+@pytest.mark.parametrize(
+    ("body", "function"),
+    [
+        ("part u(a, b); assign y = u.sum;", lambda a, b: a + b),
+        ("assign y = u.sum[4:1] + u.b; part u(a, b);", lambda a, b: (a + b) // 2 + b),
+        ("part u(a, b), v(b, a); assign y = u.row[0].l.scaled + v.row[1].l.scaled;", lambda a, b: 2 * a + 3 * b),
+        ("assign y = u.scaled + u.K; leaf u(a); defparam u.K = 5;", lambda a, b: 5 * a + 5),
+        ("leaf u[1:0]({a, b}); assign y = u[1].scaled;", lambda a, b: a),
+        ("if (1) begin : g leaf #(3) u(b); end assign y = g.u.scaled;", lambda a, b: 3 * b),
+        ("wire [3:0] w = a ^ b; assign y = top.w + top.u.x; leaf u(a);", lambda a, b: (a ^ b) + a),
+        ("assign y = glbl.GSR ? 0 : a;", lambda a, b: a),
+    ],
+)
+def test_hierarchical_names(body, function):
+    assert_computes(load(body, PARTS), function)
+
+
+@pytest.mark.parametrize(
+    ("body", "said"),
+    [
+        ("part u(a, b); assign y = u.total;", "total is not found, in the hierarchical name u.total"),
+        ("assign y = tb.dut.a;", "tb is not found"),
+        ("leaf u(); assign u.x = a, y = u.scaled;", "driving x by a hierarchical name"),
+        ("part u(a, b); always @* u.sum = 0; assign y = u.sum;", "assigning sum by a hierarchical name"),
+        ("leaf #(u.K) u(a); assign y = u.scaled;", "u is not found"),
+        ("absent u(a); assign y = u.x;", "module absent is not defined"),
+    ],
+)
+def test_hierarchical_names_that_are_refused(body, said):
+    with pytest.raises(bddeval.InputError, match=said):
+        load(body, PARTS)
+
+
+def test_vendor_models_that_follow_a_netlist():
+    """The start-up and the forced register are for a simulator, so built-in cells stand in for them."""
+    text = """module top(input clk, a, b, output y); wire q;
+      FDRE #(.INIT(1'b0)) r(.C(clk), .CE(1'b1), .R(1'b0), .D(a & b), .Q(q)); OBUF o(.I(q), .O(y)); endmodule
+    module OBUF(output O, input I); tri0 off = glbl.GTS; bufif0 (O, I, off); endmodule
+    module FDRE #(parameter INIT = 0) (output reg Q, input C, CE, D, R);
+      always @(glbl.GSR) if (glbl.GSR) assign Q = INIT; else deassign Q; endmodule
+    module glbl(); reg starting; wire GTS, GSR; assign (strong1, weak0) GTS = starting;
+      initial begin starting = 1; #100 starting = 0; end endmodule"""
+    circuit = bddeval.loads(text)
+    assert [circuit.simulate(clk=0, a=1, b=b)["y"] for b in (0, 1)] == [0, 1]
+    assert "built-in Xilinx cells FDRE, glbl" in str(circuit.notes)

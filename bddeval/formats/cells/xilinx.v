@@ -1,5 +1,10 @@
 // Xilinx's primitives, by their functions. A LUT has no default INIT, since a netlist that lost it would read as 0.
 
+// The global reset and tri-state signals, once start-up is over.
+module glbl;
+  wire GSR = 0, GTS = 0, PRLD = 0, GRESTORE = 0, GWE = 1;
+endmodule
+
 module LUT1 #(parameter [1:0] INIT) (output O, input I0);
   assign O = INIT[{I0}];
 endmodule

@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING
 
 from bddeval.circuit.graph import Circuit
-from bddeval.circuit.netlist import UNDRIVEN, Place
+from bddeval.circuit.netlist import FAULT, UNDRIVEN, Place
 from bddeval.errors import InputError
 from bddeval.formats.cells.builtin import CAUTIONS, builtin_cell, xilinx_module
 from bddeval.formats.cells.cell import Cell
@@ -59,6 +59,14 @@ class Linker:
         self.missing.setdefault(name, Lack(noun, place))
         raise MissingError(f"{noun} {name} is not defined", *place)
 
+    def parameters(self, name: str, place: Place) -> list[str] | None:
+        try:
+            return self.find(name, place).parameters()
+        except UnusableError:
+            if not self._stand_in(name):
+                raise
+            return self.parameters(name, place)
+
     def template(self, name: str, overrides: Overrides, place: Place) -> Template:
         definition = self.find(name, place)
         if definition is self._builtins.get(name):
@@ -68,6 +76,8 @@ class Linker:
         except UnusableError:
             if not self._stand_in(name):
                 raise
+            return self.template(name, overrides, place)
+        if name == "glbl" and FAULT in template.netlist.kinds and self._stand_in(name):  # it waits out the start-up
             return self.template(name, overrides, place)
         if template.is_stub and any(pin.is_output for pin in template.pins.values()):
             return self.template(name, overrides, place) if self._stand_in(name) else self._black_box(template)

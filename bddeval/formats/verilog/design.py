@@ -29,6 +29,8 @@ _STEPS_A_TOKEN = 4
 class Linking(Surroundings, Protocol):
     def find(self, name: str, place: Place, noun: str = ...) -> Definition: ...
 
+    def parameters(self, name: str, place: Place) -> list[str] | None: ...
+
     def template(self, name: str, overrides: Overrides, place: Place) -> Template: ...
 
 
@@ -57,7 +59,7 @@ class Design:
         return self.linker.template(name, overrides, place)
 
     def parameters(self, name: str, place: Place) -> list[str] | None:
-        return self.linker.find(name, place).parameters()
+        return self.linker.parameters(name, place)
 
     def package(self, name: str, place: Place) -> syntax.Module:
         first, *others = self.linker.find(name, place, "package").alternatives()

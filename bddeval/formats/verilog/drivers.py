@@ -8,7 +8,7 @@ from bddeval.formats.verilog.aggregates import target_parts
 from bddeval.formats.verilog.procedures import Procedures
 from bddeval.formats.verilog.scope import Scope, Signal
 from bddeval.formats.verilog.shapes import Shape
-from bddeval.formats.verilog.syntax import Expression, refusal
+from bddeval.formats.verilog.syntax import Expression, refusal, unsupported
 
 
 class Drivers:
@@ -26,6 +26,8 @@ class Drivers:
         parts, shape = target_parts(self.procedures, target, scope)
         wires: list[int] = []
         for signal, _, work_out_steps in parts:
+            if signal.role == "remote":
+                raise unsupported(f"driving {signal.name} by a hierarchical name", target.lineno)
             if signal.role not in ("net", "input"):
                 raise refusal(f"parameter {signal.name} cannot be driven", target, "Drive a net, or check the ports.")
             bits = signal.bits if signal.role == "net" else self._backflow(signal, target.lineno)

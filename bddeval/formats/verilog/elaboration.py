@@ -36,6 +36,7 @@ class Elaboration:
 
     def template(self) -> Template:
         self.expansion.expand()
+        self.expansion.scope.enter = self.instances.enter  # only now are all defparams known
         starts = self._initial_values()
         for item, scope in self.expansion.drivers:
             try:
@@ -51,7 +52,9 @@ class Elaboration:
         self.definitions.remarks.warnings += self.procedures.warnings
         is_empty = not self.expansion.drivers and not starts and not self.expansion.nets.pulls
         pins = self.expansion.nets.resolved(self.pins())
-        return Template(self.module.name, self.netlist, pins, self.module.place, is_stub=is_empty)
+        return Template(
+            self.module.name, self.netlist, pins, self.module.place, is_stub=is_empty, names=self.expansion.scope
+        )
 
     def _initial_values(self) -> Mapping[Signal, Start]:
         if not self.expansion.initial_values and not self.expansion.initial_blocks:

@@ -177,7 +177,7 @@ class Expansion:
     def _declare_implicit_nets(self, item: Item, scope: Scope) -> None:
         nodes: list[Expression] = []
         if isinstance(item, syntax.Instance):
-            scope.instances.add(item.name)
+            scope.instances[item.name] = item
             nodes = [connection.value for connection in item.connections if connection.value is not None]
         elif isinstance(item, syntax.Assignment) and item.kind == "assign":
             nodes = [item.target]

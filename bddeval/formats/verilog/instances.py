@@ -21,10 +21,14 @@ from bddeval.formats.verilog.limits import Budget
 from bddeval.formats.verilog.nets import PULLS
 from bddeval.formats.verilog.primitives import gate_outputs, gate_value
 from bddeval.formats.verilog.references import is_reference, select
+from bddeval.formats.verilog.remote import inside_of
 from bddeval.formats.verilog.scope import Given, Scope
 from bddeval.formats.verilog.shapes import Shape, array_of, vector
 from bddeval.formats.verilog.syntax import Expression, kind_of, refusal
 from bddeval.support.text import counted, listing
+
+_Copy = tuple[Template, int]  # with what its literals moved by
+_GLOBALS = "glbl"
 
 
 class Definitions(Protocol):
@@ -66,6 +70,8 @@ class Instances:
         self.definitions = definitions
         self.procedures = expansion.procedures
         self.netlist = expansion.procedures.netlist
+        self._placed_copies: dict[tuple[int, Scope], dict[str, _Copy]] = {}
+        self._globals: dict[str, syntax.Instance] = {}
 
     def build(self, instance: syntax.Instance, scope: Scope) -> None:
         is_primitive = instance.is_gate and not any(connection.name for connection in instance.connections)
@@ -118,14 +124,37 @@ class Instances:
             for wire in wires:
                 self.expansion.nets.pull(wire, value, place)
 
+    def enter(self, scope: Scope, name: str, place: Place) -> Scope | None:
+        """What a hierarchical name may start with: an instance, this module, or Xilinx's global signals."""
+        owner: Scope | None = scope
+        while owner and name.partition("[")[0] not in owner.instances:
+            owner = owner.parent
+        if owner and not (instance := owner.instances[name.partition("[")[0]]).is_gate:
+            copy = self._placed(instance, owner).get(owner.prefix + name)
+            return copy and inside_of(*copy, place)
+        if name == _GLOBALS:
+            instance = syntax.Instance(name, False, (), name, None, (), place)
+            return inside_of(*self._placed(self._globals.setdefault(name, instance), self.expansion.scope)[name], place)
+        return self.expansion.scope if name == self.expansion.module.name else None
+
+    def _placed(self, instance: syntax.Instance, scope: Scope) -> dict[str, _Copy]:
+        """By full name. A hierarchical name may ask for them before the instance is connected."""
+        key = id(instance), scope
+        if key not in self._placed_copies:
+            self._placed_copies[key] = {}  # for an override that names its own instance
+            place, overrides, copies = instance.place, self._overrides(instance, scope), {}
+            for name in self._copies(instance, scope):
+                given = overrides | self.expansion.take_overrides(name)
+                template = self.definitions.template(instance.module, given, place)
+                self.definitions.budget.spend(len(template.netlist.kinds) >> 4, place)
+                copies[name] = template, template.copy_into(self.netlist, name, place)
+            self._placed_copies[key] = copies
+        return self._placed_copies[key]
+
     def _instances(self, instance: syntax.Instance, scope: Scope) -> None:
-        place, overrides, copies = instance.place, self._overrides(instance, scope), []
-        for name in self._copies(instance, scope):
-            template = self.definitions.template(
-                instance.module, overrides | self.expansion.take_overrides(name), place
-            )
-            self.definitions.budget.spend(len(template.netlist.kinds) >> 4, place)
-            copies.append((template, template.copy_into(self.netlist, name, place)))
+        place, copies = instance.place, list(self._placed(instance, scope).values())
+        if not copies:  # its module is missing, which is reported with the others
+            return
         connections = self._connections(instance, copies[0][0], scope)
         for template, offset in copies:
             for pin in (pin for port, pin in template.pins.items() if pin.default and port not in connections):
@@ -143,9 +172,7 @@ class Instances:
             is_output = pin.is_output and not pin.is_only_read
             (self._connect_output if is_output else self._connect_input)(pin, inside, node, scope, place)
 
-    def _coerce(
-        self, pin: Pin, copies: list[tuple[Template, int]], node: Expression, scope: Scope, place: Place
-    ) -> None:
+    def _coerce(self, pin: Pin, copies: list[_Copy], node: Expression, scope: Scope, place: Place) -> None:
         """A port and what it connects to are one net, so simulators let values pass against its direction."""
         template, offset = copies[0]
         if pin.backflow:

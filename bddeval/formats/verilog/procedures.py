@@ -160,6 +160,8 @@ class Procedures(Expressions):
             signal, width = part.signal, part.shape.width
             if signal.role in ("input", "constant"):
                 raise refusal(f"{signal.name} cannot be assigned", target, "It is an input or a parameter.")
+            if signal.role == "remote":
+                raise syntax.unsupported(f"assigning {signal.name} by a hierarchical name", target.lineno)
             if self.function_calls and signal.role != "local":
                 raise syntax.unsupported(f"a function that assigns the outside signal {signal.name}", target.lineno)
             if waits and signal.role == "local":

@@ -10,7 +10,7 @@ from bddeval.formats.verilog.operators import is_constant
 from bddeval.formats.verilog.scope import Scope, Signal, Value
 from bddeval.formats.verilog.selection import Step
 from bddeval.formats.verilog.shapes import BIT, Shape, array_of
-from bddeval.formats.verilog.syntax import Expression, kind_of, refusal, unsupported
+from bddeval.formats.verilog.syntax import Expression, kind_of, refusal
 from bddeval.support.text import counted, listing
 
 WIDEST_INDEX = 256
@@ -92,18 +92,21 @@ def not_a_value(part: Selection, node: Expression) -> InputError:
 
 
 def _signal(indexer: Indexer, root: Expression, suffixes: list[Expression], scope: Scope) -> Signal:
-    """Takes from `suffixes` those that lead through generate blocks, as in stage[2].carry."""
+    """Takes from `suffixes` those that lead through generate blocks and instances, as in stage[2].u.carry."""
     names, within = [root.name], scope
     while True:
         has_more = any(kind_of(suffix) == "Member" for suffix in suffixes)
-        if has_more or len(names) > 1:
-            knows = within.names.__contains__ if len(names) > 1 else within.knows
-            if has_more and kind_of(suffixes[-1]) == "Pointer" and not knows(names[-1]):
-                names[-1] += f"[{indexer.integer(suffixes.pop().ptr, scope)}]"
-            if not knows(names[-1]):
-                rest = [suffix.name for suffix in reversed(suffixes) if kind_of(suffix) == "Member"]
-                raise unsupported(f"the hierarchical name {'.'.join(names + rest)}", root.lineno)
-        found = within.find(names[-1], root.lineno)
+        knows = within.names.__contains__ if len(names) > 1 else within.knows
+        if has_more and kind_of(suffixes[-1]) == "Pointer" and not knows(names[-1]):
+            names[-1] += f"[{indexer.integer(suffixes.pop().ptr, scope)}]"
+        if knows(names[-1]) or (len(names) == 1 and not has_more):
+            found = within.find(names[-1], root.lineno)
+        elif has_more and (inside := within.beyond(names[-1], root.lineno)):
+            found = inside
+        else:
+            whole = ".".join(names + [suffix.name for suffix in reversed(suffixes) if kind_of(suffix) == "Member"])
+            remedy = "It may lead into this module's blocks and instances. Bring any other signal in by a port."
+            raise refusal(f"{names[-1]} is not found, in the hierarchical name {whole}", root, remedy)
         if isinstance(found, Signal):
             return found
         if not isinstance(found, Scope) or not suffixes or kind_of(suffixes[-1]) != "Member":

@@ -31,7 +31,7 @@ class Signal:
 
     def __init__(self, name: str, role: str, bits: Sequence[int], shape: Shape = BIT) -> None:
         self.name = name
-        self.role = role  # "input", "net", "local" or "constant"
+        self.role = role  # "input", "net", "local", "constant", or "remote" for one of another module
         self.bits = bits
         self.shape = shape
 
@@ -56,7 +56,8 @@ class Scope:
         self.packages: Callable[[str, Place], Scope] | None = parent.packages if parent else packages
         self.names: dict[str, Signal | Shape | Deferred | Scope | None] = {}  # None: a parameter being worked out
         self.routines: dict[str, BoundRoutine] = {}
-        self.instances: set[str] = set()
+        self.instances: dict[str, syntax.Instance] = {}
+        self.enter: Callable[[Scope, str, Place], Scope | None] | None = None  # see `beyond`
         self._imported: Scope | None = None
         self._sources: dict[str, tuple[Scope, bool]] = {}  # of each imported name, and whether by a wildcard
 
@@ -86,6 +87,13 @@ class Scope:
             finally:
                 scope.names[name] = found
         return found
+
+    def beyond(self, name: str, place: Place) -> "Scope | None":
+        """The inside of an instance, or of a module, that a hierarchical name starts with."""
+        scope: Scope | None = self
+        while scope and scope.enter is None:
+            scope = scope.parent
+        return scope.enter(self, name, place) if scope and scope.enter else None
 
     def routine(self, name: str, place: Place) -> BoundRoutine:
         scope: Scope | None = self

@@ -6,6 +6,7 @@ That is delays, strengths, attributes, specify blocks, sensitivity lists and sys
 from collections.abc import Iterator
 
 from bddeval.errors import InputError
+from bddeval.formats.template import UnusableError
 from bddeval.formats.verilog import keywords
 from bddeval.formats.verilog.lexer import Token
 from bddeval.formats.verilog.stretches import Stretches
@@ -13,6 +14,7 @@ from bddeval.formats.verilog.syntax import AUTOMATIC, SILENT_TASK, syntax_error,
 from bddeval.formats.verilog.units import after_attribute
 
 _DROPPED = ("GENERATE", "ENDGENERATE", "SCALARED", "VECTORED")
+_ONLY_IN_MODELS = ("force", "release", "deassign")  # as vendors write their registers for a simulator
 _TIME_UNITS = ("s", "ms", "us", "ns", "ps", "fs")
 _WATCHED = frozenset(
     (
@@ -75,6 +77,9 @@ class Sieve(Stretches):
                 return [], self.after("SEMICOLON", at) - 1
             case "END" | "ENDFUNCTION" | "ENDTASK" if following.type == "COLON":
                 return [token], at + 3
+            case "UNSUPPORTED" if token.value in _ONLY_IN_MODELS:
+                error = unsupported(token.value, token.lineno)
+                raise UnusableError(error.problem, *token.lineno, error.remedy)
             case "UNSUPPORTED":
                 raise unsupported(token.value, token.lineno)
         return [] if token.type in _DROPPED else [token], at + 1
