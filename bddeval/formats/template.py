@@ -46,6 +46,7 @@ class Pin(NamedTuple):
     backflow: Backflow | None = None
     is_only_read: bool = False  # an output that its module uses as an input
     default: Sequence[int] = ()  # the constant that an input has in an instance that leaves it out
+    bundle: str = ""  # the interface port that it is a signal of
 
     def elements(self) -> Iterator["Pin"]:
         """A port for each element of an array, lowest index first."""

@@ -101,3 +101,59 @@ def test_vendor_models_that_follow_a_netlist():
     circuit = bddeval.loads(text)
     assert [circuit.simulate(clk=0, a=1, b=b)["y"] for b in (0, 1)] == [0, 1]
     assert "built-in Xilinx cells FDRE, glbl" in str(circuit.notes)
+
+
+BUS = """interface bus #(parameter W = 2, localparam P = 2 * W) (input logic clk);
+  logic [W-1:0] a, b;
+  logic [P-1:0] y;
+  modport unit(input clk, a, b, output y), user(output a, b, input y);
+endinterface
+module product(bus.unit port); assign port.y = port.a * port.b; endmodule
+module sum(bus port, input carry); always_comb port.y = port.a + port.b + carry + port.W; endmodule
+module wrapper(bus.unit outer); product u(outer); endmodule
+module feeder(input [3:0] a, b, bus.user port, output [7:0] y); assign port.a = a, port.b = b, y = port.y;
+endmodule
+"""
+FED = "bus #(4) port(1'b0); assign port.a = a, port.b = b, y = port.y;"
+
+
+@pytest.mark.parametrize(
+    ("body", "function"),
+    [
+        (f"{FED} product u(port);", lambda a, b: a * b),
+        (f"{FED} product u(.port(port.unit));", lambda a, b: a * b),
+        (f"{FED} product u(.*);", lambda a, b: a * b),
+        (f"{FED} wrapper u(.outer(port));", lambda a, b: a * b),
+        (f"{FED} sum u(port, 1'b1);", lambda a, b: a + b + 5),
+        ("bus #(.W(4)) link(.clk(a[0])); feeder f(a, b, link, y); product u(link);", lambda a, b: a * b),
+        ("bus #(3) link(a[0]); feeder f(a, b, link, y); product u(link);", lambda a, b: (a % 8) * (b % 8)),
+        ("bus link(a[0]); assign y = link.clk;", lambda a, b: a % 2),
+    ],
+)
+def test_interfaces(body, function):
+    assert_computes(load(body, BUS), function)
+
+
+def test_an_interface_as_the_ports_of_the_top(folder):
+    interface, product_module = BUS.split("\nmodule ")[:2]
+    (folder / "bus.sv").write_text(interface)
+    (folder / "product.sv").write_text(f"module {product_module}\nmodule tb; bus b(); product u(b); endmodule")
+    circuit = bddeval.load("product.sv")
+    assert circuit.simulate(clk=0, a=3, b=2) == {"y": 6}
+    assert bddeval.evaluate("exact:mul", circuit, ["wce"]).metrics["wce"] == 0
+
+
+@pytest.mark.parametrize(
+    ("body", "others", "said"),
+    [
+        ("product u(a);", "", "port port of product takes an interface"),
+        ("other u();", "module other(bus.owner p); endmodule", "no modport owner. It has unit, user"),
+        ("other u();", "module other(absent.owner p); endmodule", "interface absent is not defined"),
+        ("other u();", "module other(interface p); endmodule", "with no type named"),
+        ("busy u();", "interface busy; logic x; assign x = 1; endinterface", "logic of its own"),
+        ("bus two[2](a[0]);", "", "array of interfaces"),
+    ],
+)
+def test_interfaces_that_are_refused(body, others, said):
+    with pytest.raises(bddeval.InputError, match=said):
+        load(body, BUS + others)

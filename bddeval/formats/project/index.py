@@ -27,7 +27,7 @@ _PATTERNS = {
         *(
             # The name is only looked at: after a comment that ends in this word, it is the word itself.
             rf"{word}(?<!end{word})(?=(?:\s|//.*\n|/\*.*?\*/)++(?:{VERILOG_NAME}))"
-            for word in ("module", "primitive", "package")
+            for word in ("module", "primitive", "package", "interface")
         ),
         r"`define[ \t]+(\w+)",
     ],

@@ -49,12 +49,15 @@ class Linker:
 
         return Design(self)
 
-    def find(self, name: str, place: Place, noun: str = "module") -> Definition:
+    def look_for(self, name: str, place: Place) -> Definition | None:
         key = name, place.file
         if key not in self._found:
             found = self._search(name, place.file)
             self._found[key] = Rivals(found) if len(found) > 1 else found[0] if found else self._builtin(name)
-        if definition := self._found[key]:
+        return self._found[key]
+
+    def find(self, name: str, place: Place, noun: str = "module") -> Definition:
+        if definition := self.look_for(name, place):
             return definition
         self.missing.setdefault(name, Lack(noun, place))
         raise MissingError(f"{noun} {name} is not defined", *place)

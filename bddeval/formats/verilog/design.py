@@ -1,6 +1,6 @@
 """The Verilog modules in reach of one file, each built once for each set of parameters."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from functools import cached_property
 from typing import Protocol
 
@@ -13,6 +13,8 @@ from bddeval.formats.verilog.declarations import declare_constants, given_value,
 from bddeval.formats.verilog.elaboration import Elaboration
 from bddeval.formats.verilog.expansion import overridable
 from bddeval.formats.verilog.files import Files, Surroundings
+from bddeval.formats.verilog.interfaces import Interface, parse_interface, with_interface_ports
+from bddeval.formats.verilog.keywords import SOFT
 from bddeval.formats.verilog.lexer import tokens
 from bddeval.formats.verilog.limits import Budget
 from bddeval.formats.verilog.packages import Packages
@@ -28,6 +30,8 @@ _STEPS_A_TOKEN = 4
 
 class Linking(Surroundings, Protocol):
     def find(self, name: str, place: Place, noun: str = ...) -> Definition: ...
+
+    def look_for(self, name: str, place: Place) -> Definition | None: ...
 
     def parameters(self, name: str, place: Place) -> list[str] | None: ...
 
@@ -62,12 +66,29 @@ class Design:
         return self.linker.parameters(name, place)
 
     def package(self, name: str, place: Place) -> syntax.Module:
-        first, *others = self.linker.find(name, place, "package").alternatives()
-        if not isinstance(first, ModuleDefinition) or not first.unit.is_package:
-            raise InputError(f"{name} is no package", *place, "Correct its name.")
+        return self._only(name, place, "package").module
+
+    def interface(self, name: str, place: Place) -> Interface:
+        return self._only(name, place, "interface").interface
+
+    def is_interface(self, name: str, place: Place) -> bool:
+        return name not in SOFT and (found := self._first(name, place)) is not None and found.unit.is_interface
+
+    def ports(self, name: str, place: Place) -> Sequence[object]:
+        found = self._first(name, place)
+        return found.module.ports if found and not found.unit.is_primitive else ()
+
+    def _first(self, name: str, place: Place) -> "ModuleDefinition | None":
+        found = self.linker.look_for(name, place)
+        return first if found and isinstance(first := found.alternatives()[0], ModuleDefinition) else None
+
+    def _only(self, name: str, place: Place, noun: str) -> "ModuleDefinition":
+        first, *others = self.linker.find(name, place, noun).alternatives()
+        if not isinstance(first, ModuleDefinition) or not getattr(first.unit, f"is_{noun}"):
+            raise InputError(f"{name} is no {noun}", *place, "Correct its name.")
         if differing := [d for d in others if not isinstance(d, ModuleDefinition) or not d.unit.same_text(first.unit)]:
             raise first.rivalled_by(differing)
-        return first.module
+        return first
 
 
 class ModuleDefinition(Definition):
@@ -81,12 +102,24 @@ class ModuleDefinition(Definition):
     @cached_property
     def module(self) -> syntax.Module:
         unit = self.unit
-        outer = parse_module(as_module(unit.outer[0], unit.outer), True).items if unit.outer else ()
-        module = parse_module(unit.tokens, bool(outer))
+        outer = self._outer()
+        module = parse_module(with_interface_ports(unit.tokens, self.design.is_interface), bool(outer))
         self.design.budget.left += _STEPS_A_TOKEN * len(unit.tokens)
         return module._replace(outer=outer, implicit_nets=unit.implicit_nets)
 
+    @cached_property
+    def interface(self) -> Interface:
+        outer = self._outer()
+        interface = parse_interface(self.unit.tokens, bool(outer))
+        return interface._replace(module=interface.module._replace(outer=outer))
+
+    def _outer(self) -> Sequence[syntax.Item]:
+        tokens = self.unit.outer
+        return parse_module(as_module(tokens[0], tokens), True).items if tokens else ()
+
     def parameters(self) -> list[str] | None:
+        if self.unit.is_interface:
+            return overridable(self.interface.module)
         return None if self.unit.is_primitive else overridable(self.module)
 
     def input_bits(self) -> int:

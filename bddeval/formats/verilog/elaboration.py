@@ -10,12 +10,12 @@ from bddeval.formats.template import Pin, Template, too_large
 from bddeval.formats.verilog import always, syntax
 from bddeval.formats.verilog.aggregates import assigned
 from bddeval.formats.verilog.assignments import written_names
+from bddeval.formats.verilog.definitions import Definitions, Overrides
 from bddeval.formats.verilog.drivers import Drivers
-from bddeval.formats.verilog.expansion import Expansion, Overrides
+from bddeval.formats.verilog.expansion import Expansion
 from bddeval.formats.verilog.initial import InitialValues
-from bddeval.formats.verilog.instances import Definitions, Instances
+from bddeval.formats.verilog.instances import Instances
 from bddeval.formats.verilog.memory_file import load_memory
-from bddeval.formats.verilog.packages import Packages
 from bddeval.formats.verilog.pins import module_pins
 from bddeval.formats.verilog.procedures import Procedures
 from bddeval.formats.verilog.scope import Scope, Signal
@@ -28,8 +28,7 @@ class Elaboration:
         self.module, self.definitions, self.netlist = module, definitions, Netlist()
         self.procedures = Procedures(self.netlist, definitions.budget, module.place)
         self.procedures.load_memory = partial(load_memory, self.procedures, definitions.options, definitions.remarks)
-        scope = Packages(self.procedures, definitions.package).scope_for(module)
-        self.expansion = Expansion(module, overrides, self.procedures, scope)
+        self.expansion = Expansion(module, overrides, self.procedures, definitions)
         self.drivers = Drivers(self.procedures)
         self.instances = Instances(self.expansion, self.drivers, definitions)
         self.initial: dict[int, int] = {}  # by wire

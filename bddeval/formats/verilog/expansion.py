@@ -1,6 +1,6 @@
 """The first pass over a module: declares its names and unrolls its generate constructs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from pyverilog.vparser import ast
 
@@ -20,15 +20,17 @@ from bddeval.formats.verilog.declarations import (
     given_value,
     merged,
 )
+from bddeval.formats.verilog.definitions import Definitions, Overrides
+from bddeval.formats.verilog.interfaces import INTERFACE, Bundle
 from bddeval.formats.verilog.limits import LONGEST_LOOP, endless_loop
 from bddeval.formats.verilog.nets import Nets
 from bddeval.formats.verilog.operators import is_constant
+from bddeval.formats.verilog.packages import Packages
 from bddeval.formats.verilog.procedures import Procedures
 from bddeval.formats.verilog.scope import Given, Scope, Signal
 from bddeval.formats.verilog.shapes import INTEGER
 from bddeval.formats.verilog.syntax import Expression, Item, kind_of, not_constant, refusal
-
-Overrides = Mapping[str, Given]  # a dotted name is for an instance further down
+from bddeval.support.text import listing
 
 
 def overridable(module: syntax.Module) -> list[str]:
@@ -36,15 +38,36 @@ def overridable(module: syntax.Module) -> list[str]:
     return [d.name for d in declarations if d.head.words & PARAMETERS == {"parameter"}]
 
 
+def given_overrides(
+    procedures: Procedures, definitions: Definitions, instance: syntax.Instance, scope: Scope
+) -> dict[str, Given]:
+    """Those after an instance's #."""
+    known = definitions.parameters(instance.module, instance.place) if instance.overrides else None
+    if known is None:
+        return {}
+    overrides = {}
+    for position, (name, node) in enumerate(instance.overrides):
+        if name not in known if name else position >= len(known):
+            problem = f"{instance.module} has no parameter {name or f'number {position + 1}'}"
+            raise InputError(problem, *instance.place, f"It has {listing(known) or 'none'}.")
+        if node is not None:
+            overrides[name or known[position]] = given_value(procedures, node, scope, instance.place)
+    return overrides
+
+
 def _plain_name(node: Expression) -> str | None:
     return node.name if kind_of(node) == "Identifier" else None
 
 
 class Expansion:
-    def __init__(self, module: syntax.Module, overrides: Overrides, procedures: Procedures, scope: Scope) -> None:
-        self.module, self.procedures = module, procedures
+    def __init__(
+        self, module: syntax.Module, overrides: Overrides, procedures: Procedures, definitions: Definitions
+    ) -> None:
+        self.module, self.procedures, self.definitions = module, procedures, definitions
+        self.packages = Packages(procedures, definitions.package)
+        self.bundles: dict[Scope, Bundle] = {}
         self.overrides = {name: (value, module.place) for name, value in overrides.items()}
-        self.scope = scope
+        self.scope = self.packages.scope_for(module)
         self.drivers: list[tuple[Item, Scope]] = []  # continuous assignments, instances and always blocks
         self.initial_values: list[tuple[Signal, syntax.Declaration, Scope]] = []
         self.initial_blocks: list[tuple[syntax.Initial, Scope]] = []
@@ -63,6 +86,9 @@ class Expansion:
 
         signals = declare_constants(self.procedures, items, scope, take)
         signals = [declaration for declaration in signals if "genvar" not in declaration.head.words]
+        for port in (declaration for declaration in signals if INTERFACE in declaration.head.words):
+            self._bundle_port(port, scope)
+        signals = [declaration for declaration in signals if INTERFACE not in declaration.head.words]
         declarations = merged(self.procedures, signals, scope)
         for declaration in declarations.values():
             if declaration.head.words & DIRECTIONS and scope is not self.scope:
@@ -72,6 +98,50 @@ class Expansion:
         for declaration in signals:
             self._declared_value(declaration, scope)
         return declarations
+
+    def _bundle(self, kind: str, name: str, overrides: Overrides, outer: Scope, place: Place) -> Bundle:
+        interface = self.definitions.interface(kind, place)
+        scope = self.packages.scope_for(interface.module)
+        scope.prefix = f"{outer.prefix}{name}."
+        signals = declare_constants(self.procedures, interface.module.items, scope, overrides.get)
+        declarations = merged(self.procedures, signals, scope)
+        for declaration in declarations.values():
+            self.nets.declare(declare_signal(self.procedures, declaration, scope, "net"), declaration)
+        outer.add(name, scope, place)
+        self.bundles[scope] = Bundle(interface, scope, dict.fromkeys(declarations))
+        return self.bundles[scope]
+
+    def _bundle_port(self, port: syntax.Declaration, scope: Scope) -> None:
+        if port.dimensions:
+            raise syntax.unsupported("an array of interfaces", port.place)
+        kind, _, modport = str(port.head.named).partition(".")
+        bundle = self._bundle(kind, port.name, self.take_overrides(port.name), scope, port.place)
+        if modport:
+            self.bundles[bundle.scope] = bundle._replace(signals=bundle.interface.directions(modport, port.place))
+
+    def _bundle_instance(self, instance: syntax.Instance, scope: Scope) -> None:
+        """The interface's own ports, such as a clock, are plain assignments."""
+        place = instance.place
+        if instance.range:
+            raise syntax.unsupported("an array of interfaces", place)
+        overrides = given_overrides(self.procedures, self.definitions, instance, scope)
+        module = self._bundle(instance.module, instance.name, overrides, scope, place).interface.module
+        outputs = [d.name for d in module.items if isinstance(d, syntax.Declaration) and "output" in d.head.words]
+        connections = instance.connections
+        if (syntax.EVERY_PORT, None) in connections:
+            every = {str(port): ast.Identifier(port, lineno=place) for port in module.ports}
+            every |= {name: node for name, node in connections if name and name != syntax.EVERY_PORT}
+            connections = [syntax.Connection(*entry) for entry in every.items()]
+        for position, (name, node) in enumerate(connections):
+            if name not in module.ports if name else position >= len(module.ports):
+                problem = f"{module.name} has no port {name or f'number {position + 1}'}"
+                raise InputError(problem, *place, f"It has {listing(map(str, module.ports)) or 'none'}.")
+            inside = syntax.Member(
+                ast.Identifier(instance.name, lineno=place), str(name or module.ports[position]), place
+            )
+            if node is not None:
+                target, value = (node, inside) if inside.name in outputs else (inside, node)
+                self.drivers.append((syntax.Assignment(target, value, "assign", place), scope))
 
     def _declared_value(self, declaration: syntax.Declaration, scope: Scope) -> None:
         words, name, place = declaration.head.words, declaration.name, declaration.place
@@ -93,6 +163,8 @@ class Expansion:
             match item:
                 case syntax.Declaration() | syntax.Routine() | syntax.Import():
                     pass
+                case syntax.Instance(is_gate=False) if self.definitions.is_interface(item.module, item.place):
+                    self._bundle_instance(item, scope)
                 case syntax.Assignment(kind="assign" | "defparam") | syntax.Instance() | syntax.Always():
                     self._declare_implicit_nets(item, scope)
                     self.drivers.append((item, scope))

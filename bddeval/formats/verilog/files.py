@@ -120,4 +120,4 @@ def _cut(text: str, path: str, preprocessor: Preprocessor) -> _File:
 
 
 def _starts_unit(token: Token) -> bool:
-    return token.type in ("MODULE", "PRIMITIVE") or token.value == "package"
+    return token.type in ("MODULE", "PRIMITIVE") or token.value in ("package", "interface")

@@ -2,46 +2,32 @@
 
 from collections import Counter
 from contextlib import suppress
-from typing import Protocol
 
 from pyverilog.vparser import ast
 
 from bddeval.circuit.arithmetic import Bits, resize
 from bddeval.circuit.netlist import Place
 from bddeval.errors import InputError
-from bddeval.formats.options import ReadOptions
 from bddeval.formats.project.definition import MissingError
-from bddeval.formats.template import Pin, Remarks, Template
+from bddeval.formats.template import Pin, Template
 from bddeval.formats.verilog import selection, syntax
 from bddeval.formats.verilog.aggregates import assigned, describe, targets
-from bddeval.formats.verilog.declarations import given_value, index_range
+from bddeval.formats.verilog.bundles import bundle_connections, bundle_overrides
+from bddeval.formats.verilog.declarations import index_range
+from bddeval.formats.verilog.definitions import Definitions
 from bddeval.formats.verilog.drivers import Drivers
-from bddeval.formats.verilog.expansion import Expansion, Overrides
-from bddeval.formats.verilog.limits import Budget
+from bddeval.formats.verilog.expansion import Expansion, given_overrides
 from bddeval.formats.verilog.nets import PULLS
 from bddeval.formats.verilog.primitives import gate_outputs, gate_value
 from bddeval.formats.verilog.references import is_reference, select
 from bddeval.formats.verilog.remote import inside_of
-from bddeval.formats.verilog.scope import Given, Scope
+from bddeval.formats.verilog.scope import Scope
 from bddeval.formats.verilog.shapes import Shape, array_of, vector
 from bddeval.formats.verilog.syntax import Expression, kind_of, refusal
-from bddeval.support.text import counted, listing
+from bddeval.support.text import counted
 
 _Copy = tuple[Template, int]  # with what its literals moved by
 _GLOBALS = "glbl"
-
-
-class Definitions(Protocol):
-    budget: Budget
-    options: ReadOptions
-    remarks: Remarks
-
-    def template(self, name: str, overrides: Overrides, place: Place) -> Template: ...
-
-    def package(self, name: str, place: Place) -> syntax.Module: ...
-
-    def parameters(self, name: str, place: Place) -> list[str] | None:
-        """None for a cell or a primitive, where what follows # is a delay."""
 
 
 def _shape_of(pin: Pin) -> Shape:
@@ -142,7 +128,10 @@ class Instances:
         key = id(instance), scope
         if key not in self._placed_copies:
             self._placed_copies[key] = {}  # for an override that names its own instance
-            place, overrides, copies = instance.place, self._overrides(instance, scope), {}
+            place, copies = instance.place, {}
+            overrides = given_overrides(self.procedures, self.definitions, instance, scope)
+            if self.expansion.bundles:
+                overrides |= bundle_overrides(self.expansion, instance, scope)
             for name in self._copies(instance, scope):
                 given = overrides | self.expansion.take_overrides(name)
                 template = self.definitions.template(instance.module, given, place)
@@ -224,22 +213,11 @@ class Instances:
                 f" {value.width}. Assign it to a wire of the width that you mean"
             )
 
-    def _overrides(self, instance: syntax.Instance, scope: Scope) -> dict[str, Given]:
-        known = self.definitions.parameters(instance.module, instance.place) if instance.overrides else None
-        if known is None:
-            return {}
-        overrides = {}
-        for position, (name, node) in enumerate(instance.overrides):
-            if name not in known if name else position >= len(known):
-                problem = f"{instance.module} has no parameter {name or f'number {position + 1}'}"
-                raise InputError(problem, *instance.place, f"It has {listing(known) or 'none'}.")
-            if node is not None:
-                overrides[name or known[position]] = given_value(self.procedures, node, scope, instance.place)
-        return overrides
-
     def _connections(self, instance: syntax.Instance, template: Template, scope: Scope) -> dict[str, Expression | None]:
         """By port. One that is named and left open has None, and then does not take its default."""
         ports, given = list(template.pins), instance.connections
+        if has_bundles := any(pin.bundle for pin in template.pins.values()):
+            ports = list(dict.fromkeys(pin.bundle or name for name, pin in template.pins.items()))
 
         def misfit(problem: str) -> InputError:
             return InputError(problem, *instance.place, template.pin_advice)
@@ -249,14 +227,21 @@ class Instances:
         if (syntax.EVERY_PORT, None) in given:
             given = [connection for connection in given if connection.name != syntax.EVERY_PORT]
             rest = [port for port in ports if port not in {name for name, _ in given}]
-            rest = [port for port in rest if scope.knows(port) or not template.pins[port].default]
+            rest = [
+                port
+                for port in rest
+                if scope.knows(port) or port not in template.pins or not template.pins[port].default
+            ]
             given += [syntax.Connection(port, ast.Identifier(port, lineno=instance.place)) for port in rest]
         if given and not given[0].name:
             if not template.ordered:
                 raise misfit(f"cell {template.name} must be connected by name")
             if any(node is not None for _, node in given[len(ports) :]):
                 raise misfit(f"{template.name} has only {counted(len(ports), 'port')}")
-            return {port: node for port, (_, node) in zip(ports, given, strict=False) if node is not None}
+            named = zip(ports, (node for _, node in given), strict=False)
+            given = [syntax.Connection(port, node) for port, node in named if node is not None]
+        if has_bundles:
+            given = bundle_connections(self.expansion, given, template, scope)
         given = [connection for connection in given if not template.ignores(connection.name or "")]
         for name, _ in given:
             if name not in template.pins:

@@ -9,9 +9,10 @@ from bddeval.formats.verilog.aggregates import assigned, targets
 from bddeval.formats.verilog.declarations import DIRECTIONS, VARIABLES
 from bddeval.formats.verilog.drivers import Drivers
 from bddeval.formats.verilog.expansion import Expansion
+from bddeval.formats.verilog.interfaces import Bundle
 from bddeval.formats.verilog.operators import is_constant
 from bddeval.formats.verilog.references import select
-from bddeval.formats.verilog.scope import Signal
+from bddeval.formats.verilog.scope import Scope, Signal
 from bddeval.formats.verilog.syntax import Module, PortExpression, unsupported
 
 
@@ -66,8 +67,33 @@ def module_pins(module: Module, expansion: Expansion, drivers: Drivers) -> dict[
         indices = range(len(wires)) if len(wires) > 1 else None
         return Pin(Declared(port.name, indices, shape.signed and len(parts) == 1), parts[0].is_output, wires)
 
+    def bundled(port: str, bundle: Bundle) -> dict[str, Pin]:
+        """With no modport, what the module drives is an output."""
+        found = {}
+        for name, direction in bundle.signals.items():
+            signal = bundle.scope.find(name, module.place)
+            if not isinstance(signal, Signal):
+                raise InputError(f"{port}.{name} is no signal", *module.place, "Remove it from the modport.")
+            word = signal.shape.word
+            indices = word.indices if len(word.dimensions) < 2 else range(word.width)
+            is_alone = len(bundles) == 1 and name not in module.ports
+            declared = Declared(name if is_alone else f"{port}_{name}", indices, word.signed)
+            is_output = direction == "output" or any(map(is_driven, signal.bits))
+            array = signal.shape.unpacked_dimensions
+            found[f"{port}.{name}"] = Pin(declared, is_output, signal.bits, array, bundle=port)
+        return found
+
+    insides = {port: expansion.scope.names.get(port) for port in module.ports if isinstance(port, str)}
+    bundles = {
+        port: expansion.bundles[inside]
+        for port, inside in insides.items()
+        if isinstance(inside, Scope) and inside in expansion.bundles
+    }
     pins: dict[str, Pin] = {}
     for port in module.ports:
+        if isinstance(port, str) and port in bundles:
+            pins |= bundled(port, bundles[port])
+            continue
         pin = whole(port) if isinstance(port, str) else gathered(port)
         if pins.setdefault(pin.declared.name, pin) is not pin:
             raise unsupported(f"port {pin.declared.name}, listed twice,", module.place)

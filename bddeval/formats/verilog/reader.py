@@ -19,7 +19,7 @@ def read_verilog(sources: Sequence[tuple[str, str]], linker: Linker) -> Circuit:
     for unit in units:
         by_name.setdefault(unit.name, []).append(unit)
     linker.own = {name: design.define(alike) for name, alike in by_name.items()}
-    modules = [unit for unit in units if not unit.is_package]
+    modules = [unit for unit in units if not unit.is_package and not unit.is_interface]
     name = find_top(modules, path, options.top, lambda roots: _widest(roots, design), linker.remarks.notes)
     linker.missing.clear()  # what only the other modules lack
     parameters = design.parameters(name, Place(path, 1)) or []

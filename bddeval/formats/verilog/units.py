@@ -1,7 +1,9 @@
 """Cuts a file into modules without parsing them, so that one that is not used can do no harm."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import takewhile
 from typing import NamedTuple
 
 from bddeval.circuit.netlist import Place
@@ -12,18 +14,19 @@ from bddeval.formats.verilog.syntax import syntax_error
 _DECLARATIONS = frozenset(
     "typedef import export parameter localparam const function task timeunit timeprecision bind".split()
 )
-_UNUSED = frozenset(("class", "interface", "program", "config", "checker"))  # by any circuit that can be read
-_ENCLOSING = _UNUSED | {"module", "macromodule", "primitive", "package"}
+_UNUSED = frozenset(("class", "program", "config", "checker"))  # by any circuit that can be read
+_ENCLOSING = _UNUSED | {"module", "macromodule", "primitive", "package", "interface"}
 
 
 class Unit(NamedTuple):
-    """A module, a primitive, or a package, which is spelt as a module with no ports."""
+    """A module or a primitive, or a package or an interface, which are spelt as modules."""
 
     name: str
     tokens: list[Token]
     is_package: bool = False
     outer: Sequence[Token] = ()  # what its file declares outside any module
     implicit_nets: bool = True
+    is_interface: bool = False
 
     @property
     def place(self) -> Place:
@@ -37,7 +40,15 @@ class Unit(NamedTuple):
     def has_outputs(self) -> bool:
         """False for a testbench. Only a module with ports starts with a name and a parenthesis that holds something."""
         has_ports = self.tokens[2].type != "SEMICOLON" and self.tokens[3:4] and self.tokens[3].type != "RPAREN"
-        return bool(has_ports) and any(token.value in ("output", "inout") for token in self.tokens)
+        return bool(has_ports) and (
+            any(token.value in ("output", "inout") for token in self.tokens) or self._has_bundle
+        )
+
+    @property
+    def _has_bundle(self) -> bool:
+        """Whether a port starts with a type and no direction, as that of an interface does."""
+        kinds = " ".join(takewhile("SEMICOLON".__ne__, (token.type for token in self.tokens)))
+        return bool(re.search(r"(LPAREN|COMMA) ID (DOT ID )?ID (COMMA|RPAREN)", kinds))
 
     def mentions(self) -> set[str]:
         """The names that stand where an instance names its module."""
@@ -100,6 +111,10 @@ class _Splitter:
                 raise syntax_error(name)
             if first.value == "package":
                 self.units.append(Unit(name.value, as_module(name, tokens[start + 2 : end - 1]), is_package=True))
+            elif first.value == "interface":
+                opening, *_, closing = as_module(name, [])
+                spelt = [opening, *tokens[start + 1 : end - 1], closing]
+                self.units.append(Unit(name.value, spelt, outer=self.outer, is_interface=True))
             else:
                 implicit_nets = kinds[start - 1] != "NO_IMPLICIT_NETS"
                 self.units.append(Unit(name.value, tokens[start:end], outer=self.outer, implicit_nets=implicit_nets))
