@@ -40,7 +40,7 @@ class Links:
     def template(self, name: str) -> "_kernel.LinkedTemplate":
         template = self.linker.template(name, {}, self.place)
         netlist, pins = template.netlist, template.pins
-        if REGISTER in netlist.kinds or not all(map(_is_plain, pins.values())):
+        if self.linker.hidden.skipped or REGISTER in netlist.kinds or not all(map(_is_plain, pins.values())):
             raise _kernel.HandOver
         if self.is_blif:
             from bddeval.formats.blif import bit_pins

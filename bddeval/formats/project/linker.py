@@ -12,6 +12,7 @@ from bddeval.formats.cells.builtin import CAUTIONS, builtin_cell, xilinx_module
 from bddeval.formats.cells.cell import Cell
 from bddeval.formats.options import ReadOptions
 from bddeval.formats.project.definition import CellDefinition, Definition, Lack, MissingError, Overrides, Rivals
+from bddeval.formats.project.hidden import Hidden
 from bddeval.formats.project.shelf import Shelf, folder_shelf, library_shelf
 from bddeval.formats.template import Remarks, Template, UnusableError
 from bddeval.support.text import listing
@@ -23,8 +24,9 @@ Reader = Callable[[str, str, str], Sequence[Definition]]  # from a name, and a f
 
 
 class Linker:
-    def __init__(self, path: str, options: ReadOptions) -> None:
+    def __init__(self, path: str, options: ReadOptions, hidden: Hidden | None = None) -> None:
         self.path = path
+        self.hidden = hidden or Hidden()
         self.options = options
         self.remarks = Remarks()
         self.own: dict[str, list[Definition]] = {}

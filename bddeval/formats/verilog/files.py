@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 from bddeval.circuit.netlist import Place
 from bddeval.errors import InputError
 from bddeval.formats.options import ReadOptions
+from bddeval.formats.project.hidden import Hidden
 from bddeval.formats.project.shelf import Shelf
 from bddeval.formats.template import Remarks
 from bddeval.formats.verilog.lexer import Token
@@ -19,6 +20,7 @@ class Surroundings(Protocol):
     options: ReadOptions
     remarks: Remarks
     library: Shelf
+    hidden: Hidden
 
     def shelves_beside(self, user: str) -> list[Shelf]: ...
 
@@ -35,13 +37,14 @@ class Files:
         self.surroundings = surroundings
         self.options = surroundings.options
         self.remarks = surroundings.remarks
+        self.hidden = surroundings.hidden
         self._top_macros: Mapping[str, Macro] = {}
         self._borrowed: dict[str, Macro | None] = {}
         self._files: dict[str, _File] = {}
 
     def own_units(self, sources: Iterable[tuple[str, str]]) -> list[Unit]:
         """Of the top file, or of a list's texts and paths, in which macros carry on from file to file."""
-        preprocessor = Preprocessor(self.options, self._borrow)
+        preprocessor = Preprocessor(self.options, self.hidden, self._borrow)
         tokens = [token for text, path in sources for token in preprocessor.run(text, path)]
         self._top_macros = preprocessor.macros
         self.remarks.notes += preprocessor.notes
@@ -50,6 +53,7 @@ class Files:
     def units_named(self, name: str, text: str, path: str) -> list[Unit]:
         if path not in self._files:
             self._files[path] = self._file(text, path)
+            self.hidden.skipped += self._files[path].preprocessor.hidden.skipped
         file = self._files[path]
         if name in file.broken:
             raise file.broken[name]
@@ -61,10 +65,10 @@ class Files:
     def _file(self, text: str, path: str) -> _File:
         if (
             "`include" not in text
-            and not (file := _alone(text, path, tuple(self.options.defines.items()))).lacks_macros
+            and not (file := _alone(text, path, tuple(self.options.defines.items()), self.hidden.is_read)).lacks_macros
         ):
             return file
-        return _cut(text, path, Preprocessor(self.options, self._borrow))
+        return _cut(text, path, Preprocessor(self.options, Hidden(self.hidden.is_read), self._borrow))
 
     def _doubt_switches(self, preprocessor: Preprocessor, path: str) -> None:
         for name in sorted(preprocessor.tested_in_vain & self._top_macros.keys()):
@@ -92,7 +96,7 @@ class Files:
     def _macros_on(self, shelf: Shelf, name: str, user: str) -> dict[str, Macro]:
         found = {}
         for path in shelf.defining(f"`{name}"):
-            preprocessor = Preprocessor(self.options)
+            preprocessor = Preprocessor(self.options, Hidden(self.hidden.is_read))
             try:
                 preprocessor.run(shelf.text(path), path)
             except InputError:
@@ -103,9 +107,9 @@ class Files:
 
 
 @lru_cache(maxsize=64)
-def _alone(text: str, path: str, defines: tuple[tuple[str, str], ...]) -> _File:
+def _alone(text: str, path: str, defines: tuple[tuple[str, str], ...], reads_hidden: bool) -> _File:
     """The text alone decides, so other circuits can share the work."""
-    return _cut(text, path, Preprocessor(ReadOptions(defines=dict(defines))))
+    return _cut(text, path, Preprocessor(ReadOptions(defines=dict(defines)), Hidden(reads_hidden)))
 
 
 def _cut(text: str, path: str, preprocessor: Preprocessor) -> _File:

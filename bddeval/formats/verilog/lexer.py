@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 from bddeval.circuit.netlist import Place
@@ -33,9 +34,10 @@ _FIXED = {
 
 _NAME = r"[A-Za-z_][A-Za-z0-9_$]*+(?:::(?:[A-Za-z_][A-Za-z0-9_$]*|\*))?"
 _PRAGMA = r"(?://|/\*)[ \t]*(?:synopsys|synthesis|pragma)[ \t]+translate_"
-_TOKEN = re.compile(
-    rf"[^\S\n]*+(?:(?P<ID>{_NAME})"
-    rf"|(?P<skipped>{_PRAGMA}off(?s:.*?)(?:(?={_PRAGMA}on)|\Z)|//.*|/\*(?s:.*?)(?:\*/|\Z)|\\[ \t]*\n)"
+_HIDDEN = rf"(?P<HIDDEN>{_PRAGMA}off(?s:.*?)(?:(?={_PRAGMA}on)|\Z))|"
+_KINDS = (
+    rf"(?P<ID>{_NAME})"
+    rf"|(?P<skipped>//.*|/\*(?s:.*?)(?:\*/|\Z)|\\[ \t]*\n)"
     r"|(?P<ATTRIBUTE>\(\*(?!\s*\)))"
     rf"|(?P<symbol>{'|'.join(map(re.escape, sorted(SYMBOLS, key=len, reverse=True)))})"
     r"|(?P<NEWLINE>\n)"
@@ -46,8 +48,13 @@ _TOKEN = re.compile(
     r'|(?P<PASTE>(?<=\S)``(?=[^\s\\]))|(?P<skipped_paste>``)|(?P<QUOTE>`")'
     r"|(?P<CAST>'[ \t]+\()|(?P<PATTERN>'[ \t]+\{)"
     r"|(?P<escaped>\\\S+)|(?P<SYSTEM>\$[A-Za-z0-9_$]+)|(?P<DIRECTIVE>`[A-Za-z_][A-Za-z0-9_$]*)"
-    r'|(?P<STRING_LITERAL>"(?:[^"\\\n]|\\(?s:.))*+")|(?P<STRAY>\S)|(?P<skipped_end>\Z))'
+    r'|(?P<STRING_LITERAL>"(?:[^"\\\n]|\\(?s:.))*+")|(?P<STRAY>\S)|(?P<skipped_end>\Z)'
 )
+
+
+@cache
+def _pattern(hides: bool) -> re.Pattern[str]:
+    return re.compile(rf"[^\S\n]*+(?:{_HIDDEN if hides else ''}{_KINDS})")
 
 
 class Token:
@@ -59,12 +66,15 @@ class Token:
         self.type, self.value, self.lineno = kind, value, place
 
 
-def tokens(text: str, path: str) -> Iterator[Token]:
-    """Never fails on a strange character: it may lie in a part of the file that is not used."""
+def tokens(text: str, path: str, hides: bool = False) -> Iterator[Token]:
+    """Never fails on a strange character: it may lie in a part of the file that is not used.
+
+    With `hides`, all from translate_off to translate_on is one HIDDEN token.
+    """
     place = Place(path, 1)
     in_define = False  # the only place where the end of a line matters
     goes_on = False  # after a comment in a `define that ends with a backslash
-    for match in _TOKEN.finditer(text):
+    for match in _pattern(hides and "translate_off" in text).finditer(text):
         kind = match.lastgroup or ""
         value = match[kind]
         if kind in ("ID", "symbol"):
@@ -86,7 +96,7 @@ def tokens(text: str, path: str) -> Iterator[Token]:
         elif value and kind != "skipped_paste":
             in_define = in_define or value == "`define"
             yield Token(kind, value, place)
-            if kind == "STRING_LITERAL" and "\n" in value:
+            if kind in ("STRING_LITERAL", "HIDDEN") and "\n" in value:
                 place = Place(path, place.line + value.count("\n"))
     if in_define:
         yield Token("NEWLINE", "\n", place)

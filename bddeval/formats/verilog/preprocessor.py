@@ -7,6 +7,7 @@ from typing import NamedTuple
 from bddeval.circuit.netlist import Place
 from bddeval.errors import InputError
 from bddeval.formats.options import ReadOptions
+from bddeval.formats.project.hidden import Hidden, Region
 from bddeval.formats.source import decode
 from bddeval.formats.verilog.lexer import Token, spelling, tokens
 from bddeval.support.text import counted
@@ -36,8 +37,11 @@ class Macro(NamedTuple):
 
 
 class Preprocessor:
-    def __init__(self, options: ReadOptions, borrow: Callable[[str, Place], Macro | None] | None = None) -> None:
+    def __init__(
+        self, options: ReadOptions, hidden: Hidden, borrow: Callable[[str, Place], Macro | None] | None = None
+    ) -> None:
         self.options = options
+        self.hidden = hidden
         self.borrow = borrow  # finds a macro that is used without being defined
         self.tested_in_vain: set[str] = set()
         defined = {"SYNTHESIS": "1", **options.defines}
@@ -49,7 +53,7 @@ class Preprocessor:
 
     def run(self, text: str, path: str) -> list[Token]:
         result: list[Token] = []
-        self._process(tokens(text, path), result, 0)
+        self._process(tokens(text, path, not self.hidden.is_read), result, 0)
         return result
 
     def _process(self, stream: Iterator[Token], result: list[Token], depth: int) -> None:
@@ -57,10 +61,12 @@ class Preprocessor:
         active, ignored_line = True, None
         for token in stream:
             if token.type != "DIRECTIVE":
-                if token.lineno is ignored_line and token.type != "MODULE":
+                if token.lineno is ignored_line and token.type not in ("MODULE", "HIDDEN"):
                     continue
                 ignored_line = None
-                if active:
+                if active and token.type == "HIDDEN":
+                    self.hidden.skipped.append(Region(token.value, token.lineno))
+                elif active:
                     if token.type == "MODULE" and not self.implicit_nets:
                         result.append(Token("NO_IMPLICIT_NETS", "`default_nettype none", token.lineno))
                     result.append(token)
@@ -156,7 +162,7 @@ class Preprocessor:
         if path in self.included:
             self._count(50 + len(text) // 4, token.lineno)
         self.included.add(path)
-        self._process(tokens(text, path), result, depth + 1)
+        self._process(tokens(text, path, not self.hidden.is_read), result, depth + 1)
 
     def _count(self, more: int, place: Place) -> None:
         self.expanded += more

@@ -11,9 +11,11 @@ from bddeval.circuit.graph import Circuit
 from bddeval.circuit.netlist import Place, TooLargeError
 from bddeval.errors import InputError, UsageError
 from bddeval.formats.project.definition import MissingError
+from bddeval.formats.project.hidden import Region
 from bddeval.formats.project.index import index_of, index_text, text_of
 from bddeval.formats.project.linker import Linker
 from bddeval.formats.template import too_large
+from bddeval.formats.verilog.lexer import tokens
 from bddeval.formats.yosys.gates import gate_template
 from bddeval.formats.yosys.running import Run, checked
 from bddeval.support.numbers import exact_text
@@ -21,6 +23,7 @@ from bddeval.support.text import listing
 
 # No optimisation: it would choose values for x and undriven bits, and those must be refused.
 _LOWER = "proc -noopt; flatten; opt_clean; memory_collect; memory_map; techmap"
+_OVERRIDE = re.compile(r"#\s*\((?!\s*parameter\b)|\bdefparam\b")
 _PACKAGE_USE = re.compile(r'//.*|/\*(?s:.*?)\*/|"[^"\n]*"|\b(\w+)::')
 
 
@@ -34,6 +37,11 @@ def read_with_yosys(sources: Sequence[tuple[str, str]], linker: Linker) -> Circu
         parameters = tuple(files.complete(own, f"hierarchy -top {top}; proc").get("parameter_default_values", ()))
         given = "".join(f" -chparam {n} {_constant(v)}" for n, v in options.parameters.items() if n in parameters)
         module = files.complete(own, f"hierarchy -top {top}{given}; {_LOWER}")
+    for file, text in files.run.texts.items():
+        linker.hidden.has_overrides |= bool(_OVERRIDE.search(text))
+        if "translate_off" in text:
+            regions = (token for token in tokens(text, file, hides=True) if token.type == "HIDDEN")
+            linker.hidden.skipped += [Region(token.value, token.lineno) for token in regions]
     try:
         template = gate_template(top, module, Place(path, 0), linker)
     except TooLargeError:

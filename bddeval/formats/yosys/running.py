@@ -59,6 +59,7 @@ class Run:
     def __init__(self, folder: str, path: str, options: ReadOptions, notes: list[str]) -> None:
         self.folder, self.path, self.options, self.notes = folder, path, options, notes
         self.copies: dict[str, str] = {}
+        self.texts: dict[str, str] = {}  # by path
         if not (commands := _installed()):
             raise UnavailableError(
                 "Yosys is not installed. Run apt install yosys, or pip install '.[yosys]' in a clone."
@@ -80,6 +81,7 @@ class Run:
             """An older Yosys stops at a message that shows a signal."""
             return "begin end" + "\n" * match[0].count("\n") if match["call"] else match[0]
 
+        self.texts[path] = text
         copy = self.copies.setdefault(path, f"source{len(self.copies)}.sv")
         with open(os.path.join(self.folder, copy), "w", encoding="utf-8") as stream:
             stream.write(_MESSAGE.sub(silenced, _NAMED_FILE.sub(named, text)))
