@@ -10,7 +10,7 @@ from bddeval.formats.source import Disk, extension
 FORMATS = ("verilog", "blif", "aiger", "cgp", "vhdl")
 FRONTENDS = ("builtin", "yosys")
 EXTENSIONS = {
-    **dict.fromkeys((".v", ".sv", ".vg", ".vlg", ".verilog"), "verilog"),
+    **dict.fromkeys((".v", ".sv", ".vg", ".vo", ".vqm", ".vm", ".vlg", ".verilog"), "verilog"),
     **dict.fromkeys((".blif", ".eblif"), "blif"),
     **dict.fromkeys((".aig", ".aag"), "aiger"),
     **dict.fromkeys((".cgp", ".chr"), "cgp"),

@@ -110,6 +110,67 @@ def test_xilinx_against_the_models_of_yosys(folder):
     assert disagreements(parts, yosys_models("xilinx/cells_sim.v"), folder) == []
 
 
+@needs("iverilog", "yosys")
+@pytest.mark.parametrize("device", ["cycloneive", "cycloneiv", "cyclone10lp", "max10"])
+def test_intel_logic_cells_against_the_models_of_yosys(device, folder):
+    random, cell = Random(2), f"{device.replace('max10', 'fiftyfivenm')}_lcell_comb"
+    pins = bits("dataa", "datab", "datac", "datad", "cin"), bits("combout", "cout")
+    parts = [
+        Part(cell, *pins, f'#(.lut_mask(16\'d{random.getrandbits(16)}), .sum_lutc_input("{third}"))')
+        for third in ("datac", "cin") * 3
+    ]
+    model = re.search(rf"^module {cell}.*?endmodule", yosys_models(f"intel/{device}/cells_sim.v"), re.M | re.S)[0]
+    model = re.sub(r"wire\s+cin_w;", "wire cin_w = cin;", model)  # it never connects its copy of that pin
+    assert disagreements(parts, model + "\n", folder, "-g2012") == []
+
+
+def quartus_adder(cells):
+    return bddeval.loads(f"""module m(a, b, s); input [1:0] a, b; output [2:0] s; tri1 devoe; wire gnd = 0, vcc = 1;
+    {cells}\nendmodule""")
+
+
+def alm(name, mask, pins, shared="off"):
+    connected = dict.fromkeys(["dataa", "datab", "datac", "datad", "datae", "dataf", "datag", "cin", "sharein"], "gnd")
+    listed = ", ".join(f".{pin}({net})" for pin, net in (connected | pins).items())
+    return f"""cyclonev_lcell_comb {name}({listed});\n// synopsys translate_off
+    defparam {name}.lut_mask = {mask}, {name}.shared_arith = "{shared}";\n// synopsys translate_on\n"""
+
+
+def test_an_adder_of_cyclone_v_cells():
+    """The masks are those that Quartus writes for the columns of a sum, whose operands it inverts."""
+    cells = alm("u", "64'h0000FF00000000FF", {"datad": "!a[0]", "dataf": "!b[0]", "sumout": "s[0]", "cout": "c1"})
+    cells += alm(
+        "v", '"0000FF00000000FF"', {"datad": "!a[1]", "dataf": "!b[1]", "cin": "c1", "sumout": "s[1]", "cout": "c2"}
+    )
+    cells += alm("w", "64'h0000FFFF00000000", {"cin": "c2", "sumout": "top"})
+    circuit = quartus_adder(cells + "cyclonev_io_obuf o(.i(top), .oe(vcc), .devoe(devoe), .o(s[2]), .obar());")
+    assert bddeval.evaluate("exact:add", circuit, ["wce"]).metrics["wce"] == 0
+
+
+def test_the_pads_and_registers_of_quartus():
+    text = """module m(input clk, a, b, output y);
+    cycloneii_io i(.padio(a), .combout(ai), .datain(1'b0), .oe(1'b0)); defparam i.operation_mode = "input";
+    cycloneive_clkctrl c(.inclk({3'b111, clk}), .outclk(tick)); fiftyfivenm_unvm f(.busy()); defparam f.size = 1;
+    cycloneive_lcell_comb l(.dataa(ai), .datad(b), .combout(d)); defparam l.lut_mask = "AA00";
+    dffeas r(.clk(tick), .d(1'b0), .asdata(d), .sload(1'b1), .q(q));
+    cycloneii_lcell_ff s(.clk(tick), .datain(q), .regout(late));
+    cycloneii_io o(.padio(y), .datain(late), .oe(1'b1)); defparam o.operation_mode = "output"; endmodule"""
+    circuit = bddeval.loads(text)
+    assert [circuit.simulate(clk=0, a=x & 1, b=x >> 1)["y"] for x in range(4)] == [0, 0, 0, 1]
+
+
+def test_the_cells_of_ise():
+    text = """module m(input clk, a, b, output [3:0] y);
+    X_IPAD #(.LOC("PAD1")) p(.PAD(a)); X_ONE one(.O(VCC)); X_ZERO zero(.O(GND));
+    X_LUT4 #(.LOC("X0"), .INIT(16'h4444)) l(.ADR0(a), .ADR1(b), .ADR2(VCC), .ADR3(VCC), .O(less));
+    X_MUX2 x(.IA(a), .IB(GND), .SEL(b), .O(y[1]));
+    X_SFF r(.CLK(clk), .CE(VCC), .I(less), .RST(GND), .SET(GND), .SRST(GND), .SSET(GND), .O(y[0]));
+    LUT2_D #(.INIT(4'h6)) d(.I0(a), .I1(b), .O(y[2]), .LO(differ));
+    MUXCY_L c(.CI(GND), .DI(a), .S(differ), .LO(both)); FDR f(.C(clk), .R(GND), .D(both), .Q(y[3])); endmodule"""
+    circuit = bddeval.loads(text)
+    assert [circuit.simulate(clk=0, a=x & 1, b=x >> 1)["y"] for x in range(4)] == [0, 0b0110, 0b0101, 0b1000]
+
+
 DEEP_PIPELINE = """module deep(input clk, rst, en, input [5:0] a, b, output reg [11:0] p);
   reg [11:0] s [0:4]; integer i;
   always @(posedge clk) if (en) begin s[0] <= a * b & ~3; for (i = 1; i < 5; i = i + 1) s[i] <= s[i - 1]; end
@@ -173,6 +234,7 @@ def test_clock_gates(gate):
         ("XOR2_X1 u(.A1(a), .A2(b), .Z(y));", "no port A1. It is the built-in Nangate45 cell.*--lib"),
         ("INV u(.A(a), .Y(y));", "no port A. It is the built-in Xilinx cell.*--lib"),
         ("MUXF7 u(y, a, b, a);", "by name.*built-in Xilinx"),
+        ("cycloneive_lcell_comb u(.combout(y), .dataa(a));", "<text>:2: .*lut_mask has no value"),
         ("LUT2 u(.O(y), .I0(a), .I1(b));", "<text>:2: .*INIT has no value"),
     ],
 )

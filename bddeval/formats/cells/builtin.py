@@ -58,6 +58,8 @@ _FAMILIES = {
             "aoi21": "O=!(a b+c)", "aoi22": "O=!(a b+c d)", "oai21": "O=!((a+b) c)", "oai22": "O=!((a+b)(c+d))",
         },
     ),
+    # Quartus adds these to every netlist for a MAX 10, with nothing that reads them.
+    "Intel": (r"fiftyfivenm_(\w+)", {"unvm": "", "adcblock": ""}),
     "Yosys": (
         r"\$_(\w+)_",
         {
@@ -100,9 +102,45 @@ def _cell(name: str, family: str, functions: str) -> Cell:
     return Cell(name, formulas, Place(f"built-in {family} cell {name}", 0), states=states)
 
 
+# Devices whose cells are alike, by the name under which intel.v has them.
+_INTEL_DEVICES = {
+    "lut4": r"cyclone(?:ii|iii|iiils|iv|ive|10lp)|fiftyfivenm",
+    "alm": r"cyclonev|arriav|stratixv|cyclone10gx|twentynm",
+}
+
+
 @lru_cache(maxsize=256)
-def xilinx_module(name: str) -> str | None:
-    """Its Verilog, since these cells have parameters and vectors."""
-    with open(os.path.join(os.path.dirname(__file__), "xilinx.v"), encoding="ascii") as stream:
-        match = re.search(rf"^module {re.escape(name)}\b.*?endmodule", stream.read(), re.MULTILINE | re.DOTALL)
-    return match[0] if match and name.isidentifier() else None
+def verilog_cell(name: str) -> tuple[str, str] | None:
+    """The family and the Verilog of an FPGA's cell, since these have parameters and vectors."""
+    if not name.isidentifier():
+        return None
+    if text := _module("xilinx.v", name) or _with_local_output(name):
+        return "Xilinx", text
+    device, _, cell = name.partition("_")
+    kinds = [kind for kind, devices in _INTEL_DEVICES.items() if re.fullmatch(devices, device)]
+    for own_name in [name, *(f"{prefix}_{cell}" for kind in kinds for prefix in (kind, "any"))]:
+        if device not in (*_INTEL_DEVICES, "any") and (text := _module("intel.v", own_name)):
+            return "Intel", text.replace(own_name, name, 1)
+    return None
+
+
+def _with_local_output(name: str) -> str | None:
+    """ISE's LUT4_L has LO in place of O, and LUT4_D has both."""
+    match = re.fullmatch(r"(LUT[1-6]|MUXCY|XORCY|MUXF[5-8])_([LD])", name)
+    if not match or not (text := _module("xilinx.v", match[1])):
+        return None
+    text = text.replace(match[1], name, 1)
+    if match[2] == "L":
+        return re.sub(r"\bO\b", "LO", text)
+    return text.replace("output O", "output LO, O").replace("endmodule", "assign LO = O; endmodule")
+
+
+def _module(file: str, name: str) -> str | None:
+    match = re.search(rf"^module {name}\b.*?endmodule", _text(file), re.MULTILINE | re.DOTALL)
+    return match and match[0]
+
+
+@lru_cache
+def _text(file: str) -> str:
+    with open(os.path.join(os.path.dirname(__file__), file), encoding="ascii") as stream:
+        return stream.read()

@@ -140,3 +140,82 @@ module SRLC32E #(parameter [31:0] INIT = 0, IS_CLK_INVERTED = 0) (output Q, Q31,
   always @(posedge CLK) if (CE) stage <= stage << 1 | D;
   assign Q = stage[A], Q31 = stage[31];
 endmodule
+
+// ISE's registers leave out the pins that they do not use.
+module FDE #(parameter [0:0] INIT = 0) (output reg Q = INIT, input C, CE, D);
+  always @(posedge C) if (CE) Q <= D;
+endmodule
+
+module FDR #(parameter [0:0] INIT = 0) (output reg Q = INIT, input C, D, R); always @(posedge C) Q <= D & ~R; endmodule
+module FDS #(parameter [0:0] INIT = 1) (output reg Q = INIT, input C, D, S); always @(posedge C) Q <= D | S; endmodule
+
+module FDC #(parameter [0:0] INIT = 0) (output reg Q = INIT, input C, CLR, D);
+  always @(posedge C) Q <= D & ~CLR;
+endmodule
+
+module FDP #(parameter [0:0] INIT = 1) (output reg Q = INIT, input C, D, PRE);
+  always @(posedge C) Q <= D | PRE;
+endmodule
+
+module FDRS #(parameter [0:0] INIT = 0) (output reg Q = INIT, input C, D, R, S);
+  always @(posedge C) Q <= ~R & (S | D);
+endmodule
+
+module FDRSE #(parameter [0:0] INIT = 0) (output reg Q = INIT, input C, CE, D, R, S);
+  always @(posedge C) if (R) Q <= 0; else if (S) Q <= 1; else if (CE) Q <= D;
+endmodule
+
+// What ISE's netgen writes after mapping.
+module X_LUT2 #(parameter [3:0] INIT, parameter LOC = "") (output O, input ADR0, ADR1);
+  assign O = INIT[{ADR1, ADR0}];
+endmodule
+
+module X_LUT3 #(parameter [7:0] INIT, parameter LOC = "") (output O, input ADR0, ADR1, ADR2);
+  assign O = INIT[{ADR2, ADR1, ADR0}];
+endmodule
+
+module X_LUT4 #(parameter [15:0] INIT, parameter LOC = "") (output O, input ADR0, ADR1, ADR2, ADR3);
+  assign O = INIT[{ADR3, ADR2, ADR1, ADR0}];
+endmodule
+
+module X_LUT5 #(parameter [31:0] INIT, parameter LOC = "") (output O, input ADR0, ADR1, ADR2, ADR3, ADR4);
+  assign O = INIT[{ADR4, ADR3, ADR2, ADR1, ADR0}];
+endmodule
+
+module X_LUT6 #(parameter [63:0] INIT, parameter LOC = "") (output O, input ADR0, ADR1, ADR2, ADR3, ADR4, ADR5);
+  assign O = INIT[{ADR5, ADR4, ADR3, ADR2, ADR1, ADR0}];
+endmodule
+
+module X_CARRY4 #(parameter LOC = "") (output [3:0] CO, O, input tri0 CI, CYINIT, input [3:0] DI, S);
+  wire [3:0] carry = {CO[2:0], CI | CYINIT};
+  for (genvar i = 0; i < 4; i++) assign CO[i] = S[i] ? carry[i] : DI[i];
+  assign O = S ^ carry;
+endmodule
+
+module X_MUX2 #(parameter LOC = "") (output O, input IA, IB, SEL); assign O = SEL ? IB : IA; endmodule
+module X_AND2 #(parameter LOC = "") (output O, input I0, I1); assign O = I0 & I1; endmodule
+module X_OR2 #(parameter LOC = "") (output O, input I0, I1); assign O = I0 | I1; endmodule
+module X_XOR2 #(parameter LOC = "") (output O, input I0, I1); assign O = I0 ^ I1; endmodule
+module X_INV #(parameter LOC = "") (output O, input I); assign O = ~I; endmodule
+module X_BUF #(parameter LOC = "") (output O, input I); assign O = I; endmodule
+module X_CKBUF #(parameter LOC = "") (output O, input I); assign O = I; endmodule
+module X_BUFGMUX #(parameter LOC = "", CLK_SEL_TYPE = "") (output O, input I0, I1, S); assign O = S ? I1 : I0; endmodule
+
+module X_OBUF #(parameter LOC = "", CAPACITANCE = 0, DRIVE = 0, IOSTANDARD = 0, SLEW = 0) (output O, input I);
+  assign O = I;
+endmodule
+
+module X_ZERO #(parameter LOC = "") (output O); assign O = 0; endmodule
+module X_ONE #(parameter LOC = "") (output O); assign O = 1; endmodule
+module X_IPAD #(parameter LOC = "") (input PAD); endmodule
+module X_OPAD #(parameter LOC = "") (input PAD); endmodule
+
+module X_FF #(parameter [0:0] INIT = 0, parameter LOC = "") (output reg O = INIT, input CE, CLK, I, RST, SET);
+  always @(posedge CLK) if (RST) O <= 0; else if (SET) O <= 1; else if (CE) O <= I;
+endmodule
+
+module X_SFF #(parameter [0:0] INIT = 0, parameter LOC = "")
+    (output reg O = INIT, input CE, CLK, I, RST, SET, SRST, SSET);
+  always @(posedge CLK)
+    if (RST) O <= 0; else if (SET) O <= 1; else if (SRST) O <= 0; else if (SSET) O <= 1; else if (CE) O <= I;
+endmodule

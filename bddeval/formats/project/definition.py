@@ -71,7 +71,8 @@ class CellDefinition(Definition):
         self._template: Template | None = None
 
     def template(self, overrides: Overrides, place: Place) -> Template:
-        self.require_parameters(overrides, place)
+        if self.cell.formulas:  # one with no function has nothing that a parameter could change
+            self.require_parameters(overrides, place)
         self._template = self._template or self.cell.template()
         return self._template
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from bddeval.circuit.graph import Circuit
 from bddeval.circuit.netlist import FAULT, UNDRIVEN, Place
 from bddeval.errors import InputError
-from bddeval.formats.cells.builtin import CAUTIONS, builtin_cell, xilinx_module
+from bddeval.formats.cells.builtin import CAUTIONS, builtin_cell, verilog_cell
 from bddeval.formats.cells.cell import Cell
 from bddeval.formats.options import ReadOptions
 from bddeval.formats.project.definition import CellDefinition, Definition, Lack, MissingError, Overrides, Rivals
@@ -89,9 +89,10 @@ class Linker:
         return template
 
     def _builtin_template(self, definition: Definition, overrides: Overrides, place: Place) -> Template:
-        if "INIT" not in overrides and definition.name.startswith("LUT"):
+        table = "INIT" if "LUT" in definition.name else "lut_mask" if definition.name.endswith("lcell_comb") else None
+        if table and table not in overrides:
             remedy = "Give it one. Yosys writes it to BLIF with write_blif -param."
-            raise InputError(f"this {definition.name}'s INIT has no value", *place, remedy)
+            raise InputError(f"this {definition.name}'s {table} has no value", *place, remedy)
         return definition.template(overrides, place)._replace(family=self._families[definition.name], ordered=False)
 
     def _stand_in(self, name: str) -> bool:
@@ -123,7 +124,7 @@ class Linker:
             self._taken.setdefault(name, path)
 
     def is_builtin(self, name: str) -> bool:
-        return bool(builtin_cell(name) or xilinx_module(name))
+        return bool(builtin_cell(name) or verilog_cell(name))
 
     def circuit(self, top: Template, unnoted: str = "") -> Circuit:
         return top.circuit(self.path, self.options.undriven, self.final_remarks(unnoted))
@@ -203,9 +204,10 @@ class Linker:
             self._builtins[name] = None
             if found := _builtin_cell(name):
                 self._families[name], self._builtins[name] = found
-            elif text := xilinx_module(name):
-                self._families[name] = "Xilinx"
-                (self._builtins[name],) = self.design.definitions(name, text, f"built-in Xilinx cell {name}")
+            elif written := verilog_cell(name):
+                family, text = written
+                self._families[name] = family
+                (self._builtins[name],) = self.design.definitions(name, text, f"built-in {family} cell {name}")
         return self._builtins[name]
 
 
