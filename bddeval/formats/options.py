@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from bddeval.formats.source import Disk, extension
 
-FORMATS = ("verilog", "blif", "aiger", "cgp", "vhdl")
+FORMATS = ("verilog", "blif", "aiger", "cgp", "vhdl", "bench")
 FRONTENDS = ("builtin", "yosys")
 EXTENSIONS = {
     **dict.fromkeys((".v", ".sv", ".vg", ".vo", ".vqm", ".vm", ".vlg", ".verilog"), "verilog"),
@@ -15,6 +15,7 @@ EXTENSIONS = {
     **dict.fromkeys((".aig", ".aag"), "aiger"),
     **dict.fromkeys((".cgp", ".chr"), "cgp"),
     **dict.fromkeys((".vhd", ".vhdl"), "vhdl"),
+    ".bench": "bench",
 }
 HEADERS = (".vh", ".svh", ".vinc", ".svi")
 

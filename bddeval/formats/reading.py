@@ -25,6 +25,7 @@ _SIGNATURES = {
     "aiger": r"\A\s*a[ai]g \d",
     "cgp": r"\A(?:\s|(?:#|//).*\n)*+\{\s*\d",
     "blif": r"\A(?:\s|#.*\n)*+\.[a-z]",
+    "bench": r"(?i)\A(?:\s|#.*\n)*+(?:INPUT|OUTPUT)\s*\(",
     "vhdl": r"(?i)\A(?:\s|--.*\n)*+(?:library\s+\w+\s*[;,]|entity\s+\w+\s+is\b)",
     "verilog": r"\b(?:macro)?module\b|`include",
 }
@@ -112,7 +113,9 @@ def detect_format(data: bytes | str, path: str, options: ReadOptions) -> str:
     for name, signature in _SIGNATURES.items():
         if re.search(signature, text):
             return name
-    raise InputError("is no netlist that bddeval knows", path, 1, "Give Verilog, VHDL, BLIF, AIGER or CGP.")
+    raise InputError(
+        "is no netlist that bddeval knows", path, 1, "Give Verilog, VHDL, BLIF, AIGER, ISCAS bench or CGP."
+    )
 
 
 def _text(data: bytes | str, path: str) -> str:
@@ -133,6 +136,10 @@ def read_data(data: bytes | str, path: str, options: ReadOptions) -> Circuit:
             if kind == "aiger":
                 return _read_aiger(data or _text(data, path), path, options)
             text = _text(data, path)
+            if kind == "bench":
+                from bddeval.formats.bench import read_bench
+
+                return read_bench(text, path, options)
             circuit = _read_design(text, path, kind, options)
     except RecursionError:
         remedy = "Split its longest expression, or shorten its longest chain of registers."

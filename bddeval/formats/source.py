@@ -180,7 +180,9 @@ def decode(data: bytes | str, path: str) -> str:
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
-        raise InputError("is a binary file, not a netlist", path, line, "Give Verilog, VHDL, BLIF, AIGER or CGP.")
+        raise InputError(
+            "is a binary file, not a netlist", path, line, "Give Verilog, VHDL, BLIF, AIGER, ISCAS bench or CGP."
+        )
     if text.startswith("\x1b["):
         raise InputError("holds a terminal's colour codes", path, 1, "Save it again with colours turned off.")
     return text

@@ -23,7 +23,11 @@ def _identity(path: str) -> tuple[int, int] | None:
 def _files_read(netlists: Iterable[tuple[str, str]], reading: ReadOptions) -> Iterator[tuple[str, str]]:
     for role, path in (*netlists, *(("a library of cells", path) for path in cell_libraries(reading))):
         yield role, path
-        if path != STANDARD_INPUT and os.path.isfile(path) and EXTENSIONS.get(extension(path)) not in ("cgp", "aiger"):
+        if (
+            path != STANDARD_INPUT
+            and os.path.isfile(path)
+            and EXTENSIONS.get(extension(path)) not in ("cgp", "aiger", "bench")
+        ):
             with suppress(InputError):  # its reader reports that
                 for included in with_needs({path: reading.disk.read(path)}, reading):
                     yield f"read with {path}", included

@@ -43,7 +43,7 @@ def with_needs(files: dict[str, bytes], options: ReadOptions) -> dict[str, bytes
 
 
 def _needs(text: str, path: str, options: ReadOptions) -> Iterator[str]:
-    if EXTENSIONS.get(extension(path)) in ("aiger", "cgp"):
+    if EXTENSIONS.get(extension(path)) in ("aiger", "bench", "cgp"):
         return
     index = index_text(text, path)
     if index.kind in ("genlib", "liberty"):
