@@ -8,6 +8,11 @@ import pytest
 from tools import DATA, needs, run
 
 import bddeval
+from bddeval.circuit.arithmetic import constant
+from bddeval.circuit.graph import number
+from bddeval.circuit.netlist import UNKNOWN, Netlist, Place
+from bddeval.formats.vhdl import ghdl
+from bddeval.formats.vhdl.gates import Logic
 
 HEAD = "library ieee; use ieee.std_logic_1164.all; use ieee.numeric_std.all;\n"
 PORTS = "a, b : in unsigned(3 downto 0); y : out unsigned(4 downto 0)"
@@ -46,9 +51,8 @@ def wce(circuit, golden="exact:add"):
 @needs("ghdl")
 def test_operators_agree_with_ghdls_simulator():
     write({"bench.vhd": HEAD + BENCH})
-    printed = run(
-        "ghdl", "-c", "--std=08", DATA / "operators.vhd", "bench.vhd", "-r", "bench", "--ieee-asserts=disable"
-    )
+    run("ghdl", "-a", "--std=08", DATA / "operators.vhd", "bench.vhd")
+    printed = run("ghdl", "--elab-run", "--std=08", "bench", "--ieee-asserts=disable")
     circuit = bddeval.load(DATA / "operators.vhd")
     ours = [f"={circuit.simulate(clk=0, a=x & 15, b=x >> 4)['y']:050X}" for x in range(256)]
     assert ours == [line for line in printed.splitlines() if line.startswith("=")]
@@ -220,6 +224,36 @@ def test_a_fault_of_ghdls_synthesis_gives_no_wrong_number(value, expected, is_cl
         assert simulated == expected(a, b)
     else:
         assert all(circuit.simulate(clk=0, a=a, b=b) == {"y": expected(a, b)} for a in range(16) for b in range(16))
+
+
+@pytest.mark.parametrize("back_end", [pytest.param(name, marks=needs(f"ghdl-{name}")) for name in ("mcode", "llvm")])
+def test_every_back_end_runs_the_simulator(back_end, monkeypatch):
+    """Debian's ghdl is a script that chooses by this variable."""
+    monkeypatch.setenv("GHDL_BACKEND", back_end)
+    assert back_end in run("ghdl", "--version").lower()
+    exact = bddeval.loads(entity("m", SUM))
+    assert (wce(exact), exact.notes, exact.warnings) == (0, (), ())
+    saturating = entity(
+        "m", 's <= resize(a, 5) + b; y <= "11111" when s >= 62 else s;', declared="signal s : unsigned(4 downto 0);"
+    )
+    try:
+        assert wce(bddeval.loads(saturating)) == 0
+    except bddeval.InputError as error:
+        assert "synthesis is not true to this design" in str(error)
+
+
+@needs("ghdl")
+def test_a_ghdl_that_cannot_simulate_is_a_warning(monkeypatch):
+    monkeypatch.setattr(ghdl, "_run_bench", lambda *arguments: "")
+    assert "cannot run any design" in bddeval.loads(entity("m", SUM)).warnings[0]
+
+
+def test_bmux_picks_a_word_from_the_low_end():
+    logic, words = Logic(Netlist(), Place("", 0)), [5, 2, 7]
+    table = [bit for word in words for bit in constant(word, 3)]
+    picked = [logic.value("bmux", [], [table, constant(index, 2)], 3) for index in range(4)]
+    assert [number(bits) for bits in picked[:3]] == words
+    assert {logic.netlist.kind(bit) for bit in picked[3]} == {UNKNOWN}
 
 
 @needs("ghdl")

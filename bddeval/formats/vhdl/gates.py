@@ -31,6 +31,9 @@ class Logic:
             return self._unary(kind, inputs[0], width)
         if kind in ("mux2", "mux4"):
             return self.lookup(inputs[0], inputs[1:], width)
+        if kind == "bmux":  # from GHDL 5.1 on: the words side by side, and the index of one
+            words = [inputs[0][start : start + width] for start in range(0, len(inputs[0]), width)]
+            return self.lookup(inputs[1], words, width)
         if kind == "pmux":
             result = inputs[1]
             for select, value in zip(inputs[0], inputs[2:], strict=True):

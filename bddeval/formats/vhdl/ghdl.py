@@ -16,6 +16,7 @@ from bddeval.support.programs import run_program
 BENCH = "bddeval_bench"
 
 _LENIENCE = ("-fsynopsys", "-fexplicit", "-frelaxed")
+_RUNNING = ("--assert-level=none", "--ieee-asserts=disable", "--stop-time=2000sec")
 _STANDARDS = ("08", "93c")  # each has words or overloads that break files of the other
 _COMPLAINT = re.compile(r"^source(\d+)\.vhd:(\d+):\d+:(?!warning|note)(?:error:)? *(.*)", re.MULTILINE)
 
@@ -44,14 +45,29 @@ def synthesise(
 
 def simulate(sources: Sequence[Source], bench: str, path: str, options: ReadOptions) -> list[str]:
     """The lines that the bench prints behind an =. There are none if GHDL cannot run it."""
-    running = ["-r", BENCH, "--assert-level=none", "--ieee-asserts=disable", "--stop-time=2000sec"]
     with tempfile.TemporaryDirectory() as folder:
         files = [*_stage(sources, folder, options), _write(folder, "bench.vhd", bench)]
         for standard in _STANDARDS:
-            done = run_program("GHDL", ["ghdl", "-c", f"--std={standard}", *_LENIENCE, *files, *running], folder, path)
-            if lines := re.findall(r"^=([01x]+)$", done.output, re.MULTILINE):
+            output = _run_bench([f"--std={standard}", *_LENIENCE], files, folder, path)
+            if lines := re.findall(r"^=([01x]+)$", output, re.MULTILINE):
                 return lines
     return []
+
+
+def can_simulate(path: str) -> bool:
+    """Whether this GHDL can run any design. Those that compile to a program need a linker, for one."""
+    printing = 'std.textio.write(std.textio.output, "=1" & LF); wait;'
+    bench = f"entity {BENCH} is end; architecture run of {BENCH} is begin process begin {printing} end process; end;"
+    return bool(simulate([], bench, path, ReadOptions()))
+
+
+def _run_bench(settings: Sequence[str], files: Sequence[str], folder: str, path: str) -> str:
+    """Only the mcode back end compiles and runs in one step. LLVM and GCC write a program."""
+    if "mcode" in run_program("GHDL", ["ghdl", "--version"], folder, path).output:
+        return run_program("GHDL", ["ghdl", "-c", *settings, *files, "-r", BENCH, *_RUNNING], folder, path).output
+    if run_program("GHDL", ["ghdl", "-c", *settings, *files, "-e", BENCH], folder, path).failed:
+        return ""
+    return run_program("GHDL", ["ghdl", "-r", *settings, BENCH, *_RUNNING], folder, path).output
 
 
 def _write(folder: str, name: str, text: str) -> str:

@@ -11,7 +11,7 @@ from bddeval.errors import InputError
 from bddeval.formats.project.linker import Linker
 from bddeval.formats.template import Pin, too_large
 from bddeval.formats.vhdl.confirming import is_confirmed
-from bddeval.formats.vhdl.ghdl import synthesise
+from bddeval.formats.vhdl.ghdl import can_simulate, synthesise
 from bddeval.formats.vhdl.mending import cautions, mended
 from bddeval.formats.vhdl.modules import Modules
 from bddeval.formats.vhdl.outline import interfaces
@@ -26,6 +26,7 @@ _BOUND = r"(-? ?\d{1,10})"
 _MOST_SUBTYPES = 20
 _LUT = re.compile(r"\\?lut\d", re.IGNORECASE)
 _UNCONFIRMED = "is read as GHDL synthesises it, which could not be checked against its simulator"
+_NO_SIMULATOR = "This GHDL cannot run any design: install gcc and zlib's development files, or GHDL's mcode back end"
 
 
 def read_vhdl(texts: Sequence[tuple[str, str]], linker: Linker) -> Circuit:
@@ -61,13 +62,12 @@ def read_vhdl(texts: Sequence[tuple[str, str]], linker: Linker) -> Circuit:
     circuit = replace(linker.circuit(template), parameters=parameters)
     # The simulator has no cells, and no value for an undriven bit.
     has_cells = any(not module.results or _LUT.match(name) for name, module in modules.modules.items())
-    if (
-        has_cells
-        or options.undriven is not None
-        or not is_confirmed(circuit, template, entity, values, sources, options)
-    ):
-        return replace(circuit, notes=(*circuit.notes, _UNCONFIRMED))
-    return circuit
+    is_runnable = not has_cells and options.undriven is None
+    if is_runnable and is_confirmed(circuit, template, entity, values, sources, options):
+        return circuit
+    if is_runnable and not can_simulate(path):
+        return replace(circuit, warnings=(*circuit.warnings, f"{_UNCONFIRMED}. {_NO_SIMULATOR}"))
+    return replace(circuit, notes=(*circuit.notes, _UNCONFIRMED))
 
 
 def _declared(pin: Pin, type_text: str, subtypes: Mapping[str, str], linker: Linker) -> Declared:
