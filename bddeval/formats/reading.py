@@ -9,11 +9,13 @@ from typing import Any
 from bddeval import kernel
 from bddeval.circuit.graph import Circuit, plain_circuit
 from bddeval.circuit.ports import MOST_PORT_BITS, plain_ports
+from bddeval.circuit.roles import is_control
 from bddeval.errors import InputError, UsageError
 from bddeval.formats.options import EXTENSIONS, FORMATS, FRONTENDS, ReadOptions, is_file_list
 from bddeval.formats.source import decode, extension
 from bddeval.support.collector import collector_paused
 from bddeval.support.recursion import deep_recursion
+from bddeval.support.text import listing
 
 if kernel.is_built():
     from bddeval.kernel import _kernel
@@ -146,8 +148,22 @@ def read_data(data: bytes | str, path: str, options: ReadOptions) -> Circuit:
         raise InputError("is nested deeper than the limit", path, remedy=remedy) from None
     if not circuit.parameters:
         return circuit
+    if not circuit.warnings and not options.parameters and not options.own_parameters:
+        circuit = replace(circuit, warnings=_doubt_default_widths(circuit))
     kept = {name: value for name, value in options._asdict().items() if name != "disk"}
     return replace(circuit, recipe={"text": text, "path": path, "options": kept})
+
+
+def _doubt_default_widths(circuit: Circuit) -> tuple[str, ...]:
+    """Generated wrappers leave it to their instance to give them any width but 1."""
+    operands = [word for word in circuit.inputs if not is_control(word)]
+    vectors = [word.name for word in operands if word.vector]
+    if not vectors or any(word.width > 1 for word in operands):
+        return ()
+    return (
+        f"with its parameters as they are, {circuit.name} has only one bit in each of {listing(vectors)}."
+        f" Set their widths with -P; it has {listing(circuit.parameters)}",
+    )
 
 
 def _read_aiger(data: bytes | str, path: str, options: ReadOptions) -> Circuit:

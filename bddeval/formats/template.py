@@ -1,6 +1,6 @@
 """Template: a module, model or cell that is built once and copied for each instance."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -67,6 +67,7 @@ class Template(NamedTuple):
     ordered: bool = True  # whether the order of the pins is known, so that they can connect by position
     family: str = ""  # of a built-in cell
     is_stub: bool = False  # it has ports and nothing else
+    wider_behind: Mapping[str, int] = {}  # for a port that is connected to a wider pin inside, that pin's bits
     names: object = None  # what its reader needs to follow a hierarchical name into it
 
     def copy_into(self, netlist: Netlist, name: str, place: Place) -> int:

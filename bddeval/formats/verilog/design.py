@@ -7,7 +7,7 @@ from typing import Protocol
 from bddeval.circuit.netlist import Netlist, Place, TooLargeError
 from bddeval.errors import InputError, UsageError
 from bddeval.formats.project.definition import Definition, Overrides
-from bddeval.formats.template import DEEPEST_HIERARCHY, Template, too_large
+from bddeval.formats.template import DEEPEST_HIERARCHY, Pin, Template, too_large
 from bddeval.formats.verilog import syntax
 from bddeval.formats.verilog.declarations import declare_constants, given_value, in_own_type
 from bddeval.formats.verilog.elaboration import Elaboration
@@ -122,17 +122,18 @@ class ModuleDefinition(Definition):
             return overridable(self.interface.module)
         return None if self.unit.is_primitive else overridable(self.module)
 
-    def input_bits(self) -> int:
+    def pins(self, overrides: Overrides) -> dict[str, Pin]:
+        """Without building its logic, so an inout counts as an input."""
         try:
-            pins = Elaboration(self.module, {}, self.design).pins().values()
+            return Elaboration(self.module, _given(overrides), self.design).pins()
         except TooLargeError:
             raise too_large(self.place) from None
-        return sum(len(pin.wires) for pin in pins if not pin.is_output)
+
+    def input_bits(self) -> int:
+        return sum(len(pin.wires) for pin in self.pins({}).values() if not pin.is_output)
 
     def template(self, overrides: Overrides, place: Place) -> Template:
-        given = {
-            name: value if isinstance(value, Given) else _from_text(name, value) for name, value in overrides.items()
-        }
+        given = _given(overrides)
         given |= self._worked_out(given, place)
         key = frozenset((name, value._replace(bits=value.bits and tuple(value.bits))) for name, value in given.items())
         if key not in self._templates:
@@ -167,6 +168,10 @@ class ModuleDefinition(Definition):
         if self.unit.is_primitive:
             return primitive_template(self.unit)
         return Elaboration(self.module, overrides, self.design).template()
+
+
+def _given(overrides: Overrides) -> dict[str, Given]:
+    return {name: value if isinstance(value, Given) else _from_text(name, value) for name, value in overrides.items()}
 
 
 def _from_text(name: str, value: int | str) -> Given:

@@ -52,7 +52,13 @@ class Elaboration:
         is_empty = not self.expansion.drivers and not starts and not self.expansion.nets.pulls
         pins = self.expansion.nets.resolved(self.pins())
         return Template(
-            self.module.name, self.netlist, pins, self.module.place, is_stub=is_empty, names=self.expansion.scope
+            self.module.name,
+            self.netlist,
+            pins,
+            self.module.place,
+            is_stub=is_empty,
+            wider_behind=self.instances.wider_behind,
+            names=self.expansion.scope,
         )
 
     def _initial_values(self) -> Mapping[Signal, Start]:

@@ -21,7 +21,7 @@ from bddeval.formats.verilog.nets import PULLS
 from bddeval.formats.verilog.primitives import gate_outputs, gate_value
 from bddeval.formats.verilog.references import is_reference, select
 from bddeval.formats.verilog.remote import inside_of
-from bddeval.formats.verilog.scope import Scope
+from bddeval.formats.verilog.scope import Scope, Signal
 from bddeval.formats.verilog.shapes import Shape, array_of, vector
 from bddeval.formats.verilog.syntax import Expression, kind_of, refusal
 from bddeval.support.text import counted
@@ -57,6 +57,8 @@ class Instances:
         self.procedures = expansion.procedures
         self.netlist = expansion.procedures.netlist
         self._placed_copies: dict[tuple[int, Scope], dict[str, _Copy]] = {}
+        self.wider_behind: dict[str, int] = {}  # as in a Template
+        self._ports = {port for port in expansion.module.ports if isinstance(port, str)}
         self._globals: dict[str, syntax.Instance] = {}
 
     def build(self, instance: syntax.Instance, scope: Scope) -> None:
@@ -156,10 +158,18 @@ class Instances:
             inside = [[wire + offset for wire in template.pins[port].wires] for template, offset in copies]
             if any(len(wires) != width for wires in inside):
                 raise syntax.unsupported("an array of instances of different widths", place)
+            if len(copies) == 1 and kind_of(node) == "Identifier":
+                self._compare_widths(node, copies[0][0].wider_behind.get(port, width), scope)
             if pin.backflow or pin.is_only_read:
                 self._coerce(pin, copies, node, scope, place)
             is_output = pin.is_output and not pin.is_only_read
             (self._connect_output if is_output else self._connect_input)(pin, inside, node, scope, place)
+
+    def _compare_widths(self, node: Expression, pin_width: int, scope: Scope) -> None:
+        if scope.owner(node.name) is self.expansion.scope and node.name in self._ports:
+            signal = self.expansion.scope.names[node.name]
+            if isinstance(signal, Signal) and pin_width > self.wider_behind.get(node.name, len(signal.bits)):
+                self.wider_behind[node.name] = pin_width
 
     def _coerce(self, pin: Pin, copies: list[_Copy], node: Expression, scope: Scope, place: Place) -> None:
         """A port and what it connects to are one net, so simulators let values pass against its direction."""

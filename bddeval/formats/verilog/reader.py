@@ -1,14 +1,17 @@
 """Reads a Verilog design, from one file or a list of them."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from bddeval.circuit.graph import Circuit
 from bddeval.circuit.netlist import Place
 from bddeval.errors import InputError
+from bddeval.formats.project.definition import Definition
 from bddeval.formats.project.linker import Linker
-from bddeval.formats.verilog.design import Design
-from bddeval.formats.verilog.top import find_top
+from bddeval.formats.verilog.design import Design, ModuleDefinition
+from bddeval.formats.verilog.narrow_ports import doubt_narrow_ports
+from bddeval.formats.verilog.top import find_top, unused_top
 from bddeval.formats.verilog.units import Unit
 
 
@@ -20,12 +23,43 @@ def read_verilog(sources: Sequence[tuple[str, str]], linker: Linker) -> Circuit:
         by_name.setdefault(unit.name, []).append(unit)
     linker.own = {name: design.define(alike) for name, alike in by_name.items()}
     modules = [unit for unit in units if not unit.is_package and not unit.is_interface]
-    name = find_top(modules, path, options.top, lambda roots: _widest(roots, design), linker.remarks.notes)
+    place, name = Place(path, 1), options.top
+    if (
+        name is not None
+        and name not in by_name
+        and not linker.is_builtin(name)
+        and isinstance(_first(name, linker), ModuleDefinition)
+    ):
+        _remark_on_other_file(name, modules, linker)
+    else:
+        name = find_top(modules, path, name, lambda roots: _widest(roots, design), linker.remarks.notes)
     linker.missing.clear()  # what only the other modules lack
-    parameters = design.parameters(name, Place(path, 1)) or []
+    parameters = design.parameters(name, place) or []
     overrides = {key: value for key, value in options.parameters.items() if key in parameters}
-    template = linker.template(name, overrides, Place(path, 1))
-    return replace(linker.circuit(template), parameters=tuple(parameters))
+    template = linker.template(name, overrides, place)
+    circuit = replace(linker.circuit(template), parameters=tuple(parameters))
+    if isinstance(top := _first(name, linker), ModuleDefinition):
+        return replace(circuit, warnings=(*circuit.warnings, *doubt_narrow_ports(top, template, overrides)))
+    return circuit
+
+
+def _first(name: str, linker: Linker) -> Definition | None:
+    found = linker.look_for(name, Place(linker.path, 1))
+    return found and found.alternatives()[0]
+
+
+def _remark_on_other_file(top: str, own: list[Unit], linker: Linker) -> None:
+    """One --top for a folder of designs would otherwise measure the same neighbour for each, in silence."""
+    scout = Linker(linker.path, linker.options)  # so that the modules on the way are not noted as taken
+    used = {name for unit in own for name in unit.mentions()}
+    waiting = sorted(used)
+    while waiting and top not in used:
+        with suppress(InputError):
+            if isinstance(found := _first(waiting.pop(), scout), ModuleDefinition):
+                waiting += sorted(found.unit.mentions() - used)
+                used |= found.unit.mentions()
+    if top not in used:
+        linker.remarks.warnings.append(unused_top(top, linker.path))
 
 
 def _widest(roots: list[Unit], design: Design) -> list[Unit]:

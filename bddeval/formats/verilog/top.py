@@ -59,3 +59,7 @@ def find_top(
             return chosen[0].name
     problem = f"any of {listing(unit.name for unit in roots)} could be the top module"
     raise InputError(problem, *roots[1].place, "Choose with --top, or --golden-top for the golden file.")
+
+
+def unused_top(top: str, path: str) -> str:
+    return f"--top {top} is from another file, and {path} does not use it, so nothing of that file is measured"

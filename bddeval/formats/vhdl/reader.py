@@ -16,7 +16,7 @@ from bddeval.formats.vhdl.mending import cautions, mended
 from bddeval.formats.vhdl.modules import Modules
 from bddeval.formats.vhdl.outline import interfaces
 from bddeval.formats.vhdl.raw import parse_raw
-from bddeval.formats.vhdl.sources import Source, top_entity, with_needed
+from bddeval.formats.vhdl.sources import Source, top_entity, with_needed, with_top_from_elsewhere
 from bddeval.support.numbers import exact_text
 
 _SIGNED = re.compile(r"(u_|unresolved_)?(signed|sfixed)")
@@ -33,7 +33,10 @@ def read_vhdl(texts: Sequence[tuple[str, str]], linker: Linker) -> Circuit:
     path, options = linker.path, linker.options
     own = [Source.of(text, file) for text, file in texts]
     asked = re.fullmatch(r"(\w+)\((\w+)\)", options.top or "")
-    entity = top_entity(own, path, asked[1] if asked else options.top, linker.remarks.notes)
+    top = asked[1] if asked else options.top
+    if top is not None and not any(source.declares(top.lower()) for source in own):
+        own = with_top_from_elsewhere(top.lower(), own, linker)
+    entity = top_entity(own, path, top, linker.remarks.notes)
     sources = mended(with_needed(own, linker), entity.name, asked[2].lower() if asked else None, linker.remarks)
     generics = [generic.name for generic in interfaces(entity, "generic")]
     given = {name: value for name, value in options.parameters.items() if name.lower() in generics}

@@ -9,6 +9,7 @@ from bddeval.formats.project.definition import rivalry
 from bddeval.formats.project.linker import Linker
 from bddeval.formats.project.shelf import Shelf
 from bddeval.formats.source import stem
+from bddeval.formats.verilog.top import unused_top
 from bddeval.formats.vhdl.outline import DesignUnit, design_units, has_outputs, plain, used_names
 from bddeval.support.text import listing
 
@@ -66,6 +67,16 @@ def with_needed(own: Sequence[Source], linker: Linker) -> list[Source]:
     for name in sought:
         _require_alike(name, [source for source in sources if source.declares(name)])
     return sources
+
+
+def with_top_from_elsewhere(top: str, own: list[Source], linker: Linker) -> list[Source]:
+    """The files that have that entity, or else the design's own, for the refusal."""
+    found = _found(top, [], linker.path, linker)
+    if not any(source.declares(top) for source in found):
+        return own
+    if not any(source.declares(top) for source in with_needed(own, Linker(linker.path, linker.options))):
+        linker.remarks.warnings.append(unused_top(top, linker.path))
+    return found
 
 
 def _found(name: str, sources: list[Source], user: str, linker: Linker) -> list[Source]:
