@@ -6,9 +6,8 @@ from typing import Any, NamedTuple
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import TRUE, Circuit
 from bddeval.circuit.ports import Declared, Ports, form_words
-from bddeval.question.doubts.readings import fits_far_better
-from bddeval.question.doubts.sample import Sample
 from bddeval.question.pairing import Pairing, pair, pair_if_possible
+from bddeval.question.pairing.sample import Sample, fits_far_better
 from bddeval.question.question import NO_GOLDEN, OPERATORS, Exact, Question, make_question
 
 

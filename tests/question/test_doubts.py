@@ -9,7 +9,7 @@ import pytest
 
 import bddeval
 from bddeval.circuit.generators import KINDS
-from bddeval.question.doubts import sample
+from bddeval.question.pairing import sample
 
 AB = "input [5:0] a, b"
 SIGNED_PRODUCT = "{{6{a[5]}}, a} * {{6{b[5]}}, b}"

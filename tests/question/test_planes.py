@@ -7,7 +7,7 @@ from tools import needs_backend
 
 from bddeval import kernel
 from bddeval.circuit.frame import input_literals
-from bddeval.question.doubts.planes import LANES, as_planes
+from bddeval.question.pairing.planes import LANES, as_planes
 
 
 @pytest.mark.parametrize("is_built", [pytest.param(True, marks=needs_backend("native")), False])

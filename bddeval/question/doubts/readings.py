@@ -7,13 +7,10 @@ from typing import NamedTuple
 
 from bddeval.circuit.graph import Circuit
 from bddeval.question.doubts.rivals import AS_ASKED, Rival, other_goldens, other_inputs, other_outputs, other_signs
-from bddeval.question.doubts.sample import Fit, Runs, Sample
 from bddeval.question.pairing import Pairing, pair_if_possible
+from bddeval.question.pairing.sample import FAR_BETTER, GOOD, PLAUSIBLE, UNRELATED, Fit, Runs, Sample, fits_far_better
 from bddeval.question.question import Question
 
-# Misfits: one that raises no doubt, the most that a winning rival may have, and the least of unrelated circuits.
-_GOOD, _PLAUSIBLE, _UNRELATED = 0.1, 0.33, 0.7
-_FAR_BETTER = 3
 _NEARLY_AS_GOOD = 1.25  # as the best rival; then the simpler one is named
 _MARGIN = 1.001  # over any rounding
 _TO_ASK = ". To ask for that, use "
@@ -43,12 +40,8 @@ def doubt_reading(pairing: Pairing, candidate: Circuit, wce: int | None, witness
     return found
 
 
-def fits_far_better(rival_misfit: float, misfit: float) -> bool:
-    return rival_misfit <= _PLAUSIBLE and _FAR_BETTER * rival_misfit < misfit
-
-
 def _is_unrelated(fit: Fit) -> bool:
-    return min(fit.misfit, fit.bit_misfit) > _UNRELATED
+    return min(fit.misfit, fit.bit_misfit) > UNRELATED
 
 
 class _Doubter:
@@ -57,7 +50,7 @@ class _Doubter:
     def __init__(self, pairing: Pairing) -> None:
         self.pairing = pairing
         self.sample = Sample(pairing)
-        self.harmless_wce = self.sample.spread(pairing) // round(1 / _GOOD) if pairing.is_number else 0
+        self.harmless_wce = self.sample.spread(pairing) // round(1 / GOOD) if pairing.is_number else 0
         self.half_range = 1 << pairing.width - 1
         self.occurring: Sample | None = None
         self.readings: dict[bool, list[_Reading]] = {}
@@ -73,7 +66,7 @@ class _Doubter:
             fit = sample.fit(self.pairing, candidate, runs)
         if fit is None:
             return []
-        is_poor = self._misfit(fit) > _GOOD
+        is_poor = self._misfit(fit) > GOOD
         if not is_poor and not (self.pairing.is_number and fit.worst >= self.half_range):
             return []
         if self._fits_where_it_occurs(candidate, wce):
@@ -96,7 +89,7 @@ class _Doubter:
     ) -> Iterator[tuple[_Reading, Fit]]:
         """The readings with their fits, but for those that are plainly no better, as nearly all are."""
         readings = self.readings[is_poor]
-        most_misfit = min(_PLAUSIBLE, fit.misfit / _FAR_BETTER) * _MARGIN if self.pairing.is_number else inf
+        most_misfit = min(PLAUSIBLE, fit.misfit / FAR_BETTER) * _MARGIN if self.pairing.is_number else inf
         pairings = tuple(reading.pairing for reading in readings)
         for index in sample.close_ones(pairings, candidate, runs, most_misfit, fit.total):
             if other := sample.fit(pairings[index], candidate, runs):
@@ -110,7 +103,7 @@ class _Doubter:
         fit = self.occurring.fit(self.pairing, candidate, {})
         if fit is None:
             return not self.occurring.errs(self.pairing, candidate)
-        return self._misfit(fit) <= _PLAUSIBLE and max(fit.worst, wce or 0) < self.half_range
+        return self._misfit(fit) <= PLAUSIBLE and max(fit.worst, wce or 0) < self.half_range
 
     def _is_unrelated_elsewhere(self, candidate: Circuit) -> bool:
         """On a narrow range of inputs, a fair circuit may be all error."""
@@ -131,11 +124,11 @@ class _Doubter:
             return True
         # A wrong sign can hide in the mean, but turns a few small errors into huge ones.
         tames_worst_case = self.pairing.is_number and fit.worst >= max(self.half_range, 4 * rival.worst + 1)
-        return changes == 1 and tames_worst_case and rival.total <= fit.total and rival.misfit <= _UNRELATED
+        return changes == 1 and tames_worst_case and rival.total <= fit.total and rival.misfit <= UNRELATED
 
     def _advice(self, winners: list[tuple[float, _Reading]]) -> list[str]:
         best = min(misfit for misfit, _ in winners)
-        open_ones = [(m, reading) for m, reading in winners if not reading.overrides and m <= _FAR_BETTER * best]
+        open_ones = [(m, reading) for m, reading in winners if not reading.overrides and m <= FAR_BETTER * best]
         if not open_ones:
             return []
         best = min(misfit for misfit, _ in open_ones)
@@ -151,7 +144,7 @@ class _Doubter:
             goldens = other_goldens(self.pairing, candidate)
             self.other_goldens = [self._paired(replace(question, golden=golden), candidate) for golden in goldens]
         for other in self.other_goldens:
-            if other and (fit := sample.fit(other, candidate, runs)) and fit.misfit <= _PLAUSIBLE:
+            if other and (fit := sample.fit(other, candidate, runs)) and fit.misfit <= PLAUSIBLE:
                 return f"{problem}. The candidate fits {other.question.beyond(question)}"
         return f"{problem}. Check the golden, and see how the ports pair with bddeval inspect"
 

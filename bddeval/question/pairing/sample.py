@@ -6,8 +6,12 @@ from typing import NamedTuple
 
 from bddeval.circuit.frame import Frame
 from bddeval.circuit.graph import Circuit
-from bddeval.question.doubts.planes import LANES, Planes, as_planes
-from bddeval.question.pairing import Pairing
+from bddeval.question.pairing.frames import Pairing
+from bddeval.question.pairing.planes import LANES, Planes, as_planes
+
+# Misfits: one that raises no doubt, the most that a winning reading may have, and the least of unrelated circuits.
+GOOD, PLAUSIBLE, UNRELATED = 0.1, 0.33, 0.7
+FAR_BETTER = 3
 
 _EACH_CORNER = 48
 _UNIFORM = LANES - 4 * _EACH_CORNER
@@ -33,6 +37,10 @@ class _Golden(NamedTuple):
     varies: bool
     spread: int  # the total distance from each lane to the next
     bit_spread: int
+
+
+def fits_far_better(rival_misfit: float, misfit: float) -> bool:
+    return rival_misfit <= PLAUSIBLE and FAR_BETTER * rival_misfit < misfit
 
 
 def _misfit(total: int, spread: int) -> float:
