@@ -17,6 +17,7 @@ _POWER = r"v(dd|ss|cc|ccd|ssd|pwr|gnd|pb|nb)|gnd"
 _CONTROL_BIT = rf"{_CLOCK}|{_RESET}|start|go|t?(valid|ready)|vld|rdy|{_POWER}"
 _CONTROL_WORD = r"n?(en|ena|enable)[bn]?|ce|oe|mode"
 _SELECTOR = r"sel|select|op|opcode|ctrl|control|cfg|config"
+_SETTING = r"mask|conf|config|configuration|cfg|prec|precision|level|accuracy|ctrl|control|mode"
 _HANDSHAKE = r"t?(valid|ready)|vld|rdy|done|busy|ack"
 _CARRY = r"c(i|in|o|out|y|yin|yout)|(carry|borrow)(in|out)?|b(in|out)"
 _GENERIC = r"[a-z]?|pi|in|inp|input|din|data|op|[a-z]in?|in[a-z]"
@@ -76,6 +77,11 @@ def is_selector(word: Word) -> bool:
     is_numbered = any(character.isdigit() for character in word.name)
     named = len(core) == 1 and not is_numbered and re.fullmatch(_SELECTOR, core[0])
     return word.width <= WIDEST_MODE and bool(named or (word.width == 1 and {"sel", "select"} & set(core)))
+
+
+def is_setting(word: Word) -> bool:
+    """Such as `keep_mask`. It may be of any width, so it is an operand where there are not two others."""
+    return _has_part(word, _SETTING)
 
 
 def is_handshake(word: Word) -> bool:

@@ -6,6 +6,7 @@ from math import inf
 from typing import NamedTuple
 
 from bddeval.circuit.graph import Circuit
+from bddeval.question.doubts.inputs import doubt_inputs
 from bddeval.question.doubts.rivals import AS_ASKED, Rival, other_goldens, other_inputs, other_outputs, other_signs
 from bddeval.question.pairing import Pairing, pair_if_possible
 from bddeval.question.pairing.sample import FAR_BETTER, GOOD, PLAUSIBLE, UNRELATED, Fit, Runs, Sample, fits_far_better
@@ -35,8 +36,8 @@ def doubt_reading(pairing: Pairing, candidate: Circuit, wce: int | None, witness
     # A warning on the ports adds nothing once a rival has won with the same advice.
     advised = [warning.partition(_TO_ASK)[2] for warning in found if _TO_ASK in warning]
     found += [warning for warning in pairing.warnings if not any(advice in warning for advice in advised)]
-    if pairing.warnings_unless_exact and (wce or doubter.sees_an_error(candidate)):
-        found += pairing.warnings_unless_exact
+    if pairing.suspicions:
+        found += doubt_inputs(pairing, candidate, lambda: bool(wce) or doubter.sees_an_error(candidate))
     return found
 
 

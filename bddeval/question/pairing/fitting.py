@@ -18,9 +18,8 @@ from bddeval.question.pairing.arrangement import (
     refuse_gaps,
     unknown_outputs,
 )
-from bddeval.question.pairing.controls import reaching
 from bddeval.question.pairing.frames import Pairing, Reading, make_pairing, outputs_read
-from bddeval.question.pairing.remarks import Fix, Remarks, Unpaired
+from bddeval.question.pairing.remarks import Fix, Grounds, Remarks, Suspicion, Unpaired
 from bddeval.question.pairing.stated import find_ties
 from bddeval.question.pairing.wiring import Side, survey, wire_alone
 from bddeval.question.pairing.words import describe, positions_of
@@ -79,10 +78,11 @@ def _pair_formula(question: Question, exact: Exact, candidate: Circuit) -> Pairi
     accounted = {*formula.read, *side.search.tied, *positions_of(side.search.words)}
     if unnamed := [word for word in candidate.inputs if not accounted.issuperset(word.positions)]:
         remarks.notes.append(f"the golden does not depend on {describe(unnamed)}")
-        reaches = reaching(candidate, side.search.tied, side.search.outputs)
-        for word in (word for word in unnamed if word.width == 1 and reaches[word.positions[0]]):
+        for word in (word for word in unnamed if word.width == 1 or roles.is_setting(word)):
             remedy = f"Hold it, as with --tie {shlex.quote(word.name + '=0')}, or name it in the expression"
-            remarks.warnings.append(f"the errors mix both values of {word}, which the golden leaves out. {remedy}")
+            values = "both values" if word.width == 1 else "all values"
+            warning = f"the errors mix {values} of {word}, which the golden leaves out. {remedy}"
+            remarks.suspicions.append(Suspicion(word, Grounds.REACHES, warning))
     counted = None
     if formula.counted:
         remarks.notes.append(f"inputs for which {exact.label} {' or '.join(formula.holes)} are left out")
@@ -154,7 +154,7 @@ def _operands(exact: Exact, side: Side, remarks: Remarks) -> list[Word]:
 
     def is_setting(word: Word) -> bool:
         """A tied port is no operand if it is narrower than those, and no carry."""
-        if roles.is_control(word) or (len(free) > 1 and (exact.operation == "mul" or roles.is_selector(word))):
+        if roles.is_control(word) or (len(free) > 1 and (exact.operation == "mul" or _is_named_setting(word))):
             return True
         return _is_narrow(word, free) and not roles.may_be_carry(word)
 
@@ -178,21 +178,30 @@ def _operands(exact: Exact, side: Side, remarks: Remarks) -> list[Word]:
     if exact.operation == "sub" or len(words) > 2 or settings:
         terms = f" {OPERATORS[exact.operation]} ".join(word.name for word in words[:12])
         remarks.notes.append(f"the exact result is {terms}{' ...' * (len(words) > 12)}")
-    _doubt_narrow(side, [word for word in words if word in free], remarks)
+    _suspect_settings(exact, [word for word in words if word in free], remarks)
     return words
 
 
-def _doubt_narrow(side: Side, operands: list[Word], remarks: Remarks) -> None:
-    """A carry-in counts even if the circuit ignores it, but a narrow port of another name may be a setting."""
-    narrow = [word for word in operands if _is_narrow(word, operands) and not roles.may_be_carry(word)]
-    reaches = reaching(side.circuit, side.search.tied, side.search.outputs) if narrow else []
-    for word in narrow:
-        tie = shlex.quote(f"{word.name}=0")
-        remedy = f"If it is none, hold it, as with --tie {tie}; if it is one, write the golden as an expression"
-        if not any(reaches[position] for position in word.positions):
-            remarks.warnings.append(f"input {word} reaches no output, but counts as an operand. {remedy}")
-        elif not roles.says_nothing(word):
-            remarks.warnings_unless_exact.append(f"input {word} counts as an operand, but may be a setting. {remedy}")
+def _is_named_setting(word: Word) -> bool:
+    return roles.is_selector(word) or roles.is_setting(word)
+
+
+def _suspect_settings(exact: Exact, operands: list[Word], remarks: Remarks) -> None:
+    """A carry-in counts even if the circuit ignores it, but a third port of another name may be a setting."""
+    for word in (word for word in operands if len(operands) > 2 and not roles.may_be_carry(word)):
+        is_narrow, hold = _is_narrow(word, operands), f"--tie {shlex.quote(f'{word.name}=0')}"
+        if not is_narrow and not _is_named_setting(word):  # a tie alone would leave it in the sum
+            others = f" {OPERATORS[exact.operation]} ".join(spell_words([other]) for other in operands if other != word)
+            hold += f" and the golden {shlex.quote(PREFIX + others)}"
+        remedy = f"If it is none, hold it, as with {hold}; if it is one, write the golden as an expression"
+        may_be_setting = f"input {word} counts as an operand, but may be a setting. {remedy}"
+        if is_narrow:
+            ignored = f"input {word} reaches no output, but counts as an operand. {remedy}"
+            remarks.suspicions.append(Suspicion(word, Grounds.IS_IGNORED, ignored))
+        if roles.is_setting(word) or (is_narrow and not roles.says_nothing(word)):
+            remarks.suspicions.append(Suspicion(word, Grounds.REACHES_AND_ERRS, may_be_setting))
+        elif word.width > 1 and exact.operation == "add":
+            remarks.suspicions.append(Suspicion(word, Grounds.IS_NOT_ADDED, may_be_setting))
 
 
 def _is_narrow(word: Word, operands: list[Word]) -> bool:

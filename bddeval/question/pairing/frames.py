@@ -12,7 +12,7 @@ from bddeval.circuit.ports import Ports, Word
 from bddeval.question.expression.syntax import Flaw, explained, parse
 from bddeval.question.pairing.controls import Control
 from bddeval.question.pairing.named import NamedInputs
-from bddeval.question.pairing.remarks import Remarks
+from bddeval.question.pairing.remarks import Remarks, Suspicion
 from bddeval.question.pairing.settled import require_settled
 from bddeval.question.pairing.wiring import Side, Wiring
 from bddeval.question.pairing.words import positions_of, without
@@ -45,7 +45,7 @@ class Pairing:
     candidate_words: tuple[Word, ...]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]  # those that the ports alone give
-    warnings_unless_exact: tuple[str, ...]
+    suspicions: tuple[Suspicion, ...]
     side: Side  # of the candidate that was paired
     held_controls: tuple[Control, ...]
     counted: Circuit | None = None  # one output: whether an input counts. Both words are 0 where it does not.
@@ -196,7 +196,7 @@ def make_pairing(
         tuple(candidate.words),
         tuple(dict.fromkeys(remarks.notes)),
         tuple(dict.fromkeys(remarks.warnings)),
-        tuple(remarks.warnings_unless_exact),
+        tuple(remarks.suspicions),
         side,
         wiring.held_controls,
         weights=weights,

@@ -2,22 +2,42 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from enum import Enum, auto
+from typing import Any, NamedTuple
+
+from bddeval.circuit.ports import Word
 
 Fix = Mapping[str, Any]  # changes to a Question
+
+
+class Grounds(Enum):
+    """What a candidate's logic must show of an input, for a warning."""
+
+    REACHES = auto()  # an output
+    IS_IGNORED = auto()
+    REACHES_AND_ERRS = auto()  # a circuit with no error was read rightly
+    IS_NOT_ADDED = auto()
+
+
+class Suspicion(NamedTuple):
+    """A pairing serves every candidate with its ports, so what depends on their logic is decided for each."""
+
+    word: Word
+    grounds: Grounds
+    warning: str
 
 
 @dataclass
 class Remarks:
     notes: list[str] = field(default_factory=list)  # what was assumed
     warnings: list[str] = field(default_factory=list)  # why the number may answer another question
-    warnings_unless_exact: list[str] = field(default_factory=list)  # a circuit with no error was read rightly
+    suspicions: list[Suspicion] = field(default_factory=list)
 
     def __add__(self, other: "Remarks") -> "Remarks":
         return Remarks(
             self.notes + other.notes,
             self.warnings + other.warnings,
-            self.warnings_unless_exact + other.warnings_unless_exact,
+            self.suspicions + other.suspicions,
         )
 
 

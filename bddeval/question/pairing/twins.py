@@ -32,7 +32,7 @@ def pair_twins(question: Question, golden: Circuit, candidate: Circuit, needs_nu
         candidate_words=(word,),
         notes=(),
         warnings=(),
-        warnings_unless_exact=(),
+        suspicions=(),
         side=Side(candidate, [], ControlSearch(outputs=word.positions), controls=()),
         held_controls=(),
         is_number=needs_number,
