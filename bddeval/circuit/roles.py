@@ -18,6 +18,8 @@ _CONTROL_BIT = rf"{_CLOCK}|{_RESET}|start|go|t?(valid|ready)|vld|rdy|{_POWER}"
 _CONTROL_WORD = r"n?(en|ena|enable)[bn]?|ce|oe|mode"
 _SELECTOR = r"sel|select|op|opcode|ctrl|control|cfg|config"
 _SETTING = r"mask|conf|config|configuration|cfg|prec|precision|level|accuracy|ctrl|control|mode"
+_DIVIDEND = r"dividend|num|numer|numerator"
+_DIVISOR = r"divisor|divider|den|denom|denominator"
 _HANDSHAKE = r"t?(valid|ready)|vld|rdy|done|busy|ack"
 _CARRY = r"c(i|in|o|out|y|yin|yout)|(carry|borrow)(in|out)?|b(in|out)"
 _GENERIC = r"[a-z]?|pi|in|inp|input|din|data|op|[a-z]in?|in[a-z]"
@@ -82,6 +84,11 @@ def is_selector(word: Word) -> bool:
 def is_setting(word: Word) -> bool:
     """Such as `keep_mask`. It may be of any width, so it is an operand where there are not two others."""
     return _has_part(word, _SETTING)
+
+
+def rank_in_quotient(word: Word) -> int:
+    """-1 for a dividend's name, 1 for a divisor's, and 0 for any other."""
+    return _has_part(word, _DIVISOR) - _has_part(word, _DIVIDEND)
 
 
 def is_handshake(word: Word) -> bool:

@@ -48,7 +48,8 @@ from bddeval.support.text import counted, listing
 def eval_command(golden: str, candidates: Sequence[str], plot: str | None, **flags: Any) -> None:
     """Measures every candidate: files, folders, files of many chromosomes, or paths on standard input.
 
-    GOLDEN says what is right: a netlist, exact:add, exact:sub, exact:mul, or an expression such as 'exact:a*b + c'.
+    GOLDEN says what is right: a netlist, exact:add, exact:sub, exact:mul, exact:div, exact:sqrt, or an expression such
+    as 'exact:a*b + c'.
 
     \b
     Metrics:

@@ -21,8 +21,8 @@ from bddeval.support.numbers import decimal_text, exact_text, rounded_text
 
 _EXAMPLES = """
     CANDIDATE is the netlist of the approximate circuit. GOLDEN says what is right: a netlist, exact:add, exact:sub,
-    exact:mul, or an expression such as 'exact:a*b + c'. A netlist is Verilog, VHDL, BLIF, AIGER, bench or CGP,
-    and - is standard input.
+    exact:mul, exact:div, exact:sqrt, or an expression such as 'exact:a*b + c'. A netlist is Verilog, VHDL, BLIF,
+    AIGER, bench or CGP, and - is standard input.
 
     \b
     Examples:

@@ -11,7 +11,7 @@ from bddeval.circuit.ports import Declared, Ports, Word, form_words
 from bddeval.errors import UsageError
 from bddeval.question.expression.selection import spell, spell_with_gaps
 from bddeval.question.expression.syntax import explained, parse
-from bddeval.question.question import OPERATORS, PREFIX, Exact
+from bddeval.question.question import NAMES, OPERATORS, PREFIX, Exact
 from bddeval.question.value import Value, bits_for
 
 WIDEST_PRODUCT = 512
@@ -41,7 +41,7 @@ def build_formula(exact: Exact, inputs: tuple[Word, ...], signed: bool | None) -
     gates = Builder(sum(word.width for word in inputs))
     compiler = Compiler(gates, inputs, gates.inputs, signed)
     is_one_name = exact.operation.isidentifier() or not exact.operation
-    hint = f"The goldens with names are {', '.join(PREFIX + name for name in OPERATORS)}." * is_one_name
+    hint = f"The goldens with names are {', '.join(PREFIX + name for name in NAMES)}." * is_one_name
     with explained(PREFIX, exact.operation, inputs, hint):
         value = compiler.value(parse(exact.operation))
     width = bits_for(value.least, value.most)

@@ -17,11 +17,13 @@ if TYPE_CHECKING:
 
 PREFIX = "exact:"
 OPERATORS = {"add": "+", "sub": "-", "mul": "*"}
+OPERAND_COUNTS = {"div": 2, "sqrt": 1}  # of the goldens whose name stands for an expression, and which never wrap
+NAMES = (*OPERATORS, *OPERAND_COUNTS)
 
 
 @dataclass(frozen=True)
 class Exact:
-    """A golden that takes its ports from each candidate: one of OPERATORS, or an expression."""
+    """A golden that takes its ports from each candidate: one of NAMES, or an expression."""
 
     operation: str
 
@@ -31,6 +33,7 @@ class Exact:
 
     @property
     def is_named(self) -> bool:
+        """Whether it is one of the operators, which wrap to the candidate's output."""
         return self.operation in OPERATORS
 
 

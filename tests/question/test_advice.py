@@ -2,7 +2,9 @@
 
 import re
 import shlex
-from itertools import permutations
+from fractions import Fraction
+from itertools import permutations, product
+from math import isqrt
 
 import pytest
 
@@ -45,3 +47,39 @@ def test_a_mask_as_wide_as_the_operands_stays_out_of_the_sum(name, cli, folder):
 
 def test_a_third_operand_that_is_added_is_no_setting():
     assert warnings("exact:add", design("input [7:0] a, b, m, output [9:0] y", "assign y = (a + b + m) | 3;")) == []
+
+
+@pytest.mark.parametrize(
+    ("ports", "dividend", "divisor"),
+    [
+        ("input [5:0] a, b", "a", "b"),
+        ("input [2:0] a, input [5:0] b", "b", "a"),
+        ("input [5:0] divisor, dividend, input clk", "dividend", "divisor"),
+    ],
+)
+def test_exact_div(ports, dividend, divisor):
+    circuit = design(f"{ports}, output [5:0] q", f"assign q = {divisor} ? ({dividend} & ~1) / {divisor} : 0;")
+    result = bddeval.evaluate("exact:div", circuit, ["wce", "mae"])
+    pairs = list(product(range(64), range(1, 1 << next(w.width for w in circuit.inputs if w.name == divisor))))
+    assert result.metrics == {"wce": 1, "mae": Fraction(sum(n // d - (n & ~1) // d for n, d in pairs), len(pairs))}
+    assert (result.golden.label, result.warnings) == ("exact:div", [])
+    assert f"the exact result is {dividend} / {divisor}" in result.notes
+
+
+def test_exact_div_with_signs_or_the_other_way_round():
+    signed = design("input signed [5:0] a, b, output [6:0] q", "assign q = b ? a / b : 0;")
+    assert bddeval.evaluate("exact:div", signed, ["wce"]).metrics["wce"] == 0
+    swapped = design("input [5:0] a, b, output [5:0] q", "assign q = a ? b / a : 0;")
+    assert "'exact:b / a'" in warnings("exact:div", swapped)[0]
+
+
+def test_exact_sqrt():
+    body = "always @* for (int i = 0; i < 16; i += 2) if (i == 0 || i * i <= x) y = i;"
+    result = bddeval.evaluate("exact:sqrt", design("input [7:0] x, output reg [3:0] y", body), ["wce", "mae"])
+    assert result.metrics == {"wce": 1, "mae": Fraction(sum(isqrt(x) & 1 for x in range(256)), 256)}
+
+
+def test_a_port_keeps_its_name_as_a_golden():
+    assert (
+        bddeval.evaluate("exact:div", design("input [3:0] div, output [3:0] y", "assign y = div;")).metrics["wce"] == 0
+    )

@@ -165,7 +165,7 @@ def test_precedence_is_that_of_icarus(tmp_path):
         ("2'd7", 1, "does not fit"),
         ("0xg", 1, "no number"),
         ("__import__('os')", 12, "a port or a number"),
-        ("div", 1, "exact:mul"),
+        ("divide", 1, "exact:div"),
         ("1 << 99999999999", 3, "16,384 bits"),
         ("{999999999{a}}", 1, "16,384 bits"),
         ("{4000{a}} * {1000{c}}", 11, "1,000,000 gates"),

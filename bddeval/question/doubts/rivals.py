@@ -7,11 +7,11 @@ from bddeval.circuit import roles
 from bddeval.circuit.graph import TRUE, Circuit
 from bddeval.circuit.ports import Word
 from bddeval.question.exact import Operation
-from bddeval.question.expression.selection import select, spell
+from bddeval.question.expression.selection import select, spell, spell_words
 from bddeval.question.pairing import Pairing
 from bddeval.question.pairing.remarks import Fix
 from bddeval.question.pairing.words import positions_of, without
-from bddeval.question.question import OPERATORS, Exact
+from bddeval.question.question import NAMES, OPERATORS, Exact
 from bddeval.question.value import bits_for
 
 Groups = list[Sequence[int]]  # for each word of one side, the positions that it pairs with on the other
@@ -72,7 +72,7 @@ def other_outputs(pairing: Pairing, candidate: Circuit, signed: bool) -> Iterato
 
 def _golden_width(pairing: Pairing) -> int:
     golden = pairing.question.golden
-    if isinstance(golden, Exact) and pairing.operands:
+    if isinstance(golden, Exact) and golden.is_named:
         return bits_for(*Operation(golden, (), pairing.operands).range)
     return len(pairing.golden_outputs) or pairing.width
 
@@ -110,7 +110,10 @@ def other_inputs(pairing: Pairing, candidate: Circuit, signed: bool | None) -> I
     golden = pairing.question.golden
     if isinstance(golden, Circuit):
         yield from _other_maps(pairing, golden, candidate)
-    elif pairing.operands:
+    elif golden.operation == "div" and pairing.operands:
+        dividend, divisor = (spell_words([word]) for word in pairing.operands)
+        yield Rival("the operands are swapped", {"golden": Exact(f"{divisor} / {dividend}")})
+    elif golden.is_named:
         operands = Operation.on(golden, candidate.inputs, pairing.operands, signed).operands
         for meaning, groups in _regroupings([word.positions for word in operands]):
             regrouped = tuple(Word("", tuple(g), (), (), w.signed) for g, w in zip(groups, operands, strict=True))
@@ -142,7 +145,7 @@ def _other_maps(pairing: Pairing, golden: Circuit, candidate: Circuit) -> Iterat
 
 def other_goldens(pairing: Pairing, candidate: Circuit) -> Iterator[Exact]:
     if pairing.operands:
-        yield from map(Exact, OPERATORS)
+        yield from map(Exact, NAMES)
         if len(candidate.inputs) == 1:
             name = spell(candidate.inputs, candidate.inputs[0].positions)
             yield Exact(f"{name} * {name}")

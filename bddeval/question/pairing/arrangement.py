@@ -86,6 +86,11 @@ def orderings(circuit: Circuit, words: list[Word], option: str) -> Iterator[Fix]
     yield {option: spell_words(likely)}
 
 
+def has_indices(word: Word) -> bool:
+    """A gap between n3 and n7 may be a tool's numbering, but one between y[3] and y[7] is not."""
+    return word.labels[0].endswith("]")
+
+
 def refuse_gaps(
     circuit: Circuit, words: Iterable[Word], is_fatal: Callable[[Word], bool], notes: list[str], fixes: Iterable[Fix]
 ) -> None:

@@ -53,7 +53,7 @@ class Pairing:
     unmasked: "Pairing | None" = None  # where not all inputs count: the same, with words that are never made 0
     word: str | None = None  # with --each-word
     is_number: bool = True  # and not only bits side by side
-    operands: tuple[Word, ...] = ()  # of exact:add, exact:sub and exact:mul
+    operands: tuple[Word, ...] = ()  # of a golden that has a name
     memory: dict[str, Any] = field(default_factory=dict)  # for what doubts work out once
 
     @property
