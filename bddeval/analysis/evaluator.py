@@ -111,12 +111,12 @@ class Evaluator:
         self._shortcut = None
         plans = self._plans.pop(candidate.ports, None)
         if not plans or not plans[0].pairing.fits(candidate):
-            pairings = pair(self.question, candidate, self.settings.request.needs_number)
+            pairings = pair(self.question, candidate, self.settings.request.needs_number, may_choose=True)
             plans = [Plan(pairing, self.settings, self._limits) for pairing in pairings]
         if len(self._plans) >= _PLANS_KEPT:
             del self._plans[next(iter(self._plans))]
         self._plans[candidate.ports] = self._last_plans = plans
-        self._last_ports = None if plans[0].pairing.side.controls else candidate.ports
+        self._last_ports = None if plans[0].pairing.side.controls or plans[0].pairing.stated else candidate.ports
         return plans
 
 

@@ -162,7 +162,7 @@ class Result:
 
         memory = self._pairing.memory
         if "fingerprint" not in memory:
-            memory["fingerprint"] = fingerprint(self._pairing.question)
+            memory["fingerprint"] = fingerprint(self._pairing.stated or self._pairing.question)
         return str(memory["fingerprint"])
 
     @property

@@ -57,7 +57,7 @@ def inspect_command(file: str, candidate: str | None, **flags: Any) -> None:
     for each in () if as_json else files:  # first, since they explain a refusal
         _show(each)
         print()
-    pairings = pair(make_question(golden, **options.pairing_options(flags)), circuit)
+    pairings = pair(make_question(golden, **options.pairing_options(flags)), circuit, may_choose=True)
     warnings = []
     for pairing in pairings:
         doubts = warnings_on(pairing, circuit)

@@ -35,5 +35,5 @@ def hardware_cost(
     circuit: Circuit, lib: PathLike | None = None, *, golden: Golden | None = None, **options: Any
 ) -> HardwareCost:
     """Estimates by the built-in gates, or by a Liberty or genlib file. The options say what the inputs are like."""
-    pairings = pair(make_question(golden or circuit, **options), circuit, needs_number=False)
+    pairings = pair(make_question(golden or circuit, **options), circuit, needs_number=False, may_choose=True)
     return cost_under(pairings[0], circuit, cost_model(lib))

@@ -223,7 +223,8 @@ Y = "output [4:0] y"
         (f"{AB}, output [2:0] p, q", f"{AB}, output [2:0] p, q, r", "-m er"),
     ],
 )
-def test_the_advice_of_a_refusal_gets_through(cli, folder, golden, candidate, options):
+def test_the_advice_of_a_refusal_gets_through(cli, folder, golden, candidate, options, monkeypatch):
+    monkeypatch.setattr("bddeval.question.pairing.advice.Advice.fits", True)  # these circuits have only ports
     for name, ports in (("g.v", golden), ("c.v", candidate)):
         inputs = re.findall(r"\b(?:a|b|mode)\b(?!\[)", ports)
         body = f"assign y = {' + '.join(inputs)};" if "mode" in ports and Y in ports else ""

@@ -7,8 +7,9 @@ from bddeval.circuit.graph import Circuit
 from bddeval.circuit.ports import Word
 from bddeval.question.pairing import Pairing
 from bddeval.question.pairing.addends import ADDED, NOT_ADDED, misfit_as_addend
+from bddeval.question.pairing.advice import best_fix
 from bddeval.question.pairing.controls import reaching
-from bddeval.question.pairing.remarks import Grounds
+from bddeval.question.pairing.remarks import Grounds, Suspicion
 
 
 def doubt_inputs(pairing: Pairing, candidate: Circuit, errs: Callable[[], bool]) -> list[str]:
@@ -28,4 +29,10 @@ def doubt_inputs(pairing: Pairing, candidate: Circuit, errs: Callable[[], bool])
         # In a rough adder no operand looks added, and then that says nothing.
         return reaches and misfit(word) > NOT_ADDED and sum(misfit(other) < ADDED for other in pairing.operands) > 1
 
-    return [warning for word, grounds, warning in pairing.suspicions if holds(word, grounds)]
+    return [_warning(each, pairing, candidate) for each in pairing.suspicions if holds(each.word, each.grounds)]
+
+
+def _warning(suspicion: Suspicion, pairing: Pairing, candidate: Circuit) -> str:
+    advice = best_fix(pairing.question, candidate, pairing.is_number, suspicion.fixes)
+    hold = f", as with {advice.question.beyond(pairing.question)}" if advice and advice.fits else " with --tie"
+    return f"{suspicion.problem}. {suspicion.remedy.format(hold=hold)}"

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from bddeval.circuit.graph import Circuit
 from bddeval.question.doubts.inputs import doubt_inputs
+from bddeval.question.doubts.overflow import Overflow
 from bddeval.question.doubts.rivals import AS_ASKED, Rival, other_goldens, other_inputs, other_outputs, other_signs
 from bddeval.question.pairing import Pairing, pair_if_possible
 from bddeval.question.pairing.sample import FAR_BETTER, GOOD, PLAUSIBLE, UNRELATED, Fit, Runs, Sample, fits_far_better
@@ -33,6 +34,8 @@ def doubt_reading(pairing: Pairing, candidate: Circuit, wce: int | None, witness
         pairing.memory["doubter"] = _Doubter(pairing)
     doubter: _Doubter = pairing.memory["doubter"]
     found = doubter.warnings(candidate, wce, witness)
+    if pairing.overflows and pairing.is_number:
+        found = doubter.with_overflow(found, candidate)
     # A warning on the ports adds nothing once a rival has won with the same advice.
     advised = [warning.partition(_TO_ASK)[2] for warning in found if _TO_ASK in warning]
     found += [warning for warning in pairing.warnings if not any(advice in warning for advice in advised)]
@@ -55,6 +58,7 @@ class _Doubter:
         self.half_range = 1 << pairing.width - 1
         self.occurring: Sample | None = None
         self.readings: dict[bool, list[_Reading]] = {}
+        self.overflow: Overflow | None = None
         self.other_goldens: list[Pairing | None] | None = None
 
     def warnings(self, candidate: Circuit, wce: int | None, witness: Sequence[int] | None) -> list[str]:
@@ -84,6 +88,21 @@ class _Doubter:
         if _is_unrelated(fit) and self._is_unrelated_elsewhere(candidate):
             return [self._unrelated(candidate, sample, runs)]
         return []
+
+    def with_overflow(self, found: list[str], candidate: Circuit) -> list[str]:
+        """One warning, since a golden that does not fit the output explains a poor fit, or is explained by it."""
+        self.overflow = self.overflow or Overflow(self.pairing, self.sample)
+        if not (problem := self.overflow.problem(candidate)):
+            return found
+        if found and _TO_ASK in found[0]:
+            return [f"{problem}; {found[0]}"]
+        if remedies := self.overflow.remedies(candidate):
+            return [". ".join([problem, *remedies])]
+        return [
+            f"{problem}; {found[0]}"
+            if found
+            else f"{problem}. Check the golden, or say what the output is with --value"
+        ]
 
     def _hopefuls(
         self, sample: Sample, is_poor: bool, candidate: Circuit, runs: Runs, fit: Fit

@@ -49,7 +49,7 @@ def other_outputs(pairing: Pairing, candidate: Circuit, signed: bool) -> Iterato
     if not signed:
         changes = {"value": number(candidate, bits, signed=True)}
         yield Rival("the output is signed", changes, is_stated or question.signed is not None)
-    missing = _golden_width(pairing) - len(bits)
+    missing = golden_width(pairing) - len(bits)
     lowest_index = min(words[0].indices, default=0)
     for shift in dict.fromkeys([missing, lowest_index, missing - 1] if missing > 0 else [lowest_index]):
         if shift > 0:
@@ -70,7 +70,7 @@ def other_outputs(pairing: Pairing, candidate: Circuit, signed: bool) -> Iterato
         yield Rival("the last output bit is the lowest", read_as([bits[-1], *bits[:-1]]), is_ordered)
 
 
-def _golden_width(pairing: Pairing) -> int:
+def golden_width(pairing: Pairing) -> int:
     golden = pairing.question.golden
     if isinstance(golden, Exact) and golden.is_named:
         return bits_for(*Operation(golden, (), pairing.operands).range)

@@ -1,65 +1,41 @@
 """Pairs the ports of two circuits by a stated rule, or refuses. docs/questions.md gives the rules."""
 
-from collections.abc import Iterable
+from dataclasses import replace
 
 from bddeval.circuit.graph import Circuit
-from bddeval.errors import BddevalError, PairingError
+from bddeval.errors import PairingError
 from bddeval.question.pairing.frames import Pairing
-from bddeval.question.pairing.remarks import Fix, Unpaired
-from bddeval.question.pairing.twins import pair_twins
-from bddeval.question.question import Exact, Question
+from bddeval.question.pairing.remarks import Unpaired
+from bddeval.question.pairing.rules import pair_by_rules, pair_if_possible
+from bddeval.question.question import Question
 
 __all__ = ["Pairing", "pair", "pair_if_possible"]
 
-_MOST_FIXES_IN_A_ROW = 4
 _LONGEST_EXAMPLE = 600
 
 
-def pair(question: Question, candidate: Circuit, needs_number: bool = True) -> list[Pairing]:
-    """One pairing, or with `each_word` one for each output word."""
+def pair(question: Question, candidate: Circuit, needs_number: bool = True, may_choose: bool = False) -> list[Pairing]:
+    """One pairing, or with `each_word` one for each output word.
+
+    With `may_choose`, the candidate's logic may decide which of several outputs is its result.
+    """
     try:
-        return _pair(question, candidate, needs_number)
-    except Unpaired as refusal:
-        working = _first_that_works(question, candidate, needs_number, refusal.fixes, _MOST_FIXES_IN_A_ROW)
-        example = working.beyond(question) if working else ""
+        return pair_by_rules(question, candidate, needs_number)
+    except Unpaired as error:
+        refusal = error
+    from bddeval.question.pairing.advice import best_fix
+    from bddeval.question.pairing.choosing import only_output_that_fits
+
+    if may_choose and refusal.has_many_outputs and (chosen := only_output_that_fits(question, candidate)):
+        note = (
+            f"of the outputs, only {','.join(chosen.outputs)} fits the golden, so that is measured; --outputs chooses"
+        )
+        (pairing,) = pair_by_rules(chosen, candidate, needs_number)
+        return [replace(pairing, stated=question, notes=(note, *pairing.notes))]
+    advice = best_fix(question, candidate, needs_number, refusal.fixes)
+    example = advice.question.beyond(question) if advice else ""
+    if advice and not advice.fits:
+        ending = ". None of the ways that were tried fits the golden, so check that too."
+    else:
         ending = f". For example, use {example}" if 0 < len(example) <= _LONGEST_EXAMPLE else "."
-        raise PairingError(refusal.problem, refusal.file, remedy=refusal.remedy + ending) from None
-
-
-def pair_if_possible(question: Question, candidate: Circuit, needs_number: bool = True) -> list[Pairing]:
-    try:
-        return _pair(question, candidate, needs_number)
-    except (Unpaired, BddevalError):
-        return []
-
-
-def _pair(question: Question, candidate: Circuit, needs_number: bool) -> list[Pairing]:
-    if isinstance(question.golden, Exact):
-        from bddeval.question.pairing.fitting import pair_exact
-
-        return [pair_exact(question, question.golden, candidate)]
-    if twins := pair_twins(question, question.golden, candidate, needs_number):
-        return [twins]
-    from bddeval.question.pairing.netlists import pair_netlists
-
-    return pair_netlists(question, question.golden, candidate, needs_number)
-
-
-def _first_that_works(
-    question: Question, candidate: Circuit, needs_number: bool, fixes: Iterable[Fix], depth: int
-) -> Question | None:
-    """One fix may uncover the next refusal, so the advice has all that it takes."""
-    for fix in fixes if depth else ():
-        changed = question.changed(fix)
-        if changed == question or changed.is_contradictory:
-            continue
-        try:
-            _pair(changed, candidate, needs_number)
-        except Unpaired as refusal:
-            if found := _first_that_works(changed, candidate, needs_number, refusal.fixes, depth - 1):
-                return found
-        except BddevalError:
-            continue
-        else:
-            return changed
-    return None
+    raise PairingError(refusal.problem, refusal.file, remedy=refusal.remedy + ending)

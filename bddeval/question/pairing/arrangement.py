@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import combinations, permutations
 
 from bddeval.circuit import roles
 from bddeval.circuit.graph import Circuit
@@ -10,6 +11,9 @@ from bddeval.errors import PairingError
 from bddeval.question.expression.selection import select, spell_words
 from bddeval.question.pairing.remarks import Fix, Remarks, Unpaired
 from bddeval.question.pairing.words import describe, positions_of, without
+
+_MOST_WORDS_TRIED = 16
+_MOST_WORDS_JOINED = 4
 
 
 def data_outputs(circuit: Circuit, notes: list[str]) -> list[Word]:
@@ -55,9 +59,13 @@ def arranged_outputs(circuit: Circuit, option: str, remarks: Remarks) -> list[Wo
         if roles.is_flag(bit):
             remarks.warnings.append(flag_warning(bit, word))
         return [word, bit]
-    remedy = "List them, top word first, with --outputs NAME,NAME, or compare two netlists with --each-word"
+    remedy = (
+        "Name the result's words, top word first, with --outputs NAME,NAME, or compare two netlists with --each-word"
+    )
     problem = f"the outputs {describe(words)} do not form one number"
-    raise Unpaired(problem, circuit.label, remedy, orderings(circuit, words, option))
+    refusal = Unpaired(problem, circuit.label, remedy, orderings(words, option))
+    refusal.has_many_outputs = option == "value"
+    raise refusal
 
 
 def _carries_warning(words: list[Word], option: str) -> str:
@@ -78,12 +86,35 @@ def flag_warning(bit: Word, word: Word) -> str:
     )
 
 
-def orderings(circuit: Circuit, words: list[Word], option: str) -> Iterator[Fix]:
-    likely = sorted([word for word in words if not roles.is_flag(word)] or words, key=roles.rank_by_name)
-    if sum(word.width > 1 for word in words) > 1 and not any(map(roles.rank_by_name, words)):
+def orderings(words: list[Word], option: str) -> Iterator[Fix]:
+    """Ways to read several outputs, the likeliest first."""
+    is_named_in_parts = any(map(roles.rank_by_name, words))
+    if sum(word.width > 1 for word in words) > 1 and not is_named_in_parts:
         yield {"each_word": True}  # nothing says that they are parts of one number
-    yield {"outputs": tuple(word.name for word in reversed(likely))}
-    yield {option: spell_words(likely)}
+    alone, joined = lone_results(words), joined_outputs(words, option)
+    has_halves = any(word.width > 1 and roles.rank_by_name(word) for word in words)
+    yield from (*joined, *alone) if has_halves else (*alone, *joined)
+
+
+def lone_results(words: list[Word]) -> list[Fix]:
+    """Each word that could be the whole result, and then each with a carry on top."""
+    wide = [word for word in words if word.width > 1][:_MOST_WORDS_TRIED]
+    carries = [word for word in words if roles.may_be_carry(word)][:_MOST_WORDS_JOINED]
+    groups = [*([word] for word in wide), *([carry, word] for word in wide for carry in carries)]
+    return [{"outputs": tuple(word.name for word in group)} for group in groups]
+
+
+def joined_outputs(words: list[Word], option: str) -> list[Fix]:
+    """Words side by side, and the sum and the carries of a carry-save form."""
+    likely = sorted([word for word in words if not roles.is_flag(word)] or words, key=roles.rank_by_name)
+    wide = [word for word in words if word.width > 1][:_MOST_WORDS_JOINED]
+    groups = [likely[::-1], likely, *permutations(wide, 2)]
+    fixes: list[Fix] = [{"outputs": names} for names in dict.fromkeys(tuple(w.name for w in g) for g in groups)]
+    fixes.insert(1, {option: spell_words(likely)})
+    for pair in combinations(wide, 2):
+        a, b = (spell_words([word]) for word in pair)
+        fixes += [{option: value} for value in (f"{a} + {b}", f"{a} + 2 * {b}", f"2 * {a} + {b}")]
+    return fixes
 
 
 def has_indices(word: Word) -> bool:

@@ -1,6 +1,5 @@
 """Pairs a candidate with an `exact:` golden, which is built to fit it."""
 
-import shlex
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -12,7 +11,7 @@ from bddeval.circuit.graph import Circuit, bare
 from bddeval.circuit.ports import Word, find_port
 from bddeval.errors import PairingError
 from bddeval.question.exact import Formula, Operation, build_formula
-from bddeval.question.expression.selection import spell, spell_words
+from bddeval.question.expression.selection import spell_words
 from bddeval.question.pairing.arrangement import (
     arranged_outputs,
     flag_warning,
@@ -22,12 +21,12 @@ from bddeval.question.pairing.arrangement import (
     unknown_outputs,
 )
 from bddeval.question.pairing.frames import Pairing, Reading, make_pairing, outputs_read
-from bddeval.question.pairing.operands import function_operands, operation_operands
+from bddeval.question.pairing.operands import function_operands, likely_ties, operation_operands
 from bddeval.question.pairing.remarks import Grounds, Remarks, Suspicion
 from bddeval.question.pairing.stated import find_ties
 from bddeval.question.pairing.wiring import Side, Wiring, survey, wire_alone
 from bddeval.question.pairing.words import describe, positions_of
-from bddeval.question.question import NO_GOLDEN, OPERAND_COUNTS, PREFIX, Exact, Question
+from bddeval.question.question import NO_GOLDEN, OPERAND_COUNTS, Exact, Question
 from bddeval.question.value import bits_for
 
 
@@ -80,10 +79,10 @@ def _pair_formula(question: Question, exact: Exact, candidate: Circuit) -> Pairi
     if unnamed := [word for word in candidate.inputs if not accounted.issuperset(word.positions)]:
         remarks.notes.append(f"the golden does not depend on {describe(unnamed)}")
         for word in (word for word in unnamed if word.width == 1 or roles.is_setting(word)):
-            remedy = f"Hold it, as with --tie {shlex.quote(word.name + '=0')}, or name it in the expression"
             values = "both values" if word.width == 1 else "all values"
-            warning = f"the errors mix {values} of {word}, which the golden leaves out. {remedy}"
-            remarks.suspicions.append(Suspicion(word, Grounds.REACHES, warning))
+            problem = f"the errors mix {values} of {word}, which the golden leaves out"
+            remedy = "Hold it{hold}, or name it in the expression"
+            remarks.suspicions.append(Suspicion(word, Grounds.REACHES, problem, remedy, tuple(likely_ties([word]))))
     return _with_formula(question, exact, formula, reading, side, wiring, remarks)
 
 
@@ -132,7 +131,7 @@ def _pair_operation(question: Question, exact: Exact, candidate: Circuit) -> Pai
     if question.signed is None and reading.signed and not any(word.signed for word in operation.operands):
         remarks.notes.append("the operands are unsigned, as declared; --signed makes them signed")
     least, most = operation.range
-    whole = None
+    whole, golden_range = None, None if question.golden_value else (least, most)
     if question.value or question.golden_value or question.where:
         whole = _golden_reading(question, operation.golden(bits_for(least, most), least < 0))
     if whole and (question.value or question.golden_value):
@@ -140,7 +139,9 @@ def _pair_operation(question: Question, exact: Exact, candidate: Circuit) -> Pai
     else:
         golden = _golden_reading(question, operation.golden(len(positions_of(reading.words)), reading.signed))
         _remark_on_width(question, operation, reading, remarks)
-    return make_pairing(question, golden, reading, side, wiring, remarks, None, whole, operands=operation.operands)
+    return make_pairing(
+        question, golden, reading, side, wiring, remarks, None, whole, golden_range, operands=operation.operands
+    )
 
 
 def _may_wrap(question: Question, candidate: Circuit) -> bool:
@@ -153,23 +154,12 @@ def _may_wrap(question: Question, candidate: Circuit) -> bool:
 
 def _remark_on_width(question: Question, operation: Operation, reading: Reading, remarks: Remarks) -> None:
     (least, most), width = operation.range, len(positions_of(reading.words))
-    needed = bits_for(least, most)
     with_sign = bits_for(min(least, -reading.signed), most)
     may_wrap = _may_wrap(question, reading.circuit)
     if may_wrap and least < 0 and not reading.signed:
         remarks.notes.append(f"negative results wrap to the {width} unsigned output bits")
     elif may_wrap and width < with_sign:
         remarks.notes.append(f"the exact result has {with_sign} bits and wraps to the {width} of the candidate")
-    if may_wrap and needed - width > 1:
-        output = spell(reading.circuit.outputs, positions_of(reading.words))
-        low_bits = f"({operation.text})[{width - 1}:0]"
-        if reading.signed:
-            output, low_bits = f"signed({output})", f"signed({low_bits})"
-        remarks.warnings.append(
-            f"{operation.exact.label} wraps from {needed} bits to the {width} of the candidate. If those are the top"
-            f" bits, use --value {shlex.quote(f'{output} << {needed - width}')}; if the low ones are meant, use the"
-            f" golden {shlex.quote(PREFIX + low_bits)}"
-        )
     *lower, top = reading.words
     is_guess = not question.outputs and len(lower) == 1 and top.width == 1 < lower[0].width
     if is_guess and lower[0].width >= with_sign and not roles.may_be_carry(top):

@@ -17,7 +17,7 @@ from bddeval.question.pairing.settled import require_settled
 from bddeval.question.pairing.wiring import Side, Wiring
 from bddeval.question.pairing.words import positions_of, without
 from bddeval.question.question import Exact, Question
-from bddeval.question.value import Form, Value
+from bddeval.question.value import Form, Value, bits_for
 
 if TYPE_CHECKING:
     from bddeval.weights.model import Weights
@@ -54,6 +54,8 @@ class Pairing:
     word: str | None = None  # with --each-word
     is_number: bool = True  # and not only bits side by side
     operands: tuple[Word, ...] = ()  # of a golden that has a name
+    overflows: bool = False  # by the widths, the golden has values that the candidate's output cannot hold
+    stated: Question | None = None  # where `question` has outputs that this candidate's logic chose
     memory: dict[str, Any] = field(default_factory=dict)  # for what doubts work out once
 
     @property
@@ -98,6 +100,8 @@ class Pairing:
 
     def fits(self, candidate: Circuit) -> bool:
         """Whether it serves another candidate with the same ports, whose controls may work differently."""
+        if self.stated:
+            return candidate == self.side.circuit
         same_registers = candidate.unsettled == self.side.circuit.unsettled
         return same_registers and self.side.search.run(candidate) == self.side.controls
 
@@ -151,6 +155,12 @@ def outputs_read(reading: Reading, option: str) -> tuple[int, ...]:
     return tuple(sorted(compiler.read))
 
 
+def _overflows(golden: tuple[int, int], candidate: Value) -> bool:
+    """By whole bits, so that a shifted output which stops just short of the golden's top does not count."""
+    whole = Value.of_word(range(bits_for(candidate.least, candidate.most)), candidate.signed)
+    return golden[0] < whole.least or golden[1] > whole.most
+
+
 def make_pairing(
     question: Question,
     golden: Reading,
@@ -160,9 +170,13 @@ def make_pairing(
     remarks: Remarks,
     counted: Circuit | None = None,
     unwrapped: Reading | None = None,
+    golden_range: tuple[int, int] | None = None,
     **facts: Any,
 ) -> Pairing:
-    """`unwrapped` is the golden with all its bits, where that wraps to the candidate's."""
+    """`unwrapped` is the golden with all its bits, where that wraps to the candidate's.
+
+    `golden_range` may stand for it where no condition needs its logic.
+    """
     for reading, sources, option in (
         (golden, wiring.golden_sources, "--golden-value"),
         (candidate, wiring.candidate_sources, "--value"),
@@ -200,6 +214,7 @@ def make_pairing(
         side,
         wiring.held_controls,
         weights=weights,
+        overflows=_overflows(golden_range or (ours.value.least, ours.value.most), theirs.value),
         **facts,
     )
     if counted is None:

@@ -1,6 +1,5 @@
 """Which inputs of a candidate are the operands of a golden that has a name."""
 
-import shlex
 from collections.abc import Iterator
 from itertools import islice, product
 
@@ -12,7 +11,7 @@ from bddeval.question.pairing.arrangement import has_indices, refuse_gaps
 from bddeval.question.pairing.remarks import Fix, Grounds, Remarks, Suspicion, Unpaired
 from bddeval.question.pairing.wiring import Side
 from bddeval.question.pairing.words import describe
-from bddeval.question.question import OPERAND_COUNTS, OPERATORS, PREFIX, Exact
+from bddeval.question.question import OPERAND_COUNTS, OPERATORS, Exact
 
 _MOST_TIES_TRIED = 27
 _REMEDY = "Write the golden as an expression, or hold the other inputs with --tie NAME=VALUE"
@@ -29,7 +28,7 @@ def function_operands(exact: Exact, side: Side) -> list[Word]:
     if len(words) != count:
         wanted = "two operands" if count == 2 else "one operand"
         problem = f"{exact.label} cannot find {wanted} among the inputs {describe(words)}"
-        raise Unpaired(problem, side.circuit.label, _REMEDY, _ties(_beyond_operands(words, count)))
+        raise Unpaired(problem, side.circuit.label, _REMEDY, likely_ties(_beyond_operands(words, count)))
     return sorted(words, key=lambda word: (roles.rank_in_quotient(word), -word.width))
 
 
@@ -74,19 +73,19 @@ def _is_named_setting(word: Word) -> bool:
 def _suspect_settings(exact: Exact, operands: list[Word], remarks: Remarks) -> None:
     """A carry-in counts even if the circuit ignores it, but a third port of another name may be a setting."""
     for word in (word for word in operands if len(operands) > 2 and not roles.may_be_carry(word)):
-        is_narrow, hold = _is_narrow(word, operands), f"--tie {shlex.quote(f'{word.name}=0')}"
+        is_narrow, fixes = _is_narrow(word, operands), tuple(likely_ties([word]))
         if not is_narrow and not _is_named_setting(word):  # a tie alone would leave it in the sum
             others = f" {OPERATORS[exact.operation]} ".join(spell_words([other]) for other in operands if other != word)
-            hold += f" and the golden {shlex.quote(PREFIX + others)}"
-        remedy = f"If it is none, hold it, as with {hold}; if it is one, write the golden as an expression"
-        may_be_setting = f"input {word} counts as an operand, but may be a setting. {remedy}"
+            fixes = tuple({"golden": Exact(others), **fix} for fix in fixes)
+        remedy = "If it is none, hold it{hold}; if it is one, write the golden as an expression"
+        may_be_setting = f"input {word} counts as an operand, but may be a setting"
         if is_narrow:
-            ignored = f"input {word} reaches no output, but counts as an operand. {remedy}"
-            remarks.suspicions.append(Suspicion(word, Grounds.IS_IGNORED, ignored))
+            ignored = f"input {word} reaches no output, but counts as an operand"
+            remarks.suspicions.append(Suspicion(word, Grounds.IS_IGNORED, ignored, remedy, fixes))
         if roles.is_setting(word) or (is_narrow and not roles.says_nothing(word)):
-            remarks.suspicions.append(Suspicion(word, Grounds.REACHES_AND_ERRS, may_be_setting))
+            remarks.suspicions.append(Suspicion(word, Grounds.REACHES_AND_ERRS, may_be_setting, remedy, fixes))
         elif word.width > 1 and exact.operation == "add":
-            remarks.suspicions.append(Suspicion(word, Grounds.IS_NOT_ADDED, may_be_setting))
+            remarks.suspicions.append(Suspicion(word, Grounds.IS_NOT_ADDED, may_be_setting, remedy, fixes))
 
 
 def _is_narrow(word: Word, operands: list[Word]) -> bool:
@@ -99,7 +98,7 @@ def _beyond_operands(words: list[Word], count: int) -> list[Word]:
     return sorted(words, key=lambda word: (_is_named_setting(word), -word.width))[count:]
 
 
-def _ties(words: list[Word]) -> Iterator[Fix]:
+def likely_ties(words: list[Word]) -> Iterator[Fix]:
     """A mask may keep its bits with ones or with zeros, and a level may count from 1."""
     choices = [dict.fromkeys((0, (1 << word.width) - 1, 1)) for word in words]
     for values in islice(product(*choices), _MOST_TIES_TRIED) if words else ():
@@ -124,10 +123,10 @@ def _formulas(exact: Exact, side: Side, words: list[Word]) -> Iterator[Fix]:
     terms += filter(is_term, beyond)
     settings = [word for word in beyond if word not in terms]
     if not terms:
-        yield from _ties(settings)
+        yield from likely_ties(settings)
     factors = f" {operator} ".join(spell_words([word]) for word in rest if word not in beyond)
     between = " + " if exact.operation == "mul" else f" {operator} "
     golden = Exact(between.join([factors, *(spell_words([word]) for word in terms)]))
-    for ties in list(_ties(settings)) or [{}]:
+    for ties in list(likely_ties(settings)) or [{}]:
         yield {"golden": golden, **ties}
-    yield from _ties(_beyond_operands(words, 2))
+    yield from likely_ties(_beyond_operands(words, 2))

@@ -118,7 +118,7 @@ def _as_bits(golden: Circuit, candidate: Circuit, mapped: WordPairs, notes: list
         problem = f"the outputs do not pair: golden has {describe(ours)}; candidate has {describe(theirs)}"
         fixes = [{"outputs": tuple(a.name for a, _ in reversed(pairs))}] if pairs else []
         remedy = "Choose those to compare with --outputs NAME,NAME"
-        raise Unpaired(problem, candidate.label, remedy, [*fixes, *orderings(golden, ours, "golden_value")])
+        raise Unpaired(problem, candidate.label, remedy, [*fixes, *orderings(ours, "golden_value")])
     if rest:
         notes.append(f"outputs pair bit by bit in declared order: {describe(rest)} with {describe(others)}")
     for a, b in pairs:

@@ -24,7 +24,9 @@ class Suspicion(NamedTuple):
 
     word: Word
     grounds: Grounds
-    warning: str
+    problem: str
+    remedy: str  # with {hold} for the words that say how to hold the input
+    fixes: tuple[Fix, ...]
 
 
 @dataclass
@@ -42,7 +44,9 @@ class Remarks:
 
 
 class Unpaired(Exception):
-    """`pair` tries the fixes, and ends the remedy with the first that works."""
+    """`pair` tries the fixes, and ends the remedy with one that fits the golden."""
+
+    has_many_outputs = False  # the candidate does, and that is the problem
 
     def __init__(self, problem: str, file: str | None, remedy: str, fixes: Iterable[Fix] = ()) -> None:
         self.problem = problem

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from bddeval.circuit.frame import Frame
 from bddeval.circuit.graph import Circuit
+from bddeval.circuit.lanes import gathered, set_lanes
 from bddeval.question.pairing.frames import Pairing
 from bddeval.question.pairing.planes import LANES, Planes, as_planes
 
@@ -16,6 +17,7 @@ FAR_BETTER = 3
 _EACH_CORNER = 48
 _UNIFORM = LANES - 4 * _EACH_CORNER
 _FEWEST_CHANGES = 24  # lanes in which the golden differs from the next lane's; with fewer, the sample says nothing
+_FEWEST_COUNTING, _MOST_DRAWS = 128, 16
 _LARGEST_MISFIT = 1000  # which keeps it within a float
 
 Runs = dict[tuple[bytes, bytes], Planes]
@@ -47,30 +49,30 @@ def _misfit(total: int, spread: int) -> float:
     return min(total, _LARGEST_MISFIT * spread) / spread
 
 
+def _columns(pairing: Pairing, random: Random) -> list[int]:
+    def rare() -> int:
+        return random.getrandbits(_EACH_CORNER) & random.getrandbits(_EACH_CORNER) & random.getrandbits(_EACH_CORNER)
+
+    columns, by_rank = [0] * pairing.input_count, dict[int, int]()
+    corner = (1 << _EACH_CORNER) - 1
+    for number, word in enumerate(pairing.free_words):
+        for rank, position in enumerate(word.positions):
+            alike = by_rank.setdefault(rank, random.getrandbits(_EACH_CORNER)) ^ (rare() if rank < 2 else 0)
+            column = random.getrandbits(_UNIFORM)
+            for part in (rare(), rare() ^ corner, alike, alike ^ corner * (number & 1)):
+                column = column << _EACH_CORNER | part
+            columns[pairing.golden_frame.sources[position] // 2 - 1] = column
+    return columns
+
+
 class Sample:
     """Mostly uniform inputs. The rest are small, large, nearly equal or nearly opposite, which shows up signs."""
 
     def __init__(self, pairing: Pairing, including: Sequence[int] | None = None) -> None:
-        random = Random(0)
-        columns = [0] * pairing.input_count
         self._golden_runs: Runs = {}
         self._goldens: dict[Pairing, _Golden] = {}
         self._trials: dict[tuple[Pairing, ...], list[_Trial]] = {}
-        by_rank: dict[int, int] = {}
-
-        def rare() -> int:
-            return (
-                random.getrandbits(_EACH_CORNER) & random.getrandbits(_EACH_CORNER) & random.getrandbits(_EACH_CORNER)
-            )
-
-        corner = (1 << _EACH_CORNER) - 1
-        for number, word in enumerate(pairing.free_words):
-            for rank, position in enumerate(word.positions):
-                alike = by_rank.setdefault(rank, random.getrandbits(_EACH_CORNER)) ^ (rare() if rank < 2 else 0)
-                column = random.getrandbits(_UNIFORM)
-                for part in (rare(), rare() ^ corner, alike, alike ^ corner * (number & 1)):
-                    column = column << _EACH_CORNER | part
-                columns[pairing.golden_frame.sources[position] // 2 - 1] = column
+        columns = _columns(pairing, Random(0))
         if including is not None:
             columns = [column & ~1 | bit for column, bit in zip(columns, including, strict=True)]
         self.inputs = as_planes(columns)
@@ -83,6 +85,25 @@ class Sample:
         assert pairing.weights
         sample = cls(pairing)
         sample.inputs = as_planes(draw(pairing.weights, Random(0), LANES))
+        return sample
+
+    @classmethod
+    def counting(cls, pairing: Pairing) -> "Sample":
+        """Of inputs that meet --where. Where most do not, and so have no error, anything would seem to fit."""
+        sample, random = cls(pairing), Random(0)
+        if pairing.counted is None or not pairing.question.where:
+            return sample
+        columns, lanes = [0] * pairing.input_count, 0
+        for _ in range(_MOST_DRAWS):
+            drawn = _columns(pairing, random)
+            if chosen := set_lanes(pairing.counted.run(drawn, 0, (1 << LANES) - 1)[0]):
+                columns = [old | new << lanes for old, new in zip(columns, gathered(drawn, LANES, chosen), strict=True)]
+                lanes += len(chosen)
+            if lanes >= _FEWEST_COUNTING:
+                repeats = sum(1 << start for start in range(0, LANES, lanes))
+                sample.inputs = as_planes([column * repeats & (1 << LANES) - 1 for column in columns])
+                return sample
+        sample.inputs = as_planes([0] * pairing.input_count)  # on which nothing varies, so there is no fit
         return sample
 
     def errs(self, pairing: Pairing, candidate: Circuit) -> bool:

@@ -2,7 +2,7 @@
 
 import shlex
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import combinations
+from itertools import combinations, islice, product
 from typing import NamedTuple
 
 from bddeval.circuit.graph import Circuit
@@ -16,6 +16,7 @@ from bddeval.question.pairing.stated import Tie, held_by
 from bddeval.question.pairing.words import WordPairs, positions_of
 
 _MOST_TIES_TRIED_APART = 4
+_MOST_MODES_TRIED = 16
 
 
 class Side(NamedTuple):
@@ -72,8 +73,10 @@ def _require_settled(side: Side, controls: Iterable[Control]) -> None:
         problem = f"the control input {unsettled[0].word} has no one value that lets the operands through"
         if len(unsettled[0].values) > 1:
             problem = f"several values of the control input {unsettled[0].word} let the operands through"
-        fix = {"tie": tuple(_suggested_tie(side, control) for control in unsettled)}
-        raise Unpaired(problem, side.circuit.label, "Choose one with --tie NAME=VALUE", [fix])
+        names = [_suggested_tie(side, control)[0] for control in unsettled]
+        choices = islice(product(*(control.values or [0] for control in unsettled)), _MOST_MODES_TRIED)
+        fixes = [{"tie": tuple(zip(names, values, strict=True))} for values in choices]
+        raise Unpaired(problem, side.circuit.label, "Choose one with --tie NAME=VALUE", fixes)
 
 
 def wire_alone(side: Side, remarks: Remarks) -> Wiring:

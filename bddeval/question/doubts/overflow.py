@@ -1,0 +1,121 @@
+"""Warns where the golden has values that the candidate's output cannot hold."""
+
+from array import array
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+
+from bddeval.circuit.builder import Builder
+from bddeval.circuit.frame import input_literals
+from bddeval.circuit.graph import TRUE, Circuit
+from bddeval.circuit.impossible import Prover
+from bddeval.question.doubts.rivals import golden_width
+from bddeval.question.exact import Operation
+from bddeval.question.expression.selection import spell
+from bddeval.question.pairing import Pairing, pair_if_possible
+from bddeval.question.pairing.advice import unwrapped, where_it_fits
+from bddeval.question.pairing.planes import as_planes
+from bddeval.question.pairing.sample import PLAUSIBLE, Runs, Sample
+from bddeval.question.question import Exact, Question
+
+
+class Overflow:
+    """Of one pairing that `overflows` by its widths. It keeps what is the same for all candidates."""
+
+    def __init__(self, pairing: Pairing, sample: Sample) -> None:
+        self.pairing = pairing
+        self.sample = sample
+        question, golden = pairing.question, pairing.question.golden
+        self.wraps = isinstance(golden, Exact) and golden.is_named and not (question.value or question.golden_value)
+        self.width = len(pairing.candidate_outputs)
+        self.missing = golden_width(pairing) - self.width if self.width else 0
+
+    def problem(self, candidate: Circuit) -> str | None:
+        if not self._occurs or (self._loses_only_a_carry and self._wraps_too(candidate)):
+            return None
+        label = self.pairing.question.golden.label
+        if self.wraps and self.missing > 0:
+            return f"{label} wraps from {self.width + self.missing} bits to the {self.width} of the candidate"
+        if self.wraps:
+            return f"{label} wraps to the range of the candidate's output"
+        return f"{label} has values that the candidate's output cannot hold, and those count as errors"
+
+    def remedies(self, candidate: Circuit) -> list[str]:
+        """Those under which the candidate fits, the best first."""
+        fitting = []
+        for meaning, other, sample in self._others:
+            fit = sample.fit(other, candidate, {})
+            if fit and fit.misfit <= PLAUSIBLE:
+                fitting.append((fit.misfit, f"If {meaning}, use {other.question.beyond(self.pairing.question)}"))
+        return [remedy for _, remedy in sorted(fitting, key=lambda entry: entry[0])]
+
+    @property
+    def _loses_only_a_carry(self) -> bool:
+        golden = self.pairing.question.golden
+        return self.wraps and isinstance(golden, Exact) and golden.operation != "mul" and self.missing <= 1
+
+    def _wraps_too(self, candidate: Circuit) -> bool:
+        """As an adder with no carry out does, and one that saturates does not."""
+        runs = Runs()
+        wrapped = self.sample.fit(self.pairing, candidate, runs)
+        whole = self._whole and self.sample.fit(self._whole, candidate, runs)
+        return not wrapped or not whole or wrapped.total <= whole.total
+
+    @cached_property
+    def _whole(self) -> Pairing | None:
+        return self._paired(unwrapped(self.pairing.question))
+
+    @cached_property
+    def _occurs(self) -> bool:
+        """On an input that counts."""
+        pairing, fitting = self.pairing, self._paired(where_it_fits(self.pairing.question))
+        gates = Builder(pairing.input_count)
+        counts, fits = (
+            gates.include(each.counted, gates.inputs)[0] if each and each.counted else TRUE
+            for each in (pairing, fitting)
+        )
+        outside = gates.and_(counts, fits ^ 1) if fitting else counts
+        if pairing.weights:
+            lanes = Sample.occurring(pairing).inputs.through(gates.code([outside]), _passed_on(pairing.input_count))
+            return any(lanes.against(as_planes([0])))
+        verdict = Prover(gates).decide_quickly(outside)
+        return not verdict.is_impossible if self.wraps else verdict.example is not None
+
+    @cached_property
+    def _others(self) -> list[tuple[str, Pairing, Sample]]:
+        paired = ((meaning, self._paired(question)) for meaning, question in self._questions())
+        return [(meaning, other, Sample.counting(other)) for meaning, other in paired if other]
+
+    def _questions(self) -> Iterator[tuple[str, Question]]:
+        pairing, question, golden = self.pairing, self.pairing.question, self.pairing.question.golden
+        yield "only the inputs are meant whose result fits", where_it_fits(question)
+        if self.missing <= 0 or question.golden_value:
+            return
+        is_signed = question.signed or any(word.signed for word in (*pairing.candidate_words, *pairing.operands))
+
+        def number(bits: str) -> str:
+            return f"signed({bits})" if is_signed else bits
+
+        output = number(spell(pairing.side.circuit.outputs, pairing.candidate_outputs))
+        yield "the output has the top bits", replace(question, value=f"{output} << {self.missing}")
+        if not isinstance(golden, Exact):
+            low_bits = spell(golden.outputs, pairing.golden_outputs[: self.width])
+            yield "the output has the low bits", replace(question, golden_value=number(low_bits))
+        elif golden.is_named or not pairing.operands:
+            text = (
+                Operation(golden, pairing.side.circuit.inputs, pairing.operands).text
+                if golden.is_named
+                else golden.operation
+            )
+            yield (
+                "the output has the low bits",
+                replace(question, golden=Exact(number(f"({text})[{self.width - 1}:0]"))),
+            )
+
+    def _paired(self, question: Question) -> Pairing | None:
+        pairings = pair_if_possible(question, self.pairing.side.circuit)
+        return next((pairing for pairing in pairings if pairing.word == self.pairing.word), None)
+
+
+def _passed_on(count: int) -> bytes:
+    return array("I", input_literals(count)).tobytes()
