@@ -37,6 +37,7 @@ class LimitError(BddevalError):
     exit_code = 3
     partial: Any = None  # a Result, with the metrics that were finished and the bounds of the others
     finished: Sequence[Any] = ()  # with each_word, the Results of the words before that one
+    warnings: Sequence[str] = ()  # on the question, which may well be why it is so hard
 
 
 class NodeLimitError(LimitError):

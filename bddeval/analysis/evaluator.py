@@ -31,12 +31,14 @@ class Evaluator:
         strict: bool = False,
         candidate_param: Mapping[str, int | str] | None = None,
         limits: LimitsLike = (),
+        on_warning: Callable[[str], None] | None = None,
         **options: Any,
     ) -> None:
         self.question = make_question(golden, **{name: options.pop(name) for name in OPTION_NAMES if name in options})
         self.golden = self.question.golden
         self.settings = make_settings(metrics, **options)
         self._strict = strict
+        self._on_warning = on_warning
         self._limits = parse_limits(limits)
         self._candidate_param = candidate_param
         self._timeout = self.settings.timeout or inf
@@ -45,7 +47,8 @@ class Evaluator:
         self._last_ports: Ports | None = None  # None too if its pairing depends on more than the ports
         self._last_plans: list[Plan] = []
         # A narrow adder takes the kernel less time than the calls that lead there.
-        self._takes_shortcuts = not (strict or candidate_param or self.settings.timeout or self.question.each_word)
+        has_more_to_do = strict or on_warning or candidate_param or self.settings.timeout
+        self._takes_shortcuts = not (has_more_to_do or self.question.each_word)
         self._shortcut: Callable[[Circuit], Result | None] | None = None  # of the last plan
 
     def evaluate(self, candidate: Circuit) -> Result | Any:
@@ -67,9 +70,13 @@ class Evaluator:
                 for plan in plans:
                     if self._strict:  # before work that may be long
                         StrictError.refuse(plan.doubts(candidate))
+                    elif self._on_warning:
+                        for warning in plan.doubts(candidate):
+                            self._on_warning(warning)
                     results.append(plan.evaluate(candidate, deadline))
             except LimitError as error:
                 error.finished = results
+                error.warnings = error.partial.warnings if error.partial else plans[len(results)].doubts(candidate)
                 raise self.explain(error) from None
             self._shortcut = plans[0].shortcut() if self._takes_shortcuts else None
         if self._strict:

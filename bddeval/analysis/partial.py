@@ -20,4 +20,5 @@ def with_findings(error: LimitError, seconds: str, can_estimate: bool) -> LimitE
     explained = type(error)(" ".join(parts))
     explained.partial = error.partial
     explained.finished = error.finished
+    explained.warnings = error.warnings
     return explained

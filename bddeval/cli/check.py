@@ -86,7 +86,7 @@ def check_command(
             _show(verdict, record, flags, survey.is_on_screen)
             statuses[verdict.status] += 1
             if verdict.exit_code != StrictError.exit_code:  # that error has them in its message
-                survey.remarks.warn(verdict.candidate, verdict.warnings)
+                survey.warn(verdict.candidate, verdict.warnings)
             is_doubted |= bool(flags["strict"] and verdict.error and verdict.warnings)
             codes.add(verdict.exit_code)
             verdicts += [verdict] if junit else []

@@ -154,7 +154,7 @@ class _Seen:
     def add(self, row: Row, survey: Survey) -> Row:
         self.codes[row.error.exit_code if row.error else 0] += 1
         if not isinstance(row.error, StrictError):  # that has them in its message
-            survey.remarks.warn(row.candidate, row.warnings)
+            survey.warn(row.candidate, row.warnings)
         if row.error:
             message = str(row.error)
             survey.remarks.fail(message if row.candidate in message else f"{row.candidate}: {message}")

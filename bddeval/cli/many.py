@@ -3,11 +3,13 @@
 import os
 import sys
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import closing
 from itertools import chain
 
 from bddeval.analysis.constraints import Limit
 from bddeval.cli import options
 from bddeval.cli.console import show_notes
+from bddeval.cli.early_warnings import EarlyWarnings
 from bddeval.cli.progress import progress_bar
 from bddeval.cli.remarks import Remarks, RemarksAtOnce, RemarksAtTheEnd
 from bddeval.cli.terminal import is_terminal
@@ -55,6 +57,11 @@ class Survey:
         has_table = flags["format"] in (None, "text") and not flags["quiet"] and flags.get("output") in (None, "-")
         self.is_on_screen = has_table and is_terminal(sys.stdout)
         self.remarks: Remarks = RemarksAtTheEnd() if self.is_on_screen else RemarksAtOnce()
+        self._early = EarlyWarnings()
+        self.batch.on_warning = self._early.add
+
+    def warn(self, candidate: str, warnings: Iterable[str]) -> None:
+        self.remarks.warn(candidate, self._early.unshown(candidate, warnings))
 
     def refuse_overwrites(self, *outputs: str | None, baseline: str | None = None) -> None:
         netlists = chain([("the golden", self.golden)], (("a candidate", job.path) for job in self.jobs))
@@ -71,13 +78,14 @@ class Survey:
         shows_progress = is_terminal(sys.stderr) and not self.flags["quiet"]
         total = max(1, sum(1 for _ in self.jobs)) if shows_progress else 1
         done, last = 0, None
-        with progress_bar(shows_progress, f"0 of {total:,}") as bar:
+        with progress_bar(shows_progress, f"0 of {total:,}") as bar, closing(self._early):
 
             def show_status(status: Status) -> None:
                 bar.show_status(status, *((done / total, f"{done:,} of {total:,}; ") if total > 1 else (None, "")))
 
             self.batch.options |= {"progress": lambda part: bar.advance((done + part) / total), "status": show_status}
             for row in self.batch.rows(choose(self.jobs), self.flags["jobs"], self.flags["scheduler"]):
+                self._early.unshown(row.candidate, ())  # the work on it is over
                 self.remarks.note(row.candidate, row.record.get("notes", ()))
                 if isinstance(row.error, BadSyntaxError):  # it would be the same for every candidate
                     raise row.error

@@ -2,6 +2,8 @@
 
 import sys
 from collections.abc import Sequence
+from contextlib import closing
+from functools import partial
 from time import perf_counter
 from typing import Any
 
@@ -11,11 +13,12 @@ from bddeval.analysis.evaluator import Evaluator
 from bddeval.analysis.result import Result
 from bddeval.cli import options
 from bddeval.cli.console import duration, show_line, show_notes, show_warnings
+from bddeval.cli.early_warnings import EarlyWarnings
 from bddeval.cli.help import Command
 from bddeval.cli.progress import progress_bar
 from bddeval.cli.tables import show_table
 from bddeval.engines.registry import ENGINES
-from bddeval.errors import TimeLimitError
+from bddeval.errors import LimitError, TimeLimitError
 from bddeval.library.wording import value_text
 from bddeval.support.numbers import decimal_text, exact_text, rounded_text
 
@@ -45,18 +48,23 @@ def measure_pair(
 ) -> tuple[list[Result], float]:
     """The result, or one for each word, and the seconds that reading took."""
     start, settings = perf_counter(), options.evaluator_options(flags)
-    with progress_bar(not flags.get("quiet"), "reading") as bar:
+    with progress_bar(not flags.get("quiet"), "reading") as bar, closing(EarlyWarnings()) as early:
         golden, candidate = options.read_pair(golden_path, candidate_path, flags)
         read_seconds, timeout = perf_counter() - start, flags["timeout"]
         settings["timeout"] = timeout and max(timeout - read_seconds, 1e-3)
+        settings |= {"progress": bar.advance, "status": bar.show_status, "on_warning": partial(early.add, "")}
         bar.update(None, "measuring")
-        evaluator = Evaluator(golden, metrics, bins=bins, progress=bar.advance, status=bar.show_status, **settings)
+        evaluator = Evaluator(golden, metrics, bins=bins, **settings)
         try:
             results = evaluator.results(candidate)
-        except TimeLimitError as error:
-            raise evaluator.explain(error, timeout) from None
+        except LimitError as error:
+            bar.close()
+            show_warnings(early.unshown("", error.warnings))
+            if isinstance(error, TimeLimitError):
+                raise evaluator.explain(error, timeout) from None
+            raise
     show_notes(dict.fromkeys(note for result in results for note in result.notes))
-    show_warnings(warning for result in results for warning in result.warnings)
+    show_warnings(early.unshown("", (warning for result in results for warning in result.warnings)))
     return results, read_seconds
 
 

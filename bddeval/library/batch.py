@@ -91,14 +91,21 @@ class Batch:
         self.metrics = checked.settings.request.metrics
         self.threads = checked.settings.threads
         self.timeout = checked.settings.timeout
+        self.on_warning: Callable[[str, str], None] | None = None  # of a candidate, before the work on it
         self._evaluators: dict[Hashable, Evaluator] = {}
+        self._at_hand = ""  # the candidate's label
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_evaluators": {}, "options": self.options | {"progress": None, "status": None}}
+        options = self.options | {"progress": None, "status": None}
+        return vars(self) | {"_evaluators": {}, "options": options, "on_warning": self.on_warning and _tell_parent}
+
+    def _hear(self, message: tuple[str, str]) -> None:
+        if self.on_warning:
+            self.on_warning(*message)
 
     def rows(self, jobs: Iterable[Job], processes: int | None = None, scheduler: str | None = None) -> Iterator[Row]:
         if scheduler is None:
-            return _flattened(run_all(self, iter(jobs), processes))
+            return _flattened(run_all(self, iter(jobs), processes, hear=self._hear))
         from bddeval.library.cluster import run_on_cluster
         from bddeval.library.shipping import library_bundle, packed
 
@@ -126,7 +133,7 @@ class Batch:
             "candidate": job.label,
             "error": str(error),
             "exit_code": error.exit_code,
-            "warnings": error.warnings if isinstance(error, StrictError) else [],
+            "warnings": list(error.warnings) if isinstance(error, StrictError | LimitError) else [],
             "question": self.fingerprint,
             "version": ROW_VERSION,
         }
@@ -164,7 +171,10 @@ class Batch:
         if key not in self._evaluators:
             options: dict[str, Any] = {**self.options, "threads": self.threads, **changes}
             options["strict"] = options.get("strict") and not changes
+            if self.on_warning and not changes:
+                options["on_warning"] = lambda warning: self._hear((self._at_hand, warning))
             self._evaluators[key] = Evaluator(self.golden, key[0], **options)
+        self._at_hand = candidate.label
         return self._evaluators[key].results(candidate)
 
     def _evaluate(self, candidate: Circuit, claims: list[Claim], read_seconds: float) -> list[Row]:
@@ -182,6 +192,12 @@ class Batch:
             StrictError.refuse([warning] if self.options.get("strict") else [])
             rows[0].record["warnings"].append(warning)
         return [rows[0]._replace(claims=report), *rows[1:]]
+
+
+def _tell_parent(candidate: str, warning: str) -> None:
+    from bddeval.support.worker import tell
+
+    tell((candidate, warning))
 
 
 def _flattened(groups: Iterator[list[Row]]) -> Iterator[Row]:

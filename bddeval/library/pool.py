@@ -5,7 +5,7 @@ What workers need is imported only when they start, since most runs are over bef
 
 import threading
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, islice
 from time import perf_counter
 from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 JobType = TypeVar("JobType", contravariant=True)
 Outcome = TypeVar("Outcome", covariant=True)
+
+Listener = Callable[[Any], None]
 
 _WORTH_PROCESSES = 0.25  # seconds; starting one takes about a tenth
 _BATCH_SECONDS, _LARGEST_BATCH = 0.03, 64
@@ -52,9 +54,16 @@ def next_batch_size(size: int, seconds: float) -> int:
 
 
 def run_all(
-    task: Task[JobType, Outcome], jobs: Iterator[JobType], processes: int | None, quick: bool = True
+    task: Task[JobType, Outcome],
+    jobs: Iterator[JobType],
+    processes: int | None,
+    quick: bool = True,
+    hear: Listener = lambda message: None,
 ) -> Iterator[Outcome]:
-    """With `processes` of None, uses every core once the work, which may be `quick`, proves to be enough."""
+    """With `processes` of None, uses every core once the work, which may be `quick`, proves to be enough.
+
+    `hear` gets what a worker tells in the middle of a job.
+    """
     count, start = processes or cores(), perf_counter()
     while count == 1 or (processes is None and quick and perf_counter() - start < _WORTH_PROCESSES):
         job = next(jobs, None)
@@ -66,14 +75,15 @@ def run_all(
         yield from map(task.run, first)
     elif first:
         task.threads = max(1, task.threads // len(first))
-        yield from _Pool(task, chain(first, jobs), len(first)).outcomes()
+        yield from _Pool(task, chain(first, jobs), len(first), hear).outcomes()
 
 
 class _Pool(Generic[JobType, Outcome]):
-    def __init__(self, task: Task[JobType, Outcome], jobs: Iterator[JobType], count: int) -> None:
+    def __init__(self, task: Task[JobType, Outcome], jobs: Iterator[JobType], count: int, hear: Listener) -> None:
         import pickle
 
         self.task, self.pickled, self.count = task, pickle.dumps(task), count
+        self.hear = hear
         self.jobs = enumerate(jobs)
         self.suspects: deque[tuple[int, JobType]] = deque()  # of a batch whose worker died; each is tried alone
         self.idle: list[Worker] = []
@@ -115,6 +125,8 @@ class _Pool(Generic[JobType, Outcome]):
 
     def _collect(self, worker: "Worker") -> None:
         try:
+            if (message := worker.message()) is not None:
+                return self.hear(message)
             outcomes, seconds = worker.result()
         except WorkerError as error:
             return self._lose(self.busy.pop(worker), error)

@@ -35,6 +35,7 @@ class Worker:
         theirs.close()
         their_lifeline.close()
         self.owner = os.getpid()
+        self._latest: tuple[str, Any] = "told", None
         self.kill = weakref.finalize(self, _kill, self.process, [self.connection, lifeline], self.owner)
 
     @property
@@ -42,17 +43,26 @@ class Worker:
         return self.owner == os.getpid() and self.process.poll() is None
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> None:
+        self._latest = "told", None
         try:
             self.connection.send((function, arguments))
         except OSError:
             raise self._death() from None
 
+    def message(self) -> Any:
+        """Waits for what the submitted call tells next. None once it has ended."""
+        if self._latest[0] == "told":
+            try:
+                self._latest = self.connection.recv()
+            except (EOFError, OSError):
+                raise self._death() from None
+        return self._latest[1] if self._latest[0] == "told" else None
+
     def result(self) -> Any:
         """Waits for the submitted call, and returns or raises as it did."""
-        try:
-            outcome, value = self.connection.recv()
-        except (EOFError, OSError):
-            raise self._death() from None
+        while self.message() is not None:
+            pass
+        outcome, value = self._latest
         if outcome == "abandoned":
             self.kill()
         if outcome != "returned":
@@ -72,6 +82,12 @@ def _kill(process: "subprocess.Popen[bytes]", connections: "list[Connection[Any,
         process.wait()
         for connection in connections:
             connection.close()
+
+
+def tell(message: object) -> None:
+    """To the parent, in the middle of a call. Outside a worker, nobody hears it."""
+    if _parent is not None:
+        _parent.send(("told", message))
 
 
 def abandon(error: Exception) -> NoReturn:
