@@ -100,7 +100,10 @@ pairing = _group(
     _question("--each-word", is_flag=True, help="Compare each output word by itself."),
     _inputs("--where", metavar="EXPR", help="Only those for which this holds. `fits` means no overflow."),
     _inputs("--weights", metavar="WORD=SPEC", multiple=True, help="A histogram file, normal:MEAN,SD or bits:P."),
-    _inputs("--trace", type=PATH, help="Recorded inputs, as CSV or .npy: a row a vector."),
+    _inputs("--trace", type=PATH, help="Recorded inputs: a table, a log, a VCD or a NumPy file."),
+    _inputs(
+        "--base", type=click.Choice(["2", "10", "16"]), help="Of bare values in those files. Default: as they look."
+    ),
     _strict,
 )
 one_circuit = _group(
@@ -204,6 +207,7 @@ def pairing_options(flags: Flags) -> Flags:
         "map": _assignments(split_commas(flags["port_map"]), "--map"),
         **number_options(flags),
         "weights": _weights(flags),
+        "base": flags["base"] and int(flags["base"]),
         **{name: flags[name] for name in ("golden_value", "each_word", "where", "trace")},
     }
 

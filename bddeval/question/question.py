@@ -12,6 +12,7 @@ from bddeval.formats.reading import with_parameters
 from bddeval.support.numbers import exact_text
 
 if TYPE_CHECKING:
+    from bddeval.weights.dumps import Dump
     from bddeval.weights.stated import Spread
     from bddeval.weights.trace import Trace
 
@@ -65,7 +66,7 @@ class Question:
     each_word: bool = False
     where: str | None = None
     weights: tuple[tuple[str, "Spread"], ...] = ()
-    trace: "Trace | None" = None
+    trace: "Trace | Dump | None" = None
 
     @property
     def is_contradictory(self) -> bool:
@@ -113,7 +114,9 @@ class Question:
         return replace(self, **{**changes, **added})
 
 
-OPTION_NAMES = tuple("signed map outputs value golden_value tie each_word golden_param where weights trace".split())
+OPTION_NAMES = tuple(
+    "signed map outputs value golden_value tie each_word golden_param where weights trace base".split()
+)
 
 
 def make_question(
@@ -130,6 +133,7 @@ def make_question(
     where: str | None = None,
     weights: Mapping[str, Any] | None = None,
     trace: Any = None,
+    base: int | None = None,
 ) -> Question:
     reference = as_golden(golden)
     reference = with_own_parameters(reference, golden_param, "--golden-param")
@@ -146,22 +150,24 @@ def make_question(
     question = Question(reference, signed, pairs, tuple(listed), value, golden_value, ties, bool(each_word), where)
     if question.is_contradictory:
         raise UsageError("--each-word pairs the words of two netlists. To pick one word, use --outputs or --value.")
-    return question if weights is None and trace is None else _with_data(question, weights, trace)
+    if base is not None and (base not in (2, 10, 16) or (not weights and trace is None)):
+        raise UsageError("--base takes 2, 10 or 16, for the file of --trace or --weights.")
+    return question if weights is None and trace is None else _with_data(question, weights, trace, base)
 
 
-def _with_data(question: Question, weights: Mapping[str, Any] | None, trace: Any) -> Question:
+def _with_data(question: Question, weights: Mapping[str, Any] | None, trace: Any, base: int | None) -> Question:
     if weights is not None and not isinstance(weights, Mapping):
         raise UsageError("weights takes a dict by input word, such as {'a': 'normal:0,16'}.")
     if weights:
         from bddeval.weights.stated import read_spread
 
-        spreads = tuple((str(name).strip(), read_spread(name, given)) for name, given in weights.items())
+        spreads = tuple((str(name).strip(), read_spread(name, given, base)) for name, given in weights.items())
         question = replace(question, weights=spreads)
     if trace is None:
         return question
-    from bddeval.weights.trace import read_trace
+    from bddeval.weights.dumps import read_trace
 
-    return replace(question, trace=read_trace(trace))
+    return replace(question, trace=read_trace(trace, base))
 
 
 def with_own_parameters(circuit: Side, parameters: Mapping[str, int | str] | None, option: str) -> Side | Circuit:

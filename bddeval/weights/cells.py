@@ -10,7 +10,7 @@ LONGEST_CELL = 17_000  # characters; the widest port, in binary
 
 _BASED = re.compile(r"([-+]?)(?:(?:0x|\d*'s?h|\$)(?P<hex>[\da-f_]+)|(?:0b|\d*'s?b)(?P<binary>[01_]+)|\d*'s?d(\d+))")
 _SUFFIXED = re.compile(r"\d[\da-f]*h")
-_BARE_HEX = re.compile(r"[\da-f]+")
+_BARE_HEX = re.compile(r"[\da-f]+(?:_[\da-f]+)*")
 _LIKE_BOTH = re.compile(r"\d+e\d+")  # a power of ten, or hexadecimal
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _FINEST = 400  # decimal places; a double has no more
@@ -74,11 +74,12 @@ def whole_number(cell: str, base: int = 10) -> int:
         try:
             return int(cell, base)
         except ValueError:
-            raise CellError(
-                f"{shown(cell)} is not binary, as the first rows are", "Write each value with 0b or 0x."
-            ) from None
+            remedy = "Give the file's base with --base, or write each value with 0b or 0x."
+            raise CellError(f"{shown(cell)} is not binary, as the file is read", remedy) from None
     if _LIKE_BOTH.fullmatch(cell.lower()):
-        raise CellError(f"{shown(cell)} may be hexadecimal", "Write it in full, or with 0x.")
+        raise CellError(f"{shown(cell)} may be hexadecimal", "Write it in full, or with 0x, or use --base 16.")
+    if is_bare_hex(cell):
+        raise CellError(f"{shown(cell)} is no number", "Write it as 12 or 0x1f, or use --base 16.")
     value = number(cell)
     if value.denominator != 1 or cell.endswith("%") or grouping_mark(cell) == ",":
         raise CellError(f"{shown(cell)} is no whole number", "Give the integer that the input holds, in plain digits.")

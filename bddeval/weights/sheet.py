@@ -13,8 +13,8 @@ from itertools import chain, islice
 from typing import Any, NamedTuple, TextIO
 
 from bddeval.errors import InputError
-from bddeval.formats.source import STANDARD_INPUT, encoding_of
-from bddeval.weights.bases import bases_of, is_letters, notes_on_bases
+from bddeval.formats.source import STANDARD_INPUT, encoding_of, extension
+from bddeval.weights.bases import MEMORY_FILES, digits_of, is_letters
 from bddeval.weights.cells import is_bare_hex, is_number
 
 LONGEST_LINE = 1 << 20
@@ -28,6 +28,9 @@ _SPREADSHEET_ERROR = (
 )
 _COMMENT = re.compile(rf"\s*+(?!{_SPREADSHEET_ERROR})(?:#|//|%|```|sep=.\s*$)")
 
+_ADDRESS = re.compile(r"[ \t]*@[\da-fA-F]+\s")
+_ADDRESS_OR_REMARK = re.compile(r"^[ \t]*@[\da-fA-F]+\b|(?<=\w)[ \t]*//.*", re.MULTILINE)
+
 
 class Cells(NamedTuple):
     """A page of a sheet."""
@@ -40,6 +43,7 @@ class _Row(NamedTuple):
     line: int
     cells: list[str]
     is_comment: bool
+    places: int = 0  # its cells, with the empty ones at its end
 
     @property
     def numbers(self) -> int:
@@ -47,40 +51,68 @@ class _Row(NamedTuple):
 
 
 @contextmanager
-def open_sheet(path: str) -> Iterator["Sheet"]:
+def open_text(path: str) -> Iterator[TextIO]:
     try:
         with open(sys.stdin.fileno() if path == STANDARD_INPUT else path, "rb", closefd=path != STANDARD_INPUT) as file:
             stream: Any = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
             start = stream.peek(4)[:4]
             if start in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
-                raise InputError("is a workbook or an archive", path, remedy="Save its table as CSV or .npy.")
-            yield Sheet(io.TextIOWrapper(stream, encoding_of(start), errors="replace"), path)
+                raise InputError("is a workbook or an archive", path, remedy="Save its table as CSV, .npy or .npz.")
+            yield io.TextIOWrapper(stream, encoding_of(start), errors="replace")
     except (OSError, EOFError, zlib.error, UnicodeError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"cannot be read ({reason})", path, remedy="Check the path.") from None
 
 
+def read_head(stream: TextIO, path: str) -> list[str]:
+    """The lines that tell what kind of file it is."""
+    lines, filled = list[str](), 0
+    while filled < _ROWS_SURVEYED and (line := stream.readline(LONGEST_LINE + 1)):
+        if "\0" in line:
+            raise InputError("is a binary file", path, remedy="Give text, or a NumPy array named .npy.")
+        if len(line) > LONGEST_LINE:
+            raise too_long(path, len(lines) + 1)
+        lines.append(line.replace("\ufeff", ""))
+        filled += bool(line.strip()) and not is_comment(line)
+    return lines
+
+
+def is_comment(line: str) -> bool:
+    return bool(_COMMENT.match(line))
+
+
+def too_long(path: str, line: int) -> InputError:
+    return InputError(f"a line passes the limit of {LONGEST_LINE:,} characters", path, line, "Give a row a line.")
+
+
 class Sheet:
     """Its first rows tell the separator, the header and the base."""
 
-    def __init__(self, stream: TextIO, path: str) -> None:
+    def __init__(self, head: list[str], stream: TextIO, path: str, base: int | None) -> None:
+        """`head` has been read from the stream."""
         self.path = path
         self._stream = stream
-        self._head = self._read_head()
+        self._is_memory = extension(path) in MEMORY_FILES or any(map(_ADDRESS.match, head))
+        self._head = list(map(self._without_addresses, head))
         filled = [(line, text) for line, text in enumerate(self._head, 1) if text.strip(" \t\n,;")]
         self._separator = _separator([text for _, text in filled if not _COMMENT.match(text)])
         rows = [row for line, text in filled if (row := self._surveyed(line, text)).cells]
-        self.bases = bases_of(row.cells for row in rows if not row.is_comment)
-        self._is_hex = 16 in self.bases.values()
+        self.digits = digits_of((row.cells for row in rows if not row.is_comment), path, base)
+        self._is_hex = self.digits.base != 10  # or binary, whose digits are among those
         data = [row for row in rows if self._is_data(row)]
         if not data:
             raise InputError("has no rows of numbers", path, 1, "Give at least one.")
         self.width = Counter(len(row.cells) for row in reversed(data)).most_common(1)[0][0]
         header = self._header(rows)
-        self.header = header.cells if header else None
+        self.header = self._padded(header.cells)[: self.width] if header else None
+        if self.header:
+            self.digits = digits_of((row.cells for row in rows if not row.is_comment), path, base, self.header)
+        self._most_cells = max(self.width, len(header.cells) if header else 0)
         self._first_line = header.line + 1 if header else self._first_data_line(rows)
         self._plain_page = self._plain_pattern()
-        self.notes = notes_on_bases(self.bases, path)
+        self.notes = list(self.digits.notes)
+        titles = [] if header else [row.cells for row in rows if row.line < self._first_line]
+        self.title = titles[-1] if titles else []  # it may be a header that does not fit the rows
         if not header and self.width > 1 and rows[0].cells == list(map(str, range(self.width))):
             self.notes.append(f"the first row of {path} counts, though it may only number the columns")
 
@@ -88,22 +120,6 @@ class Sheet:
     def has_decimal_commas(self) -> bool:
         """Whether it may come from a place that writes them, and sets off thousands with points."""
         return self._separator == ";"
-
-    def _read_head(self) -> list[str]:
-        lines, filled = list[str](), 0
-        while filled < _ROWS_SURVEYED and (line := self._stream.readline(LONGEST_LINE + 1)):
-            if "\0" in line:
-                raise InputError("is a binary file", self.path, remedy="Give text, or a NumPy array named .npy.")
-            if len(line) > LONGEST_LINE:
-                raise self._too_long(len(lines) + 1)
-            lines.append(line.replace("\ufeff", ""))
-            filled += bool(line.strip()) and not _COMMENT.match(line)
-        return lines
-
-    def _too_long(self, line: int) -> InputError:
-        return InputError(
-            f"a line passes the limit of {LONGEST_LINE:,} characters", self.path, line, "Give a row a line."
-        )
 
     def _split(self, text: str) -> list[str]:
         if not self._separator:
@@ -113,13 +129,24 @@ class Sheet:
         except csv.Error:
             cells = [text]
         cells = [cell.strip() for cell in cells]
-        while cells and not cells[-1]:
-            cells.pop()
         return cells
+
+    def _row(self, line: int, text: str, is_comment: bool = False) -> _Row:
+        cells = self._split(text)
+        places = len(cells)
+        while self._separator and cells and not cells[-1]:
+            cells.pop()
+        return _Row(line, cells, is_comment, places)
+
+    def _padded(self, cells: list[str]) -> list[str]:
+        return cells + [""] * (self.width - len(cells))
+
+    def _without_addresses(self, text: str) -> str:
+        return _ADDRESS_OR_REMARK.sub("", text) if self._is_memory else text
 
     def _surveyed(self, line: int, text: str) -> _Row:
         mark = _COMMENT.match(text)
-        return _Row(line, self._split(text[mark.end() :] if mark else text), bool(mark))
+        return self._row(line, text[mark.end() :] if mark else text, bool(mark))
 
     def _is_data(self, row: _Row) -> bool:
         is_hex = self._is_hex and not row.is_comment and all(is_bare_hex(cell) for cell in row.cells)
@@ -138,11 +165,17 @@ class Sheet:
                 break
             names = [cell for cell in row.cells if cell]
             is_numbering = not row.cells[0] and names == list(map(str, range(len(names))))
-            if len(row.cells) != self.width or (any(map(is_number, names)) and not is_numbering):
+            # Its last columns may be empty in the rows, or in itself.
+            fits = len(row.cells) == self.width or (
+                self._separator and not row.is_comment and row.places >= self.width and len(names) > 1
+            )
+            if not fits or (any(map(is_number, names)) and not is_numbering):
                 continue
             if found and (self._has_data_between(rows, found, row) or (row.is_comment and not found.is_comment)):
                 continue
-            is_prose = (row.is_comment or self.width == 1) and any(" " in name or ":" in name for name in names)
+            is_prose = (row.is_comment or self.width == 1 or len(row.cells) < self.width) and any(
+                " " in name or ":" in name for name in names
+            )
             found = found if is_prose else row
         return found
 
@@ -180,7 +213,7 @@ class Sheet:
         """NumPy reads a long page of plain decimals five times as fast. None if it is not one."""
         if (
             rows < _WORTH_NUMPY
-            or self.bases
+            or {self.digits.base, *self.digits.own_bases.values()} != {10}
             or text.translate(_WITHOUT_DECIMALS).strip(self._separator)
             or text.isspace()
         ):
@@ -195,19 +228,20 @@ class Sheet:
         return table if is_exact and table.shape == (rows, self.width) else None
 
     def _read_page(self) -> str:
-        return self._stream.read(_PAGE_CHARACTERS) + self._stream.readline(LONGEST_LINE + 1)
+        text = self._stream.read(_PAGE_CHARACTERS) + self._stream.readline(LONGEST_LINE + 1)
+        return text and (self._without_addresses(text) or "\n")
 
     def _rows(self, text: str, first_line: int) -> Iterator[_Row]:
         for line, content in enumerate(text.split("\n"), first_line):
             if len(content) > LONGEST_LINE:
-                raise self._too_long(line)
-            cells = [] if _COMMENT.match(content) else self._split(content.strip("\ufeff\x1a"))
-            if cells and len(cells) != self.width:
+                raise too_long(self.path, line)
+            _, cells, _, places = self._row(line, "" if _COMMENT.match(content) else content.strip("\ufeff\x1a"))
+            if cells and (places < self.width or len(cells) > self._most_cells):
                 problem = f"this row has {len(cells)} cell{'s' * (len(cells) > 1)}, and the others {self.width}"
                 remedy = "Correct it. Decimal commas need semicolons, tabs or quotes between the cells."
                 raise InputError(problem, self.path, line, remedy)
             if cells:
-                yield _Row(line, cells, False)
+                yield _Row(line, self._padded(cells)[: self.width], False)
 
 
 def _separator(lines: list[str]) -> str:

@@ -1,16 +1,21 @@
 """Files, mappings and arrays, all as pages of columns."""
 
 import os
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from itertools import islice
 from typing import Any, NamedTuple
 
 from bddeval.errors import InputError, UsageError
 from bddeval.formats.source import extension
+from bddeval.support.text import listing
+from bddeval.weights.bases import Digits
 from bddeval.weights.cells import CellError, grouping_mark, whole_number
-from bddeval.weights.sheet import Cells, open_sheet
+from bddeval.weights.sheet import Cells, Sheet, open_text, read_head
 
 PAGE_ROWS = 1 << 16
+LARGEST_ARCHIVE = 1 << 30  # bytes, once unpacked
 
 
 class Source(NamedTuple):
@@ -19,34 +24,45 @@ class Source(NamedTuple):
     header: Sequence[str] | None
     pages: Iterator[Cells]
     is_flat: bool = False  # an array of one dimension
-    bases: Mapping[int, int] = {}  # of bare digits, by column, where that is not 10
+    digits: Digits = Digits()
     has_decimal_commas: bool = False
     notes: Sequence[str] = ()
+    title: Sequence[str] = ()  # the words of a line above the rows that is no header
 
 
 def is_path(given: object) -> bool:
     return isinstance(given, str | os.PathLike)
 
 
+def is_array_file(path: str) -> bool:
+    return extension(path) in (".npy", ".npz")
+
+
 @contextmanager
-def open_source(given: Any, label: str) -> Iterator[Source]:
-    """Lines count from 1, and so do the rows of an array."""
-    if is_path(given) and extension(os.fspath(given)) == ".npy":
-        yield _from_npy(os.fspath(given))
-    elif is_path(given):
-        with open_sheet(os.fspath(given)) as sheet:
-            yield Source(
-                sheet.path,
-                sheet.width,
-                sheet.header,
-                sheet.pages(),
-                False,
-                sheet.bases,
-                sheet.has_decimal_commas,
-                sheet.notes,
-            )
-    else:
+def open_source(given: Any, label: str, base: int | None = None) -> Iterator[Source]:
+    """Lines count from 1, and so do the rows of an array. `base` is that of a text's bare digits."""
+    if isinstance(given, Source):
+        yield given
+    elif not is_path(given):
         yield _from_memory(given, label)
+    elif is_array_file(path := os.fspath(given)):
+        yield _from_npy(path) if extension(path) == ".npy" else _from_npz(path)
+    else:
+        with open_text(path) as stream:
+            yield from_sheet(Sheet(read_head(stream, path), stream, path, base))
+
+
+def from_sheet(sheet: Sheet) -> Source:
+    return Source(
+        sheet.path,
+        sheet.width,
+        sheet.header,
+        sheet.pages(),
+        digits=sheet.digits,
+        has_decimal_commas=sheet.has_decimal_commas,
+        notes=sheet.notes,
+        title=sheet.title,
+    )
 
 
 def listed(column: Any) -> list[Any]:
@@ -62,6 +78,12 @@ def _paged(columns: Sequence[Any], first_row: int = 1) -> Iterator[Cells]:
     for start in range(0, len(columns[0]), PAGE_ROWS):
         page = [column[start : start + PAGE_ROWS] for column in columns]
         yield Cells(range(first_row + start, first_row + start + len(page[0])), page)
+
+
+def paged(rows: Iterator[tuple[int, Sequence[Any]]]) -> Iterator[Cells]:
+    """From rows, each with its line."""
+    while some := list(islice(rows, PAGE_ROWS)):
+        yield Cells([line for line, _ in some], list(zip(*(cells for _, cells in some), strict=True)))
 
 
 def _columns_of(array: Any, label: str) -> list[Any]:
@@ -90,6 +112,34 @@ def _from_npy(path: str) -> Source:
     whole = mapped()
     width, rows, names = len(_columns_of(whole, path)), len(whole), whole.dtype.names
     return Source(path, width, names, pages(), is_flat=whole.ndim == 1 and not names)
+
+
+def _from_npz(path: str) -> Source:
+    """An array for each column, or one that has them all."""
+    import numpy
+
+    try:
+        with numpy.load(path, allow_pickle=False) as archive:
+            if sum(entry.file_size for entry in archive.zip.infolist()) > LARGEST_ARCHIVE:
+                problem = f"is larger than the limit of {LARGEST_ARCHIVE >> 20:,} MB"
+                raise InputError(problem, path, remedy="Write it with numpy.save, which has no limit.")
+            arrays = {name: numpy.asarray(archive[name]) for name in archive.files}
+            rows = max(array.size for array in arrays.values())
+    except InputError:
+        raise
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror or error})", path, remedy="Check the path.") from None
+    except Exception:  # a damaged archive can raise almost anything
+        raise InputError("is no whole NumPy archive of numbers", path, remedy="Write it with numpy.savez.") from None
+    columns = {name: array for name, array in arrays.items() if array.size == rows}
+    is_unnamed = all(re.fullmatch(r"arr_\d+", name) for name in columns)
+    first = next(iter(columns.values()))
+    is_table = len(columns) == 1 and (is_unnamed or first.ndim == 2 or first.dtype.names)
+    source = _from_memory(first if is_table else columns, path)
+    shorter = sorted(arrays.keys() - columns.keys())
+    note = f"these arrays of {path} are shorter than the others, and are left out: {listing(shorter)}"
+    header = None if is_unnamed and not is_table else source.header
+    return source._replace(header=header, notes=[note] if shorter else [])
 
 
 def _from_memory(given: Any, label: str) -> Source:
@@ -122,7 +172,7 @@ def _flattened(column: Any) -> Any:
 
 
 def whole_numbers(source: Source, page: Cells, column: int) -> list[int]:
-    cells, base = listed(page.columns[column]), source.bases.get(column, 10)
+    cells, base = listed(page.columns[column]), source.digits.base_of(column)
     kinds = set(map(type, cells))
     if kinds <= {int, bool}:
         return list(cells)

@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -12,13 +11,11 @@ from typing import Any, NamedTuple
 from bddeval.errors import InputError, UsageError
 from bddeval.support.numbers import decimal_text, exact_text
 from bddeval.weights.cells import CellError, grouping_mark, number, shown
+from bddeval.weights.histogram_columns import Columns, choose_columns, doubt_columns
 from bddeval.weights.sources import Source, is_path, listed, open_source, whole_numbers
 
 MOST_VALUES = 1 << 22
 MOST_COUNT_BITS = 4096
-
-_COUNT_NAME = re.compile(r"\b(counts?|freq\w*|weights?|prob\w*|pmf|pdf|p|occurrences?|hits|share|density)\b", re.I)
-_VALUE_NAME = re.compile(r"\b(values?|val|bin|input|operand|x)\b", re.I)
 
 
 class Seen(NamedTuple):
@@ -44,6 +41,7 @@ class Histogram:
     counts: Mapping[int, int] = field(compare=False, repr=False)  # by value; all are above 0
     extent: Extent = field(compare=False)
     notes: tuple[str, ...] = field(compare=False)
+    warnings: tuple[str, ...] = field(default=(), compare=False)
 
 
 @dataclass(frozen=True)
@@ -72,7 +70,7 @@ class Bias:
 Spread = Histogram | Normal | Bias
 
 
-def read_spread(name: str, given: Any) -> Spread:
+def read_spread(name: str, given: Any, base: int | None = None) -> Spread:
     if isinstance(given, Spread):
         return given
     kind, colon, rest = given.partition(":") if isinstance(given, str) else ("", "", "")
@@ -80,8 +78,8 @@ def read_spread(name: str, given: Any) -> Spread:
         return _curve(name, kind, rest)
     if isinstance(given, Mapping) or (hasattr(given, "items") and not hasattr(given, "columns")):
         given = list(given.items()) or [(0, 0)]
-    with open_source(given, f"weights[{name!r}]") as source:
-        return _histogram(source, os.fspath(given) if is_path(given) else "")
+    with open_source(given, f"weights[{name!r}]", base) as source:
+        return _histogram(source, choose_columns(source, str(name)), os.fspath(given) if is_path(given) else "")
 
 
 def _curve(name: str, kind: str, parameters: str) -> Normal | Bias:
@@ -98,32 +96,16 @@ def _curve(name: str, kind: str, parameters: str) -> Normal | Bias:
     raise UsageError(f"--weights {name}={kind}:{parameters} makes no sense. Give {remedy}.")
 
 
-def _value_and_count_columns(source: Source) -> tuple[int, int]:
-    names = list(source.header or [""] * source.width)
-    columns = list(range(source.width))
-    if source.width == 3 and source.header and not names[0]:  # pandas numbers its rows
-        columns = columns[1:]
-    counts = [column for column in columns if _COUNT_NAME.search(names[column].replace("_", " "))]
-    values = [column for column in columns if _VALUE_NAME.search(names[column]) and column not in counts]
-    if len(columns) == 2:
-        return (columns[1], columns[0]) if counts == columns[:1] else (columns[0], columns[1])
-    if counts and len(values) == 1:
-        return values[0], counts[0]
-    remedy = "Give rows of a value and its count, or name those columns value and count. Samples go to --trace."
-    problem = f"has {source.width} column{'s' * (source.width > 1)}, and a histogram has two"
-    raise InputError(problem, source.label, remedy=remedy)
-
-
 class _Entry(NamedTuple):
     value: int
     line: int
     cell: str
 
 
-def _entries(source: Source) -> Iterator[_Entry]:
+def _entries(source: Source, columns: Columns) -> Iterator[_Entry]:
     """A flat array has the count of each bit pattern."""
-    value_column, count_column = (0, 0) if source.is_flat else _value_and_count_columns(source)
-    if count_column in source.bases:
+    value_column, count_column = columns.values, columns.counts
+    if count_column in source.digits.unlike_decimals:
         problem = "the counts may be hexadecimal or binary"
         raise InputError(problem, source.label, remedy="Write each count with 0x, or in decimal with no leading zero.")
     for page in source.pages:
@@ -150,9 +132,9 @@ def _shares(source: Source, entries: Sequence[_Entry]) -> list[Fraction | int]:
     return shares
 
 
-def _histogram(source: Source, path: str) -> Histogram:
+def _histogram(source: Source, columns: Columns, path: str) -> Histogram:
     entries: list[_Entry] = []
-    for entry in _entries(source):
+    for entry in _entries(source, columns):
         if len(entries) == MOST_VALUES:
             problem = f"passes the limit of {MOST_VALUES:,} rows"
             raise InputError(problem, source.label, entry.line, "Give recorded inputs to --trace.")
@@ -176,7 +158,12 @@ def _histogram(source: Source, path: str) -> Histogram:
     notes += source.notes
     extent = Extent(*(Seen(*end(used, key=lambda entry: entry.value)[:2]) for end in (min, max)))
     stated = f"histogram:{_digest(counts)}"
-    return Histogram(stated, path or stated, source.label, counts, extent, tuple(notes))
+    warnings = list(columns.warnings)
+    if columns.values in source.digits.doubts and extent.most.value >= min(source.digits.base, 10):
+        warnings.append(f"the value column of {source.label} {source.digits.doubts[columns.values]}")
+    if path and not source.is_flat:  # data from a program is as it was meant
+        warnings += doubt_columns(source.label, columns, [entry.value for entry in entries], shares)
+    return Histogram(stated, path or stated, source.label, counts, extent, tuple(notes), tuple(warnings))
 
 
 def _digest(counts: Mapping[int, int]) -> str:

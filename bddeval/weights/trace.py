@@ -56,19 +56,24 @@ def _planes(values: Any) -> list[int]:
 class Trace:
     """It knows no circuit, so one serves a whole library."""
 
-    def __init__(self, given: Any) -> None:
-        self.is_sent_whole = not (is_path(given) and os.path.isfile(given))  # else a worker reads the file again
+    def __init__(self, given: Any, base: int | None = None, path: str | None = None) -> None:
+        """`path` is the file that `given` was opened from, if it is no path itself."""
+        path = os.fspath(given) if is_path(given) else path
+        self.is_sent_whole = not (path and os.path.isfile(path))  # else a worker reads the file again
+        self._base = base
         self._lock = threading.Lock()
         self._spool: IO[bytes] | None = None
         self._size = self.rows = 0
-        with open_source(given, "trace") as source:
+        with open_source(given, "trace", base) as source:
             self.origin = source.label
             self.has_header = source.header is not None
             self.notes = source.notes
+            self.digits = source.digits
+            self.title = source.title
             self.columns = [Column(name, None, None) for name in source.header or [""] * source.width]
             self.stated = f"trace:{self._read(source)}"
-        self.label = self.origin if is_path(given) else self.stated
-        self._path = os.path.abspath(given) if is_path(given) else ""
+        self.label = self.origin if path else self.stated
+        self._path = os.path.abspath(path) if path else ""
         if not self.rows:
             raise InputError("has no rows, so no input would occur", self.origin, remedy="Give at least one.")
 
@@ -133,7 +138,7 @@ class Trace:
             yield page
 
     def _read_again(self) -> IO[bytes]:
-        self._copy = Trace(self._path)
+        self._copy = Trace(self._path, self._base)
         if self._copy != self or self._copy._spool is None:
             raise InputError("changed during the run", self.origin, remedy="Run again once it is whole.")
         self._spool, self._size = self._copy._spool, self._copy._size
@@ -151,7 +156,3 @@ class Trace:
         if content:
             self._size = 0
             self._append(content)
-
-
-def read_trace(given: Any) -> Trace:
-    return given if isinstance(given, Trace) else Trace(given)

@@ -261,5 +261,103 @@ def test_the_command_line_takes_several_and_says_so(cli, folder):
 
 
 def test_guesses_bring_notes(folder):
-    for content, note in (("0,1\n5,7\n", "may only number the columns"), ("1a,10\n2b,11\n", "hexadecimal: 1")):
+    for content, note in (("0,1\n5,7\n", "may only number the columns"), ("1a,10\n2b,11\n", "read as hexadecimal")):
         assert [text for text in result_of(trace=saved(folder, content)).notes if text.endswith(note)]
+
+
+def doubts(**options):
+    """The warnings on the data file, and not those on the probe."""
+    return [warning for warning in result_of(**options).warnings if "data." in warning]
+
+
+def test_the_usual_files_bring_no_warning(folder):
+    assert [kind for kind, text in HISTOGRAMS.items() if doubts(weights={"a": saved(folder, text)})] == []
+    doubted = [kind for kind, text in TRACES.items() if doubts(trace=saved(folder, text))]
+    assert doubted == ["hexadecimal addresses", "padded decimals"]
+
+
+@pytest.mark.parametrize(
+    ("content", "value", "is_doubted"),
+    [
+        ("a b\n10 1f\n10 2a\n", 16, True),
+        ("a b y\n10 01 1f\n10 02 2a\n", 16, True),
+        ("a b\n01 1f\n01 2a\n", 1, False),
+        ("a b\n010 001\n010 110\n", 2, False),
+        ("a b\n101 111\n101 110\n", 101, True),
+        ("a b\n010 027\n010 033\n", 10, True),
+        ("time a b\n900 1a 1f\n950 1a 2a\n", 26, False),
+    ],
+)
+def test_a_file_has_one_base(folder, content, value, is_doubted):
+    name = saved(folder, content)
+    assert shares(trace=name) == {value: 1}
+    assert any("--base" in warning for warning in doubts(trace=name)) == is_doubted
+
+
+@pytest.mark.parametrize("base", [2, 10, 16])
+def test_a_stated_base(cli, folder, base):
+    trace, histogram = saved(folder, "11 10\n11 10\n"), saved(folder, "11,10\n10,30\n", "data.txt")
+    assert shares(trace=trace, base=base) == {base + 1: 1}
+    assert shares(weights={"a": histogram}, base=base) == {base + 1: Fraction(1, 4), base: Fraction(3, 4)}
+    assert doubts(trace=trace, base=base) == []
+    saved(folder, PROBE, "m.v")
+    assert cli(f"wce exact:a+b m.v -q --trace data.csv --base {base}").stdout == f"{base + 1}\n"
+
+
+def test_a_base_needs_a_file(cli):
+    assert "--trace or --weights" in cli("wce exact:add --base 16", CIRCUITS / "trunc8u.v", code=2).stderr
+
+
+@pytest.mark.parametrize("header", ["b,a,remark\n", "b,a,\n", "b;a;remark\n"])
+def test_a_header_stays_when_its_last_column_is_empty(folder, header):
+    separator = header[1]
+    assert shares(trace=saved(folder, trace_text(f"{{b}}{separator}{{a}}{separator}", header))) == SHARES
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "n,value\n4,1\n3,26\n1,200\n",
+        "count,weight\n4,1\n3,26\n1,200\n",
+        "weight,count\n" + PLAIN,
+        "value,weight\n" + PLAIN,
+        "Frequency,a\n4,1\n3,26\n1,200\n",
+        "value,cumulative count,count\n1,4,4\n26,7,3\n200,8,1\n",
+        "value,cumFreq,freq\n1,4,4\n26,7,3\n200,8,1\n",
+    ],
+)
+def test_a_header_tells_values_from_counts(folder, content):
+    weights = {"a": saved(folder, content)}
+    assert (shares(weights=weights), doubts(weights=weights)) == (SHARES, [])
+
+
+@pytest.mark.parametrize(
+    ("content", "said"),
+    [
+        ("4,1\n3,26\n1,200\n", "looks like the counts"),
+        ("1,0.5\n26,0.875\n200,1.0\n", "looks cumulative"),
+        ("value,count_x,count_y\n1,4,1\n26,3,1\n", "count_y may be meant"),
+    ],
+)
+def test_doubted_columns(folder, content, said):
+    (warning,) = doubts(weights={"a": saved(folder, content)})
+    assert said in warning
+
+
+def test_a_cumulative_column_alone_is_refused(folder):
+    with pytest.raises(bddeval.InputError, match="cdf is cumulative"):
+        shares(weights={"a": saved(folder, "value,cdf\n1,0.5\n26,1\n")})
+
+
+def test_archives_of_arrays(folder):
+    rows = numpy.array(ROWS)
+    numpy.savez("named.npz", b=rows[:, 1], a=rows[:, 0].reshape(2, 4), scale=3)
+    numpy.savez_compressed("unnamed.npz", rows[:, 0], rows[:, 1])
+    numpy.savez("table.npz", vectors=rows)
+    assert [shares(trace=f"{name}.npz") for name in ("named", "unnamed", "table")] == [SHARES] * 3
+    numpy.savez("histogram.npz", counts=[4, 3, 1], values=[1, 26, 200])
+    assert shares(weights={"a": "histogram.npz"}) == SHARES
+    numpy.savez("objects.npz", a=numpy.array([None]))
+    for name in ("objects.npz", saved(folder, (folder / "table.npz").read_bytes()[:-30], "short.npz")):
+        with pytest.raises(bddeval.InputError, match="no whole NumPy archive"):
+            shares(trace=name)

@@ -3,7 +3,7 @@
 import shlex
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING
 
 from bddeval.circuit.graph import FALSE, TRUE
@@ -18,9 +18,11 @@ from bddeval.support.numbers import short_text
 from bddeval.support.text import listing
 from bddeval.weights.model import ANY, Recording, Table, Weights, free_positions
 from bddeval.weights.normal import normal_curve, reach
+from bddeval.weights.packing import packed_fields
 from bddeval.weights.stated import MOST_VALUES, Bias, Extent, Histogram, Normal, Spread
 
 if TYPE_CHECKING:  # it imports NumPy, which is slow to start
+    from bddeval.weights.dumps import Dump
     from bddeval.weights.trace import Trace
 
 _MOST_LOST = 0.2  # of a normal curve, before that looks like a wrong sign
@@ -61,7 +63,7 @@ class Weigher:
                     f"--weights {name} names no input", remedy=f"The ports are {describe(self.named.words)}."
                 )
             self._add(word, spread)
-        recording = self._recording(self.question.trace) if self.question.trace else None
+        recording = self._recording(self._bound(self.question.trace)) if self.question.trace else None
         if not (self.tables or self.biases or recording):
             return None
         return Weights(input_count, tuple(self.tables), self.biases, recording)
@@ -88,6 +90,7 @@ class Weigher:
         else:
             if isinstance(spread, Histogram):
                 self.remarks.notes += spread.notes
+                self.remarks.warnings += spread.warnings
                 self._check_range(word, spread.extent, spread.origin)
             else:
                 self._check_curve(word, spread, least)
@@ -101,7 +104,7 @@ class Weigher:
         if FALSE in sources or TRUE in sources:
             self.remarks.notes.append(f"of {label}, only the rows count that agree with the held bits of {word}")
 
-    def _check_range(self, word: Word, extent: Extent, origin: str) -> None:
+    def _check_range(self, word: Word, extent: Extent, origin: str, doubted_base: int = 10) -> None:
         """A signed word takes bit patterns too, but not beside negative values."""
         half, is_signed = 1 << word.width - 1, word.is_signed_if(self.question.signed)
         may_be_signed = is_signed or (self.has_signs and word.width > 1)
@@ -113,6 +116,8 @@ class Weigher:
                 remedy = f"Give values from {_number_text(least)} to {_number_text(most)}."
                 if value < 0 and -half <= value and extent.most.value < half:
                     remedy = "If it is in two's complement, add --signed."
+                if doubted_base != 10:
+                    remedy += f" The file is read in base {doubted_base}; --base gives another."
                 problem = f"{_number_text(value)} is out of range for the {'un' * (not is_signed)}signed input {word}"
                 raise InputError(problem, origin, line, remedy)
         if (is_negative and not is_signed) or (is_signed and extent.most.value >= half):
@@ -134,17 +139,39 @@ class Weigher:
             remedy = "If it is in two's complement, use --signed; if not, say --unsigned"
             self.remarks.warnings.append(f"{curve.label} is cut off at 0, since {word} is unsigned. {remedy}")
 
+    def _bound(self, trace: "Trace | Dump") -> "Trace":
+        """A dump has every signal, so a clock that toggles in it must not make vectors."""
+        from bddeval.weights.dumps import Dump
+
+        if not isinstance(trace, Dump):
+            return trace
+        weighted = [word for word in self.named.words if self.covered & set(self._free(word))]
+        words = tuple(
+            w for w in self.named.words if w not in weighted and not self.named.dropped.issuperset(w.positions)
+        )
+        bound = trace.for_inputs(words, partial(select, words))
+        self.remarks.warnings += bound.warnings
+        return bound.trace
+
+    def _free(self, word: Word) -> tuple[int, ...]:
+        return free_positions([self.named.sources[position] for position in word.positions])
+
     def _recording(self, trace: "Trace") -> Recording:
         self.remarks.notes += trace.notes
-        sources = {}
-        for index, word in self._columns(trace).items():
+        sources, columns = {}, self._columns(trace)
+        if not columns:
+            sources[0] = self._packed(trace)
+        for index, word in columns.items():
             column = trace.columns[index]
             sources[index] = self._sources(word)
             if set(sources[index]) == {ANY}:
                 continue
             if column.fault or not column.extent:
                 raise column.fault or InputError("has no rows", trace.origin)
-            self._check_range(word, column.extent, trace.origin)
+            doubt = trace.digits.doubts.get(index) if column.extent.most.value >= min(trace.digits.base, 10) else None
+            if doubt:
+                self.remarks.warnings.append(f"{word.name} in {trace.origin} {doubt}")
+            self._check_range(word, column.extent, trace.origin, trace.digits.base if doubt else 10)
             self._note_held(word, sources[index], trace.origin)
         if missing := self._unweighted():
             option = shlex.quote(f"{missing[0].name}=bits:0.5")
@@ -156,13 +183,24 @@ class Weigher:
         return recording
 
     def _unweighted(self) -> list[Word]:
-        def is_open(word: Word) -> bool:
-            return not self.covered.issuperset(free_positions([self.named.sources[p] for p in word.positions]))
+        return [word for word in self.named.declared if not self.covered.issuperset(self._free(word))]
 
-        return list(filter(is_open, self.named.declared))
+    def _packed(self, trace: "Trace") -> tuple[int, ...]:
+        """The sources of the one column that holds all the inputs, the first of them on top."""
+        words, column = self._unweighted(), trace.columns[0]
+        if column.fault:
+            raise column.fault
+        sources: list[int] = []
+        for word, width in reversed(packed_fields(trace, words)):
+            own = self._sources(word) if word else ()
+            sources += [*own, *[ANY] * (width - len(own))]
+        self.remarks.notes.append(f"each value of {trace.origin} is taken as {{{', '.join(w.name for w in words)}}}")
+        if doubt := trace.digits.doubts.get(0):
+            self.remarks.warnings.append(f"{trace.origin} {doubt}")
+        return tuple(sources)
 
     def _columns(self, trace: "Trace") -> Mapping[int, Word]:
-        """By name, and else in declared order."""
+        """By name, and else in declared order. There are none if one column has several inputs side by side."""
         names = [column.name for column in trace.columns]
         by_name = {index: word for index, name in enumerate(names) if name and (word := select(self.named.words, name))}
         if by_name:
@@ -175,10 +213,16 @@ class Weigher:
         words = self._unweighted()
         if len(words) == 1 < len(indices) and words[0].width % len(indices) == 0:
             words = _parts(words[0], len(indices))
+        if len(words) > len(names) == 1 and trace.digits.base != 10 and 0 in trace.digits.groups:
+            return {}
         if len(words) != len(indices):
             problem = f"has {len(indices)} column{'s' * (len(indices) != 1)} for the inputs {describe(words)}"
             raise InputError(problem, trace.origin, remedy="Give it a header row that names the input of each column.")
         self.remarks.notes.append(f"the columns of {trace.origin} are taken as {describe(words)}")
+        titled = [word for name in trace.title if (word := select(self.named.words, name.strip(",;:")))]
+        if len(titled) > 1 and titled != [word for word in words if word in titled]:
+            problem = f"{trace.origin} lists {describe(titled)} above its rows, but not as a header that fits them"
+            self.remarks.warnings.append(f"{problem}. Give it one with a name for each column")
         return dict(zip(indices, words, strict=True))
 
 
