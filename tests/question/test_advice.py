@@ -186,7 +186,7 @@ PRODUCT = "wire [7:0] full = a * b;"
             "exact:mul",
             PAIR + "output [6:0] p",
             PRODUCT + "assign p = full[7] ? 127 : full;",
-            "wraps from 8",
+            "cannot hold",
             ["--where fits"],
             0,
         ),
@@ -219,6 +219,20 @@ def test_a_golden_that_does_not_fit_the_output(golden, ports, body, said, remedi
     words = shlex.split(advised[0].removeprefix("the golden "))
     asked = [words[0], "m.v"] if advised[0].startswith("the golden") else [golden, "m.v", *words]
     assert cli("wce -q --strict", *asked).stdout == f"{wce}\n"
+
+
+def test_a_product_without_its_top_bit_wraps_only_if_the_candidate_does():
+    ports = "input [1:0] a, b, output [2:0] p"
+    saturating, wrapping = design(ports, "assign p = &{a, b} ? 7 : a * b;"), design(ports, "assign p = a * b;")
+    evaluator = bddeval.Evaluator("exact:mul", ["wce"])
+    assert [evaluator.evaluate(each).metrics["wce"] for each in (wrapping, saturating, wrapping)] == [0, 2, 0]
+
+
+def test_a_result_that_does_not_wrap_is_not_taken_for_swapped_operands():
+    saturating = design("input [3:0] a, input [1:0] b, output [3:0] p", "assign p = a + b > 15 ? 15 : a + b;")
+    (warning,) = warnings("exact:add", saturating)
+    assert warning.endswith("does not wrap. To ask for that, use --golden-value exact")
+    assert bddeval.evaluate("exact:add", saturating, golden_value="exact").metrics["wce"] == 3
 
 
 def test_a_golden_netlist_that_does_not_fit_the_output():

@@ -9,6 +9,7 @@ from bddeval.circuit.ports import Word
 from bddeval.question.exact import Operation
 from bddeval.question.expression.selection import select, spell, spell_words
 from bddeval.question.pairing import Pairing
+from bddeval.question.pairing.advice import unwrapped
 from bddeval.question.pairing.remarks import Fix
 from bddeval.question.pairing.words import positions_of, without
 from bddeval.question.question import NAMES, OPERATORS, Exact
@@ -49,6 +50,8 @@ def other_outputs(pairing: Pairing, candidate: Circuit, signed: bool) -> Iterato
     if not signed:
         changes = {"value": number(candidate, bits, signed=True)}
         yield Rival("the output is signed", changes, is_stated or question.signed is not None)
+    if pairing.overflows and not is_stated and (whole := unwrapped(question)) != question:
+        yield Rival("the result does not wrap", {"golden_value": whole.golden_value})
     missing = golden_width(pairing) - len(bits)
     lowest_index = min(words[0].indices, default=0)
     for shift in dict.fromkeys([missing, lowest_index, missing - 1] if missing > 0 else [lowest_index]):

@@ -1,4 +1,4 @@
-"""Finds the result among a candidate's several outputs, where the golden leaves no doubt."""
+"""What a candidate's logic decides where its ports leave it open: which output is the result, and whether it wraps."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,9 +10,10 @@ from bddeval.circuit.impossible import Prover
 from bddeval.question.expression.selection import select
 from bddeval.question.pairing.advice import misfit_of, unwrapped, where_it_fits
 from bddeval.question.pairing.arrangement import data_outputs, joined_outputs, lone_results
+from bddeval.question.pairing.frames import Pairing
 from bddeval.question.pairing.rules import pair_if_possible
-from bddeval.question.pairing.sample import PLAUSIBLE
-from bddeval.question.question import NO_GOLDEN, Question
+from bddeval.question.pairing.sample import PLAUSIBLE, Sample
+from bddeval.question.question import NO_GOLDEN, Exact, Question
 
 _CLEARLY_BETTER = 0.8
 
@@ -40,6 +41,26 @@ def only_output_that_fits(question: Question, candidate: Circuit) -> Question | 
         least = _CLEARLY_BETTER * misfits[first.outputs]
         return None if any(_misfit(each, candidate, as_tried) < least for each in joined) else first
     return None
+
+
+def may_saturate(pairing: Pairing) -> bool:
+    """Whether it is an unsigned product that lacks its top bit, as a 2x2 multiplier does that takes 3 * 3 as 7."""
+    question, golden = pairing.question, pairing.question.golden
+    if not (pairing.overflows and isinstance(golden, Exact) and golden.operation == "mul" and pairing.operands):
+        return False
+    is_one_short = len(pairing.candidate_outputs) + 1 == sum(word.width for word in pairing.operands)
+    return is_one_short and not (pairing.signed or question.golden_value)
+
+
+def wrapped_or_whole(wrapped: Pairing, candidate: Circuit) -> Pairing:
+    """With the whole product as its golden, if the candidate is nearer to that than to its low bits."""
+    sample = Sample.counting(wrapped)
+    for whole in pair_if_possible(unwrapped(wrapped.question), candidate):
+        fit, rival = sample.fit(whole, candidate, {}), sample.fit(wrapped, candidate, {})
+        if fit and rival and fit.misfit <= PLAUSIBLE and fit.total < rival.total:
+            note = "the candidate lacks the product's top bit, but does not wrap, so the exact result does not either"
+            return replace(whole, notes=(note, *whole.notes))
+    return wrapped
 
 
 def _misfit(question: Question, candidate: Circuit, as_tried: Callable[[Question], Question]) -> float:

@@ -55,7 +55,7 @@ class Pairing:
     is_number: bool = True  # and not only bits side by side
     operands: tuple[Word, ...] = ()  # of a golden that has a name
     overflows: bool = False  # by the widths, the golden has values that the candidate's output cannot hold
-    stated: Question | None = None  # where `question` has outputs that this candidate's logic chose
+    stated: Question | None = None  # where this candidate's logic had a say in `question`
     memory: dict[str, Any] = field(default_factory=dict)  # for what doubts work out once
 
     @property
