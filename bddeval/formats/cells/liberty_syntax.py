@@ -36,21 +36,33 @@ def names_of(kind: str, text: str) -> list[str]:
 
 def find_group(kind: str, name: str, text: str, path: str, kept: Container[str] = _KEPT) -> Group | None:
     """The first of that name. Of the groups within it, only the kinds that are `kept` are read."""
-    for start in _starts(kind, text).get(name, ()):
-        in_comment = text.rfind("/*", 0, start) > text.rfind("*/", 0, start)
-        if not in_comment and "//" not in text[text.rfind("\n", 0, start) + 1 : start]:
-            parser = _Parser(text, start, Place(path, text.count("\n", 0, start) + 1), kept)
-            holder = Group("", [], {}, [], parser.place)
-            parser.statement(parser.next(), holder, 0)
-            return holder.groups[0] if holder.groups else None
-    return None
+    if not (start := _starts(kind, text).get(name)):
+        return None
+    parser = _Parser(text, start.offset, Place(path, start.line), kept)
+    holder = Group("", [], {}, [], parser.place)
+    parser.statement(parser.next(), holder, 0)
+    return holder.groups[0] if holder.groups else None
 
 
-@lru_cache(maxsize=16)
-def _starts(kind: str, text: str) -> dict[str, list[int]]:
-    starts: dict[str, list[int]] = {}
+class _Start(NamedTuple):
+    offset: int
+    line: int
+
+
+@lru_cache(maxsize=32)
+def _starts(kind: str, text: str) -> dict[str, _Start]:
+    """Of the first group of each name that is in no comment. The text is passed once, since it may have 100 MB."""
+    starts: dict[str, _Start] = {}
+    passed, line, in_comment = 0, 1, False
     for match in re.finditer(rf'{kind}(?<!\w{kind})\s*\(\s*"?([^\s")]+)', text):
-        starts.setdefault(match[1], []).append(match.start())
+        offset = match.start()
+        line += text.count("\n", passed, offset)
+        opening, closing = text.rfind("/*", passed, offset), text.rfind("*/", passed, offset)
+        if opening != closing:
+            in_comment = opening > closing
+        passed = offset
+        if not in_comment and "//" not in text[text.rfind("\n", 0, offset) + 1 : offset]:
+            starts.setdefault(match[1], _Start(offset, line))
     return starts
 
 
