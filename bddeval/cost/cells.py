@@ -37,7 +37,7 @@ class Arc(NamedTuple):
 
 class Pin(NamedTuple):
     load: float
-    energies: Sequence[Lookup] = ()  # inside the cell when it toggles, in several states
+    energies: Sequence[Lookup] = ()  # inside the cell when it toggles; they add up
 
 
 class PricedCell(NamedTuple):
@@ -46,7 +46,7 @@ class PricedCell(NamedTuple):
     area: float
     pins: Sequence[Pin]
     arcs: Sequence[Arc]
-    energies: Sequence[tuple[int, Lookup]] = ()  # inside the cell when its output toggles, by the pin that caused it
+    energies: Sequence[tuple[int, Lookup]] = ()  # the same for its output, by the pin that causes it
     leakage: float = 0
 
 

@@ -1,10 +1,12 @@
 """The areas, loads, timing tables and power tables of a Liberty file."""
 
 import re
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise, product
 from math import isfinite
 from statistics import fmean
+from typing import TypeVar
 
 from bddeval.cost.cells import Arc, CellLibrary, Lookup, Pin, PricedCell, causes, reads_every_pin, smallest_of_each
 from bddeval.errors import InputError
@@ -20,6 +22,8 @@ _TEMPLATES = ("lu_table_template", "power_lut_template")
 _NOT_FOR_LOGIC = ("dont_use", "pad_cell", "is_isolation_cell", "is_level_shifter", "always_on")
 _PREFIXES = {"": 1, "m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12, "f": 1e-15}
 _SENSES = {"positive_unate": 0, "negative_unate": 1}  # whether the edges are opposite
+
+_Figure = TypeVar("_Figure")
 
 
 def read_liberty_figures(text: str, path: str) -> CellLibrary:
@@ -103,25 +107,33 @@ class _Reader:
         *names, output = self.pins[cell.name]
         groups = _pin_groups(group)
         pins = [
-            pin._replace(
-                energies=[table for power in groups[name].each("internal_power") for table in self._energies(power)]
-            )
+            pin._replace(energies=[table for _, table in self._energies(groups[name], ())])
             for pin, name in zip(cell.pins, names, strict=True)
         ]
         arcs = [arc for timing in groups[output].each("timing") for arc in self._arcs(cell, names, timing)]
-        energies = [
-            (pin, table)
-            for power in groups[output].each("internal_power")
-            for pin in _related(power, names) or [0]
-            for table in self._energies(power)
-        ]
-        states = [_number(state, "value") for state in group.each("leakage_power")]
-        usual = fmean(states) if states else _number(self.library, "default_cell_leakage_power")
+        rails = _by_rail((state, _number(state, "value")) for state in group.each("leakage_power"))
+        usual = sum(map(fmean, rails)) if rails else _number(self.library, "default_cell_leakage_power")
         leakage = self.microwatts * _number(group, "cell_leakage_power", usual)
-        return cell._replace(pins=pins, arcs=arcs, energies=energies, leakage=leakage)
+        return cell._replace(pins=pins, arcs=arcs, energies=self._energies(groups[output], names), leakage=leakage)
 
-    def _energies(self, power: Group) -> list[Lookup]:
-        return [self._lookup(table, self.picojoules) for table in power.each("rise_power", "fall_power", "power")]
+    def _energies(self, pin: Group, inputs: Sequence[str]) -> list[tuple[int, Lookup]]:
+        """By the input that causes it, and scaled so that their sum is the mean energy of a toggle.
+
+        The supply rails add up. Causes, edges and states are alternatives, and each counts the same.
+        """
+        events: dict[tuple[int, str], list[tuple[Group, Group]]] = defaultdict(list)
+        for power in pin.each("internal_power"):
+            for cause, edge in product(_related(power, inputs) or [0], ("rise_power", "fall_power")):
+                events[cause, edge] += [(power, table) for table in power.each(edge) or power.each("power")]
+        rails = {event: _by_rail(tables) for event, tables in events.items() if tables}
+        states = {event: max(map(len, rails[event])) for event in rails}
+        total = sum(states.values())
+        return [
+            (event[0], self._lookup(table, self.picojoules * states[event] / total / len(rail)))
+            for event in rails
+            for rail in rails[event]
+            for table in rail
+        ]
 
     def _arcs(self, cell: PricedCell, names: Sequence[str], timing: Group) -> Iterator[Arc]:
         sense = _SENSES.get(timing.get("timing_sense") or "")
@@ -151,6 +163,14 @@ class _Reader:
         if next(iter(axes), False):
             return Lookup(slews, loads, [values[row :: len(slews)] for row in range(len(slews))])
         return Lookup(slews, loads, [values[start : start + len(loads)] for start in range(0, len(values), len(loads))])
+
+
+def _by_rail(figures: Iterable[tuple[Group, _Figure]]) -> list[list[_Figure]]:
+    """Each comes with the group that names its supply rail, if any does."""
+    rails: dict[str | None, list[_Figure]] = defaultdict(list)
+    for group, figure in figures:
+        rails[group.get("related_pg_pin")].append(figure)
+    return list(rails.values())
 
 
 def _pin_groups(cell: Group) -> dict[str, Group]:

@@ -28,7 +28,9 @@ class LibraryModel:
         )
         self.path = path
         self.library = (read_genlib_figures if is_genlib else read_liberty_figures)(text, path)
-        self.name = f"{os.path.basename(path)} {hashlib.sha256(text.encode()).hexdigest()[:8]}"
+        # Stored rows are kept by this name. Those that took the mean of the rails have the plain digest.
+        method = "rails add up" if "related_pg_pin" in text else ""
+        self.name = f"{os.path.basename(path)} {hashlib.sha256((text + method).encode()).hexdigest()[:8]}"
         kinds = [(len(cell.pins), cell.table) for cell in self.library.cells]
         if _INVERTER not in kinds or not any(pins == 2 and table.bit_count() % 2 for pins, table in kinds):
             remedy = "Give a library that has an inverter and a two-input AND, NAND, OR or NOR."
@@ -62,10 +64,10 @@ class LibraryModel:
         energy = self.library.energy_a_load * sum(load * rate for load, rate in zip(loads, rates, strict=True))
         for net, (cell, nets) in enumerate(mapped.instances, len(loads) - len(mapped.instances)):
             if cell.energies:
-                energy += rates[net] * fmean(table.at(slews[nets[pin]], loads[net]) for pin, table in cell.energies)
+                energy += rates[net] * sum(table.at(slews[nets[pin]], loads[net]) for pin, table in cell.energies)
             for pin, source in zip(cell.pins, nets, strict=True):
                 if pin.energies:
-                    energy += rates[source] * fmean(table.at(slews[source], loads[net]) for table in pin.energies)
+                    energy += rates[source] * sum(table.at(slews[source], loads[net]) for table in pin.energies)
         return float(energy * self.library.operations_a_time + sum(cell.leakage for cell, _ in mapped.instances))
 
 

@@ -49,6 +49,38 @@ def test_liberty():
     assert (cost.units["delay"], cost.units["energy"]) == ("ns", "fJ")
 
 
+def nand_library(figures, leakage=""):
+    return f"""library (l) {{ nom_voltage : 1; leakage_power_unit : "1uW";
+      cell (IV) {{ area : 2; pin (A) {{ direction : input; }} pin (Y) {{ direction : output; function : "!A"; }} }}
+      cell (ND) {{ area : 3; {leakage} pin (A, B) {{ direction : input; capacitance : 1e-12; }}
+        pin (Y) {{ direction : output; function : "!(A & B)"; {figures} }} }} }}"""
+
+
+def internal_power(rail="", **picojoules):
+    tables = "".join(f'{kind} (scalar) {{ values ("{value}"); }}' for kind, value in picojoules.items())
+    return f'internal_power () {{ related_pin : "A B"; {rail and f"related_pg_pin : {rail};"} {tables} }}'
+
+
+@abc
+@pytest.mark.parametrize(
+    "figures",
+    [
+        internal_power(rise_power=3, fall_power=1),
+        internal_power("VDD", rise_power=3, fall_power=0) + internal_power("VSS", rise_power=0, fall_power=1),
+        internal_power("VDD", rise_power=3) + internal_power("VSS", fall_power=1),
+        internal_power("VDD", rise_power=2, fall_power=0) + internal_power("VSS", power=1),
+        internal_power("VDD", power=1) + internal_power("VDD", power=2) + internal_power("VSS", power=0.5),
+    ],
+    ids=["one rail", "two rails", "an edge a rail", "both edges in one table", "states on one rail"],
+)
+def test_supply_rails_add_up(folder, figures):
+    states = [("VDD", 10), ("VDD", 30), ("VSS", 1), ("VSS", 3)]
+    leakage = "".join(f"leakage_power () {{ value : {value}; related_pg_pin : {rail}; }}" for rail, value in states)
+    (folder / "c.lib").write_text(nand_library(figures, leakage))
+    power = bddeval.hardware_cost(TWO_NANDS, "c.lib", trace=EVERY_OTHER).power
+    assert power == pytest.approx(2 * (2 * 100 + 22))  # 2 pJ at 100 MHz, and the leakage
+
+
 @abc
 def test_genlib(folder):
     (folder / "c.genlib").write_text(
