@@ -39,7 +39,13 @@ from bddeval.support.text import counted, listing
 @click.option("--resume", is_flag=True, help="Keep the rows of --output that still hold, and add the rest.")
 @click.option("--plot", type=options.PATH, help="Draw the first metric against gates, in a .svg or .png file.")
 @option(Section.COST, "--cost", is_flag=True, help="Add estimates of area, delay, power and energy.")
-@option(Section.COST, "--cost-lib", type=options.PATH, help="A Liberty or genlib file, or builtin. Default: as --lib.")
+@option(
+    Section.COST,
+    "--cost-lib",
+    type=options.PATH,
+    multiple=True,
+    help="Liberty or genlib, or builtin. Repeats. Default: as --lib.",
+)
 @option(Section.COST, "--sort", metavar="FIGURE,...", help="By metrics, gates or costs; -wce puts the largest first.")
 @option(Section.COST, "--pareto", metavar="METRIC,COST", help="Keep the front of each width, such as mae,power.")
 @options.choosing
@@ -187,12 +193,12 @@ class _Seen:
 def _cost_model(flags: options.Flags) -> CostModel:
     from bddeval.cost.estimate import cost_model
 
-    if flags["cost_lib"] == "builtin":
+    if "builtin" in flags["cost_lib"]:
+        if len(set(flags["cost_lib"])) > 1:
+            raise UsageError("--cost-lib takes builtin or a library's files, but not both.")
         return cost_model()
     given = [path for path in flags["lib"] if extension(path) in (".lib", ".liberty", ".genlib")]
-    if len(given) > 1 and not flags["cost_lib"]:
-        raise UsageError("--lib names several libraries of cells. Say with --cost-lib which gives the costs.")
-    return cost_model(flags["cost_lib"] or next(iter(given), None))
+    return cost_model(flags["cost_lib"] or given)
 
 
 def _remark_on_unchecked(file: ResultFile, strict: bool) -> None:

@@ -65,7 +65,8 @@ class Survey:
 
     def refuse_overwrites(self, *outputs: str | None, baseline: str | None = None) -> None:
         netlists = chain([("the golden", self.golden)], (("a candidate", job.path) for job in self.jobs))
-        others = {"the baseline": baseline, "a library of cells": self.flags.get("cost_lib")}
+        libraries = {f"the library of cells {path}": path for path in self.flags.get("cost_lib", ())}
+        others = {"the baseline": baseline, **libraries}
         refuse_overwrites(outputs, netlists, self.batch.reading, others | options.data_files(self.flags))
 
     def rows(self, choose: Callable[[Iterable[Job]], Iterator[Job]] = iter) -> Iterator[Row]:

@@ -1,6 +1,6 @@
 """The cost of a circuit under a question's input statistics."""
 
-import os
+from collections.abc import Iterable
 from random import Random
 from typing import Any
 
@@ -8,19 +8,20 @@ from bddeval.analysis.stimulus import typical_inputs
 from bddeval.circuit.graph import Circuit
 from bddeval.cost.figures import Activity, CostModel, HardwareCost
 from bddeval.cost.gates import GateModel
-from bddeval.formats.reading import PathLike
+from bddeval.formats.reading import PathLike, path_list
 from bddeval.question.pairing import Pairing, pair
 from bddeval.question.question import Golden, make_question
 
 OPERATIONS = 1 << 14
 
 
-def cost_model(lib: PathLike | None = None) -> CostModel:
-    if lib is None:
+def cost_model(lib: Iterable[PathLike] | PathLike | None = None) -> CostModel:
+    paths = () if lib is None else path_list(lib)
+    if not paths:
         return GateModel()
     from bddeval.cost.library import LibraryModel
 
-    return LibraryModel(os.fspath(lib))
+    return LibraryModel(*paths)
 
 
 def cost_under(pairing: Pairing, candidate: Circuit, model: CostModel) -> HardwareCost:
@@ -32,8 +33,8 @@ def cost_under(pairing: Pairing, candidate: Circuit, model: CostModel) -> Hardwa
 
 
 def hardware_cost(
-    circuit: Circuit, lib: PathLike | None = None, *, golden: Golden | None = None, **options: Any
+    circuit: Circuit, lib: Iterable[PathLike] | PathLike | None = None, *, golden: Golden | None = None, **options: Any
 ) -> HardwareCost:
-    """Estimates by the built-in gates, or by a Liberty or genlib file. The options say what the inputs are like."""
+    """Estimates by the built-in gates, or by Liberty or genlib files. The options say what the inputs are like."""
     pairings = pair(make_question(golden or circuit, **options), circuit, needs_number=False, may_choose=True)
     return cost_under(pairings[0], circuit, cost_model(lib))

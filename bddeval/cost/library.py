@@ -1,13 +1,14 @@
-"""Costs from a Liberty or genlib file: static timing, and the energy of each toggle."""
+"""Costs from Liberty or genlib files: static timing, and the energy of each toggle."""
 
 import hashlib
 import os
 import re
 from collections.abc import Sequence
 from statistics import fmean
+from typing import NamedTuple
 
 from bddeval.circuit.graph import Circuit
-from bddeval.cost.cells import PricedCell
+from bddeval.cost.cells import CellLibrary, PricedCell, smallest_of_each
 from bddeval.cost.figures import Activity, HardwareCost
 from bddeval.cost.genlib import read_genlib_figures
 from bddeval.cost.liberty import read_liberty_figures
@@ -18,23 +19,49 @@ from bddeval.formats.source import Disk, decode
 _INVERTER = (1, 0b01)  # pins and truth table
 
 
+class _File(NamedTuple):
+    path: str
+    name: str  # with a digest of its text
+    library: CellLibrary
+
+
+def _read(path: str) -> _File:
+    text = decode(Disk().read(path), path)
+    is_genlib = re.search(r"^\s*GATE\s", text, re.MULTILINE) and not re.search(r"^\s*library\s*\(", text, re.MULTILINE)
+    # Stored rows are kept by the name. Those that took the mean of the rails have the plain digest.
+    method = "rails add up" if "related_pg_pin" in text else ""
+    name = f"{os.path.basename(path)} {hashlib.sha256((text + method).encode()).hexdigest()[:8]}"
+    return _File(path, name, (read_genlib_figures if is_genlib else read_liberty_figures)(text, path))
+
+
+def _joined(files: Sequence[_File]) -> CellLibrary:
+    """The parts of one library, as ASAP7 ships it. Two corners or two technologies are refused."""
+    first = max(files, key=lambda file: bool(file.library.energy_a_load))  # a part may leave out the voltage
+    remedy = "Give --cost-lib only the files of one library, at one corner."
+    cells: dict[str, PricedCell] = {}
+    for path, _, library in files:
+        if library.units != first.library.units or library.energy_a_load not in (0, first.library.energy_a_load):
+            raise InputError(f"has another format or voltage than {first.path}", path, remedy=remedy)
+        for cell in library.cells:
+            known = cells.setdefault(cell.name, cell)
+            if (known.table, known.area, known.arcs) != (cell.table, cell.area, cell.arcs):
+                raise InputError(f"defines the cell {cell.name} again, with other figures", path, remedy=remedy)
+    return first.library._replace(cells=smallest_of_each(cells.values()))
+
+
 class LibraryModel:
     """Inputs come at time 0 with no slope, and wires and outputs have no load."""
 
-    def __init__(self, path: str) -> None:
-        text = decode(Disk().read(path), path)
-        is_genlib = re.search(r"^\s*GATE\s", text, re.MULTILINE) and not re.search(
-            r"^\s*library\s*\(", text, re.MULTILINE
-        )
-        self.path = path
-        self.library = (read_genlib_figures if is_genlib else read_liberty_figures)(text, path)
-        # Stored rows are kept by this name. Those that took the mean of the rails have the plain digest.
-        method = "rails add up" if "related_pg_pin" in text else ""
-        self.name = f"{os.path.basename(path)} {hashlib.sha256((text + method).encode()).hexdigest()[:8]}"
+    def __init__(self, *paths: str) -> None:
+        by_name = {file.name: file for file in map(_read, paths)}
+        files = [by_name[name] for name in sorted(by_name)]  # so that their order decides no tie
+        self.path = " + ".join(file.path for file in files)
+        self.name = " + ".join(file.name for file in files)
+        self.library = _joined(files)
         kinds = [(len(cell.pins), cell.table) for cell in self.library.cells]
         if _INVERTER not in kinds or not any(pins == 2 and table.bit_count() % 2 for pins, table in kinds):
-            remedy = "Give a library that has an inverter and a two-input AND, NAND, OR or NOR."
-            raise InputError("has too few gates to build every circuit", path, remedy=remedy)
+            remedy = "Give a library that has an inverter and a two-input AND, NAND, OR or NOR, with all its files."
+            raise InputError("has too few gates to build every circuit", self.path, remedy=remedy)
         find_abc()
 
     def cost(self, circuit: Circuit, activity: Activity) -> HardwareCost:

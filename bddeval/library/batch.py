@@ -214,7 +214,7 @@ def evaluate_files(
     jobs: int | None = None,
     scheduler: str | None = None,
     claims: bool = False,
-    cost: bool | PathLike = False,
+    cost: bool | Iterable[PathLike] | PathLike = False,
     read: Mapping[str, Any] | None = None,
     all: bool = False,
     exclude: Iterable[PathLike] | PathLike = (),

@@ -121,6 +121,28 @@ def test_bad_libraries(folder, old, new, problem):
         bddeval.hardware_cost(TWO_NANDS, "priced.lib")
 
 
+@abc
+def test_a_library_in_several_files(cli, folder):
+    head, inverter, nand, pin = nand_library(internal_power(power=2)).splitlines()
+    (folder / "whole.lib").write_text(head + inverter + nand + pin)
+    (folder / "inverters.lib").write_text(head + inverter + "}")
+    (folder / "gates.lib").write_text(head + nand + pin)
+    (folder / "slow.lib").write_text(head.replace("voltage : 1", "voltage : 0.9") + nand + pin)
+    (folder / "large.lib").write_text(head + nand.replace("area : 3", "area : 4") + pin)
+
+    def cost(options, code=0):
+        done = cli(f"eval exact:add --format json {options}", CIRCUITS / "trunc8u.v", code=code)
+        return done.stderr if code else [json.loads(done.stdout)["cost"][name] for name in ("area", "power")]
+
+    whole = cost("--cost-lib whole.lib")
+    assert cost("--cost-lib inverters.lib --cost-lib gates.lib") == whole
+    assert cost("--cost --lib gates.lib --lib inverters.lib --lib whole.lib") == whole
+    assert "voltage" in cost("--cost-lib inverters.lib --cost-lib slow.lib", code=2)
+    assert "ND again" in cost("--cost-lib whole.lib --cost-lib large.lib", code=2)
+    assert "not both" in cost("--cost-lib whole.lib --cost-lib builtin", code=2)
+    assert "is the library" in cost("--cost-lib inverters.lib --cost-lib gates.lib -o gates.lib", code=2)
+
+
 def test_without_abc(monkeypatch):
     monkeypatch.setattr(shutil, "which", lambda name: None)
     with pytest.raises(bddeval.UnavailableError, match="needs ABC"):
