@@ -12,6 +12,7 @@ from typing import Any, BinaryIO, TypeVar
 
 from bddeval.errors import InputError
 
+LARGEST_REPOSITORY = 20_000  # files and folders
 LARGEST_FILE = 256 << 20
 STANDARD_INPUT = "-"
 
@@ -76,6 +77,27 @@ class Disk:
             return []
         return sorted(os.path.normpath(entry.path) for entry in entries)
 
+    def repository(self, path: str) -> list[str]:
+        """The visible files of the Git repository that has this file. There are none if it passes the limit."""
+        if not self.is_file(path):
+            return []
+        return self.remembered(("files", os.path.dirname(path)), lambda: self._repository(path))
+
+    def _repository(self, path: str) -> list[str]:
+        root = os.path.dirname(os.path.abspath(path))
+        while not os.path.exists(os.path.join(root, ".git")):
+            if root == os.path.dirname(root):
+                return []
+            root = os.path.dirname(root)
+        files, entries = list[str](), 0
+        for folder, inner, names in os.walk(root if os.path.isabs(path) else os.path.relpath(root)):
+            inner[:] = sorted(name for name in inner if not name.startswith("."))
+            entries += len(inner) + len(names)
+            if entries > LARGEST_REPOSITORY:
+                return []
+            files += [os.path.normpath(os.path.join(folder, name)) for name in sorted(names) if name[0] != "."]
+        return list(filter(self.is_file, files))
+
     def read(self, path: str) -> bytes:
         try:
             if path == STANDARD_INPUT:
@@ -131,6 +153,10 @@ class Bundle(Disk):
 
     def subfolders(self, path: str) -> list[str]:
         return []
+
+    def repository(self, path: str) -> list[str]:
+        """Of the repository's files, only those were sent that leave no choice."""
+        return sorted(self.files)
 
 
 def _read_bounded(stream: BinaryIO, path: str) -> bytes:

@@ -8,7 +8,10 @@ import pytest
 
 import bddeval
 from bddeval.formats import source
+from bddeval.formats.options import ReadOptions
 from bddeval.formats.project import shelf
+from bddeval.library.discovery import Job
+from bddeval.library.shipping import packed
 
 
 def module(name, body):
@@ -234,3 +237,45 @@ def test_a_link_that_loops_is_named_and_hides_no_neighbour(cli, folder):
 def test_a_comment_that_ends_in_module_hides_no_definition(name):
     write({name: "// The XOR module\n" + gate("part", "^")})
     assert operator_of() == "^"
+
+
+SPREAD = {
+    "repo/.git/HEAD": "",
+    "repo/8x8/src/top.v": '`include "inc/op.vh"\n' + user("top", "part"),
+    "repo/4x4/src/parts.v": user("part", "leaf"),
+    "repo/4x4/src/leaf.v": module("leaf", "assign y = a `OP b;"),
+    "repo/common/inc/op.vh": "`define OP ^",
+    "repo/copy/inc/op.vh": "`define OP ^",
+    "outside/part.v": gate("part", "&"),
+}
+
+
+def test_the_only_definition_in_a_repository_is_taken_with_a_warning(cli):
+    write(SPREAD)
+    top = "repo/8x8/src/top.v"
+    advice = [shlex.split(warning.partition("say so with ")[2]) for warning in bddeval.load(top).warnings]
+    assert sorted(advice) == [["--lib", "repo/4x4/src/parts.v"], ["-I", "repo/common"]]
+    assert operator_of(top) == "^"
+    assert cli("wce exact:a^b -q --strict", top, *advice[0], *advice[1]).stdout == "0\n"
+    assert "is read with" in cli("eval exact:a^b -o repo/4x4/src/parts.v --format csv", top, code=2).stderr
+    (job,) = packed([Job(top, top)], ReadOptions())
+    assert bddeval.formats.reading.read_file(top, ReadOptions(disk=job.bundle)).code == bddeval.load(top).code
+
+
+@pytest.mark.parametrize(
+    ("other", "said"),
+    [
+        ({"repo/old/parts.v": gate("part", "|")}, "among repo/4x4/src/parts.v, repo/old/parts.v"),
+        ({"repo/copy/inc/op.vh": "`define OP |"}, "one of -I repo/common, -I repo/copy"),
+    ],
+)
+def test_versions_in_a_repository_are_left_to_the_user(other, said):
+    write(SPREAD | other)
+    with pytest.raises(bddeval.InputError, match=said):
+        bddeval.load("repo/8x8/src/top.v")
+
+
+def test_outside_a_repository_a_cousin_is_only_advised():
+    write({"8x8/src/top.v": user("top", "part"), "4x4/src/part.v": gate("part", "|")})
+    with pytest.raises(bddeval.InputError, match=r"Add --lib 4x4/src/part\.v"):
+        bddeval.load("8x8/src/top.v")

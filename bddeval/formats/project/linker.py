@@ -1,6 +1,7 @@
-"""Finds what an instance names: in the design's own file, in --lib, beside it, or among the built-in cells."""
+"""Finds what an instance names: in the design's own file, in --lib, beside it, built in, or in its repository."""
 
 import os
+import shlex
 from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING
@@ -13,6 +14,7 @@ from bddeval.formats.cells.cell import Cell
 from bddeval.formats.options import ReadOptions
 from bddeval.formats.project.definition import CellDefinition, Definition, Lack, MissingError, Overrides, Rivals
 from bddeval.formats.project.hidden import Hidden
+from bddeval.formats.project.repository import only_definition, repository_shelf
 from bddeval.formats.project.shelf import Shelf, folder_shelf, library_shelf
 from bddeval.formats.template import Remarks, Template, UnusableError
 from bddeval.support.text import listing
@@ -42,6 +44,7 @@ class Linker:
         self._builtins: dict[str, Definition | None] = {}
         self._families: dict[str, str] = {}  # of the built-in cells in use
         self._taken: dict[str, str] = {}  # the file beside that each name comes from
+        self._far: set[str] = set()  # of those names, the ones from elsewhere in the repository
         self._shelves: dict[str, Shelf] = {}  # by folder
         self._beside: dict[str, list[Shelf]] = {}  # by file
 
@@ -54,7 +57,7 @@ class Linker:
     def look_for(self, name: str, place: Place) -> Definition | None:
         key = name, place.file
         if key not in self._found:
-            found = self._search(name, place.file)
+            found = self._search(name, place.file) or ([] if self.is_builtin(name) else self._in_repository(name))
             self._found[key] = Rivals(found) if len(found) > 1 else found[0] if found else self._builtin(name)
         return self._found[key]
 
@@ -143,7 +146,14 @@ class Linker:
             names = sorted(name for name in self._families if self._families[name] == family)
             notes.append(f"uses the built-in {family} cells {listing(names)}; a definition in --lib wins")
             notes += [CAUTIONS[name] for name in names if name in CAUTIONS]
-        return Remarks(notes, self.remarks.warnings)
+        warnings = list(self.remarks.warnings)
+        if far := sorted(self._far & self._taken.keys()):
+            options = " ".join(
+                f"--lib {shlex.quote(path)}" for path in dict.fromkeys(map(self._taken.__getitem__, far))
+            )
+            problem = f"for {listing(far)}, the only definition in the repository is taken"
+            warnings.append(f"{problem}. If that is meant, say so with {options}")
+        return Remarks(notes, warnings)
 
     def _shelf(self, folder: str) -> Shelf:
         if folder not in self._shelves:
@@ -165,6 +175,15 @@ class Linker:
                 self.took(name, found[0].place.file, shelf)
                 return found
         return own
+
+    def _in_repository(self, name: str) -> list[Definition]:
+        if not (path := only_definition(name, self.path, self.options.disk)):
+            return []
+        found = self._read(name, repository_shelf(self.path, self.options.disk), [path])
+        if found:
+            self._taken.setdefault(name, path)
+            self._far.add(name)
+        return found
 
     def _in_library(self, name: str, user: str) -> list[Definition]:
         """Modules come before cells, and of the cells the first."""

@@ -9,6 +9,7 @@ from bddeval.errors import InputError
 from bddeval.formats.options import ReadOptions
 from bddeval.formats.project.definition import Lack
 from bddeval.formats.project.index import KINDS
+from bddeval.formats.project.repository import repository_shelf
 from bddeval.formats.project.shelf import Shelf, folder_shelf
 from bddeval.formats.source import Disk
 from bddeval.support.text import listing
@@ -22,10 +23,12 @@ Missing = Mapping[str, Lack]
 
 def refusal(missing: Missing, path: str, options: ReadOptions, retry: Callable[[ReadOptions], Missing]) -> InputError:
     """`retry` reads the design again, and gives what is missing then."""
-    shelves = list(_nearby(path, options.disk))
+    near, far = list(_nearby(path, options.disk, 1)), [repository_shelf(path, options.disk)]
+    if not far[0].paths:
+        far = list(_nearby(path, options.disk, 2))
     lacking, added, choices = dict(missing), list[str](), dict[str, list[str]]()
     for _ in range(_MOST_ROUNDS):
-        choices = {name: _defining(name, shelves) for name in missing}
+        choices = {name: _defining(name, near) or _defining(name, far) for name in missing}
         fresh = [paths[0] for paths in choices.values() if len(paths) == 1 and paths[0] not in added]
         if not fresh:
             break
@@ -61,13 +64,14 @@ def _defining(name: str, shelves: list[Shelf]) -> list[str]:
     return named or [path for shelf in shelves for path in usable(shelf, shelf.defining(name))]
 
 
-def _nearby(path: str, disk: Disk) -> Iterator[Shelf]:
-    """The folders under the file's, and then those under its parent."""
+def _nearby(path: str, disk: Disk, levels: int) -> Iterator[Shelf]:
+    """The folders under the file's, and then those under so many levels above it."""
     if not disk.is_file(path):
         return
     own = os.path.dirname(path) or "."
     files = 0
-    for folder in islice(_folders([own, os.path.normpath(os.path.join(own, ".."))], disk), 1, _MOST_FOLDERS):
+    roots = [os.path.normpath(os.path.join(own, *[".."] * level)) for level in range(levels + 1)]
+    for folder in islice(_folders(roots, disk), 1, _MOST_FOLDERS):
         shelf = folder_shelf(folder, disk)
         files += len(shelf.paths)
         if files > _MOST_FILES:

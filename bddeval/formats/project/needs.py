@@ -9,7 +9,9 @@ from bddeval.errors import InputError
 from bddeval.formats.options import EXTENSIONS, ReadOptions, is_file_list
 from bddeval.formats.project.file_list import read_file_list
 from bddeval.formats.project.index import index_text
-from bddeval.formats.project.shelf import folder_shelf, library_files
+from bddeval.formats.project.outline import outline_of
+from bddeval.formats.project.repository import only_definition, versions_of
+from bddeval.formats.project.shelf import Shelf, folder_shelf, library_files
 from bddeval.formats.source import decode, extension
 
 _QUOTED = re.compile(r'"([^"\n]{1,300})"|^[ \t]*\.search[ \t]+(\S+)', re.MULTILINE)
@@ -59,3 +61,15 @@ def _needs(text: str, path: str, options: ReadOptions) -> Iterator[str]:
         ):
             yield from (other for other in shelf.named_after(name) if name in shelf.index(other).names)
             yield from shelf.defining(name)
+        if index.kind == "verilog":
+            yield from _in_repository(text, path, shelf, options)
+
+
+def _in_repository(text: str, path: str, beside: Shelf, options: ReadOptions) -> Iterator[str]:
+    outline = outline_of(text, "verilog", path)
+    for name in outline.includes:
+        if not options.find_named(name, path, []) and len(versions := versions_of(name, path, options.disk)) == 1:
+            yield versions[0]
+    for name in sorted(outline.needs - beside.by_name.keys()):
+        if found := only_definition(name, path, options.disk):
+            yield found

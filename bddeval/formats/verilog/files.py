@@ -48,6 +48,7 @@ class Files:
         tokens = [token for text, path in sources for token in preprocessor.run(text, path)]
         self._top_macros = preprocessor.macros
         self.remarks.notes += preprocessor.notes
+        self.remarks.warnings += preprocessor.warnings
         return split_units(tokens)
 
     def units_named(self, name: str, text: str, path: str) -> list[Unit]:
@@ -59,6 +60,7 @@ class Files:
             raise file.broken[name]
         if name in file.units:
             self.remarks.notes += file.preprocessor.notes
+            self.remarks.warnings += file.preprocessor.warnings
             self._doubt_switches(file.preprocessor, path)
         return file.units.get(name, [])
 

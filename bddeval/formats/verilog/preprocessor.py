@@ -1,5 +1,7 @@
 """Carries out `define, `ifdef and `include on a stream of tokens."""
 
+import os
+import shlex
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import takewhile
 from typing import NamedTuple
@@ -8,9 +10,10 @@ from bddeval.circuit.netlist import Place
 from bddeval.errors import InputError
 from bddeval.formats.options import ReadOptions
 from bddeval.formats.project.hidden import Hidden, Region
+from bddeval.formats.project.repository import versions_of
 from bddeval.formats.source import decode
 from bddeval.formats.verilog.lexer import Token, spelling, tokens
-from bddeval.support.text import counted
+from bddeval.support.text import counted, listing
 
 DEEPEST_NESTING = 200
 MOST_EXPANDED_TOKENS = 2_000_000
@@ -49,6 +52,7 @@ class Preprocessor:
         self.expanded = 0
         self.included: set[str] = set()
         self.notes: list[str] = []
+        self.warnings: list[str] = []
         self.implicit_nets = True
 
     def run(self, text: str, path: str) -> list[Token]:
@@ -147,17 +151,26 @@ class Preprocessor:
             parts = [list(tokens(text, use.lineno.file))]
         return (Token(token.type, token.value, use.lineno) for part in parts for token in part)
 
+    def _far_include(self, name: str, place: Place) -> str:
+        """The only version of it in the repository."""
+        versions = versions_of(name, place.file, self.options.disk)
+        depth = os.path.normpath(name.replace("\\", "/")).count(os.sep) + 1
+        options = [f"-I {shlex.quote(os.path.normpath(os.path.join(path, *['..'] * depth)))}" for path in versions]
+        if len(versions) != 1:
+            remedy = f"Choose its version with one of {listing(options, 4)}." if versions else "Add its folder with -I."
+            raise InputError(f'the included file "{name}" is not found', *place, remedy)
+        problem = f"for {name}, the only version in the repository is included"
+        self.warnings.append(f"{problem}. If that is meant, say so with {options[0]}")
+        return versions[0]
+
     def _include(self, token: Token, stream: Iterator[Token], result: list[Token], depth: int) -> None:
         argument = next(stream, token)
         if argument.type == "DIRECTIVE" and argument.value[1:] in self.macros:
             argument = next(self._expansion(self.macros[argument.value[1:]], argument, stream), token)
         if argument.type != "STRING_LITERAL":
             raise InputError("`include needs a file name", *token.lineno, "Put it in double quotes.")
-        path = self.options.find_named(argument.value[1:-1], token.lineno.file, self.notes)
-        if path is None:
-            raise InputError(
-                f"the included file {argument.value} is not found", *token.lineno, "Add its folder with -I."
-            )
+        name = argument.value[1:-1]
+        path = self.options.find_named(name, token.lineno.file, self.notes) or self._far_include(name, token.lineno)
         text = decode(self.options.disk.read(path), path)
         if path in self.included:
             self._count(50 + len(text) // 4, token.lineno)
