@@ -235,6 +235,19 @@ def test_a_result_that_does_not_wrap_is_not_taken_for_swapped_operands():
     assert bddeval.evaluate("exact:add", saturating, golden_value="exact").metrics["wce"] == 3
 
 
+@pytest.mark.parametrize("signed", [None, True])
+def test_an_error_across_the_wrap_is_not_taken_for_a_wrong_sign(signed):
+    lower_or = design("input [11:0] a, b, output [11:0] p", "assign p = {a[11:3] + b[11:3], a[2:0] | b[2:0]};")
+    result = bddeval.evaluate("exact:add", lower_or, signed=signed)
+    (warning,) = result.warnings
+    assert result.metrics["wce"] == 4095
+    assert "across the wrap" in warning
+    _, where = shlex.split(warning.partition(" use ")[2])
+    assert (where == "fits") == (not signed)  # a signed sum near its least value wraps only in the candidate
+    advised = bddeval.evaluate("exact:add", lower_or, signed=signed, where=where)
+    assert (advised.metrics["wce"], list(advised.warnings)) == (7, [])
+
+
 def test_a_golden_netlist_that_does_not_fit_the_output():
     golden = design(PAIR + "output [7:0] p", "assign p = a * b;")
     (warning,) = warnings(golden, design(PAIR + "output [6:0] p", PRODUCT + "assign p = full[7] ? 127 : full;"))

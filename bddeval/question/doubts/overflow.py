@@ -13,7 +13,7 @@ from bddeval.question.doubts.rivals import golden_width
 from bddeval.question.exact import Operation
 from bddeval.question.expression.selection import spell
 from bddeval.question.pairing import Pairing, pair_if_possible
-from bddeval.question.pairing.advice import unwrapped, where_it_fits
+from bddeval.question.pairing.advice import misfit_of, unwrapped, where_it_fits
 from bddeval.question.pairing.planes import as_planes
 from bddeval.question.pairing.sample import PLAUSIBLE, Runs, Sample
 from bddeval.question.question import Exact, Question
@@ -39,6 +39,42 @@ class Overflow:
         if self.wraps:
             return f"{label} wraps to the range of the candidate's output"
         return f"{label} has values that the candidate's output cannot hold, and those count as errors"
+
+    def error_across_wrap(self, candidate: Circuit, wce: int | None) -> str | None:
+        """The warning for an adder with no carry out whose worst case is a small error, from the top to the bottom."""
+        if not (self.is_modular and self._occurs):
+            return None
+        fit = self.sample.fit(self.pairing, candidate, {})
+        if not fit or 4 * max(fit.worst, wce or 0) < 3 << self.width or not self._wraps_too(candidate):
+            return None
+        if not self._away_from_wrap or (misfit_of(self._away_from_wrap[:1], candidate) or 0) > PLAUSIBLE:
+            return None
+        label, bits = self.pairing.question.golden.label, self.width
+        problem = f"{label} wraps from {bits + 1} bits to the {bits} of the candidate"
+        problem += ", so a small error across the wrap counts as a huge one"
+        for other in self._away_from_wrap:
+            if not _may_cross_wrap(other, candidate):
+                return f"{problem}. To leave those inputs out, use {other.question.beyond(self.pairing.question)}"
+        return problem
+
+    @cached_property
+    def _away_from_wrap(self) -> list[Pairing]:
+        """With ever wider margins, since the candidate may wrap a little before the exact result does."""
+        pairing, question, golden = self.pairing, self.pairing.question, self.pairing.question.golden
+        assert isinstance(golden, Exact)
+        result = Operation(golden, pairing.side.circuit.inputs, pairing.operands).text
+        size = 1 << self.width
+        least = -size // 2 if pairing.signed else 0
+        questions = [where_it_fits(question)]
+        for margin in filter(None, (size >> 8, size >> 5, size >> 3)):
+            within = f"{result} >= {least + margin} && {result} < {least + size - margin}"
+            questions.append(replace(question, where=f"({question.where}) && {within}" if question.where else within))
+        return list(filter(None, map(self._paired, questions)))
+
+    @property
+    def is_modular(self) -> bool:
+        """Whether the golden has the same bits under either sign, which only moves the place where it wraps."""
+        return self._loses_only_a_carry and self.missing == 1
 
     def remedies(self, candidate: Circuit) -> list[str]:
         """Those under which the candidate fits, the best first."""
@@ -115,6 +151,16 @@ class Overflow:
     def _paired(self, question: Question) -> Pairing | None:
         pairings = pair_if_possible(question, self.pairing.side.circuit)
         return next((pairing for pairing in pairings if pairing.word == self.pairing.word), None)
+
+
+def _may_cross_wrap(pairing: Pairing, candidate: Circuit) -> bool:
+    """Unless it is proven that no two results lie in the top and the bottom quarter of their range."""
+    gates = Builder(pairing.input_count)
+    circuits = pairing.golden_frame.around(pairing.golden), pairing.candidate_frame.around(candidate)
+    ours, theirs = (gates.include(circuit, gates.inputs)[-2:] for circuit in circuits)
+    opposite = [gates.xor(one, other) for one, other in zip(ours, theirs, strict=True)]
+    crosses = gates.and_(gates.and_(opposite[0], opposite[-1]), gates.xor(ours[0], ours[-1]) ^ 1)
+    return not Prover(gates).decide_quickly(crosses).is_impossible
 
 
 def _passed_on(count: int) -> bytes:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from math import inf
 from typing import NamedTuple
 
@@ -35,7 +36,7 @@ def doubt_reading(pairing: Pairing, candidate: Circuit, wce: int | None, witness
     doubter: _Doubter = pairing.memory["doubter"]
     found = doubter.warnings(candidate, wce, witness)
     if pairing.overflows and pairing.is_number:
-        found = doubter.with_overflow(found, candidate)
+        found = doubter.with_overflow(found, candidate, wce)
     # A warning on the ports adds nothing once a rival has won with the same advice.
     advised = [warning.partition(_TO_ASK)[2] for warning in found if _TO_ASK in warning]
     found += [warning for warning in pairing.warnings if not any(advice in warning for advice in advised)]
@@ -58,8 +59,11 @@ class _Doubter:
         self.half_range = 1 << pairing.width - 1
         self.occurring: Sample | None = None
         self.readings: dict[bool, list[_Reading]] = {}
-        self.overflow: Overflow | None = None
         self.other_goldens: list[Pairing | None] | None = None
+
+    @cached_property
+    def overflow(self) -> Overflow:
+        return Overflow(self.pairing, self.sample)
 
     def warnings(self, candidate: Circuit, wce: int | None, witness: Sequence[int] | None) -> list[str]:
         if wce is not None and wce <= self.harmless_wce:
@@ -89,9 +93,10 @@ class _Doubter:
             return [self._unrelated(candidate, sample, runs)]
         return []
 
-    def with_overflow(self, found: list[str], candidate: Circuit) -> list[str]:
+    def with_overflow(self, found: list[str], candidate: Circuit, wce: int | None) -> list[str]:
         """One warning, since a golden that does not fit the output explains a poor fit, or is explained by it."""
-        self.overflow = self.overflow or Overflow(self.pairing, self.sample)
+        if warning := self.overflow.error_across_wrap(candidate, wce):
+            return [warning]
         if not (problem := self.overflow.problem(candidate)):
             return found
         if found and _TO_ASK in found[0]:
@@ -142,6 +147,8 @@ class _Doubter:
     def _beats(self, rival: Fit, fit: Fit, changes: int) -> bool:
         if fits_far_better(self._misfit(rival), self._misfit(fit)):
             return True
+        if self.pairing.overflows and self.overflow.is_modular:
+            return False
         # A wrong sign can hide in the mean, but turns a few small errors into huge ones.
         tames_worst_case = self.pairing.is_number and fit.worst >= max(self.half_range, 4 * rival.worst + 1)
         return changes == 1 and tames_worst_case and rival.total <= fit.total and rival.misfit <= UNRELATED
