@@ -67,7 +67,7 @@ def test_help_has_examples(cli, command):
         ("check . --max wce=1", 2, "the golden must come first"),
         ("eval m.v", 2, "m.v is taken as the golden. Name the candidates after it"),
         ("inspect .", 2, "is a folder. Name a file.\n"),
-        ("wce exact:div m.v", 2, "exact:mul"),
+        ("wce exact:pow m.v", 2, "exact:mul"),
         ("wce - -", 2, "only one"),
         ("wce exact:mul m.v --timeout nan", 2, "above 0"),
         ("wce exact:mul m.v -P N", 2, "NAME=VALUE"),
