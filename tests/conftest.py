@@ -6,7 +6,7 @@ from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
 import bddeval.circuit.frame  # noqa: F401  # it looks for the extension once, so before any test hides that
-from bddeval.cli import main
+from bddeval.cli import early_warnings, main
 
 settings.register_profile(
     "quick", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
@@ -41,6 +41,7 @@ def folder(tmp_path, monkeypatch):
 def cli(folder, monkeypatch):
     """Runs a command line in this process, and checks its exit code."""
     monkeypatch.setenv("BDDEVAL_DEBUG", "1")
+    monkeypatch.setattr(early_warnings, "LONG_WORK", 3600)  # or a loaded machine would change the order of messages
 
     def run(*arguments, code=0, input=None):
         words = arguments[0].split() + [str(argument) for argument in arguments[1:]]

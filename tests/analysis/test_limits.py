@@ -11,6 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
+from tools import with_enough_time
 
 import bddeval
 
@@ -51,10 +52,13 @@ def test_rows_keep_what_was_finished(cli, hard):
 
 @pytest.mark.parametrize("options", ["", "--engine sat", "--engine algebra", "--engine bdd", "--algo noabs"])
 def test_the_time_limit_holds_in_each_engine(cli, hard, options):
-    said = cli(f"wce exact:mul factoring.v --timeout 3 {options}", code=3).stderr
-    assert "time limit of 3 s" in said
-    assert "Proven so far: wce is from" in said
-    assert "--estimate" in said
+    def check(seconds):
+        said = cli(f"wce exact:mul factoring.v --timeout {seconds} {options}", code=3).stderr
+        assert f"time limit of {seconds} s" in said
+        assert "Proven so far: wce is from" in said
+        assert "--estimate" in said
+
+    with_enough_time(check)
 
 
 def test_the_node_limit_holds_in_the_solver(cli, hard):
@@ -97,7 +101,7 @@ def test_a_terminal_shows_the_bounds_and_takes_ctrl_c(hard, command, engine):
     ours, theirs = pty.openpty()
     arguments = [sys.executable, "-m", "bddeval", *command.split(), "exact:mul", "factoring.v", "--engine", engine]
     child = subprocess.Popen(
-        [*arguments, "--timeout", "60"], stderr=theirs, env=os.environ | {"TERM": "xterm"}, preexec_fn=heed_ctrl_c
+        [*arguments, "--timeout", "600"], stderr=theirs, env=os.environ | {"TERM": "xterm"}, preexec_fn=heed_ctrl_c
     )
     os.close(theirs)
     shown = b""

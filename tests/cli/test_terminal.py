@@ -127,7 +127,7 @@ def test_only_a_later_row_that_is_far_wider_starts_the_table_anew():
             time.sleep(0.01)
         table.close([["b", sys.argv[1]]])
     """
-    near, far = (on_terminal([COMMAND[0], "-c", script, number]).lines for number in ("1000", "10000"))
+    near, far = (on_terminal([COMMAND[0], "-c", script, number], PYTHONPATH="").lines for number in ("1000", "10000"))
     assert [line for line in near if "─" not in line] == ["name     n", "a        1", "b     1000"]
     assert [line for line in far if "─" not in line] == ["name     n", "a        1", "", "name      n", "b     10000"]
 

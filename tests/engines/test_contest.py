@@ -144,4 +144,4 @@ def test_status_names_the_engine_and_holds_the_value():
 
 @native
 def test_a_wide_adder_with_a_large_sum_graph_needs_no_contest():
-    assert not bddeval.evaluate("exact:add", bddeval.generate("aca", 1024, window=32), ["mae"], timeout=60).took_turns
+    assert not bddeval.evaluate("exact:add", bddeval.generate("aca", 1024, window=32), ["mae"]).took_turns

@@ -10,7 +10,7 @@ from checking import network
 from hypothesis import given
 from hypothesis import strategies as st
 from oracle import brute_force, pairs
-from tools import needs_backend
+from tools import needs_backend, with_enough_time
 
 import bddeval
 from bddeval import kernel
@@ -107,11 +107,15 @@ def test_only_what_is_out_of_reach_is_estimated():
     assert not bddeval.evaluate("exact:add", bddeval.generate("loa", 48), estimate=True).intervals
 
 
-@pytest.mark.parametrize("limit", [{"max_nodes": 5000, "algo": "noabs"}, {"timeout": 3}])
-def test_a_limit_leads_to_the_estimate(limit):
+def test_a_limit_leads_to_the_estimate():
     candidate = bddeval.generate("cmul", 24, lower=30)
-    result = bddeval.evaluate("exact:mul", candidate, ["er"], estimate=True, samples=4096, **limit)
-    assert result.intervals["er"].low > 0.9
+
+    def check(**limit):
+        result = bddeval.evaluate("exact:mul", candidate, ["er"], estimate=True, samples=4096, **limit)
+        assert result.intervals["er"].low > 0.9
+
+    check(max_nodes=5000, algo="noabs")
+    with_enough_time(lambda seconds: check(timeout=seconds))
 
 
 def test_values_past_the_largest_float():

@@ -6,7 +6,10 @@ import re
 import subprocess
 import termios
 from contextlib import suppress
+from pathlib import Path
 from typing import NamedTuple
+
+UNHURRIED = str(Path(__file__).with_name("unhurried"))
 
 
 class Screen(NamedTuple):
@@ -24,11 +27,15 @@ class Screen(NamedTuple):
 
 
 def on_terminal(command, columns=80, cwd=None, **variables):
-    """A dumb terminal, which is the default, gets no colours and no progress bar."""
+    """A dumb terminal, which is the default, gets no colours and no progress bar.
+
+    The screen is that of a quick run however long it takes, unless PYTHONPATH is given.
+    """
     ours, theirs = pty.openpty()
     termios.tcsetwinsize(theirs, (50, columns))
     kept = {name: value for name, value in os.environ.items() if "COLOR" not in name}
     usual = {"TERM": "dumb", "COLUMNS": str(columns), "LINES": "50", "PYTHONIOENCODING": "utf-8"}
+    usual["PYTHONPATH"] = UNHURRIED
     streams = {"stdin": theirs, "stdout": theirs, "stderr": theirs}
     child = subprocess.Popen(list(map(str, command)), cwd=cwd, env=kept | usual | variables, **streams)
     os.close(theirs)

@@ -5,10 +5,12 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
 
+from bddeval import TimeLimitError
 from bddeval.backends.registry import BACKENDS, is_available
 
 PROJECT = Path(__file__).parent.parent.parent
@@ -52,6 +54,14 @@ def wait_until(condition):
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.01)
+
+
+def with_enough_time(check):
+    """Gives `check` ever longer time limits until it passes, since a loaded machine gets less done within one."""
+    for seconds in (1, 4, 16):
+        with suppress(AssertionError, TimeLimitError):
+            return check(seconds)
+    return check(64)
 
 
 def icarus(text, folder, *flags):
