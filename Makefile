@@ -9,7 +9,7 @@ SECONDS ?= 300
 DIST ?= dist
 BUILD_INPUTS := pyproject.toml CMakeLists.txt $(KERNEL)
 
-.PHONY: demo test test-kernel test-arm lint bench sanitize fuzz circuits pictures wheel parse-table clean
+.PHONY: demo test test-oldest test-kernel test-arm lint bench sanitize fuzz circuits pictures wheel parse-table clean
 
 demo: $(VENV)/installed
 	$(BDDEVAL) --version
@@ -19,6 +19,13 @@ demo: $(VENV)/installed
 test: $(VENV)/developing
 	$(BIN)/pytest --numprocesses auto
 	$(BDDEVAL) check exact:add circuits --baseline circuits/baseline.json --strict --quiet
+
+# With the lower bounds of pyproject.toml. The tools that only test are the newest.
+test-oldest:
+	$(PYTHON) -m venv --clear build/oldest
+	build/oldest/bin/pip install --quiet --editable '.[dev]' \
+		$$(grep -oE '"(click|dd|numpy|ply|python-sat|rich|distributed|matplotlib)>=[^,"]+' pyproject.toml | tr -d '"' | sed 's/>=/==/')
+	build/oldest/bin/pytest --numprocesses auto
 
 lint: $(VENV)/developing
 	$(BIN)/ruff check .
