@@ -43,6 +43,10 @@ def choose_columns(source: Source, word: str) -> Columns:
     if source.is_flat:
         return Columns(0, 0)
     names = list(source.header or [""] * source.width)
+    above = list(source.title[: source.width])
+    is_units = source.header and not any(_rank(name, word) for name in names)
+    if is_units and len(above) == source.width and len({_rank(name, word) for name in above}) > 1:
+        names = above if all(len(name.split()) == 1 for name in above) else names
     columns = list(range(source.width))
     if source.width > 2 and source.header and not names[0]:  # pandas numbers its rows
         columns = columns[1:]

@@ -111,8 +111,8 @@ class Sheet:
         self._first_line = header.line + 1 if header else self._first_data_line(rows)
         self._plain_page = self._plain_pattern()
         self.notes = list(self.digits.notes)
-        titles = [] if header else [row.cells for row in rows if row.line < self._first_line]
-        self.title = titles[-1] if titles else []  # it may be a header that does not fit the rows
+        titles = [row.cells for row in rows if row.line < (header.line if header else self._first_line)]
+        self.title = titles[-1] if titles else []  # it may be a header that does not fit the rows, or has units below
         if not header and self.width > 1 and rows[0].cells == list(map(str, range(self.width))):
             self.notes.append(f"the first row of {path} counts, though it may only number the columns")
 

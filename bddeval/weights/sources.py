@@ -27,7 +27,7 @@ class Source(NamedTuple):
     digits: Digits = Digits()
     has_decimal_commas: bool = False
     notes: Sequence[str] = ()
-    title: Sequence[str] = ()  # the words of a line above the rows that is no header
+    title: Sequence[str] = ()  # the words of the line above the header, or else above the rows
 
 
 def is_path(given: object) -> bool:

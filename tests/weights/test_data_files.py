@@ -52,6 +52,7 @@ HISTOGRAMS = {
     "fractions": "1,1/2\n26,3/8\n200,1/8\n",
     "savetxt": "1.000000000000000000e+00 5.0e-01\n2.600000000000000000e+01 3.75e-01\n2.0e+02 1.25e-01\n",
     "count first": "count,value\n4,1\n3,26\n1,200\n",
+    "units": "count,value\n(1),(LSB)\n4,1\n3,26\n1,200\n",
     "pandas": ",value,count\n0,1,4\n1,26,3\n2,200,1\n",
     "more columns": "value,label,count,share\n1,low,4,50%\n26,mid,3,37%\n200,high,1,13%\n",
     "blank rows": "\n\n1,4\n\n26,3\n \n200,1\n\n",
@@ -157,6 +158,8 @@ def trace_text(row, header=""):
 TRACES = {
     "plain": trace_text("{a},{b}"),
     "by name": trace_text("{b},{a}", "B,A\n"),
+    "units": trace_text("{b},{a}", "b,a\n(LSB),(LSB)\n"),
+    "units and an empty column": trace_text("{b},{a},", "b,a,remark\n-,-,\n"),
     "other names": trace_text("{a};{b}", "pixel;weight\n"),
     "other columns": trace_text("{n}.5ns,{b},{a},ok", "A log\ntime,b,a,status\n"),
     "a comment as the header": trace_text("{b} {a}", "# b a\n"),

@@ -199,10 +199,15 @@ class Weigher:
             self.remarks.warnings.append(f"{trace.origin} {doubt}")
         return tuple(sources)
 
+    def _by_name(self, names: Sequence[str]) -> dict[int, Word]:
+        return {index: word for index, name in enumerate(names) if name and (word := select(self.named.words, name))}
+
     def _columns(self, trace: "Trace") -> Mapping[int, Word]:
         """By name, and else in declared order. There are none if one column has several inputs side by side."""
         names = [column.name for column in trace.columns]
-        by_name = {index: word for index, name in enumerate(names) if name and (word := select(self.named.words, name))}
+        by_name = self._by_name(names)
+        if not by_name and trace.has_header and len(above := self._by_name(trace.title[: len(names)])) > 1:
+            by_name = above  # what was taken for the header is a row of units
         if by_name:
             if others := [name for index, name in enumerate(names) if name and index not in by_name]:
                 self.remarks.notes.append(
