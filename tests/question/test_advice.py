@@ -226,6 +226,7 @@ def test_a_product_without_its_top_bit_wraps_only_if_the_candidate_does():
     saturating, wrapping = design(ports, "assign p = &{a, b} ? 7 : a * b;"), design(ports, "assign p = a * b;")
     evaluator = bddeval.Evaluator("exact:mul", ["wce"])
     assert [evaluator.evaluate(each).metrics["wce"] for each in (wrapping, saturating, wrapping)] == [0, 2, 0]
+    assert "does not seem to wrap" in evaluator.evaluate(saturating).warnings[0]
 
 
 def test_a_result_that_does_not_wrap_is_not_taken_for_swapped_operands():

@@ -38,6 +38,9 @@ class Overflow:
             return f"{label} wraps from {self.width + self.missing} bits to the {self.width} of the candidate"
         if self.wraps:
             return f"{label} wraps to the range of the candidate's output"
+        if (stated := self.pairing.stated) and stated.golden_value != self.pairing.question.golden_value:
+            guess = f"{label} usually wraps to the {self.width} bits of a candidate, but this one does not seem to wrap"
+            return f"{guess}, so the products that it cannot hold count as errors"
         return f"{label} has values that the candidate's output cannot hold, and those count as errors"
 
     def error_across_wrap(self, candidate: Circuit, wce: int | None) -> str | None:

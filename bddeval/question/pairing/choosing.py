@@ -58,8 +58,7 @@ def wrapped_or_whole(wrapped: Pairing, candidate: Circuit) -> Pairing:
     for whole in pair_if_possible(unwrapped(wrapped.question), candidate):
         fit, rival = sample.fit(whole, candidate, {}), sample.fit(wrapped, candidate, {})
         if fit and rival and fit.misfit <= PLAUSIBLE and fit.total < rival.total:
-            note = "the candidate lacks the product's top bit, but does not wrap, so the exact result does not either"
-            return replace(whole, notes=(note, *whole.notes))
+            return replace(whole, notes=("the exact result does not wrap", *whole.notes))
     return wrapped
 
 
