@@ -29,6 +29,12 @@ class _Reading(NamedTuple):
         return any(rival.overrides for rival in self.rivals)
 
 
+class _Search(NamedTuple):
+    candidate: Circuit
+    sample: Sample
+    warnings: list[str]
+
+
 def doubt_reading(pairing: Pairing, candidate: Circuit, wce: int | None, witness: Sequence[int] | None) -> list[str]:
     """`wce` and its `witness`, on the shared inputs, help where they are known."""
     if "doubter" not in pairing.memory:
@@ -60,6 +66,7 @@ class _Doubter:
         self.occurring: Sample | None = None
         self.readings: dict[bool, list[_Reading]] = {}
         self.other_goldens: list[Pairing | None] | None = None
+        self._latest: _Search | None = None  # a candidate is doubted before the work on it, and again after
 
     @cached_property
     def overflow(self) -> Overflow:
@@ -80,6 +87,13 @@ class _Doubter:
             return []
         if self._fits_where_it_occurs(candidate, wce):
             return []
+        latest = self._latest
+        if not latest or latest.candidate is not candidate or latest.sample is not sample:
+            latest = self._latest = _Search(candidate, sample, self._search(candidate, sample, runs, fit, is_poor))
+        return list(latest.warnings)
+
+    def _search(self, candidate: Circuit, sample: Sample, runs: Runs, fit: Fit, is_poor: bool) -> list[str]:
+        """For a reading that fits far better."""
         if is_poor not in self.readings:
             self.readings[is_poor] = list(self._readings(candidate, with_inputs=is_poor))
         winners = [
