@@ -1,19 +1,17 @@
 """Warns where the golden has values that the candidate's output cannot hold."""
 
-from array import array
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 
 from bddeval.circuit.builder import Builder
-from bddeval.circuit.frame import input_literals
 from bddeval.circuit.graph import TRUE, Circuit
 from bddeval.circuit.impossible import Prover
 from bddeval.question.doubts.rivals import golden_width
 from bddeval.question.exact import Operation
 from bddeval.question.expression.selection import spell
 from bddeval.question.pairing import Pairing, pair_if_possible
-from bddeval.question.pairing.advice import misfit_of, unwrapped, where_it_fits
+from bddeval.question.pairing.advice import unwrapped, where_also, where_it_fits
 from bddeval.question.pairing.planes import as_planes
 from bddeval.question.pairing.sample import PLAUSIBLE, Runs, Sample
 from bddeval.question.question import Exact, Question
@@ -25,6 +23,7 @@ class Overflow:
     def __init__(self, pairing: Pairing, sample: Sample) -> None:
         self.pairing = pairing
         self.sample = sample
+        self._samples: dict[Pairing, Sample] = {}  # for the other readings
         question, golden = pairing.question, pairing.question.golden
         self.wraps = isinstance(golden, Exact) and golden.is_named and not (question.value or question.golden_value)
         self.width = len(pairing.candidate_outputs)
@@ -35,7 +34,7 @@ class Overflow:
             return None
         label = self.pairing.question.golden.label
         if self.wraps and self.missing > 0:
-            return f"{label} wraps from {self.width + self.missing} bits to the {self.width} of the candidate"
+            return self._wrapping
         if self.wraps:
             return f"{label} wraps to the range of the candidate's output"
         if (stated := self.pairing.stated) and stated.golden_value != self.pairing.question.golden_value:
@@ -50,15 +49,26 @@ class Overflow:
         fit = self.sample.fit(self.pairing, candidate, {})
         if not fit or 4 * max(fit.worst, wce or 0) < 3 << self.width or not self._wraps_too(candidate):
             return None
-        if not self._away_from_wrap or (misfit_of(self._away_from_wrap[:1], candidate) or 0) > PLAUSIBLE:
+        if not self._fitting:
             return None
-        label, bits = self.pairing.question.golden.label, self.width
-        problem = f"{label} wraps from {bits + 1} bits to the {bits} of the candidate"
-        problem += ", so a small error across the wrap counts as a huge one"
+        fit = self._counting(self._fitting).fit(self._fitting, candidate, {})
+        if fit and fit.misfit > PLAUSIBLE:
+            return None
+        problem = f"{self._wrapping}, so a small error across the wrap counts as a huge one"
         for other in self._away_from_wrap:
             if not _may_cross_wrap(other, candidate):
                 return f"{problem}. To leave those inputs out, use {other.question.beyond(self.pairing.question)}"
         return problem
+
+    @property
+    def _wrapping(self) -> str:
+        label = self.pairing.question.golden.label
+        return f"{label} wraps from {self.width + self.missing} bits to the {self.width} of the candidate"
+
+    @cached_property
+    def _fitting(self) -> Pairing | None:
+        """Under --where fits."""
+        return self._paired(where_it_fits(self.pairing.question))
 
     @cached_property
     def _away_from_wrap(self) -> list[Pairing]:
@@ -68,11 +78,11 @@ class Overflow:
         result = Operation(golden, pairing.side.circuit.inputs, pairing.operands).text
         size = 1 << self.width
         least = -size // 2 if pairing.signed else 0
-        questions = [where_it_fits(question)]
+        pairings = [self._fitting]
         for margin in filter(None, (size >> 8, size >> 5, size >> 3)):
             within = f"{result} >= {least + margin} && {result} < {least + size - margin}"
-            questions.append(replace(question, where=f"({question.where}) && {within}" if question.where else within))
-        return list(filter(None, map(self._paired, questions)))
+            pairings.append(self._paired(where_also(question, within)))
+        return list(filter(None, pairings))
 
     @property
     def is_modular(self) -> bool:
@@ -82,8 +92,8 @@ class Overflow:
     def remedies(self, candidate: Circuit) -> list[str]:
         """Those under which the candidate fits, the best first."""
         fitting = []
-        for meaning, other, sample in self._others:
-            fit = sample.fit(other, candidate, {})
+        for meaning, other in self._others:
+            fit = self._counting(other).fit(other, candidate, {})
             if fit and fit.misfit <= PLAUSIBLE:
                 fitting.append((fit.misfit, f"If {meaning}, use {other.question.beyond(self.pairing.question)}"))
         return [remedy for _, remedy in sorted(fitting, key=lambda entry: entry[0])]
@@ -107,7 +117,7 @@ class Overflow:
     @cached_property
     def _occurs(self) -> bool:
         """On an input that counts."""
-        pairing, fitting = self.pairing, self._paired(where_it_fits(self.pairing.question))
+        pairing, fitting = self.pairing, self._fitting
         gates = Builder(pairing.input_count)
         counts, fits = (
             gates.include(each.counted, gates.inputs)[0] if each and each.counted else TRUE
@@ -115,19 +125,19 @@ class Overflow:
         )
         outside = gates.and_(counts, fits ^ 1) if fitting else counts
         if pairing.weights:
-            lanes = Sample.occurring(pairing).inputs.through(gates.code([outside]), _passed_on(pairing.input_count))
+            lanes = Sample.occurring(pairing).inputs.read(gates.code([outside]), as_planes([]))
             return any(lanes.against(as_planes([0])))
         verdict = Prover(gates).decide_quickly(outside)
         return not verdict.is_impossible if self.wraps else verdict.example is not None
 
     @cached_property
-    def _others(self) -> list[tuple[str, Pairing, Sample]]:
-        paired = ((meaning, self._paired(question)) for meaning, question in self._questions())
-        return [(meaning, other, Sample.counting(other)) for meaning, other in paired if other]
+    def _others(self) -> list[tuple[str, Pairing]]:
+        paired = [("only the inputs are meant whose result fits", self._fitting)]
+        paired += [(meaning, self._paired(question)) for meaning, question in self._narrower_readings()]
+        return [(meaning, other) for meaning, other in paired if other]
 
-    def _questions(self) -> Iterator[tuple[str, Question]]:
+    def _narrower_readings(self) -> Iterator[tuple[str, Question]]:
         pairing, question, golden = self.pairing, self.pairing.question, self.pairing.question.golden
-        yield "only the inputs are meant whose result fits", where_it_fits(question)
         if self.missing <= 0 or question.golden_value:
             return
         is_signed = question.signed or any(word.signed for word in (*pairing.candidate_words, *pairing.operands))
@@ -151,6 +161,11 @@ class Overflow:
                 replace(question, golden=Exact(number(f"({text})[{self.width - 1}:0]"))),
             )
 
+    def _counting(self, other: Pairing) -> Sample:
+        if other not in self._samples:
+            self._samples[other] = Sample.counting(other)
+        return self._samples[other]
+
     def _paired(self, question: Question) -> Pairing | None:
         pairings = pair_if_possible(question, self.pairing.side.circuit)
         return next((pairing for pairing in pairings if pairing.word == self.pairing.word), None)
@@ -164,7 +179,3 @@ def _may_cross_wrap(pairing: Pairing, candidate: Circuit) -> bool:
     opposite = [gates.xor(one, other) for one, other in zip(ours, theirs, strict=True)]
     crosses = gates.and_(gates.and_(opposite[0], opposite[-1]), gates.xor(ours[0], ours[-1]) ^ 1)
     return not Prover(gates).decide_quickly(crosses).is_impossible
-
-
-def _passed_on(count: int) -> bytes:
-    return array("I", input_literals(count)).tobytes()

@@ -11,10 +11,19 @@ from bddeval.question.doubts.inputs import doubt_inputs
 from bddeval.question.doubts.overflow import Overflow
 from bddeval.question.doubts.rivals import AS_ASKED, Rival, other_goldens, other_inputs, other_outputs, other_signs
 from bddeval.question.pairing import Pairing, pair_if_possible
-from bddeval.question.pairing.sample import FAR_BETTER, GOOD, PLAUSIBLE, UNRELATED, Fit, Runs, Sample, fits_far_better
+from bddeval.question.pairing.sample import (
+    FAR_BETTER,
+    GOOD,
+    NEARLY_AS_GOOD,
+    PLAUSIBLE,
+    UNRELATED,
+    Fit,
+    Runs,
+    Sample,
+    fits_far_better,
+)
 from bddeval.question.question import Question
 
-_NEARLY_AS_GOOD = 1.25  # as the best rival; then the simpler one is named
 _MARGIN = 1.001  # over any rounding
 _TO_ASK = ". To ask for that, use "
 _MOST_GATES_FOR_COMBINATIONS = 30_000
@@ -173,7 +182,7 @@ class _Doubter:
         if not open_ones:
             return []
         best = min(misfit for misfit, _ in open_ones)
-        chosen = min((r for m, r in open_ones if m <= _NEARLY_AS_GOOD * best), key=lambda r: len(r.rivals))
+        chosen = min((r for m, r in open_ones if m <= NEARLY_AS_GOOD * best), key=lambda r: len(r.rivals))
         meaning = " and ".join(rival.meaning for rival in chosen.rivals)
         options = chosen.pairing.question.beyond(self.pairing.question)
         return [f"the circuits fit far better if {meaning}{_TO_ASK}{options}"]

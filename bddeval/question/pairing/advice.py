@@ -10,12 +10,11 @@ from bddeval.errors import BddevalError
 from bddeval.question.pairing.frames import Pairing
 from bddeval.question.pairing.remarks import Fix, Unpaired
 from bddeval.question.pairing.rules import pair_by_rules, pair_if_possible
-from bddeval.question.pairing.sample import GOOD, PLAUSIBLE, Sample, fits_far_better
+from bddeval.question.pairing.sample import GOOD, NEARLY_AS_GOOD, PLAUSIBLE, Sample, fits_far_better
 from bddeval.question.question import NO_GOLDEN, Exact, Question
 
 _MOST_FIXES_IN_A_ROW = 4
 _MOST_TRIED = 64
-_NEARLY_AS_GOOD = 1.25  # as the best remedy; then the earlier one is named
 
 
 class Advice(NamedTuple):
@@ -42,8 +41,12 @@ def unwrapped(question: Question) -> Question:
     return replace(question, golden_value="exact") if wraps else question
 
 
+def where_also(question: Question, condition: str) -> Question:
+    return replace(question, where=f"({question.where}) && {condition}" if question.where else condition)
+
+
 def where_it_fits(question: Question) -> Question:
-    return replace(question, where=f"({question.where}) && fits" if question.where else "fits")
+    return where_also(question, "fits")
 
 
 def best_fix(question: Question, candidate: Circuit, needs_number: bool, fixes: Iterable[Fix]) -> Advice | None:
@@ -68,7 +71,7 @@ def best_fix(question: Question, candidate: Circuit, needs_number: bool, fixes: 
 
 def _earliest_of_best(tried: list[Advice]) -> Advice | None:
     least = min((advice.misfit for advice in tried), default=0)
-    return next((advice for advice in tried if advice.misfit <= _NEARLY_AS_GOOD * least), None)
+    return next((advice for advice in tried if advice.misfit <= NEARLY_AS_GOOD * least), None)
 
 
 def _refined(question: Question, candidate: Circuit) -> Iterator[Advice]:

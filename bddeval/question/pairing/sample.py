@@ -13,6 +13,7 @@ from bddeval.question.pairing.planes import LANES, Planes, as_planes
 # Misfits: one that raises no doubt, the most that a winning reading may have, and the least of unrelated circuits.
 GOOD, PLAUSIBLE, UNRELATED = 0.1, 0.33, 0.7
 FAR_BETTER = 3
+NEARLY_AS_GOOD = 1.25  # as the best reading; then the simpler or likelier one is named
 
 _EACH_CORNER = 48
 _UNIFORM = LANES - 4 * _EACH_CORNER
