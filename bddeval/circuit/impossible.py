@@ -36,13 +36,15 @@ class Prover:
         self.gates = gates
         self.work = 0  # of the solver, in its own units
         self._verdicts = {FALSE: Verdict(True), TRUE: Verdict(False, 0)}
+        self._tried_in_full: set[int] = set()
 
     def is_impossible(self, condition: int) -> bool:
         """False means only that no proof was found."""
         return self.decide(condition).is_impossible
 
     def decide(self, condition: int) -> Verdict:
-        if (verdict := self.decide_quickly(condition)) == Verdict(False):
+        if (verdict := self.decide_quickly(condition)) == Verdict(False) and condition not in self._tried_in_full:
+            self._tried_in_full.add(condition)
             # Arithmetic on few inputs is hard for the solver, and easy for a truth table.
             is_proven = never_true(self.gates, condition, 20_000, 16)
             verdict = Verdict(True) if is_proven else self._solve(condition, MOST_CONFLICTS)
