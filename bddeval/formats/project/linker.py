@@ -176,10 +176,14 @@ class Linker:
                 return found
         return own
 
+    @cached_property
+    def _repository(self) -> Shelf:
+        return repository_shelf(self.path, self.options.disk)
+
     def _in_repository(self, name: str) -> list[Definition]:
-        if not (path := only_definition(name, self.path, self.options.disk)):
+        if not (path := only_definition(name, self._repository)):
             return []
-        found = self._read(name, repository_shelf(self.path, self.options.disk), [path])
+        found = self._read(name, self._repository, [path])
         if found:
             self._taken.setdefault(name, path)
             self._far.add(name)

@@ -10,7 +10,7 @@ from bddeval.formats.options import EXTENSIONS, ReadOptions, is_file_list
 from bddeval.formats.project.file_list import read_file_list
 from bddeval.formats.project.index import index_text
 from bddeval.formats.project.outline import outline_of
-from bddeval.formats.project.repository import only_definition, versions_of
+from bddeval.formats.project.repository import only_definition, repository_shelf, versions_of
 from bddeval.formats.project.shelf import Shelf, folder_shelf, library_files
 from bddeval.formats.source import decode, extension
 
@@ -70,6 +70,6 @@ def _in_repository(text: str, path: str, beside: Shelf, options: ReadOptions) ->
     for name in outline.includes:
         if not options.find_named(name, path, []) and len(versions := versions_of(name, path, options.disk)) == 1:
             yield versions[0]
-    for name in sorted(outline.needs - beside.by_name.keys()):
-        if found := only_definition(name, path, options.disk):
-            yield found
+    if lacking := sorted(outline.needs - beside.by_name.keys()):
+        repository = repository_shelf(path, options.disk)
+        yield from filter(None, (only_definition(name, repository) for name in lacking))

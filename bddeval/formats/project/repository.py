@@ -19,11 +19,10 @@ def repository_shelf(path: str, disk: Disk) -> Shelf:
     return disk.remembered(("repository", os.path.dirname(path)), make)
 
 
-def only_definition(name: str, user: str, disk: Disk) -> str | None:
+def only_definition(name: str, shelf: Shelf) -> str | None:
     """The file that defines it, if no other may define it differently."""
-    shelf = repository_shelf(user, disk)
     paths = shelf.defining(name)
-    unsearched = [path for path in shelf.named_after(name) if disk.size(path) > LARGEST_NEIGHBOUR]
+    unsearched = [path for path in shelf.named_after(name) if shelf.disk.size(path) > LARGEST_NEIGHBOUR]
     return paths[0] if len(paths) == 1 and not unsearched else None
 
 
