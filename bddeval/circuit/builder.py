@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from bddeval.circuit.graph import FALSE, TRUE, Circuit
 
@@ -126,3 +126,9 @@ class Builder(Gates):
                 kept.extend((moved[left >> 1] | left & 1, moved[right >> 1] | right & 1))
         head = array("I", [len(self.inputs), len(outputs), *(moved[out >> 1] | out & 1 for out in outputs)])
         return (head + kept).tobytes()
+
+
+def with_inputs(circuit: Circuit, values: Mapping[int, int]) -> tuple[Builder, list[int]]:
+    """A copy and its outputs, with the inputs at some positions held."""
+    gates = Builder(circuit.input_count)
+    return gates, gates.include(circuit, [values.get(position, free) for position, free in enumerate(gates.inputs)])

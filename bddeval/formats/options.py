@@ -17,6 +17,7 @@ EXTENSIONS = {
     **dict.fromkeys((".vhd", ".vhdl"), "vhdl"),
     ".bench": "bench",
 }
+SELF_CONTAINED = ("aiger", "bench", "cgp")  # formats that name no other file
 HEADERS = (".vh", ".svh", ".vinc", ".svi")
 
 

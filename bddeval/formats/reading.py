@@ -12,7 +12,7 @@ from bddeval.circuit.ports import MOST_PORT_BITS, plain_ports
 from bddeval.circuit.roles import is_control
 from bddeval.errors import InputError, UsageError
 from bddeval.formats.options import EXTENSIONS, FORMATS, FRONTENDS, ReadOptions, is_file_list
-from bddeval.formats.source import decode, extension
+from bddeval.formats.source import GIVE_A_NETLIST, decode, extension
 from bddeval.support.collector import collector_paused
 from bddeval.support.recursion import deep_recursion
 from bddeval.support.text import listing
@@ -115,9 +115,7 @@ def detect_format(data: bytes | str, path: str, options: ReadOptions) -> str:
     for name, signature in _SIGNATURES.items():
         if re.search(signature, text):
             return name
-    raise InputError(
-        "is no netlist that bddeval knows", path, 1, "Give Verilog, VHDL, BLIF, AIGER, ISCAS bench or CGP."
-    )
+    raise InputError("is no netlist that bddeval knows", path, 1, GIVE_A_NETLIST)
 
 
 def _text(data: bytes | str, path: str) -> str:

@@ -15,6 +15,7 @@ from bddeval.errors import InputError
 LARGEST_REPOSITORY = 20_000  # files and folders
 LARGEST_FILE = 256 << 20
 STANDARD_INPUT = "-"
+GIVE_A_NETLIST = "Give Verilog, VHDL, BLIF, AIGER, ISCAS bench or CGP."
 
 Kept = TypeVar("Kept")
 
@@ -206,9 +207,7 @@ def decode(data: bytes | str, path: str) -> str:
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
-        raise InputError(
-            "is a binary file, not a netlist", path, line, "Give Verilog, VHDL, BLIF, AIGER, ISCAS bench or CGP."
-        )
+        raise InputError("is a binary file, not a netlist", path, line, GIVE_A_NETLIST)
     if text.startswith("\x1b["):
         raise InputError("holds a terminal's colour codes", path, 1, "Save it again with colours turned off.")
     return text

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 
 from bddeval.errors import InputError, UsageError
-from bddeval.formats.options import EXTENSIONS, ReadOptions
+from bddeval.formats.options import EXTENSIONS, SELF_CONTAINED, ReadOptions
 from bddeval.formats.project.needs import with_needs
 from bddeval.formats.project.shelf import cell_libraries
 from bddeval.formats.source import STANDARD_INPUT, extension
@@ -23,11 +23,7 @@ def _identity(path: str) -> tuple[int, int] | None:
 def _files_read(netlists: Iterable[tuple[str, str]], reading: ReadOptions) -> Iterator[tuple[str, str]]:
     for role, path in (*netlists, *(("a library of cells", path) for path in cell_libraries(reading))):
         yield role, path
-        if (
-            path != STANDARD_INPUT
-            and os.path.isfile(path)
-            and EXTENSIONS.get(extension(path)) not in ("cgp", "aiger", "bench")
-        ):
+        if path != STANDARD_INPUT and os.path.isfile(path) and EXTENSIONS.get(extension(path)) not in SELF_CONTAINED:
             with suppress(InputError):  # its reader reports that
                 for included in with_needs({path: reading.disk.read(path)}, reading):
                     yield f"read with {path}", included

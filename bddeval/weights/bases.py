@@ -31,6 +31,10 @@ class Digits(NamedTuple):
     def base_of(self, column: int) -> int:
         return self.own_bases.get(column, self.base)
 
+    def doubt_on(self, column: int, largest: int) -> str | None:
+        """There is none if even the column's largest value is the same in either base."""
+        return self.doubts.get(column) if largest >= min(self.base, 10) else None
+
 
 def is_letters(cells: Sequence[str]) -> bool:
     """As the header a,b is, which is hexadecimal too."""

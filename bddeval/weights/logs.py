@@ -8,7 +8,7 @@ from bddeval.circuit.ports import Word
 from bddeval.errors import InputError
 from bddeval.support.text import counted, listing
 from bddeval.weights.bases import base_doubt, digits_of
-from bddeval.weights.sheet import is_comment
+from bddeval.weights.sheet import ROWS_SURVEYED, is_comment
 from bddeval.weights.sources import Source, paged
 
 _VALUE = r"[-+]?[\w']++"
@@ -17,14 +17,14 @@ _PAIR = re.compile(rf"{_NAME}[ \t]*+[=:][ \t]*+({_VALUE})(\.\d+)?", re.ASCII)
 _UNKNOWN = re.compile(r"(?!0x)[\da-f_]*[xz][\da-fxz_]*", re.IGNORECASE)
 _NUMBER = re.compile(r"[-+]?\d[\w']*|[\da-f]+", re.IGNORECASE)
 _ROW = re.compile(r"""\s*"?[-+$]?[\da-f][\da-fxh'_.]*"?\s*(?:[,;]|$|\s[-+]?[\da-f][\da-fxh'_.]*\b)""", re.IGNORECASE)
-_ROWS_SURVEYED = 200
+_EQUALS = re.compile(r"[ \t]*=")
 
 
 def _pairs(line: str) -> list[tuple[str, str]]:
     """A word and a colon before a pair are a label, as in `check: a=1`."""
     pairs, start = [], 0
     while match := _PAIR.search(line, start):
-        is_label = re.compile(r"[ \t]*=").match(line, match.end()) and not match[2][0].isdigit()
+        is_label = _EQUALS.match(line, match.end()) and not match[2][0].isdigit()
         pairs += [] if is_label else [(match[1], match[2] + (match[3] or ""))]
         start = match.start(2) if is_label else match.end()
     return pairs
@@ -63,7 +63,7 @@ def log_source(
                 yield number, inputs, others
 
     stream = named()
-    head = list(islice(stream, _ROWS_SURVEYED))
+    head = list(islice(stream, ROWS_SURVEYED))
     if not head:
         remedy = f"Print each as a=12, by its name in the netlist. It has {listing(words) or 'no names'}."
         raise InputError("names no input of the circuit", path, remedy=remedy)

@@ -19,7 +19,7 @@ from bddeval.weights.cells import is_bare_hex, is_number
 
 LONGEST_LINE = 1 << 20
 _PAGE_CHARACTERS = 1 << 19
-_ROWS_SURVEYED = 200
+ROWS_SURVEYED = 200
 _WORTH_NUMPY = 10_000  # rows
 _LARGEST_INTEGER = 1 << 62  # before 2.3, NumPy reads one that overflows as a float
 _WITHOUT_DECIMALS = str.maketrans("", "", "0123456789- \n")
@@ -67,7 +67,7 @@ def open_text(path: str) -> Iterator[TextIO]:
 def read_head(stream: TextIO, path: str) -> list[str]:
     """The lines that tell what kind of file it is."""
     lines, filled = list[str](), 0
-    while filled < _ROWS_SURVEYED and (line := stream.readline(LONGEST_LINE + 1)):
+    while filled < ROWS_SURVEYED and (line := stream.readline(LONGEST_LINE + 1)):
         if "\0" in line:
             raise InputError("is a binary file", path, remedy="Give text, or a NumPy array named .npy.")
         if len(line) > LONGEST_LINE:
@@ -128,8 +128,7 @@ class Sheet:
             cells = next(csv.reader([text], delimiter=self._separator, skipinitialspace=True), [])
         except csv.Error:
             cells = [text]
-        cells = [cell.strip() for cell in cells]
-        return cells
+        return [cell.strip() for cell in cells]
 
     def _row(self, line: int, text: str, is_comment: bool = False) -> _Row:
         cells = self._split(text)

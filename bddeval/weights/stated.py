@@ -159,8 +159,8 @@ def _histogram(source: Source, columns: Columns, path: str) -> Histogram:
     extent = Extent(*(Seen(*end(used, key=lambda entry: entry.value)[:2]) for end in (min, max)))
     stated = f"histogram:{_digest(counts)}"
     warnings = list(columns.warnings)
-    if columns.values in source.digits.doubts and extent.most.value >= min(source.digits.base, 10):
-        warnings.append(f"the value column of {source.label} {source.digits.doubts[columns.values]}")
+    if doubt := source.digits.doubt_on(columns.values, extent.most.value):
+        warnings.append(f"the value column of {source.label} {doubt}")
     if path and not source.is_flat:  # data from a program is as it was meant
         warnings += doubt_columns(source.label, columns, [entry.value for entry in entries], shares)
     return Histogram(stated, path or stated, source.label, counts, extent, tuple(notes), tuple(warnings))

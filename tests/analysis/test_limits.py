@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
-from tools import with_enough_time
+from tools import heed_interrupts, with_enough_time
 
 import bddeval
 
@@ -91,17 +91,12 @@ def test_json_of_a_gate_still_has_the_exact_value(cli):
     assert record["metrics"]["wce"]["exact"] == "49"
 
 
-def heed_ctrl_c():
-    """A job in the background inherits an ignored SIGINT."""
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-
 @pytest.mark.parametrize(("command", "engine"), [("wce", "sat"), ("eval -m wce", "bdd")])
 def test_a_terminal_shows_the_bounds_and_takes_ctrl_c(hard, command, engine):
     ours, theirs = pty.openpty()
     arguments = [sys.executable, "-m", "bddeval", *command.split(), "exact:mul", "factoring.v", "--engine", engine]
     child = subprocess.Popen(
-        [*arguments, "--timeout", "600"], stderr=theirs, env=os.environ | {"TERM": "xterm"}, preexec_fn=heed_ctrl_c
+        [*arguments, "--timeout", "600"], stderr=theirs, env=os.environ | {"TERM": "xterm"}, preexec_fn=heed_interrupts
     )
     os.close(theirs)
     shown = b""

@@ -40,10 +40,10 @@ def run(*command, cwd=None):
 def start(*arguments):
     command = [*COMMAND, *map(str, arguments)]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    return subprocess.Popen(command, **pipes, text=True, preexec_fn=_heed_interrupts)
+    return subprocess.Popen(command, **pipes, text=True, preexec_fn=heed_interrupts)
 
 
-def _heed_interrupts():
+def heed_interrupts():
     """A shell starts a background job with SIGINT ignored, and its children inherit that."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
 

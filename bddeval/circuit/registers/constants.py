@@ -1,9 +1,9 @@
 """Finds the registers that never leave the value that they start with, on any tick."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 
-from bddeval.circuit.builder import Builder
-from bddeval.circuit.graph import FALSE, TRUE, Circuit, bare
+from bddeval.circuit.builder import with_inputs
+from bddeval.circuit.graph import FALSE, TRUE, bare
 from bddeval.circuit.impossible import Prover
 from bddeval.circuit.registers.cutting import Cut
 
@@ -18,12 +18,12 @@ def constant_registers(cut: Cut, resets: Collection[int]) -> dict[int, int]:
     clocks = [FALSE if store.clock is None else store.clock for store in registers.values()]
     logic = bare(cut.logic.code([*(store.data for store in registers.values()), *clocks]))
     values: dict[int, int] = {}
-    for reset in ({position + 1: level} for position in resets for level in (FALSE, TRUE)):
-        data = _given(logic, reset)[1]
+    for reset in ({position: level} for position in resets for level in (FALSE, TRUE)):
+        data = with_inputs(logic, reset)[1]
         values |= {node: bit for node, bit in zip(registers, data, strict=False) if bit <= TRUE}
     values |= {node: store.initial for node, store in registers.items() if store.initial is not None}
     while True:
-        gates, outputs = _given(logic, values)
+        gates, outputs = with_inputs(logic, {node - 1: bit for node, bit in values.items()})
         prover = Prover(gates)
         leaving = []
         for (node, store), bit, clock in zip(registers.items(), outputs, outputs[len(registers) :], strict=False):
@@ -34,9 +34,3 @@ def constant_registers(cut: Cut, resets: Collection[int]) -> dict[int, int]:
             return values
         for node in leaving:
             del values[node]
-
-
-def _given(logic: Circuit, values: Mapping[int, int]) -> tuple[Builder, list[int]]:
-    """The outputs, with some inputs held. Those are given by node."""
-    gates = Builder(logic.input_count)
-    return gates, gates.include(logic, [values.get(free >> 1, free) for free in gates.inputs])

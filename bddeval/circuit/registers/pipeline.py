@@ -5,8 +5,8 @@ from itertools import product
 from typing import NamedTuple
 
 from bddeval.circuit import roles
-from bddeval.circuit.builder import Builder
-from bddeval.circuit.graph import FALSE, TRUE, Circuit, Keeper, Unsettled, bare
+from bddeval.circuit.builder import Builder, with_inputs
+from bddeval.circuit.graph import FALSE, TRUE, Keeper, Unsettled, bare
 from bddeval.circuit.impossible import Prover
 from bddeval.circuit.netlist import Netlist, Place
 from bddeval.circuit.ports import Ports, Word, bit_labels
@@ -112,15 +112,10 @@ def _only_in_reset(gates: Builder, condition: int, levels: list[Level], resets: 
     """As for a register that stands still while others are cleared."""
     circuit = bare(gates.code([condition, *(level.value for level in levels)]))
     for values in product((FALSE, TRUE), repeat=len(resets)):
-        held, (keeps, *results) = _with_inputs(circuit, dict(zip(resets, values, strict=True)))
+        held, (keeps, *results) = with_inputs(circuit, dict(zip(resets, values, strict=True)))
         if max(results) > TRUE and Prover(held).is_impossible(keeps):
             return True
     return False
-
-
-def _with_inputs(circuit: Circuit, values: dict[int, int]) -> tuple[Builder, list[int]]:
-    gates = Builder(circuit.input_count)
-    return gates, gates.include(circuit, [values.get(position, free) for position, free in enumerate(gates.inputs)])
 
 
 def _never_settles(settling: Settling, condition: int, output: str, inputs: Sequence[Word], place: Place) -> InputError:
@@ -146,7 +141,7 @@ def _steering(gates: Builder, results: list[int], inputs: Sequence[Word]) -> set
     circuit = bare(gates.code(results))
 
     def stops(position: int, value: int) -> bool:
-        return max(_with_inputs(circuit, {position: value})[1], default=FALSE) <= TRUE
+        return max(with_inputs(circuit, {position: value})[1], default=FALSE) <= TRUE
 
     return {position for (position,) in (w.positions for w in lone) if stops(position, FALSE) != stops(position, TRUE)}
 

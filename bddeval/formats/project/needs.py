@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from bddeval.errors import InputError
-from bddeval.formats.options import EXTENSIONS, ReadOptions, is_file_list
+from bddeval.formats.options import EXTENSIONS, SELF_CONTAINED, ReadOptions, is_file_list
 from bddeval.formats.project.file_list import read_file_list
 from bddeval.formats.project.index import index_text
 from bddeval.formats.project.outline import outline_of
@@ -45,7 +45,7 @@ def with_needs(files: dict[str, bytes], options: ReadOptions) -> dict[str, bytes
 
 
 def _needs(text: str, path: str, options: ReadOptions) -> Iterator[str]:
-    if EXTENSIONS.get(extension(path)) in ("aiger", "bench", "cgp"):
+    if EXTENSIONS.get(extension(path)) in SELF_CONTAINED:
         return
     index = index_text(text, path)
     if index.kind in ("genlib", "liberty"):

@@ -72,13 +72,14 @@ class Design:
         return self._only(name, place, "interface").interface
 
     def is_interface(self, name: str, place: Place) -> bool:
-        return name not in SOFT and (found := self._first(name, place)) is not None and found.unit.is_interface
+        return name not in SOFT and (found := self.look_for(name, place)) is not None and found.unit.is_interface
 
     def ports(self, name: str, place: Place) -> Sequence[object]:
-        found = self._first(name, place)
+        found = self.look_for(name, place)
         return found.module.ports if found and not found.unit.is_primitive else ()
 
-    def _first(self, name: str, place: Place) -> "ModuleDefinition | None":
+    def look_for(self, name: str, place: Place) -> "ModuleDefinition | None":
+        """The first of that name, if it is in Verilog."""
         found = self.linker.look_for(name, place)
         return first if found and isinstance(first := found.alternatives()[0], ModuleDefinition) else None
 

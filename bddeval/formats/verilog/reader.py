@@ -7,9 +7,8 @@ from dataclasses import replace
 from bddeval.circuit.graph import Circuit
 from bddeval.circuit.netlist import Place
 from bddeval.errors import InputError
-from bddeval.formats.project.definition import Definition
 from bddeval.formats.project.linker import Linker
-from bddeval.formats.verilog.design import Design, ModuleDefinition
+from bddeval.formats.verilog.design import Design
 from bddeval.formats.verilog.narrow_ports import doubt_narrow_ports
 from bddeval.formats.verilog.top import find_top, unused_top
 from bddeval.formats.verilog.units import Unit
@@ -24,12 +23,7 @@ def read_verilog(sources: Sequence[tuple[str, str]], linker: Linker) -> Circuit:
     linker.own = {name: design.define(alike) for name, alike in by_name.items()}
     modules = [unit for unit in units if not unit.is_package and not unit.is_interface]
     place, name = Place(path, 1), options.top
-    if (
-        name is not None
-        and name not in by_name
-        and not linker.is_builtin(name)
-        and isinstance(_first(name, linker), ModuleDefinition)
-    ):
+    if name is not None and name not in by_name and not linker.is_builtin(name) and design.look_for(name, place):
         _remark_on_other_file(name, modules, linker)
     else:
         name = find_top(modules, path, name, lambda roots: _widest(roots, design), linker.remarks.notes)
@@ -38,14 +32,9 @@ def read_verilog(sources: Sequence[tuple[str, str]], linker: Linker) -> Circuit:
     overrides = {key: value for key, value in options.parameters.items() if key in parameters}
     template = linker.template(name, overrides, place)
     circuit = replace(linker.circuit(template), parameters=tuple(parameters))
-    if isinstance(top := _first(name, linker), ModuleDefinition):
+    if top := design.look_for(name, place):
         return replace(circuit, warnings=(*circuit.warnings, *doubt_narrow_ports(top, template, overrides)))
     return circuit
-
-
-def _first(name: str, linker: Linker) -> Definition | None:
-    found = linker.look_for(name, Place(linker.path, 1))
-    return found and found.alternatives()[0]
 
 
 def _remark_on_other_file(top: str, own: list[Unit], linker: Linker) -> None:
@@ -55,7 +44,7 @@ def _remark_on_other_file(top: str, own: list[Unit], linker: Linker) -> None:
     waiting = sorted(used)
     while waiting and top not in used:
         with suppress(InputError):
-            if isinstance(found := _first(waiting.pop(), scout), ModuleDefinition):
+            if found := scout.design.look_for(waiting.pop(), Place(linker.path, 1)):
                 waiting += sorted(found.unit.mentions() - used)
                 used |= found.unit.mentions()
     if top not in used:

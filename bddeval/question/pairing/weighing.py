@@ -168,7 +168,7 @@ class Weigher:
                 continue
             if column.fault or not column.extent:
                 raise column.fault or InputError("has no rows", trace.origin)
-            doubt = trace.digits.doubts.get(index) if column.extent.most.value >= min(trace.digits.base, 10) else None
+            doubt = trace.digits.doubt_on(index, column.extent.most.value)
             if doubt:
                 self.remarks.warnings.append(f"{word.name} in {trace.origin} {doubt}")
             self._check_range(word, column.extent, trace.origin, trace.digits.base if doubt else 10)
