@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from bddeval.circuit.graph import Circuit
     from bddeval.cost.estimate import hardware_cost
     from bddeval.cost.figures import HardwareCost
-    from bddeval.engines.protocol import Interval
     from bddeval.errors import (
         BddevalError,
         InputError,
@@ -36,6 +35,7 @@ if TYPE_CHECKING:
     from bddeval.library.batch import Row, evaluate_files
     from bddeval.library.choosing import pareto_rows, sort_rows
     from bddeval.search.approximate import approximate
+    from bddeval.solve.protocol import Interval
 
 _HOMES = {
     "algorithms.distribution": "Bin",
@@ -48,7 +48,7 @@ _HOMES = {
     "circuit.graph": "Circuit",
     "cost.estimate": "hardware_cost",
     "cost.figures": "HardwareCost",
-    "engines.protocol": "Interval",
+    "solve.protocol": "Interval",
     "errors": "BddevalError InputError LimitError NodeLimitError PairingError TimeLimitError UnavailableError"
     " StrictError UsageError WorkerError",
     "exporting.kinds": "export",

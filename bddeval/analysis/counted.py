@@ -10,11 +10,11 @@ from bddeval.algorithms.distribution import Bin, make_bins, shift_of, widened
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE, Circuit, bare
 from bddeval.engines.choosers import chooser_for
-from bddeval.engines.protocol import EstimatedBin, Interval, Measurement, Method, Task
-from bddeval.engines.settings import Request, Settings
 from bddeval.errors import LimitError, UsageError
 from bddeval.metrics import METRICS
 from bddeval.question.pairing import Pairing
+from bddeval.solve.protocol import EstimatedBin, Interval, Measurement, Method, Task
+from bddeval.solve.settings import Request, Settings
 
 
 class _Found(NamedTuple):

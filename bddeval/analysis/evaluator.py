@@ -8,11 +8,11 @@ from typing import Any
 
 from bddeval.algorithms.distribution import Bin
 from bddeval.analysis.constraints import LimitsLike, parse_limits
+from bddeval.analysis.options import make_settings
 from bddeval.analysis.plan import Plan
 from bddeval.analysis.result import Result
 from bddeval.circuit.graph import Circuit
 from bddeval.circuit.ports import Ports
-from bddeval.engines.settings import make_settings
 from bddeval.errors import LimitError, StrictError, UsageError
 from bddeval.question.pairing import Pairing, pair
 from bddeval.question.question import OPTION_NAMES, Golden, make_question, with_own_parameters

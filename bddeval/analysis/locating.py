@@ -15,10 +15,10 @@ from bddeval.circuit.graph import FALSE, Circuit, bare
 from bddeval.circuit.ports import Word
 from bddeval.engines.bdd.ordering import variable_levels
 from bddeval.engines.choosers import chooser_for
-from bddeval.engines.protocol import Task
-from bddeval.engines.settings import Request
 from bddeval.errors import LimitError, PairingError, StrictError, TimeLimitError, UsageError
 from bddeval.question.question import Golden
+from bddeval.solve.protocol import Task
+from bddeval.solve.settings import Request
 from bddeval.weights.model import Weights
 
 FINE_BITS, COARSE_BITS = 8, 4  # of each operand, that choose a cell

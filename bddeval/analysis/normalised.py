@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from bddeval.engines.protocol import Interval, Measurement
 from bddeval.metrics import divisor, measured
+from bddeval.solve.protocol import Interval, Measurement
 
 
 def measured_bounds(bounds: Mapping[str, Fraction], width: int) -> dict[str, Fraction]:

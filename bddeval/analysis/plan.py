@@ -14,11 +14,11 @@ from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import Circuit
 from bddeval.engines.bdd.ordering import variable_levels
 from bddeval.engines.choosers import chooser_for
-from bddeval.engines.protocol import Engine, Measurement, Method, Task
-from bddeval.engines.settings import Settings
 from bddeval.errors import LimitError
 from bddeval.metrics import METRICS, measured
 from bddeval.question.pairing import Pairing
+from bddeval.solve.protocol import Engine, Measurement, Method, Task
+from bddeval.solve.settings import Settings
 
 _MOST_INPUTS_MASKED = 128  # with no more, the kernel on masked words is faster than Python on plain ones
 
@@ -32,7 +32,7 @@ def _measured_ceilings(ceilings: Mapping[str, Fraction], asked: Sequence[str], w
 def _conditioned_engine(pairing: Pairing, settings: Settings) -> Engine | None:
     if pairing.input_count <= _MOST_INPUTS_MASKED or not (pairing.counted or pairing.weights) or not kernel.is_built():
         return None
-    from bddeval.engines.bdd.conditioned import ConditionedEngine, suits
+    from bddeval.engines.bdd.paths import ConditionedEngine, suits
 
     task = Task((pairing.unmasked or pairing).reference, pairing.signed, settings, weights=pairing.weights)
     return ConditionedEngine(task, pairing.counted) if suits(task) else None

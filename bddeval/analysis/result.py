@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from bddeval.algorithms.distribution import Bin
 from bddeval.circuit.graph import Circuit, number
-from bddeval.engines.protocol import Cost, EstimatedBin, Interval, Measurement, Method, Shortcut
 from bddeval.metrics import METRICS, canonical, full_scale
 from bddeval.question.pairing import Pairing
+from bddeval.solve.protocol import Cost, EstimatedBin, Interval, Measurement, Method, Shortcut
 from bddeval.support.numbers import Number, exact_text, to_float
 
 PHASES = tuple(phase.name for phase in fields(Cost))

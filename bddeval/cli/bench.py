@@ -17,12 +17,12 @@ from bddeval.cli.help import Command, Section, option
 from bddeval.cli.overwrites import refuse_pair_overwrites
 from bddeval.cli.progress import progress_bar
 from bddeval.cli.tables import show_table
-from bddeval.engines.settings import Request
 from bddeval.errors import LimitError, UsageError
 from bddeval.library.records import csv_line
 from bddeval.metrics import canonical_metrics
 from bddeval.question.pairing import pair
 from bddeval.question.question import make_question
+from bddeval.solve.settings import Request
 from bddeval.study.energy import energy_rows, energy_runs, energy_table
 from bddeval.study.plots import plot_table
 from bddeval.study.tables import Table, evaluations_table, pair_table, study_tables

@@ -16,11 +16,11 @@ from bddeval.cli.help import Command
 from bddeval.cli.measure import describe_method, measure_pair
 from bddeval.cli.overwrites import refuse_pair_overwrites
 from bddeval.cli.tables import show_bars
-from bddeval.engines.protocol import Interval
-from bddeval.engines.settings import CONFIDENCE, MOST_BINS
 from bddeval.errors import UsageError
 from bddeval.library.plots import plot_distribution
 from bddeval.library.records import csv_line, csv_text
+from bddeval.solve.protocol import Interval
+from bddeval.solve.settings import CONFIDENCE, MOST_BINS
 from bddeval.support.figures import require_plotting
 from bddeval.support.numbers import decimal_text, exact_text, rounded_text
 

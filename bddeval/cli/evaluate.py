@@ -15,7 +15,6 @@ from bddeval.cli.many import Survey, worst_exit_code
 from bddeval.cli.rows import Printer
 from bddeval.cli.screen_rows import ScreenRows
 from bddeval.cost.figures import COSTS, CostModel, HardwareCost
-from bddeval.engines.settings import CONFIDENCE
 from bddeval.errors import StrictError, UsageError
 from bddeval.formats.source import extension
 from bddeval.library.batch import Row
@@ -24,6 +23,7 @@ from bddeval.library.front_plot import plot_fronts
 from bddeval.library.pareto import Point
 from bddeval.library.result_file import ResultFile
 from bddeval.metrics import METRICS
+from bddeval.solve.settings import CONFIDENCE
 from bddeval.support.figures import require_plotting
 from bddeval.support.numbers import magnitude
 from bddeval.support.text import counted, listing

@@ -14,13 +14,13 @@ from bddeval.cli.progress import progress_bar
 from bddeval.cli.remarks import Remarks, RemarksAtOnce, RemarksAtTheEnd
 from bddeval.cli.terminal import is_terminal
 from bddeval.cost.figures import CostModel
-from bddeval.engines.settings import Status
 from bddeval.errors import UsageError
 from bddeval.formats.source import STANDARD_INPUT
 from bddeval.library.batch import Batch, Row
 from bddeval.library.discovery import Choice, Discovery, Job
 from bddeval.library.overwriting import refuse_overwrites
 from bddeval.question.expression.syntax import BadSyntaxError
+from bddeval.solve.settings import Status
 
 
 def _note(text: str) -> None:

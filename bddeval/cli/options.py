@@ -13,12 +13,12 @@ from bddeval.backends.registry import BACKENDS
 from bddeval.circuit.graph import Circuit
 from bddeval.cli.help import Decorated, Section, option
 from bddeval.engines.registry import ENGINES
-from bddeval.engines.settings import ALGORITHMS
 from bddeval.errors import InputError, UsageError
 from bddeval.formats.options import FORMATS, FRONTENDS, ReadOptions
 from bddeval.formats.reading import read_file, read_options, require_parameters
 from bddeval.formats.source import STANDARD_INPUT
 from bddeval.question.question import PREFIX, Exact, as_golden, with_own_parameters
+from bddeval.solve.settings import ALGORITHMS
 from bddeval.support.alarm import alarm
 
 Flags = dict[str, Any]

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from bddeval.cli.missing_kernel import note_missing_kernel
 from bddeval.cli.terminal import is_terminal
-from bddeval.engines.settings import Status
+from bddeval.solve.settings import Status
 from bddeval.support.text import printable
 
 if TYPE_CHECKING:

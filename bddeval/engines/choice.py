@@ -8,8 +8,8 @@ from typing import NamedTuple
 from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import Circuit
 from bddeval.engines.offers import Bid, bid
-from bddeval.engines.protocol import Engine, Measurement, Method, Shortcut, Task
 from bddeval.errors import LimitError, NodeLimitError, TimeLimitError
+from bddeval.solve.protocol import Engine, Measurement, Method, Shortcut, Task
 
 # A trial gets about a quarter of the time that the sure way would take. A node costs as much as this many gates.
 _GATE_EVALUATIONS_A_NODE = 400_000

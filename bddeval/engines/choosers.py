@@ -1,7 +1,7 @@
 """The chooser that a task needs."""
 
 from bddeval.engines.choice import Chooser
-from bddeval.engines.protocol import Task
+from bddeval.solve.protocol import Task
 
 
 def chooser_for(task: Task) -> Chooser:

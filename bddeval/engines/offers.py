@@ -5,8 +5,8 @@ from importlib import import_module
 from typing import NamedTuple
 
 from bddeval import kernel
-from bddeval.engines.protocol import Declined, Engine, Offer, Task
 from bddeval.engines.registry import ENTRIES, Entry
+from bddeval.solve.protocol import Declined, Engine, Offer, Task
 
 
 class Bid(NamedTuple):

@@ -12,9 +12,9 @@ from bddeval.algorithms.distribution import distribution
 from bddeval.backends.loading import load_outputs
 from bddeval.backends.protocol import Manager
 from bddeval.circuit.graph import Circuit
-from bddeval.engines.protocol import Cost, Measurement, Spent, Task
-from bddeval.engines.settings import Request
 from bddeval.metrics import METRICS
+from bddeval.solve.protocol import Cost, Measurement, Spent, Task
+from bddeval.solve.settings import Request
 from bddeval.support.numbers import Number
 
 _PAPER = {"baseline": baseline, "ones": ones, "noabs": noabs}

@@ -10,7 +10,6 @@ from bddeval.analysis.intervals import read_interval
 from bddeval.analysis.result import ROW_VERSION, Result
 from bddeval.circuit.graph import Circuit
 from bddeval.cost.figures import CostModel, HardwareCost
-from bddeval.engines.protocol import Interval
 from bddeval.errors import BddevalError, InputError, LimitError, StrictError, WorkerError
 from bddeval.formats.cgp import Chromosome, read_chromosome
 from bddeval.formats.options import ReadOptions
@@ -22,6 +21,7 @@ from bddeval.library.discovery import Choice, Discovery, Job
 from bddeval.library.pool import run_all
 from bddeval.question.fingerprint import digest, fingerprint
 from bddeval.question.question import Golden
+from bddeval.solve.protocol import Interval
 from bddeval.support.alarm import alarm
 from bddeval.support.numbers import Number
 from bddeval.support.text import listing

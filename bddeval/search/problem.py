@@ -7,12 +7,12 @@ from math import inf
 
 from bddeval.analysis.constraints import Limit, exceeds, tightest_bounds
 from bddeval.analysis.normalised import measured_bounds
+from bddeval.analysis.options import make_settings
 from bddeval.analysis.plan import Plan
 from bddeval.analysis.result import Result, warnings_on
 from bddeval.circuit.graph import Circuit
 from bddeval.cost.estimate import cost_under
 from bddeval.cost.gates import LEAKS_A_SWITCH, GateModel
-from bddeval.engines.settings import Request, make_settings
 from bddeval.errors import NodeLimitError, UsageError
 from bddeval.library.wording import value_text
 from bddeval.metrics import measured
@@ -20,6 +20,7 @@ from bddeval.question.pairing import pair
 from bddeval.question.question import Question
 from bddeval.search.genome import OBJECTIVES, Genome
 from bddeval.search.screen import RANDOM_INPUTS, Screen
+from bddeval.solve.settings import Request
 
 DEFAULT_NODE_BUDGET = 200_000
 _WORK_A_NODE, _WORK_A_GATE = 2, 300  # the effort for one proof

@@ -8,7 +8,7 @@ from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE, TRUE, Circuit
 from bddeval.engines.algebra.cancelling import cancel_word
 from bddeval.engines.algebra.graph import Graph
-from bddeval.engines.steps import finish_within
+from bddeval.solve.steps import finish_within
 
 
 class _Term(NamedTuple):

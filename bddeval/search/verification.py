@@ -6,15 +6,16 @@ from math import inf
 from typing import NamedTuple
 
 from bddeval.algorithms import cross_check
+from bddeval.analysis.options import make_settings
 from bddeval.analysis.plan import Plan
 from bddeval.analysis.result import Result
 from bddeval.backends.registry import is_available
 from bddeval.circuit.graph import Circuit
-from bddeval.engines.settings import Request, Settings, make_settings
 from bddeval.errors import BddevalError, LimitError
 from bddeval.metrics import METRICS, measured
 from bddeval.question.pairing import Pairing, pair, pair_if_possible
 from bddeval.search.problem import Problem
+from bddeval.solve.settings import Request, Settings
 from bddeval.support.numbers import Number, magnitude
 
 REPORTED = ("wce", "mae", "er", "mse")

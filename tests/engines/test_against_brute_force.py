@@ -17,8 +17,8 @@ from tools import EVERY_BACKEND, needs_backend
 
 import bddeval
 from bddeval import kernel
-from bddeval.engines.settings import ALGORITHMS
 from bddeval.metrics import METRICS
+from bddeval.solve.settings import ALGORITHMS
 
 EXACT = [metric for metric in METRICS if metric != "mre"]
 native = needs_backend("native")

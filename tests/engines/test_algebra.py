@@ -11,7 +11,7 @@ from oracle import mutated
 
 import bddeval
 from bddeval.engines.algebra import polynomial
-from bddeval.engines.steps import finish_within
+from bddeval.solve.steps import finish_within
 
 NUMBERS = ["wce", "mae", "er", "me", "mse"]
 KINDS = ["mul", "wallace", "booth", "tmul", "cmul", "rmul"]

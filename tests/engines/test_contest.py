@@ -56,7 +56,7 @@ def test_any_choice_of_metrics(no_trial, engine, pair, signed, metrics):
 @pytest.mark.parametrize("engine", ["auto", "bdd"])
 def test_without_the_extension(no_trial, monkeypatch, engine, seed):
     monkeypatch.setattr(kernel, "is_built", lambda: False)
-    monkeypatch.setattr("bddeval.engines.settings.choose_backend", lambda *_: "python")
+    monkeypatch.setattr("bddeval.analysis.options.choose_backend", lambda *_: "python")
     golden = network("mul", 3)
     check(golden, mutated(Random(seed), golden, 3), False, EXACT, engine=engine)
 

@@ -7,7 +7,7 @@ import bddeval
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import bare
 from bddeval.engines.reduction.sweeping import sweep
-from bddeval.engines.steps import finish_within
+from bddeval.solve.steps import finish_within
 
 
 def swept(*circuits):

@@ -10,13 +10,14 @@ from oracle import brute_force, pairs
 
 import bddeval
 from bddeval.algorithms import cross_check, hamming, noabs
+from bddeval.analysis.options import make_settings
 from bddeval.analysis.plan import Plan
 from bddeval.engines import on_protocol
-from bddeval.engines.settings import Request, make_settings
 from bddeval.question.pairing import pair
 from bddeval.question.question import make_question
 from bddeval.search.approximate import make_problem
 from bddeval.search.verification import VerificationError, verify
+from bddeval.solve.settings import Request
 
 WIDE = bddeval.generate("loa", 20, lower=4)  # too many inputs to simulate
 

@@ -12,9 +12,9 @@ from bddeval.engines.algebra.polynomial import mean, mean_square
 from bddeval.engines.algebra.remainder import Remainder, Span, merge_equal_terms
 from bddeval.engines.algebra.wrapping import golden_range, wraps
 from bddeval.engines.contest.job import Job, Steps
-from bddeval.engines.contest.pair import OF_DIFFERENCE, Pair
-from bddeval.engines.protocol import Method
-from bddeval.engines.steps import timed
+from bddeval.solve.problem import OF_DIFFERENCE, Pair
+from bddeval.solve.protocol import Method
+from bddeval.solve.steps import timed
 
 NAME = "algebra"
 _FIRST_SEARCH, _LONG_SEARCH = 50_000, 3_000_000  # the work for each extreme of a polynomial

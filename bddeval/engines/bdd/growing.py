@@ -7,8 +7,8 @@ from bddeval.circuit.graph import Circuit
 from bddeval.engines.bdd.ordering import levels_for
 from bddeval.engines.contest.job import Job, Steps
 from bddeval.engines.offers import Bid, bid
-from bddeval.engines.protocol import LoadingLimitError
 from bddeval.errors import NodeLimitError
+from bddeval.solve.protocol import LoadingLimitError
 
 FIRST_NODES = 1 << 18
 _GROWTH = 4

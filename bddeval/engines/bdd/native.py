@@ -12,7 +12,9 @@ from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import Circuit
 from bddeval.engines.bdd.ordering import levels_for
 from bddeval.engines.on_protocol import as_weighted, measure
-from bddeval.engines.protocol import (
+from bddeval.errors import NodeLimitError, TimeLimitError
+from bddeval.kernel import _kernel
+from bddeval.solve.protocol import (
     Cost,
     Declined,
     Engine,
@@ -24,8 +26,6 @@ from bddeval.engines.protocol import (
     Spent,
     Task,
 )
-from bddeval.errors import NodeLimitError, TimeLimitError
-from bddeval.kernel import _kernel
 from bddeval.support.numbers import Number
 
 _SUMMARISED = {

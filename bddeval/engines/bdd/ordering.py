@@ -5,8 +5,8 @@ from collections.abc import Container, Sequence
 from bddeval import kernel
 from bddeval.circuit.graph import Circuit
 from bddeval.circuit.ports import find_port
-from bddeval.engines.protocol import Task
 from bddeval.errors import UsageError
+from bddeval.solve.protocol import Task
 
 _MOST_READERS_OF_DATA = 24
 

@@ -9,8 +9,8 @@ from bddeval.backends.registry import IN_CHILD_PROCESS, open_manager
 from bddeval.circuit.graph import Circuit
 from bddeval.engines.bdd.ordering import levels_for
 from bddeval.engines.on_protocol import as_weighted, load_both, measure
-from bddeval.engines.protocol import Declined, Engine, Measurement, Method, Offer, Spent, Task
 from bddeval.errors import NodeLimitError
+from bddeval.solve.protocol import Declined, Engine, Measurement, Method, Offer, Spent, Task
 from bddeval.support.recursion import deep_recursion
 from bddeval.support.worker import Worker
 

@@ -7,7 +7,7 @@ from bddeval.circuit.graph import FALSE
 from bddeval.engines.bdd.growing import FIRST_NODES, grow
 from bddeval.engines.bdd.ordering import likely_orders
 from bddeval.engines.contest.job import Job, Steps
-from bddeval.engines.contest.pair import Pair
+from bddeval.solve.problem import Pair
 
 _PART_OF_LIMIT = 4  # others need memory too
 _SIFTED_ORDERS = 3  # how long sifting takes depends much on where it starts

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import Circuit
-from bddeval.engines.contest.findings import Findings
-from bddeval.engines.contest.pair import Pair
-from bddeval.engines.protocol import Measurement, Method, Task
-from bddeval.engines.settings import DISTRIBUTION, Request
+from bddeval.solve.problem import Pair
+from bddeval.solve.protocol import Measurement, Method, Task
+from bddeval.solve.settings import DISTRIBUTION, Request
+from bddeval.solve.state import Findings
 
 # A contender yields the work that it has done or is about to do, as in steps.py, and the smaller pairs that it makes.
 Steps = Iterator[int | Pair]

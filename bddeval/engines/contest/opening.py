@@ -1,8 +1,8 @@
 """The bounds that a pair's structure gives for nothing."""
 
-from bddeval.engines.contest.findings import Findings
-from bddeval.engines.contest.pair import Pair
-from bddeval.engines.protocol import Method
+from bddeval.solve.problem import Pair
+from bddeval.solve.protocol import Method
+from bddeval.solve.state import Findings
 
 
 def reduction_method(findings: Findings) -> Method:

@@ -5,13 +5,13 @@ from dataclasses import replace
 from fractions import Fraction
 
 from bddeval.circuit.graph import Circuit
-from bddeval.engines.contest.findings import Findings
 from bddeval.engines.contest.opening import reduction_method
 from bddeval.engines.contest.schedule import Contest
 from bddeval.engines.offers import Bid, bid
-from bddeval.engines.protocol import Measurement, Method, Task
-from bddeval.engines.settings import Request
 from bddeval.errors import LimitError, NodeLimitError, TimeLimitError
+from bddeval.solve.protocol import Measurement, Method, Task
+from bddeval.solve.settings import Request
+from bddeval.solve.state import Findings
 
 _EFFORT_FOR_BOUNDS = 8_000_000
 

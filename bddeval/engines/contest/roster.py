@@ -3,7 +3,7 @@
 from enum import Enum, auto
 from typing import NamedTuple
 
-from bddeval.engines.contest.pair import EVERYTHING, OF_DIFFERENCE
+from bddeval.solve.problem import EVERYTHING, OF_DIFFERENCE
 
 
 class Stage(Enum):

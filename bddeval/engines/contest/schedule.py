@@ -7,12 +7,12 @@ from importlib import import_module
 from math import inf
 
 from bddeval.backends.protocol import Budget
-from bddeval.engines.contest.findings import Findings
 from bddeval.engines.contest.job import Job, Steps
 from bddeval.engines.contest.opening import cap_by_structure
-from bddeval.engines.contest.pair import Pair
 from bddeval.engines.contest.roster import ROSTER, Contender, Stage
-from bddeval.engines.settings import Settings, Status
+from bddeval.solve.problem import Pair
+from bddeval.solve.settings import Settings, Status
+from bddeval.solve.state import Findings
 
 _OUTDONE = 6  # a contender gets so many times fewer turns while another is more likely to answer
 _LEAST_XORS = 0.1

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from bddeval.engines.contest.job import Job, Steps
 from bddeval.engines.contest.opening import cap_by_structure
-from bddeval.engines.contest.pair import RELATIVE, is_shared
 from bddeval.engines.reduction.sweeping import sweep
+from bddeval.solve.problem import RELATIVE, is_shared
 
 
 def reduce(job: Job) -> Steps:

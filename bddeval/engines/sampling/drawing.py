@@ -8,9 +8,9 @@ from bddeval import kernel
 from bddeval.circuit.graph import Circuit, number
 from bddeval.circuit.lanes import largest
 from bddeval.circuit.signatures import vector_in
-from bddeval.engines.protocol import Task
-from bddeval.engines.random_inputs import random_inputs
-from bddeval.engines.settings import FEWEST_SAMPLES, Settings
+from bddeval.solve.protocol import Task
+from bddeval.solve.random_inputs import random_inputs
+from bddeval.solve.settings import FEWEST_SAMPLES, Settings
 
 _MOST_SAMPLES, _MOST_WEIGHTED_SAMPLES = 1 << 24, 1 << 19
 _NATIVE_EVALUATIONS, _PYTHON_EVALUATIONS = 1 << 39, 1 << 34  # of a gate on an input: about a second

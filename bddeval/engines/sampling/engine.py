@@ -7,16 +7,16 @@ from time import perf_counter
 
 from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import FALSE, bare
-from bddeval.engines.contest.findings import Findings
 from bddeval.engines.contest.opening import cap_by_structure
-from bddeval.engines.contest.pair import Pair
-from bddeval.engines.protocol import Interval, Measurement, Method
 from bddeval.engines.sampling.drawing import Probed, draw
 from bddeval.engines.sampling.events import ErrorLogic, Events
 from bddeval.engines.sampling.histogram import histogram
 from bddeval.engines.sampling.intervals import Count, Range, probability, weighted_sum
-from bddeval.engines.settings import CONFIDENCE, DISTRIBUTION, Status
 from bddeval.metrics import METRICS
+from bddeval.solve.problem import Pair
+from bddeval.solve.protocol import Interval, Measurement, Method
+from bddeval.solve.settings import CONFIDENCE, DISTRIBUTION, Status
+from bddeval.solve.state import Findings
 
 _METHOD = Method("sample", "random", "python", ())
 _RISK = 1 - CONFIDENCE

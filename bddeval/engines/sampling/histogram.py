@@ -6,11 +6,11 @@ from random import Random
 
 from bddeval.algorithms.distribution import widened
 from bddeval.circuit.lanes import lane_values
-from bddeval.engines.contest.findings import Findings
-from bddeval.engines.protocol import EstimatedBin, Interval
-from bddeval.engines.random_inputs import random_inputs
 from bddeval.engines.sampling.intervals import probability
-from bddeval.engines.settings import CONFIDENCE
+from bddeval.solve.protocol import EstimatedBin, Interval
+from bddeval.solve.random_inputs import random_inputs
+from bddeval.solve.settings import CONFIDENCE
+from bddeval.solve.state import Findings
 
 _SAMPLES, _LANES = 1 << 18, 1 << 14
 

@@ -10,8 +10,8 @@ from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE
 from bddeval.circuit.solver import NODES_A_CONFLICT, Solver
 from bddeval.engines.contest.job import Job, Steps
-from bddeval.engines.protocol import Method
-from bddeval.engines.steps import timed
+from bddeval.solve.protocol import Method
+from bddeval.solve.steps import timed
 
 METHOD = Method("sat", "bits", "cadical", ())
 _NEARBY_TRIES, _NEARBY_PART = 3, 8  # each has that part of a turn's conflicts

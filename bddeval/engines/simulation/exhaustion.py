@@ -1,7 +1,7 @@
 """What it costs to try every input."""
 
-from bddeval.engines.protocol import Declined, Offer, Task
 from bddeval.metrics import METRICS
+from bddeval.solve.protocol import Declined, Offer, Task
 
 MOST_INPUTS_UNASKED = 36  # past this the simulator takes minutes
 GATE_EVALUATIONS_A_WORK = 2_000_000  # about a microsecond on the interpreter, and a fifth of that as machine code

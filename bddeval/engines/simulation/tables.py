@@ -9,10 +9,10 @@ from bddeval.algorithms.relative import magnitudes
 from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import Circuit
 from bddeval.engines.on_protocol import load_both, measure
-from bddeval.engines.protocol import Declined, Engine, Measurement, Method, Offer, Spent, Task
 from bddeval.engines.simulation.exhaustion import offer_to_exhaust
 from bddeval.engines.simulation.truth_tables import MOST_INPUTS, TruthTables
 from bddeval.errors import LimitError
+from bddeval.solve.protocol import Declined, Engine, Measurement, Method, Offer, Spent, Task
 
 _RELATIVE = ("wcre", "mre")
 

@@ -9,13 +9,13 @@ from typing import Any
 from bddeval.algorithms.distribution import Bin, make_bins
 from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import Circuit
-from bddeval.engines.protocol import Cost, Declined, Engine, Measurement, Method, Offer, Spent, Task
-from bddeval.engines.settings import Request
 from bddeval.engines.simulation.exhaustion import offer_to_exhaust
-from bddeval.engines.simulation.miter import Miter, build_miter
+from bddeval.engines.simulation.probes import Miter, build_miter
 from bddeval.kernel import _kernel
 from bddeval.kernel.instructions import instruction_set
 from bddeval.metrics import METRICS
+from bddeval.solve.protocol import Cost, Declined, Engine, Measurement, Method, Offer, Spent, Task
+from bddeval.solve.settings import Request
 from bddeval.support.numbers import Number
 
 MOST_INPUTS, WIDEST_VALUE = 40, 62

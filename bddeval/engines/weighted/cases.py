@@ -13,10 +13,10 @@ from bddeval.circuit.graph import TRUE, Circuit, bare, number
 from bddeval.engines.bdd.ordering import levels_for
 from bddeval.engines.choice import Chooser
 from bddeval.engines.offers import Bid, bid
-from bddeval.engines.protocol import Declined, Engine, Measurement, Method, Offer, Task
-from bddeval.engines.weighted.mixture import Mixture
 from bddeval.errors import LimitError, NodeLimitError, TimeLimitError
 from bddeval.metrics import METRICS
+from bddeval.solve.mixture import Mixture
+from bddeval.solve.protocol import Declined, Engine, Measurement, Method, Offer, Task
 from bddeval.weights.model import Table, Weights
 
 MOST_CASES = 1 << 16

@@ -4,9 +4,9 @@ from functools import cached_property
 
 from bddeval.engines.choice import Chooser, Turn
 from bddeval.engines.offers import Bid, bid
-from bddeval.engines.protocol import Declined
 from bddeval.engines.weighted.cases import MOST_CASES, CaseEngine, listed_tables, needs_biases
 from bddeval.errors import LimitError, NodeLimitError, UsageError
+from bddeval.solve.protocol import Declined
 
 # In gate evaluations.
 _QUICK_SIMULATION = 1 << 35  # about 20 ms

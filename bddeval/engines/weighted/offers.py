@@ -1,7 +1,7 @@
 """What it costs to try every input that occurs."""
 
-from bddeval.engines.protocol import Declined, Offer, Task
 from bddeval.engines.simulation.exhaustion import MOST_INPUTS_UNASKED
+from bddeval.solve.protocol import Declined, Offer, Task
 
 _CIRCUITS_WORTH = 8  # the golden, the candidate, their error and its weighing, and no step saves work for the next
 

@@ -2,11 +2,11 @@
 
 from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import Circuit
-from bddeval.engines.protocol import Declined, Measurement, Offer, Task
 from bddeval.engines.simulation.tables import TableEngine
 from bddeval.engines.simulation.truth_tables import TruthTables
-from bddeval.engines.weighted.mixture import Mixture
 from bddeval.engines.weighted.offers import offer_to_list
+from bddeval.solve.mixture import Mixture
+from bddeval.solve.protocol import Declined, Measurement, Offer, Task
 from bddeval.weights.layout import Layout
 
 MOST_INPUTS = 24

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import Circuit
-from bddeval.engines.protocol import Declined, Engine, Measurement, Offer, Task
-from bddeval.engines.simulation.miter import Miter
+from bddeval.engines.simulation.probes import Miter
 from bddeval.engines.simulation.vectors import MOST_INPUTS, VectorEngine, has_words_for
-from bddeval.engines.weighted.mixture import Mixture
 from bddeval.engines.weighted.offers import offer_to_list
 from bddeval.kernel import _kernel
+from bddeval.solve.mixture import Mixture
+from bddeval.solve.protocol import Declined, Engine, Measurement, Offer, Task
 from bddeval.weights.layout import Layout, Slice
 
 

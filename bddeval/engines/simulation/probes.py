@@ -7,8 +7,8 @@ from bddeval.circuit import arithmetic
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.frame import Frame
 from bddeval.circuit.graph import bare
-from bddeval.engines.protocol import Task
-from bddeval.engines.settings import Request
+from bddeval.solve.protocol import Task
+from bddeval.solve.settings import Request
 
 
 @dataclass

@@ -3,9 +3,9 @@
 from fractions import Fraction
 
 from bddeval.algorithms.distribution import Bin, make_bins, shift_of, widened
-from bddeval.engines.protocol import Cost, Measurement
-from bddeval.engines.settings import Request
 from bddeval.metrics import METRICS
+from bddeval.solve.protocol import Cost, Measurement
+from bddeval.solve.settings import Request
 from bddeval.support.numbers import Number
 
 

@@ -6,8 +6,8 @@ from functools import cached_property
 
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE, Circuit, bare
-from bddeval.engines.settings import DISTRIBUTION
 from bddeval.metrics import METRICS
+from bddeval.solve.settings import DISTRIBUTION
 
 RELATIVE = frozenset(name for name, metric in METRICS.items() if metric.is_relative)
 OF_BITS = frozenset(name for name, metric in METRICS.items() if not metric.needs_number)

@@ -9,10 +9,10 @@ from bddeval.algorithms.distribution import Bin
 from bddeval.circuit.graph import Circuit, number
 from bddeval.circuit.lanes import largest_differences, most_wrong_bits
 from bddeval.circuit.signatures import ALL_LANES, mixed_columns, vector_in
-from bddeval.engines.protocol import Cost, Interval, Measurement, Method, Task
-from bddeval.engines.random_inputs import random_inputs
-from bddeval.engines.settings import DISTRIBUTION
 from bddeval.metrics import METRICS
+from bddeval.solve.protocol import Cost, Interval, Measurement, Method, Task
+from bddeval.solve.random_inputs import random_inputs
+from bddeval.solve.settings import DISTRIBUTION
 from bddeval.support.numbers import Number
 
 

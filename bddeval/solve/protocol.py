@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from bddeval.algorithms.distribution import Bin
 from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import Circuit
-from bddeval.engines.settings import Settings
 from bddeval.errors import NodeLimitError
+from bddeval.solve.settings import Settings
 from bddeval.support.numbers import Number
 
 if TYPE_CHECKING:

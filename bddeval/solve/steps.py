@@ -7,7 +7,7 @@ from collections.abc import Generator
 from time import perf_counter
 from typing import TypeVar
 
-from bddeval.engines.protocol import Spent
+from bddeval.solve.protocol import Spent
 
 Outcome = TypeVar("Outcome")
 

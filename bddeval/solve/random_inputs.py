@@ -2,7 +2,7 @@
 
 from random import Random
 
-from bddeval.engines.protocol import Task
+from bddeval.solve.protocol import Task
 
 
 def random_inputs(task: Task, random: Random, lanes: int) -> list[int]:

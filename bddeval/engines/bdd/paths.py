@@ -10,9 +10,9 @@ from bddeval.backends.walking import Cone
 from bddeval.circuit.graph import Circuit
 from bddeval.engines.bdd.native import NativeEngine
 from bddeval.engines.choice import TRIAL_NODES, TRIAL_NODES_A_GATE
-from bddeval.engines.protocol import Cost, Measurement, Spent, Task
 from bddeval.errors import NodeLimitError, TimeLimitError
 from bddeval.kernel import _kernel
+from bddeval.solve.protocol import Cost, Measurement, Spent, Task
 from bddeval.support.numbers import Number
 
 _MEASURED = frozenset(["wce", "mae", "er", "me", "mse"])
