@@ -10,14 +10,7 @@ from bddeval.circuit.graph import FALSE, TRUE
 from bddeval.circuit.solver import Solver
 from bddeval.engines.algebra.form import Form
 from bddeval.engines.algebra.graph import Graph
-
-_SHORTEST, _SHORTEST_UNENDED = 2, 4  # in columns
-_NODES_NEAR_A_SUM = 400
-_TWINS_TRIED = 2
-_STEPS_A_COLUMN = 6
-_PROOFS_A_START = 24
-_CONFLICTS_A_COLUMN = 5000
-_WORK_A_STEP = 15
+from bddeval.solve import tuning
 
 
 class Column(NamedTuple):
@@ -68,9 +61,9 @@ class Adders:
         modulus = self.form.modulus
         if not self._terms[2 * weight % modulus] or self.cuts.support(lowest >> 1).bit_count() < 3:
             return False
-        for _ in range(_PROOFS_A_START):
-            guesses = list(islice(self._guesses(lowest, weight), _STEPS_A_COLUMN * modulus.bit_length()))
-            yield _WORK_A_STEP * (1 + len(guesses))
+        for _ in range(tuning.PROOFS_PER_START):
+            guesses = list(islice(self._guesses(lowest, weight), tuning.GUESSES_PER_COLUMN * modulus.bit_length()))
+            yield tuning.GUESS_WORK * (1 + len(guesses))
             guesses = [guess for guess in guesses if self._serves(guess, needs_end)]
             if not guesses:
                 break
@@ -95,9 +88,9 @@ class Adders:
         return self._terms.get((adder.weight << len(adder.columns)) % self.form.modulus, [])
 
     def _serves(self, adder: Adder, needs_end: bool) -> bool:
-        if len(adder.columns) < _SHORTEST:
+        if len(adder.columns) < tuning.SHORTEST_ADDER:
             return False
-        return self._has_end(adder) or (not needs_end and len(adder.columns) >= _SHORTEST_UNENDED)
+        return self._has_end(adder) or (not needs_end and len(adder.columns) >= tuning.SHORTEST_OPEN_ADDER)
 
     def _has_end(self, adder: Adder) -> bool:
         if adder.columns[-2:] in self._unended:
@@ -138,7 +131,7 @@ class Adders:
         """The top of a node's cone, without the node: for each signature, the nearest literals that have it."""
         if node not in self._below:
             operands, nodes, seen = self.cuts.gates.operands, [node], {0, node}
-            for reached in islice(nodes, _NODES_NEAR_A_SUM):
+            for reached in islice(nodes, tuning.NODES_NEAR_SUM):
                 for operand in operands[2 * reached : 2 * reached + 2]:
                     if operand >> 1 not in seen:
                         seen.add(operand >> 1)
@@ -146,7 +139,7 @@ class Adders:
             below: dict[int, list[int]] = {}
             for literal in (2 * near + flip for near in nodes[1:] for flip in (0, 1)):
                 twins = below.setdefault(self.signatures[literal], [])
-                if len(twins) < _TWINS_TRIED:
+                if len(twins) < tuning.TWINS_TRIED:
                     twins.append(literal)
             self._below[node] = below
         return self._below[node]
@@ -160,7 +153,7 @@ class Adders:
         carry = adder.carry_in
         for index, column in enumerate(adder.columns):
             total, carry = arithmetic.full_adder(gates, column.x, column.y, carry)
-            if not (yield from solver.prove_equal(column.total, total, _CONFLICTS_A_COLUMN)):
+            if not (yield from solver.prove_equal(column.total, total, tuning.COLUMN_CONFLICTS)):
                 self._unproven.add(adder.columns[: index + 1][-2:])
                 return False
         end = yield from self._end(adder, carry, solver)
@@ -179,6 +172,6 @@ class Adders:
             return carry
         for term in self._terms_above(adder):
             is_alike = self.signatures[term] == adder.carry_out
-            if is_alike and (yield from solver.prove_equal(term, carry, _CONFLICTS_A_COLUMN)):
+            if is_alike and (yield from solver.prove_equal(term, carry, tuning.COLUMN_CONFLICTS)):
                 return term
         return (yield from self.graph.constant(carry))

@@ -7,9 +7,7 @@ from bddeval.engines.algebra.cells import Cells
 from bddeval.engines.algebra.forcing import Identity, identity_for
 from bddeval.engines.algebra.form import Form
 from bddeval.engines.algebra.graph import Graph
-
-_FREELY_FORCED, _CELLS_A_FORCED, _MOST_FORCED = 4, 4, 400
-_WORK_A_TERM = 100
+from bddeval.solve import tuning
 
 
 def cancel_word(word: Sequence[int], graph: Graph) -> Generator[int, None, Form]:
@@ -56,7 +54,7 @@ class _Canceller:
             for node in fresh:
                 if node in self.form.weights and (yield from self._take_small_step(node)):
                     yield from self.cells.peel()
-            yield _WORK_A_TERM * len(fresh)
+            yield tuning.STUCK_TERM_WORK * len(fresh)
 
     def _take_small_step(self, node: int) -> Generator[int, None, bool]:
         """Such as past a sum whose carry the circuit leaves out, because it is never 1."""
@@ -72,7 +70,7 @@ class _Canceller:
     def finish(self) -> Iterator[int]:
         """Goes on by any means, the surest first, so long as that leads to more cells."""
         forced = 0
-        while forced <= min(_FREELY_FORCED + self.cells.replaced // _CELLS_A_FORCED, _MOST_FORCED):
+        while forced <= min(tuning.FREELY_FORCED + self.cells.replaced // tuning.CELLS_PER_FORCED, tuning.MOST_FORCED):
             yield from self.take_small_steps()
             if not self.stuck():
                 return
@@ -83,7 +81,7 @@ class _Canceller:
 
     def _force_one(self) -> Iterator[int]:
         for node in self.stuck():
-            yield _WORK_A_TERM
+            yield tuning.STUCK_TERM_WORK
             if identity := identity_for(node, self.cells, self.graph.signatures):
                 self._apply(identity)
                 self._given_up.add(identity.leftover >> 1)

@@ -7,10 +7,9 @@ from heapq import heappop, heappush
 from bddeval.circuit.graph import FALSE, TRUE
 from bddeval.engines.algebra.cuts import Cut, Cuts, coefficients
 from bddeval.engines.algebra.form import Form
+from bddeval.solve import tuning
 
 _PRODUCTS = {2: (0b11,), 3: (0b011, 0b101, 0b110, 0b111)}  # the monomials of two leaves or more
-_DEEPEST_XOR = 3
-_WORK_A_TERM, _TERMS_A_STEP = 30, 1024
 
 
 class Cells:
@@ -37,9 +36,9 @@ class Cells:
             if waiting and (node := -heappop(waiting)) in form.weights:
                 any(map(self._replace_cell, self.cuts.of(node)))
                 tried += 1
-                if tried % _TERMS_A_STEP == 0:
-                    yield _WORK_A_TERM * _TERMS_A_STEP
-        yield _WORK_A_TERM * (tried % _TERMS_A_STEP)
+                if tried % tuning.CELLS_PER_SLICE == 0:
+                    yield tuning.CELL_WORK * tuning.CELLS_PER_SLICE
+        yield tuning.CELL_WORK * (tried % tuning.CELLS_PER_SLICE)
 
     def terms_over(self, cut: Cut) -> list[int]:
         return sorted(node for node in self._terms_over[cut] if node in self.form.weights)
@@ -92,7 +91,7 @@ class Cells:
         if len(factors) > 2 or weight % 2:
             return False
         x, t = factors
-        rest = self._without(t, x, _DEEPEST_XOR)
+        rest = self._without(t, x, tuning.DEEPEST_XOR)
         if rest is None:
             return False
         for literal, sign in ((t, 1), (x, 1), (rest, -1)):  # 2 t x = t + x - (t xor x)

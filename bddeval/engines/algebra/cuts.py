@@ -5,11 +5,10 @@ from functools import lru_cache
 
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.prover import truth_columns
+from bddeval.solve import tuning
 
 Cut = frozenset[int]  # nodes that every path from the inputs to a node passes through
 
-_CUTS_KEPT = 12
-_NODES_A_STEP, _WORK_A_NODE = 4096, 10
 _XOR_OF_TWO, _XNOR_OF_TWO = 0b0110, 0b1001
 
 
@@ -31,16 +30,16 @@ class Cuts:
                 for y, above_y in cuts[b].items()
                 if len(cut := x | y) <= 3
             }
-            if len(found) > _CUTS_KEPT:
-                found = {cut: found[cut] for cut in sorted(found, key=found.__getitem__)[:_CUTS_KEPT]}
+            if len(found) > tuning.CUTS_PER_NODE:
+                found = {cut: found[cut] for cut in sorted(found, key=found.__getitem__)[: tuning.CUTS_PER_NODE]}
             cuts.append({frozenset([fresh]): 0} | found)
             supports.append(supports[a] | supports[b])
 
     def prepare(self, node: int) -> Iterator[int]:
         """Finds the cuts up to a node in steps, and yields the work of each."""
         while (known := len(self._cuts)) <= node:
-            self._extend(min(node, known + _NODES_A_STEP))
-            yield _WORK_A_NODE * (len(self._cuts) - known)
+            self._extend(min(node, known + tuning.CUT_NODES_PER_SLICE))
+            yield tuning.CUT_WORK * (len(self._cuts) - known)
 
     def of(self, node: int) -> list[Cut]:
         """Those of two or three leaves, the nearest first."""

@@ -12,13 +12,12 @@ from bddeval.engines.algebra.polynomial import mean, mean_square
 from bddeval.engines.algebra.remainder import Remainder, Span, merge_equal_terms
 from bddeval.engines.algebra.wrapping import golden_range, wraps
 from bddeval.engines.contest.job import Job, Steps
+from bddeval.solve import tuning
 from bddeval.solve.problem import OF_DIFFERENCE, Pair
 from bddeval.solve.protocol import Method
 from bddeval.solve.steps import timed
 
 NAME = "algebra"
-_FIRST_SEARCH, _LONG_SEARCH = 50_000, 3_000_000  # the work for each extreme of a polynomial
-_MOST_LEFT = 0.4
 _METHOD = Method(NAME, "polynomial", "python", ())
 
 
@@ -39,14 +38,14 @@ def cancel(job: Job) -> Steps:
     if is_chosen and job.sought():  # the other metrics are not of the difference, so nothing cancels for them
         yield replace(pair, metrics=pair.metrics - OF_DIFFERENCE if found else pair.metrics)
     if found and not error.deep and {"wce", "mae"}.intersection(job.sought()):
-        span = yield from timed(error.span(_LONG_SEARCH), cost.calculating)
+        span = yield from timed(error.span(tuning.LONG_PEAK_WORK), cost.calculating)
         yield from _answer(job, error, span)
 
 
 def _is_progress(pair: Pair, gates: Builder, error: Remainder) -> bool:
     """Whether the deep terms need far less logic than the output bits that differ."""
     needed = bare(gates.code([2 * node for node in error.deep])).gate_count
-    return not needed or needed < _MOST_LEFT * pair.cut().joint.gate_count
+    return not needed or needed < tuning.MOST_PERCENT_LEFT / 100 * pair.cut().joint.gate_count
 
 
 def _error(gates: Builder, f: Sequence[int], g: Sequence[int]) -> Generator[int, None, tuple[Remainder, Span] | None]:
@@ -57,7 +56,7 @@ def _error(gates: Builder, f: Sequence[int], g: Sequence[int]) -> Generator[int,
     form.subtract(golden)
     yield from merge_equal_terms(form, graph)
     error = Remainder.of(form, graph)
-    span = yield from error.span(_FIRST_SEARCH)
+    span = yield from error.span(tuning.SHORT_PEAK_WORK)
     if not form.has_wrapped or span.low == span.high == 0:
         return error, span
     f_range = yield from golden_range(Remainder.of(golden, graph), form.modulus)

@@ -7,9 +7,7 @@ from bddeval.circuit.graph import FALSE, TRUE
 from bddeval.circuit.signatures import ALL_LANES, Signatures, mixed_columns
 from bddeval.circuit.solver import Solver
 from bddeval.engines.algebra.cuts import Cuts
-
-FEW_INPUTS = 8  # a term with no more is multiplied out
-_CONFLICTS_A_CONSTANT = 1000
+from bddeval.solve import tuning
 
 
 class Graph:
@@ -21,14 +19,14 @@ class Graph:
         self._constants: dict[int, int | None] = {}
 
     def is_deep(self, node: int) -> bool:
-        return self.cuts.support(node).bit_count() > FEW_INPUTS
+        return self.cuts.support(node).bit_count() > tuning.MULTIPLIED_OUT
 
     def constant(self, literal: int) -> Generator[int, None, int | None]:
         """FALSE or TRUE, if a short proof shows that it is always so."""
         if literal not in self._constants:
             value = {0: FALSE, ALL_LANES: TRUE}.get(self.signatures[literal])
             is_proven = value is not None and (
-                yield from self.solver.prove_equal(literal, value, _CONFLICTS_A_CONSTANT)
+                yield from self.solver.prove_equal(literal, value, tuning.CONSTANT_CONFLICTS)
             )
             self._constants[literal] = value if is_proven else None
         return self._constants[literal]

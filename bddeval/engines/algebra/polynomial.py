@@ -5,9 +5,9 @@ from collections.abc import Generator, Iterable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-Polynomial = dict[int, int]  # coefficients, by the set of inputs that each multiplies, as a mask
+from bddeval.solve import tuning
 
-_WORK_A_TERM = 2
+Polynomial = dict[int, int]  # coefficients, by the set of inputs that each multiplies, as a mask
 
 
 class Peak(NamedTuple):
@@ -67,7 +67,7 @@ def peak(polynomial: Polynomial, most_work: int) -> Generator[int, None, Peak]:
             bit = max(least, key=lambda bit: most[bit] - least[bit])
             branches = [(_fixed(rest, 0, bit), ones), (_fixed(rest, bit, 0), ones | bit)]
             waiting += sorted(branches, key=lambda branch: _ceiling(branch[0]))
-        work = _WORK_A_TERM * sum(mask.bit_count() for mask in rest)
+        work = tuning.FACTOR_WORK * sum(mask.bit_count() for mask in rest)
         most_work -= work
         yield work
     return Peak(max([best.bound, *(_ceiling(rest) for rest, _ in waiting)]), best.vector)

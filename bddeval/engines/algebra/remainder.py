@@ -13,8 +13,7 @@ from bddeval.engines.algebra.cuts import coefficients
 from bddeval.engines.algebra.form import Form
 from bddeval.engines.algebra.graph import Graph
 from bddeval.engines.algebra.polynomial import Polynomial, bits_of, ceiling_by_cells, negated, peak, subsets_of
-
-_CONFLICTS_A_PROOF, _CONFLICTS_IN_ALL = 20_000, 60_000
+from bddeval.solve import tuning
 
 
 class Span(NamedTuple):
@@ -93,7 +92,7 @@ def merge_equal_terms(form: Form, graph: Graph) -> Iterator[int]:
         literal = 2 * node
         twin = first.setdefault(signatures[literal], literal)
         first.setdefault(signatures[literal ^ 1], literal ^ 1)
-        conflicts = min(_CONFLICTS_A_PROOF, _CONFLICTS_IN_ALL - solver.conflicts)
+        conflicts = min(tuning.MERGE_CONFLICTS, tuning.MERGE_CONFLICTS_IN_ALL - solver.conflicts)
         if twin != literal and node in form.weights and (yield from solver.prove_equal(literal, twin, conflicts)):
             weight = form.weights[node]
             form.add(literal, -weight)

@@ -6,14 +6,12 @@ from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE
 from bddeval.circuit.solver import Solver
 from bddeval.engines.algebra.remainder import Remainder, Span
-
-_CONFLICTS = 30_000
-_WORK_FOR_A_RANGE = 500_000
+from bddeval.solve import tuning
 
 
 def golden_range(golden: Remainder, modulus: int) -> Generator[int, None, tuple[int, int]]:
     """A remainder that stays between two multiples of the modulus is the word itself, but for such a multiple."""
-    span = yield from golden.span(_WORK_FOR_A_RANGE)
+    span = yield from golden.span(tuning.GOLDEN_RANGE_WORK)
     base = span.low - span.low % modulus
     return (span.low - base, span.high - base) if span.high - base < modulus else (0, modulus - 1)
 
@@ -37,6 +35,6 @@ def wraps(
     solver, terms = Solver(gates), []
     for zeros, ones, weight in directions:
         has_wrapped = gates.and_(gates.any(zeros[reach:]) ^ 1, gates.all(ones[reach:]))
-        if not (yield from solver.prove_equal(has_wrapped, FALSE, _CONFLICTS)):
+        if not (yield from solver.prove_equal(has_wrapped, FALSE, tuning.WRAP_CONFLICTS)):
             terms.append((has_wrapped, weight))
     return terms

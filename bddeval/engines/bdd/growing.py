@@ -8,19 +8,24 @@ from bddeval.engines.bdd.ordering import levels_for
 from bddeval.engines.contest.job import Job, Steps
 from bddeval.engines.offers import Bid, bid
 from bddeval.errors import NodeLimitError
+from bddeval.solve import tuning
 from bddeval.solve.protocol import LoadingLimitError
 
-FIRST_NODES = 1 << 18
-_GROWTH = 4
-_NODES_A_WORK = 3
 _TOGETHER = ("mae", "me", "mse")  # one sum graph gives them all
 
 
 def as_given(job: Job) -> Steps:
     """The circuits and the order of the first trial, up to the whole node limit."""
     golden = job.findings.task.golden
-    yield FIRST_NODES // _NODES_A_WORK
-    yield from grow(job, golden, job.findings.candidate, levels_for(job.findings.task), _GROWTH * FIRST_NODES, 1)
+    yield tuning.BDD_FIRST_NODES // tuning.NODES_PER_WORK
+    yield from grow(
+        job,
+        golden,
+        job.findings.candidate,
+        levels_for(job.findings.task),
+        tuning.BDD_GROWTH * tuning.BDD_FIRST_NODES,
+        1,
+    )
 
 
 def grow(
@@ -31,7 +36,9 @@ def grow(
     while job.sought():
         nodes = min(nodes, most_nodes)
         for group in _groups(job.sought()):
-            yield nodes // _NODES_A_WORK // _GROWTH  # an attempt cannot be paused, so a part is paid before it
+            yield (
+                nodes // tuning.NODES_PER_WORK // tuning.BDD_GROWTH
+            )  # an attempt cannot be paused, so a part is paid before it
             task = job.task(golden, [metric for metric in group if metric in job.sought()])._replace(levels=levels)
             offered = bid("bdd", task)
             if not isinstance(offered, Bid) or not set(group) & set(job.sought()):
@@ -43,12 +50,12 @@ def grow(
             except NodeLimitError as error:
                 fits = not isinstance(error, LoadingLimitError)
             del engine
-            yield nodes // _NODES_A_WORK
+            yield nodes // tuning.NODES_PER_WORK
             if not fits:
                 break
         if nodes == most_nodes:
             return
-        nodes *= _GROWTH
+        nodes *= tuning.BDD_GROWTH
 
 
 def _groups(metrics: Sequence[str]) -> list[list[str]]:

@@ -14,6 +14,7 @@ from bddeval.engines.bdd.ordering import levels_for
 from bddeval.engines.on_protocol import as_weighted, measure
 from bddeval.errors import NodeLimitError, TimeLimitError
 from bddeval.kernel import _kernel
+from bddeval.solve import tuning
 from bddeval.solve.protocol import (
     Cost,
     Declined,
@@ -35,15 +36,13 @@ _SUMMARISED = {
     "me": _kernel.SUM,
     "mse": _kernel.SQUARES,
 }
-FIRST_WORK = 1 << 22  # in the kernel's units: a few nanoseconds, or 16 bytes
-_WORK_A_NODE = 16
 
 
 @lru_cache
 def _work_range(max_nodes: int, width: int) -> tuple[int, int]:
     """The first and the largest budget for a sum graph. Its numbers take more room in a wide circuit."""
-    most = max(max_nodes // 2, min(_WORK_A_NODE * max_nodes, 1 << 24))
-    return min(FIRST_WORK * (1 + width // 64), most), most
+    most = max(max_nodes // 2, min(tuning.SUM_GRAPH_STEPS_PER_NODE * max_nodes, 1 << 24))
+    return min(tuning.SUM_GRAPH_FIRST_STEPS * (1 + width // 64), most), most
 
 
 _VALUES: dict[str, Callable[[_kernel.Summary], Number]] = {
@@ -142,7 +141,7 @@ class NativeEngine(Engine):
                 return self._from_summary(summary, budget, start, loading)
             is_last_turn = work == most_work
             if not is_last_turn:
-                self.kernel.allow(min(self.kernel.nodes() + work // _WORK_A_NODE, budget.max_nodes))
+                self.kernel.allow(min(self.kernel.nodes() + work // tuning.SUM_GRAPH_STEPS_PER_NODE, budget.max_nodes))
             lost = perf_counter() - start
             try:
                 found = measure(self._words(budget), self.request, loading)

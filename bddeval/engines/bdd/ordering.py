@@ -6,9 +6,8 @@ from bddeval import kernel
 from bddeval.circuit.graph import Circuit
 from bddeval.circuit.ports import find_port
 from bddeval.errors import UsageError
+from bddeval.solve import tuning
 from bddeval.solve.protocol import Task
-
-_MOST_READERS_OF_DATA = 24
 
 
 def levels_for(task: Task) -> Sequence[int]:
@@ -66,7 +65,7 @@ def _by_data_flow(circuit: Circuit) -> tuple[list[int], list[int]]:
     for a, b in operands:
         readers[a] += 1
         readers[b] += 1
-    much_read = {node for node, count in enumerate(readers) if count > _MOST_READERS_OF_DATA}
+    much_read = {node for node, count in enumerate(readers) if count > tuning.MOST_READERS_OF_DATA}
     walk = _Walk(first_gate, operands)
     data = walk.inputs_behind([literal >> 1 for literal in circuit.output_literals], much_read)
     return walk.inputs_behind(walk.passed_over), data

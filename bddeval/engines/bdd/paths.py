@@ -12,12 +12,11 @@ from bddeval.engines.bdd.native import NativeEngine
 from bddeval.engines.choice import TRIAL_NODES, TRIAL_NODES_A_GATE
 from bddeval.errors import NodeLimitError, TimeLimitError
 from bddeval.kernel import _kernel
+from bddeval.solve import tuning
 from bddeval.solve.protocol import Cost, Measurement, Spent, Task
 from bddeval.support.numbers import Number
 
 _MEASURED = frozenset(["wce", "mae", "er", "me", "mse"])
-_NODES_A_STATE = 64  # in memory, with small numbers
-_BITS_A_NODE = 256
 
 
 def suits(task: Task) -> bool:
@@ -75,7 +74,7 @@ class ConditionedEngine(NativeEngine):
 
         def spend(states: int) -> None:
             nonlocal used
-            used += states * (_NODES_A_STATE + 2 * bits // _BITS_A_NODE)
+            used += states * (tuning.NODES_PER_PATH_STATE + 2 * bits // tuning.BITS_PER_NODE)
             budget.check(used)
 
         paths = Paths(graph, condition, self.chances, "mse" in metrics, spend)

@@ -4,13 +4,11 @@ from collections.abc import Iterator, Sequence
 
 from bddeval import kernel
 from bddeval.circuit.graph import FALSE
-from bddeval.engines.bdd.growing import FIRST_NODES, grow
+from bddeval.engines.bdd.growing import grow
 from bddeval.engines.bdd.ordering import likely_orders
 from bddeval.engines.contest.job import Job, Steps
+from bddeval.solve import tuning
 from bddeval.solve.problem import Pair
-
-_PART_OF_LIMIT = 4  # others need memory too
-_SIFTED_ORDERS = 3  # how long sifting takes depends much on where it starts
 
 
 def any_wrong_bit(job: Job) -> Steps:
@@ -33,12 +31,14 @@ def _measure(whole_job: Job, view: Pair) -> Steps:
     orders = likely_orders(view.joint, job.findings.task.golden, view.positions)
     yield 5 * view.joint.gate_count
     if not kernel.is_built():
-        yield from _in_turns([grow(job, *view.circuits, levels, FIRST_NODES, _PART_OF_LIMIT) for levels in orders])
+        yield from _in_turns(
+            [grow(job, *view.circuits, levels, tuning.BDD_FIRST_NODES, tuning.BDDS_SIDE_BY_SIDE) for levels in orders]
+        )
         return
     from bddeval.engines.bdd.sifting import load_and_measure, ranked
 
     best = yield from ranked(job, orders)
-    sifted = [load_and_measure(job, levels, sifts=True) for levels in best[:_SIFTED_ORDERS]]
+    sifted = [load_and_measure(job, levels, sifts=True) for levels in best[: tuning.SIFTED_ORDERS]]
     yield from _in_turns([load_and_measure(job, best[0], sifts=False), _in_turns(sifted)])
 
 

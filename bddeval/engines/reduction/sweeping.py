@@ -7,11 +7,7 @@ from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE, Circuit, bare
 from bddeval.circuit.signatures import ALL_LANES, Signatures, mixed_columns, neighbour_columns
 from bddeval.circuit.solver import Solver
-
-_CONFLICTS_A_PROOF = 200
-_WORK_A_GATE, _LEAST_WORK = 150, 500_000  # past its share, the rest of the graph is only hashed
-_INPUTS_A_WORK = 400  # each input is a lane of a simulation
-_GATES_A_STEP = 4096
+from bddeval.solve import tuning
 
 
 class _Classes:
@@ -57,14 +53,14 @@ class _Sweeper:
 
     def merge(self, node: int) -> Generator[int, None, None]:
         while (twin := self.classes.twin(node)) is not None and self.literal(twin) != self.moved[node]:
-            is_equal = yield from self.solver.prove_equal(self.moved[node], self.literal(twin), _CONFLICTS_A_PROOF)
+            is_equal = yield from self.solver.prove_equal(self.moved[node], self.literal(twin), tuning.SWEEP_CONFLICTS)
             if is_equal is None:
                 return
             if is_equal:
                 self.moved[node] = self.literal(twin)
             else:
                 self.classes.split_on(self.solver.example())
-                yield len(self.classes.literals) * (1 + len(self.old.inputs) // _INPUTS_A_WORK) // 4
+                yield len(self.classes.literals) * (1 + len(self.old.inputs) // tuning.SWEEP_INPUTS_PER_WORK) // 4
 
 
 def sweep(circuit: Circuit) -> Generator[int, None, Circuit]:
@@ -72,12 +68,12 @@ def sweep(circuit: Circuit) -> Generator[int, None, Circuit]:
     old = Builder(circuit.input_count)
     outputs = old.include(circuit, old.inputs)
     sweeper = _Sweeper(old)
-    work_left = _LEAST_WORK + _WORK_A_GATE * circuit.gate_count
+    work_left = tuning.SWEEP_LEAST_WORK + tuning.SWEEP_WORK_PER_GATE * circuit.gate_count
     for node in range(old.first_gate, len(old.operands) // 2):
         sweeper.copy(node)
         for work in sweeper.merge(node) if work_left > 0 else ():
             work_left -= work
             yield work
-        if node % _GATES_A_STEP == 0:
-            yield 5 * _GATES_A_STEP
+        if node % tuning.SWEEP_GATES_PER_SLICE == 0:
+            yield 5 * tuning.SWEEP_GATES_PER_SLICE
     return bare(sweeper.new.code([sweeper.literal(output) for output in outputs]))

@@ -8,12 +8,11 @@ from bddeval import kernel
 from bddeval.circuit.graph import Circuit, number
 from bddeval.circuit.lanes import largest
 from bddeval.circuit.signatures import vector_in
+from bddeval.solve import tuning
 from bddeval.solve.protocol import Task
 from bddeval.solve.random_inputs import random_inputs
 from bddeval.solve.settings import FEWEST_SAMPLES, Settings
 
-_MOST_SAMPLES, _MOST_WEIGHTED_SAMPLES = 1 << 24, 1 << 19
-_NATIVE_EVALUATIONS, _PYTHON_EVALUATIONS = 1 << 39, 1 << 34  # of a gate on an input: about a second
 _PYTHON_LANES = 1 << 14
 
 
@@ -33,9 +32,9 @@ class Probed(NamedTuple):
 def draw(probed: Probed, task: Task, poll: Callable[[float], None]) -> Drawn:
     """The number of samples is a power of two."""
     is_native, asked = kernel.is_built() and task.weights is None, task.settings.samples
-    evaluations = _NATIVE_EVALUATIONS if is_native else _PYTHON_EVALUATIONS
+    evaluations = tuning.SAMPLED_EVALUATIONS if is_native else tuning.PYTHON_SAMPLED_EVALUATIONS
     affordable = evaluations // (probed.logic.gate_count + probed.logic.input_count + 1)
-    most = _MOST_SAMPLES if task.weights is None else _MOST_WEIGHTED_SAMPLES
+    most = tuning.SAMPLES if task.weights is None else tuning.WEIGHTED_SAMPLES
     samples = 1 << ((asked - 1).bit_length() if asked else max(min(affordable, most), FEWEST_SAMPLES).bit_length() - 1)
     return _on_vectors(probed, samples, task.settings, poll) if is_native else _on_integers(probed, samples, task, poll)
 

@@ -7,18 +7,19 @@ from random import Random
 from bddeval.algorithms.distribution import widened
 from bddeval.circuit.lanes import lane_values
 from bddeval.engines.sampling.intervals import probability
+from bddeval.solve import tuning
 from bddeval.solve.protocol import EstimatedBin, Interval
 from bddeval.solve.random_inputs import random_inputs
 from bddeval.solve.settings import CONFIDENCE
 from bddeval.solve.state import Findings
 
-_SAMPLES, _LANES = 1 << 18, 1 << 14
+_LANES = 1 << 14
 
 
 def histogram(findings: Findings, poll: Callable[[float], None]) -> list[EstimatedBin]:
     """Bins as the exact engines make them, of the errors that were seen."""
     task, settings = findings.task, findings.task.settings
-    samples = 1 << ((settings.samples or _SAMPLES) - 1).bit_length()
+    samples = 1 << ((settings.samples or tuning.HISTOGRAM_SAMPLES) - 1).bit_length()
     random, lanes = Random(settings.seed), min(samples, _LANES)
     counts, shift = Counter[int](), 0
     for done in range(0, samples, lanes):

@@ -7,11 +7,11 @@ from bddeval.circuit.lanes import largest_differences, most_wrong_bits
 from bddeval.circuit.signatures import rare_lanes, vector_in
 from bddeval.engines.contest.job import Job, Steps
 from bddeval.engines.sat.engine import METHOD
+from bddeval.solve import tuning
 
 _LANES = 1 << 13
 _ONES = (1 << _LANES) - 1
 _KINDS = 8
-_IDLE_ROUNDS_TO_RESTART, _IDLE_ROUNDS_TO_SLOW, _IDLE_ROUNDS_TO_END = 3 * _KINDS, 100, 1000
 
 
 def climb_wce(job: Job) -> Steps:
@@ -26,7 +26,7 @@ def _climb(job: Job, metric: str, worst_lanes: Callable[[Sequence[int], Sequence
     pair, findings, random = job.pair, job.findings, Random(0)
     inputs, best, height = pair.joint.input_count, pair.narrowed(findings.worst_inputs[metric]), findings.low[metric]
     rounds = last_rise = last_record = 0
-    while rounds - last_record < _IDLE_ROUNDS_TO_END:
+    while rounds - last_record < tuning.CLIMB_PATIENCE:
         columns = _columns(random, rounds % _KINDS, best, inputs)
         outputs = pair.joint.run(columns, 0, _ONES)
         vector = vector_in(columns, worst_lanes(outputs[: pair.width], outputs[pair.width :], _ONES))
@@ -37,10 +37,10 @@ def _climb(job: Job, metric: str, worst_lanes: Callable[[Sequence[int], Sequence
         last_rise = rounds if reached > height else last_rise
         if reached >= height:  # a tie moves it on along a plateau
             best, height = vector, reached
-        if rounds % _KINDS == 0 and rounds - last_rise >= _IDLE_ROUNDS_TO_RESTART:
+        if rounds % _KINDS == 0 and rounds - last_rise >= tuning.CLIMB_RESTART:
             height = 0
         work = (pair.joint.gate_count + findings.candidate.gate_count) // 2 + 8 * inputs
-        yield work * (1 + (rounds - last_record) // _IDLE_ROUNDS_TO_SLOW)
+        yield work * (1 + (rounds - last_record) // tuning.CLIMB_SLOWDOWN)
 
 
 def _runs(random: Random, inputs: int, rarity: int) -> list[int]:

@@ -10,11 +10,11 @@ from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE
 from bddeval.circuit.solver import NODES_A_CONFLICT, Solver
 from bddeval.engines.contest.job import Job, Steps
+from bddeval.solve import tuning
 from bddeval.solve.protocol import Method
 from bddeval.solve.steps import timed
 
 METHOD = Method("sat", "bits", "cadical", ())
-_NEARBY_TRIES, _NEARBY_PART = 3, 8  # each has that part of a turn's conflicts
 
 
 def maximise_wce(job: Job) -> Steps:
@@ -85,10 +85,12 @@ class _Search:
         """Holds all but a stretch of the inputs as in the worst one so far. That makes short work of a multiplier."""
         inputs, worst = self.solver.gates.inputs, self.job.pair.narrowed(self.findings.worst_inputs[self.metric])
         held = [each ^ 1 ^ worst >> index & 1 for index, each in enumerate(inputs)]
-        for _ in range(_NEARBY_TRIES):
+        for _ in range(tuning.NEARBY_TRIES):
             start, count = self.random.randrange(len(held)), self.random.randint(len(held) // 4, 3 * len(held) // 4)
             assumed = [*held[start:], *held[:start]][:count]
-            if (yield from self.solver.solve([literal, *assumed], self.solver.conflicts_a_turn // _NEARBY_PART)):
+            if (
+                yield from self.solver.solve([literal, *assumed], self.solver.conflicts_a_turn // tuning.NEARBY_DIVISOR)
+            ):
                 return True
         return None
 

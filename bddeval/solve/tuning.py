@@ -1,0 +1,91 @@
+"""Every tuning value, with the range in which it makes sense. None can change an exact result, only its cost.
+
+*Work* is counted and not timed, so that every run takes the same course. A unit of it is about a microsecond.
+"""
+
+
+class Knob(int):
+    """A tuning value, which serves as the integer that it is."""
+
+    least: int
+    most: int
+    meaning: str
+
+    def __new__(cls, value: int, least: int, most: int, meaning: str) -> "Knob":
+        knob = super().__new__(cls, value)
+        vars(knob).update(least=least, most=most, meaning=meaning)
+        return knob
+
+    def __reduce__(self) -> tuple[type[int], tuple[int]]:
+        return int, (int(self),)
+
+
+# BDDs
+SUM_GRAPH_FIRST_STEPS = Knob(1 << 22, 1 << 8, 1 << 26, "first budget of a sum graph; a step is a few ns, or 16 bytes")
+SUM_GRAPH_STEPS_PER_NODE = Knob(16, 1, 64, "steps of a sum graph that cost as much as a BDD node")
+NODES_PER_PATH_STATE = Knob(64, 16, 256, "memory of a state of a crossed sum graph, with small numbers")
+BITS_PER_NODE = Knob(256, 64, 1024, "bits of large numbers that take the memory of a node")
+BDD_FIRST_NODES = Knob(1 << 18, 1 << 8, 1 << 22, "nodes for a first attempt")
+BDD_GROWTH = Knob(4, 2, 16, "factor from one attempt's nodes to the next one's")
+NODES_PER_WORK = Knob(3, 1, 16, "nodes made in a unit of work")
+BDDS_SIDE_BY_SIDE = Knob(4, 1, 16, "without the kernel, orders that share the node limit")
+SIFTED_ORDERS = Knob(3, 1, 7, "orders that are sifted; its time depends much on the start")
+ORDER_TRIAL_NODES = Knob(60_000, 1000, 1 << 20, "nodes for ranking a variable order")
+ORDER_TRIAL_SLICES = Knob(2, 1, 16, "time slices for ranking a variable order")
+VISITS_PER_WORK = Knob(80, 10, 400, "nodes that the sifting loader visits in a unit of work")
+VISITS_PER_SLICE = Knob(1_600_000, 1000, 1 << 24, "length of that loader's time slice")
+CACHED_NODES = Knob(150_000, 1000, 1 << 22, "with more nodes, each visit waits for the memory")
+LOADERS_SIDE_BY_SIDE = Knob(16, 1, 64, "loaders that share the node limit")
+NODES_PER_MULTIPLEXER = Knob(8, 3, 32, "three to load a sifted node, and room to work in")
+MOST_READERS_OF_DATA = Knob(24, 2, 256, "a signal that more gates read is taken to steer")
+
+# Sweeping
+SWEEP_CONFLICTS = Knob(200, 1, 10_000, "conflicts for proving two nodes equal")
+SWEEP_LEAST_WORK = Knob(500_000, 0, 1 << 24, "work for proofs, after which gates are only hashed")
+SWEEP_WORK_PER_GATE = Knob(150, 0, 10_000, "what each gate adds to that")
+SWEEP_INPUTS_PER_WORK = Knob(400, 50, 4000, "inputs that double the work of simulating a counterexample")
+SWEEP_GATES_PER_SLICE = Knob(4096, 1, 1 << 16, "gates copied in a time slice")
+
+# SAT, and the random search beside it
+NEARBY_TRIES = Knob(3, 0, 16, "tries near the worst input, after a time slice with no answer")
+NEARBY_DIVISOR = Knob(8, 1, 32, "a slice's conflicts over those of such a try")
+CLIMB_RESTART = Knob(24, 1, 1000, "rounds with no rise before the search starts anew")
+CLIMB_SLOWDOWN = Knob(100, 1, 1000, "rounds with no record that halve its time slices")
+CLIMB_PATIENCE = Knob(1000, 1, 10_000, "rounds with no record that end it")
+
+# Algebra
+CUTS_PER_NODE = Knob(12, 4, 64, "cuts that a node keeps")
+CUT_NODES_PER_SLICE = Knob(4096, 1, 1 << 16, "nodes whose cuts are found in a time slice")
+CUT_WORK = Knob(10, 1, 100, "work for the cuts of a node")
+DEEPEST_XOR = Knob(3, 0, 8, "levels of XORs searched for a compressor's hidden input")
+CELL_WORK = Knob(30, 1, 300, "work for trying a term as a full or half adder")
+CELLS_PER_SLICE = Knob(1024, 1, 1 << 16, "such tries in a time slice")
+SHORTEST_ADDER = Knob(2, 2, 8, "columns of the shortest fast adder")
+SHORTEST_OPEN_ADDER = Knob(4, 2, 16, "the same, where nothing accounts for its carry out")
+NODES_NEAR_SUM = Knob(400, 10, 4000, "nodes below a sum bit that are searched for its operands")
+TWINS_TRIED = Knob(2, 1, 8, "nodes of one signature that are tried as an operand")
+GUESSES_PER_COLUMN = Knob(6, 1, 32, "guesses at an adder, for each bit of the word")
+PROOFS_PER_START = Knob(24, 1, 128, "guesses put to SAT, for one lowest column")
+COLUMN_CONFLICTS = Knob(5000, 1, 100_000, "conflicts for proving one column")
+GUESS_WORK = Knob(15, 1, 150, "work for one guess")
+FREELY_FORCED = Knob(4, 0, 32, "inexact cells that are passed before any gain is seen")
+CELLS_PER_FORCED = Knob(4, 1, 32, "exact cells that earn passing one more")
+MOST_FORCED = Knob(400, 0, 4000, "inexact cells that are passed in all")
+STUCK_TERM_WORK = Knob(100, 1, 1000, "work for a closer look at a term that did not cancel")
+MULTIPLIED_OUT = Knob(8, 2, 10, "most inputs of a term that becomes a polynomial")
+CONSTANT_CONFLICTS = Knob(1000, 1, 100_000, "conflicts for proving a carry constant")
+MERGE_CONFLICTS = Knob(20_000, 1, 1 << 20, "conflicts for proving two terms equal")
+MERGE_CONFLICTS_IN_ALL = Knob(60_000, 1, 1 << 20, "conflicts for all those proofs")
+WRAP_CONFLICTS = Knob(30_000, 1, 1 << 20, "conflicts for proving that a word never wraps")
+GOLDEN_RANGE_WORK = Knob(500_000, 0, 1 << 24, "work for each extreme of the golden's polynomial")
+FACTOR_WORK = Knob(2, 1, 20, "work for one factor of a term, in branch and bound")
+SHORT_PEAK_WORK = Knob(50_000, 0, 1 << 20, "work for each extreme of the remainder, at first")
+LONG_PEAK_WORK = Knob(3_000_000, 0, 1 << 26, "the same, after the remainder is handed on")
+MOST_PERCENT_LEFT = Knob(40, 0, 100, "of the gates, in a remainder that is worth handing on")
+
+# Estimates
+SAMPLES = Knob(1 << 24, 1 << 11, 1 << 28, "random inputs, unless the user gives their number")
+WEIGHTED_SAMPLES = Knob(1 << 19, 1 << 11, 1 << 24, "the same, under weights")
+HISTOGRAM_SAMPLES = Knob(1 << 18, 1 << 11, 1 << 24, "the same, for a distribution")
+SAMPLED_EVALUATIONS = Knob(1 << 39, 1 << 20, 1 << 44, "most samples times gates: about a second")
+PYTHON_SAMPLED_EVALUATIONS = Knob(1 << 34, 1 << 20, 1 << 40, "the same, on Python integers")
