@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     from bddeval.library.batch import Row, evaluate_files
     from bddeval.library.choosing import pareto_rows, sort_rows
     from bddeval.search.approximate import approximate
-    from bddeval.solve.protocol import Interval
+    from bddeval.solve.measurement import Interval
 
 _HOMES = {
     "algorithms.distribution": "Bin",
@@ -48,7 +48,7 @@ _HOMES = {
     "circuit.graph": "Circuit",
     "cost.estimate": "hardware_cost",
     "cost.figures": "HardwareCost",
-    "solve.protocol": "Interval",
+    "solve.measurement": "Interval",
     "errors": "BddevalError InputError LimitError NodeLimitError PairingError TimeLimitError UnavailableError"
     " StrictError UsageError WorkerError",
     "exporting.kinds": "export",

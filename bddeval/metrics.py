@@ -1,13 +1,35 @@
 """The metrics, a row each."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from enum import Flag, auto
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
+from bddeval.circuit import arithmetic
+from bddeval.circuit.arithmetic import Bits, distance
+from bddeval.circuit.builder import Builder, Gates
+from bddeval.circuit.graph import FALSE, Circuit, bare, number
 from bddeval.errors import UsageError
 
-# mre is summed in floating point; docs/algorithms.md derives this bound on its relative error.
-MRE_TOLERANCE = Fraction(1, 10**11)
+# A mean of ratios is summed in floating point. It has a value if so many digits are proven.
+MRE_DIGITS = 11
+MRE_TOLERANCE = Fraction(1, 10**MRE_DIGITS)
+
+# From the golden's plain word and the candidate's to a word, which must be 0 where the two are equal.
+ErrorLogic = Callable[[Gates, Bits, Bits], Bits]
+
+
+def difference(gates: Gates, f: Bits, g: Bits) -> Bits:
+    return arithmetic.subtract(gates, g, f)
+
+
+def any_wrong_bit(gates: Gates, f: Bits, g: Bits) -> Bits:
+    return [gates.any(map(gates.xor, f, g))]
+
+
+def wrong_bit_count(gates: Gates, f: Bits, g: Bits) -> Bits:
+    return arithmetic.count_ones(gates, [bit for bit in map(gates.xor, f, g) if bit != FALSE] or [FALSE])
 
 
 def ratio(output_bits: int) -> int:
@@ -26,33 +48,84 @@ def squared_range(output_bits: int) -> int:
     return value_range(output_bits) ** 2
 
 
+class Given(Flag):
+    """What is enough to know of the two words. Engines may then simplify the rest away."""
+
+    DIFFERENCE = auto()
+    WRONG_BITS = auto()
+
+
 class Metric(NamedTuple):
+    """The mean or the worst case of an error. The first three fields define it, and the others have defaults."""
+
     title: str
     full_scale: Callable[[int], int]  # what 100% is, for so many output bits
-    algorithm: str | None  # its function in algorithms/; None if only simulation gives it
-    is_worst: bool = False  # a worst case, and else a mean
-    needs_number: bool = True  # the outputs must form one
-    is_relative: bool = False  # to the golden value, so it can pass 100%
+    error: ErrorLogic
+    is_worst: bool = False
+    is_signed: bool = False  # of a mean: the error's word is in two's complement
+    is_squared: bool = False  # of a mean
+    is_relative: bool = False  # over the golden's magnitude, leaving out the inputs where that is 0
+    follows_from: Given = Given(0)
+    worst_case: str = ""  # of a mean: the metric that bounds its error on each input
+    algorithm: str | None = None  # a function in algorithms/ that beats building the error's word as BDDs
     aliases: tuple[str, ...] = ()
     normalises: str = ""  # it is that metric over its full scale, and no engine knows it
 
+    @property
+    def needs_number(self) -> bool:
+        """Whether the outputs must form one."""
+        return Given.WRONG_BITS not in self.follows_from
+
+    @property
+    def is_rounded(self) -> bool:
+        """A mean of ratios has too large a denominator to be stated exactly."""
+        return self.is_relative and not self.is_worst
+
+
+_DISTANCE = Metric("", value_range, distance, follows_from=Given.DIFFERENCE)
+_HAMMING = Metric("", bit_count, wrong_bit_count, follows_from=Given.WRONG_BITS)
+_RELATIVE = Metric("", ratio, distance, is_relative=True)
 
 METRICS = {
-    "wce": Metric("worst-case error", value_range, "direct.wce", is_worst=True, aliases=("maxed",)),
-    "mae": Metric("mean absolute error", value_range, "direct.mae", aliases=("med",)),
-    "er": Metric("error rate", ratio, "hamming.er", needs_number=False, aliases=("ep",)),
-    "me": Metric("mean error", value_range, "moments.me"),
-    "mse": Metric("mean squared error", squared_range, "moments.mse"),
-    "whd": Metric("worst Hamming distance", bit_count, "hamming.whd", is_worst=True, needs_number=False),
-    "mhd": Metric("mean Hamming distance", bit_count, "hamming.mhd", needs_number=False),
-    "wcre": Metric(
-        "worst-case relative error", ratio, "relative.wcre", is_worst=True, is_relative=True, aliases=("maxred",)
+    "wce": _DISTANCE._replace(title="worst-case error", is_worst=True, algorithm="direct.wce", aliases=("maxed",)),
+    "mae": _DISTANCE._replace(title="mean absolute error", worst_case="wce", algorithm="direct.mae", aliases=("med",)),
+    "er": Metric(
+        "error rate",
+        ratio,
+        any_wrong_bit,
+        follows_from=Given.DIFFERENCE | Given.WRONG_BITS,
+        algorithm="hamming.er",
+        aliases=("ep",),
     ),
-    "mre": Metric("mean relative error", ratio, None, is_relative=True, aliases=("mred",)),
-    "nmed": Metric("normalised mean error distance", ratio, "direct.mae", normalises="mae"),
-    "nmhd": Metric("normalised mean Hamming distance", ratio, "hamming.mhd", needs_number=False, normalises="mhd"),
+    "me": _DISTANCE._replace(
+        title="mean error", error=difference, is_signed=True, worst_case="wce", algorithm="moments.me"
+    ),
+    "mse": _DISTANCE._replace(
+        title="mean squared error", full_scale=squared_range, is_squared=True, worst_case="wce", algorithm="moments.mse"
+    ),
+    "whd": _HAMMING._replace(title="worst Hamming distance", is_worst=True, algorithm="hamming.whd"),
+    "mhd": _HAMMING._replace(title="mean Hamming distance", worst_case="whd", algorithm="hamming.mhd"),
+    "wcre": _RELATIVE._replace(
+        title="worst-case relative error", is_worst=True, algorithm="relative.wcre", aliases=("maxred",)
+    ),
+    "mre": _RELATIVE._replace(title="mean relative error", worst_case="wcre", aliases=("mred",)),
+    "nmed": _DISTANCE._replace(title="normalised mean error distance", full_scale=ratio, normalises="mae"),
+    "nmhd": _HAMMING._replace(title="normalised mean Hamming distance", full_scale=ratio, normalises="mhd"),
 }
 ALIASES = {alias: name for name, metric in METRICS.items() for alias in metric.aliases}
+
+# Engines find these two as they do metrics. A mean of ratios is a sum over the second.
+DISTRIBUTION = "distribution"
+NONZERO_SHARE = "nonzero share"
+_INTERNAL = {
+    DISTRIBUTION: _DISTANCE._replace(title="distribution of the error", error=difference, is_signed=True),
+    NONZERO_SHARE: Metric("share of the inputs that count and whose golden is not 0", ratio, any_wrong_bit),
+}
+
+
+def definition(name: str) -> Metric:
+    """Of anything that engines find."""
+    return METRICS.get(name) or _INTERNAL[name]
 
 
 def canonical(name: str) -> str:
@@ -67,15 +140,38 @@ def canonical_metrics(names: Iterable[str] | str) -> tuple[str, ...]:
     return tuple(dict.fromkeys(map(canonical, names.split(",") if isinstance(names, str) else names)))
 
 
+def needs_number(names: Iterable[str]) -> bool:
+    return any(definition(name).needs_number for name in names)
+
+
 def full_scale(metric: str, output_bits: int) -> int:
     return METRICS[metric].full_scale(output_bits)
 
 
 def measured(metric: str) -> str:
     """The metric that engines measure for it."""
-    return METRICS[metric].normalises or metric
+    return definition(metric).normalises or metric
 
 
 def divisor(metric: str, output_bits: int) -> int:
     """From the measured metric to this one."""
-    return full_scale(measured(metric), output_bits) if METRICS[metric].normalises else 1
+    return full_scale(measured(metric), output_bits) if definition(metric).normalises else 1
+
+
+@lru_cache(maxsize=16)
+def error_circuit(error: ErrorLogic, width: int) -> Circuit:
+    """Its inputs are the golden's word and then the candidate's."""
+    gates = Builder(2 * width)
+    return bare(gates.code(error(gates, gates.inputs[:width], gates.inputs[width:])))
+
+
+def worst_on(metric: Metric, f: Sequence[int], g: Sequence[int], is_offset: bool) -> int | Fraction:
+    """A worst case on one input, from the bits of the two words."""
+    if metric.error is distance:  # this runs for every witness, and gates take a hundred times as long
+        error = abs(number(g) - number(f))
+    else:
+        error = number(error_circuit(metric.error, len(f)).run([*f, *g], 0, 1))
+    if not metric.is_relative:
+        return error
+    golden = abs(number(f) - (is_offset << len(f) - 1))
+    return Fraction(error, golden) if golden else Fraction(0)

@@ -5,7 +5,7 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 
 PACKAGE = Path(__file__).parent.parent / "bddeval"
-LAYERS = "errors support metrics kernel circuit formats weights question backends algorithms solve engines".split()
+LAYERS = "errors support kernel circuit metrics formats weights question backends algorithms solve engines".split()
 LAYERS += "analysis cost exporting library search study installed cli".split()
 
 

@@ -62,3 +62,12 @@ def largest(word: Word, among: Function, bdd: Manager) -> Worst:
         if (narrowed := among & word[i]) != bdd.false:
             value, among = value + (1 << i), narrowed
     return Worst(value, among)
+
+
+def mean_square(word: Word, words: Comparison) -> Fraction:
+    total = Fraction(0)
+    for place, bit in enumerate(word):
+        if bit != words.bdd.false:
+            total += mean((bit & other for other in word), words.bdd) * (1 << place)
+            words.check()
+    return total

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from bddeval.algorithms.baseline import absolute
-from bddeval.algorithms.comparison import Comparison, Word, largest, mean
+from bddeval.algorithms.comparison import Comparison, Word, largest, mean, mean_square
 
 ALGO = "cross-check"
 
@@ -24,12 +24,7 @@ def me(words: Comparison) -> Fraction:
 
 
 def mse(words: Comparison) -> Fraction:
-    magnitude, total = absolute(words.error), Fraction(0)
-    for place, bit in enumerate(magnitude):
-        if bit != words.bdd.false:
-            total += mean((bit & other for other in magnitude), words.bdd) * (1 << place)
-            words.check()
-    return total
+    return mean_square(absolute(words.error), words)
 
 
 def _wrong_bits(words: Comparison) -> Word:

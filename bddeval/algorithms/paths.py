@@ -13,21 +13,69 @@ from bddeval.backends.walking import Cone
 
 
 class SumGraph(NamedTuple):
-    offset: int
-    nodes: Sequence[tuple[int, int, int, int]]  # level, low child, high child, weight of a 1; the end follows the last
+    offset: int = 0
+    # Level, low child, high child and weight of a 1. The end of every path follows the last node.
+    nodes: Sequence[tuple[int, int, int, int]] = ()
+
+    def shifted(self, bits: int) -> "SumGraph":
+        return SumGraph(self.offset << bits, [(*node[:3], node[3] << bits) for node in self.nodes])
+
+    def plus(self, other: "SumGraph", spend: Callable[[int], None]) -> "SumGraph":
+        nodes: list[tuple[int, int, int, int]] = []
+        for layer in crossed(self, other, [], spend):
+            below = len(nodes) + len(layer.states)
+            nodes += [
+                (layer.level, below + low.to, below + high.to, high.weight + high.second_weight)
+                for low, high in layer.states
+            ]
+        return SumGraph(self.offset + other.offset, nodes)
 
 
-class _Arc(NamedTuple):
+class Arc(NamedTuple):
     bit: int
-    odds: int
     weight: int
+    second_weight: int
     to: int  # a state of the next layer
 
 
-class _Layer(NamedTuple):
+class Layer(NamedTuple):
     level: int
-    out_of: int  # the odds of its two values together
-    states: list[list[_Arc]]
+    states: list[list[Arc]]
+
+
+def crossed(first: SumGraph, second: SumGraph, condition: Cone, spend: Callable[[int], None]) -> list[Layer]:
+    """The paths through both graphs for which the condition holds. An empty one always does.
+
+    A node of a reduced BDD always has a path to true, so no state is a dead end, and all end in one.
+    """
+    layers, states = [], {(0, 0, len(condition) + 1): 0}
+    for level in sorted({node[0] for nodes in (first.nodes, second.nodes, condition) for node in nodes}):
+        following: dict[tuple[int, int, int], int] = {}
+        layer = Layer(level, [])
+        for node, second_node, test in states:
+            low, high, weight = _step(first, node, level)
+            second_low, second_high, second_weight = _step(second, second_node, level)
+            low_test, high_test = (
+                condition[test - 2][1:] if test > 1 and condition[test - 2][0] == level else (test, test)
+            )
+            arcs = []
+            if low_test:
+                arcs.append(Arc(0, 0, 0, following.setdefault((low, second_low, low_test), len(following))))
+            if high_test:
+                to = following.setdefault((high, second_high, high_test), len(following))
+                arcs.append(Arc(1, weight, second_weight, to))
+            layer.states.append(arcs)
+        spend(len(following))
+        layers.append(layer)
+        states = following
+    return layers
+
+
+def _step(graph: SumGraph, node: int, level: int) -> tuple[int, int, int]:
+    """Where the two values of this level's variable lead, and what a 1 adds."""
+    if node == len(graph.nodes) or graph.nodes[node][0] != level:
+        return node, node, 0
+    return graph.nodes[node][1:]
 
 
 class _Rest(NamedTuple):
@@ -46,40 +94,18 @@ class Paths:
     def __init__(
         self, graph: SumGraph, condition: Cone, chances: Sequence[Fraction], squared: bool, spend: Callable[[int], None]
     ) -> None:
-        """An empty condition always holds."""
         self.offset = graph.offset
         self.spend = spend
-        self.layers = self._crossed(graph, condition, chances)
+        self.layers = crossed(graph, SumGraph(), condition, spend)
+        ratios = [chances[layer.level].as_integer_ratio() for layer in self.layers]
+        self.odds = [(out_of - ones, ones) for ones, out_of in ratios]  # by layer and bit
+        self.total_mass = prod(out_of for _, out_of in ratios)  # of all inputs, whether they count or not
         self.rests = [[_Rest(1, 0, 0, 0, 0)]]  # by layer and state
-        for layer in reversed(self.layers):
-            self.rests.append([_rest(arcs, self.rests[-1], squared) for arcs in layer.states])
+        for layer, odds in zip(reversed(self.layers), reversed(self.odds), strict=True):
+            self.rests.append([_rest(arcs, odds, self.rests[-1], squared) for arcs in layer.states])
             spend(0)
         self.rests.reverse()
-        self.whole = _rest([_Arc(0, 1, graph.offset, 0)], self.rests[0], squared)
-
-    def _crossed(self, graph: SumGraph, condition: Cone, chances: Sequence[Fraction]) -> list[_Layer]:
-        """A node of a reduced BDD always has a path to true, so no state is a dead end."""
-        layers, states = [], {(0, len(condition) + 1): 0}
-        for level in sorted({node[0] for node in graph.nodes} | {node[0] for node in condition}):
-            ones, out_of = chances[level].as_integer_ratio()
-            following: dict[tuple[int, int], int] = {}
-            layer = _Layer(level, out_of, [])
-            for node, test in states:
-                arcs = []
-                for bit, odds in enumerate((out_of - ones, ones)):
-                    child, weight = _step(graph, node, level, bit)
-                    if next_test := _tested(condition, test, level, bit):
-                        arcs.append(_Arc(bit, odds, weight, following.setdefault((child, next_test), len(following))))
-                layer.states.append(arcs)
-            self.spend(len(following))
-            layers.append(layer)
-            states = following
-        return layers
-
-    @property
-    def share(self) -> Fraction:
-        """Of all inputs, for which the condition holds."""
-        return Fraction(self.whole.mass, prod(layer.out_of for layer in self.layers))
+        self.whole = _rest([Arc(0, graph.offset, 0, 0)], [1], self.rests[0], squared)
 
     def worst(self) -> tuple[int, int]:
         """The largest magnitude, and the levels that are 1 in an input that reaches it."""
@@ -109,30 +135,16 @@ class Paths:
                 else:
                     for arc in self.layers[depth].states[state]:
                         key = arc.to, partial + arc.weight
-                        following[key] = following.get(key, 0) + mass * arc.odds
+                        following[key] = following.get(key, 0) + mass * self.odds[depth][arc.bit]
             self.spend(len(following))
             open_sums = following
         return magnitudes, sum(open_sums.values())
 
 
-def _step(graph: SumGraph, node: int, level: int, bit: int) -> tuple[int, int]:
-    """Where a value of this level's variable leads, and what it adds."""
-    if node == len(graph.nodes) or graph.nodes[node][0] != level:
-        return node, 0
-    _, low, high, weight = graph.nodes[node]
-    return (high, weight) if bit else (low, 0)
-
-
-def _tested(condition: Cone, node: int, level: int, bit: int) -> int:
-    if node <= 1 or condition[node - 2][0] != level:
-        return node
-    _, low, high = condition[node - 2]
-    return high if bit else low
-
-
-def _rest(arcs: Sequence[_Arc], rests: Sequence[_Rest], squared: bool) -> _Rest:
+def _rest(arcs: Sequence[Arc], odds_by_bit: Sequence[int], rests: Sequence[_Rest], squared: bool) -> _Rest:
     mass = total = squares = 0
-    for _, odds, weight, to in arcs:
+    for bit, weight, _, to in arcs:
+        odds = odds_by_bit[bit]
         rest = rests[to]
         moved = rest.total + weight * rest.mass
         mass += odds * rest.mass

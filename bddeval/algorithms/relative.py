@@ -1,26 +1,19 @@
 """The worst relative error, over the inputs whose golden value is not 0."""
 
 from fractions import Fraction
-from typing import NamedTuple
 
 from bddeval.algorithms.baseline import absolute
 from bddeval.algorithms.comparison import Comparison, Difference, Word, largest
 from bddeval.backends.protocol import Function
 
 
-class Magnitudes(NamedTuple):
-    error: Word
-    golden: Word
-
-
-def magnitudes(words: Comparison) -> Magnitudes:
-    golden = absolute(Difference(words.f[:-1], ~words.f[-1])) if words.is_offset else words.f
-    return Magnitudes(absolute(words.error), golden)
+def golden_magnitude(words: Comparison) -> Word:
+    return absolute(Difference(words.f[:-1], ~words.f[-1])) if words.is_offset else words.f
 
 
 def wcre(words: Comparison) -> Fraction:
     """Dinkelbach's method: the input that beats a ratio p/q by the most, in q|e| - p|f|, has a higher ratio."""
-    bdd, (error, golden) = words.bdd, magnitudes(words)
+    bdd, error, golden = words.bdd, absolute(words.error), golden_magnitude(words)
     counted = bdd.false
     for bit in golden:
         counted |= bit

@@ -8,19 +8,11 @@ import numpy
 
 from bddeval.circuit.graph import Circuit
 from bddeval.circuit.lanes import distance
+from bddeval.support.floats import lane_floats
 from bddeval.weights.layout import Layout
 from bddeval.weights.model import Weights
 
 _COUNT_BITS = 400  # at a time, which a float holds
-
-
-def _numbers(planes: Sequence[int], lanes: int) -> Any:
-    numbers = numpy.zeros(lanes)
-    for bit, plane in enumerate(planes):
-        if plane:
-            packed = numpy.frombuffer(plane.to_bytes(lanes // 8, "little"), numpy.uint8)
-            numbers += numpy.unpackbits(packed, bitorder="little") * 2.0**bit
-    return numbers
 
 
 def _pages(weights: Weights) -> Iterator[tuple[list[int], int, Any]]:
@@ -29,7 +21,7 @@ def _pages(weights: Weights) -> Iterator[tuple[list[int], int, Any]]:
     for part in layout.slices():
         page, held, shift = part
         with numpy.errstate(divide="ignore"):
-            logarithms = numpy.log2(_numbers(page.counts, page.rows)) + shift
+            logarithms = numpy.log2(lane_floats(page.counts, page.rows)) + shift
         for row, count in enumerate(held.counts):
             yield layout.columns(part, row), page.rows, logarithms + log2(count)
 
@@ -48,10 +40,10 @@ def mean_errors(
     for columns, lanes, logarithms in _pages(weights):
         poll(min(done / weights.rows, 1))
         ones = (1 << lanes) - 1
-        errors = _numbers(distance(golden.run(columns, 0, ones), candidate.run(columns, 0, ones)), lanes)
-        cell = _numbers([columns[position] for position in bits], lanes).astype(int)
+        errors = lane_floats(distance(golden.run(columns, 0, ones), candidate.run(columns, 0, ones)), lanes)
+        cell = lane_floats([columns[position] for position in bits], lanes).astype(int)
         if counted:
-            logarithms = numpy.where(_numbers(counted.run(columns, 0, ones), lanes), logarithms, -numpy.inf)
+            logarithms = numpy.where(lane_floats(counted.run(columns, 0, ones), lanes), logarithms, -numpy.inf)
         raised = scales.copy()
         numpy.maximum.at(raised, cell, logarithms)
         kept, counts = numpy.exp2(scales - raised), numpy.exp2(logarithms - raised[cell])

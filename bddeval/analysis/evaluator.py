@@ -14,6 +14,7 @@ from bddeval.analysis.result import Result
 from bddeval.circuit.graph import Circuit
 from bddeval.circuit.ports import Ports
 from bddeval.errors import LimitError, StrictError, UsageError
+from bddeval.metrics import needs_number
 from bddeval.question.pairing import Pairing, pair
 from bddeval.question.question import OPTION_NAMES, Golden, make_question, with_own_parameters
 
@@ -89,7 +90,7 @@ class Evaluator:
 
     def counterexample(self, candidate: Circuit, wce: int) -> list[int] | None:
         """The candidate's input bits for an error larger than `wce`, or None if there is no such input."""
-        if self.settings.request.metrics != ("wce",) or wce < 0:
+        if self.settings.metrics != ("wce",) or wce < 0:
             raise UsageError("counterexample needs an Evaluator with metrics=['wce'], and a limit of 0 or more.")
         candidate, deadline = self._as_asked(candidate), monotonic() + self._timeout
         with self._lock:
@@ -118,7 +119,7 @@ class Evaluator:
         self._shortcut = None
         plans = self._plans.pop(candidate.ports, None)
         if not plans or not plans[0].pairing.fits(candidate):
-            pairings = pair(self.question, candidate, self.settings.request.needs_number, may_choose=True)
+            pairings = pair(self.question, candidate, needs_number(self.settings.wanted), may_choose=True)
             plans = [Plan(pairing, self.settings, self._limits) for pairing in pairings]
         if len(self._plans) >= _PLANS_KEPT:
             del self._plans[next(iter(self._plans))]

@@ -5,7 +5,7 @@ from fractions import Fraction
 from math import inf, nextafter
 from typing import Any
 
-from bddeval.solve.protocol import Interval
+from bddeval.solve.measurement import Interval
 from bddeval.support.numbers import Number, exact_text, parse_number, rounded_text, to_float
 
 MARK = "~"

@@ -7,18 +7,18 @@ from math import inf
 from time import monotonic
 from typing import Any, NamedTuple
 
-from bddeval.analysis.counted import CountedInputs
 from bddeval.analysis.evaluator import Evaluator
+from bddeval.analysis.plan import nothing_counts
 from bddeval.analysis.result import notes_on, warnings_on
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE, Circuit, bare
 from bddeval.circuit.ports import Word
-from bddeval.engines.bdd.ordering import variable_levels
-from bddeval.engines.choosers import chooser_for
+from bddeval.engines import table
 from bddeval.errors import LimitError, PairingError, StrictError, TimeLimitError, UsageError
 from bddeval.question.question import Golden
-from bddeval.solve.protocol import Task
-from bddeval.solve.settings import Request
+from bddeval.solve.miter import Miter
+from bddeval.solve.problem import Problem
+from bddeval.solve.solver import Solver
 from bddeval.weights.model import Weights
 
 FINE_BITS, COARSE_BITS = 8, 4  # of each operand, that choose a cell
@@ -80,7 +80,7 @@ class Locator:
             StrictError.refuse(self.warnings)
         self._golden = self.pairing.reference
         self._framed = self.pairing.candidate_frame.around(self.candidate)
-        self._levels = variable_levels((self.pairing.unmasked or self.pairing).reference, self.evaluator.settings.order)
+        self._whole = Problem.of((self.pairing.unmasked or self.pairing).reference)  # its order serves every part
         self._deadline = monotonic() + (self.evaluator.settings.timeout or inf)
         self.progress = progress or (lambda done: None)
 
@@ -95,10 +95,10 @@ class Locator:
         return names + [""] * (self.pairing.width - len(names))
 
     def _mean(self, metric: str, golden: Circuit, candidate: Circuit, weights: Weights | None) -> Fraction:
-        settings = replace(self.evaluator.settings, request=Request((metric,)))
-        task = Task(replace(self._golden, code=golden.code), False, settings, levels=self._levels, weights=weights)
+        settings = replace(self.evaluator.settings, metrics=(metric,), digits=None)
+        solver = Solver(self._whole._replace(miter=Miter(golden, golden), weights=weights), settings, table.ENGINES)
         try:
-            return Fraction(chooser_for(task).measure(candidate, self._deadline)[1].metrics[metric])
+            return Fraction(solver.solve(candidate, self._deadline).metrics[metric])
         except LimitError as error:
             error.partial = None  # it is of one part only
             raise self.evaluator.explain(error) from None
@@ -114,7 +114,7 @@ class Locator:
         """Lowest bit first."""
         share = self._counted_share(self.pairing.weights)
         if not share:
-            raise CountedInputs(self.pairing, self.evaluator.settings).nothing_counts()
+            raise nothing_counts(self.pairing)
         gates = Builder(self._golden.input_count)
         words = [gates.include(side, gates.inputs) for side in (self._golden, self._framed)]
         rates = []

@@ -4,13 +4,11 @@ from collections.abc import Callable, Iterable, Sequence
 
 from bddeval.backends.protocol import Backend
 from bddeval.backends.registry import DEFAULT_MAX_NODES, choose_backend
-from bddeval.engines.registry import ENGINES
+from bddeval.engines import table
 from bddeval.errors import UsageError
-from bddeval.metrics import METRICS, canonical_metrics
-from bddeval.solve.settings import ALGORITHMS, FEWEST_SAMPLES, MOST_BINS, MOST_SAMPLES, Request, Settings, Status
+from bddeval.metrics import METRICS, canonical_metrics, definition, measured
+from bddeval.solve.settings import ALGORITHMS, FEWEST_SAMPLES, MOST_BINS, MOST_SAMPLES, Settings, Status
 from bddeval.support.machine import cores
-
-_BY_SAT = ("wce", "whd")
 
 
 def make_settings(
@@ -32,17 +30,18 @@ def make_settings(
     seed: int | None = None,
     prefer_exact: bool = False,
 ) -> Settings:
-    request = Request(canonical_metrics(metrics), algo or "direct", bins)
+    names = canonical_metrics(metrics)
     backend = backend or "auto"
-    for name, value, choices in (("algo", request.algo, ALGORITHMS), ("engine", engine, ENGINES)):
-        if value not in choices:
-            raise UsageError(f"there is no {name} {value!r}. Choose from {', '.join(choices)}.")
+    if algo:
+        _check_choice("algo", algo, ALGORITHMS)
+    if engine != "auto":
+        _check_choice("engine", engine, table.engine_names())
     for name, amount in (("timeout", timeout), ("max_nodes", max_nodes), ("threads", threads)):
         if amount is not None and not amount > 0:
             raise UsageError(f"{name} must be above 0.")
     if bins is not None and not 2 <= bins <= MOST_BINS:
         raise UsageError(f"bins must be from 2 to {MOST_BINS}.")
-    if not request.metrics and not bins:
+    if not names and not bins:
         raise UsageError("name at least one metric.")
     is_prescribed = bool(algo or backend != "auto" or reorder or order != "auto")
     if is_prescribed and engine not in ("auto", "bdd"):
@@ -50,10 +49,9 @@ def make_settings(
             f"--algo, --backend, --order and --reorder are for BDDs. Leave them out with --engine {engine}."
         )
     engine = "bdd" if is_prescribed else engine
-    estimate = estimate or engine == "sample"
+    only_estimates = engine != "auto" and any(row.name == engine and row.estimates for row in table.ENGINES)
+    estimate = estimate or only_estimates
     _check_sampling(estimate, samples, seed)
-    if not estimate:
-        _check_engine(request, engine)
     if isinstance(backend, str):
         backend = choose_backend(backend, reorder)
     elif reorder:
@@ -61,31 +59,48 @@ def make_settings(
     default_nodes = DEFAULT_MAX_NODES[backend if isinstance(backend, str) else "cudd"]
     nodes = min(int(max_nodes or default_nodes), 1 << 40)
     threads = min(threads or cores(), 4096)
-    return Settings(
-        request,
-        engine,
-        backend,
-        order,
-        reorder,
-        timeout,
-        nodes,
-        threads,
-        progress,
+    settings = Settings(
+        metrics=names,
+        bins=bins,
+        engine=engine,
+        algo=algo or "direct",
+        backend=backend,
+        order=order if isinstance(order, str) else tuple(order),
+        reorder=reorder,
+        timeout=timeout,
+        max_nodes=nodes,
+        threads=threads,
+        progress=progress,
         status=status,
         is_prescribed=is_prescribed,
         estimate=estimate,
+        only_estimates=only_estimates,
         samples=samples,
         seed=seed or 0,
         prefers_exact=prefer_exact,
     )
+    if engine != "auto" and not estimate:
+        _check_engine(settings)
+    return settings
 
 
-def _check_engine(request: Request, engine: str) -> None:
-    for metric in request.metrics:
-        if engine == "bdd" and METRICS[metric].algorithm is None:
-            raise UsageError(f"only simulation gives {metric}. Leave out --algo, --backend, --order and --engine bdd.")
-    if engine == "sat" and (request.bins or not set(request.metrics).issubset(_BY_SAT)):
-        raise UsageError("--engine sat gives only wce and whd. Ask for those alone, or leave it out.")
+def _check_choice(name: str, value: str, choices: Sequence[str]) -> None:
+    if value not in choices:
+        raise UsageError(f"there is no {name} {value!r}. Choose from {', '.join(choices)}.")
+
+
+def _check_engine(settings: Settings) -> None:
+    for metric in settings.metrics:
+        if settings.is_prescribed and definition(metric).is_rounded:
+            raise UsageError(f"{metric} has methods of its own. Leave out --algo, --backend, --order and --reorder.")
+    rows = [row for row in table.ENGINES if row.name == settings.engine and not row.only_bounds]
+
+    def is_served(metric: str) -> bool:
+        return any(row.serves(measured(metric)) for row in rows)
+
+    if not all(map(is_served, settings.wanted)):
+        served = " and ".join(", ".join(filter(is_served, METRICS)).rsplit(", ", 1))
+        raise UsageError(f"--engine {settings.engine} gives only {served}. Ask for those alone, or leave it out.")
 
 
 def _check_sampling(estimate: bool, samples: int | None, seed: int | None) -> None:

@@ -6,10 +6,13 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from bddeval.algorithms.distribution import Bin
-from bddeval.circuit.graph import Circuit, number
-from bddeval.metrics import METRICS, canonical, full_scale
+from bddeval.circuit.graph import Circuit, bits_of, number
+from bddeval.errors import LimitError
+from bddeval.metrics import METRICS, canonical, divisor, full_scale, measured
 from bddeval.question.pairing import Pairing
-from bddeval.solve.protocol import Cost, EstimatedBin, Interval, Measurement, Method, Shortcut
+from bddeval.solve.measurement import Cost, EstimatedBin, Interval, Outcome
+from bddeval.solve.protocol import Shortcut
+from bddeval.solve.solver import Solver
 from bddeval.support.numbers import Number, exact_text, to_float
 
 PHASES = tuple(phase.name for phase in fields(Cost))
@@ -62,31 +65,31 @@ def warnings_on(
 class Result:
     """Everything but `metrics` is worked out when it is asked for, since a search asks for nothing else."""
 
-    __slots__ = ("_complete", "_measured", "_method", "_pairing", "_summary", "_warnings", "candidate", "metrics")
+    __slots__ = ("_complete", "_known", "_method", "_pairing", "_summary", "_warnings", "candidate", "metrics")
 
-    _summary: Any  # with `_complete`, in place of a measurement that nobody has asked for yet
-    _complete: Callable[[Any], Measurement]
+    _summary: Any  # with `_complete`, in place of an outcome that nobody has asked for yet
+    _complete: Callable[[Any], Outcome]
 
-    def __init__(self, pairing: Pairing, method: Method, candidate: Circuit, measurement: Measurement) -> None:
+    def __init__(self, pairing: Pairing, candidate: Circuit, outcome: Outcome) -> None:
         self._pairing = pairing
-        self._method = method
-        self._measured: Measurement | None = measurement
+        self._method = outcome.method
+        self._known: Outcome | None = outcome
         self._warnings: list[str] | None = None
         self.candidate = candidate
-        self.metrics = Metrics(measurement.metrics)
+        self.metrics = Metrics(outcome.metrics)
 
     @property
-    def _measurement(self) -> Measurement:
-        self._measured = self._measured or self._complete(self._summary)
-        return self._measured
+    def _outcome(self) -> Outcome:
+        self._known = self._known or self._complete(self._summary)
+        return self._known
 
-    @_measurement.setter
-    def _measurement(self, measurement: Measurement) -> None:
-        self._measured = measurement
+    @_outcome.setter
+    def _outcome(self, outcome: Outcome) -> None:
+        self._known = outcome
 
     def __getstate__(self) -> tuple[None, dict[str, Any]]:
         """A summary stays in the kernel."""
-        names = "_measurement", "_method", "_pairing", "_warnings", "candidate", "metrics"
+        names = "_outcome", "_method", "_pairing", "_warnings", "candidate", "metrics"
         return None, {name: getattr(self, name) for name in names}
 
     def __repr__(self) -> str:
@@ -99,18 +102,18 @@ class Result:
     @property
     def intervals(self) -> dict[str, Interval]:
         """The metrics that are not exact, and so are not in `metrics`."""
-        return self._measurement.intervals or {}
+        return self._outcome.intervals or {}
 
     @property
     def engines(self) -> dict[str, str]:
         """The engine that gave each metric. `engine`, `algo` and `backend` are those of the first."""
-        methods = self._measurement.methods or dict.fromkeys(self.metrics, self._method)
+        methods = self._outcome.methods or dict.fromkeys(self.metrics, self._method)
         return {metric: method.engine for metric, method in methods.items()}
 
     @property
     def took_turns(self) -> bool:
         """Whether no engine answered at once."""
-        return self._measurement.methods is not None
+        return self._outcome.took_turns
 
     @property
     def pairing(self) -> Pairing:
@@ -147,8 +150,10 @@ class Result:
     @property
     def counted_inputs(self) -> int:
         """The number of input vectors that the means run over. With weights, each counts as often as it occurs."""
-        weights = self._pairing.weights
-        return int(self._measurement.counted_share * (weights.total if weights else 1 << self.inputs))
+        weights, share = self._pairing.weights, self._outcome.counted_share
+        if share is None:
+            raise LimitError("the inputs for which --where holds could not be counted. Raise --timeout or --max-nodes.")
+        return int(share * (weights.total if weights else 1 << self.inputs))
 
     @property
     def word(self) -> str | None:
@@ -167,15 +172,15 @@ class Result:
 
     @property
     def distribution(self) -> list[Bin] | None:
-        return self._measurement.distribution
+        return self._outcome.distribution
 
     @property
     def estimated_distribution(self) -> list[EstimatedBin] | None:
-        return self._measurement.estimated_bins
+        return self._outcome.estimated_bins
 
     @property
     def phases(self) -> dict[str, Phase]:
-        spent = {name: getattr(self._measurement.cost, name) for name in PHASES}
+        spent = {name: getattr(self._outcome.cost, name) for name in PHASES}
         return {name: Phase(phase.seconds, phase.nodes) for name, phase in spent.items()}
 
     @property
@@ -186,8 +191,8 @@ class Result:
     def warnings(self) -> list[str]:
         """Reasons to think that this answers another question than the one that was meant."""
         if self._warnings is None:
-            picked, wce = self._measurement.picked, self.metrics.get("wce")
-            witness = None if picked is None or wce is None else self._method.input_bits(picked)
+            wce = self.metrics.get("wce")
+            witness = None if wce is None else self._witness_bits
             found = warnings_on(self._pairing, self.candidate, None if wce is None else int(wce), witness)
             if self.golden.recipe and self._is_all_zero:
                 from bddeval.question.doubts.parameters import doubt_parameters
@@ -203,12 +208,16 @@ class Result:
         return not any(self.metrics.values()) and not any(b.low or b.high for b in self.distribution or ())
 
     @property
+    def _witness_bits(self) -> list[int] | None:
+        witness = self._outcome.witness
+        return None if witness is None else bits_of(self._method.vector(witness), self.inputs)
+
+    @property
     def witness(self) -> Witness | None:
         """Found by the engine, and then checked here by running both circuits on it."""
-        picked, pairing = self._measurement.picked, self._pairing
-        if picked is None:
+        bits, pairing = self._witness_bits, self._pairing
+        if bits is None:
             return None
-        bits = self._method.input_bits(picked)
         golden = pairing.form.value_of(number(pairing.golden_frame.run(self.golden, bits, 1)))
         candidate = pairing.form.value_of(number(pairing.candidate_frame.run(self.candidate, bits, 1)))
         if abs(golden - candidate) != (self.intervals["wce"].low if self.intervals.get("wce") else self.metrics["wce"]):
@@ -280,10 +289,15 @@ class Result:
         return exact | {"value": to_float(value), "percent": to_float(*self._percent(value, name))}
 
 
-def quick_results(pairing: Pairing, shortcut: Shortcut) -> Callable[[Circuit], Result | None]:
+def quick_results(pairing: Pairing, shortcut: Shortcut, solver: Solver) -> Callable[[Circuit], Result | None]:
     """Each call that this spells out would add a twentieth to the time of a narrow adder."""
-    method, summarise, readers, complete = shortcut
-    frame = pairing.candidate_frame
+    method, summarise, frame = shortcut.method, shortcut.summarise, pairing.candidate_frame
+    readers = [
+        (name, shortcut.reader(measured(name), divisor(name, pairing.width))) for name in solver.settings.metrics
+    ]
+
+    def complete(summary: Any) -> Outcome:
+        return solver.as_asked(shortcut.complete(summary))
 
     def evaluate(candidate: Circuit) -> Result | None:
         summary = summarise(candidate.code if frame.changes_nothing else frame.around(candidate).code)
@@ -294,7 +308,7 @@ def quick_results(pairing: Pairing, shortcut: Shortcut) -> Callable[[Circuit], R
         result._method = method
         result._summary = summary
         result._complete = complete
-        result._measured = result._warnings = None
+        result._known = result._warnings = None
         result.candidate = candidate
         result.metrics = metrics = Metrics()
         for metric, read in readers:

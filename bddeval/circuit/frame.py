@@ -15,6 +15,11 @@ def input_literals(count: int) -> tuple[int, ...]:
     return tuple(range(2, 2 * count + 2, 2))
 
 
+def run_once(circuit: Circuit, bits: Sequence[int]) -> list[int]:
+    """The output bits for one input."""
+    return list(_kernel.run_once(circuit.code, bytes(bits))) if kernel.is_built() else circuit.run(bits, 0, 1)
+
+
 class Frame:
     """It fits every circuit with as many inputs and outputs.
 
@@ -54,8 +59,6 @@ class Frame:
 
     def run(self, circuit: Circuit, columns: Sequence[int], ones: int) -> list[int]:
         inputs = self.drive(columns, ones)
-        if ones == 1 and kernel.is_built():  # as for the witness of each row of a library
-            return list(
-                _kernel.run_once(self.reader.code, bytes(columns) + _kernel.run_once(circuit.code, bytes(inputs)))
-            )
+        if ones == 1:  # as for the witness of each row of a library
+            return run_once(self.reader, [*columns, *run_once(circuit, inputs)])
         return self.read(columns, circuit.run(inputs, 0, ones), ones)

@@ -28,21 +28,6 @@ def distance(f: Sequence[int], g: Sequence[int]) -> list[int]:
     return magnitude
 
 
-def largest_differences(f: Sequence[int], g: Sequence[int], ones: int) -> int:
-    """The lanes where |g - f| is largest."""
-    return largest(distance(f, g), ones)
-
-
-def most_wrong_bits(f: Sequence[int], g: Sequence[int], ones: int) -> int:
-    count = [0] * len(f).bit_length()
-    for x, y in zip(f, g, strict=True):
-        carry = x ^ y
-        for bit, plane in enumerate(count):
-            count[bit] = plane ^ carry
-            carry &= plane
-    return largest(count, ones)
-
-
 def lane_values(word: Sequence[int], lanes: int) -> Iterator[int]:
     """From an integer for each bit, lowest first, to a number for each lane, last first."""
     planes = [format(bit, f"0{lanes}b") for bit in reversed(word)]

@@ -19,10 +19,9 @@ from bddeval.cli.progress import progress_bar
 from bddeval.cli.tables import show_table
 from bddeval.errors import LimitError, UsageError
 from bddeval.library.records import csv_line
-from bddeval.metrics import canonical_metrics
+from bddeval.metrics import canonical_metrics, needs_number
 from bddeval.question.pairing import pair
 from bddeval.question.question import make_question
-from bddeval.solve.settings import Request
 from bddeval.study.energy import energy_rows, energy_runs, energy_table
 from bddeval.study.plots import plot_table
 from bddeval.study.tables import Table, evaluations_table, pair_table, study_tables
@@ -114,7 +113,7 @@ def bench_command(golden: str | None, candidate: str | None, output: str | None,
         reference, circuit = options.read_pair(golden, candidate, flags)
         question = make_question(reference, **options.pairing_options(flags))
         grid = grid._replace(options={**grid.options, **question.data()})
-        for pairing in pair(question, circuit, Request(tuple(grid.metrics)).needs_number):
+        for pairing in pair(question, circuit, needs_number(grid.metrics)):
             show_notes(pairing.notes)
             show_warnings([] if flags["strict"] else warnings_on(pairing, circuit))
         shown = saved = [pair_table(list(grid.time(reference, [circuit])))]

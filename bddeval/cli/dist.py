@@ -19,7 +19,7 @@ from bddeval.cli.tables import show_bars
 from bddeval.errors import UsageError
 from bddeval.library.plots import plot_distribution
 from bddeval.library.records import csv_line, csv_text
-from bddeval.solve.protocol import Interval
+from bddeval.solve.measurement import Interval
 from bddeval.solve.settings import CONFIDENCE, MOST_BINS
 from bddeval.support.figures import require_plotting
 from bddeval.support.numbers import decimal_text, exact_text, rounded_text

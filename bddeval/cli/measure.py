@@ -17,7 +17,7 @@ from bddeval.cli.early_warnings import EarlyWarnings
 from bddeval.cli.help import Command
 from bddeval.cli.progress import progress_bar
 from bddeval.cli.tables import show_table
-from bddeval.engines.registry import ENGINES
+from bddeval.engines.table import engine_names
 from bddeval.errors import LimitError, TimeLimitError
 from bddeval.library.wording import value_text
 from bddeval.support.numbers import decimal_text, exact_text, rounded_text
@@ -70,7 +70,7 @@ def measure_pair(
 
 def describe_method(result: Result) -> str:
     how = _METHODS.get(result.algo) or result.algo + " on {}"
-    if result.engine == "algebra" and result.algo in ENGINES:
+    if result.engine == "algebra" and result.algo in engine_names():
         how = f"its remainder by {result.algo}"
     sign = "signed" if result.signed else "unsigned"
     shape = f"{result.inputs} inputs, {result.outputs} {sign} outputs"

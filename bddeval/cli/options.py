@@ -12,7 +12,7 @@ import click
 from bddeval.backends.registry import BACKENDS
 from bddeval.circuit.graph import Circuit
 from bddeval.cli.help import Decorated, Section, option
-from bddeval.engines.registry import ENGINES
+from bddeval.engines.table import engine_names
 from bddeval.errors import InputError, UsageError
 from bddeval.formats.options import FORMATS, FRONTENDS, ReadOptions
 from bddeval.formats.reading import read_file, read_options, require_parameters
@@ -121,7 +121,7 @@ limits = _group(
     _limit("--max-nodes", type=POSITIVE, metavar="N", help="Memory limit, in BDD nodes. Default: about 2 GB."),
 )
 method = _group(
-    _one_of(Section.METHOD, "--engine", ENGINES, "{}. Default: auto, which tries each as needed.", "auto"),
+    _one_of(Section.METHOD, "--engine", engine_names(), "{}. Default: auto, which tries each as needed.", "auto"),
     _one_of(Section.METHOD, "--algo", ALGORITHMS, "BDD algorithm: {}. Default: direct."),
     _one_of(Section.METHOD, "--backend", ["auto", *BACKENDS], "BDD package: {}.", "auto"),
     _method("--order", default="auto", metavar="ORDER", help="auto, interleave, declared, or inputs from the top."),

@@ -1,1 +1,1 @@
-"""Ways to find the errors between two plain words over shared inputs, and the choice among them."""
+"""Ways to prove the errors between two plain words: one table, and a folder an engine."""

@@ -1,7 +1,7 @@
-"""Runs the algorithms on any Manager, and times the paper's three phases."""
+"""Runs the algorithms on any Manager, and times the paper's phases."""
 
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 from time import perf_counter
 from typing import Any
@@ -9,60 +9,52 @@ from typing import Any
 from bddeval.algorithms import baseline, cross_check, noabs, ones
 from bddeval.algorithms.comparison import Comparison
 from bddeval.algorithms.distribution import distribution
-from bddeval.backends.loading import load_outputs
 from bddeval.backends.protocol import Manager
-from bddeval.circuit.graph import Circuit
-from bddeval.metrics import METRICS
-from bddeval.solve.protocol import Cost, Measurement, Spent, Task
-from bddeval.solve.settings import Request
-from bddeval.support.numbers import Number
+from bddeval.metrics import METRICS, Metric
+from bddeval.solve.measurement import Measurement
+from bddeval.solve.problem import Problem
 
 _PAPER = {"baseline": baseline, "ones": ones, "noabs": noabs}
 
 
 @cache
-def _algorithm(metric: str) -> Callable[[Comparison], Any]:
-    module, function = str(METRICS[metric].algorithm).split(".")
-    found: Callable[[Comparison], Any] = getattr(import_module(f"bddeval.algorithms.{module}"), function)
-    return found
+def _algorithm(metric: Metric) -> Callable[[Comparison], Any]:
+    module, function = (metric.algorithm or "defined.by_definition").split(".")
+    found: Callable[..., Any] = getattr(import_module(f"bddeval.algorithms.{module}"), function)
+    return found if metric.algorithm else partial(found, metric)
 
 
-def load_both(
-    bdd: Manager, task: Task, levels: Sequence[int], candidate: Circuit, check: Callable[[], None]
-) -> Comparison:
-    f = load_outputs(bdd, task.golden, levels, check)
-    g = load_outputs(bdd, candidate, levels, check)
-    return Comparison(bdd, f, g, task.is_offset, check)
-
-
-def as_weighted(bdd: Manager, task: Task, levels: Sequence[int], check: Callable[[], None]) -> Manager:
-    """The task's weights may only be chances of single bits."""
-    if task.weights is None:
+def as_weighted(bdd: Manager, problem: Problem, levels: Sequence[int], check: Callable[[], None]) -> Manager:
+    """The problem's weights may only be chances of single bits."""
+    if problem.weights is None:
         return bdd
     from bddeval.backends.biased import BiasedManager
 
-    return BiasedManager(bdd, task.weights.chances_by_level(levels), check)
+    return BiasedManager(bdd, problem.weights.chances_by_level(levels), check)
 
 
-def measure(words: Comparison, request: Request, loading: Spent) -> Measurement:
-    bdd, paper = words.bdd, _PAPER.get(request.algo)
+def measure(words: Comparison, metrics: Sequence[str], bins: int | None, algo: str, found: Measurement) -> None:
+    """Adds to `found`, which keeps what is finished if a limit is met. The table of metrics has the cheapest first."""
+    bdd, paper = words.bdd, _PAPER.get(algo)
+    subtracting, calculating = found.cost.subtracting, found.cost.calculating
     loaded, start = bdd.nodes(), perf_counter()
-    _ = words.error if paper and {"wce", "mae"} & set(request.metrics) else words.differing
-    subtracting = Spent(perf_counter() - start, bdd.nodes() - loaded)
-    start = perf_counter()
-    values: dict[str, Number] = {}
-    picked = None
-    for metric in request.metrics:
+    _ = words.error if paper and ("wce" in metrics or "mae" in metrics) else words.differing
+    subtracted, middle = bdd.nodes(), perf_counter()
+    subtracting.seconds += middle - start
+    subtracting.nodes += subtracted - loaded
+    for metric in sorted(metrics, key=list(METRICS).index) if len(metrics) > 1 else metrics:
         if metric == "wce":
-            values[metric], inputs = paper.wce(words.error, bdd) if paper else _algorithm(metric)(words)
-            picked = bdd.pick(inputs)
-        elif request.algo == cross_check.ALGO:
-            values[metric] = cross_check.FORMULAS[metric](words)
+            value, inputs = paper.wce(words.error, bdd) if paper else _algorithm(METRICS[metric])(words)
+            found.witness = bdd.pick(inputs)
+        elif algo == cross_check.ALGO and metric in cross_check.FORMULAS:
+            value = cross_check.FORMULAS[metric](words)
         elif metric == "mae" and paper:
-            values[metric] = paper.mae(words.error, bdd)
+            value = paper.mae(words.error, bdd)
         else:
-            values[metric] = _algorithm(metric)(words)
+            value = _algorithm(METRICS[metric])(words)
+        found.metrics[metric] = value
         words.check()
-    bins = distribution(words, request.bins) if request.bins else None
-    calculating = Spent(perf_counter() - start, bdd.nodes() - loaded - subtracting.nodes)
-    return Measurement(values, picked, Cost(loading, subtracting, calculating), bins)
+    if bins:
+        found.distribution = distribution(words, bins)
+    calculating.seconds += perf_counter() - middle
+    calculating.nodes += bdd.nodes() - subtracted

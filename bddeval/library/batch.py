@@ -21,7 +21,7 @@ from bddeval.library.discovery import Choice, Discovery, Job
 from bddeval.library.pool import run_all
 from bddeval.question.fingerprint import digest, fingerprint
 from bddeval.question.question import Golden
-from bddeval.solve.protocol import Interval
+from bddeval.solve.measurement import Interval
 from bddeval.support.alarm import alarm
 from bddeval.support.numbers import Number
 from bddeval.support.text import listing
@@ -88,7 +88,7 @@ class Batch:
         self.question = checked.question
         self.golden = checked.golden
         self.fingerprint = fingerprint(checked.question)
-        self.metrics = checked.settings.request.metrics
+        self.metrics = checked.settings.metrics
         self.threads = checked.settings.threads
         self.timeout = checked.settings.timeout
         self.on_warning: Callable[[str, str], None] | None = None  # of a candidate, before the work on it

@@ -8,11 +8,13 @@ from typing import Any, NamedTuple
 from bddeval.analysis.intervals import MARK
 from bddeval.errors import BddevalError, LimitError
 from bddeval.library.records import LATER_COLUMNS, csv_columns
+from bddeval.solve.explain import OPENING
 from bddeval.support.numbers import Number, parse_number
 from bddeval.support.text import printable
 
-# CSV has no exit code.
+# CSV has no exit code. Files of earlier releases have some of these beginnings.
 _LIMITS_MET = (
+    OPENING,
     "the time limit",
     "the BDDs",
     "the SAT",

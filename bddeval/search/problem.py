@@ -6,7 +6,6 @@ from fractions import Fraction
 from math import inf
 
 from bddeval.analysis.constraints import Limit, exceeds, tightest_bounds
-from bddeval.analysis.normalised import measured_bounds
 from bddeval.analysis.options import make_settings
 from bddeval.analysis.plan import Plan
 from bddeval.analysis.result import Result, warnings_on
@@ -15,12 +14,11 @@ from bddeval.cost.estimate import cost_under
 from bddeval.cost.gates import LEAKS_A_SWITCH, GateModel
 from bddeval.errors import NodeLimitError, UsageError
 from bddeval.library.wording import value_text
-from bddeval.metrics import measured
+from bddeval.metrics import divisor, measured, needs_number
 from bddeval.question.pairing import pair
 from bddeval.question.question import Question
 from bddeval.search.genome import OBJECTIVES, Genome
 from bddeval.search.screen import RANDOM_INPUTS, Screen
-from bddeval.solve.settings import Request
 
 DEFAULT_NODE_BUDGET = 200_000
 _WORK_A_NODE, _WORK_A_GATE = 2, 300  # the effort for one proof
@@ -54,10 +52,13 @@ class Judge:
         self.start = problem.start
         self.objective = problem.objective
         metrics = tuple(dict.fromkeys(measured(limit.metric) for limit in problem.limits))
-        self.pairings = pair(problem.question, problem.start, Request(metrics).needs_number)
+        self.pairings = pair(problem.question, problem.start, needs_number(metrics))
         self.pairing = self.pairings[0]
         width = min(pairing.width for pairing in self.pairings)
-        self.bounds = measured_bounds(tightest_bounds(problem.limits, width), width)
+        self.bounds: dict[str, Fraction] = {}  # by the metric that engines measure
+        for name, bound in tightest_bounds(problem.limits, width).items():
+            scaled = bound * divisor(name, width)
+            self.bounds[measured(name)] = min(scaled, self.bounds.get(measured(name), scaled))
 
         self.effort = _WORK_A_NODE * problem.node_budget + _WORK_A_GATE * problem.start.gate_count
 

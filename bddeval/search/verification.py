@@ -12,17 +12,16 @@ from bddeval.analysis.result import Result
 from bddeval.backends.registry import is_available
 from bddeval.circuit.graph import Circuit
 from bddeval.errors import BddevalError, LimitError
-from bddeval.metrics import METRICS, measured
+from bddeval.metrics import METRICS, measured, needs_number
 from bddeval.question.pairing import Pairing, pair, pair_if_possible
 from bddeval.search.problem import Problem
-from bddeval.solve.settings import Request, Settings
+from bddeval.solve.settings import Settings
 from bddeval.support.numbers import Number, magnitude
 
 REPORTED = ("wce", "mae", "er", "mse")
 
-_QUICK_NODES, _QUICK_INPUTS, _MOST_INPUTS = 2_000_000, 26, 32
+_QUICK_NODES = 2_000_000
 _SECOND_EFFORT = 3_000_000
-_OTHER_ENGINES = {"wce": ["algebra", "sat"], "whd": ["sat"], "mae": ["algebra"], "me": ["algebra"], "mse": ["algebra"]}
 _METHODS = {"sim": "simulation of every input", "sat": "a SAT solver", "algebra": "algebra"}
 
 
@@ -45,7 +44,7 @@ def verify(problem: Problem, circuit: Circuit, is_wide: bool = False) -> Verifie
     """A metric that has no limit is left out if it is too costly to measure twice, or the outputs form no number."""
     limited = {limit.metric for limit in problem.limits}
     numbers = pair_if_possible(problem.question, circuit)
-    pairings = numbers or pair(problem.question, circuit, Request(tuple(limited)).needs_number)
+    pairings = numbers or pair(problem.question, circuit, needs_number(limited))
     values: dict[str, Number] = {}
     methods = []
     for metric in dict.fromkeys([*(() if is_wide else REPORTED), *sorted(limited)]):
@@ -70,9 +69,7 @@ def _measure_twice(
     settings = make_settings([metric], max_nodes=None if is_limited else _QUICK_NODES)
     first = Plan(pairing, settings).evaluate(circuit, inf)
     value, method = first.metrics[metric], None
-    for other in (
-        _other_weighted_ways(first, metric) if pairing.weights else _other_ways(first, metric, thorough=is_limited)
-    ):
+    for other in _other_ways(first, metric, thorough=is_limited):
         try:
             second = Plan(pairing, other).evaluate(circuit, inf)
         except LimitError:
@@ -89,38 +86,17 @@ def _measure_twice(
 
 
 def _other_ways(first: Result, metric: str, thorough: bool) -> Iterator[Settings]:
-    """Each uses another formula than the first result did, not only another package."""
-    simulation = replace(make_settings([metric], engine="sim"), is_prescribed=True)
-    can_simulate = first.engine != "sim" and first.inputs <= (_MOST_INPUTS if thorough else _QUICK_INPUTS)
-    if can_simulate and first.inputs <= _QUICK_INPUTS:
-        yield simulation
-    yield from _on_bdds(first, metric, "auto", _QUICK_NODES)
-    if can_simulate and first.inputs > _QUICK_INPUTS:
-        yield simulation
-    if not thorough:
-        return
-    is_beyond_bdds = first.engine != "bdd" and (first.took_turns or first.inputs > _QUICK_INPUTS)
-    if first.took_turns or is_beyond_bdds:
-        for engine in (engine for engine in _OTHER_ENGINES.get(measured(metric), ()) if engine != first.engine):
-            yield replace(make_settings([metric], engine=engine), effort=_SECOND_EFFORT)
-    if not is_beyond_bdds:  # where larger ones would take minutes to fail
-        yield from _on_bdds(first, metric, "cudd" if is_available("cudd") else "python", None)
-
-
-def _other_weighted_ways(first: Result, metric: str) -> Iterator[Settings]:
-    """The second formulas run on Python integers too, which shares no counting with the C++ simulator."""
+    """The cheapest first. Each leaves out the first result's engine, or has it use another formula."""
+    settings = make_settings([metric], max_nodes=_QUICK_NODES)
+    others = replace(settings, excluded=first.engine)
+    yield replace(others, effort=0)  # the fast path alone
     source = measured(metric)
     algo = "noabs" if source in ("wce", "mae") else cross_check.ALGO if source in cross_check.FORMULAS else None
     if algo:
-        yield replace(make_settings([metric], engine="sim"), request=Request((metric,), algo))
-        yield from _on_bdds(first, metric, "auto", _QUICK_NODES)
-
-
-def _on_bdds(first: Result, metric: str, backend: str, max_nodes: int | None) -> Iterator[Settings]:
-    if measured(metric) in ("wce", "mae"):
-        yield make_settings([metric], algo="noabs", backend=backend, max_nodes=max_nodes)
-    elif measured(metric) in cross_check.FORMULAS:
-        settings = make_settings([metric], engine="bdd", backend=backend, max_nodes=max_nodes)
-        yield replace(settings, request=Request((metric,), cross_check.ALGO), is_prescribed=True)
-    elif first.engine == "sim" and METRICS[metric].algorithm:
-        yield replace(make_settings([metric], backend=backend, max_nodes=max_nodes), engine="bdd", is_prescribed=True)
+        effort = _SECOND_EFFORT if thorough else None
+        yield replace(settings, engine=first.engine, algo=algo, is_prescribed=True, effort=effort)
+    if not thorough:
+        return
+    yield replace(others, effort=_SECOND_EFFORT, max_nodes=make_settings().max_nodes)
+    if algo and first.engine == "bdd" and not first.took_turns:  # others would take minutes to fail
+        yield replace(make_settings([metric], backend="cudd" if is_available("cudd") else "python"), algo=algo)

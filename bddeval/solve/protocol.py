@@ -1,149 +1,140 @@
-"""What an engine is asked, and what it answers. It knows nothing of ports, signs or names."""
+"""What an engine must offer, and its row in the table of engines."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, fields
-from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, cached_property
+from importlib import import_module
+from typing import Any, NamedTuple
 
-from bddeval.algorithms.distribution import Bin
 from bddeval.backends.protocol import Budget
+from bddeval.circuit.frame import Frame
 from bddeval.circuit.graph import Circuit
-from bddeval.errors import NodeLimitError
+from bddeval.metrics import DISTRIBUTION
+from bddeval.solve.goal import Declined
+from bddeval.solve.measurement import Measurement, Method
+from bddeval.solve.problem import Problem, Split, Stage
 from bddeval.solve.settings import Settings
-from bddeval.support.numbers import Number
+from bddeval.solve.state import State
+from bddeval.support.numbers import Exact
 
-if TYPE_CHECKING:
-    from bddeval.weights.model import Weights
-
-
-class Task(NamedTuple):
-    """The outputs of the golden, and of each candidate, are one plain word. All have the same inputs."""
-
-    golden: Circuit
-    is_offset: bool  # each word holds its value plus 2^(width - 1), which only relative errors mind
-    settings: Settings
-    ceilings: Mapping[str, Fraction] = {}  # of the metrics for which it is enough to know whether they are above
-    levels: Sequence[int] | None = None  # a variable order, in place of that of the settings
-    weights: "Weights | None" = None  # for weighted/, and for BDDs if they are only chances of single bits
+Steps = Iterator[int | Split]
 
 
 class Offer(NamedTuple):
-    cost: int | None = None  # in evaluations of one gate on one input; None if only trying tells
-    is_slow: bool = False  # `auto` does not start it
-    is_quick_to_try: bool = False  # worth a short trial before an engine whose cost is known
-
-
-class Declined(NamedTuple):
-    reason: str = ""  # none if the engine's stand-in has the last word
-
-
-class Method(NamedTuple):
-    """How results are found. It is the same for many candidates."""
-
-    engine: str
-    algo: str
-    backend: str
-    levels: Sequence[int]  # where each input is in the bits of a picked one
-
-    def input_bits(self, picked: int) -> list[int]:
-        return [picked >> level & 1 for level in self.levels]
-
-
-class Interval(NamedTuple):
-    """What is known of a metric that has no exact value. Without a confidence, its ends are proven."""
-
-    low: Number
-    high: Number
-    estimate: Number | None = None
-    confidence: float | None = None
-    samples: int = 0
-
-
-class EstimatedBin(NamedTuple):
-    """As a Bin, but with an interval in place of its probability."""
-
-    low: int
-    high: int
-    share: Interval
-
-
-class LoadingLimitError(NodeLimitError):
-    """The circuits alone did not fit, so no metric would."""
-
-
-# These three are made for every candidate, which takes a class with slots half as long as a named tuple.
-@dataclass(slots=True)
-class Spent:
-    seconds: float
-    nodes: int
-
-
-@dataclass(slots=True)
-class Cost:
-    """The paper's three phases."""
-
-    loading: Spent
-    subtracting: Spent
-    calculating: Spent
-
-    @classmethod
-    def nothing(cls) -> "Cost":
-        return cls(Spent(0, 0), Spent(0, 0), Spent(0, 0))
-
-    def add(self, other: "Cost") -> None:
-        for phase in fields(self):
-            own, added = getattr(self, phase.name), getattr(other, phase.name)
-            own.seconds += added.seconds
-            own.nodes += added.nodes
-
-
-@dataclass(slots=True)
-class Measurement:
-    metrics: dict[str, Number]
-    picked: int | None  # an input that reaches the WCE
-    cost: Cost
-    distribution: list[Bin] | None = None
-    counted_share: Fraction | int = 1  # of all inputs
-    intervals: dict[str, Interval] | None = None  # of the metrics that are not exact
-    methods: dict[str, Method] | None = None  # by metric, where engines took turns
-    estimated_bins: list[EstimatedBin] | None = None
-    relative_share: Fraction | int = 1  # with mre: of the inputs whose golden value is not 0
+    work: float | None = None  # if it is sure to finish, and knows what that takes. It then waits for the others.
+    is_exclusive: bool = False  # no engine in a later row need try this problem
 
 
 class Shortcut(NamedTuple):
-    """`Engine.measure` in parts, with no time limit, for candidates that take less time than the calls on its way."""
+    """`Meter.measure` in parts, for candidates that take less time than the calls on its way."""
 
     method: Method
-    summarise: Callable[[bytes], Any]  # a candidate's code. None leaves the candidate to `measure`.
-    readers: Sequence[tuple[str, Callable[[Any], Number]]]  # each gives its metric from a summary
+    summarise: Callable[[bytes], Any]  # from a candidate's code; None if it gives up
+    reader: Callable[[str, int], Callable[[Any], Exact]]  # from a metric and a divisor to what reads it from a summary
     complete: Callable[[Any], Measurement]
 
 
-class Engine(ABC):
-    """A new engine is a subclass, and a row in registry.py."""
+class Meter(ABC):
+    """An engine's way to answer in one go, for one candidate after another. It ignores its problem's own candidate."""
 
     method: Method
-    most_golden_nodes = 1 << 62  # a trial lowers this, to give up early on a golden that explodes
-    least_summary_nodes = 0  # and raises this, since a sum graph ends within a second at any limit
+    work: float | None = None  # as for an Offer
+    least_work: float = 0  # it is not worth a trial beside a sure way that takes less
+    has_fallback = True  # False if no other meter is sure to answer, so that a trial should try harder
 
-    def __init__(self, task: Task) -> None:
-        self.task = task
-        self.request = task.settings.request
+    def __init__(self, problem: Problem, metrics: Sequence[str], settings: Settings) -> None:
+        self.problem = problem.weighed_for(metrics)
+        self.settings = settings
+        self.gives = metrics
+        self.metrics = tuple([metric for metric in metrics if metric != DISTRIBUTION])
+        self.bins = settings.bins if DISTRIBUTION in metrics else None
+        self.width = problem.miter.width
 
-    @staticmethod
-    @abstractmethod
-    def offer(task: Task) -> Offer | Declined: ...
+    @cached_property
+    def _mask(self) -> Frame | None:
+        return self.problem.mask()
+
+    def masked(self, side: Circuit) -> Circuit:
+        """With the value 0 where the condition fails."""
+        return self._mask.around(side) if self._mask else side
+
+    def poll(self, budget: Budget) -> Callable[[float], None]:
+        """To be called with the share that is done."""
+
+        def report(done: float) -> None:
+            budget.check_time()
+            if self.settings.progress:
+                self.settings.progress(done)
+
+        return report
 
     @abstractmethod
     def measure(self, candidate: Circuit, budget: Budget) -> Measurement:
-        """Raises NodeLimitError or TimeLimitError when the budget is spent."""
+        """Raises NodeLimitError or TimeLimitError when the budget is spent. Its `partial` may have what is finished."""
 
     def shortcut(self, max_nodes: int) -> Shortcut | None:
         """Only if it would have served for the last candidate."""
         return None
 
     def input_above(self, candidate: Circuit, wce: int, budget: Budget) -> int | None:
-        """An input whose error is larger than `wce`, if there is one. The task's metrics must include wce."""
+        """A vector whose error is larger than `wce`, if there is one. Its metrics must include wce."""
         found = self.measure(candidate, budget)
-        return found.picked if found.metrics["wce"] > wce else None
+        return self.method.vector(found.witness or 0) if found.metrics["wce"] > wce else None
+
+
+class Engine(ABC):
+    """A way to prove something of a problem. It must heed the problem's condition and weights, or decline."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+
+    def offer(self, problem: Problem, metrics: Sequence[str]) -> Offer | Declined:
+        """Whether it takes a problem. Its row has already chosen the stage and the metrics."""
+        return Offer()
+
+    @abstractmethod
+    def run(self, problem: Problem, state: State) -> Steps:
+        """Tells the state what it proves. It yields smaller problems, and the work of each step.
+
+        It must yield often: limits, Ctrl-C and the other engines wait for that.
+        """
+
+    def meter(self, problem: Problem, metrics: Sequence[str]) -> Meter | None:
+        """For the fast path, if its row says so, and if it is likely to answer at once."""
+        return None
+
+
+class Row(NamedTuple):
+    """Of the table of engines. It says enough for an engine to be imported only when it has something to do."""
+
+    name: str  # as --engine takes it; none for a helper of every engine
+    engine: type[Engine] | str  # or "module:Class"
+    serves: Callable[[str], bool] = lambda metric: True
+    stages: Stage = Stage.GIVEN
+    share: float = 1  # of the time slices
+    suits_adder_trees: bool | None = None  # its share shrinks on the other kind of problem
+    has_meter: bool = False
+    is_basic: bool = False  # a helper that runs even where the user prescribes the method, or wants only estimates
+    one_metric_at_a_time: bool = False
+    bounds_means: bool = False  # it also seeks the worst case of a mean, if a bound on that mean is of use
+    only_bounds: bool = False  # it never finishes a metric
+    is_last_resort: bool = False  # it goes on past the effort, up to the node limit
+    estimates: bool = False  # it runs last, and only if the user allows estimates
+
+    def make(self, settings: Settings) -> Engine:
+        return (_imported(self.engine) if isinstance(self.engine, str) else self.engine)(settings)
+
+    def takes_part(self, settings: Settings, credit: str = "") -> bool:
+        """Whether the options let it seek exact values. On an engine's remainder, all others help that engine."""
+        if self.estimates or (self.name and self.name == settings.excluded):
+            return False
+        if not self.name:
+            return self.is_basic or not (settings.is_prescribed or settings.only_estimates)
+        return settings.engine in ("auto", self.name, credit)
+
+
+@cache
+def _imported(path: str) -> type[Engine]:
+    module, _, name = path.partition(":")
+    engine: type[Engine] = getattr(import_module(module), name)
+    return engine

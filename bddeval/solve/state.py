@@ -1,150 +1,285 @@
-"""All that is known so far about one candidate: exact values, proven bounds, and the worst inputs seen."""
+"""All that is proven of each problem in the tree. Engines report here, and what they find moves up to the root."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from random import Random
-from time import perf_counter
 
 from bddeval.algorithms.distribution import Bin
-from bddeval.circuit.graph import Circuit, number
-from bddeval.circuit.lanes import largest_differences, most_wrong_bits
-from bddeval.circuit.signatures import ALL_LANES, mixed_columns, vector_in
-from bddeval.metrics import METRICS
-from bddeval.solve.protocol import Cost, Interval, Measurement, Method, Task
-from bddeval.solve.random_inputs import random_inputs
-from bddeval.solve.settings import DISTRIBUTION
-from bddeval.support.numbers import Number
+from bddeval.circuit.frame import run_once
+from bddeval.circuit.graph import bits_of
+from bddeval.metrics import (
+    DISTRIBUTION,
+    NONZERO_SHARE,
+    definition,
+    divisor,
+    error_circuit,
+    measured,
+    value_range,
+    worst_on,
+)
+from bddeval.solve.bounds import Bounds, implied
+from bddeval.solve.goal import Declined, Goal, is_sharp
+from bddeval.solve.measurement import Measurement, Method
+from bddeval.solve.mixture import Mixture, mixed
+from bddeval.solve.problem import Part, Problem, Split
+from bddeval.support.numbers import Exact
 
 
-class Findings:
-    """An input is an integer whose bit i is the task's input i."""
+class State:
+    """Of one problem. The bounds of a mean are those of its sum, in which an input that does not count adds 0.
 
-    def __init__(self, task: Task, candidate: Circuit) -> None:
-        self.task = task
-        self.candidate = candidate
-        request, width = task.settings.request, task.golden.output_count
-        self.wanted = [*request.metrics, *[DISTRIBUTION] * bool(request.bins)]
-        self.values: dict[str, Number] = {}
-        self.methods: dict[str, Method] = {}
+    As in branch and bound, a part keeps only the high end of a worst case. The low end and its witness are the
+    root's, since a part matters only if it can beat that.
+    """
+
+    def __init__(self, problem: Problem, goal: Goal, branch: "Branch | None" = None, share: Exact = 1) -> None:
+        self.problem = problem
+        self.goal = goal
+        self.branch = branch
+        self.share = share
+        self.root: State = branch.parent.root if branch and not branch.split.is_superset else self
         self.distribution: list[Bin] | None = None
-        self.low: dict[str, Number] = {"wce": 0, "whd": 0, "wcre": Fraction(0)}
-        self.high: dict[str, Number] = {"wce": (1 << width) - 1, "whd": width, "wcre": Fraction((1 << width) - 1)}
-        self.worst_inputs = dict.fromkeys(self.low, 0)
-        self.bounding_method: Method | None = None  # of the last to lower a bound
-        self.cost = Cost.nothing()
-        self._start = perf_counter()
+        self.methods: dict[str, Method] = {}  # of the last change to each metric
+        self.last_method: Method | None = None
+        self.at_hand: Sequence[str] = ()  # the metrics for the engine whose time slice it is
+        width = problem.miter.width
+        widest = Bounds(0, value_range(width))
+        self._bounds = {"wce": widest, "whd": Bounds(0, width), "wcre": widest}
 
-    def unsettled(self) -> list[str]:
-        return [metric for metric in self.wanted if metric not in self.methods]
+    @property
+    def credit(self) -> str:
+        return self.branch.split.credit if self.branch else ""
 
-    def is_decided(self, metric: str) -> bool:
-        """Whether its bounds already tell if it breaks its ceiling."""
-        if metric not in self.task.ceilings:
-            return False
-        low, high = self.bounds(metric)[:2]
-        return max(low, -high) > self.task.ceilings[metric] or max(high, -low) <= self.task.ceilings[metric]
+    def keeps(self, metric: str) -> bool:
+        """Whether this problem's value of it is part of the root's."""
+        if self.root is self or not self.branch:
+            return True
+        return self.branch.split.keeps(metric) and self.branch.parent.keeps(metric)
 
-    def settle(self, metric: str, value: Number, method: Method) -> None:
-        if metric in self.methods:
+    def sought(self) -> list[str]:
+        """The metrics that the running engine can still help with."""
+        return [metric for metric in self.at_hand if not self.is_settled(metric)]
+
+    def is_settled(self, metric: str) -> bool:
+        if metric == DISTRIBUTION:
+            return self.distribution is not None
+        return is_sharp(metric, self.bounds(metric))
+
+    def bounds(self, metric: str) -> Bounds:
+        """The witness is one of the root's vectors. In a part that cannot beat it, low is above high."""
+        own = self.own_bounds(metric)
+        if self.root is self or not self.branch or not definition(metric).is_worst:
+            return own
+        above = self.branch.parent.bounds(metric)
+        return above._replace(high=min(own.high, above.high))
+
+    def own_bounds(self, metric: str) -> Bounds:
+        known = self._bounds.get(metric)
+        if known is None:
+            return self.span(metric)
+        return known if is_sharp(metric, known) or definition(metric).is_worst else known.within(self.span(metric))
+
+    def span(self, metric: str) -> Bounds:
+        """Of a metric's error on any one input."""
+        if metric == NONZERO_SHARE:
+            return Bounds(0, 1)
+        row = definition(metric)
+        if row.worst_case:
+            most = self.own_bounds(row.worst_case).high
+        elif not self._bounds["wce"].high:
+            most = 0
+        else:
+            most = 1 if metric == "er" else value_range(error_circuit(row.error, self.problem.miter.width).output_count)
+        most = most * most if row.is_squared else most
+        return Bounds(-most if row.is_signed else 0, most)
+
+    def final_bounds(self, metric: str) -> Bounds:
+        """At the root: of a metric as the user asked for it. This is the one place that divides by a share."""
+        source = measured(metric)
+        bounds = self.bounds(source)
+        if not definition(source).is_worst:
+            span, share = self.span(source), self.goal.counted_share
+            if definition(source).is_relative:
+                share = self.bounds(NONZERO_SHARE).within(Bounds(0, share.high))
+            bounds = bounds.over(share, span)
+            bounds = bounds if is_sharp(source, bounds) else bounds.within(span)
+        return bounds if source == metric else bounds.times(Fraction(1, divisor(metric, self.problem.miter.width)))
+
+    def is_finished(self, metric: str) -> bool:
+        """At the root: whether it is known as well as the user asked."""
+        if metric == DISTRIBUTION:
+            return self.distribution is not None and self.goal.counted_share.is_exact
+        return self.goal.is_finished(metric, self.final_bounds(metric))
+
+    def witness(self, metric: str) -> int:
+        """The worst input so far, as far as this problem has its bits."""
+        return self.problem.narrowed(self.root.own_bounds(metric).witness or 0)
+
+    def add_witness(self, vector: int, method: Method) -> dict[str, Exact]:
+        """Gives the worst cases' errors on an input that occurs, from running the root's circuits on it."""
+        return self.root.try_input(self.problem.widened(vector), self.credited(method))
+
+    def try_input(self, vector: int, method: Method) -> dict[str, Exact]:
+        """At the root. No engine's word is taken for what an input's error is."""
+        problem = self.problem
+        worst = self.goal.worst_cases
+        bits = bits_of(vector, problem.miter.input_count)
+        if problem.condition and not run_once(problem.condition, bits)[0]:
+            return dict.fromkeys(worst, 0)
+        f, g = (run_once(side, bits) for side in problem.miter.sides)
+        errors = {name: worst_on(definition(name), f, g, problem.is_offset) for name in worst}
+        has_risen = False
+        for name, error in errors.items():
+            has_risen |= self._narrow(name, error, None, method)
+            if error == self.own_bounds(name).low:
+                self._bounds[name] = self.own_bounds(name)._replace(witness=vector)
+        self.last_method = self.last_method or method
+        self.goal.changes += has_risen
+        return errors
+
+    def tighten(self, metric: str, method: Method, low: Exact | None = None, high: Exact | None = None) -> None:
+        """Takes a proof. For wce, a low end should come with its input, through `add_witness`."""
+        self.take([(metric, low, high)], method)
+
+    def adopt(self, found: Measurement, is_enough: bool = False) -> None:
+        """Takes an answer in one go. `is_enough` saves the time to check it and draw from it, if no engine follows."""
+        proven = found.proven()
+        self.goal.cost.add(found.cost)
+        wce, _, witness = proven.get("wce", Bounds(0, 0))
+        if is_enough and (wce or witness is None):  # an input with no error may be one that does not count
+            self._bounds |= proven
+            self.methods |= dict.fromkeys(proven, found.method)
+            self.last_method = found.method
+            self.distribution = self.distribution or found.distribution
             return
-        low, high = self.bounds(metric)[:2]
-        if not isinstance(value, float) and not low <= value <= high:
+        if witness is not None and self.add_witness(witness, found.method)["wce"] != wce:
+            raise RuntimeError(f"{found.method.engine} gave a witness that does not reach the WCE")
+        self.take([(name, low, high) for name, (low, high, _) in proven.items()], found.method, found.distribution)
+
+    def give_up(self, why: Declined) -> None:
+        """The running engine says why it cannot finish the metrics that it seeks."""
+        self.goal.obstacles.append((self.sought(), why))
+
+    def take(
+        self, proofs: Iterable[tuple[str, Exact | None, Exact | None]], method: Method, bins: list[Bin] | None = None
+    ) -> None:
+        """Narrows the bounds, draws what follows for the other metrics, and tells the parent."""
+        method = self.credited(method)
+        has_changed = sum(self._narrow(*proof, method) for proof in proofs) > 0
+        if has_changed:
+            for proof in implied(self.own_bounds):
+                self._narrow(*proof, method)
+        if not bins and not self._bounds["wce"].high:
+            bins = [Bin(0, 0, Fraction(1))]
+        if bins and self.distribution is None:
+            self.distribution = bins
+            self.methods[DISTRIBUTION] = method
+            has_changed = True
+        if has_changed:
+            self.last_method = method
+            self.goal.changes += 1
+            if self.branch:
+                self.branch.report(method)
+
+    def credited(self, method: Method) -> Method:
+        """What is found on a remainder counts for the engine that made it."""
+        if self.credit and method.engine != self.credit:
+            return Method(self.credit, method.engine, method.backend)
+        return method
+
+    def _narrow(self, metric: str, low: Exact | None, high: Exact | None, method: Method) -> bool:
+        """Whether that changed anything."""
+        has_risen = False
+        if self.root is not self and definition(metric).is_worst:
+            has_risen = low is not None and self.keeps(metric) and self.root._narrow(metric, low, None, method)
+            low = None
+        old = self.own_bounds(metric)
+        given = Bounds(old.low if low is None else low, old.high if high is None else high)
+        new = old.within(given)
+        if new.low > new.high:
             raise RuntimeError(f"{method.engine} gave a {metric} outside the bounds that were proven")
-        self.values[metric] = value
+        if new == old or is_sharp(metric, old):
+            return has_risen
+        if new.low > old.low:
+            new = new._replace(witness=None)
+        # A rounded sum stays in the middle of its bounds, so that its value does not depend on what else is known.
+        self._bounds[metric] = given if definition(metric).is_rounded and is_sharp(metric, given) else new
         self.methods[metric] = method
-        if metric in self.low:
-            self.low[metric] = self.high[metric] = value
-        if not value and metric != "me" and not METRICS[metric].is_relative:
-            self._settle_as_equal(method)
+        return True
 
-    def _settle_as_equal(self, method: Method) -> None:
-        for name, metric in METRICS.items():
-            if metric.normalises:
-                continue
-            is_whole = metric.is_worst and not metric.is_relative
-            self.settle(name, 0 if is_whole else 0.0 if name == "mre" else Fraction(0), method)
-        if DISTRIBUTION in self.unsettled():
-            self.distribution = [Bin(0, 0, Fraction(1))]
-            self.methods[DISTRIBUTION] = method
 
-    def adopt(self, found: Measurement, method: Method, witness: int | None) -> None:
-        """Takes an engine's answer."""
-        if witness is not None:
-            self.see(witness, method)
-            if self.low["wce"] != found.metrics["wce"]:
-                raise RuntimeError(f"{method.engine} gave a witness that does not reach the WCE")
-        for metric, value in found.metrics.items():
-            self.settle(metric, value, method)
-        if found.distribution is not None:
-            self.distribution = found.distribution
-            self.methods[DISTRIBUTION] = method
-        self.cost.add(found.cost)
+class Branch:
+    """A split at work. A part is unopened, open while engines work on it, and then closed into a running total."""
 
-    def cap(self, metric: str, high: Number, method: Method) -> None:
-        """Takes a proof that a worst case is no larger."""
-        if high < self.high[metric]:
-            self.high[metric] = high
-            self.bounding_method = method
-        if metric == "wce":  # a golden value that counts is at least 1
-            self.cap("wcre", Fraction(high), method)
-        self._settle_if_met(metric, method)
+    def __init__(self, parent: State, split: Split, sought: Sequence[str]) -> None:
+        self.parent = parent
+        self.split = split
+        self.parts = iter(split.parts)
+        self.unopened_share = split.share
+        self.open: list[State] = []
+        ratios = [NONZERO_SHARE] if any(definition(metric).is_rounded for metric in sought) else []
+        followed = dict.fromkeys([*sought, "wce", "whd", "wcre", "er", *ratios])
+        self.metrics = [metric for metric in followed if split.keeps(metric) and metric != DISTRIBUTION]
+        self._has_bins = DISTRIBUTION in sought and split.keeps(DISTRIBUTION)
+        self._closed = Mixture(parent.goal.settings.bins)
 
-    def see(self, vector: int, method: Method) -> dict[str, Number]:
-        """Runs both circuits on an input, so no engine's word is taken for what its error is."""
-        bits = [vector >> position & 1 for position in range(self.candidate.input_count)]
-        f, g = (number(circuit.run(bits, 0, 1)) for circuit in (self.task.golden, self.candidate))
-        golden = f - (self.task.is_offset << self.candidate.output_count - 1)
-        seen: dict[str, Number] = {
-            "wce": abs(g - f),
-            "whd": (f ^ g).bit_count(),
-            "wcre": Fraction(golden and abs(g - f), abs(golden) or 1),
-        }
-        for metric, value in seen.items():
-            if value >= self.low[metric]:
-                self.low[metric] = value
-                self.worst_inputs[metric] = vector
-        for metric in seen:
-            self._settle_if_met(metric, method)
-        return seen
+    def open_part(self, part: Part) -> State:
+        self.unopened_share -= part.share
+        self.open.append(State(part.problem, self.parent.goal, self, part.share))
+        return self.open[-1]
 
-    def _settle_if_met(self, metric: str, method: Method) -> None:
-        if self.low[metric] >= self.high[metric]:
-            self.settle(metric, self.low[metric], method)
+    def close(self, part: State) -> None:
+        self.open.remove(part)
+        self._add(part.share, {metric: part.own_bounds(metric) for metric in self.metrics}, part.distribution)
 
-    def explore(self, method: Method) -> None:
-        """Tries two thousand inputs, for the first bounds."""
-        columns, ones = mixed_columns(self.candidate.input_count), ALL_LANES
-        if self.task.weights:
-            columns = random_inputs(self.task, Random(0), ones.bit_length())
-        f, g = (circuit.run(columns, 0, ones) for circuit in (self.task.golden, self.candidate))
-        self.see(vector_in(columns, largest_differences(f, g, ones)), method)
-        if "whd" in self.wanted:
-            self.see(vector_in(columns, most_wrong_bits(f, g, ones)), method)
+    def add_solved(self, part: Part, answers: Sequence[Measurement]) -> None:
+        """For one of many parts, if the fast path has finished it, so that it needs no state. `report` must follow."""
+        self.unopened_share -= part.share
+        proven, bins = dict[str, Bounds](), None
+        for found in answers:
+            self.parent.goal.cost.add(found.cost)
+            bins = bins or found.distribution
+            for metric, bounds in found.proven().items():
+                proven[metric] = bounds
+                if definition(metric).is_worst:
+                    self._raise_root(metric, bounds, part.problem, found.method)
+        self._add(part.share, {metric: proven.get(metric) or self._unknown(metric) for metric in self.metrics}, bins)
 
-    def bounds(self, metric: str) -> Interval:
-        """A mean lies below its worst case. It is above 0 if any input errs, but by too little to be worth stating."""
-        if metric in self.low:
-            return Interval(self.low[metric], self.high[metric])
-        wce = self.high["wce"]
-        high = {"mae": wce, "me": wce, "mse": wce * wce, "er": 1, "mhd": self.high["whd"], "mre": self.high["wcre"]}
-        return Interval(-wce if metric == "me" else 0, high[metric])
+    def _raise_root(self, metric: str, bounds: Bounds, problem: Problem, method: Method) -> None:
+        root = self.parent.root
+        if bounds.low > root.bounds(metric).low:
+            if bounds.witness is not None:
+                root.try_input(problem.widened(bounds.witness), method)
+            root.tighten(metric, method, low=bounds.low)
 
-    def measurement(
-        self, method: Method, estimates: Mapping[str, Interval] | None = None
-    ) -> tuple[Method, Measurement]:
-        """`method` stands for the metrics that are not exact. Time that led to nothing counts as loading."""
-        metrics = self.task.settings.request.metrics
-        intervals = dict(estimates or {m: self.bounds(m) for m in metrics if m not in self.values})
-        methods = {name: method if name in intervals else self.methods.get(name, method) for name in self.wanted}
-        cost = self.cost
-        cost.loading.seconds = perf_counter() - self._start - cost.subtracting.seconds - cost.calculating.seconds
-        cost.loading.nodes = cost.loading.nodes or self.task.golden.gate_count + self.candidate.gate_count
-        found = Measurement(
-            {metric: self.values[metric] for metric in metrics if metric not in intervals},
-            self.worst_inputs["wce"] if "wce" in metrics else None,
-            cost,
-            self.distribution,
-            intervals=intervals,
-            methods=methods,
-        )
-        return methods[self.wanted[0]]._replace(levels=range(self.candidate.input_count)), found
+    def _unknown(self, metric: str) -> Bounds:
+        """All that holds for any part."""
+        return Bounds(0, self.parent.bounds(metric).high) if definition(metric).is_worst else self.parent.span(metric)
+
+    def _add(self, share: Exact, bounds: dict[str, Bounds], bins: list[Bin] | None) -> None:
+        self._closed.add(share, bounds)
+        self._has_bins &= bins is not None
+        if self._has_bins and bins:
+            self._closed.add_bins(share, bins)
+
+    def report(self, method: Method) -> None:
+        """Gives the parent the bounds of all the parts together."""
+        proofs = []
+        for metric in self.metrics:
+            total = self._closed.bounds.get(metric)
+            for part in self.open:
+                total = mixed(metric, total, part.share, part.own_bounds(metric))
+            if self.unopened_share or total is None:
+                total = mixed(metric, total, self.unopened_share, self._unknown(metric))
+            proofs.append((metric, None if definition(metric).is_worst else total.low, total.high))
+        self.parent.take(proofs, method, self._distribution())
+
+    def _distribution(self) -> list[Bin] | None:
+        if not self._has_bins or self.unopened_share or not all(part.distribution for part in self.open):
+            return None
+        whole = Mixture(self._closed.most_bins)
+        no_error = [Bin(0, 0, Fraction(1))]
+        parts = [(part.share, part.distribution) for part in self.open]
+        for share, bins in [(1, self._closed.distribution()), *parts, (1 - self.split.share, no_error)]:
+            if share and bins:
+                whole.add_bins(share, bins)
+        return whole.distribution()

@@ -20,7 +20,48 @@ class Knob(int):
         return int, (int(self),)
 
 
+# The fast path
+QUICK_WORK = Knob(550_000, 0, 1 << 22, "a sure way that takes no more leaves the scheduler nothing to gain")
+TRIAL_NODES = Knob(1 << 20, 1, 1 << 24, "nodes for a trial of BDDs, where no sure way is quick")
+TRIAL_NODES_PER_GATE = Knob(128, 0, 1024, "what each gate of the candidate adds to that")
+TRIAL_NODES_PER_WORK = Knob(5, 0, 32, "nodes for a trial before a sure way: about a quarter of its time")
+SMALLEST_TRIAL = Knob(1 << 12, 1, 1 << 18, "the fewest nodes for such a trial")
+GOLDEN_NODES = Knob(1 << 18, 1, 1 << 24, "nodes for the golden in a trial, so that a multiplier gives up early")
+GOLDEN_NODES_PER_GATE = Knob(8, 0, 128, "what each of its gates adds to that")
+
+# The scheduler
+USUAL_EFFORT = Knob(16_000_000, 1 << 20, 1 << 26, "with no time limit, each node of the limit allows work up to this")
+NODES_PER_EFFORT = Knob(4, 1, 16, "beyond that, nodes of the limit that allow a unit of work")
+LEAST_EFFORT = Knob(1_000_000, 1 << 19, 1 << 26, "the work that any node limit allows")
+EFFORT_BEFORE_ESTIMATING = Knob(8_000_000, 0, 1 << 26, "work for exact values, where an estimate may follow")
+SURE_WORK_BEFORE_ESTIMATING = Knob(30_000_000, 0, 1 << 28, "the most for a sure way, in that case")
+GRACE = Knob(10_000_000, 0, 1 << 26, "work for the values of metrics that their bounds have finished")
+PATIENCE = Knob(32, 1, 1024, "a sure way starts when each share has had its work over this")
+UNLIKELY_DIVISOR = Knob(6, 1, 64, "divides the share of an engine while another is more likely to answer")
+LEAST_PERCENT_SHARED = Knob(40, 0, 100, "of the smaller circuit, in two that are better swept than cancelled")
+LEAST_PERCENT_XORS = Knob(10, 0, 100, "of the gates, in circuits that are built of adders")
+PACE_MILLISECONDS = Knob(150, 10, 2000, "time after which the pace of a simulation tells whether it will end in time")
+
+# Splits
+MOST_CASES = Knob(1 << 16, 1 << 10, 1 << 22, "listed values that are taken one by one")
+PART_WORK = Knob(1000, 1, 100_000, "work for making a part and giving it to the fast path")
+PARTS_PER_SLICE = Knob(32, 1, 1024, "such parts in a time slice")
+PART_PATIENCE = Knob(100_000, 0, 1 << 22, "work for each share of a hard part, before the next is opened beside it")
+ALL_INPUTS_DELAY = Knob(10_000, 0, 1 << 22, "work for each share, before listed inputs are bounded by all inputs")
+MOST_OPEN_PARTS = Knob(4, 1, 64, "parts of one split that have engines at once")
+
+# Simulation
+EVALUATIONS_PER_WORK = Knob(2_000_000, 1 << 16, 1 << 26, "of a gate on an input; machine code does five times as many")
+RATIO_EVALUATIONS = Knob(2000, 0, 1 << 16, "evaluations that take as long as one input's relative error")
+LISTING_SLOWDOWN = Knob(3, 1, 16, "of listed inputs, since no step saves work for the next")
+PYTHON_SLOWDOWN = Knob(30, 1, 256, "of Python integers as truth tables")
+PYTHON_OVERHEAD = Knob(1500, 0, 10_000, "gates that take as long as the metrics of a page of those")
+QUICK_LISTING_WORK = Knob(17_000, 0, 1 << 22, "a listing that takes no more is not split by its values")
+MOST_INPUTS_UNASKED = Knob(36, 20, 40, "with more, the simulator takes minutes")
+MOST_PYTHON_WORK_UNASKED = Knob(60_000_000, 1 << 20, 1 << 32, "the same limit, for Python integers")
+
 # BDDs
+MOST_INPUTS_MASKED = Knob(128, 0, 1024, "with more, a sum graph is crossed with a condition, and not masked by it")
 SUM_GRAPH_FIRST_STEPS = Knob(1 << 22, 1 << 8, 1 << 26, "first budget of a sum graph; a step is a few ns, or 16 bytes")
 SUM_GRAPH_STEPS_PER_NODE = Knob(16, 1, 64, "steps of a sum graph that cost as much as a BDD node")
 NODES_PER_PATH_STATE = Knob(64, 16, 256, "memory of a state of a crossed sum graph, with small numbers")
@@ -54,6 +95,7 @@ CLIMB_SLOWDOWN = Knob(100, 1, 1000, "rounds with no record that halve its time s
 CLIMB_PATIENCE = Knob(1000, 1, 10_000, "rounds with no record that end it")
 
 # Algebra
+LEAST_ALGEBRA_MEMORY = Knob(8_000_000, 0, 1 << 26, "in nodes, 256 MB; what the algebra may take under any node limit")
 CUTS_PER_NODE = Knob(12, 4, 64, "cuts that a node keeps")
 CUT_NODES_PER_SLICE = Knob(4096, 1, 1 << 16, "nodes whose cuts are found in a time slice")
 CUT_WORK = Knob(10, 1, 100, "work for the cuts of a node")

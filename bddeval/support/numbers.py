@@ -1,11 +1,14 @@
 """Exact numbers as text. Decimal does the work, because str(int) refuses more than 4300 digits."""
 
 import re
-from decimal import Decimal
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_DOWN, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
+from typing import Any
 
-Number = int | Fraction | float
+Exact = int | Fraction
+Number = Exact | float
 
+_ANY_SIZE: dict[str, Any] = {"Emin": MIN_EMIN, "Emax": MAX_EMAX}
 _NUMBER = re.compile(r"([-+]?\d+)/(0*[1-9]\d*)|[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,4})?", re.ASCII)
 
 
@@ -42,6 +45,20 @@ def short_text(value: Number, longest: int = 14) -> str:
     """Exact if that is short or whole; otherwise rounded, and marked so with `~`."""
     text = decimal_text(value)
     return text if len(text) <= longest or isinstance(value, int) else "~" + rounded_text(value)
+
+
+def decimal_exponent(value: Exact) -> int:
+    """That of the largest power of ten which is not above its magnitude. It must not be 0."""
+    return Context(prec=1, rounding=ROUND_DOWN, **_ANY_SIZE).divide(value.numerator, value.denominator).adjusted()
+
+
+def round_down(value: Exact, digits: int) -> Fraction:
+    """To so many significant digits, towards minus infinity."""
+    return Fraction(Context(prec=digits, rounding=ROUND_FLOOR, **_ANY_SIZE).divide(value.numerator, value.denominator))
+
+
+def round_up(value: Exact, digits: int) -> Fraction:
+    return -round_down(-value, digits)
 
 
 def magnitude(value: Number) -> Fraction:

@@ -62,7 +62,7 @@ def test_an_evaluator_works_after_a_limit(backend):
 def test_simulation_obeys_the_timeout_and_reports_progress():
     done = []
     with pytest.raises(bddeval.TimeLimitError):
-        bddeval.evaluate("exact:mul", generate("tmul", 20), ["mre"], timeout=3, progress=done.append)
+        bddeval.evaluate("exact:mul", generate("cmul", 20, lower=30), ["mre"], timeout=3, progress=done.append)
     assert done == sorted(done)
 
 
@@ -78,8 +78,8 @@ def test_engine_is_chosen_by_cost_unless_bdds_are_named():
 def test_no_engine_ever_samples():
     with pytest.raises(bddeval.LimitError, match="too many to simulate"):
         bddeval.evaluate("exact:mul", generate("cmul", 24, lower=30), max_nodes=10_000)
-    with pytest.raises(bddeval.LimitError, match="mre needs simulation"):
-        bddeval.evaluate("exact:add", generate("loa", 32), ["mre"])
+    with pytest.raises(bddeval.LimitError, match=r"no engine finished mre: .*2\^48 inputs are too many"):
+        bddeval.evaluate("exact:mul", generate("cmul", 24, lower=30), ["mre"])
 
 
 @pytest.mark.parametrize("backend", EVERY_BACKEND)

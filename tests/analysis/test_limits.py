@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 from contextlib import suppress
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
@@ -32,7 +33,7 @@ def hard(folder):
 
 
 def test_the_error_has_what_was_finished():
-    with pytest.raises(bddeval.NodeLimitError, match=f"--estimate.*wce = {WCE}; mhd is from 0 to") as caught:
+    with pytest.raises(bddeval.NodeLimitError, match=f"--estimate.*wce = {WCE}; mhd is from 0.") as caught:
         bddeval.evaluate("exact:mul", bddeval.loads(HARD), ["mhd", "wce"], max_nodes=20_000)
     assert caught.value.partial.metrics == {"wce": WCE}
     assert list(caught.value.partial.intervals) == ["mhd"]
@@ -42,7 +43,8 @@ def test_the_error_has_what_was_finished():
 def test_rows_keep_what_was_finished(cli, hard):
     command = "eval exact:mul hard.v -m wce,mhd --max-nodes 20000"
     record = json.loads(cli(f"{command} --format json -j 2", code=3).stdout)
-    assert (record["metrics"]["wce"]["exact"], record["bounds"]["mhd"]["low"]) == (str(WCE), "0")
+    assert record["metrics"]["wce"]["exact"] == str(WCE)
+    assert 0 < Fraction(record["bounds"]["mhd"]["low"]) < 1 < Fraction(record["bounds"]["mhd"]["high"])
     assert "mhd" not in record["metrics"]
     (row,) = csv.DictReader(cli(f"{command} --format csv", code=3).stdout.splitlines())
     assert (row["wce"], row["mhd"], row["version"]) == (str(WCE), "", "1")

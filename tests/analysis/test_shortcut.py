@@ -10,7 +10,7 @@ from tools import needs_backend
 import bddeval
 from bddeval import kernel
 from bddeval.circuit.graph import Circuit, plain_circuit
-from bddeval.engines.bdd.native import NativeEngine
+from bddeval.engines.bdd.native import NativeMeter
 from bddeval.engines.bdd.ordering import variable_levels
 
 pytestmark = needs_backend("native")
@@ -21,8 +21,8 @@ METRICS = ["mse", "wce", "er", "mae", "me"]
 @pytest.fixture
 def long_ways(monkeypatch):
     """The candidates that went through `measure`."""
-    taken, measure = [], NativeEngine.measure
-    monkeypatch.setattr(NativeEngine, "measure", lambda self, *given: taken.append(given) or measure(self, *given))
+    taken, measure = [], NativeMeter.measure
+    monkeypatch.setattr(NativeMeter, "measure", lambda self, *given: taken.append(given) or measure(self, *given))
     return taken
 
 

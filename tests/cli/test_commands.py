@@ -71,7 +71,7 @@ def test_help_has_examples(cli, command):
         ("wce - -", 2, "only one"),
         ("wce exact:mul m.v --timeout nan", 2, "above 0"),
         ("wce exact:mul m.v -P N", 2, "NAME=VALUE"),
-        ("wce exact:mul m.v --algo ones --max-nodes 100", 3, "--engine sim"),
+        ("wce exact:mul m.v --algo ones --max-nodes 100", 3, "every engine tries"),
         ("generate loa --bits 4 --window 2", 2, "--lower"),
         ("generate rca --bits 4 -o absent/x.v", 2, "cannot be written"),
     ],

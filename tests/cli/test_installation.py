@@ -54,8 +54,8 @@ def test_the_version_says_that_the_kernel_is_missing(cli, no_kernel):
     [
         ("wce exact:add", 1e9, 0, 0),
         ("wce exact:add", -1, 0, 1),
-        ("wce exact:add --engine sim", 1e9, 3, 1),
-        ("eval exact:add --engine sim", 1e9, 3, 1),
+        ("wce exact:add --algo ones --max-nodes 9", 1e9, 3, 1),
+        ("eval exact:add --algo ones --max-nodes 9", 1e9, 3, 1),
         ("approximate --max wce=64 --generations 1 -o out.v", -1, 0, 1),
         ("approximate --max wce=64 --generations 1 -o out.v", 1e9, 0, 1),
     ],

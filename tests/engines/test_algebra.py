@@ -1,6 +1,8 @@
 """The algebraic engine: against brute force where that is possible, and against closed forms where not."""
 
 from fractions import Fraction
+from math import prod
+from operator import mul
 from random import Random
 
 import pytest
@@ -14,6 +16,7 @@ from bddeval.engines.algebra import polynomial
 from bddeval.solve.steps import finish_within
 
 NUMBERS = ["wce", "mae", "er", "me", "mse"]
+CHANCES = st.sampled_from([Fraction(1, 2), Fraction(1, 10), Fraction(2, 3)])
 KINDS = ["mul", "wallace", "booth", "tmul", "cmul", "rmul"]
 
 
@@ -23,11 +26,14 @@ def by_algebra(golden, candidate, metrics=NUMBERS):
     return result
 
 
-@given(st.dictionaries(st.integers(0, 63), st.integers(-50, 50), max_size=12))
-def test_a_polynomial_against_its_values(terms):
+@given(
+    st.dictionaries(st.integers(0, 63), st.integers(-50, 50), max_size=12), st.lists(CHANCES, min_size=6, max_size=6)
+)
+def test_a_polynomial_against_its_values(terms, chances):
     values = [sum(factor for mask, factor in terms.items() if mask & x == mask) for x in range(64)]
-    assert polynomial.mean(terms) == Fraction(sum(values), 64)
-    assert polynomial.mean_square(terms) == Fraction(sum(value**2 for value in values), 64)
+    shares = [prod(p if x >> i & 1 else 1 - p for i, p in enumerate(chances)) for x in range(64)]
+    assert polynomial.mean(terms, chances) == sum(map(mul, values, shares))
+    assert polynomial.mean_square(terms, chances) == sum(v * v * share for v, share in zip(values, shares, strict=True))
     peak = finish_within(polynomial.peak(terms, 10**6), 10**6)
     assert peak.bound == values[peak.vector] == max(values)
     assert polynomial.ceiling_by_cells(terms, [63]) == max(values) <= polynomial.ceiling_by_cells(terms, [7, 28])

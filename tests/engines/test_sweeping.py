@@ -6,7 +6,7 @@ from oracle import pairs, table
 import bddeval
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import bare
-from bddeval.engines.reduction.sweeping import sweep
+from bddeval.engines.splits.sweeping import sweep
 from bddeval.solve.steps import finish_within
 
 

@@ -13,11 +13,11 @@ from bddeval.algorithms import cross_check, hamming, noabs
 from bddeval.analysis.options import make_settings
 from bddeval.analysis.plan import Plan
 from bddeval.engines import on_protocol
+from bddeval.metrics import METRICS
 from bddeval.question.pairing import pair
 from bddeval.question.question import make_question
 from bddeval.search.approximate import make_problem
 from bddeval.search.verification import VerificationError, verify
-from bddeval.solve.settings import Request
 
 WIDE = bddeval.generate("loa", 20, lower=4)  # too many inputs to simulate
 
@@ -29,7 +29,7 @@ def verified(metric):
 @given(pairs(), st.booleans())
 def test_the_other_formulas_agree_with_brute_force(networks, signed):
     golden, candidate = networks
-    settings = replace(make_settings(engine="bdd"), request=Request(tuple(cross_check.FORMULAS), cross_check.ALGO))
+    settings = replace(make_settings(cross_check.FORMULAS, engine="bdd"), algo=cross_check.ALGO)
     (pairing,) = pair(make_question(golden.circuit, signed=signed), candidate.circuit)
     found = Plan(pairing, settings).evaluate(candidate.circuit, inf).metrics
     assert found.items() <= brute_force(golden, candidate, signed).items()
@@ -42,7 +42,7 @@ def test_a_fault_in_the_first_formula_is_caught(monkeypatch, metric):
     monkeypatch.setattr(
         on_protocol,
         "_algorithm",
-        lambda name: (lambda w: getattr(hamming, name)(w) / 2) if name == metric else usual(name),
+        lambda row: (lambda w: getattr(hamming, metric)(w) / 2) if row == METRICS[metric] else usual(row),
     )
     with pytest.raises(VerificationError, match=f"{metric} is .* by another"):
         verified(metric)

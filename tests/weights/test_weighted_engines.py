@@ -80,8 +80,7 @@ def check(random, metrics, bins=None, bits=4, kinds=("uniform", "bits", "normal"
 @settings(max_examples=150)
 @given(st.randoms(use_true_random=True), st.sampled_from(list(BY_ENGINE)), st.sampled_from([2, 7, 64]))
 def test_every_engine(random, engine, bins):
-    kinds = ("uniform", "normal", "counts", "counts") + ("bits",) * (engine != "algebra")
-    check(random, BY_ENGINE[engine], bins if engine in ("auto", "sim", "bdd") else None, kinds=kinds, engine=engine)
+    check(random, BY_ENGINE[engine], bins if engine in ("auto", "sim", "bdd") else None, engine=engine)
 
 
 @pytest.mark.parametrize("backend", EVERY_BACKEND)
@@ -160,10 +159,8 @@ def test_a_trace_of_many_pages_travels_and_keeps_every_row(folder):
         bddeval.evaluate("exact:add", candidate, trace=stale)
 
 
-def test_engines_decline_what_they_cannot_weigh():
+def test_a_backend_of_the_users_cannot_weigh():
     candidate = bddeval.generate("loa", 4)
-    with pytest.raises(bddeval.UsageError, match="--engine algebra takes no bits:P"):
-        bddeval.evaluate("exact:add", candidate, weights={"a": "bits:0.1"}, engine="algebra")
     with pytest.raises(bddeval.UsageError, match="a backend of your own"):
         bddeval.evaluate("exact:add", candidate, weights={"a": "bits:0.1"}, backend=lambda variables: None)
 
@@ -195,7 +192,7 @@ def test_estimates_follow_the_weights(options):
 @given(st.randoms(use_true_random=True))
 def test_the_way_of_very_wide_adders(random):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("bddeval.analysis.plan._MOST_INPUTS_MASKED", 0)
+        patch.setattr("bddeval.solve.tuning.MOST_INPUTS_MASKED", 0)
         check(random, ["wce", "mae", "er", "me", "mse", "nmed"], kinds=("uniform", "bits"))
 
 
@@ -207,9 +204,19 @@ def test_a_thousand_bits():
     assert result.witness.inputs["a"] > result.witness.inputs["b"]
 
 
-@needs_backend("native")
-def test_a_wide_multiplier_keeps_its_worst_case_under_chances():
-    candidate = bddeval.generate("tmul", 20, lower=4)
-    with pytest.raises(bddeval.NodeLimitError) as caught:
-        bddeval.evaluate("exact:mul", candidate, weights={"a": "bits:0.1"}, max_nodes=100_000)
-    assert caught.value.partial.metrics == {"wce": 1 + 2 * 2 + 3 * 4 + 4 * 8}
+def test_the_algebra_takes_a_chance_for_each_bit():
+    """The error is minus the sum of 2^(i + j) a_i b_j over the dropped columns."""
+    lost = {(i, j): 1 << i + j for i in range(24) for j in range(24) if i + j < 20}
+    square = sum(
+        Fraction(v * w, 8 * 4 ** (i != k) << (j != m)) for (i, j), v in lost.items() for (k, m), w in lost.items()
+    )
+    candidate, total = bddeval.generate("tmul", 24, lower=20), sum(lost.values())
+    result = bddeval.evaluate("exact:mul", candidate, ["wce", "mae", "mse"], weights={"a": "bits:0.25"})
+    assert result.metrics == {"wce": total, "mae": Fraction(total, 8), "mse": square}
+
+
+def test_the_algebra_takes_listed_values_one_by_one():
+    candidate, counts = bddeval.generate("tmul", 48, lower=6), {2**47 + 12345: 3, 2**48 - 1: 1}
+    lost = {a: sum(1 << i + j for i in range(6) for j in range(6 - i) if a >> i & 1) for a in counts}
+    result = bddeval.evaluate("exact:mul", candidate, weights={"a": counts})
+    assert result.metrics == {"wce": max(lost.values()), "mae": Fraction(sum(lost[a] * counts[a] for a in counts), 8)}

@@ -1,8 +1,6 @@
 """Cancels both words, answers what the remainder tells at once, and hands it on for the rest."""
 
-from collections.abc import Generator, Sequence
-from dataclasses import replace
-from fractions import Fraction
+from collections.abc import Generator, Iterator, Sequence
 
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE, bare
@@ -11,41 +9,54 @@ from bddeval.engines.algebra.graph import Graph
 from bddeval.engines.algebra.polynomial import mean, mean_square
 from bddeval.engines.algebra.remainder import Remainder, Span, merge_equal_terms
 from bddeval.engines.algebra.wrapping import golden_range, wraps
-from bddeval.engines.contest.job import Job, Steps
+from bddeval.metrics import Given, definition
 from bddeval.solve import tuning
-from bddeval.solve.problem import OF_DIFFERENCE, Pair
-from bddeval.solve.protocol import Method
+from bddeval.solve.bounds import Bounds, root_above
+from bddeval.solve.measurement import Method
+from bddeval.solve.problem import Part, Problem, Split
+from bddeval.solve.protocol import Engine, Steps
+from bddeval.solve.state import State
 from bddeval.solve.steps import timed
 
 NAME = "algebra"
-_METHOD = Method(NAME, "polynomial", "python", ())
+_METHOD = Method(NAME, "polynomial", "python")
 
 
-def cancel(job: Job) -> Steps:
-    gates, f, g = job.pair.opened()
-    cost, pair = job.findings.cost, replace(job.pair, made_by=NAME)
-    is_chosen = job.findings.task.settings.engine == NAME
-    found = yield from timed(_error(gates, f, g), cost.subtracting)
-    if found:
-        error, span = found
-        cost.subtracting.nodes += len(error.polynomial) + len(error.deep)
-        yield from timed(_answer(job, error, span), cost.calculating)
-    if found and OF_DIFFERENCE.intersection(job.sought()) and (is_chosen or _is_progress(pair, gates, error)):
-        terms = list(error.terms(gates))
-        if "er" in job.sought() and len({weight > 0 for _, weight in terms}) == 1:  # no two terms can cancel
-            yield pair.with_words(gates, [FALSE], [gates.any(literal for literal, _ in terms)], ["er"])
-        yield pair.with_words(gates, *error.words(gates), OF_DIFFERENCE)
-    if is_chosen and job.sought():  # the other metrics are not of the difference, so nothing cancels for them
-        yield replace(pair, metrics=pair.metrics - OF_DIFFERENCE if found else pair.metrics)
-    if found and not error.deep and {"wce", "mae"}.intersection(job.sought()):
-        span = yield from timed(error.span(tuning.LONG_PEAK_WORK), cost.calculating)
-        yield from _answer(job, error, span)
+def _is_of_difference(metric: str) -> bool:
+    return Given.DIFFERENCE in definition(metric).follows_from
 
 
-def _is_progress(pair: Pair, gates: Builder, error: Remainder) -> bool:
+class Algebra(Engine):
+    def run(self, problem: Problem, state: State) -> Steps:
+        gates, f, g = problem.miter.opened()
+        cost, is_chosen = state.goal.cost, self.settings.engine == NAME
+        found = yield from timed(_error(gates, f, g), cost.subtracting)
+        if found:
+            error, span = found
+            cost.subtracting.nodes += len(error.polynomial) + len(error.deep)
+            yield from timed(_bound(problem, state, error, span), cost.calculating)
+            if any(map(_is_of_difference, state.sought())) and (is_chosen or _is_progress(problem, gates, error)):
+                yield from _remainders(problem, gates, error, "er" in state.sought())
+        if is_chosen and state.sought():  # nothing cancels for the other metrics
+            whole = Part(problem.masked()._replace(is_reduced=True))
+            yield Split([whole], lambda metric: not (found and _is_of_difference(metric)), credit=NAME)
+        if found and not error.deep and {"wce", "mae"}.intersection(state.sought()):
+            span = yield from timed(error.span(tuning.LONG_PEAK_WORK), cost.calculating)
+            yield from _bound(problem, state, error, span)
+
+
+def _is_progress(problem: Problem, gates: Builder, error: Remainder) -> bool:
     """Whether the deep terms need far less logic than the output bits that differ."""
     needed = bare(gates.code([2 * node for node in error.deep])).gate_count
-    return not needed or needed < tuning.MOST_PERCENT_LEFT / 100 * pair.cut().joint.gate_count
+    return not needed or 100 * needed < tuning.MOST_PERCENT_LEFT * problem.cut().miter.joint.gate_count
+
+
+def _remainders(problem: Problem, gates: Builder, error: Remainder, seeks_er: bool) -> Iterator[Split]:
+    terms = list(error.terms(gates))
+    if seeks_er and len({weight > 0 for _, weight in terms}) == 1:  # no two terms can cancel
+        any_term = problem.reduced(gates, [FALSE], [gates.any(literal for literal, _ in terms)])
+        yield Split([Part(any_term)], "er".__eq__, credit=NAME)
+    yield Split([Part(problem.reduced(gates, *error.words(gates)))], _is_of_difference, credit=NAME)
 
 
 def _error(gates: Builder, f: Sequence[int], g: Sequence[int]) -> Generator[int, None, tuple[Remainder, Span] | None]:
@@ -69,17 +80,22 @@ def _error(gates: Builder, f: Sequence[int], g: Sequence[int]) -> Generator[int,
     return error, span
 
 
-def _answer(job: Job, error: Remainder, span: Span) -> Generator[int, None, None]:
-    findings = job.findings
-    findings.cap("wce", max(span.high, -span.low), _METHOD)
-    if span.high <= 0 and not findings.task.is_offset:  # the candidate lies between 0 and the golden
-        findings.cap("wcre", Fraction(1), _METHOD)
-    for vector in (*span.vectors, (1 << job.pair.joint.input_count) - 1):
-        findings.see(job.pair.widened(vector), _METHOD)
-    if not error.deep:
-        mean_error = mean(error.polynomial)
-        findings.settle("me", mean_error, _METHOD)
-        findings.settle("mse", mean_square(error.polynomial), _METHOD)
-        if span.high <= 0 or span.low >= 0:
-            findings.settle("mae", abs(mean_error), _METHOD)
+def _bound(problem: Problem, state: State, error: Remainder, span: Span) -> Generator[int, None, None]:
+    """What the remainder tells at once. Under a condition, only its upper bounds hold."""
+    state.tighten("wce", _METHOD, high=max(span.high, -span.low))
+    if span.high <= 0 and not problem.is_offset:  # the candidate lies between 0 and the golden
+        state.tighten("wcre", _METHOD, high=1)
+    for vector in (*span.vectors, (1 << problem.miter.input_count) - 1):
+        state.add_witness(vector, _METHOD)
+    chances, deep = problem.chances(), error.deep_span
+    me = Bounds.exactly(mean(error.polynomial, chances)).plus(deep)
+    square = mean_square(error.polynomial, chances)
+    reach = 2 * deep.magnitude.high * root_above(square)  # by Minkowski's inequality, for the deep terms
+    bounds = {"mse": Bounds(square - reach, square + reach + deep.magnitude.high**2)}
+    if span.high <= 0 or span.low >= 0:
+        bounds["mae"] = me.magnitude
+    if problem.condition:
+        state.take([(metric, None, high) for metric, (_, high, _) in bounds.items()], _METHOD)
+    else:
+        state.take([(metric, low, high) for metric, (low, high, _) in {"me": me, **bounds}.items()], _METHOD)
     yield 10 * len(error.polynomial)

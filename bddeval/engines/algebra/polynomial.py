@@ -1,8 +1,9 @@
 """Polynomials in the inputs: their mean, their mean square and their extremes."""
 
-from collections import Counter
-from collections.abc import Generator, Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from fractions import Fraction
+from math import lcm, prod
 from typing import NamedTuple
 
 from bddeval.solve import tuning
@@ -30,18 +31,43 @@ def subsets_of(mask: int) -> list[int]:
     return subsets
 
 
-def mean(polynomial: Polynomial) -> Fraction:
-    return sum((Fraction(factor, 1 << mask.bit_count()) for mask, factor in polynomial.items()), Fraction(0))
+def _scaled(chances: Sequence[Fraction]) -> tuple[dict[int, int], int]:
+    """Each input's chance, by its mask, as a whole number over one denominator."""
+    unit = lcm(*(chance.denominator for chance in chances))
+    return {1 << index: int(chance * unit) for index, chance in enumerate(chances)}, unit
 
 
-def mean_square(polynomial: Polynomial) -> Fraction:
-    """With each input as (1 + s)/2 for an s of 1 or -1, the products of the s are orthonormal (Parseval)."""
+def mean(polynomial: Polynomial, chances: Sequence[Fraction]) -> Fraction:
+    """`chances` has that of a 1 for each input."""
+    ones, unit = _scaled(chances)
     degree = max((mask.bit_count() for mask in polynomial), default=0)
-    spectrum: Counter[int] = Counter()
-    for mask, factor in polynomial.items():
-        for subset in subsets_of(mask):
-            spectrum[subset] += factor << degree - mask.bit_count()
-    return Fraction(sum(factor * factor for factor in spectrum.values()), 1 << 2 * degree)
+    terms = (
+        factor * prod(ones[bit] for bit in bits_of(mask)) * unit ** (degree - mask.bit_count())
+        for mask, factor in polynomial.items()
+    )
+    return Fraction(sum(terms), unit**degree)
+
+
+def mean_square(polynomial: Polynomial, chances: Sequence[Fraction]) -> Fraction:
+    """With each input as p + s for its chance p, the products of the s are orthogonal, and s has variance p (1 - p)."""
+    ones, unit = _scaled(chances)
+    degree = max((mask.bit_count() for mask in polynomial), default=0)
+    spectrum = {mask: factor * unit ** (degree - mask.bit_count()) for mask, factor in polynomial.items()}
+    # The factor of a set of the s is kept times unit^(degree - its size). One input at a time is replaced.
+    masks_with: defaultdict[int, set[int]] = defaultdict(set)
+    for mask in spectrum:
+        for bit in bits_of(mask):
+            masks_with[bit].add(mask)
+    while masks_with:
+        bit, masks = masks_with.popitem()
+        for mask in masks:
+            if mask ^ bit not in spectrum:
+                for other in filter(masks_with.__contains__, bits_of(mask)):
+                    masks_with[other].add(mask ^ bit)
+            spectrum[mask ^ bit] = spectrum.get(mask ^ bit, 0) + spectrum[mask] * ones[bit]
+    variances = {bit: chance * (unit - chance) for bit, chance in ones.items()}
+    squares = (factor * factor * prod(variances[bit] for bit in bits_of(mask)) for mask, factor in spectrum.items())
+    return Fraction(sum(squares), unit ** (2 * degree))
 
 
 def negated(polynomial: Polynomial) -> Polynomial:

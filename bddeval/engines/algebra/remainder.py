@@ -14,6 +14,7 @@ from bddeval.engines.algebra.form import Form
 from bddeval.engines.algebra.graph import Graph
 from bddeval.engines.algebra.polynomial import Polynomial, bits_of, ceiling_by_cells, negated, peak, subsets_of
 from bddeval.solve import tuning
+from bddeval.solve.bounds import Bounds
 
 
 class Span(NamedTuple):
@@ -55,18 +56,19 @@ class Remainder:
         if literal > TRUE:
             self.deep[literal >> 1] = self.deep.get(literal >> 1, 0) + (-weight if literal & 1 else weight)
 
+    @property
+    def deep_span(self) -> Bounds:
+        """Of the deep terms together, as if they were free."""
+        weights = self.deep.values()
+        return Bounds(sum(min(weight, 0) for weight in weights), sum(max(weight, 0) for weight in weights))
+
     def span(self, most_work: int) -> Generator[int, None, Span]:
-        """The deep terms count as if they were free."""
         top = yield from peak(self.polynomial, most_work)
         opposite = negated(self.polynomial)
         bottom = yield from peak(opposite, most_work)
-        low = sum(weight for weight in self.deep.values() if weight < 0) - min(
-            bottom.bound, ceiling_by_cells(opposite, self.cells)
-        )
-        high = sum(weight for weight in self.deep.values() if weight > 0) + min(
-            top.bound, ceiling_by_cells(self.polynomial, self.cells)
-        )
-        return Span(low, high, (bottom.vector, top.vector))
+        low = self.deep_span.low - min(bottom.bound, ceiling_by_cells(opposite, self.cells))
+        high = self.deep_span.high + min(top.bound, ceiling_by_cells(self.polynomial, self.cells))
+        return Span(int(low), int(high), (bottom.vector, top.vector))
 
     def terms(self, gates: Builder) -> Iterator[tuple[int, int]]:
         """Literals and their weights, none of which is 0."""

@@ -2,58 +2,51 @@
 
 from collections.abc import Iterator, Sequence
 
+from bddeval import kernel
 from bddeval.backends.protocol import Budget
-from bddeval.circuit.graph import Circuit
-from bddeval.engines.bdd.ordering import levels_for
-from bddeval.engines.contest.job import Job, Steps
-from bddeval.engines.offers import Bid, bid
 from bddeval.errors import NodeLimitError
-from bddeval.solve import tuning
-from bddeval.solve.protocol import LoadingLimitError
+from bddeval.solve import explain, tuning
+from bddeval.solve.problem import Problem
+from bddeval.solve.protocol import Meter
+from bddeval.solve.settings import Settings
+from bddeval.solve.state import State
 
 _TOGETHER = ("mae", "me", "mse")  # one sum graph gives them all
 
 
-def as_given(job: Job) -> Steps:
-    """The circuits and the order of the first trial, up to the whole node limit."""
-    golden = job.findings.task.golden
-    yield tuning.BDD_FIRST_NODES // tuning.NODES_PER_WORK
-    yield from grow(
-        job,
-        golden,
-        job.findings.candidate,
-        levels_for(job.findings.task),
-        tuning.BDD_GROWTH * tuning.BDD_FIRST_NODES,
-        1,
-    )
+def bdd_meter(problem: Problem, metrics: Sequence[str], settings: Settings, levels: Sequence[int]) -> Meter:
+    if settings.backend == "native" and kernel.is_built():
+        from bddeval.engines.bdd.native import NativeMeter
+
+        return NativeMeter(problem, metrics, settings, levels)
+    from bddeval.engines.bdd.package import PackageMeter
+
+    return PackageMeter(problem, metrics, settings, levels)
 
 
-def grow(
-    job: Job, golden: Circuit, candidate: Circuit, levels: Sequence[int], nodes: int, part_of_limit: int
-) -> Iterator[int]:
+def grow(state: State, problem: Problem, levels: Sequence[int], nodes: int, part_of_limit: int) -> Iterator[int]:
     """Each metric is tried by itself, so that a hard one does not cost the others."""
-    most_nodes = job.budget.max_nodes // part_of_limit
-    while job.sought():
+    settings, budget = state.goal.settings, state.goal.budget
+    most_nodes = budget.max_nodes // part_of_limit
+    while state.sought():
         nodes = min(nodes, most_nodes)
-        for group in _groups(job.sought()):
-            yield (
-                nodes // tuning.NODES_PER_WORK // tuning.BDD_GROWTH
-            )  # an attempt cannot be paused, so a part is paid before it
-            task = job.task(golden, [metric for metric in group if metric in job.sought()])._replace(levels=levels)
-            offered = bid("bdd", task)
-            if not isinstance(offered, Bid) or not set(group) & set(job.sought()):
+        for group in _groups(state.sought()):
+            # An attempt cannot be paused, so a part is paid before it.
+            yield nodes // tuning.NODES_PER_WORK // tuning.BDD_GROWTH
+            if not (metrics := [metric for metric in group if metric in state.sought()]):
                 continue
-            engine = offered.engine_class(task)
             try:
-                job.report(engine.method, engine.measure(candidate, Budget(nodes, job.budget.deadline)))
+                meter = bdd_meter(problem, metrics, settings, levels)
+                state.adopt(meter.measure(problem.miter.candidate, Budget(nodes, budget.deadline)))
                 continue
             except NodeLimitError as error:
-                fits = not isinstance(error, LoadingLimitError)
-            del engine
+                has_loaded = bool(error.partial)
+            del meter
             yield nodes // tuning.NODES_PER_WORK
-            if not fits:
+            if not has_loaded:
                 break
         if nodes == most_nodes:
+            state.give_up(explain.node_limit(settings))
             return
         nodes *= tuning.BDD_GROWTH
 

@@ -1,17 +1,23 @@
 """The variable order: a level for each input of the golden circuit, 0 at the top."""
 
 from collections.abc import Container, Sequence
+from functools import lru_cache
 
 from bddeval import kernel
 from bddeval.circuit.graph import Circuit
 from bddeval.circuit.ports import find_port
 from bddeval.errors import UsageError
 from bddeval.solve import tuning
-from bddeval.solve.protocol import Task
+from bddeval.solve.problem import Problem
 
 
-def levels_for(task: Task) -> Sequence[int]:
-    return variable_levels(task.golden, task.settings.order) if task.levels is None else task.levels
+def levels_for(problem: Problem, order: str | tuple[str, ...]) -> Sequence[int]:
+    """The whole golden's order, among the inputs that the problem has."""
+    whole, count = _kept_levels(problem.reference, order), problem.miter.input_count
+    if len(problem.positions) == len(whole):
+        return whole
+    from_the_top = sorted(range(len(problem.positions)), key=lambda index: whole[problem.positions[index]])
+    return _levels([*from_the_top, *range(count)], count)
 
 
 def variable_levels(golden: Circuit, order: str | Sequence[str]) -> tuple[int, ...]:
@@ -26,6 +32,9 @@ def variable_levels(golden: Circuit, order: str | Sequence[str]) -> tuple[int, .
     if len(set(from_the_top)) < golden.input_count:
         from_the_top += [*_interleaved(golden), *range(golden.input_count)]
     return _levels(from_the_top, golden.input_count)
+
+
+_kept_levels = lru_cache(maxsize=4)(variable_levels)  # each part of a split asks again
 
 
 def likely_orders(logic: Circuit, golden: Circuit, positions: Sequence[int]) -> list[tuple[int, ...]]:

@@ -1,16 +1,22 @@
-"""The BDD engine on CUDD, BuDDy, dd's Python BDDs, or a backend of the user's. Each candidate gets a fresh manager."""
+"""BDDs on CUDD, BuDDy, dd's Python BDDs, or a backend of the user's. Each candidate gets a fresh manager."""
 
 import threading
+from collections.abc import Sequence
 from dataclasses import replace
+from math import inf
 from time import monotonic, perf_counter
 
+from bddeval.algorithms.comparison import Comparison
+from bddeval.backends.loading import load_outputs
 from bddeval.backends.protocol import Budget, Manager
 from bddeval.backends.registry import IN_CHILD_PROCESS, open_manager
 from bddeval.circuit.graph import Circuit
-from bddeval.engines.bdd.ordering import levels_for
-from bddeval.engines.on_protocol import as_weighted, load_both, measure
-from bddeval.errors import NodeLimitError
-from bddeval.solve.protocol import Declined, Engine, Measurement, Method, Offer, Spent, Task
+from bddeval.engines.on_protocol import as_weighted, measure
+from bddeval.errors import LimitError, NodeLimitError
+from bddeval.solve.measurement import Cost, Measurement, Method, Spent
+from bddeval.solve.problem import Problem
+from bddeval.solve.protocol import Meter
+from bddeval.solve.settings import Settings
 from bddeval.support.recursion import deep_recursion
 from bddeval.support.worker import Worker
 
@@ -18,20 +24,17 @@ _COARSEST_LIMIT = 1_000_000
 _of_this_thread = threading.local()
 
 
-class PackageEngine(Engine):
-    def __init__(self, task: Task) -> None:
-        settings = replace(task.settings, progress=None, status=None)  # the task travels to a child
-        super().__init__(task._replace(settings=settings))
-        self.method = Method("bdd", self.request.algo, settings.backend_name, levels_for(task))
+class PackageMeter(Meter):
+    least_work = inf  # starting a package takes longer than a quick simulation
 
-    @staticmethod
-    def offer(task: Task) -> Offer | Declined:
-        if task.weights and not isinstance(task.settings.backend, str):
-            return Declined("a backend of your own counts every input alike")
-        return Offer()
+    def __init__(self, problem: Problem, metrics: Sequence[str], settings: Settings, levels: Sequence[int]) -> None:
+        super().__init__(problem, metrics, replace(settings, progress=None, status=None))  # it travels to a child
+        self.levels = levels
+        self.method = Method("bdd", settings.algo, settings.backend_name, levels)
+        self.golden = self.masked(problem.miter.golden)
 
     def measure(self, candidate: Circuit, budget: Budget) -> Measurement:
-        if self.task.settings.backend not in IN_CHILD_PROCESS:
+        if self.settings.backend not in IN_CHILD_PROCESS:
             return self.measure_here(candidate, budget)
         worker: Worker | None = getattr(_of_this_thread, "worker", None)
         if worker is None or not worker.alive:
@@ -47,7 +50,7 @@ class PackageEngine(Engine):
         return measurement
 
     def measure_here(self, candidate: Circuit, budget: Budget) -> Measurement:
-        settings, levels = self.task.settings, self.method.levels
+        settings, levels = self.settings, self.levels
         bdd: Manager
 
         def check() -> None:
@@ -60,8 +63,16 @@ class PackageEngine(Engine):
             bdd = settings.backend(len(levels))
         with deep_recursion():
             nodes, start = bdd.nodes(), perf_counter()
-            words = load_both(as_weighted(bdd, self.task, levels, check), self.task, levels, candidate, check)
-            measurement = measure(words, self.request, Spent(perf_counter() - start, bdd.nodes() - nodes))
+            weighted = as_weighted(bdd, self.problem, levels, check)
+            f, g = (load_outputs(weighted, side, levels, check) for side in (self.golden, self.masked(candidate)))
+            loading = Spent(perf_counter() - start, bdd.nodes() - nodes)
+            found = Measurement(self.method, {}, Cost(loading, Spent(0, 0), Spent(0, 0)))
+            try:
+                words = Comparison(weighted, f, g, self.problem.is_offset, check)
+                measure(words, self.metrics, self.bins, settings.algo, found)
+            except LimitError as error:
+                error.partial = found
+                raise
         if budget.max_nodes < _COARSEST_LIMIT and bdd.nodes() > budget.max_nodes:
             raise NodeLimitError
-        return measurement
+        return found

@@ -1,86 +1,123 @@
 """Wide adders under a condition or chances of single bits. Masking each output would take their width squared."""
 
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
 from time import monotonic, perf_counter
 
 from bddeval.algorithms.paths import Paths, SumGraph
 from bddeval.backends.loading import load_outputs
+from bddeval.backends.native import NativeManager
 from bddeval.backends.protocol import Budget
 from bddeval.backends.walking import Cone
-from bddeval.circuit.graph import Circuit
-from bddeval.engines.bdd.native import NativeEngine
-from bddeval.engines.choice import TRIAL_NODES, TRIAL_NODES_A_GATE
+from bddeval.circuit.builder import Builder
+from bddeval.circuit.frame import Frame
+from bddeval.circuit.graph import Circuit, bare
+from bddeval.engines.bdd.ordering import levels_for
 from bddeval.errors import NodeLimitError, TimeLimitError
 from bddeval.kernel import _kernel
 from bddeval.solve import tuning
-from bddeval.solve.protocol import Cost, Measurement, Spent, Task
-from bddeval.support.numbers import Number
+from bddeval.solve.measurement import Cost, Measurement, Method, Spent
+from bddeval.solve.problem import Problem
+from bddeval.solve.protocol import Meter
+from bddeval.solve.settings import Settings
+from bddeval.support.numbers import Exact
 
-_MEASURED = frozenset(["wce", "mae", "er", "me", "mse"])
-
-
-def suits(task: Task) -> bool:
-    settings = task.settings
-    is_free = settings.engine in ("auto", "bdd") and settings.backend == "native" and settings.request.algo == "direct"
-    is_measured = not settings.request.bins and _MEASURED.issuperset(settings.request.metrics)
-    return is_free and is_measured and not (task.weights and task.weights.listed)
+_WIDEST_SLICE = 1056  # output bits; the kernel's widest integers hold 1088
 
 
-class ConditionedEngine(NativeEngine):
-    """Its words are not masked, and its means are over the inputs that count."""
+@contextmanager
+def kernel_limits() -> Iterator[None]:
+    try:
+        yield
+    except (_kernel.NodeLimit, _kernel.OverBudget, MemoryError):
+        raise NodeLimitError from None
+    except _kernel.TimeLimit:
+        raise TimeLimitError from None
 
-    def __init__(self, task: Task, condition: Circuit | None) -> None:
-        super().__init__(task)
-        self.condition = condition
-        self._cone: Cone | None = None
-        levels = self.method.levels
-        self.chances = task.weights.chances_by_level(levels) if task.weights else [Fraction(1, 2)] * len(levels)
+
+def _slice(word: Circuit, lowest: int) -> Circuit:
+    wires = Builder(word.input_count + word.output_count)
+    kept = wires.inputs[word.input_count + lowest :][:_WIDEST_SLICE]
+    return Frame(word.input_count, wires.inputs[: word.input_count], bare(wires.code(kept))).around(word)
+
+
+class CrossingMeter(Meter):
+    """Works on sum graphs in Python, where numbers have any size. Its words are not masked."""
+
+    def __init__(self, problem: Problem, metrics: Sequence[str], settings: Settings, algo: str) -> None:
+        super().__init__(problem, metrics, settings)
+        self.levels = levels_for(problem, settings.order)
+        self.method = Method("bdd", algo, "native", self.levels)
+        chances = self.problem.chances()
+        self.chances = [chances[position] for position in sorted(range(len(chances)), key=self.levels.__getitem__)]
+
+    def load(self, f: Circuit, g: Circuit, budget: Budget) -> tuple[NativeManager, list[_kernel.Function]]:
+        """A manager with g as its candidate, and the bits of f. It gives up early on an f that is no adder."""
+        bdd = NativeManager(len(self.levels))
+        most_nodes = tuning.GOLDEN_NODES + tuning.TRIAL_NODES_PER_GATE * f.gate_count
+        bdd.kernel.begin(min(budget.max_nodes, most_nodes), budget.deadline - monotonic())
+        bits = bdd.kernel.load_golden(f.code, self.levels)
+        bdd.kernel.load_candidate(g.code, budget.max_nodes, budget.deadline - monotonic())
+        return bdd, bits
+
+    def sum_graph(self, f: Circuit, g: Circuit, budget: Budget, steps: int) -> SumGraph:
+        """Of g - f. Words that are too wide for the kernel's integers go in slices."""
+        graph = SumGraph()
+        for lowest in range(0, self.width, _WIDEST_SLICE):
+            bdd, _ = self.load(_slice(f, lowest), _slice(g, lowest), budget)
+            listed = bdd.kernel.sum_graph(steps)
+            assert listed
+            part = SumGraph(*listed).shifted(lowest)
+            graph = graph.plus(part, spender(budget, 1)) if lowest else part
+        return graph
+
+    def holds(self, bdd: NativeManager, budget: Budget) -> _kernel.Function:
+        """The problem's condition."""
+        condition = self.problem.condition
+        return load_outputs(bdd, condition, self.levels, budget.check_time)[0] if condition else bdd.true
+
+
+def spender(budget: Budget, nodes_per_state: int) -> Callable[[int], None]:
+    """Is told of new states, and raises when they pass the budget."""
+    used = 0
+
+    def spend(states: int) -> None:
+        nonlocal used
+        used += states * nodes_per_state
+        budget.check(used)
+
+    return spend
+
+
+class PathMeter(CrossingMeter):
+    def __init__(self, problem: Problem, metrics: Sequence[str], settings: Settings) -> None:
+        super().__init__(problem, metrics, settings, "direct")
+        self._condition: Cone | None = None
 
     def measure(self, candidate: Circuit, budget: Budget) -> Measurement:
-        """It is a trial, so it gives up early on what is no adder."""
-        start, gates = perf_counter(), self.task.golden.gate_count + candidate.gate_count
-        trial = Budget(min(budget.max_nodes, TRIAL_NODES + TRIAL_NODES_A_GATE * gates), budget.deadline)
-        try:
-            nodes = 0 if self.golden else self._load_golden(trial)
-            nodes += self.kernel.load_candidate(candidate.code, trial.max_nodes, budget.deadline - monotonic())
-            condition, loaded = self._condition(budget), perf_counter()
-            listed = self.kernel.sum_graph(budget.max_nodes // 2)
-        except (_kernel.NodeLimit, _kernel.OverBudget, MemoryError):
-            listed = None
-        except _kernel.TimeLimit:
-            raise TimeLimitError from None
-        finally:
-            self.kernel.begin(budget.max_nodes, 0)  # gives the memory back
-        if listed is None:
-            raise NodeLimitError
-        graph, built = SumGraph(*listed), perf_counter()
-        found = self._measure_paths(graph, condition, budget)
-        found.cost = Cost(
-            Spent(loaded - start, nodes), Spent(built - loaded, len(graph.nodes)), Spent(perf_counter() - built, 0)
-        )
-        return found
-
-    def _condition(self, budget: Budget) -> Cone:
-        if self.condition and self._cone is None:
-            (holds,) = load_outputs(self.bdd, self.condition, self.method.levels, budget.check_time)
-            if holds == self.bdd.false:
-                raise NodeLimitError  # the usual way refuses it
-            self._cone = self.bdd.cone(holds)
-        return self._cone or []
-
-    def _measure_paths(self, graph: SumGraph, condition: Cone, budget: Budget) -> Measurement:
-        metrics, used = self.request.metrics, 0
+        """Only the loading is a trial. What loads is an adder, and gets the whole node limit."""
+        start, whole = perf_counter(), Budget(self.settings.max_nodes, budget.deadline)
+        with kernel_limits():
+            graph = self.sum_graph(self.problem.miter.golden, candidate, budget, whole.max_nodes // 2)
+            self._condition = self._cone(whole) if self._condition is None else self._condition
+        built, metrics = perf_counter(), self.metrics
         bits = sum(chance.denominator.bit_length() for chance in self.chances) + 2 * self.width
-
-        def spend(states: int) -> None:
-            nonlocal used
-            used += states * (tuning.NODES_PER_PATH_STATE + 2 * bits // tuning.BITS_PER_NODE)
-            budget.check(used)
-
-        paths = Paths(graph, condition, self.chances, "mse" in metrics, spend)
-        mass = paths.whole.mass
+        spend = spender(whole, tuning.NODES_PER_PATH_STATE + 2 * bits // tuning.BITS_PER_NODE)
+        paths = Paths(graph, self._condition, self.chances, "mse" in metrics, spend)
         magnitudes, zeros = paths.magnitudes_and_zeros() if {"mae", "er"} & set(metrics) else (0, 0)
-        worst, picked = paths.worst()
-        sums = {"mae": magnitudes, "er": mass - zeros, "me": paths.whole.total, "mse": paths.whole.squares}
-        values: dict[str, Number] = {m: worst if m == "wce" else Fraction(sums[m], mass) for m in metrics}
-        return Measurement(values, picked if "wce" in metrics else None, Cost.nothing(), counted_share=paths.share)
+        worst, witness = paths.worst()
+        sums = {"mae": magnitudes, "er": paths.whole.mass - zeros, "me": paths.whole.total, "mse": paths.whole.squares}
+        values: dict[str, Exact] = {m: worst if m == "wce" else Fraction(sums[m], paths.total_mass) for m in metrics}
+        loading = Spent(built - start, self.problem.miter.golden.gate_count + candidate.gate_count)
+        subtracting = Spent(0, len(graph.nodes))
+        cost = Cost(loading, subtracting, Spent(perf_counter() - built, 0))
+        return Measurement(self.method, values, cost, witness if "wce" in metrics else None)
+
+    def _cone(self, budget: Budget) -> Cone:
+        bdd = NativeManager(len(self.levels))
+        bdd.kernel.begin(budget.max_nodes, budget.deadline - monotonic())
+        holds = self.holds(bdd, budget)
+        if holds == bdd.false:  # as in one case of a histogram, which masked words answer at once
+            raise NodeLimitError
+        return bdd.cone(holds)

@@ -1,6 +1,7 @@
 """Runs logic on random inputs: on the C++ simulator, or else on Python integers."""
 
 from collections.abc import Callable, Sequence
+from math import inf
 from random import Random
 from typing import NamedTuple
 
@@ -9,11 +10,12 @@ from bddeval.circuit.graph import Circuit, number
 from bddeval.circuit.lanes import largest
 from bddeval.circuit.signatures import vector_in
 from bddeval.solve import tuning
-from bddeval.solve.protocol import Task
-from bddeval.solve.random_inputs import random_inputs
+from bddeval.solve.problem import Problem
 from bddeval.solve.settings import FEWEST_SAMPLES, Settings
+from bddeval.solve.steps import LateError, paced
 
 _PYTHON_LANES = 1 << 14
+_PART_OF_TIME_LEFT = 0.7  # for a second, smaller draw
 
 
 class Drawn(NamedTuple):
@@ -29,14 +31,25 @@ class Probed(NamedTuple):
     counted: Sequence[int]
 
 
-def draw(probed: Probed, task: Task, poll: Callable[[float], None]) -> Drawn:
-    """The number of samples is a power of two."""
-    is_native, asked = kernel.is_built() and task.weights is None, task.settings.samples
+def draw(probed: Probed, problem: Problem, settings: Settings, deadline: float) -> Drawn:
+    """The number of samples is a power of two. Only the clock lowers it, never what was seen, so intervals hold."""
+    is_native, asked = kernel.is_built() and problem.weights is None, settings.samples
     evaluations = tuning.SAMPLED_EVALUATIONS if is_native else tuning.PYTHON_SAMPLED_EVALUATIONS
     affordable = evaluations // (probed.logic.gate_count + probed.logic.input_count + 1)
-    most = tuning.SAMPLES if task.weights is None else tuning.WEIGHTED_SAMPLES
-    samples = 1 << ((asked - 1).bit_length() if asked else max(min(affordable, most), FEWEST_SAMPLES).bit_length() - 1)
-    return _on_vectors(probed, samples, task.settings, poll) if is_native else _on_integers(probed, samples, task, poll)
+    most = tuning.SAMPLES if problem.weights is None else tuning.WEIGHTED_SAMPLES
+    samples = 1 << (asked - 1).bit_length() if asked else _allowed(min(affordable, most))
+    while True:
+        poll = paced(settings.progress, deadline if samples > FEWEST_SAMPLES else inf)
+        try:
+            if is_native:
+                return _on_vectors(probed, samples, settings, poll)
+            return _on_integers(probed, samples, problem, Random(settings.seed), poll)
+        except LateError as late:
+            samples = _allowed(int(samples * late.share * _PART_OF_TIME_LEFT))
+
+
+def _allowed(samples: int) -> int:
+    return 1 << max(samples, FEWEST_SAMPLES).bit_length() - 1
 
 
 def _on_vectors(probed: Probed, samples: int, settings: Settings, poll: Callable[[float], None]) -> Drawn:
@@ -52,13 +65,15 @@ def _on_vectors(probed: Probed, samples: int, settings: Settings, poll: Callable
     return Drawn(samples, backend, list(map(sum, zip(*(tally.counts for tally in tallies), strict=True))), vectors)
 
 
-def _on_integers(probed: Probed, samples: int, task: Task, poll: Callable[[float], None]) -> Drawn:
+def _on_integers(
+    probed: Probed, samples: int, problem: Problem, random: Random, poll: Callable[[float], None]
+) -> Drawn:
     logic, words, counted = probed
-    random, lanes = Random(task.settings.seed), min(samples, _PYTHON_LANES)
+    lanes = min(samples, _PYTHON_LANES)
     ones, hits, vectors = (1 << lanes) - 1, [0] * len(counted), []
     for done in range(0, samples, lanes):
         poll(done / samples)
-        columns = random_inputs(task, random, lanes)
+        columns = problem.random_inputs(random, lanes)
         outputs = logic.run(columns, 0, ones)
         hits = [before + outputs[position].bit_count() for before, position in zip(hits, counted, strict=True)]
         vectors += [vector_in(columns, largest([outputs[position] for position in word], ones)) for word in words]

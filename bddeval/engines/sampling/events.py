@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cached_property
 from typing import NamedTuple
 
 from bddeval.circuit import arithmetic
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE
+from bddeval.metrics import Metric, definition, difference
+from bddeval.solve.state import State
 
 # Squares and ratios are taken of the leading bits, which is cheap at any width. A number loses under 2^-15 of itself.
 _MANTISSA = 16
@@ -28,32 +29,39 @@ def _binary(word: Sequence[int], lowest: Fraction | int = 1) -> list[tuple[int, 
     return [(literal, Fraction(lowest) * (1 << bit)) for bit, literal in enumerate(word)]
 
 
-class ErrorLogic:
-    def __init__(self, gates: Builder, f: Sequence[int], g: Sequence[int], is_offset: bool, wce_bound: int) -> None:
+class ErrorEvents:
+    """Leaves out the events that the state proves never to happen, since each would widen an interval."""
+
+    def __init__(self, gates: Builder, f: Sequence[int], g: Sequence[int], is_offset: bool, state: State) -> None:
         self.gates = gates
-        self.wrong = [bit for bit in map(gates.xor, f, g) if bit != FALSE]
-        *difference, self.negative = arithmetic.subtract(gates, g, f)
-        self.magnitude = arithmetic.negate_if(gates, self.negative, difference)[: wce_bound.bit_length()]
+        self.words = f, g
+        self.state = state
         self.golden = arithmetic.offset_magnitude(gates, f) if is_offset else f
 
-    def worst(self, metric: str) -> list[int]:
-        if metric == "whd":
-            return arithmetic.count_ones(self.gates, self.wrong)
-        return self.magnitude if metric == "wce" else [literal for literal, _ in self._ratio]
+    def _magnitude(self, metric: Metric) -> tuple[Sequence[int], int]:
+        """Of the error's word, and whether that is negative."""
+        word, negative = metric.error(self.gates, *self.words), FALSE
+        if metric.is_signed:
+            negative, word = word[-1], arithmetic.negate_if(self.gates, word[-1], word)
+        if metric.error in (arithmetic.distance, difference):
+            word = word[: int(self.state.bounds("wce").high).bit_length()]
+        return word, negative
 
-    def mean(self, metric: str) -> Events:
-        """That of mre counts 0 where the golden is 0."""
-        gates = self.gates
-        if metric == "er":
-            return Events(_binary([gates.any(self.wrong)]))
-        if metric == "mhd":
-            return Events(_binary(self.worst("whd")))
-        if metric == "mae":
-            return Events(_binary(self.magnitude))
-        if metric == "me":
-            above, below = ([gates.and_(bit, self.negative ^ flip) for bit in self.magnitude] for flip in (1, 0))
-            return Events([*_binary(above), *_binary(below, -1)])
-        return Events(self._square() if metric == "mse" else self._ratio, _SLACK)
+    def worst(self, name: str) -> Sequence[int]:
+        word, _ = self._magnitude(definition(name))
+        return [literal for literal, _ in self._ratio(word)] if definition(name).is_relative else word
+
+    def mean(self, name: str) -> Events:
+        """A relative error counts as 0 where the golden is 0."""
+        metric = definition(name)
+        word, negative = self._magnitude(metric)
+        if metric.is_squared or metric.is_relative:
+            weights, slack = self._square(word) if metric.is_squared else self._ratio(word), _SLACK
+        else:
+            above, below = ([self.gates.and_(bit, negative ^ flip) for bit in word] for flip in (1, 0))
+            weights, slack = [*_binary(above), *_binary(below, -1)], Fraction(0)
+        most = self.state.span(name).high * (1 + slack)
+        return Events([(x, weight) for x, weight in weights if x != FALSE and abs(weight) <= most], slack)
 
     @property
     def has_golden(self) -> int:
@@ -63,28 +71,27 @@ class ErrorLogic:
         """The word is about its mantissa times 2^(width - _MANTISSA - zeros)."""
         bits, zeros = arithmetic.resize(word, width), list[int]()
         for stage in reversed(range((width - 1).bit_length())):
-            distance = 1 << stage
-            is_clear = self.gates.any(bits[-distance:]) ^ 1
-            bits = arithmetic.choose(self.gates, is_clear, [*[FALSE] * distance, *bits[:-distance]], bits)
+            step = 1 << stage
+            is_clear = self.gates.any(bits[-step:]) ^ 1
+            bits = arithmetic.choose(self.gates, is_clear, [*[FALSE] * step, *bits[:-step]], bits)
             zeros.insert(0, is_clear)
         return _Floating(bits[-_MANTISSA:], zeros)
 
-    def _square(self) -> list[tuple[int, Fraction]]:
-        width = max(len(self.magnitude), _MANTISSA)
-        mantissa, zeros = self._floating(self.magnitude, width)
+    def _square(self, magnitude: Sequence[int]) -> list[tuple[int, Fraction]]:
+        width = max(len(magnitude), _MANTISSA)
+        mantissa, zeros = self._floating(magnitude, width)
         square = arithmetic.multiply(self.gates, mantissa, mantissa, 2 * _MANTISSA)
         word = arithmetic.shift_down(self.gates, [*[FALSE] * 2 * (width - _MANTISSA), *square], [FALSE, *zeros])
-        return _binary(word[: 2 * len(self.magnitude)])
+        return _binary(word[: 2 * len(magnitude)])
 
-    @cached_property
-    def _ratio(self) -> list[tuple[int, Fraction]]:
-        gates, width = self.gates, max(len(self.golden), _MANTISSA)
-        error, golden = self._floating(self.magnitude, width), self._floating(self.golden, width)
+    def _ratio(self, magnitude: Sequence[int]) -> list[tuple[int, Fraction]]:
+        gates, width = self.gates, max(len(self.golden), len(magnitude), _MANTISSA)
+        error, golden = self._floating(magnitude, width), self._floating(self.golden, width)
         dividend, divisor = [*[FALSE] * _MANTISSA, *error.mantissa], arithmetic.resize(golden.mantissa, 2 * _MANTISSA)
         quotient = arithmetic.divide(gates, dividend, divisor, signed=False)[0][: _MANTISSA + 1]
         has_golden = self.has_golden
         # The ratio is the quotient times 2^(golden.zeros - error.zeros - _MANTISSA). Inverting takes from `most`.
         most = (1 << len(golden.zeros)) - 1
-        distance = arithmetic.add(gates, error.zeros, arithmetic.invert(golden.zeros))
+        shift = arithmetic.add(gates, error.zeros, arithmetic.invert(golden.zeros))
         word = [*[FALSE] * 2 * most, *(gates.and_(bit, has_golden) for bit in quotient)]
-        return _binary(arithmetic.shift_down(gates, word, distance), Fraction(1, 1 << most + _MANTISSA))
+        return _binary(arithmetic.shift_down(gates, word, shift), Fraction(1, 1 << most + _MANTISSA))

@@ -1,46 +1,41 @@
 """Looks for large errors by simulation. A solver is slow to find the rare inputs of a multiplier, and this is not."""
 
-from collections.abc import Callable, Sequence
 from random import Random
 
-from bddeval.circuit.lanes import largest_differences, most_wrong_bits
+from bddeval.circuit.lanes import largest
 from bddeval.circuit.signatures import rare_lanes, vector_in
-from bddeval.engines.contest.job import Job, Steps
 from bddeval.engines.sat.engine import METHOD
+from bddeval.metrics import definition, error_circuit
 from bddeval.solve import tuning
+from bddeval.solve.problem import Problem
+from bddeval.solve.protocol import Engine, Steps
+from bddeval.solve.state import State
 
 _LANES = 1 << 13
 _ONES = (1 << _LANES) - 1
 _KINDS = 8
 
 
-def climb_wce(job: Job) -> Steps:
-    return _climb(job, "wce", largest_differences)
-
-
-def climb_whd(job: Job) -> Steps:
-    return _climb(job, "whd", most_wrong_bits)
-
-
-def _climb(job: Job, metric: str, worst_lanes: Callable[[Sequence[int], Sequence[int], int], int]) -> Steps:
-    pair, findings, random = job.pair, job.findings, Random(0)
-    inputs, best, height = pair.joint.input_count, pair.narrowed(findings.worst_inputs[metric]), findings.low[metric]
-    rounds = last_rise = last_record = 0
-    while rounds - last_record < tuning.CLIMB_PATIENCE:
-        columns = _columns(random, rounds % _KINDS, best, inputs)
-        outputs = pair.joint.run(columns, 0, _ONES)
-        vector = vector_in(columns, worst_lanes(outputs[: pair.width], outputs[pair.width :], _ONES))
-        record = findings.low[metric]
-        reached = findings.see(pair.widened(vector), job.credited(METHOD))[metric]
-        rounds += 1
-        last_record = rounds if reached > record else last_record
-        last_rise = rounds if reached > height else last_rise
-        if reached >= height:  # a tie moves it on along a plateau
-            best, height = vector, reached
-        if rounds % _KINDS == 0 and rounds - last_rise >= tuning.CLIMB_RESTART:
-            height = 0
-        work = (pair.joint.gate_count + findings.candidate.gate_count) // 2 + 8 * inputs
-        yield work * (1 + (rounds - last_record) // tuning.CLIMB_SLOWDOWN)
+class Climbing(Engine):
+    def run(self, problem: Problem, state: State) -> Steps:
+        (metric,), joint, random = state.at_hand, problem.miter.joint, Random(0)
+        error = error_circuit(definition(metric).error, problem.miter.width)
+        work = (joint.gate_count + state.root.problem.miter.candidate.gate_count) // 2 + 8 * joint.input_count
+        best, height = state.witness(metric), state.bounds(metric).low
+        rounds = last_rise = last_record = 0
+        while rounds - last_record < tuning.CLIMB_PATIENCE:
+            columns = _columns(random, rounds % _KINDS, best, joint.input_count)
+            vector = vector_in(columns, largest(error.run(joint.run(columns, 0, _ONES), 0, _ONES), _ONES))
+            record = state.bounds(metric).low
+            reached = state.add_witness(vector, METHOD)[metric]
+            rounds += 1
+            last_record = rounds if reached > record else last_record
+            last_rise = rounds if reached > height else last_rise
+            if reached >= height:  # a tie moves it on along a plateau
+                best, height = vector, reached
+            if rounds % _KINDS == 0 and rounds - last_rise >= tuning.CLIMB_RESTART:
+                height = 0
+            yield work * (1 + (rounds - last_record) // tuning.CLIMB_SLOWDOWN)
 
 
 def _runs(random: Random, inputs: int, rarity: int) -> list[int]:

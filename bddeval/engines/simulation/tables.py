@@ -1,53 +1,69 @@
-"""The engine that tries every input, on Python integers: for small circuits where the C++ simulator cannot serve."""
+"""Tries every input that occurs, on Python integers: a page of lanes at a time."""
 
-from dataclasses import replace
-from fractions import Fraction
-from math import fsum
+from collections.abc import Sequence
+from functools import cached_property
 from time import perf_counter
 
-from bddeval.algorithms.relative import magnitudes
+from bddeval.algorithms.comparison import Comparison
+from bddeval.backends.loading import load_outputs
 from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import Circuit
-from bddeval.engines.on_protocol import load_both, measure
-from bddeval.engines.simulation.exhaustion import offer_to_exhaust
-from bddeval.engines.simulation.truth_tables import MOST_INPUTS, TruthTables
-from bddeval.errors import LimitError
-from bddeval.solve.protocol import Declined, Engine, Measurement, Method, Offer, Spent, Task
+from bddeval.engines.on_protocol import measure
+from bddeval.engines.simulation.truth_tables import TruthTables
+from bddeval.metrics import definition
+from bddeval.solve.measurement import Cost, Measurement, Method
+from bddeval.solve.mixture import Mixture
+from bddeval.solve.problem import Problem
+from bddeval.solve.protocol import Meter
+from bddeval.solve.settings import Settings
+from bddeval.weights.layout import Layout
+from bddeval.weights.model import Weights
 
-_RELATIVE = ("wcre", "mre")
+_COUNT_BITS = 64  # of a lane's count, at a time
 
 
-class TableEngine(Engine):
-    def __init__(self, task: Task) -> None:
-        super().__init__(task)
-        self.method = Method("sim", "exhaustive", "python", range(task.golden.input_count))
+class TableMeter(Meter):
+    def __init__(self, problem: Problem, metrics: Sequence[str], settings: Settings) -> None:
+        super().__init__(problem, metrics, settings)
+        self.method = Method("sim", "exhaustive", "python")
+        self._weights = self.problem.weights or Weights(problem.miter.input_count)
+        self._relative = [metric for metric in self.metrics if definition(metric).is_relative]
+        self._absolute = [metric for metric in self.metrics if metric not in self._relative]
 
-    @staticmethod
-    def offer(task: Task) -> Offer | Declined:
-        return offer_to_exhaust(task, MOST_INPUTS)
+    @cached_property
+    def _layout(self) -> Layout:
+        return Layout(self._weights, 1, _COUNT_BITS, self._weights.total.bit_length())
 
     def measure(self, candidate: Circuit, budget: Budget) -> Measurement:
-        return self._measure_on(TruthTables.of_every_input(self.task.golden.input_count), candidate, budget)
+        sides = self.masked(self.problem.miter.golden), self.masked(candidate)
+        mixture, cost, poll, done = Mixture(self.bins), Cost.nothing(), self.poll(budget), 0
+        for part in self._layout.slices():
+            page, held, shift = part
+            for row, count in enumerate(held.counts):
+                poll(min(done / self._weights.rows, 1))
+                done += page.rows
+                start = perf_counter()
+                tables = TruthTables(self._layout.columns(part, row), page.rows, page.counts)
+                f, g = (load_outputs(tables, side, range(side.input_count), budget.check_time) for side in sides)
+                cost.loading.seconds += perf_counter() - start
+                words = Comparison(tables, f, g, self.problem.is_offset, budget.check_time)
+                found = Measurement(self.method, {}, cost)
+                measure(words, self._absolute, self.bins, self.settings.algo, found)
+                if found.witness is not None:
+                    found.witness = self._layout.vector(part, found.witness, row)
+                weight = tables.total * count << shift
+                mixture.add(weight, found.proven())
+                if found.distribution:
+                    mixture.add_bins(weight, found.distribution)
+                if self._relative:
+                    self._add_ratios(tables, words, count << shift, mixture, cost)
+        whole = mixture.measurement(self.method, self._weights.total)
+        whole.cost = cost
+        return whole
 
-    def _measure_on(self, tables: TruthTables, candidate: Circuit, budget: Budget) -> Measurement:
-        start, metrics = perf_counter(), self.request.metrics
-        words = load_both(tables, self.task, self.method.levels, candidate, budget.check_time)
-        absolute = self.request._replace(metrics=tuple(metric for metric in metrics if metric not in _RELATIVE))
-        found = measure(words, absolute, Spent(perf_counter() - start, 0))
-        if absolute.metrics == metrics:
-            return found
-        start, ratios, worst = perf_counter(), [], (0, 1)
-        for error, golden, count in zip(*map(tables.values, magnitudes(words)), tables.counts(), strict=True):
-            if golden:
-                ratios.append((error, golden, count))
-                worst = (error, golden) if error * worst[1] > worst[0] * golden else worst
-                budget.check_time()
-        values = found.metrics | {"wcre": Fraction(*worst)}
-        with_golden = sum(count for _, _, count in ratios)
-        if "mre" in metrics:
-            if self.task.golden.output_count > 900:
-                raise LimitError("mre needs floats, which cannot hold outputs this wide. Ask for wcre, which is exact.")
-            values["mre"] = fsum(error * count / golden for error, golden, count in ratios) / max(with_golden, 1)
-        found.cost.calculating.seconds += perf_counter() - start
-        share = Fraction(with_golden, tables.total)
-        return replace(found, metrics={metric: values[metric] for metric in metrics}, relative_share=share)
+    def _add_ratios(self, tables: TruthTables, words: Comparison, weight: int, mixture: Mixture, cost: Cost) -> None:
+        from bddeval.engines.simulation.ratios import ratios_on  # it imports NumPy, which is slow to start
+
+        start = perf_counter()
+        mixture.add(weight, ratios_on(tables, words, self._relative, mixture.bounds))
+        cost.calculating.seconds += perf_counter() - start

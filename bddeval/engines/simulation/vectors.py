@@ -1,134 +1,165 @@
-"""The engine that tries every input, on the C++ simulator."""
+"""Tries every input that occurs, on the C++ simulator."""
 
-from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import cached_property
 from time import perf_counter
-from typing import Any
+from typing import TYPE_CHECKING, NamedTuple
 
-from bddeval.algorithms.distribution import Bin, make_bins
+from bddeval.algorithms.distribution import make_bins
 from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import Circuit
-from bddeval.engines.simulation.exhaustion import offer_to_exhaust
-from bddeval.engines.simulation.probes import Miter, build_miter
+from bddeval.engines.simulation.probes import RATIO_SUM_ERROR, Probes, build_probes
 from bddeval.kernel import _kernel
 from bddeval.kernel.instructions import instruction_set
-from bddeval.metrics import METRICS
-from bddeval.solve.protocol import Cost, Declined, Engine, Measurement, Method, Offer, Spent, Task
-from bddeval.solve.settings import Request
-from bddeval.support.numbers import Number
+from bddeval.metrics import definition
+from bddeval.solve.bounds import Bounds
+from bddeval.solve.measurement import Cost, Measurement, Method, Spent
+from bddeval.solve.mixture import Mixture
+from bddeval.solve.problem import Problem
+from bddeval.solve.protocol import Meter
+from bddeval.solve.settings import Settings
 
-MOST_INPUTS, WIDEST_VALUE = 40, 62
-_MEASURED = frozenset("wce mae er me mse whd mhd wcre mre".split())  # those that the miter has words for
+if TYPE_CHECKING:
+    from bddeval.weights.layout import Layout, Slice
+
+_PROBES_KEPT = 8
 
 
-def has_words_for(task: Task) -> bool:
-    request = task.settings.request
-    in_machine_words = request.bins or any(METRICS[metric].is_relative for metric in request.metrics)
-    return _MEASURED.issuperset(request.metrics) and not (in_machine_words and task.golden.output_count > WIDEST_VALUE)
+class _Listing(NamedTuple):
+    """As simulator.hpp has it."""
+
+    lane_inputs: Sequence[int]
+    count_bits: int
+    blocks: int
+    planes: bytes
+    held_inputs: Sequence[int]
+    held_rows: bytes
+    held_counts: Sequence[int]
 
 
-class VectorEngine(Engine):
-    def __init__(self, task: Task) -> None:
-        super().__init__(task)
-        self.method = Method("sim", "exhaustive", instruction_set(), range(task.golden.input_count))
-        self.miters: dict[int | None, Miter] = {}
+class VectorMeter(Meter):
+    def __init__(self, problem: Problem, metrics: Sequence[str], settings: Settings) -> None:
+        super().__init__(problem, metrics, settings)
+        self.method = Method("sim", "exhaustive", instruction_set())
+        self._probes_above: dict[int, Probes] = {}
 
-    @staticmethod
-    def offer(task: Task) -> Offer | Declined:
-        return offer_to_exhaust(task, MOST_INPUTS) if has_words_for(task) else Declined()
+    @cached_property
+    def _golden(self) -> Circuit:
+        return self.masked(self.problem.miter.golden)
+
+    @cached_property
+    def _probes(self) -> Probes:
+        return build_probes(self._golden, self.problem.is_offset, self.metrics, bool(self.bins))
+
+    @cached_property
+    def _layout(self) -> "Layout":
+        from bddeval.weights.layout import Layout
+
+        assert self.problem.weights
+        return Layout(self.problem.weights, _kernel.LANES, _kernel.LANE_COUNT_BITS, _kernel.HELD_COUNT_BITS)
 
     def measure(self, candidate: Circuit, budget: Budget) -> Measurement:
         start = perf_counter()
-        miter = self._miter(None)
+        probes = self._probes
         built = perf_counter()
-        code = miter.frame.around(candidate).code
+        code = probes.frame.around(self.masked(candidate)).code
         spliced = perf_counter()
-        found = self._run(code, miter, budget)
-        gates = candidate.gate_count + self.task.golden.gate_count
-        found.cost = Cost(
-            Spent(spliced - built, gates), Spent(built - start, miter.gates), Spent(perf_counter() - spliced, 0)
-        )
+        mixture = Mixture(self.bins)
+        total = self._run_listed(code, mixture, budget) if self.problem.weights else self._run(code, mixture, budget)
+        found = mixture.measurement(self.method, total)
+        loading = Spent(spliced - built, candidate.gate_count + self._golden.gate_count)
+        found.cost = Cost(loading, Spent(built - start, probes.gates), Spent(perf_counter() - spliced, 0))
         return found
 
-    def _run(self, code: bytes, miter: Miter, budget: Budget) -> Measurement:
-        tallies = self._simulate(code, miter, self._poll(budget))
-        found = self._read(miter, tallies, sum(tally.vectors for tally in tallies))
-        if "wce" in miter.maxima:
-            found.picked = self._worst_find(tallies).input
-        return found
+    def _run(self, code: bytes, mixture: Mixture, budget: Budget) -> int:
+        """Returns the weight of all the inputs."""
+        tallies = self._simulate(code, self._probes, self.poll(budget))
+        self._add(mixture, tallies, 1, lambda find: find.input)
+        return sum(tally.vectors for tally in tallies)
+
+    def _run_listed(self, code: bytes, mixture: Mixture, budget: Budget) -> int:
+        layout, report, done = self._layout, self.poll(budget), 0.0
+        for part in layout.slices():
+            listing, share = self._listing(part), part.page.rows * part.held.rows / layout.weights.rows
+
+            def poll(within: float, before: float = done, share: float = share) -> None:
+                report(min(before + within * share, 1))
+
+            def vector(find: _kernel.Find, part: "Slice" = part, blocks: int = listing.blocks) -> int:
+                row, block = divmod(find.step, blocks)
+                return layout.vector(part, block * _kernel.LANES + find.input, row)
+
+            poll(0)
+            self._add(mixture, self._simulate(code, self._probes, poll, [listing]), 1 << part.shift, vector)
+            done += share
+        return layout.weights.total
+
+    def _listing(self, part: "Slice") -> _Listing:
+        page, held, _ = part
+        planes = b"".join([plane.to_bytes(page.rows // 8, "little") for plane in (*page.planes, *page.counts)])
+        rows = b"".join([value.to_bytes((len(held.positions) + 7) // 8, "little") for value in held.values])
+        lane_inputs, blocks = self._layout.lanes.positions, page.rows // _kernel.LANES
+        return _Listing(lane_inputs, len(page.counts), blocks, planes, held.positions, rows, held.counts)
 
     def input_above(self, candidate: Circuit, wce: int, budget: Budget) -> int | None:
-        """The first input found whose error is larger than `wce`."""
-        miter = self._miter(wce)
-        tallies = self._simulate(miter.frame.around(candidate).code, miter, self._poll(budget), stop_at_first=True)
-        find = self._worst_find(tallies)
+        """It stops at the first that it finds."""
+        if self.problem.weights:
+            return super().input_above(candidate, wce, budget)
+        if wce not in self._probes_above:
+            if len(self._probes_above) > _PROBES_KEPT:
+                self._probes_above.clear()
+            self._probes_above[wce] = build_probes(self._golden, self.problem.is_offset, (), above=wce)
+        probes = self._probes_above[wce]
+        code = probes.frame.around(self.masked(candidate)).code
+        tallies = self._simulate(code, probes, self.poll(budget), stop_at_first=True)
+        find = earliest_of_best([tally.maxima[0] for tally in tallies])
         return find.input if int(find.digits, 2) else None
 
-    def _worst_find(self, tallies: list[_kernel.Tally]) -> _kernel.Find:
-        return earliest_of_best([tally.maxima[0] for tally in tallies])
-
-    def _miter(self, above: int | None) -> Miter:
-        if above not in self.miters:
-            if len(self.miters) > 8:
-                self.miters.clear()
-            self.miters[above] = build_miter(self.task, self.request if above is None else Request(()), above)
-        return self.miters[above]
-
-    def _poll(self, budget: Budget) -> Callable[[float], None]:
-        progress = self.task.settings.progress
-
-        def poll(done: float) -> None:
-            budget.check_time()
-            if progress:
-                progress(done)
-
-        return poll
-
     def _simulate(
-        self, code: bytes, miter: Miter, poll: Callable[[float], None], stop_at_first: bool = False, listing: Any = None
+        self,
+        code: bytes,
+        probes: Probes,
+        poll: Callable[[float], None],
+        listings: Sequence[_Listing] = (),
+        stop_at_first: bool = False,
     ) -> list[_kernel.Tally]:
-        counted = [position for word in miter.counted.values() for position in word]
-        words = miter.squared, miter.numerator, miter.denominator, miter.binned
-        bins = (self.request.bins or 0) if miter.binned else 0
-        maxima, listings = list(miter.maxima.values()), [listing] if listing else []
-        how = self.method.backend, self.task.settings.threads, poll
-        return _kernel.simulate(code, maxima, counted, *words, bins, stop_at_first, listings, *how)
+        counted = [position for word in probes.counted.values() for position in word]
+        words = probes.squared, probes.numerator, probes.denominator, probes.binned
+        bins = (self.bins or 0) if probes.binned else 0
+        how = self.method.backend, self.settings.threads, poll
+        return _kernel.simulate(
+            code, list(probes.maxima.values()), counted, *words, bins, stop_at_first, listings, *how
+        )
 
-    def _read(self, miter: Miter, tallies: list[_kernel.Tally], vectors: int) -> Measurement:
-        """`vectors` is the sum of the counts of all inputs. It has no witness and no cost yet."""
-        values: dict[str, Number] = {}
-        with_golden = vectors
-        for index, metric in enumerate(miter.maxima):
-            values[metric] = max(int(tally.maxima[index].digits, 2) for tally in tallies)
+    def _add(
+        self, mixture: Mixture, tallies: list[_kernel.Tally], weight: int, vector: Callable[[_kernel.Find], int]
+    ) -> None:
+        """Adds up what the threads saw."""
+        found = {}
+        for index, name in enumerate(self._probes.maxima):
+            find = earliest_of_best([tally.maxima[index] for tally in tallies])
+            found[name] = Bounds.exactly(int(find.digits, 2), vector(find) if name == "wce" else None)
         counts = map(sum, zip(*(tally.counts for tally in tallies), strict=True))
-        for metric, word in miter.counted.items():
+        for name, word in self._probes.counted.items():
             ones: list[int] = [next(counts) for _ in word]
-            if metric == "me":
-                ones[-1] = -ones[-1]
-            if metric == "mre":
-                ratios = sum(tally.ratio_sum for tally in tallies)
-                with_golden = ones[0]
-                values[metric] = float(Fraction(ratios, max(with_golden, 1) << _kernel.RATIO_SUM_SCALE))
-            else:
-                values[metric] = Fraction(sum(ones) if metric == "mhd" else _weighted(ones), vectors)
-        squares = sum(_weighted(tally.square_counts) for tally in tallies)
-        values["mse"] = Fraction(squares, vectors)
-        values["wcre"] = max(Fraction(*tally.largest_ratio) for tally in tallies)
-        bins = self._bins(tallies, vectors) if self.request.bins else None
-        metrics = {metric: values[metric] for metric in self.request.metrics}
-        return Measurement(metrics, None, Cost.nothing(), bins, relative_share=Fraction(with_golden, vectors))
-
-    def _bins(self, tallies: list[_kernel.Tally], vectors: int) -> list[Bin]:
-        shift = max(tally.bin_shift for tally in tallies)
-        while True:
-            counts: Counter[int] = Counter()
-            for tally in tallies:
-                for prefix, count in tally.bins.items():
-                    counts[(prefix << tally.bin_shift) - (1 << self.task.golden.output_count) >> shift] += count
-            if len(counts) <= (self.request.bins or 0):
-                return make_bins({prefix: Fraction(count, vectors) for prefix, count in counts.items()}, shift)
-            shift += 1
+            ones[-1] *= -1 if definition(name).is_signed else 1
+            found[name] = Bounds.exactly(_weighted(ones))
+        for name in self.metrics:
+            metric = definition(name)
+            if metric.is_rounded:
+                ratios = Fraction(sum(tally.ratio_sum for tally in tallies), 1 << _kernel.RATIO_SUM_SCALE)
+                found[name] = Bounds.near(ratios, RATIO_SUM_ERROR)
+            elif metric.is_relative:
+                found[name] = Bounds.exactly(max(Fraction(*tally.largest_ratio) for tally in tallies))
+            elif metric.is_squared:
+                found[name] = Bounds.exactly(sum(_weighted(tally.square_counts) for tally in tallies))
+        mixture.add(weight, found)
+        for tally in tallies if self.bins else ():
+            shift, bins = tally.bin_shift, tally.bins
+            signed = {(prefix << shift) - (1 << self.width) >> shift: Fraction(count) for prefix, count in bins.items()}
+            if signed:
+                mixture.add_bins(weight, make_bins(signed, shift))
 
 
 def _weighted(counts: list[int]) -> int:

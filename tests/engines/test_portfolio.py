@@ -1,4 +1,4 @@
-"""The engines that take turns, against brute force, and how they share the work."""
+"""The engines that the scheduler runs, against brute force, and how they share the work."""
 
 import json
 from dataclasses import replace
@@ -14,9 +14,7 @@ from tools import needs_backend
 
 import bddeval
 from bddeval import kernel
-from bddeval.engines.choice import Chooser
-from bddeval.engines.contest import schedule
-from bddeval.engines.contest.roster import ROSTER
+from bddeval.engines import table
 from bddeval.metrics import METRICS
 
 EXACT = [metric for metric in METRICS if metric != "mre"]
@@ -25,9 +23,9 @@ native = needs_backend("native")
 
 @pytest.fixture
 def no_trial(monkeypatch):
-    """Small circuits would otherwise be answered before any contest."""
-    monkeypatch.setattr(Chooser, "_turns", [])
-    monkeypatch.setattr(schedule, "ROSTER", [row for row in ROSTER if "as_given" not in row.function])
+    """Small circuits would otherwise be answered as they are."""
+    rows = [row._replace(has_meter=False) for row in table.ENGINES if not row.is_last_resort]
+    monkeypatch.setattr(table, "ENGINES", rows)
 
 
 def verilog(inputs, width, body):
@@ -143,5 +141,5 @@ def test_status_names_the_engine_and_holds_the_value():
 
 
 @native
-def test_a_wide_adder_with_a_large_sum_graph_needs_no_contest():
+def test_a_wide_adder_with_a_large_sum_graph_ends_on_the_fast_path():
     assert not bddeval.evaluate("exact:add", bddeval.generate("aca", 1024, window=32), ["mae"]).took_turns

@@ -1,0 +1,48 @@
+"""BDDs of the circuits as they are."""
+
+from collections.abc import Sequence
+
+from bddeval import kernel
+from bddeval.engines.bdd.growing import bdd_meter, grow
+from bddeval.engines.bdd.ordering import levels_for
+from bddeval.errors import UsageError
+from bddeval.solve import tuning
+from bddeval.solve.goal import Declined
+from bddeval.solve.problem import Problem, Stage
+from bddeval.solve.protocol import Engine, Meter, Offer, Steps
+from bddeval.solve.state import State
+
+
+class PlainBdds(Engine):
+    """In the order that the golden suggests: a trial, and then ever more nodes, up to the whole limit."""
+
+    def meter(self, problem: Problem, metrics: Sequence[str]) -> Meter | None:
+        if problem.stage is Stage.LISTED:
+            return None
+        if problem.weighed_for(metrics).weights and not isinstance(self.settings.backend, str):
+            raise UsageError("a backend of your own counts every input alike. Leave out --engine and --backend.")
+        return bdd_meter(problem, metrics, self.settings, levels_for(problem, self.settings.order))
+
+    def run(self, problem: Problem, state: State) -> Steps:
+        yield tuning.BDD_FIRST_NODES // tuning.NODES_PER_WORK
+        levels = levels_for(problem, self.settings.order)
+        yield from grow(state, problem, levels, tuning.BDD_GROWTH * tuning.BDD_FIRST_NODES, 1)
+
+
+class CrossedSums(Engine):
+    """For wide adders under a condition or chances. It is only a trial, as plain BDDs cover the same ground."""
+
+    def meter(self, problem: Problem, metrics: Sequence[str]) -> Meter | None:
+        is_wide = problem.miter.input_count > tuning.MOST_INPUTS_MASKED
+        is_free = self.settings.backend == "native" and self.settings.algo == "direct" and kernel.is_built()
+        if not (is_wide and is_free and problem.stage is Stage.GIVEN and (problem.condition or problem.weights)):
+            return None
+        from bddeval.engines.bdd.paths import PathMeter
+
+        return PathMeter(problem, metrics, self.settings)
+
+    def offer(self, problem: Problem, metrics: Sequence[str]) -> Offer | Declined:
+        return Declined()
+
+    def run(self, problem: Problem, state: State) -> Steps:
+        return iter(())

@@ -1,1 +1,0 @@
-"""Engines that take turns on one hard pair of circuits, and share what they find."""

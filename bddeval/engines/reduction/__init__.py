@@ -1,1 +1,0 @@
-"""Makes a pair of circuits smaller before the engines see it."""

@@ -1,0 +1,148 @@
+"""The two simulators as engines. Their work is known beforehand, and they are sure to finish."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from math import inf, prod
+
+from bddeval import kernel
+from bddeval.circuit.arithmetic import distance
+from bddeval.metrics import DISTRIBUTION, definition
+from bddeval.solve import tuning
+from bddeval.solve.goal import Declined
+from bddeval.solve.problem import Problem
+from bddeval.solve.protocol import Engine, Meter, Offer, Steps
+from bddeval.solve.settings import Settings
+from bddeval.solve.state import State
+from bddeval.solve.steps import LateError, paced
+
+MOST_INPUTS = 40
+_WIDEST_MACHINE_WORD = 62  # for the C++ simulator's ratios and bins
+_MOST_QUICK_TABLE_ROWS = 1 << 20
+_CIRCUITS_WORTH = 3  # the golden, a candidate of its size, and the error between them
+_GATES_PER_ERROR_BIT = 4
+
+
+def _rows(problem: Problem) -> int:
+    return problem.weights.rows if problem.weights else 1 << problem.miter.input_count
+
+
+class _Simulation(Engine):
+    slowdown = 1
+    overhead = 0  # as gates
+
+    @abstractmethod
+    def _make_meter(self, problem: Problem, metrics: Sequence[str], settings: Settings) -> Meter: ...
+
+    @abstractmethod
+    def _own(self, problem: Problem, metrics: Sequence[str]) -> list[str]:
+        """Those that this simulator gives, and not the other."""
+
+    def _suits_vectors(self, problem: Problem, metric: str) -> bool:
+        """The C++ simulator squares one word, and divides one, and does so in machine words."""
+        row = definition(metric)
+        is_too_wide = (row.is_relative or metric == DISTRIBUTION) and problem.miter.width > _WIDEST_MACHINE_WORD
+        is_other_word = (row.is_relative or row.is_squared) and row.error is not distance
+        return kernel.is_built() and self.settings.algo == "direct" and not (is_too_wide or is_other_word)
+
+    def _work(self, problem: Problem, metrics: Sequence[str], gates: int) -> float:
+        """The rows must be few enough for a float."""
+        gates = (max(gates, 1) + self.overhead) * (tuning.LISTING_SLOWDOWN if problem.weights else 1)
+        gates += tuning.RATIO_EVALUATIONS if any(definition(metric).is_relative for metric in metrics) else 0
+        return gates * self.slowdown * _rows(problem) / tuning.EVALUATIONS_PER_WORK
+
+    def _most_quick_work(self, problem: Problem) -> int:
+        """Listed values that each leave much to simulate are better taken one by one."""
+        if not (problem.weights and problem.weights.listed and problem.weights.chances):
+            return tuning.QUICK_WORK
+        by_cases = prod(factor.rows for factor in problem.weights.listed) * tuning.PART_WORK
+        return min(max(by_cases, tuning.QUICK_LISTING_WORK), tuning.QUICK_WORK)
+
+    def meter(self, problem: Problem, metrics: Sequence[str]) -> Meter | None:
+        own = self._own(problem, metrics)
+        problem = problem.weighed_for(own)
+        if not own or _rows(problem) > 1 << MOST_INPUTS:
+            return None
+        work = self._work(problem, own, _CIRCUITS_WORTH * problem.miter.golden.gate_count)
+        allowed = self.settings.effort if self.settings.is_prescribed else None  # nothing follows a prescribed meter
+        if work > (allowed or self._most_quick_work(problem)):
+            return None
+        meter = self._make_meter(problem, own, self.settings)
+        meter.work = work
+        return meter
+
+    def _is_slow(self, problem: Problem, metrics: Sequence[str], work: float) -> bool:
+        """Whether it runs only if the user names it. Nothing else may give mre, so that gets more."""
+        has_no_other_way = "mre" in metrics and not (self.settings.estimate or self.settings.digits)
+        return _rows(problem) > 1 << tuning.MOST_INPUTS_UNASKED and not has_no_other_way
+
+    def offer(self, problem: Problem, metrics: Sequence[str]) -> Offer | Declined:
+        if not (own := self._own(problem, metrics)):
+            return Declined()
+        problem = problem.weighed_for(own)
+        rows = _rows(problem)
+        inputs = f"{'over ' if rows.bit_count() > 1 else ''}2^{rows.bit_length() - 1} inputs"
+        is_one_list = bool(problem.weights and any(factor.rows == rows for factor in problem.weights.listed))
+        if rows > 1 << MOST_INPUTS and not is_one_list:
+            return Declined(f"{inputs} are too many to simulate")
+        work = self._work(problem, own, problem.miter.joint.gate_count + _GATES_PER_ERROR_BIT * problem.miter.width)
+        if self._is_slow(problem, own, work) and not is_one_list and self.settings.engine != "sim":
+            return Declined("simulation would take minutes or more", f"Try --engine sim, which tries all {inputs}")
+        self._planned_work = work
+        return Offer(work)
+
+    def run(self, problem: Problem, state: State) -> Steps:
+        """It cannot be paused. If it will not end in time, it leaves out the ratios, and then lets the others go on."""
+        deadline = state.goal.budget.deadline
+        if deadline < inf:
+            metrics = self._own(problem, state.sought())
+            cheap = [metric for metric in metrics if not definition(metric).is_relative]
+            tries = [(metrics, 0.8), (cheap, 1.5)] if 0 < len(cheap) < len(metrics) else [(metrics, 1.5)]
+            for group, slack in tries:
+                progress = paced(self.settings.progress, deadline, slack)
+                with suppress(LateError):
+                    self._simulate(problem, state, group, replace(self.settings, progress=progress))
+                    break
+            yield int(self._planned_work)
+        self._simulate(problem, state, self._own(problem, state.sought()), self.settings)
+
+    def _simulate(self, problem: Problem, state: State, metrics: Sequence[str], settings: Settings) -> None:
+        if metrics:
+            meter = self._make_meter(problem, metrics, settings)
+            state.adopt(meter.measure(problem.miter.candidate, state.goal.budget))
+
+
+class Vectors(_Simulation):
+    """The C++ simulator."""
+
+    def _own(self, problem: Problem, metrics: Sequence[str]) -> list[str]:
+        return [metric for metric in metrics if self._suits_vectors(problem, metric)]
+
+    def _make_meter(self, problem: Problem, metrics: Sequence[str], settings: Settings) -> Meter:
+        from bddeval.engines.simulation.vectors import VectorMeter
+
+        return VectorMeter(problem, metrics, settings)
+
+
+class Tables(_Simulation):
+    """Python integers as truth tables, for all that the C++ simulator cannot do."""
+
+    slowdown = tuning.PYTHON_SLOWDOWN
+    overhead = tuning.PYTHON_OVERHEAD
+
+    def _own(self, problem: Problem, metrics: Sequence[str]) -> list[str]:
+        return [metric for metric in metrics if not self._suits_vectors(problem, metric)]
+
+    def _most_quick_work(self, problem: Problem) -> int:
+        """A page takes milliseconds, so with many of them BDDs do better on an adder."""
+        is_listed = problem.weights and problem.weights.listed
+        return super()._most_quick_work(problem) if is_listed or _rows(problem) <= _MOST_QUICK_TABLE_ROWS else 0
+
+    def _is_slow(self, problem: Problem, metrics: Sequence[str], work: float) -> bool:
+        return work > tuning.MOST_PYTHON_WORK_UNASKED
+
+    def _make_meter(self, problem: Problem, metrics: Sequence[str], settings: Settings) -> Meter:
+        from bddeval.engines.simulation.tables import TableMeter
+
+        return TableMeter(problem, metrics, settings)

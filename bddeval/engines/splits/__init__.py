@@ -1,0 +1,1 @@
+"""The helpers that turn a problem into simpler ones, for the other engines."""

@@ -1,1 +1,0 @@
-"""The engines for inputs that are not equally likely."""

@@ -1,0 +1,72 @@
+"""When the work on one candidate is finished, and what all its problems share."""
+
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+from bddeval.backends.protocol import Budget
+from bddeval.metrics import MRE_DIGITS, MRE_TOLERANCE, definition, measured
+from bddeval.solve.bounds import Bounds
+from bddeval.solve.measurement import Cost, EstimatedBin, Interval
+from bddeval.solve.settings import Settings
+
+FEWEST_MRE_DIGITS = 4
+_WIDEST_MRE = MRE_TOLERANCE * Fraction(19, 10)  # half of it to each side, and room to round the middle
+
+
+class Declined(NamedTuple):
+    """Why an engine does not take a problem, or gave it up. Users may see it."""
+
+    reason: str = ""  # a clause; none if there is nothing to tell
+    remedy: str = ""  # a sentence, without its full stop
+    is_limit: bool = False  # a larger --max-nodes might help
+
+
+def is_sharp(metric: str, bounds: Bounds) -> bool:
+    """Whether no engine could do better: they are exact, or for a mean of ratios their middle has all its digits."""
+    return bounds.low >= bounds.high or (definition(metric).is_rounded and bounds.is_within(_WIDEST_MRE))
+
+
+@dataclass
+class Goal:
+    settings: Settings
+    budget: Budget
+    thresholds: Mapping[str, Fraction]  # of the metrics for which it is enough to know whether they are above
+    counted_share: Bounds  # of the inputs for which the condition holds
+    cost: Cost = field(default_factory=Cost.nothing)
+    changes: int = 0  # of any bound, so that the scheduler knows when to look again
+    obstacles: list[tuple[list[str], Declined]] = field(default_factory=list)  # each with the metrics it stopped
+    estimates: dict[str, Interval] = field(default_factory=dict)  # by measured metric
+    estimated_bins: list[EstimatedBin] | None = None
+
+    @cached_property
+    def worst_cases(self) -> list[str]:
+        """Those that are wanted or bound a wanted mean, and wce."""
+        rows = {name: definition(name) for name in map(measured, ["wce", *self.settings.metrics])}
+        return list(filter(None, dict.fromkeys(name if row.is_worst else row.worst_case for name, row in rows.items())))
+
+    def has_value(self, metric: str, bounds: Bounds) -> bool:
+        """Whether one number can stand for the bounds."""
+        if not definition(metric).is_rounded or not bounds.high:
+            return bounds.is_exact
+        exponent = bounds.high.numerator.bit_length() - bounds.high.denominator.bit_length()
+        fits_a_float = sys.float_info.min_exp < exponent < sys.float_info.max_exp - 1
+        return is_sharp(metric, bounds) and fits_a_float and (self.settings.digits or 0) <= MRE_DIGITS
+
+    def is_finished(self, metric: str, bounds: Bounds) -> bool:
+        if self.has_value(metric, bounds):
+            return True
+        if metric in self.thresholds:
+            return not bounds.magnitude.low <= self.thresholds[metric] < bounds.magnitude.high
+        if digits := self.settings.digits:
+            return bounds.agree_to(digits)
+        return definition(metric).is_rounded and bounds.agree_to(FEWEST_MRE_DIGITS)
+
+    def prefers_value(self, metric: str, bounds: Bounds) -> bool:
+        """Whether a finished metric is worth some more work."""
+        if self.settings.digits and bounds.agree_to(self.settings.digits):
+            return False
+        return self.settings.prefers_exact or metric not in self.thresholds

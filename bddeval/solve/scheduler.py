@@ -1,0 +1,298 @@
+"""Runs engines over a tree of problems, in time slices. It knows them only by their rows and their offers."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import islice
+from math import inf
+
+from bddeval.metrics import definition, measured
+from bddeval.solve import explain, tuning
+from bddeval.solve.fast_path import Attempt, FastPath
+from bddeval.solve.goal import Declined
+from bddeval.solve.problem import Problem, Split, Stage
+from bddeval.solve.protocol import Row, Steps
+from bddeval.solve.settings import Settings, Status
+from bddeval.solve.state import Branch, State
+from bddeval.support.numbers import Number
+
+
+@dataclass(eq=False)
+class _Job:
+    """An engine at work on a problem, or the opening of one split's parts."""
+
+    state: State
+    row: Row
+    metrics: Sequence[str]
+    steps: Steps
+    clock: float  # its work so far, over its share. The job with the earliest clock runs next.
+    share: float
+    is_sure: bool
+    branch: Branch | None = None
+    sought: list[str] = field(default_factory=list)
+    resume_at: float = inf  # of an opener: its clock once its open parts are closed
+
+
+_OPENER = Row("", "", share=8)
+
+
+def _effort(settings: Settings) -> float:
+    """The work after which engines stop, unless they are sure to finish or a last resort."""
+    if settings.effort is not None:
+        return settings.effort
+    if settings.estimate:
+        return tuning.EFFORT_BEFORE_ESTIMATING
+    if settings.timeout:
+        return inf
+    usual = min(max(settings.max_nodes, tuning.LEAST_EFFORT), tuning.USUAL_EFFORT)
+    return max(usual, settings.max_nodes // tuning.NODES_PER_EFFORT)
+
+
+def _share(row: Row, problem: Problem) -> float:
+    is_unlikely = row.suits_adder_trees is not None and row.suits_adder_trees != problem.miter.has_adder_trees
+    return row.share / tuning.UNLIKELY_DIVISOR if is_unlikely else row.share
+
+
+def _line_of(state: State) -> Iterator[State]:
+    """It and all above it."""
+    yield state
+    if state.branch:
+        yield from _line_of(state.branch.parent)
+
+
+class Scheduler:
+    def __init__(self, root: State, table: Sequence[Row]) -> None:
+        self.root = root
+        self.goal = root.goal
+        self.settings = root.goal.settings
+        self.table = table
+        self._jobs: list[_Job] = []
+        self._branches: list[Branch] = []
+        self._now = 0.0  # the clock of the job that runs
+        self._work = 0  # since a split last finished one of its parts
+        self._effort = _effort(self.settings)
+        self._is_patient = self.settings.effort is None and not self.settings.estimate  # while parts get finished
+        self._grace_ends = inf  # the work at which the search for values of finished metrics stops
+        self._open: list[str] = []  # the measured metrics that are sought at the root
+        self._shown: dict[str, tuple[Number, Number]] = {}  # the bounds of those, for the status
+        self._reviewed: object = None
+        self.took_turns = False  # whether it did more than give listed values to the fast path
+
+    def run(self) -> None:
+        """Until all is finished, or no engine can go on. Raises TimeLimitError at the deadline, after one slice."""
+        self._open = self._open_at_root()
+        self._enlist(self.root)
+        try:
+            while job := self._next_job():
+                self._run_slice(job)
+                self.goal.budget.check_time()
+        finally:
+            self._jobs.clear()  # gives their memory back
+
+    def estimate(self, metrics: Sequence[str]) -> None:
+        """Gives these metrics to the engines that estimate."""
+        self.root.at_hand = list(dict.fromkeys(map(measured, metrics)))
+        for row in (row for row in self.table if row.estimates):
+            if self.settings.status:
+                self.settings.status(Status(row.name, {}))
+            for _ in row.make(self.settings).run(self.root.problem, self.root):
+                pass
+
+    def _open_at_root(self) -> list[str]:
+        root, wanted = self.root, self.settings.wanted
+        unfinished = [metric for metric in wanted if not root.is_finished(metric)]
+        if not unfinished:
+            self._grace_ends = min(self._grace_ends, self._work + tuning.GRACE)
+
+        def is_open(metric: str) -> bool:
+            if root.is_settled(measured(metric)):
+                return False
+            is_untouched = root.last_method is None  # even an outcome that was clear beforehand names a method
+            return metric in unfinished or is_untouched or self.goal.prefers_value(metric, root.final_bounds(metric))
+
+        return list(dict.fromkeys(measured(metric) for metric in wanted if is_open(metric)))
+
+    def _open_in(self, state: State) -> list[str]:
+        if state.branch is None:
+            return self._open
+        return [metric for metric in self._open_below(state.branch) if not state.is_settled(metric)]
+
+    def _open_below(self, branch: Branch) -> list[str]:
+        above = self._open_in(branch.parent)
+        if branch.split.is_superset:
+            above = [*above, *(definition(metric).worst_case for metric in above)]
+        return [metric for metric in dict.fromkeys(above) if metric and branch.split.keeps(metric)]
+
+    def _sought_by(self, row: Row, state: State) -> list[str]:
+        metrics = self._open_in(state)
+        if row.bounds_means:
+            limited = {measured(metric) for metric in self.goal.thresholds}
+            worst = [definition(mean).worst_case for mean in metrics if self.settings.estimate or mean in limited]
+            metrics = [*metrics, *(name for name in worst if name and state.keeps(name) and not state.is_settled(name))]
+        return [metric for metric in dict.fromkeys(metrics) if row.serves(metric)]
+
+    def _settings_for(self, state: State) -> Settings:
+        """Of several parts, the scheduler shows the progress itself."""
+        is_one_of_many = any(each.branch and each.share < each.branch.split.share for each in _line_of(state))
+        return replace(self.settings, progress=None) if is_one_of_many else self.settings
+
+    def _enlist(self, state: State) -> None:
+        """Asks each engine that suits the problem for its offer."""
+        problem, settings = state.problem, self._settings_for(state)
+        for row in self.table:
+            if problem.stage not in row.stages or not row.takes_part(settings, state.credit):
+                continue
+            if settings.is_prescribed and row.name:  # the fast path has run it
+                continue
+            sought = self._sought_by(row, state)
+            for metrics in [[metric] for metric in sought] if row.one_metric_at_a_time else filter(None, [sought]):
+                engine = row.make(settings)
+                offer = engine.offer(problem, metrics)
+                if isinstance(offer, Declined):
+                    self.goal.obstacles.append((metrics, offer))
+                    continue
+                if (offer.work or 0) > self._most_sure_work():
+                    continue
+                clock = self._now + (offer.work or 0) / tuning.PATIENCE
+                share = row.share if state.credit else _share(row, problem)
+                steps = engine.run(problem, state)
+                self._jobs.append(_Job(state, row, metrics, steps, clock, share, is_sure=offer.work is not None))
+                self._reviewed = None
+                if offer.is_exclusive:
+                    return
+
+    def _most_sure_work(self) -> float:
+        if self.settings.effort is not None:
+            return self.settings.effort
+        return tuning.SURE_WORK_BEFORE_ESTIMATING if self.settings.estimate and self.settings.engine == "auto" else inf
+
+    @property
+    def _is_spent(self) -> bool:
+        return self._work > min(self._effort, self._grace_ends)
+
+    def _next_job(self) -> _Job | None:
+        while self._reviewed != (self.goal.changes, self._is_spent):
+            self._reviewed = self.goal.changes, self._is_spent
+            self._review()
+        return min((job for job in self._jobs if not self._waits(job)), key=lambda job: job.clock, default=None)
+
+    def _review(self) -> None:
+        """Drops the jobs that have nothing left to find, or no effort to do it in."""
+        self._open = self._open_at_root()
+        if self.settings.status:
+            shown = [metric for metric in self.settings.metrics if measured(metric) in self._open]
+            self._shown = {metric: self.root.final_bounds(metric)[:2] for metric in shown}
+        for job in self._jobs:
+            sought = self._open_below(job.branch) if job.branch else self._sought_by(job.row, job.state)
+            job.sought = [metric for metric in sought if job.branch or metric in job.metrics]
+        self._jobs = [job for job in self._jobs if job.sought]
+        self._close_idle_parts()
+        if self._is_spent and (stopped := [job for job in self._jobs if not self._outlasts_effort(job)]):
+            for job in stopped:
+                self.goal.obstacles.append((self._open, explain.effort_spent(self.settings)))
+                self._jobs.remove(job)
+            self._reviewed = None
+
+    def _outlasts_effort(self, job: _Job) -> bool:
+        if self.settings.effort is not None:
+            return False
+        if job.branch and job.branch.open:  # its part may yet finish, which renews the effort
+            return True
+        return job.is_sure or (job.row.is_last_resort and self._is_patient and self._grace_ends == inf)
+
+    def _close_idle_parts(self) -> None:
+        busy = {each for job in self._jobs for each in _line_of(job.state)}
+        for branch in self._branches:
+            for part in [part for part in branch.open if part not in busy]:
+                if branch.unopened_share and self._is_patient:
+                    self._is_patient = not self._open_in(part)
+                    self._work = 0 if self._is_patient else self._work
+                branch.close(part)
+        self._branches = [branch for branch in self._branches if branch.parent in busy]
+        for job in self._jobs:
+            if job.branch and not job.branch.open:  # it need wait no longer
+                job.clock = min(job.clock, job.resume_at)
+
+    def _waits(self, job: _Job) -> bool:
+        if not job.branch or not job.branch.open:
+            return False
+        return self._is_spent or len(job.branch.open) >= tuning.MOST_OPEN_PARTS
+
+    def _run_slice(self, job: _Job) -> None:
+        self._now = job.clock = max(self._now, job.clock)
+        job.state.at_hand = job.sought
+        self.took_turns |= bool(job.row.name) or job.state.problem.stage is not Stage.LISTED
+        if self.settings.status and not job.branch:
+            self.settings.status(Status(job.row.name or "reduction", self._shown))
+        try:
+            step = self._open_parts(job, job.branch) if job.branch else next(job.steps, None)
+        except MemoryError:
+            job.state.give_up(Declined("the memory ran out", "Lower --max-nodes"))
+            step = None
+        if step is None:
+            self._jobs.remove(job)
+            self._reviewed = None
+        elif isinstance(step, Split):
+            self._add_split(job, step)
+        else:
+            self._work += 0 if job.row.is_last_resort else step
+            job.clock += step / job.share
+
+    def _add_split(self, job: _Job, split: Split) -> None:
+        branch = Branch(job.state, split, job.sought)
+        self._branches.append(branch)
+        opener = _Job(job.state, _OPENER, (), iter(()), job.clock, _OPENER.share, job.is_sure, branch)
+        self._jobs.append(opener)
+        self._reviewed = None
+
+    def _open_parts(self, opener: _Job, branch: Branch) -> int | None:
+        """Gives parts to the fast path until one needs engines of its own. Returns the work, or None after the last."""
+        settings = self._settings_for(opener.state)
+        quiet, work, method = replace(settings, progress=None), 0, None
+        for part in islice(branch.parts, tuning.PARTS_PER_SLICE):
+            is_whole = part.share == branch.split.share
+            attempt = Attempt([], tuple(opener.sought))
+            if part.problem.stage is Stage.GIVEN:
+                fast_path = FastPath(part.problem, attempt.unanswered, settings if is_whole else quiet, self.table)
+                attempt = fast_path.measure(part.problem.miter.candidate, self.goal.budget.deadline)
+            work += tuning.PART_WORK
+            if attempt.unanswered or is_whole:
+                work += self._open_part(opener, branch.open_part(part), attempt)
+                break
+            branch.add_solved(part, attempt.answers)
+            method = attempt.answers[0].method
+        if method:
+            branch.report(method)
+            if settings.progress:
+                settings.progress(float(1 - branch.unopened_share / branch.split.share))
+        opener.is_sure = False
+        opener.resume_at = inf
+        if branch.open:  # the next part waits until these have had some time
+            opener.resume_at = opener.clock + work / opener.share
+            opener.clock += tuning.PART_PATIENCE
+        elif self._is_patient:
+            self._work = -work
+        return work if branch.unopened_share else None
+
+    def _open_part(self, opener: _Job, part: State, attempt: Attempt) -> int:
+        """Returns the work that the fast path lost on it."""
+        for found in attempt.answers:
+            part.adopt(found)
+        if part.problem.is_reduced:
+            self._rebalance(opener.state, part)
+        self._enlist(part)
+        self._reviewed = None
+        if not (self.settings.is_prescribed and attempt.unanswered):
+            return 0
+        self.goal.obstacles.append((list(attempt.unanswered), explain.node_limit(self.settings)))
+        return self.settings.max_nodes
+
+    def _rebalance(self, parent: State, reduced: State) -> None:
+        """A reduced problem tells more of which engines will answer. A remainder outdoes all that seek no more."""
+        for job in self._jobs:
+            is_rival = job.state is parent or (job.state.problem.is_reduced and parent in _line_of(job.state))
+            if job.branch or job.state.credit or not is_rival:
+                continue
+            if not reduced.credit:
+                job.share = _share(job.row, reduced.problem)
+            elif all(map(reduced.keeps, job.sought)):
+                job.share = job.row.share / tuning.UNLIKELY_DIVISOR
