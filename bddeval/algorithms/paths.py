@@ -17,8 +17,8 @@ class SumGraph(NamedTuple):
     # Level, low child, high child and weight of a 1. The end of every path follows the last node.
     nodes: Sequence[tuple[int, int, int, int]] = ()
 
-    def shifted(self, bits: int) -> "SumGraph":
-        return SumGraph(self.offset << bits, [(*node[:3], node[3] << bits) for node in self.nodes])
+    def times(self, factor: int) -> "SumGraph":
+        return SumGraph(self.offset * factor, [(*node[:3], node[3] * factor) for node in self.nodes])
 
     def plus(self, other: "SumGraph", spend: Callable[[int], None]) -> "SumGraph":
         nodes: list[tuple[int, int, int, int]] = []

@@ -51,6 +51,7 @@ ENGINES = [
         has_meter=True,
         is_last_resort=True,
     ),
+    _row("bdd", "bdd.engine:Exponentials", serves="mre".__eq__, share=6, suits_adder_trees=False, has_meter=True),
     _row("sim", "simulation.engine:Vectors", stages=LISTED | REDUCED, has_meter=True),
     _row("sim", "simulation.engine:Tables", stages=LISTED | REDUCED, has_meter=True),
     _row("", "splits.inputs:AllInputs", stages=LISTED),

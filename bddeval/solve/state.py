@@ -62,7 +62,9 @@ class State:
     def is_settled(self, metric: str) -> bool:
         if metric == DISTRIBUTION:
             return self.distribution is not None
-        return is_sharp(metric, self.bounds(metric))
+        bounds = self.bounds(metric)
+        needs_share = definition(metric).is_rounded and (bounds.high or self.branch)  # other parts may have errors
+        return is_sharp(metric, bounds) and (not needs_share or self.bounds(NONZERO_SHARE).is_exact)
 
     def bounds(self, metric: str) -> Bounds:
         """The witness is one of the root's vectors. In a part that cannot beat it, low is above high."""

@@ -79,6 +79,8 @@ CACHED_NODES = Knob(150_000, 1000, 1 << 22, "with more nodes, each visit waits f
 LOADERS_SIDE_BY_SIDE = Knob(16, 1, 64, "loaders that share the node limit")
 NODES_PER_MULTIPLEXER = Knob(8, 3, 32, "three to load a sifted node, and room to work in")
 MOST_READERS_OF_DATA = Knob(24, 2, 256, "a signal that more gates read is taken to steer")
+GOLDEN_SUM_STEPS = Knob(20_000, 100, 1 << 20, "for each output bit, steps for the sum graph of a golden that suits mre")
+RATIO_LEAST_WORK = Knob(50_000, 0, 1 << 20, "work for mre by exponentials, with the start of NumPy")
 
 # Sweeping
 SWEEP_CONFLICTS = Knob(200, 1, 10_000, "conflicts for proving two nodes equal")
@@ -124,6 +126,8 @@ FACTOR_WORK = Knob(2, 1, 20, "work for one factor of a term, in branch and bound
 SHORT_PEAK_WORK = Knob(50_000, 0, 1 << 20, "work for each extreme of the remainder, at first")
 LONG_PEAK_WORK = Knob(3_000_000, 0, 1 << 26, "the same, after the remainder is handed on")
 MOST_PERCENT_LEFT = Knob(40, 0, 100, "of the gates, in a remainder that is worth handing on")
+MONOMIALS_PER_SLICE = Knob(128, 1, 4096, "products of an operand's bits whose ratios are summed in a time slice")
+MONOMIAL_WORK = Knob(10, 1, 100, "work for one of those and one bit")
 
 # Estimates
 SAMPLES = Knob(1 << 24, 1 << 11, 1 << 28, "random inputs, unless the user gives their number")

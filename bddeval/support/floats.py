@@ -69,6 +69,9 @@ class Floats:
             numbers += cls.normalised(lane_floats(planes[lowest : lowest + _PLANES_PER_FLOAT], lanes), lowest)
         return numbers
 
+    def renormalised(self) -> "Floats":
+        return Floats.normalised(self.mantissas, self.exponents)
+
     def __getitem__(self, index: Any) -> "Floats":
         return Floats(self.mantissas[index], self.exponents[index])
 

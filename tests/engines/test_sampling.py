@@ -99,8 +99,12 @@ def test_inputs_with_no_value_do_not_dilute_a_mean():
     assert all(0.85 < interval.low <= 1 <= interval.high for interval in found.values())
 
 
+PRODUCT = "module m(input [31:0] a, b, output [63:0] y); wire [63:0] p = a * b; assign y = p ^ {}; endmodule"
+
+
 def test_only_what_is_out_of_reach_is_estimated():
-    result = bddeval.evaluate("exact:add", bddeval.generate("loa", 48), ["mre", "wce"], estimate=True, samples=4096)
+    golden, candidate = (bddeval.loads(PRODUCT.format(flip)) for flip in ("0", "(p[60] & p[33])"))
+    result = bddeval.evaluate(golden, candidate, ["mre", "wce"], estimate=True, samples=4096, max_nodes=100_000)
     assert (list(result.metrics), list(result.intervals)) == (["wce"], ["mre"])
     assert result.as_dict()["engines"] == {"mre": "sample", "wce": result.engines["wce"]}
     assert result.intervals["mre"].high < 0.1  # which takes the proof that no error is far above its golden value

@@ -22,9 +22,9 @@ ON_BDDS = [metric for metric in METRICS if metric != "mre"]
 BY_ENGINE = {
     "auto": list(METRICS),
     "sim": list(METRICS),
-    "bdd": ON_BDDS,
+    "bdd": list(METRICS) if kernel.is_built() else ON_BDDS,
     "sat": ["wce", "whd"],
-    "algebra": ["wce", "mae", "me", "mse"],
+    "algebra": ["wce", "mae", "me", "mse", "mre"],
 }
 
 

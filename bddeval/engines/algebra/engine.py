@@ -1,15 +1,17 @@
 """Cancels both words, answers what the remainder tells at once, and hands it on for the rest."""
 
 from collections.abc import Generator, Iterator, Sequence
+from typing import NamedTuple
 
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE, bare
 from bddeval.engines.algebra.cancelling import cancel_word
 from bddeval.engines.algebra.graph import Graph
 from bddeval.engines.algebra.polynomial import mean, mean_square
+from bddeval.engines.algebra.product import operands_of, ratios
 from bddeval.engines.algebra.remainder import Remainder, Span, merge_equal_terms
 from bddeval.engines.algebra.wrapping import golden_range, wraps
-from bddeval.metrics import Given, definition
+from bddeval.metrics import NONZERO_SHARE, Given, definition
 from bddeval.solve import tuning
 from bddeval.solve.bounds import Bounds, root_above
 from bddeval.solve.measurement import Method
@@ -26,23 +28,33 @@ def _is_of_difference(metric: str) -> bool:
     return Given.DIFFERENCE in definition(metric).follows_from
 
 
+class _Cancelled(NamedTuple):
+    error: Remainder
+    span: Span
+    golden: Remainder
+
+
 class Algebra(Engine):
     def run(self, problem: Problem, state: State) -> Steps:
         gates, f, g = problem.miter.opened()
         cost, is_chosen = state.goal.cost, self.settings.engine == NAME
         found = yield from timed(_error(gates, f, g), cost.subtracting)
         if found:
-            error, span = found
+            error, span, _ = found
             cost.subtracting.nodes += len(error.polynomial) + len(error.deep)
             yield from timed(_bound(problem, state, error, span), cost.calculating)
+            if "mre" in state.sought():
+                yield from timed(_bound_ratios(problem, state, found), cost.calculating)
             if any(map(_is_of_difference, state.sought())) and (is_chosen or _is_progress(problem, gates, error)):
                 yield from _remainders(problem, gates, error, "er" in state.sought())
         if is_chosen and state.sought():  # nothing cancels for the other metrics
             whole = Part(problem.masked()._replace(is_reduced=True))
             yield Split([whole], lambda metric: not (found and _is_of_difference(metric)), credit=NAME)
-        if found and not error.deep and {"wce", "mae"}.intersection(state.sought()):
+        if found and not error.deep and {"wce", "mae", "mre"}.intersection(state.sought()):
             span = yield from timed(error.span(tuning.LONG_PEAK_WORK), cost.calculating)
             yield from _bound(problem, state, error, span)
+            if "mre" in state.sought():
+                yield from _bound_ratios(problem, state, found._replace(span=span))
 
 
 def _is_progress(problem: Problem, gates: Builder, error: Remainder) -> bool:
@@ -59,25 +71,25 @@ def _remainders(problem: Problem, gates: Builder, error: Remainder, seeks_er: bo
     yield Split([Part(problem.reduced(gates, *error.words(gates)))], _is_of_difference, credit=NAME)
 
 
-def _error(gates: Builder, f: Sequence[int], g: Sequence[int]) -> Generator[int, None, tuple[Remainder, Span] | None]:
+def _error(gates: Builder, f: Sequence[int], g: Sequence[int]) -> Generator[int, None, _Cancelled | None]:
     """Each word is cancelled alone, since low bits that cancel between the two would hide where its adders start."""
     graph = Graph(gates)
     golden = yield from cancel_word(f, graph)
     form = yield from cancel_word(g, graph)
     form.subtract(golden)
     yield from merge_equal_terms(form, graph)
-    error = Remainder.of(form, graph)
+    error, of_golden = Remainder.of(form, graph), Remainder.of(golden, graph)
     span = yield from error.span(tuning.SHORT_PEAK_WORK)
     if not form.has_wrapped or span.low == span.high == 0:
-        return error, span
-    f_range = yield from golden_range(Remainder.of(golden, graph), form.modulus)
+        return _Cancelled(error, span, of_golden)
+    f_range = yield from golden_range(of_golden, form.modulus)
     terms = yield from wraps(gates, f, g, span, f_range)
     if terms is None:
         return None
     for literal, weight in terms:
         error.add(literal, weight)
         span = span._replace(low=span.low + min(weight, 0), high=span.high + max(weight, 0))
-    return error, span
+    return _Cancelled(error, span, of_golden)
 
 
 def _bound(problem: Problem, state: State, error: Remainder, span: Span) -> Generator[int, None, None]:
@@ -85,17 +97,30 @@ def _bound(problem: Problem, state: State, error: Remainder, span: Span) -> Gene
     state.tighten("wce", _METHOD, high=max(span.high, -span.low))
     if span.high <= 0 and not problem.is_offset:  # the candidate lies between 0 and the golden
         state.tighten("wcre", _METHOD, high=1)
-    for vector in (*span.vectors, (1 << problem.miter.input_count) - 1):
+    lightest = min(filter(None, error.polynomial), key=lambda mask: abs(error.polynomial[mask]), default=0)
+    for vector in (lightest, *span.vectors, (1 << problem.miter.input_count) - 1):  # the first may reach wcre
         state.add_witness(vector, _METHOD)
     chances, deep = problem.chances(), error.deep_span
     me = Bounds.exactly(mean(error.polynomial, chances)).plus(deep)
     square = mean_square(error.polynomial, chances)
     reach = 2 * deep.magnitude.high * root_above(square)  # by Minkowski's inequality, for the deep terms
     bounds = {"mse": Bounds(square - reach, square + reach + deep.magnitude.high**2)}
-    if span.high <= 0 or span.low >= 0:
+    if span.has_one_sign:
         bounds["mae"] = me.magnitude
     if problem.condition:
         state.take([(metric, None, high) for metric, (_, high, _) in bounds.items()], _METHOD)
     else:
         state.take([(metric, low, high) for metric, (low, high, _) in {"me": me, **bounds}.items()], _METHOD)
     yield 10 * len(error.polynomial)
+
+
+def _bound_ratios(problem: Problem, state: State, found: _Cancelled) -> Generator[int, None, None]:
+    operands = operands_of(found.golden, problem.miter.width, problem.is_offset)
+    summed = operands and (yield from ratios(found.error, found.span.has_one_sign, operands, problem.chances()))
+    if not summed:
+        return
+    total, share = summed
+    if problem.condition:
+        state.tighten("mre", _METHOD, high=total.high)
+    else:
+        state.take([(NONZERO_SHARE, share, share), ("mre", total.low, total.high)], _METHOD)

@@ -22,6 +22,10 @@ class Span(NamedTuple):
     high: int
     vectors: tuple[int, int]  # inputs that may reach the two
 
+    @property
+    def has_one_sign(self) -> bool:
+        return self.high <= 0 or self.low >= 0
+
 
 @dataclass
 class Remainder:

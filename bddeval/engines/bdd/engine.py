@@ -1,16 +1,22 @@
 """BDDs of the circuits as they are."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from typing import TYPE_CHECKING
 
 from bddeval import kernel
+from bddeval.backends.protocol import Budget
 from bddeval.engines.bdd.growing import bdd_meter, grow
 from bddeval.engines.bdd.ordering import levels_for
-from bddeval.errors import UsageError
-from bddeval.solve import tuning
+from bddeval.errors import NodeLimitError, UsageError
+from bddeval.solve import explain, tuning
 from bddeval.solve.goal import Declined
 from bddeval.solve.problem import Problem, Stage
 from bddeval.solve.protocol import Engine, Meter, Offer, Steps
 from bddeval.solve.state import State
+
+if TYPE_CHECKING:
+    from bddeval.engines.bdd.ratios import RatioMeter
 
 
 class PlainBdds(Engine):
@@ -46,3 +52,35 @@ class CrossedSums(Engine):
 
     def run(self, problem: Problem, state: State) -> Steps:
         return iter(())
+
+
+class Exponentials(Engine):
+    """For mre: a trial, and then ever more nodes, so long as the golden is of a kind that suits it."""
+
+    def offer(self, problem: Problem, metrics: Sequence[str]) -> Offer | Declined:
+        return Offer() if kernel.is_built() else Declined("mre on BDDs needs the C++ kernel")
+
+    def meter(self, problem: Problem, metrics: Sequence[str]) -> "RatioMeter | None":
+        if not kernel.is_built() or problem.stage is Stage.LISTED or self.settings.is_prescribed:
+            return None
+        from bddeval.engines.bdd.ratios import RatioMeter
+
+        return RatioMeter(problem, metrics, self.settings)
+
+    def run(self, problem: Problem, state: State) -> Steps:
+        meter, budget = self.meter(problem, state.sought()), state.goal.budget
+        assert meter
+        nodes: int = tuning.TRIAL_NODES
+        while True:
+            nodes = min(nodes * tuning.BDD_GROWTH, budget.max_nodes)
+            yield nodes // tuning.NODES_PER_WORK // tuning.BDD_GROWTH  # a part is paid first, as it cannot be paused
+            with suppress(NodeLimitError):
+                state.adopt(meter.measure(problem.miter.candidate, Budget(nodes, budget.deadline)))
+                return
+            if meter.golden_graph is None and nodes > tuning.TRIAL_NODES:
+                state.give_up(Declined("the golden is too far from a sum for mre on BDDs"))
+                return
+            if nodes == budget.max_nodes:
+                state.give_up(explain.node_limit(self.settings))
+                return
+            yield nodes // tuning.NODES_PER_WORK

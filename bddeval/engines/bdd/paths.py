@@ -68,7 +68,7 @@ class CrossingMeter(Meter):
             bdd, _ = self.load(_slice(f, lowest), _slice(g, lowest), budget)
             listed = bdd.kernel.sum_graph(steps)
             assert listed
-            part = SumGraph(*listed).shifted(lowest)
+            part = SumGraph(*listed).times(1 << lowest)
             graph = graph.plus(part, spender(budget, 1)) if lowest else part
         return graph
 

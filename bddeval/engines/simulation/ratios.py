@@ -20,7 +20,7 @@ from bddeval.solve.bounds import Bounds
 from bddeval.support.floats import Floats, lane_bits
 
 _NEAR = 1 - 2.0**-40  # a ratio that rounds to less than this share of the largest is not the largest
-_FEW_LANES = 8
+_LANES_PER_ADDER = 8  # that can be read one by one in the time that building an adder takes
 
 
 def ratios_on(
@@ -60,7 +60,7 @@ def _largest(error: Sequence[int], golden: Sequence[int], ratios: Floats, best: 
         lane = int(lanes[random.randrange(len(lanes))])
         best = max(best, Fraction(vector_in(error, 1 << lane), vector_in(golden, 1 << lane)))
         lanes = lanes[lanes != lane]
-        if len(lanes) > _FEW_LANES:
+        if len(lanes) > _LANES_PER_ADDER * (best.numerator.bit_count() + best.denominator.bit_count()):
             (is_above,) = _above(best, len(error), len(golden)).run([*error, *golden], 0, (1 << len(values)) - 1)
             lanes = lanes[lane_bits(is_above, len(values))[lanes] > 0]
     return best
