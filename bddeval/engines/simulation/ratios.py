@@ -27,17 +27,17 @@ def ratios_on(
     tables: TruthTables, words: Comparison, metrics: Sequence[str], so_far: Mapping[str, Bounds]
 ) -> dict[str, Bounds]:
     """Sums over the rows, each times its count. A worst case is only sought if it may beat that so far."""
-    rows = tables.rows
+    rows, every_row = tables.rows, (1 << tables.rows) - 1
     golden = tables.planes(golden_magnitude(words))
     nonzero = 0
     for plane in golden:
         nonzero |= plane
-    divisors = Floats.of_planes([golden[0] | ~nonzero & (1 << rows) - 1, *golden[1:]], rows)
+    divisors = Floats.of_planes([golden[0] | nonzero ^ every_row, *golden[1:]], rows)
     found, pages = {}, {}
     for name in metrics:
         metric = definition(name)
         if metric.error not in pages:
-            outputs = error_circuit(metric.error, len(words.f)).run([*words.f, *words.g], 0, -1)
+            outputs = error_circuit(metric.error, len(words.f)).run(tables.planes([*words.f, *words.g]), 0, every_row)
             error = [plane & nonzero for plane in outputs]
             pages[metric.error] = error, Floats.of_planes(error, rows) / divisors
         error, ratios = pages[metric.error]

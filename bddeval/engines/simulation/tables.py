@@ -5,7 +5,6 @@ from functools import cached_property
 from time import perf_counter
 
 from bddeval.algorithms.comparison import Comparison
-from bddeval.backends.loading import load_outputs
 from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import Circuit
 from bddeval.engines.on_protocol import measure
@@ -44,7 +43,7 @@ class TableMeter(Meter):
                 done += page.rows
                 start = perf_counter()
                 tables = TruthTables(self._layout.columns(part, row), page.rows, page.counts)
-                f, g = (load_outputs(tables, side, range(side.input_count), budget.check_time) for side in sides)
+                f, g = (tables.outputs(side, budget.check_time) for side in sides)
                 cost.loading.seconds += perf_counter() - start
                 words = Comparison(tables, f, g, self.problem.is_offset, budget.check_time)
                 found = Measurement(self.method, {}, cost)

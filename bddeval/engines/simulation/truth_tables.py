@@ -1,7 +1,12 @@
 """Python integers as truth tables: the simulator where the extension is missing, or cannot serve."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
+
+from bddeval.backends.loading import load_outputs
+from bddeval.circuit.graph import Circuit
+
+_MOST_BITS_KEPT = 1 << 31
 
 
 class TruthTables:
@@ -18,8 +23,16 @@ class TruthTables:
         self.total = self.mass(self.true)
 
     def var(self, level: int) -> int:
-        column = self._columns[level]
-        return column | ~self._all_rows if column >> self.rows - 1 else column
+        return self._repeating(self._columns[level])
+
+    def _repeating(self, plane: int) -> int:
+        return plane | ~self._all_rows if plane >> self.rows - 1 else plane
+
+    def outputs(self, circuit: Circuit, check: Callable[[], None]) -> list[int]:
+        """Integers that are never negative are four times as fast, but running on those keeps every gate's table."""
+        if circuit.gate_count * self.rows > _MOST_BITS_KEPT:
+            return load_outputs(self, circuit, range(circuit.input_count), check)
+        return [self._repeating(plane) for plane in circuit.run(self._columns, 0, self._all_rows)]
 
     def mass(self, function: int) -> int:
         return sum((function & plane).bit_count() << bit for bit, plane in enumerate(self.counts))
