@@ -7,14 +7,13 @@ from math import inf
 from random import Random
 
 from bddeval.backends.biased import masses_of
-from bddeval.backends.loading import load_outputs
+from bddeval.backends.cones import python_cone
 from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import Circuit
 from bddeval.circuit.lanes import gathered, set_lanes
 from bddeval.engines.bdd.ordering import variable_levels
 from bddeval.errors import LimitError, NodeLimitError
 from bddeval.question.pairing import Pairing
-from bddeval.support.recursion import deep_recursion
 from bddeval.weights.drawing import biased_lanes, draw
 from bddeval.weights.model import Weights
 
@@ -43,17 +42,10 @@ def typical_inputs(pairing: Pairing, random: Random, lanes: int) -> list[int]:
 
 def _from_bdd(condition: Circuit, weights: Weights, random: Random, lanes: int) -> list[int]:
     """Each lane goes down from the root, and takes each branch as often as the inputs below it occur."""
-    from bddeval.backends.pure import PythonManager
-
     levels, budget = variable_levels(condition, "auto"), Budget(_MOST_NODES, inf)
-    bdd = PythonManager(len(levels), budget)
-    with deep_recursion():
-        (holds,) = load_outputs(bdd, condition, levels, budget.check_time)
-    if holds == bdd.false:
-        raise NodeLimitError
+    cone = python_cone(condition, levels, budget)
     by_level = weights.chances_by_level(levels)
     columns = [biased_lanes(random, lanes, chance) for chance in by_level]
-    cone = bdd.cone(holds)
     masses = masses_of(cone, by_level, budget.check_time)
     arriving = defaultdict(int, {len(cone) + 1: (1 << lanes) - 1})
     for node, (level, low, high) in reversed(list(enumerate(cone, 2))):

@@ -1,7 +1,10 @@
 """The C++ kernel as a Manager."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 
+from bddeval.errors import NodeLimitError, TimeLimitError
 from bddeval.kernel import _kernel
 
 
@@ -25,3 +28,14 @@ class NativeManager:
 
     def nodes(self) -> int:
         return self.kernel.nodes()
+
+
+@contextmanager
+def kernel_limits() -> Iterator[None]:
+    """Turns the kernel's exceptions into ours."""
+    try:
+        yield
+    except (_kernel.NodeLimit, _kernel.OverBudget, MemoryError):
+        raise NodeLimitError from None
+    except _kernel.TimeLimit:
+        raise TimeLimitError from None

@@ -97,7 +97,10 @@ CLIMB_SLOWDOWN = Knob(100, 1, 1000, "rounds with no record that halve its time s
 CLIMB_PATIENCE = Knob(1000, 1, 10_000, "rounds with no record that end it")
 
 # Algebra
+ALGEBRA_MEMORY_DIVISOR = Knob(2, 1, 16, "the node limit over the algebra's memory, since others run beside it")
 LEAST_ALGEBRA_MEMORY = Knob(8_000_000, 0, 1 << 26, "in nodes, 256 MB; what the algebra may take under any node limit")
+NODES_PER_ALGEBRA_GATE = Knob(64, 16, 256, "memory of a gate's cuts and signatures, 2 kB")
+NODES_PER_ENTRY = Knob(5, 1, 32, "memory of a polynomial's term, or of a signature near a sum bit")
 CUTS_PER_NODE = Knob(12, 4, 64, "cuts that a node keeps")
 CUT_NODES_PER_SLICE = Knob(4096, 1, 1 << 16, "nodes whose cuts are found in a time slice")
 CUT_WORK = Knob(10, 1, 100, "work for the cuts of a node")
@@ -126,6 +129,8 @@ FACTOR_WORK = Knob(2, 1, 20, "work for one factor of a term, in branch and bound
 SHORT_PEAK_WORK = Knob(50_000, 0, 1 << 20, "work for each extreme of the remainder, at first")
 LONG_PEAK_WORK = Knob(3_000_000, 0, 1 << 26, "the same, after the remainder is handed on")
 MOST_PERCENT_LEFT = Knob(40, 0, 100, "of the gates, in a remainder that is worth handing on")
+CONDITION_NODES = Knob(100_000, 1, 1 << 22, "nodes for the BDD of a condition, under which a polynomial is summed")
+MOST_TERMS_SQUARED = Knob(1500, 0, 10_000, "terms of a polynomial that is squared for mse under a condition")
 MONOMIALS_PER_SLICE = Knob(128, 1, 4096, "products of an operand's bits whose ratios are summed in a time slice")
 MONOMIAL_WORK = Knob(10, 1, 100, "work for one of those and one bit")
 

@@ -143,3 +143,29 @@ def test_a_sum_of_products():
     text = "module m(input [15:0] a, b, c, d, output [32:0] y); assign y = d * c + (b & ~16'd1) * a; endmodule"
     result = by_algebra("exact:a*b + c*d", bddeval.loads(text), ["wce", "mae", "er"])
     assert result.metrics == {"wce": 65535, "mae": Fraction(65535, 4), "er": Fraction(65535, 2**17)}
+
+
+def test_its_memory_has_a_limit(monkeypatch):
+    monkeypatch.setattr("bddeval.solve.tuning.LEAST_ALGEBRA_MEMORY", 0)
+    candidate = bddeval.generate("tmul", 24, lower=6)
+    with pytest.raises(bddeval.NodeLimitError, match="the algebra passed the memory of 50,000 nodes"):
+        bddeval.evaluate("exact:mul", candidate, engine="algebra", max_nodes=100_000)
+    assert by_algebra("exact:mul", candidate, ["wce"]).metrics == {"wce": 321}
+
+
+def test_a_condition_that_fixes_bits_is_a_tie():
+    candidate = bddeval.generate("tmul", 24, lower=20)
+    tied = bddeval.evaluate("exact:mul", candidate, NUMBERS, tie={"a[23:22]": 0, "b[0]": 1})
+    result = bddeval.evaluate("exact:mul", candidate, NUMBERS, where="a < 1 << 22 && b % 2")
+    assert (result.metrics, result.counted_inputs) == (tied.metrics, 2**45)
+    assert result.witness.inputs["b"] & 1
+
+
+def test_a_polynomial_under_any_condition():
+    """Swapping the operands keeps the error, so the inputs with a > b are half of those with a != b."""
+    lost = [(i, j) for i in range(20) for j in range(20 - i)]
+    candidate = bddeval.generate("tmul", 24, lower=20)
+    whole = sum(Fraction(2**48 << i + j, 4) for i, j in lost)
+    diagonal = sum(Fraction(2**24 << i + j, 2 if i == j else 4) for i, j in lost)
+    result = bddeval.evaluate("exact:mul", candidate, ["mae", "me"], where="a > b")
+    assert result.metrics["mae"] == -result.metrics["me"] == (whole - diagonal) / (2**48 - 2**24)

@@ -32,7 +32,6 @@ class Adders:
         self.graph = graph
         self.cuts = graph.cuts
         self.signatures = graph.signatures
-        self._below: dict[int, dict[int, list[int]]] = {}
         self._terms: defaultdict[int, list[int]] = defaultdict(list)  # literals, by weight
         self._unproven: set[tuple[Column, ...]] = set()  # a column, after the one before it if there is one
         self._unended: set[tuple[Column, ...]] = set()  # the same, for those that only seemed to be last
@@ -113,7 +112,7 @@ class Adders:
 
     def _operands(self, total: int, differing: int) -> Iterator[tuple[int, int]]:
         """Pairs of literals below `total` whose XOR has this signature."""
-        for literal in self._near(total >> 1).get(differing, ()):
+        for literal in self.graph.near(total >> 1).get(differing, ()):
             if sides := self.cuts.as_xor(literal):
                 yield sides
                 yield sides[0] ^ 1, sides[1] ^ 1
@@ -126,23 +125,6 @@ class Adders:
                 yield x ^ 1, y ^ 1
         if differing == self.signatures.ones:
             yield FALSE, TRUE
-
-    def _near(self, node: int) -> dict[int, list[int]]:
-        """The top of a node's cone, without the node: for each signature, the nearest literals that have it."""
-        if node not in self._below:
-            operands, nodes, seen = self.cuts.gates.operands, [node], {0, node}
-            for reached in islice(nodes, tuning.NODES_NEAR_SUM):
-                for operand in operands[2 * reached : 2 * reached + 2]:
-                    if operand >> 1 not in seen:
-                        seen.add(operand >> 1)
-                        nodes.append(operand >> 1)
-            below: dict[int, list[int]] = {}
-            for literal in (2 * near + flip for near in nodes[1:] for flip in (0, 1)):
-                twins = below.setdefault(self.signatures[literal], [])
-                if len(twins) < tuning.TWINS_TRIED:
-                    twins.append(literal)
-            self._below[node] = below
-        return self._below[node]
 
     def _replace(self, adder: Adder, needs_end: bool) -> Generator[int, None, bool]:
         """Does so if each column is proven equal to that of a ripple-carry adder."""

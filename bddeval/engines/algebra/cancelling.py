@@ -19,6 +19,7 @@ def cancel_word(word: Sequence[int], graph: Graph) -> Generator[int, None, Form]
     form.add_word(word, 1)
     canceller, is_first_round = _Canceller(form, graph), True
     while True:
+        graph.check_memory()
         trial = _Canceller(canceller.form.copy(), graph)
         yield from trial.take_small_steps()
         if not trial.stuck():

@@ -6,14 +6,17 @@ from typing import NamedTuple
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE, bare
 from bddeval.engines.algebra.cancelling import cancel_word
+from bddeval.engines.algebra.conditioned import cone_of, squared, sum_where
 from bddeval.engines.algebra.graph import Graph
 from bddeval.engines.algebra.polynomial import mean, mean_square
 from bddeval.engines.algebra.product import operands_of, ratios
 from bddeval.engines.algebra.remainder import Remainder, Span, merge_equal_terms
 from bddeval.engines.algebra.wrapping import golden_range, wraps
+from bddeval.errors import NodeLimitError
 from bddeval.metrics import NONZERO_SHARE, Given, definition
 from bddeval.solve import tuning
 from bddeval.solve.bounds import Bounds, root_above
+from bddeval.solve.goal import Declined
 from bddeval.solve.measurement import Method
 from bddeval.solve.problem import Part, Problem, Split
 from bddeval.solve.protocol import Engine, Steps
@@ -38,13 +41,17 @@ class Algebra(Engine):
     def run(self, problem: Problem, state: State) -> Steps:
         gates, f, g = problem.miter.opened()
         cost, is_chosen = state.goal.cost, self.settings.engine == NAME
-        found = yield from timed(_error(gates, f, g), cost.subtracting)
+        most_nodes = max(self.settings.max_nodes // tuning.ALGEBRA_MEMORY_DIVISOR, tuning.LEAST_ALGEBRA_MEMORY)
+        try:
+            found = yield from timed(_error(Graph(gates, most_nodes), f, g), cost.subtracting)
+        except NodeLimitError:
+            state.give_up(Declined(f"the algebra passed the memory of {most_nodes:,} nodes", is_limit=True))
+            return
         if found:
-            error, span, _ = found
+            error = found.error
             cost.subtracting.nodes += len(error.polynomial) + len(error.deep)
-            yield from timed(_bound(problem, state, error, span), cost.calculating)
-            if "mre" in state.sought():
-                yield from timed(_bound_ratios(problem, state, found), cost.calculating)
+            _bound_worst(problem, state, error, found.span)
+            yield from timed(_bound_sums(problem, state, found), cost.calculating)
             if any(map(_is_of_difference, state.sought())) and (is_chosen or _is_progress(problem, gates, error)):
                 yield from _remainders(problem, gates, error, "er" in state.sought())
         if is_chosen and state.sought():  # nothing cancels for the other metrics
@@ -52,9 +59,9 @@ class Algebra(Engine):
             yield Split([whole], lambda metric: not (found and _is_of_difference(metric)), credit=NAME)
         if found and not error.deep and {"wce", "mae", "mre"}.intersection(state.sought()):
             span = yield from timed(error.span(tuning.LONG_PEAK_WORK), cost.calculating)
-            yield from _bound(problem, state, error, span)
-            if "mre" in state.sought():
-                yield from _bound_ratios(problem, state, found._replace(span=span))
+            _bound_worst(problem, state, error, span)
+            if span.has_one_sign and not found.span.has_one_sign:
+                yield from timed(_bound_sums(problem, state, found._replace(span=span)), cost.calculating)
 
 
 def _is_progress(problem: Problem, gates: Builder, error: Remainder) -> bool:
@@ -71,9 +78,8 @@ def _remainders(problem: Problem, gates: Builder, error: Remainder, seeks_er: bo
     yield Split([Part(problem.reduced(gates, *error.words(gates)))], _is_of_difference, credit=NAME)
 
 
-def _error(gates: Builder, f: Sequence[int], g: Sequence[int]) -> Generator[int, None, _Cancelled | None]:
+def _error(graph: Graph, f: Sequence[int], g: Sequence[int]) -> Generator[int, None, _Cancelled | None]:
     """Each word is cancelled alone, since low bits that cancel between the two would hide where its adders start."""
-    graph = Graph(gates)
     golden = yield from cancel_word(f, graph)
     form = yield from cancel_word(g, graph)
     form.subtract(golden)
@@ -83,7 +89,7 @@ def _error(gates: Builder, f: Sequence[int], g: Sequence[int]) -> Generator[int,
     if not form.has_wrapped or span.low == span.high == 0:
         return _Cancelled(error, span, of_golden)
     f_range = yield from golden_range(of_golden, form.modulus)
-    terms = yield from wraps(gates, f, g, span, f_range)
+    terms = yield from wraps(graph.gates, f, g, span, f_range)
     if terms is None:
         return None
     for literal, weight in terms:
@@ -92,25 +98,40 @@ def _error(gates: Builder, f: Sequence[int], g: Sequence[int]) -> Generator[int,
     return _Cancelled(error, span, of_golden)
 
 
-def _bound(problem: Problem, state: State, error: Remainder, span: Span) -> Generator[int, None, None]:
-    """What the remainder tells at once. Under a condition, only its upper bounds hold."""
+def _bound_worst(problem: Problem, state: State, error: Remainder, span: Span) -> None:
     state.tighten("wce", _METHOD, high=max(span.high, -span.low))
     if span.high <= 0 and not problem.is_offset:  # the candidate lies between 0 and the golden
         state.tighten("wcre", _METHOD, high=1)
     lightest = min(filter(None, error.polynomial), key=lambda mask: abs(error.polynomial[mask]), default=0)
     for vector in (lightest, *span.vectors, (1 << problem.miter.input_count) - 1):  # the first may reach wcre
         state.add_witness(vector, _METHOD)
+
+
+def _bound_sums(problem: Problem, state: State, found: _Cancelled) -> Generator[int, None, None]:
+    yield from _bound_means(problem, state, found.error, found.span)
+    if "mre" in state.sought():
+        yield from _bound_ratios(problem, state, found)
+
+
+def _bound_means(problem: Problem, state: State, error: Remainder, span: Span) -> Generator[int, None, None]:
+    """From the polynomial's moments. They are exact unless deep terms remain, which may each be 0 or 1."""
     chances, deep = problem.chances(), error.deep_span
-    me = Bounds.exactly(mean(error.polynomial, chances)).plus(deep)
-    square = mean_square(error.polynomial, chances)
-    reach = 2 * deep.magnitude.high * root_above(square)  # by Minkowski's inequality, for the deep terms
-    bounds = {"mse": Bounds(square - reach, square + reach + deep.magnitude.high**2)}
+    cone = problem.condition and cone_of(problem.condition, state.goal.budget.deadline)
+    if problem.condition and cone is None:
+        return
+    total = (yield from sum_where(error.polynomial, cone, chances)) if cone else mean(error.polynomial, chances)
+    me = Bounds.exactly(total).plus(deep)
+    state.tighten("me", _METHOD, me.low, me.high)
     if span.has_one_sign:
-        bounds["mae"] = me.magnitude
-    if problem.condition:
-        state.take([(metric, None, high) for metric, (_, high, _) in bounds.items()], _METHOD)
+        state.tighten("mae", _METHOD, me.magnitude.low, me.magnitude.high)
+    if not cone:
+        square = mean_square(error.polynomial, chances)
+    elif "mse" in state.sought() and len(error.polynomial) <= tuning.MOST_TERMS_SQUARED:
+        square = yield from sum_where((yield from squared(error.polynomial)), cone, chances)
     else:
-        state.take([(metric, low, high) for metric, (low, high, _) in {"me": me, **bounds}.items()], _METHOD)
+        return
+    reach = 2 * deep.magnitude.high * root_above(square)  # by Minkowski's inequality
+    state.tighten("mse", _METHOD, square - reach, square + reach + deep.magnitude.high**2)
     yield 10 * len(error.polynomial)
 
 

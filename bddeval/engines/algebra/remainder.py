@@ -47,6 +47,7 @@ class Remainder:
             for mask, factor in zip(subsets_of(support), coefficients(table, support.bit_count()), strict=True):
                 if factor:
                     polynomial[mask] += factor * weight
+            graph.check_memory(len(polynomial))
         small = form.nearest_to_zero if form.has_wrapped else int
         return cls(
             {mask: small(factor) for mask, factor in polynomial.items() if small(factor)},

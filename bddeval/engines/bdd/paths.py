@@ -1,20 +1,18 @@
 """Wide adders under a condition or chances of single bits. Masking each output would take their width squared."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from time import monotonic, perf_counter
 
 from bddeval.algorithms.paths import Paths, SumGraph
-from bddeval.backends.loading import load_outputs
-from bddeval.backends.native import NativeManager
+from bddeval.backends.cones import condition_cone
+from bddeval.backends.native import NativeManager, kernel_limits
 from bddeval.backends.protocol import Budget
 from bddeval.backends.walking import Cone
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.frame import Frame
 from bddeval.circuit.graph import Circuit, bare
 from bddeval.engines.bdd.ordering import levels_for
-from bddeval.errors import NodeLimitError, TimeLimitError
 from bddeval.kernel import _kernel
 from bddeval.solve import tuning
 from bddeval.solve.measurement import Cost, Measurement, Method, Spent
@@ -24,16 +22,6 @@ from bddeval.solve.settings import Settings
 from bddeval.support.numbers import Exact
 
 _WIDEST_SLICE = 1056  # output bits; the kernel's widest integers hold 1088
-
-
-@contextmanager
-def kernel_limits() -> Iterator[None]:
-    try:
-        yield
-    except (_kernel.NodeLimit, _kernel.OverBudget, MemoryError):
-        raise NodeLimitError from None
-    except _kernel.TimeLimit:
-        raise TimeLimitError from None
 
 
 def _slice(word: Circuit, lowest: int) -> Circuit:
@@ -72,11 +60,6 @@ class CrossingMeter(Meter):
             graph = graph.plus(part, spender(budget, 1)) if lowest else part
         return graph
 
-    def holds(self, bdd: NativeManager, budget: Budget) -> _kernel.Function:
-        """The problem's condition."""
-        condition = self.problem.condition
-        return load_outputs(bdd, condition, self.levels, budget.check_time)[0] if condition else bdd.true
-
 
 def spender(budget: Budget, nodes_per_state: int) -> Callable[[int], None]:
     """Is told of new states, and raises when they pass the budget."""
@@ -100,7 +83,9 @@ class PathMeter(CrossingMeter):
         start, whole = perf_counter(), Budget(self.settings.max_nodes, budget.deadline)
         with kernel_limits():
             graph = self.sum_graph(self.problem.miter.golden, candidate, budget, whole.max_nodes // 2)
-            self._condition = self._cone(whole) if self._condition is None else self._condition
+        if self._condition is None:
+            condition = self.problem.condition
+            self._condition = condition_cone(condition, self.levels, whole) if condition else []
         built, metrics = perf_counter(), self.metrics
         bits = sum(chance.denominator.bit_length() for chance in self.chances) + 2 * self.width
         spend = spender(whole, tuning.NODES_PER_PATH_STATE + 2 * bits // tuning.BITS_PER_NODE)
@@ -113,11 +98,3 @@ class PathMeter(CrossingMeter):
         subtracting = Spent(0, len(graph.nodes))
         cost = Cost(loading, subtracting, Spent(perf_counter() - built, 0))
         return Measurement(self.method, values, cost, witness if "wce" in metrics else None)
-
-    def _cone(self, budget: Budget) -> Cone:
-        bdd = NativeManager(len(self.levels))
-        bdd.kernel.begin(budget.max_nodes, budget.deadline - monotonic())
-        holds = self.holds(bdd, budget)
-        if holds == bdd.false:  # as in one case of a histogram, which masked words answer at once
-            raise NodeLimitError
-        return bdd.cone(holds)

@@ -7,10 +7,12 @@ from time import perf_counter
 
 from bddeval.algorithms.comparison import Comparison
 from bddeval.algorithms.paths import SumGraph, crossed
+from bddeval.backends.loading import load_outputs
+from bddeval.backends.native import kernel_limits
 from bddeval.backends.protocol import Budget, Function
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE, Circuit, bare
-from bddeval.engines.bdd.paths import CrossingMeter, kernel_limits, spender
+from bddeval.engines.bdd.paths import CrossingMeter, spender
 from bddeval.engines.on_protocol import as_weighted
 from bddeval.metrics import NONZERO_SHARE
 from bddeval.solve import tuning
@@ -58,7 +60,9 @@ class RatioMeter(CrossingMeter):
             error_graph = self.sum_graph(golden, candidate, budget, steps)
             bdd, f = self.load(golden, candidate, budget)
             words = Comparison(bdd, f, bdd.kernel.candidate(), self.problem.is_offset, budget.check_time)
-            holds, loading = self.holds(bdd, budget), Spent(perf_counter() - start, bdd.nodes())
+            condition = self.problem.condition
+            (holds,) = load_outputs(bdd, condition, self.levels, budget.check_time) if condition else [bdd.true]
+            loading = Spent(perf_counter() - start, bdd.nodes())
             golden_signs = {sign: inputs & holds for sign, inputs in _golden_signs(words).items()}
             weighted = as_weighted(bdd, self.problem, self.levels, budget.check_time)
             nonzero = sum(map(weighted.probability, golden_signs.values()), Fraction(0))
