@@ -43,12 +43,13 @@ class Evaluator:
         self._limits = parse_limits(limits)
         self._candidate_param = candidate_param
         self._timeout = self.settings.timeout or inf
+        self._is_timed = bool(self.settings.timeout)
         self._lock = threading.Lock()
         self._plans: dict[Ports, list[Plan]] = {}
         self._last_ports: Ports | None = None  # None too if its pairing depends on more than the ports
         self._last_plans: list[Plan] = []
         # A narrow adder takes the kernel less time than the calls that lead there.
-        has_more_to_do = strict or on_warning or candidate_param or self.settings.timeout
+        has_more_to_do = strict or on_warning or candidate_param
         self._takes_shortcuts = not (has_more_to_do or self.question.each_word)
         self._shortcut: Callable[[Circuit], Result | None] | None = None  # of the last plan
 
@@ -57,16 +58,21 @@ class Evaluator:
         with self._lock:
             shortcut = self._shortcut
             fits = type(candidate) is Circuit and candidate.ports is self._last_ports
+            start = monotonic() if self._is_timed else 0
             if fits and shortcut and not candidate.unsettled and (result := shortcut(candidate)):
                 return result
-        results = self.results(candidate)
+            spent = start and monotonic() - start
+        results = self._results(candidate, self._timeout - spent)
         return results if self.question.each_word else results[0]
 
     def results(self, candidate: Circuit) -> list[Result]:
+        return self._results(candidate, self._timeout)
+
+    def _results(self, candidate: Circuit, seconds: float) -> list[Result]:
         if self._candidate_param:
             candidate = self._as_asked(candidate)
         with self._lock:
-            plans, deadline, results = self._plans_for(candidate), monotonic() + self._timeout, []
+            plans, deadline, results = self._plans_for(candidate), monotonic() + seconds, []
             try:
                 for plan in plans:
                     if self._strict:  # before work that may be long

@@ -12,6 +12,7 @@ WORST: int
 MAGNITUDES: int
 SUM: int
 SQUARES: int
+ONLY_ZEROS: int
 RATIO_SUM_SCALE: int
 WIDEST_VALUE: int
 LANES: int
@@ -24,6 +25,7 @@ class Summary:
     loading_seconds: float  # 0, as are the nodes, unless it was loaded in the same call
     loading_nodes: int
     calculating_seconds: float
+    calculating_nodes: int
     graph_seconds: float
     graph_nodes: int
     variables: int
@@ -65,8 +67,8 @@ class Manager:
     def summarise(self, wanted: int, work: int, /) -> Summary | None:
         """None if the words are too wide."""
 
-    def measure(self, max_nodes: int, wanted: int, work: int, code: bytes, /) -> Summary | None:
-        """Loads and summarises, with no time limit. None also if either passes its budget."""
+    def measure(self, max_nodes: int, wanted: int, work: int, code: bytes, seconds: float, /) -> Summary | None:
+        """Loads and summarises. None also if either passes its budget or the time."""
 
 class Loader:
     """Raises NodeLimit if one gate does not fit beside the live nodes."""

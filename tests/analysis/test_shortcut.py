@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 from oracle import brute_force, mutated, random_network, ripple_adder
-from tools import needs_backend
+from tools import needs_backend, with_enough_time
 
 import bddeval
 from bddeval import kernel
@@ -14,8 +14,6 @@ from bddeval.engines.bdd.native import NativeMeter
 from bddeval.engines.bdd.ordering import variable_levels
 
 pytestmark = needs_backend("native")
-
-METRICS = ["mse", "wce", "er", "mae", "me"]
 
 
 @pytest.fixture
@@ -32,17 +30,32 @@ def timeless(result):
 
 
 @pytest.mark.parametrize("signed", [False, True])
-def test_results_are_those_of_brute_force_and_of_the_long_way(signed, long_ways):
+@pytest.mark.parametrize("timeout", [None, 3600])
+@pytest.mark.parametrize("metrics", [["mse", "wce", "er", "mae", "me"], ["er"], ["nmed"], ["nmed", "er", "mae"]])
+def test_results_are_those_of_brute_force_and_of_the_long_way(signed, timeout, metrics, long_ways):
     adder = ripple_adder(4)
     mutants = [mutated(Random(seed), adder, 3) for seed in range(20)]
-    evaluator = bddeval.Evaluator(adder.circuit, METRICS, signed=signed)
+    evaluator = bddeval.Evaluator(adder.circuit, metrics, signed=signed, timeout=timeout)
     results = [evaluator.evaluate(mutant.circuit) for mutant in mutants]
     assert len(long_ways) == 1
     for mutant, result in zip(mutants, results, strict=True):
         expected = brute_force(adder, mutant, signed)
-        assert list(result.metrics.items()) == [(metric, expected[metric]) for metric in METRICS]
-        assert timeless(result) == timeless(bddeval.evaluate(adder.circuit, mutant.circuit, METRICS, signed=signed))
+        assert list(result.metrics.items()) == [(metric, expected[metric]) for metric in metrics]
+        assert timeless(result) == timeless(bddeval.evaluate(adder.circuit, mutant.circuit, metrics, signed=signed))
         assert all(phase.seconds >= 0 for phase in result.phases.values())
+
+
+def test_the_time_limit_holds_on_it():
+    text = "module m(input [23:0] a, b, output [24:0] y); wire [47:0] p = a * b; assign y = {}; endmodule"
+    easy, hard = (bddeval.loads(text.format(value)) for value in ("a + b", "p >> 20"))
+
+    def check(seconds):
+        evaluator = bddeval.Evaluator("exact:add", ["wce"], backend="native", timeout=seconds, max_nodes=1 << 31)
+        evaluator.evaluate(easy)
+        with pytest.raises(bddeval.TimeLimitError):
+            evaluator.evaluate(plain_circuit("hard", easy.ports, hard.code))
+
+    with_enough_time(check)
 
 
 def test_a_result_can_be_pickled():

@@ -50,7 +50,8 @@ def _reader(metric: str, divisor: int = 1) -> Callable[[_kernel.Summary], Exact]
 
 def _measurement(method: Method, metrics: Sequence[str], summary: _kernel.Summary) -> Measurement:
     loading = Spent(summary.loading_seconds, summary.loading_nodes)
-    cost = Cost(loading, Spent(summary.graph_seconds, summary.graph_nodes), Spent(summary.calculating_seconds, 0))
+    calculating = Spent(summary.calculating_seconds, summary.calculating_nodes)
+    cost = Cost(loading, Spent(summary.graph_seconds, summary.graph_nodes), calculating)
     values = {metric: _reader(metric)(summary) for metric in metrics}
     return Measurement(method, values, cost, summary.witness if "wce" in values else None)
 
@@ -68,9 +69,9 @@ class NativeMeter(Meter):
         self.summarised = [metric for metric in self.metrics if metric in _SUMMARISED and settings.algo == "direct"]
         if self.problem.weights:  # the kernel counts every input alike
             self.summarised = [metric for metric in self.summarised if metric == "wce"]
-        if self.summarised == ["er"]:  # alone, it is cheaper as one disjunction
-            self.summarised = []
         self.wanted = sum({_SUMMARISED[metric] for metric in self.summarised})
+        if self.summarised == ["er"]:  # alone, it is cheaper as one disjunction
+            self.wanted = _kernel.ONLY_ZEROS
         self.rest = [metric for metric in self.metrics if metric not in self.summarised]
 
     def measure(self, candidate: Circuit, budget: Budget) -> Measurement:

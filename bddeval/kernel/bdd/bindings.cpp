@@ -66,6 +66,7 @@ struct PythonSummary {
     double graph_seconds;
     size_t graph_nodes;
     double calculating_seconds;
+    size_t calculating_nodes = 0;
     size_t variables;
     nb::object worst;
     nb::object witness;
@@ -199,8 +200,40 @@ struct Manager {
         return nb::make_tuple(to_python(graph.offset), nodes);
     }
 
+    // Counts the inputs with no wrong bit, from one disjunction. Its "graph" is the bits that differ.
+    PythonSummary summarise_zeros() {
+        Bdd &bdd = kernel->bdd;
+        PythonSummary result;
+        std::vector<uint64_t> digits;
+        {
+            nb::gil_scoped_release unlocked;
+            const double start = now();
+            const size_t loaded = bdd.size();
+            std::vector<Edge> differing;
+            for (size_t bit = 0; bit < kernel->golden.size(); bit++) {
+                differing.push_back(bdd.differ(kernel->golden[bit], kernel->candidate.at(bit)));
+            }
+            const double built = now();
+            result.graph_seconds = built - start;
+            result.graph_nodes = bdd.size() - loaded;
+            Edge equal = TRUE_EDGE;
+            for (Edge differs : differing) {
+                equal = bdd.conjoin(equal, differs ^ 1);
+            }
+            digits = kernel->counter.count(equal);
+            result.calculating_seconds = now() - built;
+            result.calculating_nodes = bdd.size() - loaded - result.graph_nodes;
+        }
+        result.variables = bdd.variables;
+        result.zeros = from_digits(digits.data(), digits.size());
+        return result;
+    }
+
     // Takes the narrowest integers that cannot overflow.
     std::optional<PythonSummary> summarise_any(int wanted, int64_t work) {
+        if (wanted == ONLY_ZEROS) {
+            return summarise_zeros();
+        }
         size_t bits = value_bits(std::max(kernel->golden.size(), kernel->candidate.size()));
         // A total adds up 2^variables values, or their squares.
         size_t total_bits = wanted == WORST ? 0 : kernel->bdd.variables + bits * (wanted & SQUARES ? 2 : 1);
@@ -228,11 +261,12 @@ struct Manager {
         return {};
     }
 
-    // Loads and summarises in one call, with no time limit. None if either passes its budget.
-    std::optional<PythonSummary> measure(uint64_t max_nodes, int wanted, int64_t work, const nb::bytes &code) {
+    // Loads and summarises in one call. None if either passes its budget or the time.
+    std::optional<PythonSummary> measure(uint64_t max_nodes, int wanted, int64_t work, const nb::bytes &code,
+                                         double most_seconds) {
         try {
             const double start = now();
-            const uint32_t nodes = load_candidate(code, max_nodes, HUGE_VAL);
+            const uint32_t nodes = load_candidate(code, max_nodes, most_seconds);
             const double seconds = now() - start;
             std::optional<PythonSummary> found = summarise_any(wanted, work);
             if (found) {
@@ -242,6 +276,7 @@ struct Manager {
             return found;
         } catch (const NodeLimit &) {
         } catch (const OverBudget &) {
+        } catch (const TimeLimit &) {
         } catch (const std::bad_alloc &) {
         }
         return {};
@@ -258,11 +293,13 @@ void bind_bdd(nb::module_ &module) {
     module.attr("MAGNITUDES") = int(MAGNITUDES);
     module.attr("SUM") = int(SUM);
     module.attr("SQUARES") = int(SQUARES);
+    module.attr("ONLY_ZEROS") = int(ONLY_ZEROS);
 
     nb::class_<PythonSummary>(module, "Summary")
         .def_ro("loading_seconds", &PythonSummary::loading_seconds)
         .def_ro("loading_nodes", &PythonSummary::loading_nodes)
         .def_ro("calculating_seconds", &PythonSummary::calculating_seconds)
+        .def_ro("calculating_nodes", &PythonSummary::calculating_nodes)
         .def_ro("graph_seconds", &PythonSummary::graph_seconds)
         .def_ro("graph_nodes", &PythonSummary::graph_nodes)
         .def_ro("variables", &PythonSummary::variables)

@@ -9,7 +9,8 @@
 
 namespace bddeval {
 
-enum Wanted { WORST = 1, MAGNITUDES = 2, SUM = 4, SQUARES = 8 };
+// ONLY_ZEROS goes with no other. It needs no sum graph.
+enum Wanted { WORST = 1, MAGNITUDES = 2, SUM = 4, SQUARES = 8, ONLY_ZEROS = 16 };
 
 template <class Value>
 using Summands = std::vector<typename SumGraph<Value>::Summand>;
