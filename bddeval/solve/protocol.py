@@ -22,6 +22,7 @@ Steps = Iterator[int | Split]
 
 class Offer(NamedTuple):
     work: float | None = None  # if it is sure to finish, and knows what that takes. It then waits for the others.
+    delay: int = 0  # the work that each share of the others gets first
     is_exclusive: bool = False  # no engine in a later row need try this problem
 
 

@@ -27,9 +27,8 @@ class _Job:
     clock: float  # its work so far, over its share. The job with the earliest clock runs next.
     share: float
     is_sure: bool
-    branch: Branch | None = None
+    branch: Branch | None = None  # of an opener
     sought: list[str] = field(default_factory=list)
-    resume_at: float = inf  # of an opener: its clock once its open parts are closed
 
 
 _OPENER = Row("", "", share=8)
@@ -83,7 +82,11 @@ class Scheduler:
         self._enlist(self.root)
         try:
             while job := self._next_job():
-                self._run_slice(job)
+                self._now = job.clock = max(self._now, job.clock)
+                if job.branch:
+                    self._open_parts(job, job.branch)
+                else:
+                    self._run_slice(job)
                 self.goal.budget.check_time()
         finally:
             self._jobs.clear()  # gives their memory back
@@ -152,7 +155,7 @@ class Scheduler:
                     continue
                 if (offer.work or 0) > self._most_sure_work():
                     continue
-                clock = self._now + (offer.work or 0) / tuning.PATIENCE
+                clock = self._now + offer.delay + (offer.work or 0) / tuning.PATIENCE
                 share = row.share if state.credit else _share(row, problem)
                 steps = engine.run(problem, state)
                 self._jobs.append(_Job(state, row, metrics, steps, clock, share, is_sure=offer.work is not None))
@@ -201,16 +204,20 @@ class Scheduler:
 
     def _close_idle_parts(self) -> None:
         busy = {each for job in self._jobs for each in _line_of(job.state)}
+        openers = {job.branch: job for job in self._jobs}
         for branch in self._branches:
             for part in [part for part in branch.open if part not in busy]:
-                if branch.unopened_share and self._is_patient:
-                    self._is_patient = not self._open_in(part)
-                    self._work = 0 if self._is_patient else self._work
+                if opener := openers.get(branch):
+                    opener.clock = min(opener.clock, self._now)  # it need wait no longer
+                    self._note_part(is_finished=not self._open_in(part))
                 branch.close(part)
         self._branches = [branch for branch in self._branches if branch.parent in busy]
-        for job in self._jobs:
-            if job.branch and not job.branch.open:  # it need wait no longer
-                job.clock = min(job.clock, job.resume_at)
+
+    def _note_part(self, is_finished: bool) -> None:
+        """Each part that is finished renews the effort, until one is not, since then the whole cannot be."""
+        self._is_patient &= is_finished
+        if self._is_patient:
+            self._work = 0
 
     def _waits(self, job: _Job) -> bool:
         if not job.branch or not job.branch.open:
@@ -218,73 +225,66 @@ class Scheduler:
         return self._is_spent or len(job.branch.open) >= tuning.MOST_OPEN_PARTS
 
     def _run_slice(self, job: _Job) -> None:
-        self._now = job.clock = max(self._now, job.clock)
         job.state.at_hand = job.sought
         self.took_turns |= bool(job.row.name) or job.state.problem.stage is not Stage.LISTED
-        if self.settings.status and not job.branch:
+        if self.settings.status:
             self.settings.status(Status(job.row.name or "reduction", self._shown))
         try:
-            step = self._open_parts(job, job.branch) if job.branch else next(job.steps, None)
+            step = next(job.steps, None)
         except MemoryError:
             job.state.give_up(Declined("the memory ran out", "Lower --max-nodes"))
             step = None
         if step is None:
-            self._jobs.remove(job)
-            self._reviewed = None
+            self._end(job)
         elif isinstance(step, Split):
-            self._add_split(job, step)
+            self._branches.append(branch := Branch(job.state, step, job.sought))
+            self._jobs.append(_Job(job.state, _OPENER, (), iter(()), job.clock, _OPENER.share, job.is_sure, branch))
+            self._reviewed = None
         else:
-            self._work += 0 if job.row.is_last_resort else step
+            self._work += 0 if job.is_sure or job.row.is_last_resort else step
             job.clock += step / job.share
 
-    def _add_split(self, job: _Job, split: Split) -> None:
-        branch = Branch(job.state, split, job.sought)
-        self._branches.append(branch)
-        opener = _Job(job.state, _OPENER, (), iter(()), job.clock, _OPENER.share, job.is_sure, branch)
-        self._jobs.append(opener)
+    def _end(self, job: _Job) -> None:
+        self._jobs.remove(job)
         self._reviewed = None
 
-    def _open_parts(self, opener: _Job, branch: Branch) -> int | None:
-        """Gives parts to the fast path until one needs engines of its own. Returns the work, or None after the last."""
-        settings = self._settings_for(opener.state)
-        quiet, work, method = replace(settings, progress=None), 0, None
+    def _open_parts(self, opener: _Job, branch: Branch) -> None:
+        """Gives parts to the fast path, until one needs engines of its own."""
+        settings, method = self._settings_for(opener.state), None
+        quiet = replace(settings, progress=None)
         for part in islice(branch.parts, tuning.PARTS_PER_SLICE):
-            is_whole = part.share == branch.split.share
-            attempt = Attempt([], tuple(opener.sought))
+            is_whole, attempt = part.share == branch.split.share, Attempt([], tuple(opener.sought))
             if part.problem.stage is Stage.GIVEN:
                 fast_path = FastPath(part.problem, attempt.unanswered, settings if is_whole else quiet, self.table)
                 attempt = fast_path.measure(part.problem.miter.candidate, self.goal.budget.deadline)
-            work += tuning.PART_WORK
+            self._work += tuning.PART_WORK
+            opener.clock += tuning.PART_WORK / opener.share
             if attempt.unanswered or is_whole:
-                work += self._open_part(opener, branch.open_part(part), attempt)
+                self._start(branch.open_part(part), attempt)
+                opener.clock += tuning.PART_PATIENCE  # the next part waits until this one has had some time
                 break
             branch.add_solved(part, attempt.answers)
             method = attempt.answers[0].method
+            self._note_part(is_finished=True)
         if method:
             branch.report(method)
             if settings.progress:
                 settings.progress(float(1 - branch.unopened_share / branch.split.share))
-        opener.is_sure = False
-        opener.resume_at = inf
-        if branch.open:  # the next part waits until these have had some time
-            opener.resume_at = opener.clock + work / opener.share
-            opener.clock += tuning.PART_PATIENCE
-        elif self._is_patient:
-            self._work = -work
-        return work if branch.unopened_share else None
+        opener.is_sure = False  # only the first part is owed to an engine that is sure
+        if not branch.unopened_share:
+            self._end(opener)
 
-    def _open_part(self, opener: _Job, part: State, attempt: Attempt) -> int:
-        """Returns the work that the fast path lost on it."""
+    def _start(self, part: State, attempt: Attempt) -> None:
+        """Takes what the fast path found, and enlists engines for the rest."""
         for found in attempt.answers:
             part.adopt(found)
-        if part.problem.is_reduced:
-            self._rebalance(opener.state, part)
+        if self.settings.is_prescribed and attempt.unanswered:
+            self.goal.obstacles.append((list(attempt.unanswered), explain.node_limit(self.settings)))
+            self._work += self.settings.max_nodes
+        if part.problem.is_reduced and part.branch:
+            self._rebalance(part.branch.parent, part)
         self._enlist(part)
         self._reviewed = None
-        if not (self.settings.is_prescribed and attempt.unanswered):
-            return 0
-        self.goal.obstacles.append((list(attempt.unanswered), explain.node_limit(self.settings)))
-        return self.settings.max_nodes
 
     def _rebalance(self, parent: State, reduced: State) -> None:
         """A reduced problem tells more of which engines will answer. A remainder outdoes all that seek no more."""

@@ -64,6 +64,8 @@ def _cases(problem: Problem, tables: Sequence["Table"]) -> Iterator[Part]:
 class AllInputs(Engine):
     """A worst case over all inputs bounds that over the listed ones, and with it every mean."""
 
+    def offer(self, problem: Problem, metrics: Sequence[str]) -> Offer | Declined:
+        return Offer(delay=tuning.ALL_INPUTS_DELAY)
+
     def run(self, problem: Problem, state: State) -> Steps:
-        yield tuning.ALL_INPUTS_DELAY
         yield Split([Part(problem._replace(weights=None))], lambda name: definition(name).is_worst, is_superset=True)
