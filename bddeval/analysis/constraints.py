@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from bddeval.errors import UsageError
 from bddeval.metrics import METRICS, MRE_TOLERANCE, canonical, full_scale
+from bddeval.solve.bounds import Bounds
 from bddeval.support.numbers import Number, decimal_text, parse_number
 
 
@@ -56,6 +57,11 @@ def exceeds(value: Number, bound: Number) -> bool:
     """Compares magnitudes, since the mean error has a sign. Only mre, a float, gets the benefit of its rounding."""
     slack = 1 + 2 * MRE_TOLERANCE if isinstance(value, float) or isinstance(bound, float) else 1
     return abs(Fraction(value)) > abs(Fraction(bound)) * slack
+
+
+def magnitudes(known: Number | Bounds) -> tuple[Number, Number]:
+    """The least and the most that a value, or one within these bounds, may count for in `exceeds`."""
+    return known.magnitude[:2] if isinstance(known, Bounds) else (known, known)
 
 
 LimitsLike = Iterable[Limit | str] | Mapping[str, Number | str] | str

@@ -112,7 +112,8 @@ class Evaluator:
         from bddeval.analysis.partial import with_findings
 
         can_estimate = bool(error.partial) and not self.settings.estimate
-        return with_findings(error, f"{timeout:g}" if timeout else f"{self._timeout:.3g}", can_estimate)
+        can_settle = not (self._limits or self.settings.bins)
+        return with_findings(error, f"{timeout:g}" if timeout else f"{self._timeout:.3g}", can_estimate, can_settle)
 
     def _as_asked(self, candidate: Circuit) -> Circuit:
         return with_own_parameters(candidate, self._candidate_param, "--candidate-param")

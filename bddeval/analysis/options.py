@@ -7,7 +7,7 @@ from bddeval.backends.registry import DEFAULT_MAX_NODES, choose_backend
 from bddeval.engines import table
 from bddeval.errors import UsageError
 from bddeval.metrics import METRICS, canonical_metrics, definition, measured
-from bddeval.solve.settings import ALGORITHMS, FEWEST_SAMPLES, MOST_BINS, MOST_SAMPLES, Settings, Status
+from bddeval.solve.settings import ALGORITHMS, FEWEST_SAMPLES, MOST_BINS, MOST_DIGITS, MOST_SAMPLES, Settings, Status
 from bddeval.support.machine import cores
 
 
@@ -29,6 +29,7 @@ def make_settings(
     samples: int | None = None,
     seed: int | None = None,
     prefer_exact: bool = False,
+    digits: int | None = None,
 ) -> Settings:
     names = canonical_metrics(metrics)
     backend = backend or "auto"
@@ -41,6 +42,8 @@ def make_settings(
             raise UsageError(f"{name} must be above 0.")
     if bins is not None and not 2 <= bins <= MOST_BINS:
         raise UsageError(f"bins must be from 2 to {MOST_BINS}.")
+    if digits is not None and not (isinstance(digits, int) and 1 <= digits <= MOST_DIGITS):
+        raise UsageError(f"digits must be a whole number from 1 to {MOST_DIGITS}.")
     if not names and not bins:
         raise UsageError("name at least one metric.")
     is_prescribed = bool(algo or backend != "auto" or reorder or order != "auto")
@@ -72,6 +75,7 @@ def make_settings(
         threads=threads,
         progress=progress,
         status=status,
+        digits=digits,
         is_prescribed=is_prescribed,
         estimate=estimate,
         only_estimates=only_estimates,

@@ -6,12 +6,20 @@ from bddeval.errors import LimitError, TimeLimitError
 from bddeval.support.numbers import decimal_text
 
 
-def with_findings(error: LimitError, seconds: str, can_estimate: bool) -> LimitError:
-    """The same error, with the metrics that were finished and the bounds of the others."""
+def with_findings(error: LimitError, seconds: str, can_estimate: bool, can_settle: bool) -> LimitError:
+    """The same error, with the metrics that were finished and the bounds of the others.
+
+    `can_settle` says that bounds with fewer digits would have been an answer.
+    """
     problem = str(error)
     if isinstance(error, TimeLimitError):
         problem = f"the time limit of {seconds} s passed before the exact answer. Raise --timeout."
-    parts = [problem, *["Or add --estimate, for intervals from random inputs."] * can_estimate]
+    parts = [problem]
+    intervals = error.partial.intervals.values() if error.partial and can_settle else ()
+    if digits := min((each.bounds.digits for each in intervals), default=0):
+        parts.append(f"With --digits {digits}, these bounds are an answer.")
+    elif can_estimate:
+        parts.append("Or add --estimate, for intervals from random inputs.")
     results: list[Result] = [*error.finished, *filter(None, [error.partial])]
     for result in (result for result in results if result.metrics or result.intervals):
         known = [f"{metric} = {decimal_text(value)}" for metric, value in result.metrics.items()]

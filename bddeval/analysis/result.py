@@ -1,6 +1,6 @@
 """What an evaluation returns."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
 from fractions import Fraction
 from math import inf
@@ -11,13 +11,14 @@ from bddeval.circuit.graph import Circuit, bits_of, number
 from bddeval.errors import LimitError
 from bddeval.metrics import METRICS, canonical, divisor, full_scale, measured
 from bddeval.question.pairing import Pairing
+from bddeval.solve.bounds import Bounds
 from bddeval.solve.measurement import Cost, EstimatedBin, Interval, Outcome
 from bddeval.solve.protocol import Shortcut
 from bddeval.solve.solver import Solver
 from bddeval.support.numbers import Number, exact_text, to_float
 
 PHASES = tuple(phase.name for phase in fields(Cost))
-ROW_VERSION = 1
+ROW_VERSION, ROW_VERSION_WITH_BOUNDS = 1, 2  # a row has the earliest that can hold it
 
 
 class Phase(NamedTuple):
@@ -63,6 +64,14 @@ def warnings_on(
     return [*of_files, *(f"for {pairing.word}, {warning}" if pairing.word else warning for warning in found)]
 
 
+def proven(metric: str, values: Mapping[str, Number], intervals: Mapping[str, Interval]) -> Number | Bounds | None:
+    """A metric's value, or else its proven bounds, if it has either."""
+    if metric in values:
+        return values[metric]
+    interval = intervals.get(metric)
+    return interval.bounds if interval and not interval.samples else None
+
+
 class Result:
     """Everything but `metrics` is worked out when it is asked for, since a search asks for nothing else."""
 
@@ -97,13 +106,16 @@ class Result:
         from bddeval.analysis.intervals import cell_text
 
         exact = [f"{name}={exact_text(value)}" for name, value in self.metrics.items()]
-        others = [f"{name}={cell_text(found.low, found.high)}" for name, found in self.intervals.items()]
+        others = [f"{name}={cell_text(found)}" for name, found in self.intervals.items()]
         return f"<Result {' '.join([*exact, *others])}>"
 
     @property
     def intervals(self) -> dict[str, Interval]:
         """The metrics that are not exact, and so are not in `metrics`."""
         return self._outcome.intervals or {}
+
+    def proven(self, metric: str) -> Number | Bounds | None:
+        return proven(metric, self.metrics, self.intervals)
 
     @property
     def engines(self) -> dict[str, str]:
@@ -278,13 +290,15 @@ class Result:
         record |= {"notes": self.notes, "warnings": self.warnings}
         if self.word is not None:
             record["word"] = self.word
-        return record | {"question": self.fingerprint, "digest": digest(self.candidate), "version": ROW_VERSION}
+        has_bounds = any(not interval.samples for interval in self.intervals.values())
+        version = ROW_VERSION_WITH_BOUNDS if has_bounds else ROW_VERSION
+        return record | {"question": self.fingerprint, "digest": digest(self.candidate), "version": version}
 
     def _metric_record(self, name: str) -> dict[str, Any]:
         if name in self.intervals:
             from bddeval.analysis.intervals import interval_record
 
-            return interval_record(self.intervals[name])
+            return interval_record(self.intervals[name], not METRICS[name].is_worst)
         value = self.metrics[name]
         exact = {} if isinstance(value, float) else {"exact": exact_text(value)}
         return exact | {"value": to_float(value), "percent": to_float(*self._percent(value, name))}

@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from bddeval.analysis.constraints import Limit
+from bddeval.analysis.intervals import cell_text
 from bddeval.cli import options
 from bddeval.cli.console import say, show_line, show_notes, show_warnings
 from bddeval.cli.help import Command, Section, option
@@ -30,6 +31,7 @@ from bddeval.search.genome import OBJECTIVES, circuit_costs
 from bddeval.search.problem import DEFAULT_NODE_BUDGET, Judge, Problem, energy_of
 from bddeval.search.sweep import Sweep
 from bddeval.search.sweep_folder import SweepFolder
+from bddeval.solve.settings import MOST_DIGITS
 from bddeval.support.atomic import cannot_write, require_writable
 from bddeval.support.text import counted, listing
 
@@ -87,6 +89,13 @@ Choices = Sequence[Sequence[Limit]]
     metavar="N",
     help=f"The limit for one proof. Default: {DEFAULT_NODE_BUDGET:,}.",
 )
+@option(
+    Section.SEARCH,
+    "--digits",
+    type=click.IntRange(1, MOST_DIGITS),
+    metavar="N",
+    help="For limits but wce, bounds that agree to N digits are a proof.",
+)
 @option(Section.SEARCH, "--checkpoint", type=options.PATH, help="Save the search here every two seconds.")
 @option(Section.SEARCH, "--resume", is_flag=True, help="Go on from --checkpoint, if it exists.")
 @option(
@@ -129,7 +138,7 @@ def approximate_command(seed_file: str, maxima: Sequence[str], output: str, **fl
     else:
         reading = options.read_settings(flags)
         golden = start = require_parameters(read_file(seed_file, reading), reading)
-    names = ("objective", "seed", "offspring", "mutations", "max_nodes", "strict")
+    names = ("objective", "seed", "offspring", "mutations", "max_nodes", "strict", "digits")
     settings = {name: flags[name] for name in names} | options.pairing_options(flags)
     problem = make_problem(start, [choice[0] for choice in choices], golden=golden, **settings)
     judge = Judge(problem)
@@ -187,7 +196,8 @@ def _single(problem: Problem, output: str, flags: options.Flags) -> int:
             show_line(
                 f"estimated energy {before:,.0f} -> {after:,.0f} ({100 * (after - before) / (before or 1):+.1f}%)"
             )
-        errors = (f"{metric} = {value_text(metric, value)}" for metric, value in result.metrics.items())
+        errors = [f"{metric} = {value_text(metric, value)}" for metric, value in result.metrics.items()]
+        errors += [f"{metric} = {cell_text(interval)}" for metric, interval in result.intervals.items()]
         show_line((", ".join(errors), "green"))
         effort = f"{result.candidates:,} candidates in {result.generations:,} generations and {result.seconds:.1f} s"
         show_line((f"{effort}, --seed {result.seed}; verified by {' and '.join(result.checked_by)}", "dim"))

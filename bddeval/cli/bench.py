@@ -102,7 +102,9 @@ def bench_command(golden: str | None, candidate: str | None, output: str | None,
     present = [name for name in ("buddy", "cudd", "native") if is_available(name)] or ["python"]
     backends = options.split_commas([flags["backends"] or ""]) or present
     algos = options.split_commas([flags["algos"]]) or ["direct"]
-    grid = Grid(canonical_metrics(flags["metrics"]), algos, backends, options.evaluator_options(flags))
+    grid = Grid(
+        canonical_metrics(flags["metrics"]), algos, backends, options.evaluator_options(flags | {"digits": None})
+    )
     try:
         os.makedirs(output or ".", exist_ok=True)
     except OSError as error:

@@ -60,7 +60,8 @@ def check_command(
         raise UsageError("--update needs --baseline FILE.")
     for path in filter(None, (junit, flags["update"] and baseline)):
         require_writable(path)
-    regression = Regression(baseline, flags["update"]) if baseline else None
+    regression = Regression(baseline, flags["update"], flags["digits"]) if baseline else None
+    flags["digits"] = regression.digits if regression else flags["digits"]
     gate = Gate(parse_limits(options.split_commas(flags["maxima"])), regression, flags["strict"])
     chosen = canonical_metrics(options.split_commas(flags["metrics"]))
     metrics, to_decide = gate.metrics(chosen), [] if flags["claims"] else gate.only_limited(chosen)

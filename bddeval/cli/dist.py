@@ -72,13 +72,13 @@ def dist_command(golden: str, candidate: str, bins: int, plot: str | None, **fla
 def _amounts(bins: Sequence[Bin], intervals: Sequence[Interval], inputs: int) -> list[list[str]]:
     """Each bin's count and probability."""
     if intervals:
-        return [[cell_text(each.low * scale, each.high * scale) for scale in (inputs, 1)] for each in intervals]
+        return [[cell_text(each, scale=scale) for scale in (inputs, 1)] for each in intervals]
     return [[decimal_text(each.probability * scale) for scale in (inputs, 1)] for each in bins]
 
 
 def _histogram(bins: Sequence[Bin], intervals: Sequence[Interval], title: str) -> None:
     rows = []
-    percents = [cell_text(100 * each.low, 100 * each.high) for each in intervals]
+    percents = [cell_text(each, scale=100) for each in intervals]
     percents = percents or [rounded_text(100 * each.probability, 4) for each in bins]
     for (low, high, _), percent in zip(bins, percents, strict=True):
         errors = exact_text(low) if low == high else f"{exact_text(low)} to {exact_text(high)}"

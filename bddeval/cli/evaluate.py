@@ -98,7 +98,7 @@ def eval_command(golden: str, candidates: Sequence[str], plot: str | None, **fla
         show_notes(seen.notes(bool(choice.front)))
     for kept in file.kept() if file else ():
         seen.codes[kept.exit_code] += 1
-        if not kept.exit_code and kept.is_exact and kept.question == survey.batch.fingerprint:
+        if not kept.exit_code and not kept.is_estimated and kept.question == survey.batch.fingerprint:
             kind = Kind(kept.inputs, kept.outputs, bool(kept.signed), kept.word)
             seen.points[kind].append(Point(kept.gates, magnitude(kept.value), kept.candidate))
     if file:
@@ -155,6 +155,7 @@ class _Seen:
         self.codes = Counter[int]()
         self.points: defaultdict[Kind, list[Point]] = defaultdict(list)
         self.estimated = 0
+        self.has_bounds = False
         self.hardware: HardwareCost | None = None  # any row's, for its units
 
     def add(self, row: Row, survey: Survey) -> Row:
@@ -165,7 +166,8 @@ class _Seen:
             message = str(row.error)
             survey.remarks.fail(message if row.candidate in message else f"{row.candidate}: {message}")
             return row
-        self.estimated += bool(row.intervals)
+        self.estimated += row.is_estimated
+        self.has_bounds |= bool(row.intervals) and not row.is_estimated
         self.hardware = row.cost
         error, price = figure_of(row, self.metric), figure_of(row, self.cost)
         if price is None and self.hardware:
@@ -185,6 +187,8 @@ class _Seen:
             meaning = f"~low..high holds a mean with {CONFIDENCE:.0%} confidence, and a worst case for certain"
             left_out = ", left out of the front" if has_front else ", left out of the plot" * self.is_plotted
             yield f"{counted(self.estimated, 'row')} with estimates{left_out}: {meaning}"
+        if self.has_bounds:
+            yield "low..high are proven bounds" + (", placed by their middle" if has_front or self.is_plotted else "")
         if cost := self.hardware:
             units = (f"{name} in {cost.units[name]}" if name in cost.units else f"it gives no {name}" for name in COSTS)
             yield f"costs are estimates, by {cost.model}: {'; '.join(units)}"

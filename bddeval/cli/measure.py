@@ -86,8 +86,11 @@ def _show_value(result: Result, metric: str) -> None:
     if interval := result.intervals.get(metric):
         from bddeval.analysis.intervals import sentence
 
-        show_line((f"{name} is {sentence(interval)}", "bold yellow"))
-        show_line(f"This is an estimate from {interval.samples:,} random inputs, not an exact value.")
+        show_line((f"{name} is {sentence(interval)}", "bold yellow" if interval.samples else "bold green"))
+        if interval.samples:
+            show_line(f"This is an estimate from {interval.samples:,} random inputs, not an exact value.")
+        else:
+            show_line("These bounds are proven.")
         return
     value = result.metrics[metric]
     shown = value_text(metric, value)
@@ -100,7 +103,7 @@ def _bare_value(result: Result, metric: str) -> str:
     if interval := result.intervals.get(metric):
         from bddeval.analysis.intervals import cell_text
 
-        return cell_text(interval.low, interval.high)
+        return cell_text(interval)
     return decimal_text(result.metrics[metric])
 
 

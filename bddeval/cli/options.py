@@ -18,7 +18,7 @@ from bddeval.formats.options import FORMATS, FRONTENDS, ReadOptions
 from bddeval.formats.reading import read_file, read_options, require_parameters
 from bddeval.formats.source import STANDARD_INPUT
 from bddeval.question.question import PREFIX, Exact, as_golden, with_own_parameters
-from bddeval.solve.settings import ALGORITHMS
+from bddeval.solve.settings import ALGORITHMS, MOST_DIGITS
 from bddeval.support.alarm import alarm
 
 Flags = dict[str, Any]
@@ -117,6 +117,7 @@ one_circuit = _group(
     _sources,
 )
 limits = _group(
+    _limit("--digits", type=click.IntRange(1, MOST_DIGITS), metavar="N", help="Stop at bounds that agree to N digits."),
     _limit("--timeout", type=SECONDS, help="Time limit for each circuit."),
     _limit("--max-nodes", type=POSITIVE, metavar="N", help="Memory limit, in BDD nodes. Default: about 2 GB."),
 )
@@ -219,7 +220,7 @@ def data_files(flags: Flags) -> dict[str, str | None]:
 
 
 def evaluator_options(flags: Flags) -> Flags:
-    names = ("algo", "backend", "engine", "order", "reorder", "threads", "timeout", "max_nodes", "strict")
+    names = ("algo", "backend", "engine", "order", "reorder", "threads", "timeout", "max_nodes", "digits", "strict")
     names_of_estimates = ("estimate", "samples", "seed") if "estimate" in flags else ()
     return pairing_options(flags) | {name: flags[name] for name in (*names, *names_of_estimates) if name in flags}
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from bddeval.cli.missing_kernel import note_missing_kernel
 from bddeval.cli.terminal import is_terminal
+from bddeval.solve.measurement import Interval
 from bddeval.solve.settings import Status
 from bddeval.support.text import printable
 
@@ -46,7 +47,7 @@ class Bar:
         from bddeval.analysis.intervals import ends_text
 
         self._next_status = monotonic() + _PAUSE
-        spans = {metric: ends_text(*ends, _LONGEST_NUMBER) for metric, ends in status.bounds.items()}
+        spans = {metric: ends_text(Interval(*ends), _LONGEST_NUMBER) for metric, ends in status.bounds.items()}
         bounds = ", ".join(f"{metric} from {low} to {high}" for metric, (low, high) in spans.items())
         self.update(done, f"{prefix}{status.engine}{': ' * bool(bounds)}{bounds}")
 

@@ -17,7 +17,7 @@ _COST_COLUMN = 9
 def _cell(row: Row, metric: str, longest: int | None) -> str:
     if metric in row.metrics:
         return short_text(row.metrics[metric], longest) if longest else decimal_text(row.metrics[metric])
-    return "error" if row.error else cell_text(*row.intervals[metric][:2], longest)
+    return "error" if row.error else cell_text(row.intervals[metric], longest)
 
 
 def cost_cell(row: Row, name: str) -> str:

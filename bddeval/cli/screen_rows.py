@@ -41,7 +41,8 @@ def _value_cell(row: Row, metric: str) -> Part:
     if row.error:
         return "error", "red"
     interval = row.intervals[metric]
-    return cell_text(scale * interval.low, scale * interval.high, _LONGEST_END) + unit, "yellow"
+    text = cell_text(interval, _LONGEST_END, scale) + unit
+    return (text, "yellow") if interval.samples else text
 
 
 def _share_cell(row: Row, metric: str) -> Part:

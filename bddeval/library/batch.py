@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from bddeval.analysis.evaluator import Evaluator
 from bddeval.analysis.intervals import read_interval
-from bddeval.analysis.result import ROW_VERSION, Result
+from bddeval.analysis.result import ROW_VERSION, Result, proven
 from bddeval.circuit.graph import Circuit
 from bddeval.cost.figures import CostModel, HardwareCost
 from bddeval.errors import BddevalError, InputError, LimitError, StrictError, WorkerError
@@ -21,6 +21,7 @@ from bddeval.library.discovery import Choice, Discovery, Job
 from bddeval.library.pool import run_all
 from bddeval.question.fingerprint import digest, fingerprint
 from bddeval.question.question import Golden
+from bddeval.solve.bounds import Bounds
 from bddeval.solve.measurement import Interval
 from bddeval.support.alarm import alarm
 from bddeval.support.numbers import Number
@@ -46,6 +47,13 @@ class Row(NamedTuple):
         """The metrics that are not exact."""
         entries = self.record.get("metrics", {}) | self.record.get("bounds", {})
         return {name: read_interval(entry) for name, entry in entries.items() if "low" in entry}
+
+    @property
+    def is_estimated(self) -> bool:
+        return any(interval.samples for interval in self.intervals.values())
+
+    def proven(self, metric: str) -> Number | Bounds | None:
+        return proven(metric, self.metrics, self.intervals)
 
     @property
     def cost(self) -> HardwareCost | None:

@@ -10,6 +10,7 @@ from bddeval.errors import UsageError
 from bddeval.library.batch import Row
 from bddeval.library.pareto import Point, pareto_front
 from bddeval.metrics import METRICS, canonical
+from bddeval.solve.bounds import Bounds
 from bddeval.support.numbers import magnitude
 from bddeval.support.text import counted
 
@@ -25,13 +26,13 @@ def figure_named(name: str) -> str:
 
 
 def figure_of(row: Row, name: str) -> Fraction | None:
-    """None if it has only an estimate of that metric, or nothing."""
+    """The middle of proven bounds stands for them. None if it has only an estimate of that metric, or nothing."""
     if row.error:
         return None
     if name == "gates":
         return Fraction(row.record["gates"])
-    value = getattr(row.cost, name, None) if name in COSTS else row.metrics.get(name)
-    return None if value is None else magnitude(value)
+    value = getattr(row.cost, name, None) if name in COSTS else row.proven(name)
+    return None if value is None else magnitude(value.middle if isinstance(value, Bounds) else value)
 
 
 class SortKey(NamedTuple):

@@ -3,12 +3,14 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from bddeval.analysis.constraints import magnitudes
 from bddeval.analysis.result import Result
 from bddeval.circuit.graph import Circuit
 from bddeval.errors import BddevalError, LimitError, UsageError
-from bddeval.library.claims import Claim, Context, refute
+from bddeval.library.claims import Claim, Context, is_decided, refute
 from bddeval.question.pairing import pair_if_possible
 from bddeval.question.question import Question
+from bddeval.solve.bounds import Bounds
 from bddeval.support.numbers import magnitude
 
 # From the candidate, the metrics and changes to the question, to a result for each word.
@@ -27,7 +29,7 @@ class _Judged(NamedTuple):
 
 
 def quick_metrics(claims: Sequence[Claim]) -> list[str]:
-    """mre needs simulation, which should neither slow the other metrics down nor stand in their way."""
+    """A header is checked even if mre is out of reach, so that is measured apart."""
     return [claim.metric for claim in claims if claim.metric and claim.metric != "mre"]
 
 
@@ -49,20 +51,27 @@ class ClaimCheck:
     def _judge(self, claims: Sequence[Claim], results: list[Result], changes: Mapping[str, Any]) -> _Judged:
         """A header speaks of the whole circuit, so with several words it is about the worst of them."""
         faults, obstacle, first = {}, "", results[0]
-        if any(claim.metric == "mre" for claim in claims) and "mre" not in first.metrics:
+        if any(claim.metric == "mre" for claim in claims) and "mre" not in first.engines:
             try:
                 results = results + self.measure(first.candidate, ["mre"], changes)
             except (LimitError, UsageError) as error:
                 obstacle = f" ({str(error).partition('. ')[0]})"
         for claim in claims:
-            known = [result for result in results if claim.metric in result.metrics]
-            if known and not any(claim.metric in result.intervals for result in results):
-                metric = str(claim.metric)
-                worst = max(known, key=lambda result: magnitude(result.metrics[metric]))
-                # Under fits, a wider golden's values are in the candidate's range, so percentages are of that.
-                is_narrowed = "fits" in (changes.get("where") or self.question.where or "")
-                outputs = min(worst.outputs, worst.candidate.output_count) if is_narrowed else worst.outputs
-                faults[claim] = refute(claim, worst.metrics[metric], Context(worst.inputs, outputs, worst.signed))
+            metric = str(claim.metric)
+            known = [(result, result.proven(metric)) for result in results if metric in result.engines]
+            proven = [(result, value) for result, value in known if value is not None]
+            if not proven or len(proven) < len(known):
+                continue
+            worst, value = max(proven, key=lambda each: magnitude(magnitudes(each[1])[1]))
+            # Under fits, a wider golden's values are in the candidate's range, so percentages are of that.
+            is_narrowed = "fits" in (changes.get("where") or self.question.where or "")
+            outputs = min(worst.outputs, worst.candidate.output_count) if is_narrowed else worst.outputs
+            context = Context(worst.inputs, outputs, worst.signed)
+            if not isinstance(value, Bounds):
+                faults[claim] = refute(claim, value, context)
+            elif is_decided(claim, value, context):
+                fault = refute(claim, value.low, context)
+                faults[claim] = fault and f"{fault} or more"
         return _Judged(faults, obstacle)
 
     def _rivals(self, candidate: Circuit) -> Iterator[Mapping[str, Any]]:

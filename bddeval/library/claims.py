@@ -11,6 +11,7 @@ from math import ceil, floor
 from typing import NamedTuple
 
 from bddeval.metrics import ALIASES, METRICS, MRE_TOLERANCE, ratio, squared_range, value_range
+from bddeval.solve.bounds import Bounds
 from bddeval.support.numbers import Number, decimal_text, parse_number, rounded_text
 
 _COMMENT = re.compile(r"//[^\n]*|/\*.*?(?:\*/|\Z)|^[ \t]*#[^\n]*", re.MULTILINE | re.DOTALL)
@@ -109,6 +110,13 @@ def refute(claim: Claim, value: Number, context: Context) -> str | None:
         else decimal_text(readings[0])
     )
     return f"the header says {claim.key} = {claim.text}, but it is {shown}"
+
+
+def is_decided(claim: Claim, bounds: Bounds, context: Context) -> bool:
+    """Whether the claim is true of every value within them, or of none."""
+    low, high = (refute(claim, end, context) for end in bounds[:2])
+    printed = parse_number(claim.text) * (Fraction(_scale(claim, context), 100) if claim.is_percent else 1)
+    return not (low or high) or bool(low and high and not bounds.low <= printed <= bounds.high)
 
 
 def _scale(claim: Claim, context: Context) -> int:

@@ -47,12 +47,12 @@ class Gate:
         return [limit for limit in self.limits if limit.metric not in needed and not is_stored]
 
     def judge(self, row: Row, stored_metrics: Sequence[str]) -> Verdict:
-        if row.error or any(interval.samples for interval in row.intervals.values()):
+        if row.error or row.is_estimated:
             return self._judge_unfinished(row)
         failures, remarks = list(self._broken_limits(row)), list[str]()
         warnings = row.warnings + [text for limit in self.limits for text in limit.warnings(row.record["outputs"])]
         if self.regression:
-            changes = self.regression.compare(row, [metric for metric in stored_metrics if metric in row.metrics])
+            changes = self.regression.compare(row, stored_metrics)
             failures += changes.failures
             remarks += changes.remarks
             warnings += changes.warnings
@@ -63,6 +63,8 @@ class Gate:
             elif not row.claims.true and not row.claims.false:
                 remarks.append("its header claims nothing")
         verdict = Verdict(row.label, failures, remarks, None, int(bool(failures)), row.record["notes"], warnings)
+        if not failures and (undecided := next(self._undecided_limits(row), None)):
+            verdict = verdict._replace(error=undecided, exit_code=LimitError.exit_code)
         if self.strict and warnings:
             return verdict._replace(error=str(StrictError.of(warnings)), exit_code=StrictError.exit_code)
         return verdict
@@ -83,7 +85,7 @@ class Gate:
         intervals = row.intervals
         for limit in self.limits:
             bound, interval = limit.bound(row.record["outputs"]), intervals.get(limit.metric)
-            value = max(interval.low, -interval.high, 0) if interval else row.metrics[limit.metric]
+            value = interval.bounds.magnitude.low if interval else row.metrics[limit.metric]
             if not exceeds(value, bound):
                 continue
             if not interval:
@@ -92,6 +94,13 @@ class Gate:
                 found = sentence(interval) if interval.confidence else f"at least {beside(limit.metric, value, bound)}"
             stated = f"{decimal_text(limit.amount)}% ({short_text(bound)})" if limit.is_percent else decimal_text(bound)
             yield with_witness(f"{limit.metric} is {found}, above {stated}", limit.metric, row.record)
+
+    def _undecided_limits(self, row: Row) -> Iterator[str]:
+        """A metric that a baseline or a claim needs too ends at its digits, whether they decide its limit or not."""
+        for limit in self.limits:
+            interval = row.intervals.get(limit.metric)
+            if interval and exceeds(interval.bounds.magnitude.high, limit.bound(row.record["outputs"])):
+                yield f"{limit.metric} is {sentence(interval)}, which does not decide {limit}. Raise --digits."
 
     def finish(self, excluded: Collection[str]) -> Iterator[Verdict]:
         """A verdict on each circuit that only the baseline has."""

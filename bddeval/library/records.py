@@ -56,7 +56,7 @@ def _metric_cells(entry: dict[str, Any] | None) -> list[object]:
     if entry is None:
         return ["", ""]
     if "low" in entry:
-        return [cell_text(*read_interval(entry)[:2]), ""]
+        return [cell_text(read_interval(entry)), ""]
     exact = entry.get("exact", "")
     return [decimal_text(parse_number(exact)) if "/" in exact else exact or entry["value"], entry["percent"]]
 

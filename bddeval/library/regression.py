@@ -5,12 +5,13 @@ from collections.abc import Collection, Iterator, Sequence
 from pathlib import PurePath
 from typing import NamedTuple
 
-from bddeval.analysis.constraints import exceeds
+from bddeval.analysis.constraints import exceeds, magnitudes
 from bddeval.formats.options import ReadOptions
 from bddeval.library.baseline import Baseline, entry_file, entry_name, read_baseline, write_baseline
 from bddeval.library.batch import Row
 from bddeval.library.wording import beside, with_witness
 from bddeval.question.question import Question
+from bddeval.solve.bounds import Bounds
 from bddeval.support.atomic import taking_turns
 
 
@@ -26,10 +27,11 @@ def _shape(row: Row) -> str:
 
 
 class Regression:
-    def __init__(self, path: str, update: bool) -> None:
+    def __init__(self, path: str, update: bool, digits: int | None = None) -> None:
         self.path = path
         self.update = update
         self.stored = self._read()
+        self.digits = digits or self.stored.digits
         self.measured = Baseline()
         self._seen: set[str] = set()  # the entries of this run
         self._failed: set[str] = set()  # the candidates that could not be measured
@@ -54,20 +56,23 @@ class Regression:
     def compare(self, row: Row, metrics: Sequence[str]) -> Changes:
         name, changes = self._name(row), Changes([], [], [])
         self._seen.add(name)
-        self.measured.metrics[name] = {metric: row.metrics[metric] for metric in metrics}
+        self.measured.metrics[name] = measured = {m: known for m in metrics if (known := row.proven(m)) is not None}
         self.measured.shapes[name] = _shape(row)
         if name not in self.stored.metrics:
             return Changes([], ["new: not in the baseline"], [])
         stored = self.stored.metrics[name]
         for metric, old in stored.items():
-            new = row.metrics.get(metric, old)
+            new = old if (known := row.proven(metric)) is None else known
+            (old_least, old_most), (new_least, new_most) = magnitudes(old), magnitudes(new)
             change = f"{metric} from {beside(metric, old, new)} to {beside(metric, new, old)}"
-            if exceeds(new, old):
+            if exceeds(new_least, old_most):
                 worse = with_witness(f"worse: {change}", metric, row.record)
                 (changes.remarks if self.update else changes.failures).append(worse)
-            elif exceeds(old, new):
+            elif exceeds(old_least, new_most):
                 changes.remarks.append(f"improved: {change}")
-        if lacking := [metric for metric in metrics if metric not in stored]:
+            elif new != old and (isinstance(old, Bounds) or isinstance(new, Bounds)):
+                changes.remarks.append(f"the same within its bounds: {change}")
+        if lacking := [metric for metric in measured if metric not in stored]:
             changes.remarks.append(f"not compared: the baseline has no {', '.join(lacking)}")
         if self.stored.shapes.get(name, _shape(row)) != _shape(row):
             change = f"it is read with {_shape(row)}, and its baseline with {self.stored.shapes[name]}"
@@ -109,6 +114,7 @@ class Regression:
             for name in self.removed(latest):
                 del latest.metrics[name]
             latest.metrics |= self.measured.metrics
+            latest.digits = self.digits or latest.digits
             latest.shapes |= self.measured.shapes
             latest.set_question(question, reading)
             write_baseline(self.path, latest)

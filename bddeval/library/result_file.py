@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import BinaryIO, NamedTuple
 
-from bddeval.analysis.result import ROW_VERSION
+from bddeval.analysis.result import ROW_VERSION_WITH_BOUNDS
 from bddeval.circuit.graph import Circuit
 from bddeval.errors import InputError, UsageError
 from bddeval.formats.options import EXTENSIONS
@@ -15,6 +15,7 @@ from bddeval.library.discovery import Job
 from bddeval.library.records import LATER_COLUMNS, csv_columns, csv_line, record_line
 from bddeval.library.stored_rows import StoredRow, header_is_unversioned, parse_row
 from bddeval.question.pairing.outputs import each_word_names
+from bddeval.solve.goal import has_enough_digits
 from bddeval.support.atomic import cannot_write, require_writable, write_atomically
 from bddeval.support.text import printable
 
@@ -76,8 +77,8 @@ class ResultFile:
     def _checked(self, line: bytes, number: int) -> StoredRow:
         """Rows of a plainly different run are refused, since measuring again would destroy them."""
         row, batch = parse_row(line, self.format, self.batch.metrics, self._has_cost), self.batch
-        if row.version > ROW_VERSION:
-            problem = f"has format version {row.version}, and this release reads up to {ROW_VERSION}"
+        if row.version > ROW_VERSION_WITH_BOUNDS:
+            problem = f"has format version {row.version}, and this release reads up to {ROW_VERSION_WITH_BOUNDS}"
             raise InputError(problem, self.path, number, "Upgrade bddeval.")
         if row.question != batch.fingerprint:
             is_other_golden = self._key(row.golden) != self._key(printable(batch.golden.label))
@@ -112,9 +113,14 @@ class ResultFile:
                 row.question == self.batch.fingerprint and not row.exit_code and not (strict and row.has_warnings)
                 for row in rows
             )
-            can_stay &= bool(self.batch.options.get("estimate")) or all(row.is_exact for row in rows)
+            can_stay &= bool(self.batch.options.get("estimate")) or all(map(self._is_proven, rows))
             can_stay &= not self.batch.cost or all(row.cost_model == printable(self.batch.cost.name) for row in rows)
             yield job._replace(known_digest=rows[0].digest) if can_stay and words.keys() == expected else job
+
+    def _is_proven(self, row: StoredRow) -> bool:
+        """As far as this run would."""
+        digits = self.batch.options.get("digits")
+        return not row.is_estimated and all(has_enough_digits(*each, digits) for each in row.bounds.items())
 
     def write(self, row: Row) -> None:
         line = record_line(row.record, self.format, self.batch.metrics, self._has_cost).encode()

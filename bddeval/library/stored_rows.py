@@ -5,9 +5,10 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from bddeval.analysis.intervals import MARK
+from bddeval.analysis.intervals import BETWEEN, MARK, read_bounds, read_interval
 from bddeval.errors import BddevalError, LimitError
 from bddeval.library.records import LATER_COLUMNS, csv_columns
+from bddeval.solve.bounds import Bounds
 from bddeval.solve.explain import OPENING
 from bddeval.support.numbers import Number, parse_number
 from bddeval.support.text import printable
@@ -41,8 +42,9 @@ class StoredRow(NamedTuple):
     inputs: int = 0
     outputs: int = 0
     gates: int = 0
-    value: Number = 0  # of the first metric
-    is_exact: bool = True
+    value: Number = 0  # of the first metric, or the middle of its bounds
+    is_estimated: bool = False
+    bounds: Mapping[str, Bounds] = {}  # of the metrics that have no value
     cost_model: str = ""
 
 
@@ -93,11 +95,12 @@ def _from_json(line: bytes, metrics: Sequence[str]) -> StoredRow:
         return row
     if tuple(record["metrics"]) != tuple(metrics):
         raise ValueError
-    if any("low" in entry for entry in record["metrics"].values()):
-        return row._replace(signed=bool(record["signed"]), is_exact=False)
+    if any("samples" in entry for entry in record["metrics"].values()):
+        return row._replace(signed=bool(record["signed"]), is_estimated=True)
+    bounds = {metric: read_interval(entry).bounds for metric, entry in record["metrics"].items() if "low" in entry}
     first = record["metrics"][metrics[0]]
-    value = parse_number(first.get("exact") or str(first["value"]))
-    return row._replace(signed=bool(record["signed"]), value=value, **_sizes(record))
+    value = bounds[metrics[0]].middle if "low" in first else parse_number(first.get("exact") or str(first["value"]))
+    return row._replace(signed=bool(record["signed"]), value=value, bounds=bounds, **_sizes(record))
 
 
 def _from_csv(line: bytes, metrics: Sequence[str], has_cost: bool) -> StoredRow:
@@ -121,8 +124,10 @@ def _from_csv(line: bytes, metrics: Sequence[str], has_cost: bool) -> StoredRow:
     if row.exit_code:
         return row
     if any(cell[metric].startswith(MARK) for metric in metrics):
-        return row._replace(signed=cell["signed"] == "true", is_exact=False)
-    return row._replace(signed=cell["signed"] == "true", **_sizes(cell), value=parse_number(cell[metrics[0]]))
+        return row._replace(signed=cell["signed"] == "true", is_estimated=True)
+    bounds = {metric: read_bounds(cell[metric]) for metric in metrics if BETWEEN in cell[metric]}
+    value = bounds[metrics[0]].middle if metrics[0] in bounds else parse_number(cell[metrics[0]])
+    return row._replace(signed=cell["signed"] == "true", value=value, bounds=bounds, **_sizes(cell))
 
 
 def _without_apostrophe(text: str) -> str:

@@ -2,6 +2,9 @@
 
 from typing import Any
 
+from bddeval.analysis.intervals import cell_text
+from bddeval.solve.bounds import Bounds
+from bddeval.solve.measurement import Interval
 from bddeval.support.numbers import Number, decimal_text, rounded_text, short_text
 
 _LONGEST_FRACTION = 5  # as in 10/21
@@ -14,9 +17,12 @@ def value_text(metric: str, value: Number) -> str:
     return "~" + rounded_text(value) if is_hard else text
 
 
-def beside(metric: str, value: Number, other: Number) -> str:
+def beside(metric: str, value: Number | Bounds, other: Number | Bounds) -> str:
     """Short, unless that would hide the difference."""
-    return decimal_text(value) if rounded_text(value) == rounded_text(other) else value_text(metric, value)
+    if isinstance(value, Bounds):
+        return cell_text(Interval(value.low, value.high))
+    is_alike = isinstance(other, Bounds) or rounded_text(value) == rounded_text(other)
+    return decimal_text(value) if is_alike else value_text(metric, value)
 
 
 def with_witness(failure: str, metric: str, record: dict[str, Any]) -> str:

@@ -9,6 +9,7 @@ from time import monotonic
 from typing import Any, NamedTuple
 
 from bddeval.analysis.constraints import LimitsLike, parse_limits
+from bddeval.analysis.intervals import bounds_text, read_bounds
 from bddeval.analysis.recall import another_question
 from bddeval.circuit.graph import Circuit
 from bddeval.errors import StrictError, UsageError
@@ -22,12 +23,14 @@ from bddeval.search.evolution import Evolution
 from bddeval.search.genome import circuit_costs
 from bddeval.search.problem import DEFAULT_NODE_BUDGET, Judge, Problem
 from bddeval.search.verification import VerificationError, verify
+from bddeval.solve.bounds import Bounds
+from bddeval.solve.measurement import Interval
 from bddeval.support.numbers import Number
 
 DEFAULT_SECONDS = 10.0
 CHECKPOINT_SECONDS = 2.0
 _MOST_INPUTS_IN_FULL = 28  # of a wide circuit whose header has the metrics without a limit too
-_WARNING = "Warning: "
+_WARNING, _BOUNDS = "Warning: ", "Proven bounds of "
 
 
 class Progress(NamedTuple):
@@ -56,6 +59,12 @@ class Approximation(NamedTuple):
     def warnings(self) -> list[str]:
         return [line.removeprefix(_WARNING) for line in self.header if line.startswith(_WARNING)]
 
+    @property
+    def intervals(self) -> dict[str, Interval]:
+        """The limited metrics that have proven bounds, and so are not in `metrics`."""
+        entries = (line.removeprefix(_BOUNDS).split() for line in self.header if line.startswith(_BOUNDS))
+        return {name: Interval(*read_bounds(text)[:2]) for name, text in entries}
+
     def save(self, path: PathLike) -> None:
         """Writes the netlist, named after the file, and checks that the file reads back as the verified text."""
         stem = re.sub(r"\W", "_", os.path.basename(path).partition(".")[0], flags=re.ASCII)
@@ -77,6 +86,7 @@ def make_problem(
     mutations: int = 3,
     max_nodes: int | None = None,
     strict: bool = False,
+    digits: int | None = None,
     candidate_param: Mapping[str, int | str] | None = None,
     **asked: Any,
 ) -> Problem:
@@ -84,7 +94,7 @@ def make_problem(
     question = make_question(golden or start, **asked)
     start = with_own_parameters(start, candidate_param, "--candidate-param")
     budget = max_nodes or DEFAULT_NODE_BUDGET
-    return Problem(start, question, parse_limits(limits), objective, seed, offspring, mutations, budget, strict)
+    return Problem(start, question, parse_limits(limits), objective, seed, offspring, mutations, budget, strict, digits)
 
 
 def approximate(
@@ -183,18 +193,24 @@ def _conclude(evolution: Evolution, format: str, interrupted: bool) -> Approxima
     ]:
         written = replace(written, ports=best.ports)  # BLIF cannot say which words are signed
     verified = verify(problem, written, judge.is_wide and judge.pairing.input_count > _MOST_INPUTS_IN_FULL)
+    values = {name: value for name, value in verified.metrics.items() if not isinstance(value, Bounds)}
     area, delay = circuit_costs(best)
     header = [
         f"Approximates {name} with {'signed' if judge.pairing.signed else 'unsigned'} outputs.",
         f"Found by bddeval approximate {' '.join(options)}",
         *(_WARNING + warning for warning in judge.warnings(problem.limits)),
         f"Area {area}, delay {delay}. These errors are exact{on_inputs}{by_word}:",
-        *header_lines(verified.metrics),
+        *header_lines(values),
+        *(
+            f"{_BOUNDS}{name} {bounds_text(each)}"
+            for name, each in verified.metrics.items()
+            if isinstance(each, Bounds)
+        ),
     ]
     counts = state.generation, state.candidates, evolution.judge.proofs
     return Approximation(
         best,
-        verified.metrics,
+        values,
         area,
         delay,
         verified.checked_by,

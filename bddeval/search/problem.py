@@ -12,13 +12,14 @@ from bddeval.analysis.result import Result, warnings_on
 from bddeval.circuit.graph import Circuit
 from bddeval.cost.estimate import cost_under
 from bddeval.cost.gates import LEAKS_A_SWITCH, GateModel
-from bddeval.errors import NodeLimitError, UsageError
+from bddeval.errors import LimitError, NodeLimitError, UsageError
 from bddeval.library.wording import value_text
 from bddeval.metrics import divisor, measured, needs_number
 from bddeval.question.pairing import pair
 from bddeval.question.question import Question
 from bddeval.search.genome import OBJECTIVES, Genome
 from bddeval.search.screen import RANDOM_INPUTS, Screen
+from bddeval.support.numbers import Number
 
 DEFAULT_NODE_BUDGET = 200_000
 _WORK_A_NODE, _WORK_A_GATE = 2, 300  # the effort for one proof
@@ -35,6 +36,7 @@ class Problem:
     mutations: int = 3
     node_budget: int = DEFAULT_NODE_BUDGET
     strict: bool = False
+    digits: int | None = None  # of the limited metrics but wce, whose value the search needs
 
     def __post_init__(self) -> None:
         if not self.limits:
@@ -63,8 +65,9 @@ class Judge:
         self.effort = _WORK_A_NODE * problem.node_budget + _WORK_A_GATE * problem.start.gate_count
 
         def plans(metrics: Sequence[str], effort: int | None = None) -> list[Plan]:
-            settings = replace(make_settings(metrics, max_nodes=problem.node_budget, threads=threads), effort=effort)
-            return [Plan(pairing, settings) for pairing in self.pairings]
+            digits = None if list(metrics) == ["wce"] else problem.digits
+            settings = make_settings(metrics, max_nodes=problem.node_budget, threads=threads, digits=digits)
+            return [Plan(pairing, replace(settings, effort=effort)) for pairing in self.pairings]
 
         others = [metric for metric in metrics if metric != "wce"]
         self.others = plans(others) if others else []
@@ -76,7 +79,7 @@ class Judge:
         for result in (_measure_seed(plan, problem) for plan in plans(metrics)):
             self.is_wide |= result.took_turns
             needs_simulation |= result.engine == "sim"
-            for metric, value in result.metrics.items():
+            for metric, value in largest_values(result).items():
                 if exceeds(value, self.bounds[metric]):
                     doubts = "".join(f" Or else: {warning}." for warning in result.warnings)
                     raise UsageError(
@@ -125,16 +128,22 @@ class Judge:
             results = [plan.evaluate(circuit, inf) for plan in self.others]
             if "wce" in bounds:  # the search and the result need the value, which can be harder than the bound
                 self._wce(circuit, self.worst_case)
-        except NodeLimitError:
+        except LimitError:
             self.over_budget += 1
             return False
-        return not any(exceeds(value, bounds[metric]) for result in results for metric, value in result.metrics.items())
+        values = (each for result in results for each in largest_values(result).items())
+        return not any(exceeds(value, bounds[metric]) for metric, value in values)
+
+
+def largest_values(result: Result) -> dict[str, Number]:
+    """For a metric that has only bounds, the end that is further from 0."""
+    return {**result.metrics, **{name: each.bounds.magnitude.high for name, each in result.intervals.items()}}
 
 
 def _measure_seed(plan: Plan, problem: Problem) -> Result:
     try:
         return plan.evaluate(problem.start, inf)
-    except NodeLimitError:  # its remedies are options that a search does not have
+    except LimitError:  # its remedies are options that a search does not have
         reach = f"the seed cannot be measured within the limit of {problem.node_budget:,} nodes"
         raise NodeLimitError(f"{reach}. Raise --max-nodes, or limit another metric.") from None
 

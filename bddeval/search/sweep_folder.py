@@ -5,6 +5,7 @@ import os
 from collections.abc import Collection, Sequence
 from fractions import Fraction
 
+from bddeval.analysis.intervals import cell_text
 from bddeval.library.pareto import Point, pareto_front
 from bddeval.library.records import csv_line, csv_text
 from bddeval.search.approximate import Approximation
@@ -12,7 +13,7 @@ from bddeval.search.problem import energy_of
 from bddeval.search.sweep import Sweep, SweepJob
 from bddeval.search.verification import REPORTED
 from bddeval.support.atomic import write_atomically
-from bddeval.support.numbers import decimal_text
+from bddeval.support.numbers import decimal_text, magnitude
 
 EXTENSIONS = {"verilog": ".v", "blif": ".blif", "cgp": ".cgp"}
 
@@ -65,7 +66,7 @@ class SweepFolder:
         ]
         if problem.objective == "energy":
             costs = energy_of(problem, [result.circuit for result in results])
-        errors = [abs(Fraction(result.metrics[self.metric])) for result in results]
+        errors = [_error(result, self.metric) for result in results]
         return list(map(Point, costs, errors, self.results))
 
     def finish(self, points: Sequence[Point]) -> list[Point]:
@@ -85,7 +86,7 @@ class SweepFolder:
         ]
         lines = {}
         for point, (name, (run, result)) in zip(points, self.results.items(), strict=True):
-            values = [decimal_text(result.metrics[metric]) if metric in result.metrics else "" for metric in metrics]
+            values = [_cell(result, metric) for metric in metrics]
             facts = [csv_text(name), " ".join(map(str, run.limits)), run.seed, result.area, result.delay]
             lines[name] = csv_line(
                 [*facts, *values, result.generations, round(result.seconds, 2), *[point.cost] * has_energy]
@@ -97,3 +98,13 @@ class SweepFolder:
             os.path.join(self.path, "pareto.csv"), csv_line(columns) + "".join(lines[p.name] for p in front)
         )
         return front
+
+
+def _error(result: Approximation, metric: str) -> Fraction:
+    return magnitude(result.metrics[metric] if metric in result.metrics else result.intervals[metric].bounds.middle)
+
+
+def _cell(result: Approximation, metric: str) -> str:
+    if metric in result.metrics:
+        return decimal_text(result.metrics[metric])
+    return cell_text(result.intervals[metric]) if metric in result.intervals else ""

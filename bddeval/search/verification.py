@@ -2,19 +2,22 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from fractions import Fraction
 from math import inf
 from typing import NamedTuple
 
 from bddeval.algorithms import cross_check
+from bddeval.analysis.constraints import magnitudes
 from bddeval.analysis.options import make_settings
 from bddeval.analysis.plan import Plan
 from bddeval.analysis.result import Result
 from bddeval.backends.registry import is_available
 from bddeval.circuit.graph import Circuit
 from bddeval.errors import BddevalError, LimitError
-from bddeval.metrics import METRICS, measured, needs_number
+from bddeval.metrics import METRICS, MRE_TOLERANCE, measured, needs_number
 from bddeval.question.pairing import Pairing, pair, pair_if_possible
 from bddeval.search.problem import Problem
+from bddeval.solve.bounds import Bounds
 from bddeval.solve.settings import Settings
 from bddeval.support.numbers import Number, magnitude
 
@@ -36,7 +39,7 @@ class VerificationError(BddevalError):
 
 
 class Verified(NamedTuple):
-    metrics: dict[str, Number]  # with several words, the worst of each
+    metrics: dict[str, Number | Bounds]  # with several words, the worst of each
     checked_by: list[str]
 
 
@@ -45,7 +48,7 @@ def verify(problem: Problem, circuit: Circuit, is_wide: bool = False) -> Verifie
     limited = {limit.metric for limit in problem.limits}
     numbers = pair_if_possible(problem.question, circuit)
     pairings = numbers or pair(problem.question, circuit, needs_number(limited))
-    values: dict[str, Number] = {}
+    values: dict[str, Number | Bounds] = {}
     methods = []
     for metric in dict.fromkeys([*(() if is_wide else REPORTED), *sorted(limited)]):
         if METRICS[metric].needs_number and not numbers:
@@ -57,32 +60,51 @@ def verify(problem: Problem, circuit: Circuit, is_wide: bool = False) -> Verifie
                 raise
             continue
         if metric in limited or all(method for _, method in found):
-            values[metric] = max((value for value, _ in found), key=magnitude)
+            values[metric] = max((value for value, _ in found), key=lambda value: magnitude(magnitudes(value)[1]))
             methods += [method or f"one algorithm only for {metric}" for _, method in found]
     return Verified(values, list(dict.fromkeys(methods)))
 
 
 def _measure_twice(
     problem: Problem, pairing: Pairing, circuit: Circuit, metric: str, is_limited: bool
-) -> tuple[Number, str | None]:
-    """The value, and how it was confirmed."""
-    settings = make_settings([metric], max_nodes=None if is_limited else _QUICK_NODES)
+) -> tuple[Number | Bounds, str | None]:
+    """The value or its bounds, and how that was confirmed."""
+    digits = problem.digits if is_limited and metric != "wce" else None
+    settings = make_settings([metric], max_nodes=None if is_limited else _QUICK_NODES, digits=digits)
     first = Plan(pairing, settings).evaluate(circuit, inf)
-    value, method = first.metrics[metric], None
+    value, method = _known(first, metric), None
     for other in _other_ways(first, metric, thorough=is_limited):
         try:
-            second = Plan(pairing, other).evaluate(circuit, inf)
+            second = Plan(pairing, replace(other, digits=digits)).evaluate(circuit, inf)
         except LimitError:
             continue
-        if second.metrics[metric] != value:
-            raise VerificationError.of(f"{metric} is {value} by one algorithm and {second.metrics[metric]} by another")
+        if not _agree(value, again := _known(second, metric)):
+            raise VerificationError.of(f"{metric} is {value} by one algorithm and {again} by another")
         method = _METHODS.get(second.engine) or f"{second.algo} on {second.backend}"
         if pairing.weights and second.engine == "sim":
             method = "simulation of every input that occurs"
         break
-    if not all(limit.allows(value, first.outputs) for limit in problem.limits if limit.metric == metric):
+    if not all(limit.allows(magnitudes(value)[0], first.outputs) for limit in problem.limits if limit.metric == metric):
         raise VerificationError.of(f"the result has {metric} {value}, which breaks its limit")
     return value, method
+
+
+def _known(result: Result, metric: str) -> Number | Bounds:
+    value = result.proven(metric)
+    assert value is not None
+    return value
+
+
+def _agree(first: Number | Bounds, second: Number | Bounds) -> bool:
+    """Whether one value could be behind both."""
+
+    def as_bounds(value: Number | Bounds) -> Bounds:
+        if isinstance(value, float):
+            return Bounds.near(Fraction(value), MRE_TOLERANCE)
+        return value if isinstance(value, Bounds) else Bounds.exactly(value)
+
+    low, high, _ = as_bounds(first).within(as_bounds(second))
+    return low <= high
 
 
 def _other_ways(first: Result, metric: str, thorough: bool) -> Iterator[Settings]:

@@ -30,6 +30,12 @@ def is_sharp(metric: str, bounds: Bounds) -> bool:
     return bounds.low >= bounds.high or (definition(metric).is_rounded and bounds.is_within(_WIDEST_MRE))
 
 
+def has_enough_digits(metric: str, bounds: Bounds, digits: int | None) -> bool:
+    """A mean of ratios is never exact, so its bounds may finish it even where the user has given no digits."""
+    digits = digits or (FEWEST_MRE_DIGITS if definition(metric).is_rounded else None)
+    return bounds.agree_to(digits) if digits else bounds.is_exact
+
+
 @dataclass
 class Goal:
     settings: Settings
@@ -61,9 +67,7 @@ class Goal:
             return True
         if metric in self.thresholds:
             return not bounds.magnitude.low <= self.thresholds[metric] < bounds.magnitude.high
-        if digits := self.settings.digits:
-            return bounds.agree_to(digits)
-        return definition(metric).is_rounded and bounds.agree_to(FEWEST_MRE_DIGITS)
+        return has_enough_digits(metric, bounds, self.settings.digits)
 
     def prefers_value(self, metric: str, bounds: Bounds) -> bool:
         """Whether a finished metric is worth some more work."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
+from fractions import Fraction
 from typing import NamedTuple
 
 from bddeval.algorithms.distribution import Bin
@@ -30,7 +31,11 @@ class Interval(NamedTuple):
     high: Number
     estimate: Number | None = None
     confidence: float | None = None
-    samples: int = 0
+    samples: int = 0  # above 0 if it is an estimate, or stands in for one
+
+    @property
+    def bounds(self) -> Bounds:
+        return Bounds(Fraction(self.low), Fraction(self.high))
 
 
 class EstimatedBin(NamedTuple):

@@ -25,7 +25,8 @@ def outcome_of(root: State, most_bins: int | None, example: int) -> Outcome:
         else:
             short = bounds if definition(metric).is_worst else bounds.shortened()
             is_as_good = goal.is_finished(metric, short) == goal.is_finished(metric, bounds)
-            intervals[metric] = Interval(*(short if is_as_good else bounds)[:2])
+            low, high = (int(end) if end.denominator == 1 else end for end in (short if is_as_good else bounds)[:2])
+            intervals[metric] = Interval(low, high)
     assert root.last_method
     methods = {metric: root.methods.get(measured(metric), root.last_method) for metric in wanted}
     outcome = Outcome(methods[wanted[0]]._replace(levels=None), values, goal.cost, intervals=intervals, methods=methods)

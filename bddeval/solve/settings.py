@@ -10,6 +10,7 @@ from bddeval.support.numbers import Number
 
 ALGORITHMS = ("direct", "baseline", "ones", "noabs")
 MOST_BINS = 1 << 16
+MOST_DIGITS = 100
 FEWEST_SAMPLES, MOST_SAMPLES = 1 << 11, 1 << 40
 CONFIDENCE = 0.99
 

@@ -8,6 +8,7 @@ from typing import Any
 Exact = int | Fraction
 Number = Exact | float
 
+_FLOAT_DIGITS = 15
 _ANY_SIZE: dict[str, Any] = {"Emin": MIN_EMIN, "Emax": MAX_EMAX}
 _NUMBER = re.compile(r"([-+]?\d+)/(0*[1-9]\d*)|[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,4})?", re.ASCII)
 
@@ -35,10 +36,9 @@ def decimal_text(value: Number) -> str:
 def rounded_text(value: Number, digits: int = 6) -> str:
     """A few significant digits, at any magnitude."""
     near = to_float(value)
-    if near is not None and (abs(near) > 1e-300 or not value):
+    if near is not None and digits <= _FLOAT_DIGITS and (abs(near) > 1e-300 or not value):
         return f"{near:.{digits}g}"
-    exact = Fraction(value)
-    return f"{Decimal(exact.numerator) / Decimal(exact.denominator):.{digits - 1}e}"
+    return f"{Context(prec=digits, **_ANY_SIZE).divide(*value.as_integer_ratio()):.{digits - 1}e}"
 
 
 def short_text(value: Number, longest: int = 14) -> str:
