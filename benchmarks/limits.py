@@ -19,7 +19,8 @@ endmodule"""
 def main(report: Report, scratch: Path) -> None:
     bddeval.save(bddeval.generate("cmul", 32, lower=40), path := scratch / "hard.cgp")
     stopped = run(BDDEVAL, "eval", "exact:mul", path, code=3)
-    report.target("default limit: peak GB", stopped.megabytes / 1024, "<=", 3, f"after {stopped.seconds:.0f} s")
+    report.target("default limit: peak GB", stopped.megabytes / 1024, "<=", 3)
+    report.target("default limit: seconds", stopped.seconds, "<=", 60)
     bddeval.save(bddeval.loads(FACTORING), path)
     signal.signal(signal.SIGINT, signal.default_int_handler)  # the children would inherit an ignored one
     choices = [("--engine", engine) for engine in ("auto", "sat", "algebra")]

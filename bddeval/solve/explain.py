@@ -17,7 +17,7 @@ def node_limit(settings: Settings) -> Declined:
 
 
 def effort_spent(settings: Settings) -> Declined:
-    reason = f"the engines used up the work that the limit of {settings.max_nodes:,} nodes allows"
+    reason = f"the engines used up the work that a limit of {settings.max_nodes:,} nodes allows"
     return Declined(reason, "Give a --timeout to let them go on for that long", is_limit=True)
 
 
@@ -32,7 +32,7 @@ def out_of_reach(root: State, metrics: Sequence[str]) -> LimitError:
     remedies = [why.remedy for why in obstacles if why.remedy]
     is_limit = any(why.is_limit for why in obstacles)
     if is_limit:
-        remedies.append("Raise --max-nodes" if not remedies else "Or raise --max-nodes")
+        remedies.append("Or raise --max-nodes" if remedies else "Raise --max-nodes")
     if goal.settings.engine != "auto":
         remedies.append("Without --engine, --algo, --backend and --order, every engine tries")
     problem = f"{OPENING} {listing(metrics)}" + (f": {'; '.join(reasons)}" if reasons else "")

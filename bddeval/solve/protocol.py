@@ -119,7 +119,7 @@ class Row(NamedTuple):
     one_metric_at_a_time: bool = False
     bounds_means: bool = False  # it also seeks the worst case of a mean, if a bound on that mean is of use
     only_bounds: bool = False  # it never finishes a metric
-    is_last_resort: bool = False  # it goes on past the effort, up to the node limit
+    is_last_resort: bool = False  # it has an effort of its own, and goes on after that of the others
     estimates: bool = False  # it runs last, and only if the user allows estimates
 
     def make(self, settings: Settings) -> Engine:

@@ -28,6 +28,7 @@ class _Job:
     share: float
     is_sure: bool
     branch: Branch | None = None  # of an opener
+    work: int = 0
     sought: list[str] = field(default_factory=list)
 
 
@@ -200,7 +201,10 @@ class Scheduler:
             return False
         if job.branch and job.branch.open:  # its part may yet finish, which renews the effort
             return True
-        return job.is_sure or (job.row.is_last_resort and self._is_patient and self._grace_ends == inf)
+        if job.row.is_last_resort and self._is_patient and self._grace_ends == inf:
+            is_asked_for = self.settings.engine == job.row.name or self._effort > tuning.USUAL_EFFORT
+            return is_asked_for or job.work <= tuning.LAST_RESORT_WORK
+        return job.is_sure
 
     def _close_idle_parts(self) -> None:
         busy = {each for job in self._jobs for each in _line_of(job.state)}
@@ -242,7 +246,9 @@ class Scheduler:
             self._reviewed = None
         else:
             self._work += 0 if job.is_sure or job.row.is_last_resort else step
+            job.work += step
             job.clock += step / job.share
+            self._reviewed = None if job.row.is_last_resort else self._reviewed
 
     def _end(self, job: _Job) -> None:
         self._jobs.remove(job)
