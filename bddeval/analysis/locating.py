@@ -1,7 +1,6 @@
 """Where a circuit errs: the error rate of each output bit, and the mean error over the two operands."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from fractions import Fraction
 from math import inf
 from time import monotonic
@@ -95,7 +94,7 @@ class Locator:
         return names + [""] * (self.pairing.width - len(names))
 
     def _mean(self, metric: str, golden: Circuit, candidate: Circuit, weights: Weights | None) -> Fraction:
-        settings = replace(self.evaluator.settings, metrics=(metric,), digits=None)
+        settings = self.evaluator.settings._replace(metrics=(metric,), digits=None)
         solver = Solver(self._whole._replace(miter=Miter(golden, golden), weights=weights), settings, table.ENGINES)
         try:
             return Fraction(solver.solve(candidate, self._deadline).metrics[metric])

@@ -1,5 +1,6 @@
 """The first bounds, which cost next to nothing: from two thousand inputs, and from the miter's structure."""
 
+from collections.abc import Sequence
 from random import Random
 
 from bddeval.circuit.lanes import largest
@@ -8,11 +9,15 @@ from bddeval.metrics import definition, error_circuit
 from bddeval.solve.measurement import Method
 from bddeval.solve.miter import Miter
 from bddeval.solve.problem import Problem, Stage
-from bddeval.solve.protocol import Engine, Steps
+from bddeval.solve.protocol import Engine, Offer, Steps
 from bddeval.solve.state import State
 
 
 class Opening(Engine):
+    def offer(self, problem: Problem, metrics: Sequence[str]) -> Offer:
+        """If the circuits are the same, no other engine need even be imported."""
+        return Offer(work=0, goes_first=True)
+
     def run(self, problem: Problem, state: State) -> Steps:
         miter = problem.masked().miter
         if problem.stage is Stage.LISTED:

@@ -1,7 +1,7 @@
 """What a search is asked to do, and the exact test of whether a circuit does it."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from math import inf
 
@@ -67,7 +67,7 @@ class Judge:
         def plans(metrics: Sequence[str], effort: int | None = None) -> list[Plan]:
             digits = None if list(metrics) == ["wce"] else problem.digits
             settings = make_settings(metrics, max_nodes=problem.node_budget, threads=threads, digits=digits)
-            return [Plan(pairing, replace(settings, effort=effort)) for pairing in self.pairings]
+            return [Plan(pairing, settings._replace(effort=effort)) for pairing in self.pairings]
 
         others = [metric for metric in metrics if metric != "wce"]
         self.others = plans(others) if others else []

@@ -1,7 +1,6 @@
 """Measures a search's result as it is written, twice, by algorithms that share as little as possible."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from fractions import Fraction
 from math import inf
 from typing import NamedTuple
@@ -75,7 +74,7 @@ def _measure_twice(
     value, method = _known(first, metric), None
     for other in _other_ways(first, metric, thorough=is_limited):
         try:
-            second = Plan(pairing, replace(other, digits=digits)).evaluate(circuit, inf)
+            second = Plan(pairing, other._replace(digits=digits)).evaluate(circuit, inf)
         except LimitError:
             continue
         if not _agree(value, again := _known(second, metric)):
@@ -110,15 +109,15 @@ def _agree(first: Number | Bounds, second: Number | Bounds) -> bool:
 def _other_ways(first: Result, metric: str, thorough: bool) -> Iterator[Settings]:
     """The cheapest first. Each leaves out the first result's engine, or has it use another formula."""
     settings = make_settings([metric], max_nodes=_QUICK_NODES)
-    others = replace(settings, excluded=first.engine)
-    yield replace(others, effort=0)  # the fast path alone
+    others = settings._replace(excluded=first.engine)
+    yield others._replace(effort=0)  # the fast path alone
     source = measured(metric)
     algo = "noabs" if source in ("wce", "mae") else cross_check.ALGO if source in cross_check.FORMULAS else None
     if algo:
         effort = _SECOND_EFFORT if thorough else None
-        yield replace(settings, engine=first.engine, algo=algo, is_prescribed=True, effort=effort)
+        yield settings._replace(engine=first.engine, algo=algo, is_prescribed=True, effort=effort)
     if not thorough:
         return
-    yield replace(others, effort=_SECOND_EFFORT, max_nodes=make_settings().max_nodes)
+    yield others._replace(effort=_SECOND_EFFORT, max_nodes=make_settings().max_nodes)
     if algo and first.engine == "bdd" and not first.took_turns:  # others would take minutes to fail
-        yield replace(make_settings([metric], backend="cudd" if is_available("cudd") else "python"), algo=algo)
+        yield make_settings([metric], backend="cudd" if is_available("cudd") else "python")._replace(algo=algo)

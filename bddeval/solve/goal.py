@@ -36,7 +36,7 @@ def has_enough_digits(metric: str, bounds: Bounds, digits: int | None) -> bool:
     return bounds.agree_to(digits) if digits else bounds.is_exact
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Goal:
     settings: Settings
     budget: Budget

@@ -46,14 +46,15 @@ class EstimatedBin(NamedTuple):
     share: Interval
 
 
-# These three are made for every candidate, which takes a class with slots half as long as a named tuple.
-@dataclass(slots=True)
+# These are made for every candidate, which takes a class with slots half as long as a named tuple.
+# Each method that a dataclass writes costs time at every start, so they have only the one.
+@dataclass(slots=True, eq=False, repr=False)
 class Spent:
     seconds: float
     nodes: int
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False, repr=False)
 class Cost:
     """The paper's three phases."""
 
@@ -72,7 +73,7 @@ class Cost:
             own.nodes += added.nodes
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False, repr=False)
 class Measurement:
     """An engine's answer in one go. Each mean is a sum: inputs that do not count add 0, and nothing is divided out."""
 
@@ -90,7 +91,7 @@ class Measurement:
         return {**bounds, **(self.rounded or {})}
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False, repr=False)
 class Outcome:
     """The solver's answer, with the metrics as they were asked for, over the inputs that count."""
 

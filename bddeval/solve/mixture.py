@@ -11,7 +11,7 @@ from bddeval.solve.measurement import Cost, Measurement, Method
 from bddeval.support.numbers import Exact
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Mixture:
     """A mean is the weighted sum over the parts, and a worst case their maximum, with the earliest witness."""
 

@@ -23,6 +23,7 @@ Steps = Iterator[int | Split]
 class Offer(NamedTuple):
     work: float | None = None  # if it is sure to finish, and knows what that takes. It then waits for the others.
     delay: int = 0  # the work that each share of the others gets first
+    goes_first: bool = False  # the engines in later rows are asked only when it has ended
     is_exclusive: bool = False  # no engine in a later row need try this problem
 
 
@@ -38,7 +39,6 @@ class Shortcut(NamedTuple):
 class Meter(ABC):
     """An engine's way to answer in one go, for one candidate after another. It ignores its problem's own candidate."""
 
-    method: Method
     work: float | None = None  # as for an Offer
     least_work: float = 0  # it is not worth a trial beside a sure way that takes less
     has_fallback = True  # False if no other meter is sure to answer, so that a trial should try harder
@@ -80,7 +80,7 @@ class Meter(ABC):
     def input_above(self, candidate: Circuit, wce: int, budget: Budget) -> int | None:
         """A vector whose error is larger than `wce`, if there is one. Its metrics must include wce."""
         found = self.measure(candidate, budget)
-        return self.method.vector(found.witness or 0) if found.metrics["wce"] > wce else None
+        return found.method.vector(found.witness or 0) if found.metrics["wce"] > wce else None
 
 
 class Engine(ABC):

@@ -1,7 +1,7 @@
 """Runs engines over a tree of problems, in time slices. It knows them only by their rows and their offers."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import islice
 from math import inf
 
@@ -10,7 +10,7 @@ from bddeval.solve import explain, tuning
 from bddeval.solve.fast_path import Attempt, FastPath
 from bddeval.solve.goal import Declined
 from bddeval.solve.problem import Problem, Split, Stage
-from bddeval.solve.protocol import Row, Steps
+from bddeval.solve.protocol import Offer, Row, Steps
 from bddeval.solve.settings import Settings, Status
 from bddeval.solve.state import Branch, State
 from bddeval.support.numbers import Number
@@ -26,10 +26,14 @@ class _Job:
     steps: Steps
     clock: float  # its work so far, over its share. The job with the earliest clock runs next.
     share: float
-    is_sure: bool
+    offer: Offer
     branch: Branch | None = None  # of an opener
     work: int = 0
     sought: list[str] = field(default_factory=list)
+
+    @property
+    def is_sure(self) -> bool:
+        return self.offer.work is not None
 
 
 _OPENER = Row("", "", share=8)
@@ -137,12 +141,12 @@ class Scheduler:
     def _settings_for(self, state: State) -> Settings:
         """Of several parts, the scheduler shows the progress itself."""
         is_one_of_many = any(each.branch and each.share < each.branch.split.share for each in _line_of(state))
-        return replace(self.settings, progress=None) if is_one_of_many else self.settings
+        return self.settings._replace(progress=None) if is_one_of_many else self.settings
 
-    def _enlist(self, state: State) -> None:
-        """Asks each engine that suits the problem for its offer."""
+    def _enlist(self, state: State, after: Row | None = None) -> None:
+        """Asks each engine that suits the problem for its offer, in the order of the table."""
         problem, settings = state.problem, self._settings_for(state)
-        for row in self.table:
+        for row in self.table[self.table.index(after) + 1 if after else 0 :]:
             if problem.stage not in row.stages or not row.takes_part(settings, state.credit):
                 continue
             if settings.is_prescribed and row.name:  # the fast path has run it
@@ -159,9 +163,9 @@ class Scheduler:
                 clock = self._now + offer.delay + (offer.work or 0) / tuning.PATIENCE
                 share = row.share if state.credit else _share(row, problem)
                 steps = engine.run(problem, state)
-                self._jobs.append(_Job(state, row, metrics, steps, clock, share, is_sure=offer.work is not None))
+                self._jobs.append(_Job(state, row, metrics, steps, clock, share, offer))
                 self._reviewed = None
-                if offer.is_exclusive:
+                if offer.goes_first or offer.is_exclusive:
                     return
 
     def _most_sure_work(self) -> float:
@@ -190,11 +194,19 @@ class Scheduler:
             job.sought = [metric for metric in sought if job.branch or metric in job.metrics]
         self._jobs = [job for job in self._jobs if job.sought]
         self._close_idle_parts()
+        self._hasten_sole_ways()
         if self._is_spent and (stopped := [job for job in self._jobs if not self._outlasts_effort(job)]):
             for job in stopped:
                 self.goal.obstacles.append((self._open, explain.effort_spent(self.settings)))
                 self._jobs.remove(job)
             self._reviewed = None
+
+    def _hasten_sole_ways(self) -> None:
+        """A sure job waits in the hope that others make it needless. They cannot, if it alone seeks some metric."""
+        for job in self._jobs:
+            if job.offer.work and not job.work and not job.branch and not self.goal.thresholds:
+                others = {metric for other in self._jobs if other is not job for metric in other.sought}
+                job.clock = job.clock if others.issuperset(job.sought) else min(job.clock, self._now)
 
     def _outlasts_effort(self, job: _Job) -> bool:
         if self.settings.effort is not None:
@@ -240,9 +252,11 @@ class Scheduler:
             step = None
         if step is None:
             self._end(job)
+            if job.offer.goes_first:
+                self._enlist(job.state, after=job.row)
         elif isinstance(step, Split):
             self._branches.append(branch := Branch(job.state, step, job.sought))
-            self._jobs.append(_Job(job.state, _OPENER, (), iter(()), job.clock, _OPENER.share, job.is_sure, branch))
+            self._jobs.append(_Job(job.state, _OPENER, (), iter(()), job.clock, _OPENER.share, job.offer, branch))
             self._reviewed = None
         else:
             self._work += 0 if job.is_sure or job.row.is_last_resort else step
@@ -257,7 +271,7 @@ class Scheduler:
     def _open_parts(self, opener: _Job, branch: Branch) -> None:
         """Gives parts to the fast path, until one needs engines of its own."""
         settings, method = self._settings_for(opener.state), None
-        quiet = replace(settings, progress=None)
+        quiet = settings._replace(progress=None)
         for part in islice(branch.parts, tuning.PARTS_PER_SLICE):
             is_whole, attempt = part.share == branch.split.share, Attempt([], tuple(opener.sought))
             if part.problem.stage is Stage.GIVEN:
@@ -276,7 +290,7 @@ class Scheduler:
             branch.report(method)
             if settings.progress:
                 settings.progress(float(1 - branch.unopened_share / branch.split.share))
-        opener.is_sure = False  # only the first part is owed to an engine that is sure
+        opener.offer = Offer()  # only the first part is owed to an engine that is sure
         if not branch.unopened_share:
             self._end(opener)
 

@@ -1,7 +1,6 @@
 """What to measure, and how."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from bddeval.backends.protocol import Backend
@@ -22,8 +21,7 @@ class Status(NamedTuple):
     bounds: dict[str, tuple[Number, Number]]  # low and high, for each metric that is still open
 
 
-@dataclass(frozen=True)
-class Settings:
+class Settings(NamedTuple):
     metrics: tuple[str, ...]
     bins: int | None  # the most for a distribution, if one is wanted
     engine: str

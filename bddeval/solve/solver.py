@@ -45,7 +45,7 @@ class Solver:
         self.problem = problem
         self._most_bins = settings.bins
         if problem.condition and settings.bins:  # the inputs that do not count may fill a bin of their own
-            settings = replace(settings, bins=settings.bins + 1)
+            settings = settings._replace(bins=settings.bins + 1)
         self.settings = settings
         self._table = table
         self._thresholds = thresholds
@@ -67,8 +67,7 @@ class Solver:
         assert self.problem.condition
         condition = replace(self.problem.reference, code=self.problem.condition.code)
         can_count = any(row.name == self.settings.engine and row.has_meter for row in self._table)
-        settings = replace(
-            self.settings,
+        settings = self.settings._replace(
             metrics=("wce", "mae"),
             bins=None,
             engine=self.settings.engine if can_count else "auto",

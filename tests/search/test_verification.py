@@ -1,6 +1,5 @@
 """The second opinion is independent, and it counts."""
 
-from dataclasses import replace
 from math import inf
 
 import pytest
@@ -29,7 +28,7 @@ def verified(metric):
 @given(pairs(), st.booleans())
 def test_the_other_formulas_agree_with_brute_force(networks, signed):
     golden, candidate = networks
-    settings = replace(make_settings(cross_check.FORMULAS, engine="bdd"), algo=cross_check.ALGO)
+    settings = make_settings(cross_check.FORMULAS, engine="bdd")._replace(algo=cross_check.ALGO)
     (pairing,) = pair(make_question(golden.circuit, signed=signed), candidate.circuit)
     found = Plan(pairing, settings).evaluate(candidate.circuit, inf).metrics
     assert found.items() <= brute_force(golden, candidate, signed).items()

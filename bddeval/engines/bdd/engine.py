@@ -70,15 +70,20 @@ class Exponentials(Engine):
     def run(self, problem: Problem, state: State) -> Steps:
         meter, budget = self.meter(problem, state.sought()), state.goal.budget
         assert meter
+        try:
+            meter.load_golden(budget)
+        except NodeLimitError:
+            is_low = budget.max_nodes < tuning.TRIAL_NODES
+            state.give_up(
+                explain.node_limit(self.settings) if is_low else Declined("the golden has no small sum graph")
+            )
+            return
         nodes: int = tuning.TRIAL_NODES
         while True:
             nodes = min(nodes * tuning.BDD_GROWTH, budget.max_nodes)
             yield nodes // tuning.NODES_PER_WORK // tuning.BDD_GROWTH  # a part is paid first, as it cannot be paused
             with suppress(NodeLimitError):
                 state.adopt(meter.measure(problem.miter.candidate, Budget(nodes, budget.deadline)))
-                return
-            if meter.golden_graph is None and nodes > tuning.TRIAL_NODES:
-                state.give_up(Declined("the golden is too far from a sum for mre on BDDs"))
                 return
             if nodes == budget.max_nodes:
                 state.give_up(explain.node_limit(self.settings))

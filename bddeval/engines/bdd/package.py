@@ -2,7 +2,6 @@
 
 import threading
 from collections.abc import Sequence
-from dataclasses import replace
 from math import inf
 from time import monotonic, perf_counter
 
@@ -28,7 +27,7 @@ class PackageMeter(Meter):
     least_work = inf  # starting a package takes longer than a quick simulation
 
     def __init__(self, problem: Problem, metrics: Sequence[str], settings: Settings, levels: Sequence[int]) -> None:
-        super().__init__(problem, metrics, replace(settings, progress=None, status=None))  # it travels to a child
+        super().__init__(problem, metrics, settings._replace(progress=None, status=None))  # it travels to a child
         self.levels = levels
         self.method = Method("bdd", settings.algo, settings.backend_name, levels)
         self.golden = self.masked(problem.miter.golden)

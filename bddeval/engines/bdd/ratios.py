@@ -46,17 +46,22 @@ class RatioMeter(CrossingMeter):
 
     def __init__(self, problem: Problem, metrics: Sequence[str], settings: Settings) -> None:
         super().__init__(problem, metrics, settings, "exponentials")
-        self.golden_graph: SumGraph | None = None  # of its value
+        self._golden_graph: SumGraph | None = None
+
+    def load_golden(self, budget: Budget) -> SumGraph:
+        """That of its value. It gives up early on a golden that is not much like a sum."""
+        if self._golden_graph is None:
+            golden = self.problem.miter.golden
+            zero = bare(Builder(golden.input_count).code([FALSE] * self.width))
+            with kernel_limits():
+                word = self.sum_graph(golden, zero, budget, tuning.GOLDEN_SUM_STEPS * self.width).times(-1)
+            self._golden_graph = word._replace(offset=word.offset - (self.problem.is_offset << self.width - 1))
+        return self._golden_graph
 
     def measure(self, candidate: Circuit, budget: Budget) -> Measurement:
         start, golden = perf_counter(), self.problem.miter.golden
-        steps = tuning.SUM_GRAPH_STEPS_PER_NODE * budget.max_nodes // 4
+        golden_graph, steps = self.load_golden(budget), tuning.SUM_GRAPH_STEPS_PER_NODE * budget.max_nodes // 4
         with kernel_limits():
-            if self.golden_graph is None:
-                zero = bare(Builder(golden.input_count).code([FALSE] * self.width))
-                negated = self.sum_graph(golden, zero, budget, min(steps, tuning.GOLDEN_SUM_STEPS * self.width))
-                value = negated.times(-1)
-                self.golden_graph = value._replace(offset=value.offset - (self.problem.is_offset << self.width - 1))
             error_graph = self.sum_graph(golden, candidate, budget, steps)
             bdd, f = self.load(golden, candidate, budget)
             words = Comparison(bdd, f, bdd.kernel.candidate(), self.problem.is_offset, budget.check_time)
@@ -74,7 +79,7 @@ class RatioMeter(CrossingMeter):
                 if errors & goldens != bdd.false
             }
         spend = spender(budget, tuning.NODES_PER_PATH_STATE)
-        sides = [(error_graph.times(of_error), self.golden_graph.times(of_golden)) for of_error, of_golden in cones]
+        sides = [(error_graph.times(of_error), golden_graph.times(of_golden)) for of_error, of_golden in cones]
         graphs = [crossed(*side, cone, spend) for side, cone in zip(sides, cones.values(), strict=True)]
         built, total = perf_counter(), Bounds(0, 0)
         for (error, value), layers in zip(sides, graphs, strict=True):

@@ -1,16 +1,19 @@
 """The two simulators as engines. Their work is known beforehand, and they are sure to finish."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from functools import cached_property
 from math import inf, prod
 
 from bddeval import kernel
+from bddeval.backends.protocol import Budget
 from bddeval.circuit.arithmetic import distance
+from bddeval.circuit.graph import Circuit
 from bddeval.metrics import DISTRIBUTION, definition
 from bddeval.solve import tuning
 from bddeval.solve.goal import Declined
+from bddeval.solve.measurement import Measurement
 from bddeval.solve.problem import Problem
 from bddeval.solve.protocol import Engine, Meter, Offer, Steps
 from bddeval.solve.settings import Settings
@@ -26,6 +29,27 @@ _GATES_PER_ERROR_BIT = 4
 
 def _rows(problem: Problem) -> int:
     return problem.weights.rows if problem.weights else 1 << problem.miter.input_count
+
+
+class _Deferred(Meter):
+    """A simulator that is imported only when it is needed, since a trial of BDDs mostly answers before."""
+
+    def __init__(
+        self, problem: Problem, metrics: Sequence[str], settings: Settings, work: float, make: Callable[..., Meter]
+    ) -> None:
+        super().__init__(problem, metrics, settings)
+        self.work = work
+        self._make = make
+
+    @cached_property
+    def _meter(self) -> Meter:
+        return self._make(self.problem, self.gives, self.settings)
+
+    def measure(self, candidate: Circuit, budget: Budget) -> Measurement:
+        return self._meter.measure(candidate, budget)
+
+    def input_above(self, candidate: Circuit, wce: int, budget: Budget) -> int | None:
+        return self._meter.input_above(candidate, wce, budget)
 
 
 class _Simulation(Engine):
@@ -68,9 +92,7 @@ class _Simulation(Engine):
         allowed = self.settings.effort if self.settings.is_prescribed else None  # nothing follows a prescribed meter
         if work > (allowed or self._most_quick_work(problem)):
             return None
-        meter = self._make_meter(problem, own, self.settings)
-        meter.work = work
-        return meter
+        return _Deferred(problem, own, self.settings, work, self._make_meter)
 
     def _is_slow(self, problem: Problem, metrics: Sequence[str], work: float) -> bool:
         """Whether it runs only if the user names it. Nothing else may give mre, so that gets more."""
@@ -102,7 +124,7 @@ class _Simulation(Engine):
             for group, slack in tries:
                 progress = paced(self.settings.progress, deadline, slack)
                 with suppress(LateError):
-                    self._simulate(problem, state, group, replace(self.settings, progress=progress))
+                    self._simulate(problem, state, group, self.settings._replace(progress=progress))
                     break
             yield int(self._planned_work)
         self._simulate(problem, state, self._own(problem, state.sought()), self.settings)

@@ -14,7 +14,7 @@ from bddeval.metrics import NONZERO_SHARE, definition, difference
 RATIO_SUM_ERROR = Fraction(1, 1 << 42)
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Probes:
     """The frame's reader takes the shared inputs and then the candidate's word. Each word lists output positions."""
 
