@@ -10,7 +10,8 @@ from bddeval.algorithms.exponentials import Series, relative_error
 from bddeval.algorithms.paths import Arc, Layer
 from bddeval.support.floats import Floats
 
-_FLOATS_AT_ONCE = 1 << 17  # in an array, so that it stays in the cache
+_FLOATS_AT_ONCE, _FEWEST_COLUMNS = 1 << 16, 16  # in an array, so that it stays in the cache
+_PLAIN_RANGE = 900  # doublings that plain floats span with room to spare. They are six times as fast as Floats.
 
 
 class _Range(NamedTuple):
@@ -55,7 +56,11 @@ def _arcs(layer: Layer, bit: int, chance: Fraction, above: Sequence[_Range], bel
 
 
 def ratio_sum(
-    layers: Sequence[Layer], offsets: tuple[int, int], chances: Sequence[Fraction], check: Callable[[], None]
+    layers: Sequence[Layer],
+    offsets: tuple[int, int],
+    error_bits: int,
+    chances: Sequence[Fraction],
+    check: Callable[[], None],
 ) -> tuple[Fraction, Fraction]:
     """The sum, and a bound on its relative error. The first weights are the error's, and the second the golden's.
 
@@ -70,28 +75,36 @@ def ratio_sum(
         below = above
         check()
     error, least, most = _through(Arc(0, *offsets, 0), below)
+    # The path of the least golden never decays, so no sum that matters is below the chance of one path.
+    rarest = sum(chances[layer.level].denominator.bit_length() for layer in layers)
+    is_plain = rarest + error_bits < _PLAIN_RANGE
     series, total = Series(least, most), Fraction(0)
-    width = max(_FLOATS_AT_ONCE // max((len(layer.states) for layer in layers), default=1), 1)
+    width = max(_FLOATS_AT_ONCE // max((len(layer.states) for layer in layers), default=1), _FEWEST_COLUMNS)
     for columns in (slice(start, start + width) for start in range(0, series.terms, width)):
-        masses, errors = _from_the_end(steps, series, columns, check)
+        sums = _from_the_end(steps, series, columns, Floats.plain if is_plain else lambda floats: floats, check)
+        masses, errors = map(Floats.normalised, sums) if is_plain else sums
         total += series.integral((errors + masses * Floats.of([error])) * series.decays([least], columns), columns)
     return total, relative_error(len(layers) + 1)
 
 
 def _from_the_end(
-    steps: Sequence[Sequence[_Arcs]], series: Series, columns: slice, check: Callable[[], None]
-) -> tuple[Floats, Floats]:
-    """For each t: the sums over all paths of exp(-t golden), and of the error times that."""
-    masses, errors = Floats.of([1]), Floats.of([0])
+    steps: Sequence[Sequence[_Arcs]],
+    series: Series,
+    columns: slice,
+    form: Callable[[Floats], Any],
+    check: Callable[[], None],
+) -> tuple[Any, Any]:
+    """For each t: the sums over all paths of exp(-t golden), and of the error times that. `form` gives their type."""
+    masses, errors = form(Floats.of([1])), form(Floats.of([0]))
     for both in steps:
         sums = []
         for arcs in both:
-            factors = arcs.chances
+            factors = form(arcs.chances)
             if len(arcs.goldens) > 1:
-                factors *= series.decays(arcs.goldens, columns)[arcs.golden_rows]
+                factors = factors * form(series.decays(arcs.goldens, columns))[arcs.golden_rows]
             mass, error = masses[arcs.to], errors[arcs.to]
             if arcs.errors:
-                error += mass * arcs.errors
+                error = error + mass * form(arcs.errors)
             sums.append((mass * factors, error * factors))
         (low_mass, low_error), (high_mass, high_error) = sums
         masses, errors = low_mass + high_mass, low_error + high_error

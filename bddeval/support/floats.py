@@ -69,6 +69,10 @@ class Floats:
             numbers += cls.normalised(lane_floats(planes[lowest : lowest + _PLANES_PER_FLOAT], lanes), lowest)
         return numbers
 
+    def plain(self) -> Any:
+        """As an array, if they fit."""
+        return numpy.ldexp(self.mantissas, self.exponents)
+
     def renormalised(self) -> "Floats":
         return Floats.normalised(self.mantissas, self.exponents)
 

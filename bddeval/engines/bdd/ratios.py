@@ -86,7 +86,7 @@ class RatioMeter(CrossingMeter):
             from bddeval.algorithms.ratio_sums import ratio_sum  # it imports NumPy, which is slow to start
 
             offsets = error.offset, value.offset
-            total = total.plus(Bounds.near(*ratio_sum(layers, offsets, self.chances, budget.check_time)))
+            total = total.plus(Bounds.near(*ratio_sum(layers, offsets, self.width, self.chances, budget.check_time)))
         states = sum(len(layer.states) for layers in graphs for layer in layers)
         cost = Cost(loading, Spent(built - start - loading.seconds, states), Spent(perf_counter() - built, 0))
         return Measurement(self.method, {NONZERO_SHARE: nonzero}, cost, rounded={"mre": total})
