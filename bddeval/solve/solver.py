@@ -13,7 +13,7 @@ from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE, Circuit, bare
 from bddeval.errors import LimitError, NodeLimitError, TimeLimitError
 from bddeval.metrics import definition, divisor, measured
-from bddeval.solve import explain
+from bddeval.solve import explain, tuning
 from bddeval.solve.bounds import Bounds
 from bddeval.solve.fast_path import Attempt, FastPath
 from bddeval.solve.goal import Goal
@@ -78,8 +78,11 @@ class Solver:
             only_estimates=False,
             excluded="",
         )
-        if self.settings.estimate or any(definition(metric).is_worst for metric in self._measured):
-            deadline = _halfway_to(deadline)  # these have an answer without the count
+        is_worst = [definition(metric).is_worst for metric in self._measured]
+        if self.settings.estimate or any(is_worst):  # these have an answer without the count
+            deadline = _halfway_to(deadline)
+        if self.settings.effort is None and (self.settings.estimate or all(is_worst)):
+            settings = settings._replace(effort=tuning.EFFORT_BEFORE_ESTIMATING)
         counter = Solver(Problem.of(condition, weights=self.problem.weights), settings, self._table)
         try:
             found = counter.solve(bare(Builder(condition.input_count).code([FALSE])), deadline)
