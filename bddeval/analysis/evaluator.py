@@ -109,11 +109,11 @@ class Evaluator:
 
     def explain(self, error: LimitError, timeout: float | None = None) -> LimitError:
         """`timeout` is the one that the user gave, if part of it went elsewhere."""
-        from bddeval.analysis.partial import with_findings
+        from bddeval.analysis.partial import with_progress
 
         can_estimate = bool(error.partial) and not self.settings.estimate
         can_settle = not (self._limits or self.settings.bins)
-        return with_findings(error, f"{timeout:g}" if timeout else f"{self._timeout:.3g}", can_estimate, can_settle)
+        return with_progress(error, f"{timeout:g}" if timeout else f"{self._timeout:.3g}", can_estimate, can_settle)
 
     def _as_asked(self, candidate: Circuit) -> Circuit:
         return with_own_parameters(candidate, self._candidate_param, "--candidate-param")

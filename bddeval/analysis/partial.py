@@ -6,7 +6,7 @@ from bddeval.errors import LimitError, TimeLimitError
 from bddeval.support.numbers import decimal_text
 
 
-def with_findings(error: LimitError, seconds: str, can_estimate: bool, can_settle: bool) -> LimitError:
+def with_progress(error: LimitError, seconds: str, can_estimate: bool, can_settle: bool) -> LimitError:
     """The same error, with the metrics that were finished and the bounds of the others.
 
     `can_settle` says that bounds with fewer digits would have been an answer.

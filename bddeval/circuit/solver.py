@@ -10,8 +10,8 @@ from bddeval.circuit.builder import Builder
 # CaDiCaL cannot be interrupted, so it runs for so many conflicts at a time: fewer where each takes longer.
 _CONFLICTS_TIMES_VARIABLES = 8_000_000
 _LEAST_SLICE, _MOST_SLICE = 50, 2000
-_WORK_A_CALL, _WORK_A_GATE, _WORK_A_CONFLICT, _PROPAGATIONS_A_WORK = 20, 5, 15, 8
-NODES_A_CONFLICT = 64  # a learnt clause is allowed the memory of so many BDD nodes, 2 kB
+_WORK_PER_CALL, _WORK_PER_GATE, _WORK_PER_CONFLICT, _PROPAGATIONS_PER_WORK = 20, 5, 15, 8
+NODES_PER_CONFLICT = 64  # a learnt clause is allowed the memory of so many BDD nodes, 2 kB
 
 
 class Solver:
@@ -30,7 +30,7 @@ class Solver:
         self._work_reported = 0
 
     @property
-    def conflicts_a_turn(self) -> int:
+    def conflicts_per_slice(self) -> int:
         return min(max(_CONFLICTS_TIMES_VARIABLES // len(self._variables), _LEAST_SLICE), _MOST_SLICE)
 
     def require(self, *literals: int) -> None:
@@ -40,7 +40,7 @@ class Solver:
     def solve(self, literals: Sequence[int], most_conflicts: int) -> Generator[int, None, bool | None]:
         """Whether they can all be true, or None if that takes more conflicts. It yields the work of each slice."""
         assumptions = [self._load(literal) for literal in literals]
-        length = self.conflicts_a_turn
+        length = self.conflicts_per_slice
         while most_conflicts > 0:
             self._cadical.conf_budget(min(length, most_conflicts))
             # The wrapper's own call takes over SIGINT and jumps out of C++ on it, which can crash. The 0 forbids that.
@@ -70,8 +70,10 @@ class Solver:
         statistics = self._cadical.accum_stats()
         self.conflicts = statistics["conflicts"]
         self._calls += 1
-        work = _WORK_A_CALL * self._calls + _WORK_A_GATE * len(self._variables) + _WORK_A_CONFLICT * self.conflicts
-        work += int(statistics["propagations"]) // _PROPAGATIONS_A_WORK
+        work = (
+            _WORK_PER_CALL * self._calls + _WORK_PER_GATE * len(self._variables) + _WORK_PER_CONFLICT * self.conflicts
+        )
+        work += int(statistics["propagations"]) // _PROPAGATIONS_PER_WORK
         before, self._work_reported = self._work_reported, work
         return work - before
 

@@ -22,7 +22,7 @@ from bddeval.search.screen import RANDOM_INPUTS, Screen
 from bddeval.support.numbers import Number
 
 DEFAULT_NODE_BUDGET = 200_000
-_WORK_A_NODE, _WORK_A_GATE = 2, 300  # the effort for one proof
+_WORK_PER_NODE, _WORK_PER_GATE = 2, 300  # the effort for one proof
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class Judge:
             scaled = bound * divisor(name, width)
             self.bounds[measured(name)] = min(scaled, self.bounds.get(measured(name), scaled))
 
-        self.effort = _WORK_A_NODE * problem.node_budget + _WORK_A_GATE * problem.start.gate_count
+        self.effort = _WORK_PER_NODE * problem.node_budget + _WORK_PER_GATE * problem.start.gate_count
 
         def plans(metrics: Sequence[str], effort: int | None = None) -> list[Plan]:
             digits = None if list(metrics) == ["wce"] else problem.digits

@@ -6,7 +6,7 @@ from random import Random
 
 from bddeval.circuit import arithmetic
 from bddeval.circuit.graph import FALSE
-from bddeval.circuit.solver import NODES_A_CONFLICT, Solver
+from bddeval.circuit.solver import NODES_PER_CONFLICT, Solver
 from bddeval.metrics import definition
 from bddeval.solve import tuning
 from bddeval.solve.goal import Declined
@@ -20,7 +20,7 @@ METHOD = Method("sat", "bits", "cadical")
 
 
 def _conflicts_left(solver: Solver, state: State) -> int:
-    return state.goal.budget.max_nodes // NODES_A_CONFLICT - solver.conflicts
+    return state.goal.budget.max_nodes // NODES_PER_CONFLICT - solver.conflicts
 
 
 class BitByBit(Engine):
@@ -87,7 +87,7 @@ class _Search:
         while (bounds := state.bounds(metric)).low < value <= bounds.high:  # others move these between the slices
             if (conflicts_left := _conflicts_left(self.solver, state)) <= 0:
                 return None
-            answer = yield from self.solver.solve([literal], min(conflicts_left, self.solver.conflicts_a_turn))
+            answer = yield from self.solver.solve([literal], min(conflicts_left, self.solver.conflicts_per_slice))
             if answer is None:
                 answer = yield from self._try_nearby(literal)
             if answer is False:
@@ -100,7 +100,7 @@ class _Search:
         """Holds all but a stretch of the inputs as in the worst one so far. That makes short work of a multiplier."""
         inputs, worst = self.solver.gates.inputs, self.state.witness(self.metric)
         held = [each ^ 1 ^ worst >> index & 1 for index, each in enumerate(inputs)]
-        conflicts = self.solver.conflicts_a_turn // tuning.NEARBY_DIVISOR
+        conflicts = self.solver.conflicts_per_slice // tuning.NEARBY_DIVISOR
         for _ in range(tuning.NEARBY_TRIES):
             start, count = self.random.randrange(len(held)), self.random.randint(len(held) // 4, 3 * len(held) // 4)
             assumed = [*held[start:], *held[:start]][:count]
