@@ -36,7 +36,8 @@ def as_weighted(bdd: Manager, problem: Problem, levels: Sequence[int], check: Ca
 def measure(words: Comparison, metrics: Sequence[str], bins: int | None, algo: str, found: Measurement) -> None:
     """Adds to `found`, which keeps what is finished if a limit is met. The table of metrics has the cheapest first."""
     bdd, paper = words.bdd, _PAPER.get(algo)
-    subtracting, calculating = found.cost.subtracting, found.cost.calculating
+    calculating = found.cost.calculating
+    subtracting = calculating if found.metrics else found.cost.subtracting  # a sum graph was that phase
     loaded, start = bdd.nodes(), perf_counter()
     _ = words.error if paper and ("wce" in metrics or "mae" in metrics) else words.differing
     subtracted, middle = bdd.nodes(), perf_counter()
