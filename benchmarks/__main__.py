@@ -8,7 +8,7 @@ from pathlib import Path
 from benchmarks.harness import MissingError, Report
 
 NAMES = [
-    *"race library startup width endurance reading limits jobs simulation wide coverage".split(),
+    *"race library startup width endurance reading limits jobs simulation wide relative coverage".split(),
     *"search area weighted power arrays".split(),
 ]
 
