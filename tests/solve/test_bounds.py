@@ -8,7 +8,7 @@ import pytest
 from checking import network
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from oracle import metrics_of, mutated, random_network, table
+from oracle import bins_of, metrics_of, mutated, random_network, table
 from tools import needs_backend
 
 import bddeval
@@ -22,7 +22,7 @@ from bddeval.question.question import make_question
 from bddeval.solve import tuning
 from bddeval.solve.bounds import Bounds
 
-BITS = 5
+BITS, BINS = 5, 6
 CONDITIONS = {
     None: lambda a, b: True,
     "a[4] && !b[0]": lambda a, b: a >> 4 and not b & 1,
@@ -49,7 +49,8 @@ def random_case(random):
     values = [(golden.value(x | y << BITS, signed), candidate.value(x | y << BITS, signed)) for x, y in counted]
     weights = {name: spread for name, spread in {"a": a, "b": b}.items() if spread}
     question = make_question(golden.circuit, signed=signed, where=where, weights=weights)
-    return question, candidate.circuit, counted, metrics_of(values, len(golden.outputs), list(counted.values()))
+    true = metrics_of(values, len(golden.outputs), list(counted.values()))
+    return question, candidate.circuit, counted, true | {"bins": bins_of(values, BINS, list(counted.values()))}
 
 
 def solved(question, candidate, chosen):
@@ -102,9 +103,20 @@ def test_no_tuning_value_changes_a_result(random):
     with pytest.MonkeyPatch.context() as patch:
         for name, knob in knobs.items():
             patch.setattr(tuning, name, random.choice([knob.least, knob, knob.most]))
-        result = solved(question, candidate, make_settings(METRICS, engine=random.choice(["auto", "algebra", "sim"])))
-    assert list(result.metrics) == list(METRICS)
+        result = solved(
+            question, candidate, make_settings(METRICS, bins=BINS, engine=random.choice(["auto", "algebra", "sim"]))
+        )
+    assert (list(result.metrics), result.distribution) == (list(METRICS), true["bins"])
     check(result, counted, true)
+
+
+@settings(max_examples=25)
+@given(st.randoms(use_true_random=True))
+def test_estimates_under_conditions_and_weights(random):
+    question, candidate, counted, true = random_case(random)
+    result = solved(question, candidate, make_settings(METRICS, engine="sample", samples=1 << 15))
+    check(result, counted, true)
+    assert result.intervals["er"].high - result.intervals["er"].low < 0.2
 
 
 def test_the_heaviest_cases_are_taken_first():
