@@ -43,7 +43,7 @@ class CrossingMeter(Meter):
     def load(self, f: Circuit, g: Circuit, budget: Budget) -> tuple[NativeManager, list[_kernel.Function]]:
         """A manager with g as its candidate, and the bits of f. It gives up early on an f that is no adder."""
         bdd = NativeManager(len(self.levels))
-        most_nodes = tuning.GOLDEN_NODES + tuning.TRIAL_NODES_PER_GATE * f.gate_count
+        most_nodes = tuning.GOLDEN_NODES + tuning.SUM_NODES_PER_INPUT * f.input_count
         bdd.kernel.begin(min(budget.max_nodes, most_nodes), budget.deadline - monotonic())
         bits = bdd.kernel.load_golden(f.code, self.levels)
         bdd.kernel.load_candidate(g.code, budget.max_nodes, budget.deadline - monotonic())
