@@ -259,7 +259,7 @@ class Scheduler:
             self._jobs.append(_Job(job.state, _OPENER, (), iter(()), job.clock, _OPENER.share, job.offer, branch))
             self._reviewed = None
         else:
-            self._work += 0 if job.is_sure or job.row.is_last_resort else step
+            self._work += 0 if job.offer.work or job.row.is_last_resort else step
             job.work += step
             job.clock += step / job.share
             self._reviewed = None if job.row.is_last_resort else self._reviewed

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from oracle import brute_force, pairs
+from tools import needs_backend
 
 import bddeval
 from bddeval.algorithms import cross_check, hamming, noabs
@@ -34,7 +35,7 @@ def test_the_other_formulas_agree_with_brute_force(networks, signed):
     assert found.items() <= brute_force(golden, candidate, signed).items()
 
 
-@pytest.mark.parametrize("metric", ["er", "whd", "mhd"])
+@pytest.mark.parametrize("metric", ["whd", "mhd"])
 def test_a_fault_in_the_first_formula_is_caught(monkeypatch, metric):
     assert "cross-check" in " ".join(verified(metric).checked_by)
     usual = on_protocol._algorithm
@@ -47,13 +48,19 @@ def test_a_fault_in_the_first_formula_is_caught(monkeypatch, metric):
         verified(metric)
 
 
-@pytest.mark.parametrize("metric", ["mae", "me", "mse"])
+@pytest.mark.parametrize("metric", ["mae", "er", "me", "mse"])
 def test_a_second_opinion_that_differs_is_an_error(monkeypatch, metric):
     monkeypatch.setitem(cross_check.FORMULAS, metric, lambda words: 0)
     if metric == "mae":
         monkeypatch.setattr(noabs, "mae", lambda *_: 0)
     with pytest.raises(VerificationError, match=f"{metric} is .* by another"):
         verified(metric)
+
+
+@needs_backend("native")
+def test_mre_is_confirmed_by_exponentials():
+    adder = bddeval.generate("loa", 8, lower=4)
+    assert "exponentials on native" in verify(make_problem(adder, "mre=1", golden="exact:add"), adder).checked_by
 
 
 def test_it_says_when_there_was_none():

@@ -37,7 +37,7 @@ class Cases(Engine):
         is_all_listed = not problem.weights.chances  # then each case is one input, and a simulator does better
         if self.settings.only_estimates or self.settings.engine == "sim":
             return Declined()
-        return Declined() if is_all_listed and self.settings.engine == "auto" else Offer(work=0)
+        return Declined() if is_all_listed and self.settings.engine == "auto" else Offer(work=tuning.PART_WORK)
 
     def run(self, problem: Problem, state: State) -> Steps:
         assert problem.weights
