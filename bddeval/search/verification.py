@@ -114,7 +114,7 @@ def _other_ways(first: Result, metric: str, thorough: bool) -> Iterator[Settings
     source = measured(metric)
     algo = "noabs" if source in ("wce", "mae") else cross_check.ALGO if source in cross_check.FORMULAS else None
     if algo:
-        effort = _SECOND_EFFORT if thorough else None
+        effort = _SECOND_EFFORT if thorough or first.pairing.weights else None
         yield settings._replace(engine=first.engine, algo=algo, is_prescribed=True, effort=effort)
     if not thorough:
         return

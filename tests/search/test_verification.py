@@ -65,3 +65,9 @@ def test_mre_is_confirmed_by_exponentials():
 
 def test_it_says_when_there_was_none():
     assert "one algorithm only for wcre" in verified("wcre").checked_by
+
+
+def test_a_second_simulator_confirms_every_metric_under_weights():
+    adder = bddeval.generate("loa", 16, lower=4)
+    found = verify(make_problem(adder, "mae=99", golden="exact:add", weights={"a": "normal:100,1"}), adder)
+    assert list(found.metrics) == ["wce", "mae", "er", "mse"]
