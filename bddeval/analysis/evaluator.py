@@ -43,7 +43,6 @@ class Evaluator:
         self._limits = parse_limits(limits)
         self._candidate_param = candidate_param
         self._timeout = self.settings.timeout or inf
-        self._is_timed = bool(self.settings.timeout)
         self._lock = threading.Lock()
         self._plans: dict[Ports, list[Plan]] = {}
         self._last_ports: Ports | None = None  # None too if its pairing depends on more than the ports
@@ -58,21 +57,16 @@ class Evaluator:
         with self._lock:
             shortcut = self._shortcut
             fits = type(candidate) is Circuit and candidate.ports is self._last_ports
-            start = monotonic() if self._is_timed else 0
             if fits and shortcut and not candidate.unsettled and (result := shortcut(candidate)):
                 return result
-            spent = start and monotonic() - start
-        results = self._results(candidate, self._timeout - spent)
+        results = self.results(candidate)
         return results if self.question.each_word else results[0]
 
     def results(self, candidate: Circuit) -> list[Result]:
-        return self._results(candidate, self._timeout)
-
-    def _results(self, candidate: Circuit, seconds: float) -> list[Result]:
         if self._candidate_param:
             candidate = self._as_asked(candidate)
         with self._lock:
-            plans, deadline, results = self._plans_for(candidate), monotonic() + seconds, []
+            plans, deadline, results = self._plans_for(candidate), monotonic() + self._timeout, []
             try:
                 for plan in plans:
                     if self._strict:  # before work that may be long

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
 from fractions import Fraction
-from math import inf
 from typing import Any, NamedTuple
 
 from bddeval.algorithms.distribution import Bin
@@ -311,13 +310,13 @@ def quick_results(pairing: Pairing, shortcut: Shortcut, solver: Solver) -> Calla
         (name, shortcut.reader(measured(name), divisor(name, pairing.width))) for name in solver.settings.metrics
     ]
 
-    seconds = solver.settings.timeout or inf
+    is_framed = not frame.changes_nothing
 
     def complete(summary: Any) -> Outcome:
         return solver.as_asked(shortcut.complete(summary))
 
     def evaluate(candidate: Circuit) -> Result | None:
-        summary = summarise(candidate.code if frame.changes_nothing else frame.around(candidate).code, seconds)
+        summary = summarise(frame.around(candidate).code if is_framed else candidate.code)
         if summary is None:
             return None
         result = object.__new__(Result)

@@ -67,7 +67,7 @@ class Manager:
     def summarise(self, wanted: int, work: int, /) -> Summary | None:
         """None if the words are too wide."""
 
-    def measure(self, max_nodes: int, wanted: int, work: int, code: bytes, seconds: float, /) -> Summary | None:
+    def measure(self, max_nodes: int, seconds: float, wanted: int, work: int, code: bytes, /) -> Summary | None:
         """Loads and summarises. None also if either passes its budget or the time."""
 
 class Loader:

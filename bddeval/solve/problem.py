@@ -115,15 +115,13 @@ class Problem(NamedTuple):
         count = max(len(free), 1)
         sources = {**bits, **dict(zip(free, input_literals(len(free)), strict=True))}
 
-        def held(circuit: Circuit) -> Circuit:
-            wires = _passing(count, circuit.output_count)
-            return Frame(count, [sources[index] for index in range(circuit.input_count)], wires).around(circuit)
-
-        condition = self.condition and held(self.condition)
+        literals = [sources[index] for index in range(self.miter.input_count)]
+        frame = Frame(count, literals, _passing(count, self.miter.width))
+        condition = self.condition and Frame(count, literals, _passing(count, 1)).around(self.condition)
         return self._with_inputs(free)._replace(
-            miter=Miter(*map(held, self.miter.sides)),
+            miter=Miter(*map(frame.around, self.miter.sides)),
             condition=None if condition is None or condition.output_literals == [TRUE] else condition,
-            held_ones=self.widened(sum(bit << index for index, bit in bits.items())),
+            held_ones=self.held_ones | sum(1 << self.positions[index] for index, bit in bits.items() if bit),
         )
 
     def tied(self) -> "Part | None":

@@ -31,7 +31,7 @@ class Shortcut(NamedTuple):
     """`Meter.measure` in parts, for candidates that take less time than the calls on its way."""
 
     method: Method
-    summarise: Callable[[bytes, float], Any]  # from a candidate's code and the most seconds; None if it gives up
+    summarise: Callable[[bytes], Any]  # from a candidate's code. None leaves that to `measure`.
     reader: Callable[[str, int], Callable[[Any], Exact]]  # from a metric and a divisor to what reads it from a summary
     complete: Callable[[Any], Measurement]
 

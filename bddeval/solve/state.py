@@ -219,7 +219,7 @@ class Branch:
         self.unopened_share = split.share
         self.open: list[State] = []
         ratios = [NONZERO_SHARE] if any(definition(metric).is_rounded for metric in sought) else []
-        followed = dict.fromkeys([*sought, "wce", "whd", "wcre", "er", *ratios])
+        followed = dict.fromkeys([*sought, *parent.goal.worst_cases, *ratios])
         self.metrics = [metric for metric in followed if split.keeps(metric) and metric != DISTRIBUTION]
         self._has_bins = DISTRIBUTION in sought and split.keeps(DISTRIBUTION)
         self._closed = Mixture(parent.goal.settings.bins)

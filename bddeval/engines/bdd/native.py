@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import lru_cache, partial
+from math import inf
 from operator import attrgetter
 from time import monotonic, perf_counter
 
@@ -20,6 +21,7 @@ from bddeval.solve.protocol import Meter, Shortcut
 from bddeval.solve.settings import Settings
 from bddeval.support.numbers import Exact
 
+_SHORTCUTS_PER_TIMEOUT, _LONGEST_SHORTCUT = 20, 0.1  # seconds
 _SUMMARISED = {
     "wce": _kernel.WORST,
     "mae": _kernel.MAGNITUDES,
@@ -101,7 +103,11 @@ class NativeMeter(Meter):
         if not self.was_quick:
             return None
         steps, _ = self._steps(max_nodes)
-        summarise = partial(self.kernel.measure, max_nodes, self.wanted, steps)
+        # Reading a clock would slow every call, so `measure` starts the time limit anew. What is lost here is little.
+        seconds = (
+            min(self.settings.timeout / _SHORTCUTS_PER_TIMEOUT, _LONGEST_SHORTCUT) if self.settings.timeout else inf
+        )
+        summarise = partial(self.kernel.measure, max_nodes, seconds, self.wanted, steps)
         return Shortcut(self.method, summarise, _reader, partial(_measurement, self.method, self.summarised))
 
     def _steps(self, max_nodes: int) -> tuple[int, int]:

@@ -262,8 +262,8 @@ struct Manager {
     }
 
     // Loads and summarises in one call. None if either passes its budget or the time.
-    std::optional<PythonSummary> measure(uint64_t max_nodes, int wanted, int64_t work, const nb::bytes &code,
-                                         double most_seconds) {
+    std::optional<PythonSummary> measure(uint64_t max_nodes, double most_seconds, int wanted, int64_t work,
+                                         const nb::bytes &code) {
         try {
             const double start = now();
             const uint32_t nodes = load_candidate(code, max_nodes, most_seconds);
