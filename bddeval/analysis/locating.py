@@ -10,6 +10,7 @@ from bddeval.analysis.evaluator import Evaluator
 from bddeval.analysis.plan import nothing_counts
 from bddeval.analysis.result import notes_on, warnings_on
 from bddeval.circuit.builder import Builder
+from bddeval.circuit.frame import wires
 from bddeval.circuit.graph import FALSE, Circuit, bare
 from bddeval.circuit.ports import Word
 from bddeval.engines import table
@@ -106,8 +107,7 @@ class Locator:
         counted = self.pairing.counted
         if counted is None:
             return Fraction(1)
-        never = bare(Builder(counted.input_count).code([FALSE]))
-        return self._mean("mae", never, counted, weights)
+        return self._mean("mae", wires(counted.input_count, [FALSE]), counted, weights)
 
     def bit_error_rates(self) -> list[Fraction]:
         """Lowest bit first."""

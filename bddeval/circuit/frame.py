@@ -1,7 +1,7 @@
 """Logic around a circuit: what drives its inputs, and what reads its outputs."""
 
 from array import array
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from bddeval import kernel
 from bddeval.circuit.builder import Builder
@@ -13,6 +13,16 @@ if kernel.is_built():
 
 def input_literals(count: int) -> tuple[int, ...]:
     return tuple(range(2, 2 * count + 2, 2))
+
+
+def wires(input_count: int, outputs: Sequence[int]) -> Circuit:
+    """A circuit with no gates. Each output is a constant, or the literal of an input."""
+    return bare(array("I", [input_count, len(outputs), *outputs]).tobytes())
+
+
+def passing(input_count: int, width: int, positions: Iterable[int]) -> Circuit:
+    """The reader of a frame that gives some of a circuit's outputs as they are."""
+    return wires(input_count + width, [2 * (input_count + position + 1) for position in positions])
 
 
 def run_once(circuit: Circuit, bits: Sequence[int]) -> list[int]:
@@ -32,8 +42,8 @@ class Frame:
         self.sources = tuple(sources)
         self.reader = reader
         self.packed_sources = array("I", sources).tobytes()
-        wires = input_literals(reader.input_count)
-        self.changes_nothing = (*self.sources, *reader.output_literals) == wires and len(sources) == input_count
+        in_order = input_literals(reader.input_count)
+        self.changes_nothing = (*self.sources, *reader.output_literals) == in_order and len(sources) == input_count
 
     def around(self, circuit: Circuit) -> Circuit:
         if self.changes_nothing:

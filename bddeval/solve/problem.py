@@ -4,14 +4,13 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from enum import Flag, auto
 from fractions import Fraction
-from functools import lru_cache
 from math import prod
 from random import Random
 from typing import TYPE_CHECKING, NamedTuple
 
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.fixed_inputs import fixed_inputs
-from bddeval.circuit.frame import Frame, input_literals
+from bddeval.circuit.frame import Frame, input_literals, passing
 from bddeval.circuit.graph import FALSE, TRUE, Circuit, bare
 from bddeval.metrics import definition
 from bddeval.solve.miter import Miter
@@ -116,8 +115,8 @@ class Problem(NamedTuple):
         sources = {**bits, **dict(zip(free, input_literals(len(free)), strict=True))}
 
         literals = [sources[index] for index in range(self.miter.input_count)]
-        frame = Frame(count, literals, _passing(count, self.miter.width))
-        condition = self.condition and Frame(count, literals, _passing(count, 1)).around(self.condition)
+        frame = Frame(count, literals, passing(count, self.miter.width, range(self.miter.width)))
+        condition = self.condition and Frame(count, literals, passing(count, 1, [0])).around(self.condition)
         return self._with_inputs(free)._replace(
             miter=Miter(*map(frame.around, self.miter.sides)),
             condition=None if condition is None or condition.output_literals == [TRUE] else condition,
@@ -160,13 +159,6 @@ class Problem(NamedTuple):
             biases = {new: weights.biases[old] for new, old in enumerate(kept) if old in weights.biases}
             weights = replace(weights, input_count=len(kept), tables=(), recording=None, biases=biases)
         return self._replace(positions=positions, weights=weights if weights and weights.biases else None)
-
-
-@lru_cache(maxsize=8)
-def _passing(input_count: int, width: int) -> Circuit:
-    """The reader of a frame that leaves the outputs as they are."""
-    wires = Builder(input_count + width)
-    return bare(wires.code(wires.inputs[input_count:]))
 
 
 class Part(NamedTuple):

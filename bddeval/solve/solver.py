@@ -9,8 +9,8 @@ from time import monotonic, perf_counter
 from typing import NamedTuple
 
 from bddeval.backends.protocol import Budget
-from bddeval.circuit.builder import Builder
-from bddeval.circuit.graph import FALSE, Circuit, bare
+from bddeval.circuit.frame import wires
+from bddeval.circuit.graph import FALSE, Circuit
 from bddeval.errors import LimitError, NodeLimitError, TimeLimitError
 from bddeval.metrics import definition, divisor, measured
 from bddeval.solve import explain, tuning
@@ -85,7 +85,7 @@ class Solver:
             settings = settings._replace(effort=tuning.EFFORT_BEFORE_ESTIMATING)
         counter = Solver(Problem.of(condition, weights=self.problem.weights), settings, self._table)
         try:
-            found = counter.solve(bare(Builder(condition.input_count).code([FALSE])), deadline)
+            found = counter.solve(wires(condition.input_count, [FALSE]), deadline)
         except LimitError as error:
             found, error.partial = error.partial, None
             if not found or not found.metrics.get("wce"):

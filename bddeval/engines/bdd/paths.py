@@ -9,9 +9,8 @@ from bddeval.backends.cones import condition_cone
 from bddeval.backends.native import NativeManager, kernel_limits
 from bddeval.backends.protocol import Budget
 from bddeval.backends.walking import Cone
-from bddeval.circuit.builder import Builder
-from bddeval.circuit.frame import Frame
-from bddeval.circuit.graph import Circuit, bare
+from bddeval.circuit.frame import Frame, input_literals, passing
+from bddeval.circuit.graph import Circuit
 from bddeval.engines.bdd.ordering import levels_for
 from bddeval.kernel import _kernel
 from bddeval.solve import tuning
@@ -25,9 +24,9 @@ _WIDEST_SLICE = 1056  # output bits; the kernel's widest integers hold 1088
 
 
 def _slice(word: Circuit, lowest: int) -> Circuit:
-    wires = Builder(word.input_count + word.output_count)
-    kept = wires.inputs[word.input_count + lowest :][:_WIDEST_SLICE]
-    return Frame(word.input_count, wires.inputs[: word.input_count], bare(wires.code(kept))).around(word)
+    inputs, width = word.input_count, word.output_count
+    reader = passing(inputs, width, range(lowest, min(lowest + _WIDEST_SLICE, width)))
+    return Frame(inputs, input_literals(inputs), reader).around(word)
 
 
 class CrossingMeter(Meter):

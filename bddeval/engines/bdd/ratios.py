@@ -10,8 +10,8 @@ from bddeval.algorithms.paths import SumGraph, crossed
 from bddeval.backends.loading import load_outputs
 from bddeval.backends.native import kernel_limits
 from bddeval.backends.protocol import Budget, Function
-from bddeval.circuit.builder import Builder
-from bddeval.circuit.graph import FALSE, Circuit, bare
+from bddeval.circuit.frame import wires
+from bddeval.circuit.graph import FALSE, Circuit
 from bddeval.engines.bdd.paths import CrossingMeter, spender
 from bddeval.engines.on_protocol import as_weighted
 from bddeval.metrics import NONZERO_SHARE
@@ -52,7 +52,7 @@ class RatioMeter(CrossingMeter):
         """That of its value. It gives up early on a golden that is not much like a sum."""
         if self._golden_graph is None:
             golden = self.problem.miter.golden
-            zero = bare(Builder(golden.input_count).code([FALSE] * self.width))
+            zero = wires(golden.input_count, [FALSE] * self.width)
             with kernel_limits():
                 word = self.sum_graph(golden, zero, budget, tuning.GOLDEN_SUM_STEPS * self.width).times(-1)
             self._golden_graph = word._replace(offset=word.offset - (self.problem.is_offset << self.width - 1))

@@ -1,8 +1,7 @@
 """A short cut for a golden and its mutant, where pairing by the rules would take as long as thirty evaluations."""
 
-from bddeval.circuit.builder import Builder
-from bddeval.circuit.frame import Frame, input_literals
-from bddeval.circuit.graph import Circuit, bare
+from bddeval.circuit.frame import Frame, input_literals, passing
+from bddeval.circuit.graph import Circuit
 from bddeval.circuit.roles import is_control
 from bddeval.question.pairing.controls import ControlSearch
 from bddeval.question.pairing.frames import Pairing
@@ -19,9 +18,7 @@ def pair_twins(question: Question, golden: Circuit, candidate: Circuit, needs_nu
     if word.signed or word.has_gaps or any(map(is_control, golden.inputs)) or golden.unsettled or candidate.unsettled:
         return None
     inputs = golden.input_count
-    wires = Builder(inputs + word.width)
-    reader = bare(wires.code([wires.inputs[inputs + position] for position in word.positions]))
-    frame = Frame(inputs, input_literals(inputs), reader)
+    frame = Frame(inputs, input_literals(inputs), passing(inputs, word.width, word.positions))
     return Pairing(
         question,
         golden,
