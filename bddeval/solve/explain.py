@@ -1,13 +1,16 @@
 """Says why metrics were not finished, from what the engines said and the limits that they met."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from bddeval.errors import LimitError, NodeLimitError
 from bddeval.metrics import definition, measured
-from bddeval.solve.goal import Declined
+from bddeval.solve.measurement import Declined
 from bddeval.solve.settings import Settings
-from bddeval.solve.state import State
 from bddeval.support.text import listing
+
+if TYPE_CHECKING:  # the fast path needs no state, and starts sooner without it
+    from bddeval.solve.state import State
 
 OPENING = "no engine finished"
 
@@ -21,7 +24,7 @@ def effort_spent(settings: Settings) -> Declined:
     return Declined(reason, "Give a --timeout to let them go on for that long", is_limit=True)
 
 
-def out_of_reach(root: State, metrics: Sequence[str]) -> LimitError:
+def out_of_reach(root: "State", metrics: Sequence[str]) -> LimitError:
     goal, sought = root.goal, set(map(measured, metrics))
     obstacles = [why for stopped, why in goal.obstacles if why.reason and not sought.isdisjoint(stopped)]
     if not goal.counted_share.is_exact:

@@ -5,24 +5,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
 
 from bddeval.backends.protocol import Budget
 from bddeval.metrics import MRE_DIGITS, MRE_TOLERANCE, definition, measured
 from bddeval.solve.bounds import Bounds
-from bddeval.solve.measurement import Cost, EstimatedBin, Interval
+from bddeval.solve.measurement import Cost, Declined, EstimatedBin, Interval
 from bddeval.solve.settings import Settings
 
 FEWEST_MRE_DIGITS = 4
 _WIDEST_MRE = MRE_TOLERANCE * Fraction(19, 10)  # half of it to each side, and room to round the middle
-
-
-class Declined(NamedTuple):
-    """Why an engine does not take a problem, or gave it up. Users may see it."""
-
-    reason: str = ""  # a clause; none if there is nothing to tell
-    remedy: str = ""  # a sentence, without its full stop
-    is_limit: bool = False  # a larger --max-nodes might help
 
 
 def is_sharp(metric: str, bounds: Bounds) -> bool:

@@ -24,6 +24,14 @@ class Method(NamedTuple):
         return witness if self.levels is None else number([witness >> level & 1 for level in self.levels])
 
 
+class Declined(NamedTuple):
+    """Why an engine does not take a problem, or gave it up. Users may see it."""
+
+    reason: str = ""  # a clause; none if there is nothing to tell
+    remedy: str = ""  # a sentence, without its full stop
+    is_limit: bool = False  # a larger --max-nodes might help
+
+
 class Interval(NamedTuple):
     """What is known of a metric that has no exact value. Without a confidence, its ends are proven."""
 

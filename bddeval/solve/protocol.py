@@ -4,18 +4,19 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, cached_property
 from importlib import import_module
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from bddeval.backends.protocol import Budget
 from bddeval.circuit.frame import Frame
 from bddeval.circuit.graph import Circuit
 from bddeval.metrics import DISTRIBUTION
-from bddeval.solve.goal import Declined
-from bddeval.solve.measurement import Measurement, Method
+from bddeval.solve.measurement import Declined, Measurement, Method
 from bddeval.solve.problem import Problem, Split, Stage
 from bddeval.solve.settings import Settings
-from bddeval.solve.state import State
 from bddeval.support.numbers import Exact
+
+if TYPE_CHECKING:  # the fast path needs no state, and starts sooner without it
+    from bddeval.solve.state import State
 
 Steps = Iterator[int | Split]
 
@@ -94,7 +95,7 @@ class Engine(ABC):
         return Offer()
 
     @abstractmethod
-    def run(self, problem: Problem, state: State) -> Steps:
+    def run(self, problem: Problem, state: "State") -> Steps:
         """Tells the state what it proves. It yields smaller problems, and the work of each step.
 
         It must yield often: limits, Ctrl-C and the other engines wait for that.

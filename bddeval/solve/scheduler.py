@@ -8,7 +8,7 @@ from math import inf
 from bddeval.metrics import definition, measured
 from bddeval.solve import explain, tuning
 from bddeval.solve.fast_path import Attempt, FastPath
-from bddeval.solve.goal import Declined
+from bddeval.solve.measurement import Declined
 from bddeval.solve.problem import Problem, Split, Stage
 from bddeval.solve.protocol import Offer, Row, Steps
 from bddeval.solve.settings import Settings, Status

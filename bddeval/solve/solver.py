@@ -16,12 +16,10 @@ from bddeval.metrics import definition, divisor, measured
 from bddeval.solve import explain, tuning
 from bddeval.solve.bounds import Bounds
 from bddeval.solve.fast_path import Attempt, FastPath
-from bddeval.solve.goal import Goal
 from bddeval.solve.measurement import Measurement, Outcome
 from bddeval.solve.problem import Problem
 from bddeval.solve.protocol import Row, Shortcut
 from bddeval.solve.settings import Settings
-from bddeval.solve.state import State
 
 _SAMPLING_SECONDS = 2.0  # kept back from a time limit for an estimate, but at most half of it
 
@@ -142,8 +140,10 @@ class Solver:
         times: tuple[float, float, float],
     ) -> Outcome:
         """All that follows the fast path. `times` has the start, and the deadlines for exact values and estimates."""
+        from bddeval.solve.goal import Goal
         from bddeval.solve.outcome import outcome_of
         from bddeval.solve.scheduler import Scheduler
+        from bddeval.solve.state import State
 
         start, exact_deadline, deadline = times
         settings = self.settings

@@ -17,8 +17,8 @@ from bddeval.metrics import (
     worst_on,
 )
 from bddeval.solve.bounds import Bounds, implied
-from bddeval.solve.goal import Declined, Goal, is_sharp
-from bddeval.solve.measurement import Measurement, Method
+from bddeval.solve.goal import Goal, is_sharp
+from bddeval.solve.measurement import Declined, Measurement, Method
 from bddeval.solve.mixture import Mixture, mixed
 from bddeval.solve.problem import Part, Problem, Split
 from bddeval.support.numbers import Exact

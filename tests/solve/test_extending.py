@@ -14,8 +14,7 @@ import bddeval
 from bddeval.circuit import arithmetic
 from bddeval.engines.table import ENGINES
 from bddeval.metrics import METRICS, Metric, value_range
-from bddeval.solve.goal import Declined
-from bddeval.solve.measurement import Method
+from bddeval.solve.measurement import Declined, Method
 from bddeval.solve.problem import Part, Split
 from bddeval.solve.protocol import Engine, Offer, Row
 

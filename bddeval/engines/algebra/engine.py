@@ -16,8 +16,7 @@ from bddeval.errors import NodeLimitError
 from bddeval.metrics import NONZERO_SHARE, Given, definition
 from bddeval.solve import tuning
 from bddeval.solve.bounds import Bounds, root_above
-from bddeval.solve.goal import Declined
-from bddeval.solve.measurement import Method
+from bddeval.solve.measurement import Declined, Method
 from bddeval.solve.problem import Part, Problem, Split
 from bddeval.solve.protocol import Engine, Steps
 from bddeval.solve.state import State

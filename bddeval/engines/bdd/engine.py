@@ -10,13 +10,13 @@ from bddeval.engines.bdd.growing import bdd_meter, grow
 from bddeval.engines.bdd.ordering import levels_for
 from bddeval.errors import NodeLimitError, UsageError
 from bddeval.solve import explain, tuning
-from bddeval.solve.goal import Declined
+from bddeval.solve.measurement import Declined
 from bddeval.solve.problem import Problem, Stage
 from bddeval.solve.protocol import Engine, Meter, Offer, Steps
-from bddeval.solve.state import State
 
 if TYPE_CHECKING:
     from bddeval.engines.bdd.ratios import RatioMeter
+    from bddeval.solve.state import State
 
 
 class PlainBdds(Engine):
@@ -29,7 +29,7 @@ class PlainBdds(Engine):
             raise UsageError("a backend of your own counts every input alike. Leave out --engine and --backend.")
         return bdd_meter(problem, metrics, self.settings, levels_for(problem, self.settings.order))
 
-    def run(self, problem: Problem, state: State) -> Steps:
+    def run(self, problem: Problem, state: "State") -> Steps:
         yield tuning.BDD_FIRST_NODES // tuning.NODES_PER_WORK
         levels = levels_for(problem, self.settings.order)
         yield from grow(state, problem, levels, tuning.BDD_GROWTH * tuning.BDD_FIRST_NODES, 1)
@@ -50,7 +50,7 @@ class CrossedSums(Engine):
     def offer(self, problem: Problem, metrics: Sequence[str]) -> Offer | Declined:
         return Declined()
 
-    def run(self, problem: Problem, state: State) -> Steps:
+    def run(self, problem: Problem, state: "State") -> Steps:
         return iter(())
 
 
@@ -67,7 +67,7 @@ class Exponentials(Engine):
 
         return RatioMeter(problem, metrics, self.settings)
 
-    def run(self, problem: Problem, state: State) -> Steps:
+    def run(self, problem: Problem, state: "State") -> Steps:
         meter, budget = self.meter(problem, state.sought()), state.goal.budget
         assert meter
         try:

@@ -1,6 +1,7 @@
 """BDDs in one order, on growing node budgets."""
 
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
 from bddeval import kernel
 from bddeval.backends.protocol import Budget
@@ -9,7 +10,9 @@ from bddeval.solve import explain, tuning
 from bddeval.solve.problem import Problem
 from bddeval.solve.protocol import Meter
 from bddeval.solve.settings import Settings
-from bddeval.solve.state import State
+
+if TYPE_CHECKING:  # the fast path needs no state, and starts sooner without it
+    from bddeval.solve.state import State
 
 _TOGETHER = ("mae", "me", "mse")  # one sum graph gives them all
 
@@ -24,7 +27,7 @@ def bdd_meter(problem: Problem, metrics: Sequence[str], settings: Settings, leve
     return PackageMeter(problem, metrics, settings, levels)
 
 
-def grow(state: State, problem: Problem, levels: Sequence[int], nodes: int, part_of_limit: int) -> Iterator[int]:
+def grow(state: "State", problem: Problem, levels: Sequence[int], nodes: int, part_of_limit: int) -> Iterator[int]:
     """Each metric is tried by itself, so that a hard one does not cost the others."""
     settings, budget = state.goal.settings, state.goal.budget
     most_nodes = budget.max_nodes // part_of_limit

@@ -9,8 +9,7 @@ from bddeval.circuit.graph import FALSE
 from bddeval.circuit.solver import NODES_PER_CONFLICT, Solver
 from bddeval.metrics import definition
 from bddeval.solve import tuning
-from bddeval.solve.goal import Declined
-from bddeval.solve.measurement import Method
+from bddeval.solve.measurement import Declined, Method
 from bddeval.solve.problem import Problem
 from bddeval.solve.protocol import Engine, Steps
 from bddeval.solve.state import State

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cached_property
 from math import inf, prod
+from typing import TYPE_CHECKING
 
 from bddeval import kernel
 from bddeval.backends.protocol import Budget
@@ -12,13 +13,14 @@ from bddeval.circuit.arithmetic import distance
 from bddeval.circuit.graph import Circuit
 from bddeval.metrics import DISTRIBUTION, definition
 from bddeval.solve import tuning
-from bddeval.solve.goal import Declined
-from bddeval.solve.measurement import Measurement
+from bddeval.solve.measurement import Declined, Measurement
 from bddeval.solve.problem import Problem
 from bddeval.solve.protocol import Engine, Meter, Offer, Steps
 from bddeval.solve.settings import Settings
-from bddeval.solve.state import State
 from bddeval.solve.steps import LateError, paced
+
+if TYPE_CHECKING:  # the fast path needs no state, and starts sooner without it
+    from bddeval.solve.state import State
 
 MOST_INPUTS = 40
 _WIDEST_MACHINE_WORD = 62  # for the C++ simulator's ratios and bins
@@ -114,7 +116,7 @@ class _Simulation(Engine):
         self._planned_work = work
         return Offer(work)
 
-    def run(self, problem: Problem, state: State) -> Steps:
+    def run(self, problem: Problem, state: "State") -> Steps:
         """It cannot be paused. If it will not end in time, it leaves out the ratios, and then lets the others go on."""
         deadline = state.goal.budget.deadline
         if deadline < inf:
@@ -129,7 +131,7 @@ class _Simulation(Engine):
             yield int(self._planned_work)
         self._simulate(problem, state, self._own(problem, state.sought()), self.settings)
 
-    def _simulate(self, problem: Problem, state: State, metrics: Sequence[str], settings: Settings) -> None:
+    def _simulate(self, problem: Problem, state: "State", metrics: Sequence[str], settings: Settings) -> None:
         if metrics:
             meter = self._make_meter(problem, metrics, settings)
             state.adopt(meter.measure(problem.miter.candidate, state.goal.budget))

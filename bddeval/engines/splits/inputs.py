@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from bddeval.metrics import definition
 from bddeval.solve import tuning
-from bddeval.solve.goal import Declined
+from bddeval.solve.measurement import Declined
 from bddeval.solve.problem import Part, Problem, Split
 from bddeval.solve.protocol import Engine, Offer, Steps
 from bddeval.solve.state import State

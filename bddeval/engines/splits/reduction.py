@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from bddeval.engines.opening import bound_by_structure
 from bddeval.engines.splits.sweeping import sweep
 from bddeval.metrics import definition
-from bddeval.solve.goal import Declined
+from bddeval.solve.measurement import Declined
 from bddeval.solve.miter import Miter
 from bddeval.solve.problem import Part, Problem, Split
 from bddeval.solve.protocol import Engine, Offer, Steps
