@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 
 from bddeval.analysis.constraints import Limit, tightest_bounds
 from bddeval.analysis.result import Result, quick_results, warnings_on
-from bddeval.circuit.graph import Circuit, bits_of
+from bddeval.circuit import arithmetic
+from bddeval.circuit.graph import Circuit
 from bddeval.engines import table
 from bddeval.errors import LimitError, UsageError
 from bddeval.question.pairing import Pairing
@@ -51,4 +52,4 @@ class Plan:
     def input_above(self, candidate: Circuit, wce: int, deadline: float) -> list[int] | None:
         """The bits of an input of the candidate whose error is larger than `wce`."""
         vector = self._solver.input_above(self._frame.around(candidate), wce, deadline)
-        return None if vector is None else self._frame.drive(bits_of(vector, self.pairing.input_count), 1)
+        return None if vector is None else self._frame.drive(arithmetic.constant(vector, self.pairing.input_count), 1)

@@ -6,7 +6,8 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from bddeval.algorithms.distribution import Bin
-from bddeval.circuit.graph import Circuit, bits_of, number
+from bddeval.circuit import arithmetic
+from bddeval.circuit.graph import Circuit, number
 from bddeval.errors import LimitError
 from bddeval.metrics import METRICS, canonical, divisor, full_scale, measured
 from bddeval.question.pairing import Pairing
@@ -222,7 +223,7 @@ class Result:
     @property
     def _witness_bits(self) -> list[int] | None:
         witness = self._outcome.witness
-        return None if witness is None else bits_of(self._method.vector(witness), self.inputs)
+        return None if witness is None else arithmetic.constant(self._method.vector(witness), self.inputs)
 
     @property
     def witness(self) -> Witness | None:

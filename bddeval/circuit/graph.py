@@ -215,8 +215,3 @@ def number(bits: Sequence[int], signed: bool = False) -> int:
         return 0
     value = int(bytes(bits[::-1]).translate(_DIGITS), 2)
     return value - (1 << len(bits)) if signed and bits[-1] else value
-
-
-def bits_of(value: int, count: int) -> list[int]:
-    """The reverse of `number`."""
-    return [value >> position & 1 for position in range(count)]

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from bddeval.algorithms.distribution import Bin
+from bddeval.circuit import arithmetic
 from bddeval.circuit.frame import run_once
-from bddeval.circuit.graph import bits_of
 from bddeval.metrics import (
     DISTRIBUTION,
     NONZERO_SHARE,
@@ -124,7 +124,7 @@ class State:
         """At the root. No engine's word is taken for what an input's error is."""
         problem = self.problem
         worst = self.goal.worst_cases
-        bits = bits_of(vector, problem.miter.input_count)
+        bits = arithmetic.constant(vector, problem.miter.input_count)
         if problem.condition and not run_once(problem.condition, bits)[0]:
             return dict.fromkeys(worst, 0)
         f, g = (run_once(side, bits) for side in problem.miter.sides)
