@@ -120,6 +120,11 @@ def shift_down(gates: Gates, bits: Bits, amount: Bits, fill: int = FALSE) -> lis
     return choose(gates, gates.any(amount[stages:]), [fill] * len(bits), result)
 
 
+def shift_up(gates: Gates, bits: Bits, amount: Bits) -> list[int]:
+    """The word keeps its width."""
+    return shift_down(gates, bits[::-1], amount)[::-1]
+
+
 def count_ones(gates: Gates, bits: Bits) -> list[int]:
     total, column = [], list(bits)
     while column:

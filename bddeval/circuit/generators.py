@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from bddeval.circuit import multipliers
+from bddeval.circuit import leading_one, multipliers
 from bddeval.circuit.arithmetic import Bits, add, multiply, subtract
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE, Circuit
@@ -58,11 +58,19 @@ def _half(bits: int) -> dict[str, int]:
     return {"lower": bits // 2}
 
 
+def _halved(bits: int) -> int:
+    return (bits + 1) // 2
+
+
 class Kind(NamedTuple):
     summary: str
     build: Callable[..., list[int]]
     defaults: Callable[[int], dict[str, int]] = lambda bits: {}
     golden: str = "add"
+
+
+def _on_magnitudes(summary: str, unsigned: Callable[..., list[int]], defaults: Callable[[int], dict[str, int]]) -> Kind:
+    return Kind(summary, leading_one.with_signs(unsigned), defaults, "mul")
 
 
 KINDS = {
@@ -95,28 +103,50 @@ KINDS = {
     "cmul": Kind("multiplier with inexact 4:2 compressors", multipliers.compressed, _half, "mul"),
     "rmul": Kind("recursive multiplier with inexact 2x2 blocks", multipliers.recursive, _half, "mul"),
     "booth": Kind("radix-4 Booth multiplier", multipliers.booth, lambda bits: {"lower": 0}, "mul"),
+    "mitchell": _on_magnitudes(
+        "logarithmic multiplier after Mitchell", leading_one.mitchell, lambda bits: {"fraction": bits - 1}
+    ),
+    "drum": _on_magnitudes(
+        "dynamic-range unbiased multiplier", leading_one.drum, lambda bits: {"segment": min(6, bits)}
+    ),
+    "roba": _on_magnitudes("rounding-based multiplier", leading_one.roba, lambda bits: {}),
+    "tosam": _on_magnitudes(
+        "truncation- and rounding-based multiplier",
+        leading_one.tosam,
+        lambda bits: {"rounded": min(3, bits - 1), "fraction": min(7, bits - 1)},
+    ),
+    "ssm": _on_magnitudes(
+        "static-segment multiplier", leading_one.static_segments, lambda bits: {"segment": _halved(bits)}
+    ),
+    "div": Kind(
+        "dynamic-segment divider, whose b has half the bits",
+        leading_one.with_signs(leading_one.divider, extra_bits=1),  # for the least number over -1
+        lambda bits: {"segment": min(4, _halved(bits))},
+        "div",
+    ),
 }
 
 
 def generate(kind: str, bits: int, *, signed: bool = False, **parameters: int) -> Circuit:
-    """A circuit with inputs `a` and `b` of `bits` bits each, and the output `y`."""
+    """A circuit with inputs `a` and `b` of `bits` bits each, and the output `y`. A divisor has half as many."""
     if kind not in KINDS:
         raise UsageError(f"there is no kind {kind!r}. Choose from {', '.join(KINDS)}.")
-    multiplies = KINDS[kind].golden == "mul"
-    widest = WIDEST_MULTIPLIER if multiplies else WIDEST_ADDER
+    adds = KINDS[kind].golden in ("add", "sub")
+    widest = WIDEST_ADDER if adds else WIDEST_MULTIPLIER
     if not 1 <= bits <= widest:
         raise UsageError(f"--bits must be from 1 to {widest} for {kind}.")
     settings = _settings(kind, bits, parameters)
-    gates = Builder(2 * bits)
+    widths = {"a": bits, "b": _halved(bits) if KINDS[kind].golden == "div" else bits}
+    gates = Builder(sum(widths.values()))
     a, b = gates.inputs[:bits], gates.inputs[bits:]
-    if multiplies:
-        result = KINDS[kind].build(gates, a, b, signed, **settings)
-    else:
+    if adds:
         result = KINDS[kind].build(gates, a, b, **settings)
         if signed:  # one more bit of the sign-extended operands
             result[-1] = gates.xor(result[-1], gates.xor(a[-1], b[-1]))
+    else:
+        result = KINDS[kind].build(gates, a, b, signed, **settings)
     name = "_".join([f"{kind}{'_' * kind[-1].isdigit()}{bits}{'s' if signed else 'u'}", *map(str, settings.values())])
-    inputs = form_words(Declared(operand, range(bits), signed) for operand in "ab")
+    inputs = form_words(Declared(operand, range(width), signed) for operand, width in widths.items())
     ports = Ports(inputs, form_words([Declared("y", range(len(result)), signed)]))
     return Circuit(name, ports, gates.code(result))
 
@@ -127,8 +157,20 @@ def _settings(kind: str, bits: int, parameters: dict[str, int]) -> dict[str, int
         if name not in settings:
             takes = listing(f"--{known}" for known in settings) or "no parameters"
             raise UsageError(f"--{name} does not apply to {kind}, which takes {takes}.")
-        least = 0 if name in ("lower", "predict") else 1
-        most = 2 * bits - 1 if KINDS[kind].golden == "mul" else bits
+        least, most = _allowed(kind, bits, name)
         if not least <= value <= most:
             raise UsageError(f"--{name} must be from {least} to {most}.")
     return settings | parameters
+
+
+def _allowed(kind: str, bits: int, parameter: str) -> tuple[int, int]:
+    """The least and the most."""
+    if parameter in ("fraction", "rounded"):
+        return 0, bits - 1
+    if kind == "drum":  # with a shorter segment, a signed product could overflow
+        return min(3, bits), bits
+    if kind == "div":
+        return 1, _halved(bits)
+    if parameter == "lower" and KINDS[kind].golden == "mul":
+        return 0, 2 * bits - 1
+    return 0 if parameter in ("lower", "predict") else 1, bits

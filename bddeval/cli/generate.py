@@ -16,9 +16,12 @@ _PARAMETERS = {
     "block": "cla, cska, eta2, gear (R): the bits in a block. Default: up to 4.",
     "window": "aca: the bits that each sum bit sees, its own included. Default: up to 8.",
     "predict": "gear (P): the bits below a block that predict its carry. Default: up to 4.",
+    "fraction": "mitchell, tosam (t): the bits kept below the leading one. Default: all; up to 7 for tosam.",
+    "rounded": "tosam (h): those of them that are multiplied. Default: up to 3.",
+    "segment": "drum, ssm, div: the bits kept of an operand; twice as many of a dividend. Default: 6, half, 4.",
 }
 
-_HELP = """Writes an adder, a subtractor or a multiplier, with inputs a and b and the output y.
+_HELP = """Writes an adder, a subtractor, a multiplier or a divider, with inputs a and b and the output y.
 
 \b
 Kinds:
@@ -29,7 +32,7 @@ Examples:
   bddeval generate rca --bits 16 -o rca16.v
   bddeval generate loa --bits 16 --lower 6 --signed -o loa16.blif
   bddeval generate gear --bits 32 --predict 8 | bddeval wce exact:add -
-""".format(kinds="\n".join(f"  {name:7} {kind.summary}" for name, kind in KINDS.items()))
+""".format(kinds="\n".join(f"  {name:8} {kind.summary}" for name, kind in KINDS.items()))
 
 
 def _parameter_options(command: Any) -> Any:

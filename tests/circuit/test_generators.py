@@ -2,11 +2,15 @@
 
 import shlex
 from itertools import product
+from random import Random
 
+import numpy
 import pytest
+from designs import BY_LEADING_ONES, result_of
 from tools import CIRCUITS
 
 import bddeval
+from bddeval.circuit.generators import KINDS
 
 BITS = 6
 
@@ -90,6 +94,49 @@ def test_booth_leaves_out_the_low_columns_of_each_row():
         assert circuit.simulate(a=a, b=b)["y"] == total % 4**BITS
     with pytest.raises(bddeval.UsageError, match="only with --signed"):
         bddeval.generate("booth", BITS, lower=3)
+
+
+def every_setting(kind, bits):
+    ranges = {"fraction": range(bits), "rounded": range(bits), "segment": range(1, bits + 1)}
+    ranges |= {"drum": {"segment": range(min(3, bits), bits + 1)}, "div": {"segment": range(1, (bits + 3) // 2)}}.get(
+        kind, {}
+    )
+    names = list(KINDS[kind].defaults(bits))
+    return [dict(zip(names, values, strict=True)) for values in product(*(ranges[name] for name in names))]
+
+
+def values_of(word):
+    return range(-word.signed << word.width - 1, 1 << word.width - word.signed)
+
+
+@pytest.mark.parametrize("kind", BY_LEADING_ONES)
+@pytest.mark.parametrize("signed", [False, True])
+def test_the_designs_that_work_from_leading_ones(kind, signed):
+    for bits in (2, 3, 5):
+        for parameters in every_setting(kind, bits):
+            circuit = bddeval.generate(kind, bits, signed=signed, **parameters)
+            operands = list(product(*map(values_of, circuit.inputs)))
+            expected = [result_of(kind, bits, a, b, **parameters) for a, b in operands]
+            assert circuit.apply(*numpy.array(operands).T).tolist() == expected, (bits, parameters)
+    for bits in (1, 33, 64):
+        circuit, random = bddeval.generate(kind, bits, signed=signed), Random(0)
+        for _ in range(20):
+            a, b = (random.randrange(v.start, v.stop) >> random.randrange(bits) for v in map(values_of, circuit.inputs))
+            expected = result_of(kind, bits, a, b, **KINDS[kind].defaults(bits))
+            assert circuit.simulate(a=a, b=b)["y"] == expected % 2**circuit.output_count
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("drum --segment 2", "from 3 to 8"),
+        ("div --segment 5", "from 1 to 4"),
+        ("mitchell --fraction 8", "from 0 to 7"),
+        ("roba --segment 4", "takes no parameters"),
+    ],
+)
+def test_parameters_out_of_range(cli, options, message):
+    assert message in cli(f"generate {options} --bits 8", code=2).stderr
 
 
 def test_shipped_circuits_are_reproducible(cli, folder):

@@ -6,6 +6,7 @@ import shlex
 from xml.etree import ElementTree
 
 import pytest
+from designs import BY_LEADING_ONES
 
 import bddeval
 from bddeval.circuit.generators import KINDS
@@ -152,9 +153,10 @@ def test_other_warnings(folder, golden, ports, body, said):
 @pytest.mark.parametrize("signed", [False, True])
 @pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "sub"])
 def test_rough_circuits_get_no_warning(kind, signed):
-    for bits in (4, 8) if kind == "mul" else (4, 8, 16, 32):
+    golden = "a / b" if kind == "div" else KINDS[kind].golden
+    for bits in (4, 8) if kind == "mul" or kind in BY_LEADING_ONES else (4, 8, 16, 32):
         circuit = bddeval.generate(kind, bits, signed=signed)
-        assert bddeval.evaluate(f"exact:{KINDS[kind].golden}", circuit).warnings == []
+        assert bddeval.evaluate(f"exact:{golden}", circuit).warnings == []
 
 
 def test_an_exact_sum_shows_that_a_narrow_port_is_an_operand(folder):

@@ -103,7 +103,7 @@ class Operations:
 
         def build(width: int) -> list[int]:
             self.require_room(width * width.bit_length())
-            return arithmetic.shift_down(self.gates, a.extended(width)[::-1], b.bits)[::-1]
+            return arithmetic.shift_up(self.gates, a.extended(width), b.bits)
 
         return _within([x << amount for x in (a.least, a.most) for amount in amounts], build)
 
