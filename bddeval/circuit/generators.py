@@ -121,7 +121,7 @@ KINDS = {
     "div": Kind(
         "dynamic-segment divider, whose b has half the bits",
         leading_one.with_signs(leading_one.divider, extra_bits=1),  # for the least number over -1
-        lambda bits: {"segment": min(4, _halved(bits))},
+        lambda bits: {"segment": max(1, min(4, bits // 4))},
         "div",
     ),
 }

@@ -18,7 +18,8 @@ _PARAMETERS = {
     "predict": "gear (P): the bits below a block that predict its carry. Default: up to 4.",
     "fraction": "mitchell, tosam (t): the bits kept below the leading one. Default: all; up to 7 for tosam.",
     "rounded": "tosam (h): those of them that are multiplied. Default: up to 3.",
-    "segment": "drum, ssm, div: the bits kept of an operand; twice as many of a dividend. Default: 6, half, 4.",
+    "segment": "drum, ssm, div: the bits kept of an operand; twice as many of a dividend. "
+    "Default: up to 6 for drum, half of --bits for ssm, up to 4 for div.",
 }
 
 _HELP = """Writes an adder, a subtractor, a multiplier or a divider, with inputs a and b and the output y.
