@@ -4,6 +4,9 @@ import sys
 from array import array
 from collections.abc import Iterator, Sequence
 from operator import itemgetter
+from typing import NamedTuple
+
+from bddeval.circuit.graph import Circuit
 
 _DIGIT_OF_BIT = [(b"0" * 2**bit + b"1" * 2**bit) * (128 >> bit) for bit in range(8)]  # each is indexed by a byte
 
@@ -59,3 +62,22 @@ def gathered(word: Sequence[int], lanes: int, chosen: Sequence[int]) -> list[int
     """Only the chosen lanes, in their order."""
     pick = itemgetter(*(lanes - 1 - lane for lane in reversed(chosen)))
     return [int("".join(pick(format(plane, f"0{lanes}b"))), 2) for plane in word]
+
+
+class Sure(NamedTuple):
+    """The lanes in which a signal is known."""
+
+    zero: int
+    one: int
+
+
+def run_partly(circuit: Circuit, inputs: Sequence[Sure], every_lane: int) -> list[Sure]:
+    """Three-valued simulation. It may miss that an output is known, and is never wrong."""
+    zero = [every_lane, 0, *(lanes for known in inputs for lanes in known)]  # by literal
+    for left, right in circuit.gates():
+        left_0, left_1, right_0, right_1 = zero[left], zero[left ^ 1], zero[right], zero[right ^ 1]
+        if left > right:
+            zero += (left_0 & right_0 | left_1 & right_1, left_0 & right_1 | left_1 & right_0)
+        else:
+            zero += (left_0 | right_0, left_1 & right_1)
+    return [Sure(zero[literal], zero[literal ^ 1]) for literal in circuit.output_literals]
