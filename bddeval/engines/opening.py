@@ -1,6 +1,7 @@
 """The first bounds, which cost next to nothing: from two thousand inputs, and from the miter's structure."""
 
 from collections.abc import Sequence
+from math import inf
 from random import Random
 
 from bddeval.circuit.lanes import largest
@@ -16,7 +17,7 @@ from bddeval.solve.state import State
 class Opening(Engine):
     def offer(self, problem: Problem, metrics: Sequence[str]) -> Offer:
         """If the circuits are the same, no other engine need even be imported."""
-        return Offer(work=0, goes_first=True)
+        return Offer(work=0, head_start=inf)
 
     def run(self, problem: Problem, state: State) -> Steps:
         miter = problem.masked().miter

@@ -5,9 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from math import inf
 
 from bddeval.backends.protocol import Budget
 from bddeval.metrics import MRE_DIGITS, MRE_TOLERANCE, definition, measured
+from bddeval.solve import tuning
 from bddeval.solve.bounds import Bounds
 from bddeval.solve.measurement import Cost, Declined, EstimatedBin, Interval
 from bddeval.solve.settings import Settings
@@ -38,6 +40,19 @@ class Goal:
     obstacles: list[tuple[list[str], Declined]] = field(default_factory=list)  # each with the metrics it stopped
     estimates: dict[str, Interval] = field(default_factory=dict)  # by measured metric
     estimated_bins: list[EstimatedBin] | None = None
+
+    @property
+    def effort(self) -> float:
+        """The work after which engines stop, unless they are sure to finish or a last resort."""
+        settings = self.settings
+        if settings.effort is not None:
+            return settings.effort
+        if settings.estimate:
+            return tuning.EFFORT_BEFORE_ESTIMATING
+        if settings.timeout:
+            return inf
+        usual = min(max(settings.max_nodes, tuning.LEAST_EFFORT), tuning.USUAL_EFFORT)
+        return max(usual, settings.max_nodes // tuning.NODES_PER_EFFORT)
 
     @cached_property
     def worst_cases(self) -> list[str]:

@@ -18,14 +18,15 @@ from bddeval.support.numbers import Exact
 if TYPE_CHECKING:  # the fast path needs no state, and starts sooner without it
     from bddeval.solve.state import State
 
-Steps = Iterator[int | Split]
-
 
 class Offer(NamedTuple):
     work: float | None = None  # if it is sure to finish, and knows what that takes. It then waits for the others.
     delay: int = 0  # the work that each share of the others gets first
-    goes_first: bool = False  # the engines in later rows are asked only when it has ended
+    head_start: float = 0  # the engines in later rows are asked only when it has done this much work, or has ended
     is_exclusive: bool = False  # no engine in a later row need try this problem
+
+
+Steps = Iterator[int | Split | Offer]
 
 
 class Shortcut(NamedTuple):
@@ -96,7 +97,7 @@ class Engine(ABC):
 
     @abstractmethod
     def run(self, problem: Problem, state: "State") -> Steps:
-        """Tells the state what it proves. It yields smaller problems, and the work of each step.
+        """Tells the state what it proves. It yields smaller problems, the work of each step, or a new offer.
 
         It must yield often: limits, Ctrl-C and the other engines wait for that.
         """

@@ -1,6 +1,6 @@
 """Runs engines over a tree of problems, in time slices. It knows them only by their rows and their offers."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from math import inf
@@ -30,6 +30,7 @@ class _Job:
     branch: Branch | None = None  # of an opener
     work: int = 0
     sought: list[str] = field(default_factory=list)
+    holds_back: bool = False  # the engines in later rows have not been asked yet
 
     @property
     def is_sure(self) -> bool:
@@ -37,18 +38,6 @@ class _Job:
 
 
 _OPENER = Row("", "", share=8)
-
-
-def _effort(settings: Settings) -> float:
-    """The work after which engines stop, unless they are sure to finish or a last resort."""
-    if settings.effort is not None:
-        return settings.effort
-    if settings.estimate:
-        return tuning.EFFORT_BEFORE_ESTIMATING
-    if settings.timeout:
-        return inf
-    usual = min(max(settings.max_nodes, tuning.LEAST_EFFORT), tuning.USUAL_EFFORT)
-    return max(usual, settings.max_nodes // tuning.NODES_PER_EFFORT)
 
 
 def _share(row: Row, problem: Problem) -> float:
@@ -73,7 +62,7 @@ class Scheduler:
         self._branches: list[Branch] = []
         self._now = 0.0  # the clock of the job that runs
         self._work = 0  # since a split last finished one of its parts
-        self._effort = _effort(self.settings)
+        self._effort = self.goal.effort
         self._is_patient = self.settings.effort is None and not self.settings.estimate  # while parts get finished
         self._grace_ends = inf  # the work at which the search for values of finished metrics stops
         self._open: list[str] = []  # the measured metrics that are sought at the root
@@ -83,16 +72,23 @@ class Scheduler:
 
     def run(self) -> None:
         """Until all is finished, or no engine can go on. Raises TimeLimitError at the deadline, after one slice."""
+        for _ in self.slices():
+            pass
+
+    def slices(self) -> Generator[int, None, None]:
+        """The same as `run`, for an engine that has a problem of its own. It yields the work of each slice."""
         self._open = self._open_at_root()
         self._enlist(self.root)
         try:
             while job := self._next_job():
                 self._now = job.clock = max(self._now, job.clock)
+                before = job.work
                 if job.branch:
                     self._open_parts(job, job.branch)
                 else:
                     self._run_slice(job)
                 self.goal.budget.check_time()
+                yield job.work - before
         finally:
             self._jobs.clear()  # gives their memory back
 
@@ -121,8 +117,9 @@ class Scheduler:
 
     def _open_in(self, state: State) -> list[str]:
         if state.branch is None:
-            return self._open
-        return [metric for metric in self._open_below(state.branch) if not state.is_settled(metric)]
+            return [metric for metric in self._open if metric not in state.abandoned]
+        below = self._open_below(state.branch)
+        return [metric for metric in below if not state.is_settled(metric) and metric not in state.abandoned]
 
     def _open_below(self, branch: Branch) -> list[str]:
         above = self._open_in(branch.parent)
@@ -163,9 +160,11 @@ class Scheduler:
                 clock = self._now + offer.delay + (offer.work or 0) / tuning.PATIENCE
                 share = row.share if state.credit else _share(row, problem)
                 steps = engine.run(problem, state)
-                self._jobs.append(_Job(state, row, metrics, steps, clock, share, offer))
+                self._jobs.append(
+                    _Job(state, row, metrics, steps, clock, share, offer, holds_back=offer.head_start > 0)
+                )
                 self._reviewed = None
-                if offer.goes_first or offer.is_exclusive:
+                if offer.head_start or offer.is_exclusive:
                     return
 
     def _most_sure_work(self) -> float:
@@ -192,14 +191,18 @@ class Scheduler:
         for job in self._jobs:
             sought = self._open_below(job.branch) if job.branch else self._sought_by(job.row, job.state)
             job.sought = [metric for metric in sought if job.branch or metric in job.metrics]
+        idle = [job for job in self._jobs if not job.sought]
         self._jobs = [job for job in self._jobs if job.sought]
+        for job in idle:
+            self._ask_later_rows(job)
+        if self._reviewed is None:  # the new jobs are yet to be reviewed
+            return
         self._close_idle_parts()
         self._hasten_sole_ways()
         if self._is_spent and (stopped := [job for job in self._jobs if not self._outlasts_effort(job)]):
             for job in stopped:
                 self.goal.obstacles.append((self._open, explain.effort_spent(self.settings)))
-                self._jobs.remove(job)
-            self._reviewed = None
+                self._end(job)
 
     def _hasten_sole_ways(self) -> None:
         """A sure job waits in the hope that others make it needless. They cannot, if it alone seeks some metric."""
@@ -252,21 +255,29 @@ class Scheduler:
             step = None
         if step is None:
             self._end(job)
-            if job.offer.goes_first:
-                self._enlist(job.state, after=job.row)
         elif isinstance(step, Split):
             self._branches.append(branch := Branch(job.state, step, job.sought))
             self._jobs.append(_Job(job.state, _OPENER, (), iter(()), job.clock, _OPENER.share, job.offer, branch))
             self._reviewed = None
+        elif isinstance(step, Offer):
+            job.offer = step
         else:
             self._work += 0 if job.offer.work or job.row.is_last_resort else step
             job.work += step
-            job.clock += step / job.share
+            job.clock += 0 if job.holds_back else step / job.share
             self._reviewed = None if job.row.is_last_resort else self._reviewed
+        if job.work >= job.offer.head_start:
+            self._ask_later_rows(job)
 
     def _end(self, job: _Job) -> None:
         self._jobs.remove(job)
         self._reviewed = None
+        self._ask_later_rows(job)
+
+    def _ask_later_rows(self, job: _Job) -> None:
+        if job.holds_back:
+            job.holds_back = False
+            self._enlist(job.state, after=job.row)
 
     def _open_parts(self, opener: _Job, branch: Branch) -> None:
         """Gives parts to the fast path, until one needs engines of its own."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from math import inf
-from time import monotonic, perf_counter
+from time import perf_counter
 from typing import NamedTuple
 
 from bddeval.backends.protocol import Budget
@@ -20,6 +20,7 @@ from bddeval.solve.measurement import Measurement, Outcome
 from bddeval.solve.problem import Problem
 from bddeval.solve.protocol import Row, Shortcut
 from bddeval.solve.settings import Settings
+from bddeval.solve.steps import halfway_to
 
 _SAMPLING_SECONDS = 2.0  # kept back from a time limit for an estimate, but at most half of it
 
@@ -78,7 +79,7 @@ class Solver:
         )
         is_worst = [definition(metric).is_worst for metric in self._measured]
         if self.settings.estimate or any(is_worst):  # these have an answer without the count
-            deadline = _halfway_to(deadline)
+            deadline = halfway_to(deadline)
         if self.settings.effort is None and (self.settings.estimate or all(is_worst)):
             settings = settings._replace(effort=tuning.EFFORT_BEFORE_ESTIMATING)
         counter = Solver(Problem.of(condition, weights=self.problem.weights), settings, self._table)
@@ -98,7 +99,7 @@ class Solver:
         counted = counted or self.count(deadline)
         exact_deadline, start = deadline, perf_counter()
         if self.settings.estimate:
-            exact_deadline = max(deadline - _SAMPLING_SECONDS, _halfway_to(deadline))
+            exact_deadline = max(deadline - _SAMPLING_SECONDS, halfway_to(deadline))
         attempt = self._fast_path.measure(candidate, exact_deadline)
         if not attempt.unanswered and len(attempt.answers) == 1 and not self._divides:
             return self.as_asked(attempt.answers[0])
@@ -176,7 +177,3 @@ class Solver:
             failure.partial = outcome
             raise failure
         return outcome
-
-
-def _halfway_to(deadline: float) -> float:
-    return (monotonic() + deadline) / 2

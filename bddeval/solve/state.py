@@ -41,6 +41,7 @@ class State:
         self.methods: dict[str, Method] = {}  # of the last change to each metric
         self.last_method: Method | None = None
         self.at_hand: Sequence[str] = ()  # the metrics for the engine whose time slice it is
+        self.abandoned: set[str] = set()  # the metrics that no further engine need try
         width = problem.miter.width
         widest = Bounds(0, value_range(width))
         self._bounds = {"wce": widest, "whd": Bounds(0, width), "wcre": widest}
@@ -157,9 +158,16 @@ class State:
             raise RuntimeError(f"{found.method.engine} gave a witness that does not reach the WCE")
         self.take([(name, low, high) for name, (low, high, _) in proven.items()], found.method, found.distribution)
 
-    def give_up(self, why: Declined) -> None:
-        """The running engine says why it cannot finish the metrics that it seeks."""
-        self.goal.obstacles.append((self.sought(), why))
+    def give_up(self, why: Declined, metrics: Sequence[str] = (), is_final: bool = False) -> None:
+        """The running engine says why it cannot finish these metrics, or else all that it seeks.
+
+        `is_final` says that no other engine would do better, so that the user need not wait for them.
+        """
+        metrics = metrics or self.sought()
+        self.goal.obstacles.append((list(metrics), why))
+        if is_final:
+            self.abandoned.update(metrics)
+            self.goal.changes += 1
 
     def take(
         self, proofs: Iterable[tuple[str, Exact | None, Exact | None]], method: Method, bins: list[Bin] | None = None

@@ -1,9 +1,11 @@
 """Long work as a generator, so that it can be paused. It yields the work of each step, and returns its outcome."""
 
 from collections.abc import Callable, Generator
+from math import inf
 from time import monotonic, perf_counter
 from typing import TypeVar
 
+from bddeval.backends.protocol import Budget
 from bddeval.solve import tuning
 from bddeval.solve.measurement import Spent
 
@@ -24,15 +26,23 @@ def timed(steps: Generator[int, None, Outcome], spent: Spent) -> Generator[int, 
         yield work
 
 
-def finish_within(steps: Generator[int, None, Outcome], most_work: int) -> Outcome | None:
-    """Runs steps that need share their time with nothing."""
+def finish_within(
+    steps: Generator[int, None, Outcome], most_work: float = inf, budget: Budget | None = None
+) -> Outcome | None:
+    """Runs steps that need share their time with nothing. Raises TimeLimitError at the budget's deadline."""
     try:
         while most_work >= 0:
+            if budget:
+                budget.check_time()
             most_work -= next(steps)
     except StopIteration as end:
         outcome: Outcome = end.value
         return outcome
     return None
+
+
+def halfway_to(deadline: float) -> float:
+    return (monotonic() + deadline) / 2
 
 
 class LateError(Exception):

@@ -12,6 +12,7 @@ from tools import needs_backend
 
 import bddeval
 from bddeval.circuit import arithmetic
+from bddeval.engines import table
 from bddeval.engines.table import ENGINES
 from bddeval.metrics import METRICS, Metric, value_range
 from bddeval.solve.measurement import Declined, Method
@@ -94,3 +95,43 @@ def test_an_engines_reason_reaches_the_user(engine):
         bddeval.evaluate("exact:add", bddeval.generate("loa", 3), ["mae"], engine="guess", where="a > b")
     with pytest.raises(bddeval.UsageError, match="--engine guess gives only wce, mae and nmed"):
         bddeval.Evaluator("exact:add", ["er"], engine="guess")
+
+
+class Sprinter(Engine):
+    """It has a head start, does some work in steps of 10, and finds nothing."""
+
+    steps = ()
+    is_final = False
+    seen = None
+
+    def offer(self, problem, metrics):
+        return Offer(head_start=25)
+
+    def run(self, problem, state):
+        for step in self.steps:
+            self.seen.append("step")
+            yield step
+        state.give_up(Declined("it is tired"), is_final=self.is_final)
+
+
+@pytest.mark.parametrize(
+    ("steps", "is_final", "before_others"),
+    [([10] * 5, False, 3), ([10], False, 1), ([10, Offer(), 10, 10], False, 2), ([10], True, None)],
+)
+def test_a_head_start(monkeypatch, steps, is_final, before_others):
+    seen = []
+
+    class Watcher(Engine):
+        def offer(self, problem, metrics):
+            seen.append("asked")
+            return Declined()
+
+        def run(self, problem, state):
+            yield 0
+
+    for name, value in (("steps", steps), ("is_final", is_final), ("seen", seen)):
+        monkeypatch.setattr(Sprinter, name, value)
+    monkeypatch.setattr(table, "ENGINES", [ENGINES[0], Row("run", Sprinter), Row("run", Watcher)])
+    with pytest.raises(bddeval.LimitError, match="it is tired"):
+        bddeval.evaluate("exact:add", bddeval.generate("loa", 3), ["mae"], engine="run")
+    assert (seen.index("asked") if "asked" in seen else None) == before_others
