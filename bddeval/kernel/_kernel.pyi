@@ -1,6 +1,7 @@
 """The C++ extension, built from the folders beside this file."""
 
 from collections.abc import Callable, Sequence
+from enum import Enum
 from typing import Any
 
 class NodeLimit(Exception): ...
@@ -183,6 +184,87 @@ def sample(
     """A Find's `input` is its lane."""
 
 def sampled_input(seed: int, inputs: int, step: int, lane: int, /) -> list[bool]: ...
+
+class Summand(Enum):
+    ERROR = ...
+    MAGNITUDE = ...
+    SQUARE = ...
+    IS_WRONG = ...
+    RATIO = ...
+    GOLDEN_IS_NONZERO = ...
+
+class Restriction:
+    """A word on one case. Its value is `constant` plus 2^shift times that of `code`, in two's complement."""
+
+    code: bytes
+    bits: list[int]  # of each operand, which `code` takes
+    unread: list[int]  # the bits of each operand that lie below those
+    shift: int
+    constant: int
+
+class Model:
+    nodes: int
+
+class Total:
+    """A sum that lies from exact + low to exact + high."""
+
+    exact: int
+    low: float
+    high: float
+    lasting: float  # the part of that gap which no further work would remove
+    exact_work: float  # that its inexact cells would take, row by row
+    is_final: bool
+
+class Summit:
+    """No error is above the largest of `best`, `open` and `lasting`."""
+
+    best: tuple[int, int]  # a fraction that some input reaches
+    point: list[int] | None  # that input, as the place of each operand in its span
+    case: int
+    open: float  # of the cells that more work could bring down
+    lasting: float
+
+# The first case and the end, the tolerance, the budget for each case, the threads and the seconds.
+Batch = tuple[int, int, float, float, int, float]
+
+class Survey:
+    """As cases/survey.hpp has it. `refine` and `search` give their work, and whether a budget was too small."""
+
+    def __init__(
+        self, bilinear: Sequence[int] | None, steps: Sequence[tuple[int, int, int, int]], least: int, most: int, /
+    ) -> None: ...
+    def add_case(
+        self, spans: Sequence[tuple[int, int, int]], skew: int, least: int, slack: int, condition: Model | None, /
+    ) -> None: ...
+    def set_model(self, case: int, of: Restriction, model: Model, /) -> None: ...
+    def set_piece(self, case: int, unread: Sequence[int], piece: Sequence[int], slack: int, /) -> None: ...
+    def keep_range(self, case: int, /) -> None:
+        """Says that the case gets no model."""
+
+    def refine(self, summand: Summand, is_eager: bool, batch: Batch, /) -> tuple[float, bool]: ...
+    def search(self, is_relative: bool, over: int, under: int, batch: Batch, /) -> tuple[float, bool]: ...
+    def total(self, summand: Summand, /) -> Total: ...
+    def summit(self, is_relative: bool, /) -> Summit: ...
+    def gaps(self, summand: Summand, /) -> list[float]: ...
+    def ceilings(self, is_relative: bool, /) -> list[float]: ...
+    def least_golden(self, case: int, /) -> float: ...
+
+def restrict_all(
+    core: bytes, fronts: Sequence[Sequence[bytes]], threads: int, seconds: float, /
+) -> list[Restriction]: ...
+def model_all(
+    circuits: Sequence[tuple[bytes, Sequence[int], int]],
+    bdd_nodes: int,
+    most_nodes: int,
+    threads: int,
+    seconds: float,
+    /,
+) -> list[tuple[Model | None, int]]:
+    """For each code, with its bits and its skew: a model if one fits, and the work. With no BDD nodes, from a table."""
+
+def model_condition(
+    core: bytes, fronts: Sequence[bytes], skew: int, bdd_nodes: int, most_nodes: int, seconds: float, /
+) -> tuple[Model | None, int]: ...
 
 _Genome = tuple[Sequence[tuple[int, int, int]], Sequence[int], int]
 

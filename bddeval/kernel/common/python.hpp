@@ -18,6 +18,7 @@ namespace bddeval {
 namespace nb = nanobind;
 
 void bind_bdd(nb::module_ &module);
+void bind_cases(nb::module_ &module);
 void bind_circuits(nb::module_ &module);
 void bind_loader(nb::module_ &module);
 void bind_readers(nb::module_ &module);
