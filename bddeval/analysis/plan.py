@@ -10,6 +10,7 @@ from bddeval.circuit.graph import Circuit
 from bddeval.engines import table
 from bddeval.errors import LimitError, UsageError
 from bddeval.question.pairing import Pairing
+from bddeval.question.question import Exact
 from bddeval.solve.problem import Problem
 from bddeval.solve.settings import Settings
 from bddeval.solve.solver import Solver
@@ -29,6 +30,8 @@ class Plan:
         plain = pairing.unmasked or pairing
         self._frame = plain.candidate_frame
         problem = Problem.of(plain.reference, pairing.signed, pairing.counted, pairing.weights)
+        if isinstance(golden := pairing.question.golden, Exact) and not golden.is_named:
+            problem = problem._replace(expression=golden.operation)
         self._solver = Solver(problem, settings, table.ENGINES, tightest_bounds(limits, pairing.width))
 
     def evaluate(self, candidate: Circuit, deadline: float) -> Result:

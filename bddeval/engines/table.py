@@ -31,12 +31,15 @@ def _row(name: str, engine: str, **options: Any) -> Row:
     return Row(name, f"bddeval.engines.{engine}", **options)
 
 
+_BY_CASES = {"serves": {"wce", "mae", "er", "me", "mse", "wcre", "mre"}.__contains__, "share": 6}
 _VIEW = {"stages": REDUCED, "suits_adder_trees": False}
 _SAT = {**_VIEW, "one_metric_at_a_time": True, "bounds_means": True}
 
 # Plain BDDs get a small share, since each attempt runs to its end, and the views cover most of what they can do.
 ENGINES = [
     _row("", "opening:Opening", stages=GIVEN | LISTED, is_basic=True),
+    _row("classes", "cases.engine:Classes", **_BY_CASES),
+    _row("linear", "cases.engine:Linear", **_BY_CASES),
     _row("", "splits.inputs:Ties"),
     _row("", "splits.inputs:Cases", stages=LISTED, is_basic=True),
     _row("algebra", "algebra.engine:Algebra", share=6, suits_adder_trees=True),

@@ -41,6 +41,7 @@ class Problem(NamedTuple):
     weights: "Weights | None" = None  # None if all inputs are equally likely
     held_ones: int = 0  # the reference's inputs that are held at 1
     is_reduced: bool = False
+    expression: str = ""  # that the golden may compute from the reference's ports. An engine must prove that it does.
 
     @classmethod
     def of(

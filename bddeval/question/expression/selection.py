@@ -26,7 +26,7 @@ def select(words: Sequence[Word], text: str) -> Word | None:
         return found
     try:
         with deep_recursion():
-            positions = _positions(words, parse(text))
+            positions = positions_in(words, parse(text))
     except Flaw:
         return None
     return Word(text.strip(), tuple(positions), (), (text.strip(),) * len(positions))
@@ -40,11 +40,12 @@ def _index(node: Node) -> int:
     return node.number
 
 
-def _positions(words: Sequence[Word], node: Node) -> Sequence[int]:
+def positions_in(words: Sequence[Word], node: Node) -> Sequence[int]:
+    """Of the bits that a tree names, lowest first. Raises Flaw if it does more than name bits."""
     if node.kind == "concat":
-        return [position for part in reversed(node.operands) for position in _positions(words, part)]
+        return [position for part in reversed(node.operands) for position in positions_in(words, part)]
     if node.kind == "call" and node.name == "reverse" and len(node.operands) == 1:
-        return _positions(words, node.operands[0])[::-1]
+        return positions_in(words, node.operands[0])[::-1]
     named = node.operands[0] if node.kind == "slice" else node
     word = find_port(words, named.name) if named.kind == "name" else None
     if word is None:
