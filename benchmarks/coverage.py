@@ -15,6 +15,8 @@ def main(report: Report, scratch: Path) -> None:
     """The rare errors are as large as the output allows. A run sees 2 of them on average, or half of one."""
     circuits = {
         "common errors": ("exact:mul", bddeval.generate("cmul", 8, lower=8)),
+        "signed DRUM": ("exact:mul", bddeval.generate("drum", 10, signed=True, segment=4)),
+        "a divider": ("exact:a / b", bddeval.generate("div", 12, segment=2)),
         "errors on 2^-10": ("exact:add", bddeval.loads(RARE.format(top=7))),
         "errors on 2^-12": ("exact:add", bddeval.loads(RARE.format(top=9))),
     }

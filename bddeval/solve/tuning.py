@@ -171,5 +171,7 @@ WORK_FOR_VALUE = Knob(4_000_000, 0, 1 << 26, "the most for the value of a metric
 SAMPLES = Knob(1 << 24, 1 << 11, 1 << 28, "random inputs, unless the user gives their number")
 WEIGHTED_SAMPLES = Knob(1 << 19, 1 << 11, 1 << 24, "the same, under weights")
 HISTOGRAM_SAMPLES = Knob(1 << 18, 1 << 11, 1 << 24, "the same, for a distribution")
+SAMPLING_MODEL_WORK = Knob(12_000_000, 0, 1 << 26, "work for the models that bound relative errors case by case")
+SAMPLING_ALGEBRA_WORK = Knob(4_000_000, 0, 1 << 26, "work for the algebra's bound on the worst case, if it has not run")
 SAMPLED_EVALUATIONS = Knob(1 << 39, 1 << 20, 1 << 44, "most samples times gates: about a second")
 PYTHON_SAMPLED_EVALUATIONS = Knob(1 << 34, 1 << 20, 1 << 40, "the same, on Python integers")

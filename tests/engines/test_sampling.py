@@ -4,9 +4,13 @@ import csv
 import json
 from fractions import Fraction
 from math import comb
+from random import Random
 
 import pytest
+from by_cases import brute_force as brute_force_of
+from by_cases import with_a_gate_changed
 from checking import network
+from designs import BY_LEADING_ONES
 from hypothesis import given
 from hypothesis import strategies as st
 from oracle import brute_force, pairs
@@ -73,6 +77,39 @@ def test_coverage_over_seeds(bits):
     for metric, value in true.items():
         assert sum(not found[metric].low <= value <= found[metric].high for found in results) <= 2
     assert len({found["mae"].estimate for found in results}) > 1
+
+
+@native
+@pytest.mark.parametrize("kind", [*BY_LEADING_ONES, "cmul", "loa"])
+@pytest.mark.parametrize(("signed", "where"), [(False, None), (True, None), (True, "a >= b")])
+def test_drawing_by_importance_keeps_the_mean(kind, signed, where):
+    golden = {"div": "a / b", "loa": "a + b"}.get(kind, "a * b")
+    circuit = with_a_gate_changed(Random(kind), bddeval.generate(kind, 8, signed=signed))
+    true = brute_force_of(golden, circuit, where)
+    found = sampled(f"exact:{golden}", circuit, ["mre", "wcre", "wce"], samples=1 << 20, where=where).intervals
+    assert all(interval.low <= true[metric] <= interval.high for metric, interval in found.items())
+    assert found["mre"].high - found["mre"].low <= true["mre"] / 4
+
+
+@native
+@pytest.mark.parametrize(
+    ("kind", "options", "true"),
+    [("mitchell", {}, 0.0384879938803), ("ssm", {}, 0.0001667421900179), ("tmul", {"lower": 24}, 1.06816547086e-09)],
+)
+def test_relative_errors_at_32_bits_are_estimated_closely(kind, options, true):
+    """The true values are from closed forms."""
+    found = sampled("exact:mul", bddeval.generate(kind, 32, **options), ["mre"], samples=1 << 20).intervals["mre"]
+    assert 0.975 * true < found.low <= true <= found.high < 1.025 * true
+
+
+@native
+def test_a_huge_relative_error_on_rare_inputs_is_found():
+    """One input in 2^40 has an error of 2^50, which uniform samples would never meet."""
+    text = "module m(input [19:0] a, b, output [50:0] y); assign y = a * b | (a == 1 && b == 1) << 50; endmodule"
+    found = sampled("exact:mul", bddeval.loads(text), ["mre", "wcre"], samples=1 << 18).intervals
+    true = Fraction(1 << 50, (2**20 - 1) ** 2)
+    assert 0.8 * true < found["mre"].low <= true <= found["mre"].high
+    assert found["wcre"].low == 1 << 50
 
 
 def test_no_error_seen_is_an_upper_bound():

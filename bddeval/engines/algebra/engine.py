@@ -1,6 +1,7 @@
 """Cancels both words, answers what the remainder tells at once, and hands it on for the rest."""
 
 from collections.abc import Generator, Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from bddeval.circuit.builder import Builder
@@ -19,6 +20,7 @@ from bddeval.solve.bounds import Bounds, root_above
 from bddeval.solve.measurement import Declined, Method
 from bddeval.solve.problem import Part, Problem, Split
 from bddeval.solve.protocol import Engine, Steps
+from bddeval.solve.settings import Settings
 from bddeval.solve.state import State
 from bddeval.solve.steps import timed
 
@@ -40,7 +42,7 @@ class Algebra(Engine):
     def run(self, problem: Problem, state: State) -> Steps:
         gates, f, g = problem.miter.opened()
         cost, is_chosen = state.goal.cost, self.settings.engine == NAME
-        most_nodes = max(self.settings.max_nodes // tuning.ALGEBRA_MEMORY_DIVISOR, tuning.LEAST_ALGEBRA_MEMORY)
+        most_nodes = _most_nodes(self.settings)
         try:
             found = yield from timed(_error(Graph(gates, most_nodes), f, g), cost.subtracting)
         except NodeLimitError:
@@ -61,6 +63,18 @@ class Algebra(Engine):
             _bound_worst(problem, state, error, span)
             if span.has_one_sign and not found.span.has_one_sign:
                 yield from timed(_bound_sums(problem, state, found._replace(span=span)), cost.calculating)
+
+
+def _most_nodes(settings: Settings) -> int:
+    return max(settings.max_nodes // tuning.ALGEBRA_MEMORY_DIVISOR, tuning.LEAST_ALGEBRA_MEMORY)
+
+
+def bound_worst_case(state: State) -> Generator[int, None, None]:
+    """Only the first of its steps, which holds under any condition and any weights."""
+    gates, f, g = state.problem.miter.opened()
+    with suppress(NodeLimitError):
+        if found := (yield from _error(Graph(gates, _most_nodes(state.goal.settings)), f, g)):
+            state.tighten("wce", _METHOD, high=max(found.span.high, -found.span.low))
 
 
 def _is_progress(problem: Problem, gates: Builder, error: Remainder) -> bool:

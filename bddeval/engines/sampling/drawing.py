@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from math import inf
 from random import Random
+from time import monotonic
 from typing import NamedTuple
 
 from bddeval import kernel
@@ -38,6 +39,8 @@ def draw(probed: Probed, problem: Problem, settings: Settings, deadline: float) 
     affordable = evaluations // (probed.logic.gate_count + probed.logic.input_count + 1)
     most = tuning.SAMPLES if problem.weights is None else tuning.WEIGHTED_SAMPLES
     samples = 1 << (asked - 1).bit_length() if asked else _allowed(min(affordable, most))
+    if monotonic() > deadline:  # a short run of the simulator would not look at the clock
+        samples = FEWEST_SAMPLES
     while True:
         poll = paced(settings.progress, deadline if samples > FEWEST_SAMPLES else inf)
         try:

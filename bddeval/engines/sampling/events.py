@@ -20,6 +20,14 @@ class Events(NamedTuple):
     slack: Fraction = Fraction(0)  # the true sum is within this share of theirs
 
 
+class Weight(NamedTuple):
+    """Of a sample that is drawn by importance. Only relative errors take it."""
+
+    heaviest: Fraction
+    halvings: Sequence[int]  # a word
+    most: Fraction  # of a relative error times its weight
+
+
 class _Floating(NamedTuple):
     mantissa: list[int]
     zeros: list[int]  # how many lead
@@ -51,17 +59,19 @@ class ErrorEvents:
         word, _ = self._magnitude(definition(name))
         return [literal for literal, _ in self._ratio(word)] if definition(name).is_relative else word
 
-    def mean(self, name: str) -> Events:
+    def mean(self, name: str, weight: Weight | None = None) -> Events:
         """A relative error counts as 0 where the golden is 0."""
         metric = definition(name)
         word, negative = self._magnitude(metric)
-        if metric.is_squared or metric.is_relative:
-            weights, slack = self._square(word) if metric.is_squared else self._ratio(word), _SLACK
+        if metric.is_squared:
+            weights, slack = self._square(word), _SLACK
+        elif metric.is_relative:
+            weights, slack = self._ratio(word, weight), _SLACK
         else:
             above, below = ([self.gates.and_(bit, negative ^ flip) for bit in word] for flip in (1, 0))
             weights, slack = [*_binary(above), *_binary(below, -1)], Fraction(0)
-        most = self.state.span(name).high * (1 + slack)
-        return Events([(x, weight) for x, weight in weights if x != FALSE and abs(weight) <= most], slack)
+        most = (weight.most if weight else self.state.span(name).high) * (1 + slack)
+        return Events([(x, worth) for x, worth in weights if x != FALSE and abs(worth) <= most], slack)
 
     @property
     def has_golden(self) -> int:
@@ -84,7 +94,7 @@ class ErrorEvents:
         word = arithmetic.shift_down(self.gates, [*[FALSE] * 2 * (width - _MANTISSA), *square], [FALSE, *zeros])
         return _binary(word[: 2 * len(magnitude)])
 
-    def _ratio(self, magnitude: Sequence[int]) -> list[tuple[int, Fraction]]:
+    def _ratio(self, magnitude: Sequence[int], weight: Weight | None = None) -> list[tuple[int, Fraction]]:
         gates, width = self.gates, max(len(self.golden), len(magnitude), _MANTISSA)
         error, golden = self._floating(magnitude, width), self._floating(self.golden, width)
         dividend, divisor = [*[FALSE] * _MANTISSA, *error.mantissa], arithmetic.resize(golden.mantissa, 2 * _MANTISSA)
@@ -93,5 +103,12 @@ class ErrorEvents:
         # The ratio is the quotient times 2^(golden.zeros - error.zeros - _MANTISSA). Inverting takes from `most`.
         most = (1 << len(golden.zeros)) - 1
         shift = arithmetic.add(gates, error.zeros, arithmetic.invert(golden.zeros))
-        word = [*[FALSE] * 2 * most, *(gates.and_(bit, has_golden) for bit in quotient)]
-        return _binary(arithmetic.shift_down(gates, word, shift), Fraction(1, 1 << most + _MANTISSA))
+        heaviest, halvings, _ = weight or (1, (), 0)
+        most_halvings = (1 << len(halvings)) - 1
+        if halvings:
+            bits = max(len(shift), len(halvings))
+            shift = arithmetic.add(gates, arithmetic.resize(shift, bits), arithmetic.resize(halvings, bits))
+        word = [*[FALSE] * (2 * most + most_halvings), *(gates.and_(bit, has_golden) for bit in quotient)]
+        return _binary(
+            arithmetic.shift_down(gates, word, shift), Fraction(heaviest, 1 << most + most_halvings + _MANTISSA)
+        )
