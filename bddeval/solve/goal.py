@@ -54,6 +54,11 @@ class Goal:
         usual = min(max(settings.max_nodes, tuning.LEAST_EFFORT), tuning.USUAL_EFFORT)
         return max(usual, settings.max_nodes // tuning.NODES_PER_EFFORT)
 
+    @property
+    def is_patient(self) -> bool:
+        """Whether work that shows progress may go on past the effort."""
+        return self.settings.effort is None and not self.settings.estimate
+
     @cached_property
     def worst_cases(self) -> list[str]:
         """Those that are wanted or bound a wanted mean, and wce."""

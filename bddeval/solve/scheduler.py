@@ -63,7 +63,7 @@ class Scheduler:
         self._now = 0.0  # the clock of the job that runs
         self._work = 0  # since a split last finished one of its parts
         self._effort = self.goal.effort
-        self._is_patient = self.settings.effort is None and not self.settings.estimate  # while parts get finished
+        self._is_patient = self.goal.is_patient  # while parts get finished
         self._grace_ends = inf  # the work at which the search for values of finished metrics stops
         self._open: list[str] = []  # the measured metrics that are sought at the root
         self._shown: dict[str, tuple[Number, Number]] = {}  # the bounds of those, for the status

@@ -238,6 +238,15 @@ def test_an_exact_sum_that_is_out_of_reach_is_refused_with_its_bounds(cli):
     cli("check exact:mul drum.blif --max mae=6.504e16", code=1)
 
 
+def test_the_only_engine_that_can_answer_gets_more_effort(monkeypatch):
+    monkeypatch.setattr(tuning, "LEAST_EFFORT", 1 << 19)
+    circuit, options = bddeval.generate("mitchell", 32), {"max_nodes": 1 << 19, "digits": 4}
+    assert bddeval.evaluate("exact:mul", circuit, ["wcre"], **options).metrics == {"wcre": Fraction(1, 9)}
+    monkeypatch.setattr(tuning, "SOLE_PATIENCE", 1)
+    with pytest.raises(bddeval.NodeLimitError, match="used up the work"):
+        bddeval.evaluate("exact:mul", circuit, ["wcre"], **options)
+
+
 def test_a_time_limit_keeps_the_bounds():
     with pytest.raises(bddeval.TimeLimitError) as stopped:
         bddeval.evaluate("exact:mul", bddeval.generate("drum", 32), ["mae"], digits=30, timeout=0.5)

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Generator, Iterator, Sequence
 from fractions import Fraction
-from math import inf
+from math import ceil, inf
 from typing import TYPE_CHECKING
 
 from bddeval import kernel
@@ -77,10 +77,12 @@ class _ByCases(Engine):
         """It gives up its head start as soon as the candidate turns out not to be of its kind."""
         modeller, spent, is_ahead = self._modeller(self._split, state.goal), 0, True
         for work in self._solve(problem, modeller, state):
-            spent += work
-            if spent > state.goal.effort and self._is_last_word(modeller):
+            is_last_word = self._is_last_word(modeller)
+            counted = ceil(work / tuning.SOLE_PATIENCE) if is_last_word and state.goal.is_patient else work
+            spent += counted
+            if spent > state.goal.effort and is_last_word:
                 state.give_up(explain.effort_spent(self.settings), is_final=True)
-            yield work
+            yield counted
             if spent > self._most_work or (self._stands_by and modeller.is_rough):
                 return
             if is_ahead and (modeller.is_rough or modeller.work > tuning.LONE_MODELLING):
