@@ -247,6 +247,13 @@ def test_the_only_engine_that_can_answer_gets_more_effort(monkeypatch):
         bddeval.evaluate("exact:mul", circuit, ["wcre"], **options)
 
 
+def test_the_last_metric_is_not_left_to_simulation_just_before_its_end(monkeypatch):
+    """The work for all four is a little over a fifth of a simulation's."""
+    monkeypatch.setattr(tuning, "SIMULATION_OVER_CASES", 5)
+    result = bddeval.evaluate("exact:mul", bddeval.generate("tosam", 16), ["wce", "mae", "er", "mre"])
+    assert set(result.engines.values()) == {"classes"}
+
+
 def test_a_time_limit_keeps_the_bounds():
     with pytest.raises(bddeval.TimeLimitError) as stopped:
         bddeval.evaluate("exact:mul", bddeval.generate("drum", 32), ["mae"], digits=30, timeout=0.5)

@@ -76,6 +76,7 @@ class _ByCases(Engine):
     def run(self, problem: Problem, state: State) -> Steps:
         """It gives up its head start as soon as the candidate turns out not to be of its kind."""
         modeller, spent, is_ahead = self._modeller(self._split, state.goal), 0, True
+        has_several = len(state.sought()) > 1
         for work in self._solve(problem, modeller, state):
             is_last_word = self._is_last_word(modeller)
             counted = ceil(work / tuning.SOLE_PATIENCE) if is_last_word and state.goal.is_patient else work
@@ -83,7 +84,9 @@ class _ByCases(Engine):
             if spent > state.goal.effort and is_last_word:
                 state.give_up(explain.effort_spent(self.settings), is_final=True)
             yield counted
-            if spent > self._most_work or (self._stands_by and modeller.is_rough):
+            is_on_last_metric = has_several and len(state.sought()) == 1  # simulating now would waste the most
+            most_work = self._most_work * (2 if is_on_last_metric else 1)
+            if spent > most_work or (self._stands_by and modeller.is_rough):
                 return
             if is_ahead and (modeller.is_rough or modeller.work > tuning.LONE_MODELLING):
                 is_ahead = False
