@@ -4,9 +4,10 @@ import re
 import shlex
 import shutil
 
-from tools import CIRCUITS, COMMAND, PROJECT, needs, run
+from tools import CIRCUITS, COMMAND, PROJECT, needs, needs_backend, run
 
 import bddeval
+from bddeval.circuit.generators import KINDS
 
 PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
 
@@ -55,6 +56,23 @@ def test_engine_commands():
     exact, estimated = (run("sh", "-c", line) for line in lines)
     assert exact.startswith("MAE = 96468992.25,")
     assert estimated.splitlines()[1].count("~") == 3
+
+
+@needs_backend("native")
+def test_the_table_of_designs(cli):
+    """`make bench ONLY=table` checks the wider rows too."""
+    page = PROJECT / "docs/designs.md"
+    assert "1152921504606846976" in run("sh", "-c", blocks(page, "sh").replace("bddeval", shlex.join(COMMAND)))
+    rows = re.findall(r"^\| `(.*)` \| 8 \| (.*) \|$", page.read_text(), re.MULTILINE)
+    exact = {"rca", "cla", "cska", "sub", "mul", "wallace"}
+    assert {design.split()[0] for design, _ in rows} == KINDS.keys() - exact
+    for design, cells in rows:
+        cli(f"generate {design} --bits 8 -o design.blif")
+        golden = KINDS[design.split()[0]].golden.replace("div", "a / b")
+        circuit, metrics = bddeval.load("design.blif"), "er,nmed,mre,wce,wcre"
+        found = bddeval.evaluate(f"exact:{golden}", circuit, metrics, engine="sim", signed="signed" in design).metrics
+        shown = [float(cell) for cell in cells.split(" | ")]
+        assert shown == [value if name == "wce" else float(f"{float(value):.4g}") for name, value in found.items()]
 
 
 def test_the_pipeline(cli, folder):

@@ -127,7 +127,7 @@ method = _group(
     _one_of(Section.METHOD, "--backend", ["auto", *BACKENDS], "BDD package: {}.", "auto"),
     _method("--order", default="auto", metavar="ORDER", help="auto, interleave, declared, or inputs from the top."),
     _method("--reorder", is_flag=True, help="Reorder variables dynamically (cudd and buddy)."),
-    _method("--threads", type=POSITIVE, metavar="N", help="Threads for simulation. Default: all cores."),
+    _method("--threads", type=POSITIVE, metavar="N", help="Threads for sim, classes and linear. Default: all cores."),
 )
 estimating = _group(
     _estimate("--estimate", is_flag=True, help="Give an interval where no exact answer is in reach."),
