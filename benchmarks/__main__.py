@@ -9,7 +9,7 @@ from benchmarks.harness import MissingError, Report
 
 NAMES = [
     *"race library startup width endurance reading limits jobs simulation wide relative coverage".split(),
-    *"search area weighted power arrays".split(),
+    *"leading_ones table search area weighted power arrays".split(),
 ]
 
 

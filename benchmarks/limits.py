@@ -23,10 +23,12 @@ def main(report: Report, scratch: Path) -> None:
     report.target("default limit: seconds", stopped.seconds, "<=", 60)
     bddeval.save(bddeval.loads(FACTORING), path)
     signal.signal(signal.SIGINT, signal.default_int_handler)  # the children would inherit an ignored one
+    bddeval.save(bddeval.generate("tosam", 32), slow := scratch / "slow.blif")
     choices = [("--engine", engine) for engine in ("auto", "sat", "algebra")]
     choices += [("--backend", backend) for backend in filter(is_available, BACKENDS)]
-    for option, name in choices:
-        command = [BDDEVAL, "wce", "exact:mul", str(path), option, name]
+    commands = {name: [BDDEVAL, "wce", "exact:mul", str(path), option, name] for option, name in choices}
+    commands["classes"] = [BDDEVAL, "mae", "exact:mul", str(slow), "--digits", "12"]
+    for name, command in commands.items():
         late = run(*command, "--timeout", WAIT_SECONDS, code=3).seconds - WAIT_SECONDS
         report.target(f"{name}: seconds past --timeout", late, "<=", 1, "with the start-up")
         with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
