@@ -44,15 +44,15 @@ sanitize:
 	ASAN_OPTIONS=detect_leaks=0 build/sanitize/bin/pytest --numprocesses auto --capture sys
 
 # The kernel's own checks, on this processor and on an emulated ARM, whose simulator must use NEON.
-KERNEL_CHECKS := $(CHECKED) -O2 -Wno-psabi -pthread tests/kernel/checks.cpp bddeval/kernel/simulation/simulator.cpp
+KERNEL_CHECKS := $(CHECKED) -Wno-psabi -pthread tests/kernel/checks.cpp bddeval/kernel/simulation/simulator.cpp
 test-kernel:
 	mkdir -p build
-	$(CXX) $(KERNEL_CHECKS) -o build/checks
+	$(CXX) -O1 $(KERNEL_CHECKS) -o build/checks
 	build/checks 60
 
 test-arm:
 	mkdir -p build
-	aarch64-linux-gnu-g++ $(KERNEL_CHECKS) -static -o build/checks-arm
+	aarch64-linux-gnu-g++ -O2 $(KERNEL_CHECKS) -static -o build/checks-arm
 	qemu-aarch64 build/checks-arm 8
 	aarch64-linux-gnu-objdump --disassemble --demangle build/checks-arm | \
 		awk '/^[0-9a-f]+ </ { inside = /portable::/ } inside && /(eor|bsl|cnt)\tv.*16b/ { n++ } END { exit n < 1000 }'
