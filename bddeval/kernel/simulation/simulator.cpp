@@ -3,8 +3,8 @@
 #include <atomic>
 #include <cmath>
 #include <cstring>
-#include <future>
 
+#include "common/parallel.hpp"
 #include "compiled.hpp"
 #include "program.hpp"
 
@@ -288,26 +288,13 @@ std::vector<Tally> simulate(const Netlist &circuit, const Probes &probes, const 
         chosen.work(plan, probes, chunks, tallies[0]);
         return tallies;
     }
-    std::vector<std::future<Tally>> running;
-    std::vector<Tally> tallies;
-    try {
-        for (uint64_t i = 0; i < std::clamp<uint64_t>(threads, 1, chunks.blocks / chunks.length); i++) {
-            running.push_back(std::async(std::launch::async, [&] {
-                Tally tally;  // on the thread's own stack, so that no cache line is shared
-                chosen.work(plan, probes, chunks, tally);
-                return tally;
-            }));
-        }
-        for (auto &thread : running) {
-            while (thread.wait_for(std::chrono::milliseconds(50)) != std::future_status::ready) {
-                poll(std::min(1.0, double(chunks.next) / double(chunks.blocks)));
-            }
-            tallies.push_back(thread.get());
-        }
-    } catch (...) {
-        chunks.stopped = true;  // the futures wait for their threads as they unwind
-        throw;
-    }
+    std::vector<Tally> tallies(std::clamp<uint64_t>(threads, 1, chunks.blocks / chunks.length));
+    auto show_progress = [&] { poll(std::min(1.0, double(chunks.next) / double(chunks.blocks))); };
+    on_threads(tallies.size(), chunks.stopped, show_progress, [&](size_t index) {
+        Tally tally;  // on the thread's own stack, so that no cache line is shared
+        chosen.work(plan, probes, chunks, tally);
+        tallies[index] = std::move(tally);
+    });
     return tallies;
 }
 
