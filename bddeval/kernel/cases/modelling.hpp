@@ -6,6 +6,7 @@
 #include "bdd/sum_graph.hpp"
 #include "common/builder.hpp"
 #include "common/parallel.hpp"
+#include "common/planes.hpp"
 #include "model.hpp"
 
 namespace bddeval {
@@ -99,7 +100,6 @@ public:
         if (circuit.inputs > MOST_TABLE_INPUTS) {
             throw NodeLimit();
         }
-        signals.resize(circuit.nodes);
         builder.finish(tabulated(0, 0));
         return model;
     }
@@ -174,22 +174,18 @@ private:
             poll();
         }
         work += double(lanes.size()) * WORK_PER_ENTRY + circuit.nodes * WORK_PER_GATE;
+        signals.assign(circuit.first_gate(), 0);
         for (uint32_t input = 0; input < circuit.inputs; input++) {
             const unsigned bit = circuit.inputs - 1 - levels[input];
             signals[input + 1] = bit < LANE_LEVELS ? COLUMNS[bit] : -(first_row >> bit & 1);
         }
-        auto signal = [&](Literal literal) { return signals[literal / 2] ^ -uint64_t(literal & 1); };
-        for (uint32_t node = circuit.first_gate(); node < circuit.nodes; node++) {
-            const uint64_t left = signal(circuit.left(node));
-            const uint64_t right = signal(circuit.right(node));
-            signals[node] = circuit.is_xor(node) ? left ^ right : left & right;
-        }
-        const uint64_t signs = signal(circuit.output[circuit.outputs - 1]);
+        run(circuit, signals);
+        const uint64_t signs = signals.back();
         for (size_t lane = 0; lane < lanes.size(); lane++) {
             lanes[lane] = -int64_t(signs >> lane & 1);
         }
         for (uint32_t bit = 0; bit + 1 < circuit.outputs; bit++) {
-            for (uint64_t unlike = signal(circuit.output[bit]) ^ signs; unlike; unlike &= unlike - 1) {
+            for (uint64_t unlike = signals[bit] ^ signs; unlike; unlike &= unlike - 1) {
                 lanes[size_t(__builtin_ctzll(unlike))].digit[bit / 64] ^= 1ull << bit % 64;
             }
         }
