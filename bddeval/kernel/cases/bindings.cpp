@@ -36,10 +36,6 @@ Bilinear to_bilinear(const Coefficients &c) {
     return {{to_value(c[0]), to_value(c[1]), to_value(c[2]), to_value(c[3])}};
 }
 
-Poll within(double seconds) {
-    return [deadline = now() + seconds] { check_time_and_signals(deadline); };
-}
-
 std::vector<Restriction> restrict_all(const nb::bytes &core_code, const std::vector<std::array<nb::bytes, 2>> &fronts,
                                       unsigned threads, double seconds) {
     const Netlist core = view(core_code);
@@ -49,7 +45,7 @@ std::vector<Restriction> restrict_all(const nb::bytes &core_code, const std::vec
     }
     nb::gil_scoped_release unlocked;
     std::vector<Restriction> found(views.size());
-    in_parallel(views.size(), threads, within(seconds), [&](size_t index, const Poll &) {
+    in_parallel(views.size(), threads, poll_for(seconds), [&](size_t index, const Poll &) {
         found[index] = restriction(core, views[index][0], views[index][1]);
     });
     return found;
@@ -75,7 +71,7 @@ std::vector<Modelled> model_all(const std::vector<std::tuple<nb::bytes, Shape, i
     }
     nb::gil_scoped_release unlocked;
     std::vector<Modelled> found(views.size());
-    in_parallel(views.size(), threads, within(seconds), [&](size_t index, const Poll &poll) {
+    in_parallel(views.size(), threads, poll_for(seconds), [&](size_t index, const Poll &poll) {
         const auto &[code, bits, skew] = circuits[index];
         found[index] = attempt({views[index], bits, skew, false, most_nodes, poll}, bdd_nodes);
     });
@@ -89,7 +85,7 @@ Modelled model_condition(const nb::bytes &core, const std::array<nb::bytes, 2> &
     const Composition whole(view(core), first, second);
     const std::vector<uint32_t> code = whole.builder.code(whole.outputs);
     const Netlist circuit(code.data(), code.size());
-    return attempt({circuit, {first.inputs, second.inputs}, skew, true, most_nodes, within(seconds)}, bdd_nodes);
+    return attempt({circuit, {first.inputs, second.inputs}, skew, true, most_nodes, poll_for(seconds)}, bdd_nodes);
 }
 
 using PlainStep = std::tuple<unsigned, unsigned, unsigned, nb::int_>;
@@ -163,7 +159,7 @@ using PlainBatch = std::tuple<size_t, size_t, double, double, unsigned, double>;
 
 Batch to_batch(const PlainBatch &plain) {
     const auto &[first, end, tolerance, budget, threads, seconds] = plain;
-    return {first, end, tolerance, budget, threads, within(seconds)};
+    return {first, end, tolerance, budget, threads, poll_for(seconds)};
 }
 
 std::pair<double, bool> refine(Survey &self, Summand summand, bool is_eager, const PlainBatch &batch) {

@@ -37,6 +37,11 @@ inline void check_time_and_signals(double deadline) {
     nb::gil_scoped_release let_others_run;
 }
 
+// The same, with a deadline so many seconds from now.
+inline auto poll_for(double seconds) {
+    return [deadline = now() + seconds] { check_time_and_signals(deadline); };
+}
+
 inline Netlist view(const nb::bytes &code) { return {static_cast<const uint32_t *>(code.data()), code.size() / 4}; }
 
 inline std::string_view viewed(const nb::bytes &data) { return {data.c_str(), data.size()}; }

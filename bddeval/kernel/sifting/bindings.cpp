@@ -17,7 +17,7 @@ void bind_loader(nb::module_ &module) {
                      })
         .def("run",
              [](Loader &self, uint64_t work, double seconds) {
-                 self.diagram.poll = [deadline = now() + seconds] { check_time_and_signals(deadline); };
+                 self.diagram.poll = poll_for(seconds);
                  nb::gil_scoped_release unlocked;
                  return self.run(work);
              })
