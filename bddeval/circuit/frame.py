@@ -4,8 +4,9 @@ from array import array
 from collections.abc import Iterable, Sequence
 
 from bddeval import kernel
+from bddeval.circuit import arithmetic
 from bddeval.circuit.builder import Builder
-from bddeval.circuit.graph import Circuit, bare
+from bddeval.circuit.graph import Circuit, bare, number
 
 if kernel.is_built():
     from bddeval.kernel import _kernel
@@ -28,6 +29,11 @@ def passing(input_count: int, width: int, positions: Iterable[int]) -> Circuit:
 def run_once(circuit: Circuit, bits: Sequence[int]) -> list[int]:
     """The output bits for one input."""
     return list(_kernel.run_once(circuit.code, bytes(bits))) if kernel.is_built() else circuit.run(bits, 0, 1)
+
+
+def output_at(circuit: Circuit, vector: int, signed: bool = False) -> int:
+    """The same, with the input and the output each as one number."""
+    return number(run_once(circuit, arithmetic.constant(vector, circuit.input_count)), signed)
 
 
 class Frame:

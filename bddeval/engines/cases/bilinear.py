@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from bddeval.circuit import arithmetic
 from bddeval.circuit.builder import Builder
-from bddeval.circuit.frame import run_once
-from bddeval.circuit.graph import Circuit, bare, number
+from bddeval.circuit.frame import output_at
+from bddeval.circuit.graph import Circuit, bare
 from bddeval.engines.cases.formula import Bilinear, Formula, Operand, Term
 from bddeval.engines.cases.proving import widest_gap
 from bddeval.kernel import _kernel
@@ -49,7 +49,7 @@ def guess(word: _kernel.Restriction) -> Guess | None:
     x_end, y_end = ((1 << bits) - 1 for bits in word.bits)
 
     def value_at(x: int, y: int) -> int:
-        return number(run_once(circuit, arithmetic.constant(x | y << word.bits[0], circuit.input_count)), signed=True)
+        return output_at(circuit, x | y << word.bits[0], signed=True)
 
     low, right, upper, far = (value_at(x, y) for y in (0, y_end) for x in (0, x_end))
     rises = (low, 1), (right - low, x_end), (upper - low, y_end), (far - right - upper + low, x_end * y_end)

@@ -6,10 +6,9 @@ from functools import reduce
 from itertools import product
 from random import Random
 
-from bddeval.circuit import arithmetic
 from bddeval.circuit.builder import Builder
-from bddeval.circuit.frame import run_once
-from bddeval.circuit.graph import bare, number
+from bddeval.circuit.frame import output_at
+from bddeval.circuit.graph import bare
 from bddeval.circuit.ports import Word, find_port
 from bddeval.engines.cases.formula import FIRST, SECOND, WIDEST_OPERAND, Formula, Operand, Operation, Term
 from bddeval.engines.cases.proving import widest_gap
@@ -77,7 +76,7 @@ def prove(formula: Formula, problem: Problem, goal: Goal, tries_hard: bool) -> G
 
 
 def _golden_at(problem: Problem, vector: int) -> int:
-    plain = number(run_once(problem.miter.golden, arithmetic.constant(vector, problem.miter.input_count)))
+    plain = output_at(problem.miter.golden, vector)
     return Form(problem.miter.width, problem.is_offset).value_of(plain)
 
 

@@ -8,10 +8,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from bddeval import kernel
 from bddeval.backends.protocol import Budget
-from bddeval.circuit import arithmetic
 from bddeval.circuit.builder import Builder
-from bddeval.circuit.frame import run_once
-from bddeval.circuit.graph import FALSE, TRUE, bare, number
+from bddeval.circuit.frame import output_at
+from bddeval.circuit.graph import FALSE, TRUE, bare
 from bddeval.engines.sampling.drawing import Probed, draw
 from bddeval.engines.sampling.events import ErrorEvents, Events, Weight
 from bddeval.engines.sampling.histogram import histogram
@@ -52,10 +51,7 @@ class _Source(NamedTuple):
         return cls(gates, outputs[:count], Weight(proposal.heaviest, outputs[count:], proposal.most))
 
     def vector_for(self, random_bits: int) -> int:
-        if not self.weight:
-            return random_bits
-        bits = arithmetic.constant(random_bits, len(self.gates.inputs))
-        return number(run_once(bare(self.gates.code(self.inputs)), bits))
+        return output_at(bare(self.gates.code(self.inputs)), random_bits) if self.weight else random_bits
 
 
 class Sampling(Engine):
