@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "common/netlist.hpp"
 
@@ -22,14 +23,14 @@ public:
 
     Cover(const Netlist &circuit, unsigned most_leaves) : nodes(circuit.nodes), most_leaves(most_leaves) {
         std::vector<uint32_t> readers(circuit.nodes);
-        std::vector<uint8_t> needed(circuit.nodes);
+        std::vector<uint32_t> uses(circuit.nodes);  // by outputs and by the chosen cells
         for (uint32_t node = circuit.first_gate(); node < circuit.nodes; node++) {
             readers[circuit.left(node) / 2]++;
             readers[circuit.right(node) / 2]++;
         }
         for (uint32_t i = 0; i < circuit.outputs; i++) {
             readers[circuit.output[i] / 2]++;
-            needed[circuit.output[i] / 2] = 1;
+            uses[circuit.output[i] / 2]++;
         }
         std::vector<std::vector<Cut>> cuts(circuit.nodes);  // the cheapest first, the node itself last
         std::vector<float> flow(circuit.nodes);
@@ -44,15 +45,22 @@ public:
             cuts[node] = found;
         }
         for (uint32_t node = circuit.nodes; node-- > circuit.first_gate();) {
-            if (!needed[node]) {
-                continue;
-            }
-            cells.push_back({node, cuts[node][0].leaves, cuts[node][0].table});
             for (uint32_t leaf : cuts[node][0].leaves) {
-                needed[leaf] = 1;
+                uses[leaf] += uses[node] > 0;
             }
         }
-        std::reverse(cells.begin(), cells.end());
+        for (int pass = 0; most_leaves > 2 && pass < 2; pass++) {
+            for (uint32_t node = circuit.first_gate(); node < circuit.nodes; node++) {
+                if (uses[node]) {
+                    choose_again(cuts, node, circuit.first_gate(), uses);
+                }
+            }
+        }
+        for (uint32_t node = circuit.first_gate(); node < circuit.nodes; node++) {
+            if (uses[node]) {
+                cells.push_back({node, cuts[node][0].leaves, cuts[node][0].table});
+            }
+        }
         for (uint32_t i = 0; i < circuit.outputs; i++) {
             Literal output = circuit.output[i];
             outputs.push_back(output & 1 ? nodes++ : output / 2);
@@ -68,10 +76,39 @@ private:
         uint8_t table;
         float cost;
     };
-    static constexpr size_t CUTS_KEPT = 5;
+    static constexpr size_t CUTS_KEPT = 8;
     static constexpr uint8_t FIRST_LEAF = 0xF0;
 
     unsigned most_leaves;
+
+    // Area flow only guesses which leaves will be needed anyway. Now that it is known, this takes the cut whose
+    // leaves the most other cells share. A leaf that is left with no use goes.
+    static void choose_again(std::vector<std::vector<Cut>> &cuts, uint32_t node, uint32_t first_gate,
+                             std::vector<uint32_t> &uses) {
+        std::vector<Cut> &own = cuts[node];
+        const std::array<uint32_t, 3> old_leaves = own[0].leaves;
+        auto burden = [&](const Cut &cut) {
+            float sum = 0;
+            for (uint32_t leaf : cut.leaves) {
+                const bool is_old = std::find(old_leaves.begin(), old_leaves.end(), leaf) != old_leaves.end();
+                const float sharers = float(uses[leaf] + !is_old);
+                sum += leaf < first_gate ? 0 : uses[leaf] ? 1 / (sharers * sharers * sharers) : HUGE_VALF;
+            }
+            return sum;
+        };
+        auto is_lighter = [&](const Cut &a, const Cut &b) { return burden(a) < burden(b); };
+        std::iter_swap(own.begin(), std::min_element(own.begin(), own.end() - 1, is_lighter));
+        for (uint32_t leaf : own[0].leaves) {
+            uses[leaf]++;
+        }
+        for (std::vector<uint32_t> dropped(old_leaves.begin(), old_leaves.end()); !dropped.empty();) {
+            const uint32_t leaf = dropped.back();
+            dropped.pop_back();
+            if (--uses[leaf] == 0 && leaf >= first_gate) {
+                dropped.insert(dropped.end(), cuts[leaf][0].leaves.begin(), cuts[leaf][0].leaves.end());
+            }
+        }
+    }
 
     static uint8_t table_over(const Cut &cut, const std::array<uint32_t, 3> &leaves) {
         constexpr uint8_t COLUMNS[] = {FIRST_LEAF, 0xCC, 0xAA};
