@@ -1,6 +1,7 @@
 // The simulator's logic operations a second on one thread, and those of a loop that does nothing else.
 //
 // It takes a file of Circuit.code, counts the ones of every output, and prints both rates and the cells of a step.
+// The circuit is neither shrunk nor divided, so that its operations are known.
 #include <cmath>
 #include <fstream>
 #include <iostream>
@@ -8,6 +9,7 @@
 
 #include "common/clock.hpp"
 #include "simulation/compiled.hpp"
+#include "simulation/order.hpp"
 #include "simulation/simulator.hpp"
 
 using namespace bddeval;
@@ -40,7 +42,12 @@ int main(int, char **arguments) {
     const bool is_wide = instruction_set == "avx512";
     const int vector_inputs = is_wide ? 9 : 8;
 
-    const Schedule schedule(circuit, is_wide ? 3 : 2, vector_inputs);
+    std::vector<uint32_t> counter = fastest_first(circuit, circuit.inputs, (1ull << circuit.inputs) - 1, 0);
+    counter.resize(counter.size() - VECTOR_INPUTS);
+    if (is_wide) {
+        counter.erase(counter.begin() + PART_INPUTS - 1);
+    }
+    const Schedule schedule(circuit, is_wide ? 3 : 2, counter);
     double cells = 0;
     for (const Cell &cell : schedule.cells) {
         cells += std::ldexp(1, -int(schedule.pace[cell.node]));

@@ -15,6 +15,7 @@ SUM: int
 SQUARES: int
 ONLY_ZEROS: int
 RATIO_SUM_SCALE: int
+VECTOR_INPUTS: int
 WIDEST_VALUE: int
 LANES: int
 LANE_COUNT_BITS: int
@@ -162,13 +163,17 @@ def simulate(
     binned: Sequence[int],
     bins: int,
     stop_at_first: bool,
+    sums_ratios: bool,
+    maximises_ratio: bool,
     listing: Sequence[tuple[Sequence[int], int, int, bytes, Sequence[int], bytes, Sequence[int]]],
+    product: Sequence[tuple[tuple[Sequence[int], bool], tuple[Sequence[int], bool], int, bool]],
+    planning_cost: float,
     instruction_set: str,
     threads: int,
     poll: Callable[[float], None],
     /,
 ) -> list[Tally]:
-    """On every input, unless there is one listing, as simulator.hpp describes it."""
+    """On every input, unless there is one listing. There may be one product. simulator.hpp describes both."""
 
 def sample(
     code: bytes,

@@ -175,3 +175,4 @@ class Split(NamedTuple):
     share: Exact = 1  # of all its parts
     credit: str = ""  # an engine whose remainder this is. That is easier than the parent, and counts as its work.
     is_superset: bool = False  # its one part has inputs that never occur, so it only bounds worst cases from above
+    is_rewriting: bool = False  # its one part has the parent's errors on each input, so either may be simulated

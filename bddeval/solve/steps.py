@@ -55,11 +55,11 @@ class LateError(Exception):
 
 def paced(progress: Callable[[float], None] | None, deadline: float, slack: float = 1) -> Callable[[float], None]:
     """Passes on the share that is done. Raises LateError once the rest would take over `slack` times the time left."""
-    first: list[tuple[float, float]] = []  # the first report's time and share, which leave out the setting up
+    first: list[tuple[float, float]] = []  # the time and share from which the pace counts: after the setting up
 
     def report(done: float) -> None:
         now = monotonic()
-        first[:] = first or [(now, done)]
+        first[:] = first if first and done else [(now, done)]
         seconds, gained = now - first[0][0], done - first[0][1]
         if now > deadline:
             raise LateError(0)

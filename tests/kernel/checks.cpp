@@ -14,6 +14,7 @@
 #include "reading/cgp.hpp"
 #include "reading/verilog.hpp"
 #include "simulation/program.hpp"
+#include "simulation/shrinking.hpp"
 #include "simulation/simulator.hpp"
 
 using namespace bddeval;
@@ -101,21 +102,30 @@ Probes probes_for(bool has_ratios) {
     return {{all}, all, low, has_ratios ? low : OutputWord{}, has_ratios ? high : OutputWord{}, high, 1 << WORD};
 }
 
-// `values` are the outputs for the inputs that the probes ask for.
-void check_simulation(const Netlist &circuit, const Probes &probes, const std::vector<uint32_t> &values) {
+// `values` are the outputs for the inputs that the probes ask for. The high word divides, unless others are given.
+void check_simulation(const Netlist &circuit, const Probes &probes, const std::vector<uint32_t> &values,
+                      const std::vector<uint64_t> &denominators = {}) {
     uint64_t sum = 0;
     uint64_t squares = 0;
     double ratios = 0;
+    double largest_ratio = 0;
     std::vector<uint64_t> bins(1 << WORD);
-    for (uint32_t value : values) {
+    for (size_t i = 0; i < values.size(); i++) {
+        const uint32_t value = values[i];
+        const uint64_t denominator = denominators.empty() ? high_word(value) : denominators[i];
         sum += value;
         squares += low_word(value) * low_word(value);
-        ratios += high_word(value) && !probes.numerator.empty() ? double(low_word(value)) / high_word(value) : 0;
+        const double ratio =
+            denominator && !probes.numerator.empty() ? double(low_word(value)) / double(denominator) : 0;
+        ratios += ratio;
+        largest_ratio = std::max(largest_ratio, ratio);
         bins[high_word(value)]++;
     }
     const uint32_t largest = *std::max_element(values.begin(), values.end());
     for (const std::string &instruction_set : instruction_sets()) {
         const Tally tally = simulate(circuit, probes, instruction_set, 1, [](double) {}).at(0);
+        const auto [above, below] = tally.largest_ratio;
+        CHECK(double(above) / double(below) == largest_ratio);
         const uint64_t copies = tally.vectors / values.size();
         CHECK(weighted(tally.counts) == copies * sum && weighted(tally.square_counts) == copies * squares);
         const Tally::Find &find = tally.maxima[0];
@@ -124,7 +134,8 @@ void check_simulation(const Netlist &circuit, const Probes &probes, const std::v
         for (const auto &[value, count] : tally.bins) {
             CHECK(count.digit[0] == copies * bins.at(value));
         }
-        CHECK(std::abs(double(tally.ratio_sum.digit[RATIO_SUM_SCALE / 64]) - double(copies) * ratios) < 1.01);
+        const uint64_t *units = &tally.ratio_sum.digit[RATIO_SUM_SCALE / 64];
+        CHECK(std::abs((double(units[0]) + double(units[-1]) / 0x1p64) / double(copies) - ratios) <= 1e-10 * ratios);
     }
 }
 
@@ -133,6 +144,11 @@ void check_simulator(std::mt19937 &random, uint32_t inputs, uint32_t gates, uint
     const std::vector<uint32_t> values = outputs_for(view(code), every_input(inputs));
     check_simulation(view(code), probes_for(false), values);
     check_simulation(view(code), probes_for(true), values);
+    Probes eager = probes_for(true);
+    eager.planning_cost = 0;  // so it shrinks the circuit, and divides it into the smallest parts
+    check_simulation(view(code), eager, values);
+    const Code smaller = shrunk(view(code), [] {});
+    CHECK(smaller.size() <= code.size() && outputs_for(view(smaller), every_input(inputs)) == values);
 
     Probes sampling = probes_for(false);
     sampling.sampled_blocks = inputs < LANE_INPUTS ? 2 : FEWEST_COMPILED_BLOCKS;
@@ -148,9 +164,38 @@ void check_simulator(std::mt19937 &random, uint32_t inputs, uint32_t gates, uint
 
     for (const std::string &instruction_set : instruction_sets()) {
         std::vector<uint64_t> results(LANES);
-        apply(Program(view(code), true), {vectors.data(), results.data(), LANES}, instruction_set);
+        apply(Program(view(code)), {vectors.data(), results.data(), LANES}, instruction_set);
         CHECK(std::equal(results.begin(), results.end(), drawn.begin()));
     }
+}
+
+// The circuit reads nine bits of each operand, and then the product's bits. With `is_symmetric` it reads only those.
+void check_product(std::mt19937 &random, bool is_signed, bool is_symmetric) {
+    constexpr uint32_t BITS = 9;
+    constexpr uint32_t INPUTS = 2 * BITS;
+    Code code = random_circuit(random, 2 * INPUTS, 200, 60);
+    for (size_t i = 2; is_symmetric && i < code.size(); i++) {
+        code[i] += code[i] / 2 - 1 < INPUTS ? 2 * INPUTS : 0;
+    }
+    Probes probes = probes_for(true);
+    probes.denominator.clear();
+    probes.planning_cost = random() % 2 * 50;
+    probes.product = Product{{{}, is_signed}, {{}, is_signed}, INPUTS, true};
+    for (uint32_t bit = 0; bit < BITS; bit++) {
+        probes.product->first.inputs.push_back(bit);
+        probes.product->second.inputs.push_back(BITS + bit);
+    }
+    auto value = [&](uint64_t bits) {
+        return int64_t(bits % (1 << BITS)) - int64_t((is_signed & bits >> (BITS - 1)) << BITS);
+    };
+    std::vector<uint64_t> vectors = every_input(INPUTS);
+    std::vector<uint64_t> denominators;
+    for (uint64_t &vector : vectors) {
+        const int64_t product = value(vector) * value(vector >> BITS);
+        denominators.push_back(uint64_t(std::abs(product)));
+        vector |= uint64_t(product) << INPUTS;
+    }
+    check_simulation(view(code), probes, outputs_for(view(code), vectors), denominators);
 }
 
 void check_sum_graph(std::mt19937 &random) {
@@ -200,6 +245,9 @@ int main(int, char **arguments) {
         check_sum_graph(random);
         check_simulator(random, 1 + round % 13, 40, 10);
         check_simulator(random, 18 + round % 2, round % 4 ? 600 : 8, round % 3 ? 150 : 20);
+        if (round % 2 == 0) {
+            check_product(random, round & 2, round & 4);
+        }
     }
     refuses_code = true;
     check_simulator(random, 18, 100, 20);

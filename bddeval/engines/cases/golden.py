@@ -57,8 +57,11 @@ def guess(problem: Problem) -> Formula | None:
     return None
 
 
-def prove(formula: Formula, problem: Problem, goal: Goal, tries_hard: bool) -> Generator[int, None, bool]:
-    """Its gates are those of an exact golden. For a netlist, the other engines must show the two to be equal."""
+def prove(formula: Formula, problem: Problem, goal: Goal | None = None) -> Generator[int, None, bool]:
+    """Its gates are those of an exact golden. For a netlist, the other engines must show the two to be equal.
+
+    They are asked only if there is a goal, whose limits they keep to.
+    """
     gates = Builder(problem.miter.input_count)
     word = gates.include(problem.miter.golden, gates.inputs)
     try:
@@ -69,7 +72,7 @@ def prove(formula: Formula, problem: Problem, goal: Goal, tries_hard: bool) -> G
     yield len(gates.operands)
     if value.least < form.value_of(0) or value.most > form.value_of((1 << form.width) - 1):
         return False
-    if form.plain(value) == word or not tries_hard:
+    if form.plain(value) == word or goal is None:
         return form.plain(value) == word
     masked = problem._replace(miter=Miter(bare(gates.code(form.plain(value))), problem.miter.golden)).masked()
     return (yield from widest_gap(*masked.miter.sides, 0, goal)) == 0

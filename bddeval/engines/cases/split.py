@@ -115,7 +115,7 @@ class CaseSplit:
     def start(self, problem: Problem, goal: Goal, tries_hard: bool) -> Generator[int, None, Declined | None]:
         """Proves the golden's formula, and gives each case the range that three-valued simulation shows."""
         if not self._is_started:
-            is_proven = yield from golden.prove(self.formula, problem, goal, tries_hard)
+            is_proven = yield from golden.prove(self.formula, problem, goal if tries_hard else None)
             self._failure = (yield from self._list_cases(problem, goal)) if is_proven else _NO_FORMULA
             self._is_started = True
         return self._failure

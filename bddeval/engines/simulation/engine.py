@@ -113,8 +113,11 @@ class _Simulation(Engine):
         work = self._work(problem, own, problem.miter.joint.gate_count + _GATES_PER_ERROR_BIT * problem.miter.width)
         if self._is_slow(problem, own, work) and not is_one_list and self.settings.engine != "sim":
             return Declined("simulation would take minutes or more", f"Try --engine sim, which tries all {inputs}")
-        self._planned_work = work
-        return Offer(work)
+        self._planned_work = self._offered_work(problem, work)
+        return Offer(self._planned_work)
+
+    def _offered_work(self, problem: Problem, work: float) -> float:
+        return work
 
     def run(self, problem: Problem, state: "State") -> Steps:
         """It cannot be paused. If it will not end in time, it leaves out the ratios, and then lets the others go on."""
@@ -126,15 +129,18 @@ class _Simulation(Engine):
             for group, slack in tries:
                 progress = paced(self.settings.progress, deadline, slack)
                 with suppress(LateError):
-                    self._simulate(problem, state, group, self.settings._replace(progress=progress))
+                    self._simulate(state, group, self.settings._replace(progress=progress))
                     break
             yield int(self._planned_work)
-        self._simulate(problem, state, self._own(problem, state.sought()), self.settings)
+        self._simulate(state, self._own(problem, state.sought()), self.settings)
 
-    def _simulate(self, problem: Problem, state: "State", metrics: Sequence[str], settings: Settings) -> None:
+    def _simulate(self, state: "State", metrics: Sequence[str], settings: Settings) -> None:
         if metrics:
-            meter = self._make_meter(problem, metrics, settings)
-            state.adopt(meter.measure(problem.miter.candidate, state.goal.budget))
+            meter = self._meter_in(state, metrics, settings)
+            state.adopt(meter.measure(meter.problem.miter.candidate, state.goal.budget))
+
+    def _meter_in(self, state: "State", metrics: Sequence[str], settings: Settings) -> Meter:
+        return self._make_meter(state.problem, metrics, settings)
 
 
 class Vectors(_Simulation):
@@ -147,6 +153,25 @@ class Vectors(_Simulation):
         from bddeval.engines.simulation.vectors import VectorMeter
 
         return VectorMeter(problem, metrics, settings)
+
+    def _meter_in(self, state: "State", metrics: Sequence[str], settings: Settings) -> Meter:
+        """It leaves out the bits above any proven bound on the error. It goes back before sweeping, if a product is
+        to be found there: sweeping hides that, and gains more only where the two circuits share much.
+        """
+        from bddeval.engines.simulation.product import product_of
+        from bddeval.engines.simulation.vectors import VectorMeter
+
+        problem = state.problem
+        if state.branch and state.branch.split.is_rewriting:
+            given = state.branch.parent.problem.weighed_for(metrics)
+            has_ratios = any(definition(metric).is_relative for metric in metrics)
+            is_no_smaller = problem.miter.input_count == given.miter.input_count
+            if is_no_smaller and (has_ratios or not problem.miter.is_shared) and product_of(given, has_ratios):
+                problem = given
+        return VectorMeter(problem, metrics, settings, int(state.bounds("wce").high))
+
+    def _offered_work(self, problem: Problem, work: float) -> float:
+        return work if problem.weights else work / tuning.PLANNING_SPEEDUP
 
 
 class Tables(_Simulation):

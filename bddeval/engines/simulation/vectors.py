@@ -10,9 +10,11 @@ from bddeval.algorithms.distribution import make_bins
 from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import Circuit
 from bddeval.engines.simulation.probes import RATIO_SUM_ERROR, Probes, build_probes
+from bddeval.engines.simulation.product import Product, product_of
 from bddeval.kernel import _kernel
 from bddeval.kernel.instructions import instruction_set
 from bddeval.metrics import definition
+from bddeval.solve import tuning
 from bddeval.solve.bounds import Bounds
 from bddeval.solve.measurement import Cost, Measurement, Method, Spent
 from bddeval.solve.mixture import Mixture
@@ -39,18 +41,23 @@ class _Listing(NamedTuple):
 
 
 class VectorMeter(Meter):
-    def __init__(self, problem: Problem, metrics: Sequence[str], settings: Settings) -> None:
+    def __init__(
+        self, problem: Problem, metrics: Sequence[str], settings: Settings, most_error: int | None = None
+    ) -> None:
+        """`most_error` is a proven bound on the WCE of the one candidate that it is to measure."""
         super().__init__(problem, metrics, settings)
+        self._most_error = most_error
+        self._ratios = [definition(name) for name in self.metrics if definition(name).is_relative]
         self.method = Method("sim", "exhaustive", instruction_set())
         self._probes_above: dict[int, Probes] = {}
 
     @cached_property
-    def _golden(self) -> Circuit:
-        return self.masked(self.problem.miter.golden)
+    def _product(self) -> Product | None:
+        return product_of(self.problem, bool(self._ratios))
 
     @cached_property
     def _probes(self) -> Probes:
-        return build_probes(self._golden, self.problem.is_offset, self.metrics, bool(self.bins))
+        return build_probes(self.problem, self.metrics, self._product, bool(self.bins), most_error=self._most_error)
 
     @cached_property
     def _layout(self) -> "Layout":
@@ -68,7 +75,7 @@ class VectorMeter(Meter):
         mixture = Mixture(self.bins)
         total = self._run_listed(code, mixture, budget) if self.problem.weights else self._run(code, mixture, budget)
         found = mixture.measurement(self.method, total)
-        loading = Spent(spliced - built, candidate.gate_count + self._golden.gate_count)
+        loading = Spent(spliced - built, candidate.gate_count + self.problem.miter.golden.gate_count)
         found.cost = Cost(loading, Spent(built - start, probes.gates), Spent(perf_counter() - spliced, 0))
         return found
 
@@ -109,7 +116,7 @@ class VectorMeter(Meter):
         if wce not in self._probes_above:
             if len(self._probes_above) > _PROBES_KEPT:
                 self._probes_above.clear()
-            self._probes_above[wce] = build_probes(self._golden, self.problem.is_offset, (), above=wce)
+            self._probes_above[wce] = build_probes(self.problem, (), self._product, above=wce)
         probes = self._probes_above[wce]
         code = probes.frame.around(self.masked(candidate)).code
         tallies = self._simulate(code, probes, self.poll(budget), stop_at_first=True)
@@ -127,10 +134,11 @@ class VectorMeter(Meter):
         counted = [position for word in probes.counted.values() for position in word]
         words = probes.squared, probes.numerator, probes.denominator, probes.binned
         bins = (self.bins or 0) if probes.binned else 0
-        how = self.method.backend, self.settings.threads, poll
-        return _kernel.simulate(
-            code, list(probes.maxima.values()), counted, *words, bins, stop_at_first, listings, *how
-        )
+        ratios = any(metric.is_rounded for metric in self._ratios), any(metric.is_worst for metric in self._ratios)
+        asked = list(probes.maxima.values()), counted, *words, bins, stop_at_first, *ratios
+        products = [self._product] if self._product else []
+        how = tuning.PLANNING_COST, self.method.backend, self.settings.threads, poll
+        return _kernel.simulate(code, *asked, listings, products, *how)
 
     def _add(
         self, mixture: Mixture, tallies: list[_kernel.Tally], weight: int, vector: Callable[[_kernel.Find], int]

@@ -30,8 +30,8 @@ class Reduction(Engine):
             return
         cut, needs_words = swept.cut(), not all(map(_survives_cut, state.sought()))
         if needs_words and cut.miter.input_count == swept.miter.input_count:  # then one simulation gives all
-            yield Split([Part(swept)])
+            yield Split([Part(swept)], is_rewriting=True)
             return
-        yield Split([Part(cut)], _survives_cut)
+        yield Split([Part(cut)], _survives_cut, is_rewriting=True)
         if needs_words:
-            yield Split([Part(swept)], lambda metric: not _survives_cut(metric))
+            yield Split([Part(swept)], lambda metric: not _survives_cut(metric), is_rewriting=True)

@@ -49,6 +49,7 @@ struct Netlist {
     Literal left(uint32_t node) const { return operands[2 * (node - first_gate())]; }
     Literal right(uint32_t node) const { return operands[2 * (node - first_gate()) + 1]; }
     bool is_xor(uint32_t node) const { return left(node) > right(node); }
+    std::vector<uint32_t> code() const { return {output - 2, operands + 2 * size_t(nodes - first_gate())}; }
 };
 
 }  // namespace bddeval

@@ -46,6 +46,15 @@ Listing listing_of(const PlainListing &plain) {
     return {lane_inputs, count_bits, blocks, viewed(planes), held_inputs, viewed(held_rows), held_counts};
 }
 
+using PlainOperand = std::tuple<std::vector<uint32_t>, bool>;
+using PlainProduct = std::tuple<PlainOperand, PlainOperand, uint32_t, bool>;
+
+Product product_of(const PlainProduct &plain) {
+    const auto &[first, second, width, is_denominator] = plain;
+    return {
+        {std::get<0>(first), std::get<1>(first)}, {std::get<0>(second), std::get<1>(second)}, width, is_denominator};
+}
+
 using Rows = nb::ndarray<uint64_t, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
 
 void apply_to_rows(const Program &program, const Rows &inputs, const Rows &outputs,
@@ -78,21 +87,30 @@ void bind_simulator(nb::module_ &module) {
         .def_ro("bin_shift", &Tally::bin_shift)
         .def_ro("vectors", &Tally::vectors);
     nb::class_<Program>(module, "Program")
-        .def("__init__", [](Program *self, const nb::bytes &code) { new (self) Program(view(code), true); })
+        .def("__init__", [](Program *self, const nb::bytes &code) { new (self) Program(view(code)); })
         .def("apply", &apply_to_rows, nb::arg().noconvert(), nb::arg().noconvert(), nb::arg());
     module.def("instruction_sets", &instruction_sets);
     module.attr("LANE_COUNT_BITS") = LANE_COUNT_BITS;
     module.attr("HELD_COUNT_BITS") = HELD_COUNT_BITS;
-    module.def("simulate", [](const nb::bytes &code, std::vector<OutputWord> maxima, OutputWord counted,
-                              OutputWord squared, OutputWord numerator, OutputWord denominator, OutputWord binned,
-                              uint32_t bins, bool stop_at_first, const std::vector<PlainListing> &listings,
-                              const std::string &instruction_set, unsigned threads, nb::callable poll) {
-        Probes probes{maxima, counted, squared, numerator, denominator, binned, bins, stop_at_first};
-        if (!listings.empty()) {
-            probes.listing = listing_of(listings[0]);
-        }
-        return run(code, probes, instruction_set, threads, poll);
-    });
+    module.def("simulate",
+               [](const nb::bytes &code, std::vector<OutputWord> maxima, OutputWord counted, OutputWord squared,
+                  OutputWord numerator, OutputWord denominator, OutputWord binned, uint32_t bins, bool stop_at_first,
+                  bool sums_ratios, bool maximises_ratio, const std::vector<PlainListing> &listings,
+                  const std::vector<PlainProduct> &products, double planning_cost, const std::string &instruction_set,
+                  unsigned threads, nb::callable poll) {
+                   Probes probes{maxima, counted, squared, numerator, denominator, binned, bins, stop_at_first};
+                   probes.sums_ratios = sums_ratios;
+                   probes.maximises_ratio = maximises_ratio;
+                   probes.planning_cost = planning_cost;
+                   if (!listings.empty()) {
+                       probes.listing = listing_of(listings[0]);
+                   }
+                   if (!products.empty()) {
+                       probes.product = product_of(products[0]);
+                   }
+                   return run(code, probes, instruction_set, threads, poll);
+               });
+    module.attr("VECTOR_INPUTS") = VECTOR_INPUTS;
     module.attr("LANES") = LANES;
     module.def("sampled_input", &sampled_input);
     module.def("sample", [](const nb::bytes &code, std::vector<OutputWord> maxima, OutputWord counted, uint64_t blocks,

@@ -1,7 +1,8 @@
 // Blocks of input vectors, and a program's run on them. simulator.cpp includes this once for each instruction set,
-// inside a namespace that defines TARGET, Vector, Reals, ones(), any() and ternary<table>().
+// inside a namespace that defines TARGET, Vector, Reals, COUNTS_IN_ONE_STEP, ones(), any() and ternary<table>().
 
 constexpr size_t PARTS = BLOCK_BYTES / sizeof(Vector);
+constexpr size_t PART_LANES = 8 * sizeof(Vector);
 constexpr size_t WORDS = sizeof(Vector) / 8;
 constexpr size_t BLOCK_WORDS = BLOCK_BYTES / 8;
 
@@ -9,6 +10,15 @@ struct alignas(64) Block {
     Vector part[PARTS];
     uint64_t word(size_t index) const { return part[index / WORDS][index % WORDS]; }
 };
+
+using Planes = std::vector<const Block *>;  // of a word, the lowest bit first
+
+inline const Block NO_LANE{};
+inline const Block EVERY_LANE = [] {
+    Block block;
+    std::memset(&block, 0xFF, sizeof(block));
+    return block;
+}();
 
 struct alignas(64) Accumulator {
     Vector sum;
@@ -22,13 +32,29 @@ TARGET inline bool any(const Block &block) {
     return any(all);
 }
 
-TARGET inline Vector ones(const Block &block) {
+// Full adders leave one of the vectors, and half as many carries, which count double (Harley and Seal's method).
+template <size_t COUNT>
+TARGET inline Vector ones(const Vector *vectors) {
     Vector sum{};
-    for (size_t k = 0; k < PARTS; k++) {
-        sum += ones(block.part[k]);
+    if constexpr (COUNTS_IN_ONE_STEP || COUNT < 3) {
+        for (size_t k = 0; k < COUNT; k++) {
+            sum += ones(vectors[k]);
+        }
+    } else {
+        constexpr size_t ADDERS = (COUNT - 1) / 2;
+        Vector low = vectors[0];
+        Vector carries[ADDERS];
+        for (size_t k = 0; k < ADDERS; k++) {
+            const Vector differs = vectors[2 * k + 1] ^ vectors[2 * k + 2];
+            carries[k] = (vectors[2 * k + 1] & vectors[2 * k + 2]) | (differs & low);
+            low ^= differs;
+        }
+        sum = ones(low) + 2 * ones<ADDERS>(carries) + ones<1 - COUNT % 2>(vectors + COUNT - 1);
     }
     return sum;
 }
+
+TARGET inline Vector ones(const Block &block) { return ones<PARTS>(block.part); }
 
 TARGET inline uint64_t total(const Vector &vector) {
     uint64_t sum = 0;
@@ -47,12 +73,34 @@ TARGET inline Block where(const Block &set, const Block &bit, bool value) {
     return result;
 }
 
-template <int TABLE>
-TARGET inline void apply(Block &result, const Block &a, const Block &b, const Block &c) {
-    // The result may be an operand, but each part reads only itself.
-#pragma GCC unroll 16
-    for (size_t k = 0; k < PARTS; k++) {
-        result.part[k] = ternary<TABLE>(a.part[k], b.part[k], c.part[k]);
+// Finds the operation's function by comparisons. Processors foresee those in a long program far better than the
+// target of one jump through a table.
+template <size_t FIRST, size_t END>
+TARGET __attribute__((always_inline)) inline void apply(uint32_t function, Block &result, const Block &a,
+                                                        const Block &b, const Block &c) {
+    if constexpr (END - FIRST > 1) {
+        constexpr size_t MIDDLE = FIRST + std::min(FIRST / 2 + 1, (END - FIRST) / 2);  // the common ones come first
+        if (function < MIDDLE) {
+            apply<FIRST, MIDDLE>(function, result, a, b, c);
+        } else {
+            apply<MIDDLE, END>(function, result, a, b, c);
+        }
+    } else {
+        asm volatile("" ::: "memory");  // or the compiler loads for several functions at once, and spills it all
+        // The result may be an operand, so a load cannot pass a store. Several loads therefore go first.
+        constexpr size_t GROUP = std::min<size_t>(PARTS, 8);
+#pragma GCC unroll 4
+        for (size_t first = 0; first < PARTS; first += GROUP) {
+            Vector values[GROUP];
+#pragma GCC unroll 8
+            for (size_t k = first; k < first + GROUP; k++) {
+                values[k - first] = ternary<FUNCTIONS.tables[FIRST]>(a.part[k], b.part[k], c.part[k]);
+            }
+#pragma GCC unroll 8
+            for (size_t k = first; k < first + GROUP; k++) {
+                result.part[k] = values[k - first];
+            }
+        }
     }
 }
 
@@ -65,11 +113,17 @@ TARGET inline void transpose_step(Vector *rows, int count, int distance) {
         if (i & distance) {
             continue;
         }
-        Vector upper = rows[i];
-        Vector lower = rows[i + distance];
-        rows[i] = (upper & LOW_HALVES) | (lower << SIDE & ~LOW_HALVES);
-        rows[i + distance] = (upper >> SIDE & LOW_HALVES) | (lower & ~LOW_HALVES);
+        const Vector changes = (rows[i] >> SIDE ^ rows[i + distance]) & LOW_HALVES;
+        rows[i] ^= changes << SIDE;
+        rows[i + distance] ^= changes;
     }
+}
+
+// Transposes the 8 by 8 bits that eight vectors have in each byte.
+TARGET inline void transpose_bytes(Vector *rows) {
+    transpose_step<4>(rows, 8, 4);
+    transpose_step<2>(rows, 8, 2);
+    transpose_step<1>(rows, 8, 1);
 }
 
 // Turns 64 planes into one number a lane. Eight rows at a time stay in registers.
@@ -87,26 +141,16 @@ TARGET inline void transpose(const Block *const *planes, size_t part, Vector *nu
         }
     }
     for (Vector *rows = numbers; rows < numbers + 64; rows += 8) {
-        transpose_step<4>(rows, 8, 4);
-        transpose_step<2>(rows, 8, 2);
-        transpose_step<1>(rows, 8, 1);
+        transpose_bytes(rows);
     }
 }
 
 // Runs the operations from `first` on.
-TARGET inline void execute(const Program &program, std::vector<Block> &slots, size_t first) {
-    const Program::Operation *op = program.operations.data() + first;
-    const Program::Operation *end = program.operations.data() + program.operations.size();
+TARGET __attribute__((noinline)) void execute(const Program &program, std::vector<Block> &slots, size_t first) {
     char *base = reinterpret_cast<char *>(slots.data());
-#define SLOT(offset) (*reinterpret_cast<Block *>(base + offset))
-#define CASE_1(T)                                                          \
-    case T:                                                                \
-        apply<T>(SLOT(op->result), SLOT(op->a), SLOT(op->b), SLOT(op->c)); \
-        break;
-#define CASE_4(T) CASE_1(T) CASE_1(T + 1) CASE_1(T + 2) CASE_1(T + 3)
-#define CASE_16(T) CASE_4(T) CASE_4(T + 4) CASE_4(T + 8) CASE_4(T + 12)
-#define CASE_64(T) CASE_16(T) CASE_16(T + 16) CASE_16(T + 32) CASE_16(T + 48)
-    for (; op < end; op++) {
-        switch (uint8_t(op->table)) { CASE_64(0) CASE_64(64) CASE_64(128) CASE_64(192) }
+    auto slot = [&](uint32_t offset) -> Block & { return *reinterpret_cast<Block *>(base + offset); };
+    const Program::Operation *end = program.operations.data() + program.operations.size();
+    for (const Program::Operation *op = program.operations.data() + first; op < end; op++) {
+        apply<0, Functions::COUNT>(op->function, slot(op->result), slot(op->a), slot(op->b), slot(op->c));
     }
 }

@@ -16,27 +16,20 @@ public:
     using Entry = void (*)(char *slots, char *first_output);
     static constexpr uint32_t MOST_NODES = 1 << 22;  // then every offset fits 31 bits
 
-    std::vector<uint32_t> lane_inputs;
-    std::vector<uint32_t> counter_inputs;
-    uint32_t part_bits;  // the counter's lowest, which say what part of the block is meant
-    uint32_t stride;     // of the slots
+    const std::vector<uint32_t> counter;  // its inputs, the fastest first
+    const uint32_t stride;                // of the slots
+    const uint32_t outputs;
     uint32_t slots;
-    uint32_t outputs;
     std::vector<Entry> entries;  // as the Emitter's. None, if the system lets no program run code that it wrote.
 
-    // If the counter runs through the parts, each slot is one vector and not a block, and far more fit the cache.
-    Compiled(const Netlist &circuit, uint32_t vector_bytes, bool are_given, bool counts_parts)
-        : part_bits(counts_parts ? uint32_t(__builtin_ctz(BLOCK_BYTES / vector_bytes)) : 0),
-          stride(counts_parts ? vector_bytes : BLOCK_BYTES),
-          outputs(circuit.outputs) {
-        INVARIANT(!counts_parts || (!are_given && circuit.inputs >= LANE_INPUTS));
-        Schedule schedule(circuit, vector_bytes == 64 ? 3 : 2,
-                          are_given ? std::nullopt : std::optional(LANE_INPUTS - part_bits));
+    // A counter also runs through the parts of a block. Each slot is then one vector, and far more fit the cache.
+    Compiled(const Netlist &circuit, uint32_t vector_bytes, const std::vector<uint32_t> &counter)
+        : counter(counter), stride(counter.empty() ? BLOCK_BYTES : vector_bytes), outputs(circuit.outputs) {
+        Schedule schedule(circuit, vector_bytes == 64 ? 3 : 2, counter);
+        schedule.cells = ShortLives(schedule).cells;
         for (uint32_t node : schedule.outputs) {
             schedule.is_lasting[node] |= schedule.pace[node] > 0;
         }
-        lane_inputs = schedule.lane_inputs;
-        counter_inputs = schedule.counter_inputs;
         const Emitter emitter(schedule, vector_bytes, stride);
         slots = emitter.registers.slots;
         if (load(emitter.assembler.code)) {

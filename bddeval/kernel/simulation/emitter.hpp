@@ -16,7 +16,7 @@ public:
     Emitter(const Schedule &schedule, uint32_t vector_bytes, uint32_t stride)
         : assembler(vector_bytes),
           registers(assembler, assembler.is_wide() ? 32 : SCRATCH, schedule, stride),
-          entries(schedule.counter_inputs.size() + 1),
+          entries(schedule.counter_bits + 1),
           schedule(schedule),
           is_inverted(schedule.nodes),
           first_output(schedule.nodes, Registers::NEVER),

@@ -1,15 +1,22 @@
-// The two ways to work out a circuit's outputs on a block of inputs. It follows blocks.inc.
+// The ways to work out a circuit's outputs on a block of inputs. It follows blocks.inc.
 
 // Lane n holds bit i of n: the first six inputs vary within a word, and the rest from word to word.
 inline uint64_t lane_pattern(size_t i, size_t word) {
     return i < 6 ? ~(~0ull / ((1ull << (1 << i)) + 1)) : 0 - uint64_t(word >> (i - 6) & 1);
 }
 
+// The part that a count stands for, of so many. The count's lowest bit is the highest of the part's number.
+inline size_t reversed(size_t count, size_t parts) {
+    size_t part = 0;
+    for (size_t bit = 1; bit < parts; bit *= 2) {
+        part = 2 * part + bool(count & bit);
+    }
+    return part;
+}
+
 class Machine {
 public:
-    std::vector<uint32_t> lane_inputs;     // by the bits of a lane's number
-    std::vector<uint32_t> counter_inputs;  // by the bits of a step's number
-    std::vector<const Block *> outputs;
+    Planes outputs;
 
     virtual ~Machine() = default;
 
@@ -22,8 +29,9 @@ public:
 protected:
     std::vector<Block> slots;
 
+    // With the first of these inputs: as many as vary within a slot.
     TARGET void fill_lanes(const std::vector<uint32_t> &inputs, size_t stride) {
-        for (size_t i = 0; i < inputs.size(); i++) {
+        for (size_t i = 0; i < inputs.size() && 1u << i < 8 * stride; i++) {
             for (size_t w = 0; w < stride / 8; w++) {
                 slot(inputs[i] + 1, stride)[w / WORDS][w % WORDS] = lane_pattern(i, w);
             }
@@ -49,49 +57,82 @@ protected:
 
 class Interpreter : public Machine {
 public:
-    TARGET explicit Interpreter(const Program &program) : program(program) {
-        lane_inputs = program.lane_inputs;
-        counter_inputs = program.counter_inputs;
+    TARGET Interpreter(const Program &program, const Layout &layout) : program(program), layout(layout) {
         slots.resize(program.slots);
         for (uint32_t number : program.output_slot) {
             outputs.push_back(&slots[number]);
         }
-        fill_lanes(lane_inputs, BLOCK_BYTES);
+        fill_lanes(layout.lane_inputs, BLOCK_BYTES);
     }
 
     TARGET void compute(uint64_t step, bool from_scratch) override {
-        const size_t highest = count_to(step, from_scratch, counter_inputs, BLOCK_BYTES);
+        const size_t highest = count_to(step, from_scratch, layout.step_inputs, BLOCK_BYTES);
         execute(program, slots, from_scratch ? 0 : program.restart[highest]);
     }
 
 private:
     const Program &program;
+    const Layout layout;
+};
+
+// Gives the blocks of a layout that counts parts. The interpreter cannot do that, since it runs whole blocks. So it
+// takes eight steps side by side, for one value of the parts' inputs after another, and the pieces are then sorted out.
+class TurnedInterpreter : public Machine {
+public:
+    TARGET TurnedInterpreter(const Program &program, const Layout &layout)
+        : interpreter(program, layout.turned()), pending(PIECES * interpreter.outputs.size()) {
+        slots.resize(interpreter.outputs.size());
+        for (const Block &slot : slots) {
+            outputs.push_back(&slot);
+        }
+    }
+
+    TARGET void compute(uint64_t step, bool from_scratch) override {
+        INVARIANT(!from_scratch || step % PIECES == 0);
+        for (size_t count = 0; step % PIECES == 0 && count < PIECES; count++) {
+            interpreter.compute(step + count, from_scratch && !count);
+            for (size_t i = 0; i < slots.size(); i++) {
+                for (size_t later = 0; later < PIECES; later++) {
+                    Block &target = later ? pending[later * slots.size() + i] : slots[i];
+                    std::memcpy(piece(target, reversed(count, PIECES)), piece(*interpreter.outputs[i], later),
+                                PIECE_BYTES);
+                }
+            }
+        }
+        if (step % PIECES) {
+            std::copy_n(pending.data() + step % PIECES * slots.size(), slots.size(), slots.begin());
+        }
+    }
+
+private:
+    static constexpr size_t PIECES = 1 << PART_INPUTS;
+    static constexpr size_t PIECE_BYTES = BLOCK_BYTES / PIECES;
+
+    Interpreter interpreter;
+    std::vector<Block> pending;  // the outputs of the later steps
+
+    static char *piece(Block &block, size_t number) { return reinterpret_cast<char *>(&block) + number * PIECE_BYTES; }
+    static const char *piece(const Block &block, size_t number) { return piece(const_cast<Block &>(block), number); }
 };
 
 class Caller : public Machine {
 public:
-    TARGET explicit Caller(const Compiled &code) : code(code), results(code.outputs + 1) {
-        const auto first_of_steps = code.counter_inputs.begin() + code.part_bits;
-        lane_inputs = code.lane_inputs;
-        lane_inputs.insert(lane_inputs.end(), code.counter_inputs.begin(), first_of_steps);
-        counter_inputs.assign(first_of_steps, code.counter_inputs.end());
+    TARGET Caller(const Compiled &code, const Layout &layout) : code(code), results(code.outputs + 1) {
         slots.resize(size_t(code.slots) * code.stride / BLOCK_BYTES + 1);
         for (size_t i = 0; i < code.outputs; i++) {
             outputs.push_back(&results[i]);
         }
-        fill_lanes(code.lane_inputs, code.stride);
+        fill_lanes(layout.lane_inputs, code.stride);
     }
 
     TARGET void compute(uint64_t step, bool from_scratch) override {
-        if (code.part_bits) {
-            for (size_t k = 0; k < PARTS; k++) {
-                call(count_to(step * PARTS + k, from_scratch && !k, code.counter_inputs, sizeof(Vector)), 0, k);
-            }
-            return;
-        }
-        const size_t highest = count_to(step, from_scratch, code.counter_inputs, BLOCK_BYTES);
         for (size_t k = 0; k < PARTS; k++) {
-            call(highest, k, k);
+            if (code.counter.empty()) {
+                call(0, k, k);
+            } else {
+                call(count_to(step * PARTS + k, from_scratch && !k, code.counter, sizeof(Vector)), 0,
+                     reversed(k, PARTS));
+            }
         }
     }
 

@@ -5,8 +5,7 @@
 #include <cstring>
 
 #include "common/parallel.hpp"
-#include "compiled.hpp"
-#include "program.hpp"
+#include "plan.hpp"
 
 #if defined(__x86_64__)
 #include <immintrin.h>
@@ -17,14 +16,16 @@
 namespace bddeval {
 namespace {
 
-constexpr int MAJORITY = 0xE8;  // rows 3, 5, 6 and 7: two or three inputs are 1
-
 // Deals out runs of blocks. Their length does not depend on the threads, so neither does any rounding.
 struct Chunks {
     const uint64_t blocks;
-    const uint64_t length = std::clamp<uint64_t>(blocks / 64, std::min<uint64_t>(blocks, 32), 1024);
+    const uint64_t length;  // it divides the blocks of every task, if there are several
     std::atomic<uint64_t> next{0};
     std::atomic<bool> stopped{false};
+
+    explicit Chunks(const Plan &plan)
+        : blocks(plan.blocks),
+          length(std::min(std::clamp<uint64_t>(plan.tasks[0].blocks / 64, 32, 1024), plan.tasks.back().blocks)) {}
 
     bool take(uint64_t &first) {
         first = next.fetch_add(length);
@@ -32,31 +33,9 @@ struct Chunks {
     }
 };
 
-// What the threads share. It has machine code where that pays, and else a program for the interpreter.
-struct Plan {
-    const uint32_t inputs;
-    std::optional<Compiled> compiled = {};
-    std::optional<Program> program = {};
-
-    // `vector_bytes` is 0 for an instruction set that has no compiler.
-    Plan(const Netlist &circuit, const Probes &probes, uint64_t blocks, uint32_t vector_bytes)
-        : inputs(circuit.inputs) {
-        if (vector_bytes && blocks >= FEWEST_COMPILED_BLOCKS &&
-            circuit.nodes + circuit.outputs <= Compiled::MOST_NODES) {
-            // Ratios are summed in the order of the inputs, which must then be the same on every instruction set.
-            const bool counts_parts = probes.is_exhaustive() && probes.denominator.empty();
-            compiled.emplace(circuit, vector_bytes, !probes.is_exhaustive(), counts_parts);
-        }
-        if (!compiled || compiled->entries.empty()) {
-            compiled.reset();
-            program.emplace(circuit, !probes.is_exhaustive());
-        }
-    }
-};
-
 // A double is a 53-bit integer times a power of two, so this loses nothing.
 Wide<7> fixed_point(double value) {
-    INVARIANT(value == 0 || (value >= 0x1p-64 && value < 0x1p240));
+    INVARIANT(value == 0 || (value >= 0x1p-65 && value < 0x1p240));
     int exponent;
     double mantissa = std::frexp(value, &exponent);
     return Wide<7>(int64_t(std::ldexp(mantissa, 53))) << (RATIO_SUM_SCALE + exponent - 53);
@@ -85,6 +64,11 @@ void widen_bins(Tally &tally) {
     }
     tally.bins = std::move(wider);
     tally.bin_shift++;
+}
+
+// The item of two vectors that goes to a place, when they are zipped in runs of so many items.
+constexpr size_t zip_source(size_t place, size_t run, size_t half, size_t items) {
+    return place / run * run + half * run / 2 + place % run / 2 + place % 2 * items;
 }
 
 // A three-input function from two-input operations: f = f0 xor (a and (f0 xor f1)), or something shorter.
@@ -128,6 +112,7 @@ namespace portable {  // SSE2 on x86-64, NEON on ARM
 VECTORS(16)
 EXPANDED_TERNARY
 inline bool any(Vector v) { return v[0] | v[1]; }
+constexpr bool COUNTS_IN_ONE_STEP = false;
 #if defined(__aarch64__)
 inline Vector ones(Vector v) { return Vector(vpaddlq_u32(vpaddlq_u16(vpaddlq_u8(vcntq_u8(uint8x16_t(v)))))); }
 #else
@@ -145,6 +130,8 @@ inline Vector ones(Vector v) {
 #include "blocks.inc"
 #include "columns.inc"
 #include "machines.inc"
+#include "numbers.inc"
+#include "ratios.inc"
 #include "runner.inc"
 #undef TARGET
 }  // namespace portable
@@ -155,6 +142,7 @@ namespace avx2 {
 VECTORS(32)
 EXPANDED_TERNARY
 TARGET inline bool any(Vector v) { return !_mm256_testz_si256(__m256i(v), __m256i(v)); }
+constexpr bool COUNTS_IN_ONE_STEP = false;
 // Looks up the ones of each half byte, then adds the bytes (Mula, Kurz and Lemire, 2018).
 TARGET inline Vector ones(Vector v) {
     constexpr uint64_t NIBBLES = 0x0F0F0F0F0F0F0F0F;
@@ -168,22 +156,27 @@ TARGET inline Vector ones(Vector v) {
 #include "blocks.inc"
 #include "columns.inc"
 #include "machines.inc"
+#include "numbers.inc"
+#include "ratios.inc"
 #include "runner.inc"
 #undef TARGET
 }  // namespace avx2
 
 namespace avx512 {
-#define TARGET __attribute__((target("avx512f,avx512dq,avx512vpopcntdq")))
+#define TARGET __attribute__((target("avx512f,avx512bw,avx512dq,avx512vpopcntdq")))
 VECTORS(64)
 template <int TABLE>
 TARGET inline Vector ternary(Vector a, Vector b, Vector c) {
     return Vector(_mm512_ternarylogic_epi64(__m512i(a), __m512i(b), __m512i(c), TABLE));
 }
 TARGET inline bool any(Vector v) { return _mm512_test_epi64_mask(__m512i(v), __m512i(v)); }
+constexpr bool COUNTS_IN_ONE_STEP = true;
 TARGET inline Vector ones(Vector v) { return Vector(_mm512_popcnt_epi64(__m512i(v))); }
 #include "blocks.inc"
 #include "columns.inc"
 #include "machines.inc"
+#include "numbers.inc"
+#include "ratios.inc"
 #include "runner.inc"
 #undef TARGET
 }  // namespace avx512
@@ -192,7 +185,7 @@ TARGET inline Vector ones(Vector v) { return Vector(_mm512_popcnt_epi64(__m512i(
 struct InstructionSet {
     std::string name;
     uint32_t compiled_bytes;
-    void (*work)(const Plan &, const Probes &, Chunks &, Tally &);
+    void (*work)(const Plan &, uint32_t, const Probes &, Chunks &, Tally &);
     void (*apply)(const Program &, const Columns &);
 };
 
@@ -211,20 +204,27 @@ void require_sound(const Listing &listing, uint32_t inputs) {
     }
 }
 
-uint64_t blocks_of(const Netlist &circuit, const Probes &probes) {
-    if (!probes.is_exhaustive()) {
-        return probes.listing ? probes.listing->steps() : probes.sampled_blocks;
+// Its operands must have each of the other inputs once.
+void require_sound(const Product &product, const Probes &probes, uint32_t inputs) {
+    std::vector<uint32_t> read = product.first.inputs;
+    read.insert(read.end(), product.second.inputs.begin(), product.second.inputs.end());
+    std::sort(read.begin(), read.end());
+    bool sound = probes.is_exhaustive() && product.width <= Product::WIDEST && read.size() + product.width == inputs;
+    sound &=
+        !product.is_denominator || std::min(product.first.inputs.size(), product.second.inputs.size()) >= VECTOR_INPUTS;
+    for (size_t i = 0; i < read.size(); i++) {
+        sound &= read[i] == i;
     }
-    if (circuit.inputs > MOST_SIMULATED_INPUTS) {
-        throw std::invalid_argument("too many inputs to simulate");
+    if (!sound) {
+        throw std::invalid_argument("the product is not sound");
     }
-    return 1ull << (std::max(circuit.inputs, LANE_INPUTS) - LANE_INPUTS);
 }
 
 std::vector<InstructionSet> runnable() {
     std::vector<InstructionSet> found;
 #if defined(__x86_64__)
-    if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vpopcntdq")) {
+    if (__builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq") &&
+        __builtin_cpu_supports("avx512vpopcntdq")) {
         found.push_back({"avx512", 64, avx512::work, avx512::apply_to_columns});
     }
     if (__builtin_cpu_supports("avx2")) {
@@ -274,25 +274,35 @@ std::vector<Tally> simulate(const Netlist &circuit, const Probes &probes, const 
     if (std::max({probes.numerator.size(), probes.denominator.size(), probes.binned.size()}) > WIDEST_VALUE) {
         throw std::invalid_argument("a word is too wide");
     }
+    if (!probes.numerator.empty() && probes.denominator.empty() != probes.divides_by_product()) {
+        throw std::invalid_argument("a ratio must have one denominator");
+    }
     if (probes.sampled_blocks & (probes.sampled_blocks - 1)) {
         throw std::invalid_argument("the blocks are no power of two");
     }
     if (probes.listing) {
         require_sound(*probes.listing, circuit.inputs);
     }
-    Chunks chunks{blocks_of(circuit, probes)};
-    const Plan plan(circuit, probes, chunks.blocks, chosen.compiled_bytes);
+    if (probes.product) {
+        require_sound(*probes.product, probes, circuit.inputs);
+    }
+    if (probes.is_exhaustive() &&
+        circuit.inputs > MOST_SIMULATED_INPUTS + (probes.product ? probes.product->width : 0)) {
+        throw std::invalid_argument("too many inputs to simulate");
+    }
+    const Plan plan(circuit, probes, chosen.compiled_bytes, threads, [&] { poll(0); });
+    Chunks chunks(plan);
     constexpr uint64_t NOT_WORTH_A_THREAD = 1 << 18;  // gates: about a millisecond
     if (chunks.blocks < NOT_WORTH_A_THREAD / circuit.nodes) {
         std::vector<Tally> tallies(1);
-        chosen.work(plan, probes, chunks, tallies[0]);
+        chosen.work(plan, circuit.inputs, probes, chunks, tallies[0]);
         return tallies;
     }
     std::vector<Tally> tallies(std::clamp<uint64_t>(threads, 1, chunks.blocks / chunks.length));
     auto show_progress = [&] { poll(std::min(1.0, double(chunks.next) / double(chunks.blocks))); };
     on_threads(tallies.size(), chunks.stopped, show_progress, [&](size_t index) {
         Tally tally;  // on the thread's own stack, so that no cache line is shared
-        chosen.work(plan, probes, chunks, tally);
+        chosen.work(plan, circuit.inputs, probes, chunks, tally);
         tallies[index] = std::move(tally);
     });
     return tallies;

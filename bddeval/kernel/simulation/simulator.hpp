@@ -8,6 +8,7 @@
 
 #include "common/netlist.hpp"
 #include "common/wide.hpp"
+#include "product.hpp"
 
 namespace bddeval {
 
@@ -37,7 +38,7 @@ struct Probes {
     std::vector<OutputWord> maxima;  // find an input that makes each largest
     OutputWord counted;              // count the ones of each bit
     OutputWord squared;              // sum its squares
-    OutputWord numerator;            // sum and maximise its ratio to the denominator
+    OutputWord numerator;            // sum or maximise its ratio to the denominator
     OutputWord denominator;          // inputs where it is 0 are left out
     OutputWord binned;               // count its values, in at most `bins` bins
     uint32_t bins = 0;
@@ -45,8 +46,13 @@ struct Probes {
     uint64_t sampled_blocks = 0;  // a power of two: so many blocks of random inputs, in place of every input
     uint64_t seed = 0;
     std::optional<Listing> listing = {};  // in place of every input
+    bool sums_ratios = true;
+    bool maximises_ratio = true;
+    std::optional<Product> product = {};  // on every input only: it drives the circuit's last inputs
+    double planning_cost = 1e9;           // as Cofactors takes it
 
     bool is_exhaustive() const { return !sampled_blocks && !listing; }
+    bool divides_by_product() const { return product && product->is_denominator; }
 };
 
 constexpr uint64_t FEWEST_COMPILED_BLOCKS = 128;  // for fewer, the interpreter is done before the compiler
