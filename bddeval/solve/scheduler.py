@@ -62,6 +62,8 @@ class Scheduler:
         self._branches: list[Branch] = []
         self._now = 0.0  # the clock of the job that runs
         self._work = 0  # since a split last finished one of its parts
+        self._all_work = 0
+        self._opened_at: dict[State, int] = {}  # the work of all jobs when each problem got its engines
         self._effort = self.goal.effort
         self._is_patient = self.goal.is_patient  # while parts get finished
         self._grace_ends = inf  # the work at which the search for values of finished metrics stops
@@ -141,6 +143,22 @@ class Scheduler:
         return self.settings._replace(progress=None) if is_one_of_many else self.settings
 
     def _enlist(self, state: State, after: Row | None = None) -> None:
+        self._opened_at.setdefault(state, self._all_work)
+        known = len(self._jobs)
+        self._ask_rows(state, after)
+        for job in self._jobs[known:]:
+            job.clock += self._wait_before(job) if job.offer.work else 0
+
+    def _wait_before(self, sure: _Job) -> float:
+        """For each share. The others together get a part of the work that they may save, less what the same problem
+        has had before it was rewritten.
+        """
+        work, branch = sure.offer.work or 0, sure.state.branch
+        spent = self._all_work - self._opened_at[branch.parent] if branch and branch.split.is_rewriting else 0
+        shares = sum(job.share for job in self._jobs if not (job.offer.work or job.branch))
+        return max(work / tuning.PATIENCE - spent, work / tuning.LEAST_PATIENCE) / max(shares, 1)
+
+    def _ask_rows(self, state: State, after: Row | None) -> None:
         """Asks each engine that suits the problem for its offer, in the order of the table."""
         problem, settings = state.problem, self._settings_for(state)
         for row in self.table[self.table.index(after) + 1 if after else 0 :]:
@@ -157,7 +175,7 @@ class Scheduler:
                     continue
                 if (offer.work or 0) > self._most_sure_work():
                     continue
-                clock = self._now + offer.delay + (offer.work or 0) / tuning.PATIENCE
+                clock = self._now + offer.delay
                 share = row.share if state.credit else _share(row, problem)
                 steps = engine.run(problem, state)
                 self._jobs.append(
@@ -230,6 +248,7 @@ class Scheduler:
                     opener.clock = min(opener.clock, self._now)  # it need wait no longer
                     self._note_part(is_finished=not self._open_in(part))
                 branch.close(part)
+                self._opened_at.pop(part, None)
         self._branches = [branch for branch in self._branches if branch.parent in busy]
 
     def _note_part(self, is_finished: bool) -> None:
@@ -263,6 +282,7 @@ class Scheduler:
             job.offer = step
         else:
             self._work += 0 if job.offer.work or job.row.is_last_resort else step
+            self._all_work += step
             job.work += step
             job.clock += 0 if job.holds_back else step / job.share
             self._reviewed = None if job.row.is_last_resort else self._reviewed
