@@ -84,6 +84,7 @@ CACHED_NODES = Knob(150_000, 1000, 1 << 22, "with more nodes, each visit waits f
 LOADERS_SIDE_BY_SIDE = Knob(16, 1, 64, "loaders that share the node limit")
 NODES_PER_MULTIPLEXER = Knob(8, 3, 32, "three to load a sifted node, and room to work in")
 MOST_READERS_OF_DATA = Knob(24, 2, 256, "a signal that more gates read is taken to steer")
+HOPELESS_OPERAND_BITS = Knob(13, 8, 64, "a product of two operands of so many bits has no BDD that fits a trial")
 SUM_NODES_PER_INPUT = Knob(2000, 0, 1 << 16, "what each input adds to the nodes of a golden that is to be crossed")
 GOLDEN_SUM_STEPS = Knob(20_000, 100, 1 << 20, "for each output bit, steps for the sum graph of a golden that suits mre")
 RATIO_LEAST_WORK = Knob(50_000, 0, 1 << 20, "work for mre by exponentials, with the start of NumPy")
