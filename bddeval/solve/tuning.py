@@ -140,6 +140,8 @@ CONDITION_NODES = Knob(100_000, 1, 1 << 22, "nodes for the BDD of a condition, u
 MOST_TERMS_SQUARED = Knob(1500, 0, 10_000, "terms of a polynomial that is squared for mse under a condition")
 MONOMIALS_PER_SLICE = Knob(128, 1, 4096, "products of an operand's bits whose ratios are summed in a time slice")
 MONOMIAL_WORK = Knob(10, 1, 100, "work for one of those and one bit")
+MOST_TABULATED_BITS = Knob(21, 0, 24, "inputs of a remainder, or of an operand, whose values are all listed")
+TABULATED_EVALUATIONS_PER_WORK = Knob(20_000, 1000, 1 << 20, "of such a remainder's gates, with the arrays' arithmetic")
 
 # The split on leading ones
 CASES_HEAD_START = Knob(2_000_000, 0, 1 << 26, "work before other engines join, where those may answer too")

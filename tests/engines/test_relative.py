@@ -97,6 +97,16 @@ def test_the_algebra_bounds_a_multiplier_by_itself(monkeypatch, kind, lower, sig
         assert is_near(result.metrics["mre"], true)
 
 
+@native
+@pytest.mark.parametrize("signed", [False, True])
+@pytest.mark.parametrize(("kind", "lower"), [("cmul", 4), ("cmul", 7), ("tmul", 5), ("rmul", 4), ("wallace", None)])
+def test_the_algebra_lists_an_error_that_reads_few_inputs(monkeypatch, kind, lower, signed):
+    monkeypatch.setattr(table, "ENGINES", [row for row in table.ENGINES if row.name in ("", "algebra")])
+    candidate = network(kind, 6, signed=signed, **({"lower": lower} if lower else {}))
+    candidate = candidate if lower else candidate._replace(outputs=[1, *candidate.outputs[1:]])
+    assert check(network("mul", 6, signed=signed), candidate, signed, ["mre", "wcre"]).engine == "algebra"
+
+
 @pytest.mark.parametrize("signed", [False, True])
 def test_a_wide_multiplier_that_drops_its_lowest_product(signed):
     """The ratio is 1/|a b| where both are odd. The odd reciprocals below n add up to (log(2 n) + Euler's) / 2."""

@@ -2,8 +2,12 @@
 
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import suppress
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
+from bddeval import kernel
+from bddeval.circuit.arithmetic import distance
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE, bare
 from bddeval.engines.algebra.cancelling import cancel_word
@@ -53,6 +57,7 @@ class Algebra(Engine):
             cost.subtracting.nodes += len(error.polynomial) + len(error.deep)
             _bound_worst(problem, state, error, found.span)
             yield from timed(_bound_sums(problem, state, found), cost.calculating)
+            yield from timed(_tabulate_ratios(problem, state, gates, found), cost.calculating)
             if any(map(_is_of_difference, state.sought())) and (is_chosen or _is_progress(problem, gates, error)):
                 yield from _remainders(problem, gates, error, "er" in state.sought())
         if is_chosen and state.sought():  # nothing cancels for the other metrics
@@ -158,3 +163,26 @@ def _bound_ratios(problem: Problem, state: State, found: _Cancelled) -> Generato
         state.tighten("mre", _METHOD, high=total.high)
     else:
         state.take([(NONZERO_SHARE, share, share), ("mre", total.low, total.high)], _METHOD)
+
+
+def _tabulate_ratios(problem: Problem, state: State, gates: Builder, found: _Cancelled) -> Generator[int, None, None]:
+    metrics = [metric for metric in state.sought() if definition(metric).is_relative]
+    if not metrics or problem.condition or problem.weighed_for(metrics).weights or not kernel.is_built():
+        return
+    operands = operands_of(found.golden, problem.miter.width, problem.is_offset)
+    monomials = reduce(or_, found.error.polynomial, 0)
+    if not operands or monomials.bit_count() > tuning.MOST_TABULATED_BITS:
+        return
+    remainder = problem.reduced(gates, *found.error.words(gates))
+    if remainder.miter.input_count > tuning.MOST_TABULATED_BITS:
+        return
+    from bddeval.engines.algebra.tabulated import relative_errors  # NumPy is slow to start
+
+    fewer, f, g = remainder.miter.opened()
+    masks = [1 << problem.positions.index(position) for position in remainder.positions]
+    if errors := (yield from relative_errors(bare(fewer.code(distance(fewer, f, g))), masks, operands)):
+        state.tighten("wcre", _METHOD, errors.worst, errors.worst)
+        if problem.weights is None:
+            state.take(
+                [(NONZERO_SHARE, errors.nonzero_share, errors.nonzero_share), ("mre", *errors.total[:2])], _METHOD
+            )
