@@ -5,6 +5,7 @@ It is a fresh interpreter: unlike multiprocessing, it neither forks threads nor 
 
 import fcntl
 import os
+import pickle
 import signal
 import subprocess
 import sys
@@ -45,7 +46,7 @@ class Worker:
     def submit(self, function: Callable[..., Any], *arguments: Any) -> None:
         self._latest = "told", None
         try:
-            self.connection.send((function, arguments))
+            _send(self.connection, (function, arguments))
         except OSError:
             raise self._death() from None
 
@@ -53,7 +54,7 @@ class Worker:
         """Waits for what the submitted call tells next. None once it has ended."""
         if self._latest[0] == "told":
             try:
-                self._latest = self.connection.recv()
+                self._latest = pickle.loads(self.connection.recv_bytes())
             except (EOFError, OSError):
                 raise self._death() from None
         return self._latest[1] if self._latest[0] == "told" else None
@@ -76,6 +77,11 @@ class Worker:
         return WorkerError(f"the worker process died ({cause}). If memory ran out, lower --max-nodes or --jobs.")
 
 
+def _send(connection: "Connection[Any, Any]", message: object) -> None:
+    """The connection's own `send` sets up a pickler each time, which adds a third to the time of a short call."""
+    connection.send_bytes(pickle.dumps(message))
+
+
 def _kill(process: "subprocess.Popen[bytes]", connections: "list[Connection[Any, Any]]", owner: int) -> None:
     if owner == os.getpid():
         process.kill()
@@ -87,13 +93,13 @@ def _kill(process: "subprocess.Popen[bytes]", connections: "list[Connection[Any,
 def tell(message: object) -> None:
     """To the parent, in the middle of a call. Outside a worker, nobody hears it."""
     if _parent is not None:
-        _parent.send(("told", message))
+        _send(_parent, ("told", message))
 
 
 def abandon(error: Exception) -> NoReturn:
     """Fails the current call and ends this worker: the way out of a C library that cannot unwind."""
     if _parent is not None:
-        _parent.send(("abandoned", error))
+        _send(_parent, ("abandoned", error))
     os._exit(1)
 
 
@@ -115,10 +121,10 @@ def serve(descriptor: str, lifeline: str) -> None:
     _parent = Connection(int(descriptor))
     while True:
         try:
-            function, arguments = _parent.recv()
+            function, arguments = pickle.loads(_parent.recv_bytes())
         except EOFError:
             return
         try:
-            _parent.send(("returned", function(*arguments)))
+            _send(_parent, ("returned", function(*arguments)))
         except Exception as error:
-            _parent.send(("raised", error))
+            _send(_parent, ("raised", error))
