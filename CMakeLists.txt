@@ -13,7 +13,7 @@ file(GLOB_RECURSE SOURCES CONFIGURE_DEPENDS ${KERNEL}/*.cpp)
 # STABLE_ABI takes effect only where the wheel asks for it, with wheel.py-api.
 nanobind_add_module(_kernel NOMINSIZE STABLE_ABI ${SOURCES})
 target_include_directories(_kernel PRIVATE ${KERNEL})
-target_link_libraries(_kernel PRIVATE Threads::Threads)
+target_link_libraries(_kernel PRIVATE Threads::Threads ${CMAKE_DL_LIBS})
 target_compile_options(_kernel PRIVATE -Wall -Wextra -Wno-psabi)
 # Fused multiply-adds would make the last bit of mre depend on the processor.
 target_compile_options(_kernel PRIVATE -ffp-contract=off)

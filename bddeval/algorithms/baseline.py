@@ -2,18 +2,13 @@
 
 from fractions import Fraction
 
-from bddeval.algorithms.comparison import Difference, Word, Worst, largest, mean
+from bddeval.algorithms.words import Difference, Word, Worst, flipped, incremented, largest, mean
 from bddeval.backends.protocol import Manager
 
 
 def absolute(error: Difference) -> Word:
     """Inverts a negative number, then adds 1."""
-    magnitude, carry = [], error.sign
-    for bit in error.bits:
-        inverted = bit ^ error.sign
-        magnitude.append(inverted ^ carry)
-        carry = inverted & carry
-    return [*magnitude, carry]
+    return incremented(flipped(error.bits, error.sign), error.sign)
 
 
 def wce(error: Difference, bdd: Manager) -> Worst:

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from bddeval.algorithms.comparison import Difference, Worst, largest, mean
+from bddeval.algorithms.words import Difference, Worst, inverted, largest, masked, mean
 from bddeval.backends.protocol import Manager
 
 
@@ -11,13 +11,12 @@ def wce(error: Difference, bdd: Manager) -> Worst:
     positive = largest(error.bits, ~error.sign, bdd)
     if error.sign == bdd.false:
         return positive
-    negative = largest([~bit for bit in error.bits], error.sign, bdd)
+    negative = largest(inverted(error.bits), error.sign, bdd)
     return positive if positive.value > negative.value else Worst(negative.value + 1, negative.inputs)
 
 
 def mae(error: Difference, bdd: Manager) -> Fraction:
     """Algorithm 6."""
-    not_negative = ~error.sign
-    positive = mean((bit & not_negative for bit in error.bits), bdd)
-    negative = mean((~bit & error.sign for bit in error.bits), bdd)
+    positive = mean(masked(error.bits, ~error.sign), bdd)
+    negative = mean(masked(inverted(error.bits), error.sign), bdd)
     return positive + negative + bdd.probability(error.sign)

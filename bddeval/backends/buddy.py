@@ -1,13 +1,14 @@
-"""The system's BuDDy library, through ctypes. It has one global manager, so it runs in a process of its own."""
+"""The system's BuDDy library. It has one global manager, so it runs in a process of its own."""
 
 import ctypes
 import ctypes.util
 from contextlib import suppress
 from fractions import Fraction
 from functools import cache
-from typing import ClassVar
+from typing import Any, ClassVar
 
-from bddeval.backends.protocol import Budget
+from bddeval import kernel
+from bddeval.backends.protocol import Budget, Manager
 from bddeval.backends.walking import LARGEST_EXACT_DOUBLE, Cone, exact_probability, listed_cone, pick_input
 from bddeval.errors import NodeLimitError, WorkerError
 from bddeval.support.worker import abandon
@@ -17,6 +18,7 @@ _SIFT = 3
 _REFERENCES_A_LEVEL = 2
 _OUT_OF_ROOM = (-1, -11, -17)  # BDD_MEMORY, BDD_NODES, BDD_NODENUM
 _FIRST_TABLE, _NODES_A_CACHE_ENTRY, _MOST_NODES = 10_000, 8, 1 << 30
+_packages: list[Any] = []  # the kernel's hold on the running manager, if it has one
 
 
 class _Statistics(ctypes.Structure):
@@ -76,28 +78,49 @@ class BuddyFunction:
         return isinstance(other, BuddyFunction) and self.node == other.node
 
 
+def _start(variables: int, budget: Budget, reorder: bool) -> ctypes.PyDLL:
+    """Ends the manager that was running, if any."""
+    library = find_buddy()
+    assert library is not None
+    if library.bdd_isrunning():
+        library.bdd_done()
+    table = _FIRST_TABLE + 4 * variables
+    library.bdd_init(table, table // _NODES_A_CACHE_ENTRY)
+    library.bdd_error_hook(_on_error)
+    library.bdd_gbc_hook(None)
+    most_nodes = max(min(budget.max_nodes, _MOST_NODES), 2 * table)
+    library.bdd_setmaxnodenum(most_nodes)
+    library.bdd_setmaxincrease(most_nodes // 4)  # sifting moves nothing unless one more increase would fit
+    library.bdd_setcacheratio(_NODES_A_CACHE_ENTRY)
+    library.bdd_setvarnum(variables)
+    _clear_reference_stack(library, variables)
+    if reorder:
+        library.bdd_varblockall()
+        library.bdd_autoreorder(_SIFT)
+    return library
+
+
+def open_buddy(variables: int, budget: Budget, reorder: bool) -> Manager:
+    """The kernel calls the library, if it is built."""
+    while _packages:
+        _packages.pop().disown()
+    if not kernel.is_built():
+        return BuddyManager(variables, budget, reorder)
+    from bddeval.backends.native import KernelManager
+    from bddeval.kernel import _kernel
+
+    variables = max(variables, 1)
+    _packages.append(_kernel.buddy(_start(variables, budget, reorder)._name, variables))
+    return KernelManager(_packages[0], variables)
+
+
 class BuddyManager:
+    """With a call from Python for each operation."""
+
     def __init__(self, variables: int, budget: Budget, reorder: bool) -> None:
-        library = find_buddy()
-        assert library is not None
-        self.library = BuddyFunction.library = library
         self.variables = max(variables, 1)
         BuddyFunction.current_generation += 1
-        if library.bdd_isrunning():
-            library.bdd_done()
-        table = _FIRST_TABLE + 4 * variables
-        library.bdd_init(table, table // _NODES_A_CACHE_ENTRY)
-        library.bdd_error_hook(_on_error)
-        library.bdd_gbc_hook(None)
-        most_nodes = max(min(budget.max_nodes, _MOST_NODES), 2 * table)
-        library.bdd_setmaxnodenum(most_nodes)
-        library.bdd_setmaxincrease(most_nodes // 4)  # sifting moves nothing unless one more increase would fit
-        library.bdd_setcacheratio(_NODES_A_CACHE_ENTRY)
-        library.bdd_setvarnum(self.variables)
-        _clear_reference_stack(library, self.variables)
-        if reorder:
-            library.bdd_varblockall()
-            library.bdd_autoreorder(_SIFT)
+        self.library = BuddyFunction.library = _start(self.variables, budget, reorder)
         self.true, self.false = BuddyFunction(1), BuddyFunction(0)
 
     def var(self, level: int) -> BuddyFunction:

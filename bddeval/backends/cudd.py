@@ -1,4 +1,4 @@
-"""CUDD, through dd."""
+"""CUDD through dd, with a call from Python for each operation. It serves where the kernel cannot call CUDD."""
 
 import warnings
 from contextlib import suppress
@@ -7,12 +7,10 @@ from typing import Any
 
 from dd import cudd
 
+from bddeval.backends.cudd_library import cudd_memory
 from bddeval.backends.protocol import Budget
 from bddeval.backends.walking import LARGEST_EXACT_DOUBLE, Cone, exact_probability, listed_cone, pick_input
 from bddeval.errors import NodeLimitError
-
-_BYTES_A_NODE = 56  # with its share of the unique table and the cache
-_FIXED_BYTES, _BYTES_A_VARIABLE = 16 << 20, 4096
 
 
 class CuddFunction:
@@ -47,9 +45,9 @@ class CuddFunction:
 
 class CuddManager:
     def __init__(self, variables: int, budget: Budget, reorder: bool) -> None:
-        memory = _FIXED_BYTES + _BYTES_A_VARIABLE * variables + _BYTES_A_NODE * budget.max_nodes
+        expected, memory = cudd_memory(variables, budget)
         self.variables = variables
-        self.bdd = cudd.BDD(memory_estimate=min(memory, 1 << 29), initial_cache_size=1 << 12)
+        self.bdd = cudd.BDD(memory_estimate=expected, initial_cache_size=1 << 12)
         self.bdd.configure(reordering=False, max_memory=memory)
         self.bdd.declare(*map(str, range(variables)))
         self.bdd.configure(reordering=reorder)

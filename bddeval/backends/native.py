@@ -1,4 +1,4 @@
-"""The C++ kernel as a Manager."""
+"""Managers whose functions the C++ kernel holds: on its own BDDs, or on those of a library."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,26 +8,25 @@ from bddeval.errors import NodeLimitError, TimeLimitError
 from bddeval.kernel import _kernel
 
 
-class NativeManager:
-    def __init__(self, variables: int) -> None:
-        self.kernel = _kernel.Manager(variables)
-        self.true, self.false = self.kernel.constant(True), self.kernel.constant(False)
+class KernelManager:
+    def __init__(self, package: _kernel.Package, variables: int) -> None:
+        self.true, self.false = package.constant(True), package.constant(False)
+        self.var, self.pick, self.nodes = package.variable, package.pick, package.nodes
+        self.cone, self.load = package.cone, package.load
+        self._package = package
         self._inputs = 1 << variables
 
-    def var(self, level: int) -> _kernel.Function:
-        return self.kernel.variable(level)
-
     def probability(self, function: _kernel.Function) -> Fraction:
-        return Fraction(self.kernel.count(function), self._inputs)
+        return Fraction(self._package.count(function), self._inputs)
 
-    def pick(self, function: _kernel.Function) -> int:
-        return self.kernel.pick(function)
+    def mean(self, word: _kernel.Word) -> Fraction:
+        return Fraction(word.total(), self._inputs)
 
-    def cone(self, function: _kernel.Function) -> list[tuple[int, int, int]]:
-        return self.kernel.cone(function)
 
-    def nodes(self) -> int:
-        return self.kernel.nodes()
+class NativeManager(KernelManager):
+    def __init__(self, variables: int) -> None:
+        self.kernel = _kernel.Manager(variables)
+        super().__init__(self.kernel, variables)
 
 
 @contextmanager

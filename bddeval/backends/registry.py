@@ -1,7 +1,6 @@
 """The backends that ship with bddeval. Each is imported only when it is chosen."""
 
 from functools import cache
-from importlib.util import find_spec
 
 from bddeval import kernel
 from bddeval.backends.protocol import Budget, Manager
@@ -28,11 +27,10 @@ def is_available(name: str) -> bool:
         from bddeval.backends.buddy import find_buddy
 
         return find_buddy() is not None
-    if name == "cudd":  # importing dd would take a quarter of a second
-        from importlib.machinery import PathFinder
+    if name == "cudd":
+        from bddeval.backends.cudd_library import find_cudd
 
-        package = find_spec("dd")
-        return bool(package and PathFinder.find_spec("cudd", package.submodule_search_locations))
+        return find_cudd() is not None
     return name == "python" or kernel.is_built()
 
 
@@ -50,15 +48,19 @@ def choose_backend(name: str, reorder: bool) -> str:
 
 
 def open_manager(name: str, variables: int, budget: Budget, reorder: bool) -> Manager:
-    """A fresh manager of any backend but the native one, which keeps state between candidates."""
+    """A fresh manager of any backend but the native one."""
     if name == "cudd":
+        from bddeval.backends.cudd_library import cudd_in_kernel
+
+        if manager := cudd_in_kernel(variables, budget, reorder):
+            return manager
         from bddeval.backends.cudd import CuddManager
 
         return CuddManager(variables, budget, reorder)
     if name == "buddy":
-        from bddeval.backends.buddy import BuddyManager
+        from bddeval.backends.buddy import open_buddy
 
-        return BuddyManager(variables, budget, reorder)
+        return open_buddy(variables, budget, reorder)
     from bddeval.backends.pure import PythonManager
 
     return PythonManager(variables, budget)

@@ -6,6 +6,7 @@ using namespace bddeval;
 NB_MODULE(_kernel, module) {
     nb::set_leak_warnings(false);  // an Evaluator that lives until exit is no leak
     bind_circuits(module);
+    bind_packages(module);
     bind_bdd(module);
     bind_cases(module);
     bind_loader(module);

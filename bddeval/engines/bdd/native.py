@@ -7,11 +7,13 @@ from math import inf
 from operator import attrgetter
 from time import monotonic, perf_counter
 
+from bddeval.algorithms import paper
 from bddeval.algorithms.comparison import Comparison
+from bddeval.algorithms.words import Word
 from bddeval.backends.native import NativeManager
 from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import Circuit
-from bddeval.engines.on_protocol import as_weighted, measure
+from bddeval.engines.on_protocol import as_weighted, measure, paper_shortcut, suits_paper_run
 from bddeval.errors import LimitError, NodeLimitError, TimeLimitError
 from bddeval.kernel import _kernel
 from bddeval.solve import tuning
@@ -65,9 +67,10 @@ class NativeMeter(Meter):
         self.method = Method("bdd", settings.algo, "native", levels)
         self.bdd = NativeManager(len(levels))
         self.kernel = self.bdd.kernel
-        self.golden: list[_kernel.Function] = []
+        self.golden: Word = []
         self.golden_failed_at = 0
-        self.was_quick = False  # the last candidate took only a summary on the first budget
+        self.was_quick = False  # the last candidate took only a summary on the first budget, or a paper's run
+        self.is_paper_run = suits_paper_run(self)
         self.summarised = [metric for metric in self.metrics if metric in _SUMMARISED and settings.algo == "direct"]
         if self.problem.weights:  # the kernel counts every input alike
             self.summarised = [metric for metric in self.summarised if metric == "wce"]
@@ -90,6 +93,7 @@ class NativeMeter(Meter):
             if self.rest or self.bins:
                 self.was_quick = False
                 measure(self._words(budget), self.rest, self.bins, self.settings.algo, found)
+                self.was_quick = self.is_paper_run
             return found
         except (_kernel.NodeLimit, MemoryError):
             self.kernel.begin(budget.max_nodes, 0)  # gives the memory back
@@ -107,8 +111,22 @@ class NativeMeter(Meter):
         seconds = (
             min(self.settings.timeout / _SHORTCUTS_PER_TIMEOUT, _LONGEST_SHORTCUT) if self.settings.timeout else inf
         )
+        if self.is_paper_run:
+            return paper_shortcut(self.method, self._paper_run(min(max_nodes, tuning.TRIAL_NODES), seconds))
         summarise = partial(self.kernel.measure, max_nodes, seconds, self.wanted, steps)
         return Shortcut(self.method, summarise, _reader, partial(_measurement, self.method, self.summarised))
+
+    def _paper_run(self, max_nodes: int, seconds: float) -> Callable[[bytes], paper.Run | None]:
+        load = partial(self.kernel.next_candidate, max_nodes, seconds)
+        run = paper.runner(self.settings.algo, self.metrics, self.bdd, self.golden, load)
+
+        def run_within_limits(code: bytes) -> paper.Run | None:
+            try:
+                return run(code)
+            except (_kernel.NodeLimit, _kernel.TimeLimit, MemoryError):
+                return None
+
+        return run_within_limits
 
     def _steps(self, max_nodes: int) -> tuple[int, int]:
         """A trial that nothing follows at once gets them all, since a sum graph ends within a second at any limit."""

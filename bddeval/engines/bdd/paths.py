@@ -39,7 +39,7 @@ class CrossingMeter(Meter):
         chances = self.problem.chances()
         self.chances = [chances[position] for position in sorted(range(len(chances)), key=self.levels.__getitem__)]
 
-    def load(self, f: Circuit, g: Circuit, budget: Budget) -> tuple[NativeManager, list[_kernel.Function]]:
+    def load(self, f: Circuit, g: Circuit, budget: Budget) -> tuple[NativeManager, _kernel.Word]:
         """A manager with g as its candidate, and the bits of f. It gives up early on an f that is no adder."""
         bdd = NativeManager(len(self.levels))
         most_nodes = tuning.GOLDEN_NODES + tuning.SUM_NODES_PER_INPUT * f.input_count

@@ -8,6 +8,7 @@
 #include <cstdlib>
 #include <functional>
 #include <new>
+#include <utility>
 
 #include "common/netlist.hpp"
 
@@ -43,6 +44,7 @@ public:
         std::free(nodes);
         std::free(buckets);
         std::free(cache);
+        std::free(choices);
     }
     Bdd(const Bdd &) = delete;
 
@@ -92,6 +94,29 @@ public:
             return f ^ flip;
         }
         return expand<&Bdd::differ>(f, g) ^ flip;
+    }
+
+    // If f then g, else h.
+    Edge choose(Edge f, Edge g, Edge h) {
+        if (f & 1) {
+            f ^= 1;
+            std::swap(g, h);
+        }
+        if (f == FALSE_EDGE || g == h) {
+            return h;
+        }
+        g = (g ^ f) <= 1 ? g ^ f ^ 1 : g;
+        h = (h ^ f) <= 1 ? h ^ f : h;
+        if (g <= TRUE_EDGE) {
+            return conjoin(f ^ 1, h ^ g) ^ g;
+        }
+        if (h <= TRUE_EDGE) {
+            return conjoin(f, g ^ h) ^ h;
+        }
+        if ((g ^ h) == 1) {
+            return differ(f, h);
+        }
+        return expand_choice(f, g ^ (h & 1), h & ~1u) ^ (h & 1);
     }
 
     // Builds the outputs of a circuit whose input i is the variable at levels[i].
@@ -150,6 +175,10 @@ private:
         Edge result;
         uint32_t epoch;  // entries from before the last rollback name popped nodes
     };
+    struct ChoiceMemo {
+        Memo memo;
+        Edge h;
+    };
     static constexpr uint32_t SMALLEST_TABLE = 1 << 10;
     static constexpr uint32_t RETAINED_TABLE = 1 << 14;
     static constexpr uint32_t LARGEST_CACHE = 1 << 23;
@@ -158,6 +187,7 @@ private:
     Node *nodes = nullptr;
     uint32_t *buckets = nullptr;
     Memo *cache = nullptr;
+    ChoiceMemo *choices = nullptr;  // a quarter as many, from the first choice on
     uint32_t used = 1;
     uint32_t kept = 1;
     uint32_t capacity = 0;
@@ -185,6 +215,29 @@ private:
         Edge zero = (this->*apply)(splits_f ? low(f) : f, splits_g ? low(g) : g);
         Edge result = make(top, zero, (this->*apply)(f1, g1));
         cache[hash & cache_mask] = {f, g, result, epoch};
+        return result;
+    }
+
+    ChoiceMemo &choice_at(uint64_t hash) {
+        if (!choices) {
+            renew(choices, cache_mask / 4 + 1);
+        }
+        return choices[hash & cache_mask / 4];
+    }
+
+    Edge expand_choice(Edge f, Edge g, Edge h) {
+        const uint64_t hash = mix(uint64_t(h) << 32 | f, g);
+        const ChoiceMemo &known = choice_at(hash);
+        if (known.memo.f == f && known.memo.g == g && known.h == h && known.memo.epoch == epoch) {
+            return known.memo.result;
+        }
+        tick();
+        const uint32_t top = std::min({level(f), level(g), level(h)});
+        auto at_zero = [&](Edge edge) { return level(edge) == top ? low(edge) : edge; };
+        auto at_one = [&](Edge edge) { return level(edge) == top ? high(edge) : edge; };
+        const Edge zero = choose(at_zero(f), at_zero(g), at_zero(h));
+        const Edge result = make(top, zero, choose(at_one(f), at_one(g), at_one(h)));
+        choice_at(hash) = {{f, g, result, epoch}, h};
         return result;
     }
 
@@ -230,6 +283,7 @@ private:
     void resize(uint32_t new_capacity) {
         INVARIANT(used <= new_capacity && (new_capacity & (new_capacity - 1)) == 0);
         linked = false;
+        std::free(std::exchange(choices, nullptr));
         auto *moved = static_cast<Node *>(std::realloc(nodes, size_t(new_capacity) * sizeof(Node)));
         if (!moved) {
             throw std::bad_alloc();

@@ -1,32 +1,53 @@
-// The Python face of the BDDs and the sum graph.
+// The Python face of the kernel's own BDDs and the sum graph.
 #include <nanobind/stl/optional.h>
 
 #include <cmath>
 #include <memory>
-#include <unordered_map>
 
 #include "common/python.hpp"
 #include "counter.hpp"
 #include "summary.hpp"
+#include "words.hpp"
 
 namespace bddeval {
 namespace {
 
 constexpr uint32_t NODES_A_LISTED_NODE = 8;  // in memory, once Python holds it
 
-struct Kernel {
+struct Kernel : Package {
     Bdd bdd;
     Counter counter{bdd};
     double deadline = HUGE_VAL;
-    uint64_t generation = 0;  // functions from before the last begin() may name popped nodes
     uint32_t kept = 1;
     std::vector<Edge> golden;
     std::vector<Edge> candidate;
     std::vector<uint32_t> levels;  // of each input
     std::optional<Summands<int64_t>> negated_golden;
 
-    explicit Kernel(uint32_t variables) : bdd(variables) {
+    explicit Kernel(uint32_t variables) : Package(variables), bdd(variables) {
         bdd.poll = [this] { check_time_and_signals(deadline); };
+    }
+
+    Handle variable(uint32_t level) override { return bdd.variable(level); }
+    Handle invert(Handle f) override { return f ^ 1; }
+    Handle conjoin(Handle f, Handle g) override { return bdd.conjoin(Edge(f), Edge(g)); }
+    Handle disjoin(Handle f, Handle g) override { return conjoin(f ^ 1, g ^ 1) ^ 1; }
+    Handle differ(Handle f, Handle g) override { return bdd.differ(Edge(f), Edge(g)); }
+    Handle choose(Handle f, Handle g, Handle h) override { return bdd.choose(Edge(f), Edge(g), Edge(h)); }
+    Branch branch(Handle f) override { return {bdd.level(Edge(f)), bdd.low(Edge(f)), bdd.high(Edge(f))}; }
+    uint64_t nodes() override { return bdd.size() - 1; }
+    bool outlasts_generation(Handle f) const override { return f / 2 < kept; }
+
+    const Digits &count(Handle f) override {
+        counter.count(Edge(f), counted);
+        return counted;
+    }
+
+    void spend_on_listing(size_t listed) override {
+        if (listed > bdd.max_nodes / NODES_A_LISTED_NODE) {
+            throw NodeLimit();
+        }
+        bdd.tick(NODES_A_LISTED_NODE);
     }
 
     void begin(uint64_t max_nodes, double seconds) {
@@ -39,24 +60,6 @@ struct Kernel {
     }
 
     void allow(uint64_t max_nodes) { bdd.max_nodes = uint32_t(std::min<uint64_t>(max_nodes, Bdd::MOST_NODES)); }
-};
-
-struct Function {
-    std::shared_ptr<Kernel> kernel;
-    Edge edge;
-    uint64_t generation = kernel->generation;
-
-    Edge in(const Kernel &owner) const {
-        if (&owner != kernel.get() || (generation != owner.generation && edge / 2 >= owner.kept)) {
-            throw std::invalid_argument("the function belongs to another manager or an earlier evaluation");
-        }
-        return edge;
-    }
-
-    template <Edge (Bdd::*apply)(Edge, Edge), Edge FLIP>
-    Function combine(const Function &other) const {
-        return {kernel, (kernel->bdd.*apply)(in(*kernel) ^ FLIP, other.in(*kernel) ^ FLIP) ^ FLIP};
-    }
 };
 
 // A Summary, whatever the width of its integers.
@@ -76,18 +79,22 @@ struct PythonSummary {
     nb::object squares;
 };
 
-struct Manager {
-    std::shared_ptr<Kernel> kernel;
+struct NativeManager : Manager {
+    Kernel *const kernel;
 
-    std::vector<Function> wrap(const std::vector<Edge> &edges) const {
-        std::vector<Function> functions;
+    explicit NativeManager(uint32_t variables)
+        : Manager{std::make_shared<Kernel>(variables)}, kernel(static_cast<Kernel *>(package.get())) {}
+
+    Word wrap(const std::vector<Edge> &edges) const {
+        Held bits(package);
+        bits.reserve(edges.size());
         for (Edge edge : edges) {
-            functions.push_back({kernel, edge});
+            bits.keep(edge);
         }
-        return functions;
+        return Word(std::move(bits));
     }
 
-    std::vector<Function> load_golden(const nb::bytes &code, const std::vector<uint32_t> &levels) {
+    Word load_golden(const nb::bytes &code, const std::vector<uint32_t> &levels) {
         Netlist circuit = view(code);
         {
             nb::gil_scoped_release unlocked;
@@ -107,41 +114,6 @@ struct Manager {
         nb::gil_scoped_release unlocked;
         kernel->bdd.load(circuit, kernel->levels, kernel->candidate);
         return kernel->bdd.size() - kernel->kept;
-    }
-
-    nb::object pick(const Function &f) const {
-        const Bdd &bdd = kernel->bdd;
-        std::vector<uint64_t> levels(bdd.variables / 64 + 1);
-        for (Edge edge = f.in(*kernel); edge > TRUE_EDGE;) {
-            bool one = bdd.low(edge) == FALSE_EDGE;
-            levels[bdd.level(edge) / 64] |= uint64_t(one) << bdd.level(edge) % 64;
-            edge = one ? bdd.high(edge) : bdd.low(edge);
-        }
-        return from_digits(levels.data(), levels.size());
-    }
-
-    // Without complement edges. Node n is item n - 2, and the root is the last.
-    std::vector<std::array<uint32_t, 3>> cone(const Function &f) const {
-        Bdd &bdd = kernel->bdd;
-        std::unordered_map<Edge, uint32_t> numbers{{FALSE_EDGE, 0}, {TRUE_EDGE, 1}};
-        std::vector<std::array<uint32_t, 3>> nodes;
-        for (std::vector<Edge> waiting{f.in(*kernel)}; !waiting.empty();) {
-            const Edge edge = waiting.back();
-            if (numbers.count(edge)) {
-                waiting.pop_back();
-            } else if (!numbers.count(bdd.low(edge))) {
-                waiting.push_back(bdd.low(edge));
-            } else if (!numbers.count(bdd.high(edge))) {
-                waiting.push_back(bdd.high(edge));
-            } else if (nodes.size() > bdd.max_nodes / NODES_A_LISTED_NODE) {
-                throw NodeLimit();
-            } else {
-                nodes.push_back({bdd.level(edge), numbers[bdd.low(edge)], numbers[bdd.high(edge)]});
-                numbers[edge] = uint32_t(nodes.size() + 1);
-                bdd.tick(NODES_A_LISTED_NODE);
-            }
-        }
-        return nodes;
     }
 
     template <class Value, class Total>
@@ -220,7 +192,7 @@ struct Manager {
             for (Edge differs : differing) {
                 equal = bdd.conjoin(equal, differs ^ 1);
             }
-            digits = kernel->counter.count(equal);
+            digits = kernel->count(equal);
             result.calculating_seconds = now() - built;
             result.calculating_nodes = bdd.size() - loaded - result.graph_nodes;
         }
@@ -310,43 +282,22 @@ void bind_bdd(nb::module_ &module) {
         .def_ro("total", &PythonSummary::total)
         .def_ro("squares", &PythonSummary::squares);
 
-    nb::class_<Function>(module, "Function")
-        .def("__and__", &Function::combine<&Bdd::conjoin, 0>)
-        .def("__or__", &Function::combine<&Bdd::conjoin, 1>)
-        .def("__xor__", &Function::combine<&Bdd::differ, 0>)
-        .def("__invert__", [](const Function &f) { return Function{f.kernel, f.in(*f.kernel) ^ 1}; })
-        .def(
-            "__eq__", [](const Function &f, const Function &g) { return f.kernel == g.kernel && f.edge == g.edge; },
-            nb::is_operator())
-        .def("__hash__", [](const Function &f) { return f.edge; });
-
-    nb::class_<Manager>(module, "Manager")
-        .def("__init__",
-             [](Manager *self, uint32_t variables) { new (self) Manager{std::make_shared<Kernel>(variables)}; })
-        .def("begin", [](Manager &self, uint64_t max_nodes, double seconds) { self.kernel->begin(max_nodes, seconds); })
-        .def("allow", [](Manager &self, uint64_t max_nodes) { self.kernel->allow(max_nodes); })
-        .def("constant", [](Manager &self, bool value) { return Function{self.kernel, value}; })
-        .def("variable",
-             [](Manager &self, uint32_t level) {
-                 if (level >= self.kernel->bdd.variables) {
-                     throw std::invalid_argument("no such level");
-                 }
-                 return Function{self.kernel, self.kernel->bdd.variable(level)};
+    nb::class_<NativeManager, Manager>(module, "Manager")
+        .def(nb::init<uint32_t>())
+        .def("begin",
+             [](NativeManager &self, uint64_t max_nodes, double seconds) { self.kernel->begin(max_nodes, seconds); })
+        .def("allow", [](NativeManager &self, uint64_t max_nodes) { self.kernel->allow(max_nodes); })
+        .def("load_golden", &NativeManager::load_golden)
+        .def("load_candidate", &NativeManager::load_candidate)
+        .def("next_candidate",
+             [](NativeManager &self, uint64_t max_nodes, double seconds, const nb::bytes &code) {
+                 self.load_candidate(code, max_nodes, seconds);
+                 return std::pair(self.wrap(self.kernel->candidate), self.kernel->kept - 1);
              })
-        .def("nodes", [](Manager &self) { return self.kernel->bdd.size() - 1; })
-        .def("count",
-             [](Manager &self, const Function &f) {
-                 std::vector<uint64_t> digits = self.kernel->counter.count(f.in(*self.kernel));
-                 return from_digits(digits.data(), digits.size());
-             })
-        .def("pick", &Manager::pick)
-        .def("cone", &Manager::cone)
-        .def("load_golden", &Manager::load_golden)
-        .def("load_candidate", &Manager::load_candidate)
-        .def("candidate", [](Manager &self) { return self.wrap(self.kernel->candidate); })
-        .def("sum_graph", &Manager::sum_graph)
-        .def("summarise", &Manager::summarise_any)
-        .def("measure", &Manager::measure);
+        .def("candidate", [](NativeManager &self) { return self.wrap(self.kernel->candidate); })
+        .def("sum_graph", &NativeManager::sum_graph)
+        .def("summarise", &NativeManager::summarise_any)
+        .def("measure", &NativeManager::measure);
 }
 
 }  // namespace bddeval

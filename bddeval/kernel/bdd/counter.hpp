@@ -10,7 +10,7 @@ public:
     explicit Counter(Bdd &bdd) : bdd(bdd), limbs(bdd.variables / 64 + 1) {}
 
     // The count's 64-bit digits, lowest first.
-    std::vector<uint64_t> count(Edge f) {
+    void count(Edge f, std::vector<uint64_t> &result) {
         if (digits.size() > most_digits() / 2) {
             forget();
         }
@@ -21,19 +21,22 @@ public:
             digits.resize(limbs);  // slot 0 is the constant false
         }
         uint32_t slot = visit(f >> 1);
-        std::vector<uint64_t> result(limbs);
+        result.assign(limbs, 0);
         add(result.data(), slot, f & 1);
-        return result;
     }
 
     void forget() {
-        if (!slots.empty()) {
-            slots = {};
-            digits = {};
+        slots.clear();
+        digits.clear();
+        if (slots.capacity() + digits.capacity() > RETAINED) {
+            slots.shrink_to_fit();
+            digits.shrink_to_fit();
         }
     }
 
 private:
+    static constexpr size_t RETAINED = 1 << 16;  // items, so that small candidates need no allocation
+
     Bdd &bdd;
     const size_t limbs;
     std::vector<uint32_t> slots;  // by node; 0 until it is counted

@@ -21,6 +21,7 @@ void bind_bdd(nb::module_ &module);
 void bind_cases(nb::module_ &module);
 void bind_circuits(nb::module_ &module);
 void bind_loader(nb::module_ &module);
+void bind_packages(nb::module_ &module);
 void bind_readers(nb::module_ &module);
 void bind_simulator(nb::module_ &module);
 void bind_walker(nb::module_ &module);
