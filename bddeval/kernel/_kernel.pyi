@@ -134,10 +134,16 @@ class Design:
 
     def input_bits(self, module: int, /) -> int: ...
     def flatten(
-        self, top: int, definition: Callable[[str], LinkedTemplate], is_supply: Callable[[str], bool], /
+        self,
+        top: int,
+        expect: Callable[[str], None],
+        definition: Callable[[str], LinkedTemplate],
+        is_supply: Callable[[str], bool],
+        elaborated: Callable[[bytes, list[str]], LinkedTemplate],
+        /,
     ) -> tuple[tuple[TopPin, ...], bytes]: ...
 
-def parse_verilog(text: bytes, vocabulary: Vocabulary, limits: ReadingLimits, /) -> Design: ...
+def parse_verilog(text: bytes, vocabulary: Vocabulary, limits: ReadingLimits, other_bytes: int, /) -> Design: ...
 def parse_blif(text: bytes, limits: ReadingLimits, /) -> Design: ...
 def read_aiger(data: bytes, limits: ReadingLimits, /) -> tuple[bytes, int]:
     """The code, and where the symbols start."""

@@ -1,6 +1,7 @@
 """The `read_natively` fixture compares each circuit with the general reader's, so these ask what is taken."""
 
 import os
+from contextlib import suppress
 from random import Random
 
 import pytest
@@ -75,15 +76,76 @@ def test_a_part_that_uses_a_module_of_the_file_gets_that_one(folder, read_native
         "assign y = a * b;",
         "assign y = a; assign y = a;",
         "// synopsys translate_off\nassign y = b;\n// synopsys translate_on\nassign y = a;",
-        "assign y = " + "(" * 5000 + "a" + ")" * 5000 + ";",
-        "assign y = " + " ^ ".join("ab" * 2500) + ";",
         "wire [3:0] w = a[0] ? b : w; assign y = a[0] ? w : a;",
     ],
-    ids=["product", "two equal drivers", "pragma", "nested", "chained", "false loop"],
+    ids=["product", "two equal drivers", "pragma", "false loop"],
 )
 def test_the_general_reader_takes_over(body, read_natively):
     assert bddeval.loads(f"{HEAD} {body} endmodule").output_count == 4
     assert read_natively == []
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "reg [3:0] r; always @* if (a < b) r = a; else r = b; assign y = r ^ b;",
+        "wire [3:0] w = a + b; reg [3:0] y; integer i; always @(w) for (i = 0; i < 4; i = i + 1) y[i] = w[3 - i];",
+        "function [3:0] f(input [3:0] x); f = x / 3; endfunction wire [3:0] w = f(a); assign y = w & b;",
+        "genvar i; generate for (i = 0; i < 3; i = i + 1) assign y[i] = a[i]; endgenerate not (y[3], b[0]);",
+        "\n`define BOTH(p, q) p & q\n`ifdef BOTH\nassign y = `BOTH(a,\nb);\n`endif\n",
+        "assign y = " + "(" * 5000 + "a" + ")" * 5000 + ";",
+        "assign y = " + " ^ ".join("ab" * 2500) + ";",
+    ],
+    ids=["always", "loop", "function", "generate", "macro", "nested", "chained"],
+)
+def test_the_general_reader_helps_with_a_part(body, read_natively):
+    head = "module m(a, b, y); input [3:0] a, b; output [3:0] y;"
+    assert [bddeval.loads(f"{head} {body} endmodule")] == read_natively
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "reg [3:0] r; always @(a) r = a & b; assign y = r;",
+        "reg [3:0] r; always @(posedge b[0]) r <= a; assign y = r;",
+        "wire [31:0] k; integer k; always @* k = -a; wire [39:0] w = k; assign y = w[39:36];",
+        "assign t = a[0]; assign y = t == b[0];",
+        "wire [3:0] v = a == b, w = a; assign y = v ^ w;",
+        "generate parameter P = 1; endgenerate assign y = a;",
+        "\n`define FIRST(p, q) p\nassign y = `FIRST(a /* ) */ ,\nb\n);",
+        "assign y = a; endmodule module unused(output z); assign z = 0endmodule < 1;",
+    ],
+    ids=[
+        "note",
+        "register",
+        "declared twice",
+        "implicit net",
+        "two wires",
+        "parameter",
+        "long arguments",
+        "hidden word",
+    ],
+)
+def test_a_part_that_bears_on_the_rest_is_handed_over(body, read_natively):
+    with suppress(bddeval.InputError):
+        bddeval.loads(f"{HEAD} {body} endmodule")
+    assert read_natively == []
+
+
+def test_macros_come_from_options_and_includes_and_reach_other_files(folder, read_natively):
+    (folder / "width.vh").write_text("`define TOP 3\n`default_nettype none\n")
+    (folder / "part.v").write_text("module part(input [`TOP:0] p, output [3:0] q); assign q = ~p; endmodule")
+    (folder / "m.v").write_text(f'`include "width.vh"\n{HEAD}\npart u(`SOURCE, y);\nendmodule')
+    circuit = bddeval.load("m.v", defines={"SOURCE": "b"})
+    assert (read_natively, circuit.simulate(a=1, b=2)) == ([circuit], {"y": 13})
+
+
+def test_notes_on_cells_come_in_the_order_in_which_they_are_found(read_natively):
+    part = "module part(input p, q, output r); NAND2X1 g(.A(p), .B(q), .Y(r)); endmodule"
+    body = "part u(a[0], b[0], y[0]); INV_X1 g(.A(a[1]), .ZN(y[1])); assign y[3:2] = 0;"
+    circuit = bddeval.loads(f"{HEAD} {body} endmodule {part}")
+    assert read_natively == [circuit]
+    assert ["INV_X1" in note for note in circuit.notes] == [True, False]
 
 
 def test_an_operand_that_is_never_built_must_still_be_declared():

@@ -23,7 +23,10 @@ def _same(native, general, *arguments):
 
 @contextmanager
 def comparing():
-    """Whatever a native reader takes meanwhile, the general one reads too. Gives a list of what was taken."""
+    """Whatever a native reader takes meanwhile, the general one reads too. Gives a list of what was taken.
+
+    Files of any length are read by both together, where they have macros or items that are not plain.
+    """
     taken = []
     if not kernel.is_built():
         yield taken
@@ -48,6 +51,7 @@ def comparing():
 
     with (
         patch.object(reader, "read_plain_design", checked(reader.read_plain_design, read_design)),
+        patch.multiple(reader, _SHORTEST_MIXED=0, _MOST_OTHER_SHARE=1),
         patch.object(reader, "read_plain_aiger", checked(reader.read_plain_aiger, aiger)),
         patch.object(_kernel, "read_chromosome", checked(_kernel.read_chromosome, chromosome)),
     ):

@@ -8,6 +8,7 @@ replay FOLDER   to compare the readers on what the fuzzer has made
 import re
 import sys
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from random import Random
 
@@ -29,15 +30,16 @@ NOISE = [
 class Module:
     """Each net is driven once, from earlier ones, so that most of them can be read."""
 
-    def __init__(self, random, name, parts):
-        self.random, self.name, self.parts = random, name, parts
+    def __init__(self, random, name, parts, is_mixed=False):
+        self.random, self.name, self.parts, self.is_mixed = random, name, parts, is_mixed
         self.nets, self.declarations, self.items, self.ports = {}, [], [], []
         self.constant = random.randrange(4)
         for index in range(random.randint(1, 3)):
             self.ports.append(("input", *self.new_net(f"i{index}")))
             self.nets[f"i{index}"] = self.ports[-1][3]
         for index in range(random.randint(1, 7)):
-            random.choice([self.assignment, self.assignment, self.gate, self.instance])(f"n{index}")
+            kinds = [self.assignment, self.assignment, self.gate, self.instance]
+            random.choice(kinds + [self.procedure, self.other_assignment, self.macro] * is_mixed)(f"n{index}")
         for index in range(random.randint(1, 2)):
             self.ports.append(("output", *self.new_net(f"o{index}")))
             self.items.append(f"assign o{index} = {self.expression(3)};")
@@ -58,7 +60,7 @@ class Module:
 
     def wire(self, name, width=None):
         name, head, indices = self.new_net(self.random.choice([name, name, f"\\{name}[1].x "]), width)
-        if head or self.random.random() < 0.7:  # else it is implicit
+        if head or self.is_mixed or self.random.random() < 0.7:  # else it is implicit
             self.declarations.append(f"wire {head} {name};")
         return name, indices
 
@@ -95,6 +97,53 @@ class Module:
         first, second = self.wire(name), self.wire(f"{name}b")
         self.items.append(f"assign {{{first[0]}, {second[0]}}} = {value};")
         self.nets |= dict([first, second])
+
+    def procedure(self, name):
+        _, head, indices = self.new_net(name)
+        a, b, c = (self.expression(1) for _ in range(3))
+        k, f = f"{name}k", f"{name}f"
+        loop = f"for ({k} = 0; {k} < 2; {k} = {k} + 1) {name} = {name} + ({a});"
+        declarations, block = self.random.choice(
+            [
+                ("", f"always @* {name} = {a};"),
+                ("", f"always @(*) if ({a}) {name} = {b}; else {name} = {c};"),
+                ("", f"always @* case ({a}) 0: {name} = {b}; default: begin {name} = {c}; end endcase"),
+                ("", f"always @* begin : {name}_block {name} = {a}; if (({b}) > K) {name} = {name} - ({c}); end"),
+                (f"integer {k};", f"always @* begin {name} = 0; {loop} end"),
+                (f"function [3:0] {f}; input [3:0] x; {f} = x ^ ({a}); endfunction", f"always_comb {name} = {f}({b});"),
+            ]
+        )
+        self.declarations += [f"reg {head} {name};", declarations]
+        self.items.append(block)
+        self.nets[name] = indices
+
+    def other_assignment(self, name):
+        _, head, indices = self.new_net(name)
+        value = f"({self.expression(1)}) {self.random.choice(['==', '<', '>=', '>>>'])} ({self.reference()})"
+        if self.random.random() < 0.5:
+            self.items.append(f"wire {head} {name} = {value};")
+        else:
+            self.declarations.append(f"wire {head} {name};")
+            self.items.append(
+                self.random.choice(["{}", "generate if (K < 9) {} endgenerate"]).format(f"assign {name} = {value};")
+            )
+        self.nets[name] = indices
+
+    def macro(self, name):
+        target, indices = self.wire(name)
+        a, b = self.expression(1), self.expression(1)
+        self.items.append(
+            self.random.choice(
+                [
+                    f"`define {name} ({a}) /* a\n note */ \\\n ^ 2'd1\nassign {target} =\n`{name};",
+                    f"`define {name}(x, y) x & ~(y)\nassign {target} = `{name}(({a}),\n({b})\n);",
+                    f"`ifdef {name}\nassign {target} = {a};\n`else\nassign {target} = {b};\n`endif",
+                    f"`define {name} 2\n/* `undef {name}\n`define {name} 1\n*/ assign {target} = `{name}'d3 + ({a});",
+                    f"`ifndef SYNTHESIS // /*\nnonsense\n`endif\nassign {target} = {a}; // */",
+                ]
+            )
+        )
+        self.nets[target] = indices
 
     def gate(self, name):
         kind = self.random.choice(GATES)
@@ -137,10 +186,10 @@ class Module:
         )
 
 
-def verilog(random):
+def verilog(random, is_mixed=False):
     modules = []
     for index in range(random.randint(1, 3)):
-        modules.append(Module(random, "top" if random.random() < 0.1 else f"m{index}", modules))
+        modules.append(Module(random, "top" if random.random() < 0.1 else f"m{index}", modules, is_mixed))
     return "\n".join(module.text() for module in random.sample(modules, len(modules)))
 
 
@@ -194,7 +243,7 @@ def cgp(random):
     return random_network(random, random.randint(1, 6), random.randint(0, 30), 3).text
 
 
-WRITERS = {"verilog": verilog, "blif": blif, "aiger": aiger, "cgp": cgp}
+WRITERS = {"verilog": verilog, "mixed": partial(verilog, is_mixed=True), "blif": blif, "aiger": aiger, "cgp": cgp}
 
 
 def damaged(random, text):
@@ -209,7 +258,7 @@ def damaged(random, text):
 def read_or_refuse(data, format):
     try:
         with suppress(bddeval.InputError):
-            bddeval.loads(data, format, name="top")
+            bddeval.loads(data, "verilog" if format == "mixed" else format, name="top")
     except AssertionError as error:
         raise AssertionError(f"{error}\n{data.decode('latin-1')}") from None
 

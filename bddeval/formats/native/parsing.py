@@ -33,11 +33,12 @@ def _vocabulary() -> _kernel.Vocabulary:
     return _kernel.Vocabulary(sorted(keywords.RESERVED | keywords.SOFT))
 
 
-def parse(text: str, kind: str) -> _kernel.Design:
+def parse(text: str, kind: str, other_bytes: int = 0) -> _kernel.Design:
+    """Items of Verilog that are not plain may have so many bytes."""
     data = text.encode(errors="surrogatepass")
     if kind == "blif":
         return _kernel.parse_blif(data, limits())
-    return _kernel.parse_verilog(data, _vocabulary(), limits())
+    return _kernel.parse_verilog(data, _vocabulary(), limits(), other_bytes)
 
 
 def modules_of(design: _kernel.Design) -> list[Module]:

@@ -1,5 +1,7 @@
-"""Plain Verilog, BLIF and AIGER."""
+"""Plain BLIF and AIGER, and Verilog that is plain but for a few items and macros."""
 
+import re
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
@@ -14,6 +16,12 @@ from bddeval.kernel import _kernel
 
 if TYPE_CHECKING:
     from bddeval.formats.native.linking import Links
+    from bddeval.formats.verilog.preprocessor import Macro
+
+# The general reader helps with a part of a file only where that pays, since it may have to start over on the whole.
+_SHORTEST_MIXED = 20_000  # bytes
+_MOST_OTHER_SHARE = 0.5
+_MACRO = re.compile(r"`(?!(?:timescale|default_nettype|resetall|celldefine|endcelldefine)\b)")
 
 
 def read_plain_design(text: str, path: str, kind: str, options: ReadOptions) -> Circuit | None:
@@ -54,7 +62,13 @@ class _Reading:
         self.path = path
         self.is_blif = kind == "blif"
         self.options = options
-        self.design = parse(text, kind)
+        self.macros: Mapping[str, Macro] = {}
+        may_mix = not self.is_blif and len(text) >= _SHORTEST_MIXED
+        if may_mix and _MACRO.search(text):
+            from bddeval.formats.native.macros import preprocessed
+
+            text, self.macros = preprocessed(text, path, options)
+        self.design = parse(text, kind, int(_MOST_OTHER_SHARE * len(text)) if may_mix else 0)
         self.modules = modules_of(self.design)
         self.numbers = {module.name: number for number, module in enumerate(self.modules)}
         self.notes: list[str] = []
@@ -64,9 +78,24 @@ class _Reading:
         top = self._top()
         if self.options.lib:  # one that is of no use is refused, also where nothing is taken from it
             self._linked()
-        pins, code = self.design.flatten(self.numbers[top], lambda name: self._linked().template(name), _is_supply)
+        pins, code = self.design.flatten(
+            self.numbers[top], self._expect, self._definition, _is_supply, self._elaborated
+        )
         notes, warnings = self._links.linker.final_remarks().distinct() if self._links else (tuple(self.notes), ())
         return Circuit(top, _ports(pins), code, self.path, notes, warnings=warnings)
+
+    def _expect(self, name: str) -> None:
+        if not self.is_blif:
+            links = self._linked()
+            links.linker.look_for(name, links.place)
+
+    def _definition(self, name: str) -> "_kernel.LinkedTemplate":
+        return self._linked().template(name)
+
+    def _elaborated(self, text: bytes, names: Sequence[str]) -> "_kernel.LinkedTemplate":
+        from bddeval.formats.native.rest import elaborated
+
+        return elaborated(text, names, self.path, self.options)
 
     def _linked(self) -> "Links":
         """Most files need nothing else, and need not wait for the linker's imports."""
@@ -74,6 +103,8 @@ class _Reading:
             from bddeval.formats.native.linking import Links
 
             self._links = Links(self.path, self.options, self.is_blif, self.numbers, self.notes)
+            if self.macros:
+                self._links.linker.design.files.top_macros = self.macros
         return self._links
 
     def _top(self) -> str:

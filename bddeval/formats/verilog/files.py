@@ -38,7 +38,7 @@ class Files:
         self.options = surroundings.options
         self.remarks = surroundings.remarks
         self.hidden = surroundings.hidden
-        self._top_macros: Mapping[str, Macro] = {}
+        self.top_macros: Mapping[str, Macro] = {}
         self._borrowed: dict[str, Macro | None] = {}
         self._files: dict[str, _File] = {}
 
@@ -46,7 +46,7 @@ class Files:
         """Of the top file, or of a list's texts and paths, in which macros carry on from file to file."""
         preprocessor = Preprocessor(self.options, self.hidden, self._borrow)
         tokens = [token for text, path in sources for token in preprocessor.run(text, path)]
-        self._top_macros = preprocessor.macros
+        self.top_macros = preprocessor.macros
         self.remarks.notes += preprocessor.notes
         self.remarks.warnings += preprocessor.warnings
         return split_units(tokens)
@@ -73,8 +73,8 @@ class Files:
         return _cut(text, path, Preprocessor(self.options, Hidden(self.hidden.is_read), self._borrow))
 
     def _doubt_switches(self, preprocessor: Preprocessor, path: str) -> None:
-        for name in sorted(preprocessor.tested_in_vain & self._top_macros.keys()):
-            if name not in preprocessor.macros or not preprocessor.macros[name].equals(self._top_macros[name]):
+        for name in sorted(preprocessor.tested_in_vain & self.top_macros.keys()):
+            if name not in preprocessor.macros or not preprocessor.macros[name].equals(self.top_macros[name]):
                 self.remarks.warnings.append(
                     f"{path} tests `{name}, which only the top file defines, and is read without it."
                     f" If it should see it, use -D or a .f list"
@@ -82,8 +82,8 @@ class Files:
 
     def _borrow(self, name: str, place: Place) -> Macro | None:
         """A macro that a file uses without defining, if the project's other files agree on it."""
-        if name in self._top_macros:
-            return self._top_macros[name]
+        if name in self.top_macros:
+            return self.top_macros[name]
         if name not in self._borrowed:
             self._borrowed[name] = None
             for shelf in (self.surroundings.library, *self.surroundings.shelves_beside(place.file)):

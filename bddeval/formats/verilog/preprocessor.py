@@ -17,6 +17,7 @@ from bddeval.support.text import counted, listing
 
 DEEPEST_NESTING = 200
 MOST_EXPANDED_TOKENS = 2_000_000
+UNREAD = "UNREAD"  # the type of a token that stands for a stretch of text with no macro. It starts with a line break.
 
 _IGNORED_ALONE = frozenset(
     "celldefine endcelldefine nounconnected_drive end_keywords protect endprotect suppress_faults"
@@ -210,7 +211,7 @@ def _arguments(stream: Iterator[Token], place: Place) -> list[list[Token]]:
     """Reads up to the closing parenthesis."""
     arguments: list[list[Token]] = [[]]
     depth = 0
-    for token in stream:
+    for token in takewhile(lambda each: each.type != UNREAD, stream):
         if depth == 0 and token.type == "RPAREN":
             return arguments
         if depth == 0 and token.type == "COMMA":

@@ -40,14 +40,20 @@ Template template_of(const PlainTemplate &plain) {
     return result;
 }
 
-nb::tuple flatten(Design &design, size_t top, const nb::callable &definition, const nb::callable &is_supply) {
+nb::tuple flatten(Design &design, size_t top, const nb::callable &expect, const nb::callable &definition,
+                  const nb::callable &is_supply, const nb::callable &elaborated) {
     std::optional<PlainTemplate> latest;
     Surroundings surroundings;
+    surroundings.expect = [&](std::string_view name) { expect(name); };
     surroundings.definition = [&](std::string_view name) {
         latest = nb::cast<PlainTemplate>(definition(name));
         return template_of(*latest);
     };
     surroundings.is_supply = [&](std::string_view pin) { return nb::cast<bool>(is_supply(pin)); };
+    surroundings.elaborated = [&](const std::string &text, const std::vector<std::string_view> &signals) {
+        latest = nb::cast<PlainTemplate>(elaborated(nb::bytes(text.data(), text.size()), signals));
+        return template_of(*latest);
+    };
     const Flat flat = design.flatten(top, surroundings);
     nb::list ports;
     for (const Pin &pin : flat.pins) {
@@ -95,9 +101,8 @@ void bind_readers(nb::module_ &module) {
     // A design holds views of its text and its vocabulary.
     module.def(
         "parse_verilog",
-        [](const nb::bytes &text, const Vocabulary &vocabulary, const PlainLimits &limits) -> Design * {
-            return new Verilog(viewed(text), vocabulary, limits_of(limits));
-        },
+        [](const nb::bytes &text, const Vocabulary &vocabulary, const PlainLimits &limits, size_t other_bytes)
+            -> Design * { return new Verilog(viewed(text), vocabulary, limits_of(limits), other_bytes); },
         nb::keep_alive<0, 1>(), nb::keep_alive<0, 2>());
     module.def(
         "parse_blif",

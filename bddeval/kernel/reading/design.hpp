@@ -41,7 +41,11 @@ struct Template {
 struct Surroundings {
     std::function<Template(std::string_view name)>
         definition;  // the names of its pins need last only until the next call
+    // Told of all that a module uses before any of it is built. Notes follow the order in which things are found.
+    std::function<void(std::string_view name)> expect = [](std::string_view) {};
     std::function<bool(std::string_view pin)> is_supply;
+    // A module's text as the general reader builds it, with a pin for each of these signals.
+    std::function<Template(const std::string &text, const std::vector<std::string_view> &signals)> elaborated;
 };
 
 // Enough of a module to choose the top one.
@@ -96,6 +100,7 @@ protected:
 
     Names names;
     Limits limits;
+    const Surroundings *surroundings = nullptr;
     std::vector<Unit> units;
     std::unordered_map<Name, uint32_t> unit_by_name;
 
@@ -137,7 +142,6 @@ private:
     static constexpr unsigned DEEPEST = 200;
     static constexpr unsigned BITS_A_TEMPLATE = 160;
 
-    const Surroundings *surroundings = nullptr;
     std::unordered_map<Name, std::unique_ptr<Template>> templates;  // empty while it is being built
     std::unordered_map<Name, size_t> last_users;
 
@@ -151,6 +155,11 @@ private:
         limits.spend(BITS_A_TEMPLATE);
         const auto own = unit_by_name.find(name);
         if (own != unit_by_name.end()) {
+            for (Name used : units[own->second].uses) {
+                if (!unit_by_name.count(used)) {
+                    surroundings->expect(names[used]);
+                }
+            }
             for (Name used : units[own->second].uses) {
                 prepare(used, depth + 1);
             }

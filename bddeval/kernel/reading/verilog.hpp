@@ -8,8 +8,9 @@ namespace bddeval::reading {
 
 class Verilog : public Design {
 public:
-    Verilog(std::string_view text, const Vocabulary &vocabulary, Limits limits)
-        : Design(vocabulary.names, std::move(limits)) {
+    // Items that are not plain may have `other_bytes` in all.
+    Verilog(std::string_view text, const Vocabulary &vocabulary, Limits limits, size_t other_bytes = 0)
+        : Design(vocabulary.names, std::move(limits)), other_bytes_left(other_bytes) {
         Lexer lexer(text, names);
         bool has_implicit_nets = true;
         while (lexer.token != T_END) {
@@ -25,6 +26,7 @@ public:
     }
 
     size_t input_bits(size_t unit) override {
+        require(modules.at(unit).other_items.empty());  // they may have a fault, which would count in choosing the top
         Wiring wiring(limits.most_nodes);
         Scope scope(modules.at(unit), wiring, limits, signal_by_name);
         scope.declare_all();
@@ -36,6 +38,7 @@ public:
     }
 
 private:
+    size_t other_bytes_left;
     std::vector<Module> modules;  // one a unit
     std::vector<uint32_t> signal_by_name;
     std::vector<uint32_t> last_connected;  // for each pin's name, the number of the latest instance that has it
@@ -70,7 +73,7 @@ private:
         const Name name = lexer.identifier();
         Module module;
         module.has_implicit_nets = has_implicit_nets;
-        ModuleParser(lexer, module, limits).parse();
+        ModuleParser(lexer, module, limits, other_bytes_left).parse();
         limits.spend(sizeof module / 4);  // so that a flood of empty modules meets the limit too
         if (const auto earlier = unit_by_name.find(name); earlier != unit_by_name.end()) {
             return require(modules[earlier->second].text == module.text);
@@ -79,6 +82,8 @@ private:
         for (const Declaration &declaration : module.declarations) {
             units.back().has_outputs |= declaration.head.is_output && !module.ports.empty();
         }
+        require(units.back().has_outputs ||
+                module.other_items.empty());  // a task's outputs count for the general reader
         for (const Item &item : module.items) {
             if (is_instance(item)) {
                 note_use(item.what);
@@ -89,12 +94,12 @@ private:
 
     Template build(size_t unit) override {
         Module &module = modules[unit];
-        require(!module.items.empty());  // a black box, for which a built-in cell may stand in
         Template built{Wiring(limits.most_nodes)};
         Wiring &wiring = built.wiring;
         wiring.reserve(module.declarations.size() + module.items.size());
         Scope scope(module, wiring, limits, signal_by_name);
         scope.declare_all();
+        Rest rest(module, scope, names);
         for (const Item &item : module.items) {
             const Connection *connections = module.connections.data() + item.first_connection;
             for (uint32_t i = 0; i < (item.what == K_ASSIGN ? 1 : item.connection_count); i++) {
@@ -115,6 +120,8 @@ private:
                 build_instance(item, connections, values, wiring);
             }
         }
+        const bool has_other_drivers = !module.other_items.empty() && rest.build(*surroundings, wiring, limits);
+        require(has_other_drivers || !module.items.empty());  // else a black box, for which a cell may stand in
         for (Name port : module.ports) {
             built.pins.push_back(pin_of(scope.find(port), wiring));
         }

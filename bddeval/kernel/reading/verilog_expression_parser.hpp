@@ -32,6 +32,12 @@ public:
     // What may stand on the left of an assignment.
     Index target() { return lexer.take('{') ? braces() : reference(lexer.identifier()); }
 
+    // After an expression that it has handed over.
+    void recover() {
+        nesting = 0;
+        open_parts.clear();
+    }
+
     Index plain_name(Name name) { return add({Expression::NAME, name}, {}); }
 
 private:

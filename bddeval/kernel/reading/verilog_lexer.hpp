@@ -25,7 +25,8 @@ enum Keyword : Name {
     K_WIRE,
     K_SIGNED,
     K_ASSIGN,
-    K_LOCALPARAM
+    K_LOCALPARAM,
+    K_REG
 };
 
 // The words that are no plain names.
@@ -35,7 +36,7 @@ public:
 
     explicit Vocabulary(std::vector<std::string> reserved) : words(std::move(reserved)) {
         for (const char *keyword : {"and", "nand", "or", "nor", "xor", "xnor", "buf", "not", "module", "endmodule",
-                                    "input", "output", "wire", "signed", "assign", "localparam"}) {
+                                    "input", "output", "wire", "signed", "assign", "localparam", "reg"}) {
             names.add(keyword);
         }
         for (const std::string &word : words) {
@@ -83,6 +84,12 @@ public:
         const char *start = at;
         token = at == end ? uint8_t(T_END) : scan();
         text = {start, size_t(at - start)};
+    }
+
+    // To a token that it has been at.
+    void go_back(std::string_view token_text) {
+        at = token_text.data();
+        advance();
     }
 
     bool take(uint8_t wanted) {
@@ -148,7 +155,9 @@ private:
                 return;
             }
             const bool is_block = is_next("/*");
-            require(is_block || is_next("//"));
+            if (!is_block && !is_next("//")) {
+                return;
+            }
             const size_t length = rest().find(is_block ? "*/" : "\n", 2);
             require(!is_block || length != std::string_view::npos);
             const std::string_view comment = rest().substr(0, length);
@@ -189,8 +198,7 @@ private:
             return follows('|') ? T_EITHER : Token('|');
         case '<':
         case '>':
-            require(follows(first));
-            return first == '<' ? T_SHIFT_UP : T_SHIFT_DOWN;
+            return !follows(first) ? Token(first) : first == '<' ? T_SHIFT_UP : T_SHIFT_DOWN;
         default:
             require(is_visible(first));
             return uint8_t(first);

@@ -1,7 +1,7 @@
 // Parses a module of wires, assignments, gates and instances.
 #pragma once
 
-#include "verilog_expression_parser.hpp"
+#include "verilog_rest.hpp"
 
 namespace bddeval::reading {
 
@@ -22,8 +22,9 @@ inline void skip_attributes(Lexer &lexer) {
 
 class ModuleParser {
 public:
-    ModuleParser(Lexer &lexer, Module &module, Limits &limits)
-        : lexer(lexer), module(module), limits(limits), expressions(lexer, module, limits) {}
+    // Items that are not plain may have `bytes_left` in all, which it counts down.
+    ModuleParser(Lexer &lexer, Module &module, Limits &limits, size_t &bytes_left)
+        : lexer(lexer), module(module), limits(limits), bytes_left(bytes_left), expressions(lexer, module, limits) {}
 
     // From after the module's name.
     void parse() {
@@ -35,7 +36,6 @@ public:
         while (!lexer.is_at(K_ENDMODULE)) {
             skip_attributes(lexer);
             item();
-            lexer.expect(';');
         }
         module.text = {start, size_t(lexer.text.data() - start)};
         lexer.advance();
@@ -45,6 +45,7 @@ private:
     Lexer &lexer;
     Module &module;
     Limits &limits;
+    size_t &bytes_left;
     ExpressionParser expressions;
 
     bool is_at_direction() const { return lexer.is_at(K_INPUT) || lexer.is_at(K_OUTPUT); }
@@ -53,7 +54,7 @@ private:
         Head found;
         found.is_input = lexer.take(K_INPUT);
         found.is_output = !found.is_input && lexer.take(K_OUTPUT);
-        lexer.take(K_WIRE);
+        found.is_variable = !lexer.take(K_WIRE) && lexer.take(K_REG);
         found.is_signed = lexer.take(K_SIGNED);
         if (lexer.take('[')) {
             found.left = expressions.expression();
@@ -76,16 +77,57 @@ private:
             module.ports.push_back(lexer.identifier());
             limits.spend(1);
             if (declares) {
-                module.declarations.push_back({module.ports.back(), latest});
+                module.declarations.push_back({module.ports.back(), latest, 0});
             }
         } while (lexer.take(','));
         lexer.expect(')');
     }
 
     void item() {
-        if (is_at_direction() || lexer.is_at(K_WIRE)) {
-            return declarations();
+        const std::string_view first = lexer.text;
+        const bool is_declaration = is_at_direction() || lexer.is_at(K_WIRE) || lexer.is_at(K_REG);
+        if (!is_declaration && !lexer.is_at(K_ASSIGN) && ItemSkipper::is_procedural(lexer)) {
+            other_item("");
+            return;
         }
+        const bool may_be_other = bytes_left && (lexer.is_at(K_ASSIGN) || lexer.is_at(K_WIRE));
+        const size_t items = module.items.size();
+        const size_t declared = module.declarations.size();
+        try {
+            is_declaration ? declarations() : plain_item();
+            lexer.expect(';');
+        } catch (const HandOver &) {
+            require(may_be_other);
+            module.items.resize(items);
+            module.declarations.resize(declared);
+            expressions.recover();
+            lexer.go_back(first);
+            is_declaration ? other_wire() : void(other_item(""));
+        }
+    }
+
+    // Returns whether it has a comma outside all brackets.
+    bool other_item(const std::string &prefix) {
+        const char *start = lexer.text.data();
+        const bool has_comma = ItemSkipper(lexer, module, limits).skip();
+        const size_t bytes = size_t(lexer.text.data() - start);
+        require(bytes < bytes_left);
+        bytes_left -= bytes;
+        module.other_items.push_back(prefix + std::string(start, bytes));
+        return has_comma;
+    }
+
+    // One wire, whose value is not plain.
+    void other_wire() {
+        const Head own = head();
+        const std::string_view name = lexer.text;
+        module.declarations.push_back({lexer.identifier(), own, uint32_t(module.other_items.size())});
+        require(lexer.token == '=');
+        lexer.go_back(name);
+        require(!other_item("assign "));
+    }
+
+    void plain_item() {
         const Name what = lexer.name;
         require(lexer.token == T_NAME || lexer.token == T_KEYWORD);
         require(lexer.token == T_NAME || is_gate(what) || what == K_ASSIGN || what == K_LOCALPARAM);
@@ -109,9 +151,9 @@ private:
         const Head shared = head();
         do {
             const Name name = lexer.identifier();
-            module.declarations.push_back({name, shared});
+            module.declarations.push_back({name, shared, uint32_t(module.other_items.size())});
             limits.spend(1);
-            if (lexer.take('=')) {
+            if (!shared.is_variable && lexer.take('=')) {
                 assignment(expressions.plain_name(name));
             }
         } while (lexer.take(','));

@@ -14,7 +14,9 @@ struct Signal {
     bool is_input = false;
     bool is_output = false;
     bool is_signed = false;
-    bool is_listed = false;  // among the ports
+    bool is_variable = false;
+    uint32_t other_items_before = 0;  // its first declaration
+    bool is_listed = false;           // among the ports
     bool is_read = false;
 
     uint32_t width() const { return range ? range->width() : 1; }
@@ -84,6 +86,8 @@ public:
         }
     }
 
+    bool knows(Name name) const { return by_name[name] != NONE; }
+
     Signal &find(Name name) {
         require(by_name[name] != NONE);
         return signals[by_name[name]];
@@ -133,7 +137,10 @@ private:
     // The text may have both `output y` and `wire [3:0] y`.
     void declare(const Declaration &declaration) {
         const Head &head = declaration.head;
-        Signal &signal = by_name[declaration.name] == NONE ? add(declaration.name) : find(declaration.name);
+        if (!knows(declaration.name)) {
+            add(declaration.name).other_items_before = declaration.other_items_before;
+        }
+        Signal &signal = find(declaration.name);
         if (head.left != NONE) {
             const Range range{count(head.left), count(head.right)};
             require(range.width() <= WIDEST && (!signal.range || *signal.range == range));
@@ -142,7 +149,8 @@ private:
         signal.is_input |= head.is_input;
         signal.is_output |= head.is_output;
         signal.is_signed |= head.is_signed;
-        require(!signal.constant && !(signal.is_input && signal.is_output));
+        signal.is_variable |= head.is_variable;
+        require(!signal.constant && !(signal.is_input && (signal.is_output || signal.is_variable)));
     }
 
     // Arithmetic that never leaves the range in which 32 signed bits are exact.

@@ -1,6 +1,8 @@
 // A parsed module of plain Verilog.
 #pragma once
 
+#include <string>
+
 #include "names.hpp"
 
 namespace bddeval::reading {
@@ -48,6 +50,7 @@ struct Head {
     bool is_input = false;
     bool is_output = false;
     bool is_signed = false;
+    bool is_variable = false;  // a reg
     Index left = NONE;
     Index right = NONE;
 };
@@ -55,6 +58,7 @@ struct Head {
 struct Declaration {
     Name name;
     Head head;
+    uint32_t other_items_before;
 };
 
 struct Connection {
@@ -78,7 +82,9 @@ struct Module {
     std::vector<Item> items;
     std::vector<Connection> connections;
     std::vector<Expression> expressions;
-    std::vector<uint32_t> lists;  // of bits and of parts
+    std::vector<uint32_t> lists;           // of bits and of parts
+    std::vector<std::string> other_items;  // the text of each that is not plain
+    std::vector<Name> mentioned;           // by those
 };
 
 }  // namespace bddeval::reading

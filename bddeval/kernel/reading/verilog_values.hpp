@@ -51,7 +51,7 @@ public:
             }
             return;
         }
-        require(node.kind <= Expression::PART && !scope.find(node.a).is_input);
+        require(node.kind <= Expression::PART && !scope.find(node.a).is_input && !scope.find(node.a).is_variable);
         const Run run = scope.wires_of(node);
         require(wires.size() + run.width <= WIDEST);
         limits.spend(run.width);
