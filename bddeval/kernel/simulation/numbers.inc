@@ -118,6 +118,9 @@ public:
         : layout(layout),
           fine(product.first.set() >> layout.lane_inputs[0] & 1 ? product.first : product.second),
           coarse(&fine == &product.first ? product.second : product.first) {
+        for (uint32_t input : layout.step_inputs) {
+            of_step_bit.push_back(values(1ull << input));
+        }
         for (size_t w = 0; w < WORDS; w++) {
             for (size_t index = 0; index < FINE_VECTORS; index++) {
                 const size_t lane = index / 64 * PART_LANES + Numbers::lane_at(index / 8 % 8, index % 8, w);
@@ -129,12 +132,18 @@ public:
         }
     }
 
-    TARGET void begin(uint64_t step) {
-        const InputSet old_ones = std::exchange(ones, layout.step_ones(step));
-        if (std::exchange(is_new, false) || (ones ^ old_ones) & fine_inputs) {
-            fill(fine_factors, fine_offsets, fine.value(ones));
+    TARGET void begin(uint64_t next_step) {
+        bool is_fine_changed = std::exchange(is_new, false);
+        for_each_input(std::exchange(step, next_step) ^ next_step, [&](uint32_t bit) {
+            const int64_t sign = step >> bit & 1 ? 1 : -1;
+            base.fine += sign * of_step_bit[bit].fine;
+            base.coarse += sign * of_step_bit[bit].coarse;
+            is_fine_changed |= of_step_bit[bit].fine != 0;
+        });
+        if (is_fine_changed) {
+            fill(fine_factors, fine_offsets, base.fine);
         }
-        fill(coarse_factors, coarse_offsets, coarse.value(ones));
+        fill(coarse_factors, coarse_offsets, base.coarse);
     }
 
     // Eight, as Numbers::read gives them.
@@ -142,23 +151,30 @@ public:
     const Factor &of_part(size_t part) const { return coarse_factors[part]; }
 
     uint64_t exactly(size_t lane) const {
-        const InputSet input = ones | layout.lane_ones(lane);
-        return uint64_t(std::abs(fine.value(input) * coarse.value(input)));
+        const Values offset = values(layout.lane_ones(lane));
+        return uint64_t(std::abs((base.fine + offset.fine) * (base.coarse + offset.coarse)));
     }
 
 private:
+    struct Values {
+        int64_t fine;
+        int64_t coarse;
+    };
     static constexpr size_t FINE_VECTORS = std::max<size_t>(1 << VECTOR_INPUTS, PART_LANES) / WORDS;
 
     const Layout &layout;
     const Product::Operand &fine;
     const Product::Operand &coarse;
-    const InputSet fine_inputs = fine.set();
-    InputSet ones = 0;
+    uint64_t step = 0;
+    Values base = values(layout.ones);  // in the step's first lane
+    std::vector<Values> of_step_bit;
     bool is_new = true;
     alignas(64) Reals fine_offsets[FINE_VECTORS];  // what the lane inputs add to the operand
     alignas(64) Reals coarse_offsets[PARTS];
     alignas(64) Factor fine_factors[FINE_VECTORS];
     alignas(64) Factor coarse_factors[PARTS];
+
+    Values values(InputSet ones) const { return {fine.value(ones), coarse.value(ones)}; }
 
     template <size_t COUNT>
     TARGET static void fill(Factor (&factors)[COUNT], const Reals (&offsets)[COUNT], int64_t base) {

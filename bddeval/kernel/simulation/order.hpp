@@ -25,12 +25,14 @@ void for_each_input(InputSet set, Visit visit) {
 inline uint32_t size_of(InputSet set) { return uint32_t(__builtin_popcountll(set)); }
 
 // The inputs that may come next, if a vector must hold one operand alone, and the rest of a block the other.
+// That other one also counts the first steps, since each change of the vector's operand costs a division in each lane.
 inline InputSet keeping_apart(InputSet operand, const std::vector<uint32_t> &order, InputSet left) {
     if (!operand || order.empty()) {
         return left;
     }
     const InputSet counting = left & (operand >> order[0] & 1 ? operand : ~operand);
-    const bool is_bound = order.size() < PART_INPUTS || size_of(left & ~counting) <= VECTOR_INPUTS;
+    constexpr size_t FIRST_STEP_INPUTS = 3;
+    const bool is_bound = order.size() < PART_INPUTS + FIRST_STEP_INPUTS || size_of(left & ~counting) <= VECTOR_INPUTS;
     return is_bound && counting ? counting : left;
 }
 
