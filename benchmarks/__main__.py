@@ -8,8 +8,8 @@ from pathlib import Path
 from benchmarks.harness import MissingError, Report
 
 NAMES = [
-    *"race library startup width endurance reading limits jobs simulation wide relative coverage".split(),
-    *"leading_ones table search area weighted power arrays".split(),
+    *"race paper library startup width endurance reading limits jobs simulation sixteen".split(),
+    *"wide relative coverage leading_ones table search area weighted power arrays".split(),
 ]
 
 

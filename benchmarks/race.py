@@ -4,6 +4,7 @@ import math
 from pathlib import Path
 from statistics import geometric_mean
 from time import perf_counter
+from typing import Any
 
 import bddeval
 from benchmarks.harness import Report, best_seconds
@@ -11,7 +12,8 @@ from benchmarks.workload import Peer, PeerRun, chromosomes
 
 WIDTHS = (8, 12, 16, 20, 24, 32)
 TARGETS = {"wce": (1.5, 4, 8, 30, 150, 1000), "mae": (1.5, 3, 6, 10, 15, 20)}
-MEAN_TARGETS = {"wce": 100, "mae": 60}
+MEAN_TARGETS = {"wce": 100, "mae": 80}
+NOABS_TARGETS = {"native": 3, "buddy": 0.6}  # for the WCE, over the first four widths
 SLOW_SECONDS = 0.1  # a candidate; smaller tables do not help the peer there
 
 
@@ -23,9 +25,9 @@ def best_of_peer(peer: Peer, metric: str, bits: int) -> PeerRun:
     return best
 
 
-def our_seconds(metric: str, bits: int, expected: tuple[float, ...]) -> float:
+def our_seconds(metric: str, bits: int, expected: tuple[float, ...], **options: Any) -> float:
     golden, *candidates = (bddeval.loads(text, "cgp") for text in chromosomes(bits))
-    evaluator = bddeval.Evaluator(golden, [metric])
+    evaluator = bddeval.Evaluator(golden, [metric], **options)
     start = perf_counter()
     values = [evaluator.evaluate(candidate).metrics[metric] for candidate in candidates]
     seconds = perf_counter() - start
@@ -51,8 +53,20 @@ def loading_against_evaluating(report: Report, bits: int) -> None:
     report.target(f"loads against evaluate, {bits} bits", loading / evaluating, "<=", 1, detail)
 
 
+def noabs_beside_peer(report: Report, peer: Peer) -> None:
+    for backend, target in NOABS_TARGETS.items():
+        ratios = []
+        for bits in WIDTHS[:4]:
+            theirs = best_of_peer(peer, "wce", bits)
+            ours = min(our_seconds("wce", bits, theirs.values, algo="noabs", backend=backend) for _ in range(3))
+            ratios.append(theirs.seconds / ours)
+        detail = ", ".join(f"{ratio:.2f} at {bits} bits" for ratio, bits in zip(ratios, WIDTHS, strict=False))
+        report.target(f"noabs on {backend}, geometric mean", geometric_mean(ratios), ">=", target, detail)
+
+
 def main(report: Report, scratch: Path) -> None:
     peer = Peer(scratch)
+    noabs_beside_peer(report, peer)
     for metric, targets in TARGETS.items():
         ratios = []
         for bits, target in zip(WIDTHS, targets, strict=True):

@@ -40,7 +40,16 @@ def converted(format: str, count: int) -> str:
 
 
 def for_general_reader(count: int) -> str:
-    return "`define GENERAL\n" + gates(count, 64)
+    return gates(count, 64).replace("module net(", "module net #(parameter GENERAL = 1) (")
+
+
+def with_always(count: int) -> str:
+    block = "reg [7:0] r; always @* if (a[0]) r = a[8:1] + n20; else r = a[16:9];\n"
+    return gates(count, 64).replace("wire n50;", f"{block}wire n50;").replace("n50 = ", "n50 = r[7] ^ ")
+
+
+def with_macro(count: int) -> str:
+    return "`define BOTH(p, q) (p & q)\n" + gates(count, 64).replace("n50 = ", "n50 = `BOTH(a[0], a[1]) ^ ")
 
 
 CASES: dict[str, tuple[Callable[[int], str], int]] = {
@@ -71,8 +80,36 @@ def beside_peers(report: Report, scratch: Path) -> None:
         report.target(f"{name}: speed against ABC", theirs.seconds / ours.seconds, ">=", 1, detail)
 
 
+def beside_plain(report: Report, scratch: Path) -> None:
+    """Each is timed in a process that has read a short one of its kind, and then as a whole command."""
+    writers: dict[str, Callable[[int], str]] = {
+        "plain": partial(gates, reach=64),
+        "one always": with_always,
+        "one macro": with_macro,
+    }
+    for name, write in writers.items():
+        (scratch / f"short {name}.v").write_text(write(1000))
+        (scratch / f"{name}.v").write_text(write(200_000))
+    plain, *others = writers
+    for name in others:
+        loads = [
+            [sys.executable, "-c", LOAD, scratch / f"short {each}.v", scratch / f"{each}.v"] for each in (name, plain)
+        ]
+        rounds = [[float(run(*load).output) for load in loads] for _ in range(5)]
+        mixed, alone = map(min, zip(*rounds, strict=True))
+        report.target(
+            f"{name}: load over the plain one", mixed / alone, "<=", 2, f"{mixed:.3f} s against {alone:.3f} s"
+        )
+        ours, theirs = in_turns(
+            [BDDEVAL, "inspect", scratch / f"{name}.v"], [BDDEVAL, "inspect", scratch / "plain.v"], 5
+        )
+        detail = f"{ours.seconds:.2f} s against {theirs.seconds:.2f} s"
+        report.target(f"{name}: inspect over the plain one", ours.seconds / theirs.seconds, "<=", 2, detail)
+
+
 def main(report: Report, scratch: Path) -> None:
     beside_peers(report, scratch)
+    beside_plain(report, scratch)
     for name, (write, size) in CASES.items():
         costs = []
         for index, count in enumerate((70, size // 10, size)):  # the first only loads the reader

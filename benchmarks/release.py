@@ -1,4 +1,4 @@
-"""The release that speed is measured against, installed from this repository's history."""
+"""The releases that speed is measured against, installed from this repository's history."""
 
 import subprocess
 import sys
@@ -6,18 +6,18 @@ from pathlib import Path
 
 from benchmarks.harness import PROJECT, Finished, MissingError, require, run
 
-COMMIT = "130fc9d"
+FIRST, SECOND = "130fc9d", "7c17ca8"
 
 
-def released_command() -> Path:
-    home = PROJECT / "build" / f"release-{COMMIT}"
+def released_command(commit: str = FIRST) -> Path:
+    home = PROJECT / "build" / f"release-{commit}"
     command = home / "bin" / "bddeval"
     if not command.exists():
         require("git")
         run(sys.executable, "-m", "venv", home)
         archive = home / "source.tar.gz"
-        if subprocess.run(["git", "-C", PROJECT, "archive", "--prefix=source/", "-o", archive, COMMIT]).returncode:
-            raise MissingError(f"this clone lacks commit {COMMIT}")
+        if subprocess.run(["git", "-C", PROJECT, "archive", "--prefix=source/", "-o", archive, commit]).returncode:
+            raise MissingError(f"this clone lacks commit {commit}")
         run(home / "bin" / "pip", "install", archive)
     return command
 
