@@ -36,6 +36,11 @@ class _Job:
     def is_sure(self) -> bool:
         return self.offer.work is not None
 
+    def covers(self, other: "_Job") -> bool:
+        """Whether it seeks all that the other does and more, on no more inputs."""
+        has_more_inputs = self.state.problem.miter.input_count > other.state.problem.miter.input_count
+        return not has_more_inputs and set(self.sought) > set(other.sought)
+
 
 _OPENER = Row("", "", share=8)
 
@@ -198,7 +203,21 @@ class Scheduler:
         while self._reviewed != (self.goal.changes, self._is_spent):
             self._reviewed = self.goal.changes, self._is_spent
             self._review()
-        return min((job for job in self._jobs if not self._waits(job)), key=lambda job: job.clock, default=None)
+        ready = [job for job in self._jobs if not self._waits(job)]
+        return self._job_sparing_another(ready) or min(ready, key=lambda job: job.clock, default=None)
+
+    def _job_sparing_another(self, ready: list[_Job]) -> _Job | None:
+        """A sure job that must run for some metric, and then gives all that a long one on as many inputs would."""
+        waiting = [job for job in ready if job.state.credit and (job.offer.work or 0) > tuning.QUICK_WORK]
+        if not waiting or self.goal.thresholds:
+            return None
+        hoped_for = {metric for job in ready if not job.is_sure for metric in job.sought}
+        for job in ready:
+            is_late = job.offer.work and job.work  # for the time limit, so it lets the others go on
+            is_needed = job.is_sure and not is_late and not hoped_for.issuperset(job.sought)
+            if is_needed and any(job.covers(other) for other in waiting):
+                return job
+        return None
 
     def _review(self) -> None:
         """Drops the jobs that have nothing left to find, or no effort to do it in."""

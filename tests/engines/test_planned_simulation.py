@@ -110,6 +110,14 @@ def test_a_proven_worst_case_spares_the_higher_bits(signed, calls, monkeypatch):
     assert max(bits for bits, _ in calls) == 6
 
 
+def test_a_remainder_on_every_input_is_not_simulated_apart_from_the_ratios(calls, monkeypatch):
+    monkeypatch.setattr(tuning, "QUICK_WORK", 0)
+    candidate = bddeval.generate("cmul", 12, lower=18)
+    result = bddeval.evaluate("exact:mul", candidate, ["wce", "mae", "mre"])
+    assert len(calls) == 1
+    assert result.metrics == bddeval.evaluate("exact:mul", candidate, ["wce", "mae", "mre"], engine="sim").metrics
+
+
 def test_a_counterexample_is_found_in_any_part():
     body, model = DESIGNS["symmetric"]
     candidate, evaluator = circuit_of(body, (9, 9), False), bddeval.Evaluator("exact:mul", ["wce"], engine="sim")
