@@ -91,16 +91,17 @@ def of_simulation(report: Report, path: Path, label: str) -> None:
 
 
 def main(report: Report, scratch: Path) -> None:
-    booth, wallace = scratch / "booth.v", scratch / "cmul.v"
+    booth, wallace, tosam = scratch / "booth.v", scratch / "cmul.v", scratch / "tosam.v"
     booth.write_text(booth_of_luts())
     bddeval.save(bddeval.generate("cmul", BITS, lower=2 * BITS - 8), wallace)
+    bddeval.save(bddeval.generate("tosam", BITS, rounded=4, fraction=8), tosam)
     published = [(SHARED / name, engine) for name, engine in PUBLISHED.items() if (SHARED / name).exists()]
     *machine_codes, portable = _kernel.instruction_sets()
     for name in machine_codes:
         with only(name):
             for path, engine in (*published, (booth, "auto")):
                 beside_release(report, path, engine, f"{name}, {path.stem}")
-            for path in (booth, wallace):
+            for path in (booth, wallace, tosam):
                 label = f"{name}, {path.stem}"
                 of_simulation(report, path, label)
                 chosen, alone = in_turns(asking(path, FOUR_METRICS, "auto"), asking(path, FOUR_METRICS, "sim"), 3)

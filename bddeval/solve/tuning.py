@@ -148,7 +148,6 @@ CASES_HEAD_START = Knob(2_000_000, 0, 1 << 26, "work before other engines join, 
 CASES_DELAY = Knob(200_000, 0, 1 << 24, "work for each share, before the split tries a product that suits the algebra")
 LONE_MODELLING = Knob(16_000_000, 0, 1 << 28, "work for models, after which other engines join in any case")
 SOLE_PATIENCE = Knob(3, 1, 16, "multiplies the effort where no other engine could answer. Its work is quick.")
-SIMULATION_OVER_CASES = Knob(4, 1, 64, "the work of simulating every input, over what the split may take before that")
 FRONT_NODES = Knob(50_000, 1, 1 << 22, "nodes for simplifying the logic of one operand, on one of its cases")
 FRONT_VISITS = Knob(400_000, 1, 1 << 26, "the loader's work for the same")
 CASE_WORK = Knob(10, 1, 1000, "work for listing a case, or for giving it a model")

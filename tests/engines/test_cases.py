@@ -248,10 +248,24 @@ def test_the_only_engine_that_can_answer_gets_more_effort(monkeypatch):
 
 
 def test_the_last_metric_is_not_left_to_simulation_just_before_its_end(monkeypatch):
-    """The work for all four is a little over a fifth of a simulation's."""
-    monkeypatch.setattr(tuning, "SIMULATION_OVER_CASES", 5)
+    """The work for all four is a little over a simulation's."""
+    monkeypatch.setattr(tuning, "PLANNING_SPEEDUP", 5)
     result = bddeval.evaluate("exact:mul", bddeval.generate("tosam", 16), ["wce", "mae", "er", "mre"])
     assert set(result.engines.values()) == {"classes"}
+
+
+def test_cases_that_would_take_longer_than_a_simulation_give_way_after_the_first(monkeypatch):
+    from bddeval.engines.cases.rounds import SumRounds
+
+    def record(rounds, batch):
+        batches.append((rounds.metric, *batch[:2]))
+        return refine(rounds, batch)
+
+    refine, batches = SumRounds._refine, []
+    monkeypatch.setattr(SumRounds, "_refine", record)
+    circuit = bddeval.generate("tosam", 16, rounded=5, fraction=9)
+    result = bddeval.evaluate("exact:mul", circuit, ["mae", "er"])
+    assert (set(result.engines.values()), batches) == ({"sim"}, [("mae", 0, 1)])
 
 
 def test_a_time_limit_keeps_the_bounds():

@@ -30,7 +30,7 @@ class _ByCases(Engine):
     _split: "CaseSplit"  # these come with the offer
     _stands_by: bool
     _is_only_hope: bool  # neither simulation nor BDDs are likely to answer
-    _most_work: float
+    _simulation_work: float
 
     @abstractmethod
     def _objection(self, split: "CaseSplit") -> Declined | None: ...
@@ -67,7 +67,7 @@ class _ByCases(Engine):
             return self._declined(objection)
         self._split = split
         self._is_only_hope = self._is_chosen or not (is_sum or can_simulate or self._stands_by)
-        self._most_work = inf if self._is_chosen or not can_simulate else _part_of_simulation(problem)
+        self._simulation_work = inf if self._is_chosen or not can_simulate else _work_of_simulation(problem)
         if not split.is_steered:
             return Offer(delay=tuning.CASES_DELAY if self._stands_by else 0)
         has_all = set(metrics).issuperset(map(measured, self.settings.wanted))
@@ -85,7 +85,7 @@ class _ByCases(Engine):
                 state.give_up(explain.effort_spent(self.settings), is_final=True)
             yield counted
             is_on_last_metric = has_several and len(state.sought()) == 1  # simulating now would waste the most
-            most_work = self._most_work * (2 if is_on_last_metric else 1)
+            most_work = self._simulation_work * (2 if is_on_last_metric else 1)
             if spent > most_work or (self._stands_by and modeller.is_rough):
                 return
             if is_ahead and (modeller.is_rough or modeller.work > tuning.LONE_MODELLING):
@@ -114,9 +114,14 @@ class _ByCases(Engine):
             live[metric] = kind(metric, modeller, state, self.method)
         while sought := [live[metric] for metric in _with_share(state.sought()) if metric in live]:
             rounds = min(sought, key=lambda each: each.work)
-            yield from rounds.next_round()
-            if rounds.needs_value and rounds.work > tuning.WORK_FOR_FORECAST and rounds.work_to_value > self._most_work:
-                return  # simulation must run, and then gives every metric
+            sums = sum(not definition(metric).is_worst for metric in state.sought())
+            for work in rounds.next_round():
+                yield work
+                if rounds.needs_value and sums * rounds.foreseen_work > self._simulation_work:
+                    return  # simulation is quicker, and gives every metric
+            has_forecast = rounds.needs_value and rounds.work > tuning.WORK_FOR_FORECAST
+            if has_forecast and rounds.work_to_value > self._simulation_work:
+                return
             why = _no_model(modeller) if rounds.is_final else self._out_of_reach(rounds, state)
             if why:
                 del live[rounds.metric]
@@ -148,10 +153,9 @@ class _ByCases(Engine):
         return Declined(reason, f"A {'longer ' if self.settings.timeout else ''}--timeout allows that")
 
 
-def _part_of_simulation(problem: Problem) -> float:
-    """The work that is worth trying, before every input is tried."""
+def _work_of_simulation(problem: Problem) -> float:
     gates = sum(side.gate_count for side in problem.miter.sides) + tuning.RATIO_EVALUATIONS
-    return (gates << problem.miter.input_count) / (tuning.EVALUATIONS_PER_WORK * tuning.SIMULATION_OVER_CASES)
+    return (gates << problem.miter.input_count) / (tuning.EVALUATIONS_PER_WORK * tuning.PLANNING_SPEEDUP)
 
 
 def _with_share(metrics: Sequence[str]) -> list[str]:

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from fractions import Fraction
-from math import floor, log
+from math import floor, log, sqrt
 from typing import NamedTuple
 
 from bddeval.engines.cases.modelling import Modeller
@@ -34,6 +34,7 @@ _FINEST_PEAK_TOLERANCE = 2.0**-40
 
 class Rounds(ABC):
     work_to_value: float = 0  # that lies between the bounds and a value, as far as can be told
+    foreseen_work: float = 0  # for the whole try at an exact value, from its first cases
 
     def __init__(self, metric: str, modeller: Modeller, state: State, method: Method) -> None:
         self.metric = metric
@@ -71,6 +72,8 @@ class Rounds(ABC):
                 work, is_short = self._refine((first, end, self._tolerance, self._budget, *how))
             self.work += int(work)
             first, was_short = end, was_short or is_short
+            if is_exact_try:  # the largest cases come first, and about one for each bit of an operand is as heavy
+                self.foreseen_work = self.work * max(sqrt(len(self.split.cases)) / first, 1)
             self.report()
             yield int(work) + tuning.BATCH_WORK
             spent = self.work / tuning.CHEAP_EXACT_WORK, self.modeller.work / tuning.CHEAP_MODELLING
