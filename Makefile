@@ -55,7 +55,7 @@ test-arm:
 	aarch64-linux-gnu-g++ -O2 $(KERNEL_CHECKS) -static -o build/checks-arm
 	qemu-aarch64 build/checks-arm 8
 	aarch64-linux-gnu-objdump --disassemble --demangle build/checks-arm | \
-		awk '/^[0-9a-f]+ </ { inside = /portable::/ } inside && /(eor|bsl|cnt)\tv.*16b/ { n++ } END { exit n < 1000 }'
+		awk -f tests/kernel/uses_neon.awk
 
 # Needs clang with libFuzzer.
 fuzz: $(VENV)/developing
