@@ -8,5 +8,5 @@ in_interpreter && /\t(and|bic|eon|eor|orn|orr)\tx/ { on_words++ }
 in_simulator && /\tcnt\tv.*16b/ { counts++ }
 END {
     printf "logic on vectors: %d, on words: %d; counts on vectors: %d\n", on_vectors, on_words, counts
-    exit !(on_vectors > 10 * on_words && counts > 0)
+    exit !(on_vectors >= 1000 && on_vectors > 10 * on_words && counts > 0)
 }
