@@ -26,9 +26,26 @@ def passing(input_count: int, width: int, positions: Iterable[int]) -> Circuit:
     return wires(input_count + width, [2 * (input_count + position + 1) for position in positions])
 
 
+def rewired(circuit: Circuit, input_count: int, sources: Sequence[int]) -> Circuit:
+    """Over other inputs. `sources` has a constant, or the literal of one of those, for each of its own."""
+    width = circuit.output_count
+    return Frame(input_count, sources, passing(input_count, width, range(width))).around(circuit)
+
+
 def run_once(circuit: Circuit, bits: Sequence[int]) -> list[int]:
     """The output bits for one input."""
     return list(_kernel.run_once(circuit.code, bytes(bits))) if kernel.is_built() else circuit.run(bits, 0, 1)
+
+
+def run_lanes(circuit: Circuit, columns: Sequence[int], lanes: int) -> list[int]:
+    """The outputs for many inputs at once. Each input and each output is an integer with a bit for every lane."""
+    ones = (1 << lanes) - 1
+    if not kernel.is_built():
+        return circuit.run(columns, 0, ones)
+    words = -(-lanes // 64)
+    size = 8 * words
+    packed = _kernel.run_lanes(circuit.code, b"".join([column.to_bytes(size, "little") for column in columns]), words)
+    return [int.from_bytes(packed[start : start + size], "little") & ones for start in range(0, len(packed), size)]
 
 
 def output_at(circuit: Circuit, vector: int, signed: bool = False) -> int:

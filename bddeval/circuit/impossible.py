@@ -6,9 +6,10 @@ from random import Random
 from typing import TYPE_CHECKING, NamedTuple
 
 from bddeval.circuit.builder import Builder
-from bddeval.circuit.graph import FALSE, TRUE, number
+from bddeval.circuit.frame import run_lanes
+from bddeval.circuit.graph import FALSE, TRUE, bare, number
 from bddeval.circuit.ports import Word
-from bddeval.circuit.prover import never_true
+from bddeval.circuit.prover import never_true, truth_columns
 from bddeval.circuit.signatures import Signatures, vector_in
 from bddeval.support.numbers import exact_text
 from bddeval.support.text import listing
@@ -20,6 +21,8 @@ MOST_CONFLICTS = 100_000  # for one proof; a few seconds
 
 _LANES = 256
 _QUICK_CONFLICTS = 300
+_MOST_EVALUATIONS = 1 << 36  # of a gate on an input; a few seconds
+_INPUTS_IN_LANES = 14
 
 
 class Verdict(NamedTuple):
@@ -46,8 +49,10 @@ class Prover:
         if (verdict := self.decide_quickly(condition)) == Verdict(False) and condition not in self._tried_in_full:
             self._tried_in_full.add(condition)
             # Arithmetic on few inputs is hard for the solver, and easy for a truth table.
-            is_proven = never_true(self.gates, condition, 20_000, 16)
-            verdict = Verdict(True) if is_proven else self._solve(condition, MOST_CONFLICTS)
+            if never_true(self.gates, condition, 20_000, 16):
+                verdict = Verdict(True)
+            else:
+                verdict = self._try_every_input(condition) or self._solve(condition, MOST_CONFLICTS)
             self._verdicts[condition] = verdict
         return verdict
 
@@ -93,6 +98,24 @@ class Prover:
         from bddeval.circuit.solver import Solver
 
         return Solver(self.gates, is_for_many_calls=True)
+
+    def _try_every_input(self, condition: int) -> Verdict | None:
+        """None if they are too many."""
+        positions = sorted(self.gates.inputs_behind(condition))
+        logic = bare(self.gates.code([condition]))
+        if logic.gate_count << len(positions) > _MOST_EVALUATIONS:
+            return None
+        inner, outer = positions[:_INPUTS_IN_LANES], positions[_INPUTS_IN_LANES:]
+        lanes = 1 << len(inner)
+        columns = [0] * logic.input_count
+        for position, column in zip(inner, truth_columns(len(inner)), strict=True):
+            columns[position] = column
+        for value in range(1 << len(outer)):
+            for bit, position in enumerate(outer):
+                columns[position] = (value >> bit & 1) * ((1 << lanes) - 1)
+            if holding := run_lanes(logic, columns, lanes)[0]:
+                return Verdict(False, vector_in(columns, holding))
+        return Verdict(True)
 
     def _solve(self, condition: int, most_conflicts: int) -> Verdict:
         slices = self._solver.solve([condition], most_conflicts)

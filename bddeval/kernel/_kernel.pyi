@@ -158,6 +158,9 @@ def inputs_by_cones(code: bytes, /) -> list[int]:
 def run_once(code: bytes, inputs: bytes, /) -> bytes:
     """The outputs for one input, with a byte a bit."""
 
+def run_lanes(code: bytes, inputs: bytes, words: int, /) -> bytes:
+    """The outputs for many inputs at once. Each input and each output takes so many 64-bit words in a row."""
+
 class Planes:
     """As in question/doubts/planes.py."""
 

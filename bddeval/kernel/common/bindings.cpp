@@ -36,6 +36,10 @@ void bind_circuits(nb::module_ &module) {
     module.def("depth", [](const nb::bytes &code) { return depth(view(code)); });
     module.def("inputs_by_cones", [](const nb::bytes &code) { return inputs_by_cones(view(code)); });
     module.def("run_once", &run_once);
+    module.def("run_lanes", [](const nb::bytes &code, const nb::bytes &inputs, size_t words) {
+        const std::vector<uint64_t> outputs = run_lanes(view(code), viewed(inputs), words);
+        return nb::bytes(outputs.data(), outputs.size() * sizeof(uint64_t));
+    });
     nb::class_<Planes>(module, "Planes")
         .def("__init__", [](Planes *self, const nb::bytes &bytes) { new (self) Planes(viewed(bytes)); })
         .def("through",

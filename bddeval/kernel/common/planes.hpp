@@ -1,7 +1,8 @@
-// A word on a few hundred inputs at once, as question/doubts/planes.py has it in Python.
+// A word on a few hundred inputs at once, as question/pairing/planes.py has it in Python.
 #pragma once
 
 #include <array>
+#include <cstring>
 #include <functional>
 #include <string_view>
 
@@ -26,6 +27,26 @@ void run(const Netlist &circuit, std::vector<Signal> &signals) {
         signals.push_back(value(circuit.output[i]));
     }
     signals.erase(signals.begin(), signals.begin() + circuit.nodes);
+}
+
+// The outputs on any number of inputs at once. Each input and each output takes `words` words in a row.
+inline std::vector<uint64_t> run_lanes(const Netlist &circuit, std::string_view inputs, size_t words) {
+    if (inputs.size() != circuit.inputs * words * sizeof(uint64_t)) {
+        throw std::invalid_argument("the inputs do not fit");
+    }
+    std::vector<uint64_t> outputs(circuit.outputs * words);
+    std::vector<uint64_t> signals;
+    for (size_t word = 0; word < words; word++) {
+        signals.assign(circuit.first_gate(), 0);
+        for (size_t input = 0; input < circuit.inputs; input++) {
+            std::memcpy(&signals[1 + input], &inputs[(input * words + word) * sizeof(uint64_t)], sizeof(uint64_t));
+        }
+        run(circuit, signals);
+        for (size_t output = 0; output < circuit.outputs; output++) {
+            outputs[output * words + word] = signals[output];
+        }
+    }
+    return outputs;
 }
 
 class Planes {
