@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from bddeval.circuit.builder import Gates
-from bddeval.circuit.graph import TRUE
+from bddeval.circuit.graph import FALSE, TRUE
 from bddeval.errors import InputError
 
 MOST_NODES = 5_000_000
@@ -86,12 +86,31 @@ class Netlist(Gates):
         """New x values, or with FLOATING new z values."""
         return list(self.wires(count, Label("", place), kind))
 
-    def register(self, label: Label, data: int, clock: int | None, initial: int | None = None) -> int:
-        """It takes `data` at each edge of `clock`, or with None in each cycle. A missing operand is the node itself."""
+    def register(
+        self, label: Label, data: int, clock: int | None, initial: int | None = None, forced: int = FALSE
+    ) -> int:
+        """It takes `data` whenever `clock` rises, or with None in each cycle. A missing operand is the node itself.
+
+        It also takes it when `forced` rises, which stands for an asynchronous reset or load.
+        """
         (literal,) = self.wires(1, label, REGISTER)
         operands = (literal if operand is None else operand for operand in (data, clock, initial))
         self.operands[-3:] = array("I", operands)
+        self._node(WIRE, forced, 0)  # a node has no room for a fourth operand
         return literal
+
+    def forced(self, register: int) -> int:
+        """What was given as `forced` for the register at this node."""
+        return self.operands[3 * (register + 1)]
+
+    def start_register(self, wire: int, initial: int) -> None:
+        """Gives an initial value to the register that drives a wire, if one does through nothing but wires."""
+        seen = set()
+        while wire > TRUE and not wire & 1 and self.kind(wire) == WIRE and wire not in seen:
+            seen.add(wire)
+            wire = self.operands[3 * (wire >> 1)]
+        if self.kind(wire) == REGISTER:
+            self.operands[3 * (wire >> 1) + 2] = initial ^ wire & 1
 
     def latch(self, label: Label, data: int, is_open: int) -> int:
         """What to drive a latch's wire with."""

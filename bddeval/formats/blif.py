@@ -270,6 +270,8 @@ class _Model:
         if clock is not None and fields["type"] in ("ah", "al"):
             value = self.netlist.latch(label, data, clock ^ (fields["type"] == "al"))
         else:
+            if clock is not None and fields["type"] == "fe":
+                clock ^= 1
             value = self.netlist.register(label, data, clock, {"0": 0, "1": 1}.get(fields["initial"]))
         self._drive(label.name, value, place)
 

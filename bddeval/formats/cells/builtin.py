@@ -1,6 +1,7 @@
 """Cells that published netlists use without defining them.
 
 Functions are written as in Liberty. `IQ=D@CLK` is a flip-flop, and `IQ=D?G` a latch that is open while G holds.
+In `IQ=D RN@CLK~!RN`, the last part says when an asynchronous pin is active.
 """
 
 import os
@@ -24,7 +25,7 @@ _FAMILIES = {
             "XOR2": "Y=A^B", "XNOR2": "Y=!(A^B)", "MUX2": "Y=S B+!S A",
             "AOI21": "Y=!(A B+C)", "AOI22": "Y=!(A B+C D)", "OAI21": "Y=!((A+B) C)", "OAI22": "Y=!((A+B)(C+D))",
             "HA": "YS=A^B;YC=A B", "FA": "YS=A^B^C;YC=A B+(A^B) C",
-            "DFFPOS": "Q=IQ;IQ=D@CLK", "DFFNEG": "Q=IQ;IQ=D@CLK",
+            "DFFPOS": "Q=IQ;IQ=D@CLK", "DFFNEG": "Q=IQ;IQ=D@!CLK",
         },
     ),
     "Nangate45": (
@@ -42,7 +43,8 @@ _FAMILIES = {
             "OAI221": "ZN=!(A (B1+B2)(C1+C2))", "OAI222": "ZN=!((A1+A2)(B1+B2)(C1+C2))",
             "OAI33": "ZN=!((A1+A2+A3)(B1+B2+B3))",
             "HA": "S=A^B;CO=A B", "FA": "S=A^B^CI;CO=A B+(A^B) CI",
-            "DFF": "Q=IQ;QN=!IQ;IQ=D@CK", "DFFR": "Q=IQ;QN=!IQ;IQ=D RN@CK", "DFFS": "Q=IQ;QN=!IQ;IQ=D+!SN@CK",
+            "DFF": "Q=IQ;QN=!IQ;IQ=D@CK", "DFFR": "Q=IQ;QN=!IQ;IQ=D RN@CK~!RN",
+            "DFFS": "Q=IQ;QN=!IQ;IQ=D+!SN@CK~!SN",
             "CLKGATE": "GCK=CK IQ;IQ=E?!CK", "CLKGATETST": "GCK=CK IQ;IQ=E+SE?!CK",
             "FILLCELL": "", "TAPCELL": "", "ANTENNA": "",
         },
@@ -95,8 +97,8 @@ def builtin_cell(name: str) -> tuple[str, Cell] | None:
 def _cell(name: str, family: str, functions: str) -> Cell:
     formulas, states = {}, {}
     for pin, formula in (function.split("=") for function in functions.split(";") if function):
-        if stored := re.fullmatch(r"(.*)([@?])(.*)", formula):
-            states[pin] = State(stored[1], stored[3], is_latch=stored[2] == "?")
+        if stored := re.fullmatch(r"(.*)([@?])([^~]*)~?(.*)", formula):
+            states[pin] = State(stored[1], stored[3], is_latch=stored[2] == "?", forced=stored[4] or "0")
         else:
             formulas[pin] = formula
     return Cell(name, formulas, Place(f"built-in {family} cell {name}", 0), states=states)

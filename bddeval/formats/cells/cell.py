@@ -20,11 +20,12 @@ _CONSTANTS = {"0": 0, "1": 1, "CONST0": 0, "CONST1": 1}
 
 
 class State(NamedTuple):
-    """A stored bit. Both are formulas."""
+    """A stored bit. Its texts are formulas."""
 
     data: str
-    clock: str  # of a latch, when it is open
+    clock: str  # it rises when a flip-flop takes its data, and holds while a latch is open
     is_latch: bool = False
+    forced: str = "0"  # of a flip-flop: when an asynchronous pin is active
 
 
 class Cell(NamedTuple):
@@ -71,8 +72,11 @@ class _Builder:
         for name, formula in {**cell.formulas, **cell.nodes}.items():
             netlist.drive(self.wires[name], self._value(formula), cell.place)
         for name, state in cell.states.items():
-            store = netlist.latch if state.is_latch else netlist.register
-            value = store(Label(name, cell.place), self._value(state.data), self._value(state.clock))
+            named, data, clock = Label(name, cell.place), self._value(state.data), self._value(state.clock)
+            if state.is_latch:
+                value = netlist.latch(named, data, clock)
+            else:
+                value = netlist.register(named, data, clock, forced=self._value(state.forced))
             netlist.drive(self.wires[name], value, cell.place)
         inner = {*cell.states, *cell.nodes}
         pins = {n: Pin(Declared(n), n in cell.formulas, [wire]) for n, wire in self.wires.items() if n not in inner}

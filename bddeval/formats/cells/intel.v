@@ -68,11 +68,10 @@ module alm_clkena #(
   assign outclk = ena ? inclk : disable_mode == "high", enaout = ena;
 endmodule
 
-// Whether a reset waits for an edge makes no difference to what a register settles to.
 module dffeas #(parameter power_up = "low", is_wysiwyg = "", dont_touch = "", x_on_violation = "", lpm_type = "")
     (output reg q = power_up == "high", input d, clk, asdata,
      input tri1 clrn, prn, ena, devclrn, devpor, input tri0 aload, sclr, sload);
-  always @(posedge clk)
+  always @(posedge clk or negedge clrn or negedge prn or posedge aload)
     if (!clrn) q <= 0;
     else if (!prn) q <= 1;
     else if (aload) q <= asdata;
@@ -81,5 +80,6 @@ endmodule
 
 module cycloneii_lcell_ff #(parameter x_on_violation = "", lpm_type = "")
     (output reg regout = 0, input datain, clk, sdata, input tri1 ena, devclrn, devpor, input tri0 aclr, sclr, sload);
-  always @(posedge clk) if (aclr) regout <= 0; else if (ena) regout <= sclr ? 0 : sload ? sdata : datain;
+  always @(posedge clk or posedge aclr)
+    if (aclr) regout <= 0; else if (ena) regout <= sclr ? 0 : sload ? sdata : datain;
 endmodule

@@ -134,6 +134,7 @@ class _Reader:
         true, inverse = (self._members(name) for name in group.names[:2])
         for position, (name, other) in enumerate(zip(true, inverse, strict=False)):
             inverted = f"{clear} {preset} {both[1]}+!({clear} {preset}) !{name}"
-            formulas = (self._for_member(formula, position, len(true)) for formula in (data, clock, inverted))
-            self.states[name] = State(next(formulas), next(formulas), is_latch)
+            parts = data, clock, f"{clear}+{preset}", inverted
+            formulas = (self._for_member(formula, position, len(true)) for formula in parts)
+            self.states[name] = State(next(formulas), next(formulas), is_latch, next(formulas))
             self.nodes[other] = next(formulas)

@@ -74,7 +74,8 @@ def _store(kind: str) -> str | None:
     data = f"(SCE SCD+!SCE {data})" if scan else data
     data = {"x": data, "r": f"{data} RESET_B", "s": f"{data}+!SET_B", "b": f"{data} RESET_B+!SET_B"}[reset]
     if style == "f":
-        state = f"IQ={data}@{'CLK' if edge == 'p' else 'CLK_N'}"
+        forced = {"x": "0", "r": "!RESET_B", "s": "!SET_B", "b": "!RESET_B+!SET_B"}[reset]
+        state = f"IQ={data}@{'CLK' if edge == 'p' else '!CLK_N'}~{forced}"
     else:
         state = f"IQ={data}?{'GATE' if edge == 'p' else '!GATE_N'}" + "+!RESET_B" * (reset == "r")
     return f"Q=IQ;{state}" + ";Q_N=!IQ" * (outputs == "b")

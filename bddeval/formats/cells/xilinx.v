@@ -80,10 +80,10 @@ module OBUF(output O, input I);
   assign O = I;
 endmodule
 
-// Which edge a register takes, and whether its reset waits for one, makes no difference to what it settles to.
 module FDRE(output reg Q = INIT, input C, CE, D, R);
   parameter [0:0] INIT = 0, IS_C_INVERTED = 0, IS_D_INVERTED = 0, IS_R_INVERTED = 0;
-  always @(posedge C) if (R ^ IS_R_INVERTED) Q <= 0; else if (CE) Q <= D ^ IS_D_INVERTED;
+  wire clock = C ^ IS_C_INVERTED;
+  always @(posedge clock) if (R ^ IS_R_INVERTED) Q <= 0; else if (CE) Q <= D ^ IS_D_INVERTED;
 endmodule
 
 module FDRE_1 #(parameter [0:0] INIT = 0) (output reg Q = INIT, input C, CE, D, R);
@@ -92,7 +92,8 @@ endmodule
 
 module FDSE(output reg Q = INIT, input C, CE, D, S);
   parameter [0:0] INIT = 1, IS_C_INVERTED = 0, IS_D_INVERTED = 0, IS_S_INVERTED = 0;
-  always @(posedge C) if (S ^ IS_S_INVERTED) Q <= 1; else if (CE) Q <= D ^ IS_D_INVERTED;
+  wire clock = C ^ IS_C_INVERTED;
+  always @(posedge clock) if (S ^ IS_S_INVERTED) Q <= 1; else if (CE) Q <= D ^ IS_D_INVERTED;
 endmodule
 
 module FDSE_1 #(parameter [0:0] INIT = 1) (output reg Q = INIT, input C, CE, D, S);
@@ -101,20 +102,22 @@ endmodule
 
 module FDCE(output reg Q = INIT, input C, CE, D, CLR);
   parameter [0:0] INIT = 0, IS_C_INVERTED = 0, IS_D_INVERTED = 0, IS_CLR_INVERTED = 0;
-  always @(posedge C) if (CLR ^ IS_CLR_INVERTED) Q <= 0; else if (CE) Q <= D ^ IS_D_INVERTED;
+  wire clock = C ^ IS_C_INVERTED, forced = CLR ^ IS_CLR_INVERTED;
+  always @(posedge clock or posedge forced) if (forced) Q <= 0; else if (CE) Q <= D ^ IS_D_INVERTED;
 endmodule
 
 module FDCE_1 #(parameter [0:0] INIT = 0) (output reg Q = INIT, input C, CE, D, CLR);
-  always @(negedge C) if (CLR) Q <= 0; else if (CE) Q <= D;
+  always @(negedge C or posedge CLR) if (CLR) Q <= 0; else if (CE) Q <= D;
 endmodule
 
 module FDPE(output reg Q = INIT, input C, CE, D, PRE);
   parameter [0:0] INIT = 1, IS_C_INVERTED = 0, IS_D_INVERTED = 0, IS_PRE_INVERTED = 0;
-  always @(posedge C) if (PRE ^ IS_PRE_INVERTED) Q <= 1; else if (CE) Q <= D ^ IS_D_INVERTED;
+  wire clock = C ^ IS_C_INVERTED, forced = PRE ^ IS_PRE_INVERTED;
+  always @(posedge clock or posedge forced) if (forced) Q <= 1; else if (CE) Q <= D ^ IS_D_INVERTED;
 endmodule
 
 module FDPE_1 #(parameter [0:0] INIT = 1) (output reg Q = INIT, input C, CE, D, PRE);
-  always @(negedge C) if (PRE) Q <= 1; else if (CE) Q <= D;
+  always @(negedge C or posedge PRE) if (PRE) Q <= 1; else if (CE) Q <= D;
 endmodule
 
 module FD #(parameter [0:0] INIT = 0) (output reg Q = INIT, input C, D); always @(posedge C) Q <= D; endmodule
@@ -131,13 +134,15 @@ endmodule
 
 module SRL16E #(parameter [15:0] INIT = 0, IS_CLK_INVERTED = 0) (output Q, input A0, A1, A2, A3, CE, CLK, D);
   reg [15:0] stage = INIT;
-  always @(posedge CLK) if (CE) stage <= stage << 1 | D;
+  wire clock = CLK ^ IS_CLK_INVERTED[0];
+  always @(posedge clock) if (CE) stage <= stage << 1 | D;
   assign Q = stage[{A3, A2, A1, A0}];
 endmodule
 
 module SRLC32E #(parameter [31:0] INIT = 0, IS_CLK_INVERTED = 0) (output Q, Q31, input [4:0] A, input CE, CLK, D);
   reg [31:0] stage = INIT;
-  always @(posedge CLK) if (CE) stage <= stage << 1 | D;
+  wire clock = CLK ^ IS_CLK_INVERTED[0];
+  always @(posedge clock) if (CE) stage <= stage << 1 | D;
   assign Q = stage[A], Q31 = stage[31];
 endmodule
 
@@ -150,11 +155,11 @@ module FDR #(parameter [0:0] INIT = 0) (output reg Q = INIT, input C, D, R); alw
 module FDS #(parameter [0:0] INIT = 1) (output reg Q = INIT, input C, D, S); always @(posedge C) Q <= D | S; endmodule
 
 module FDC #(parameter [0:0] INIT = 0) (output reg Q = INIT, input C, CLR, D);
-  always @(posedge C) Q <= D & ~CLR;
+  always @(posedge C or posedge CLR) Q <= D & ~CLR;
 endmodule
 
 module FDP #(parameter [0:0] INIT = 1) (output reg Q = INIT, input C, D, PRE);
-  always @(posedge C) Q <= D | PRE;
+  always @(posedge C or posedge PRE) Q <= D | PRE;
 endmodule
 
 module FDRS #(parameter [0:0] INIT = 0) (output reg Q = INIT, input C, D, R, S);
@@ -211,11 +216,11 @@ module X_IPAD #(parameter LOC = "") (input PAD); endmodule
 module X_OPAD #(parameter LOC = "") (input PAD); endmodule
 
 module X_FF #(parameter [0:0] INIT = 0, parameter LOC = "") (output reg O = INIT, input CE, CLK, I, RST, SET);
-  always @(posedge CLK) if (RST) O <= 0; else if (SET) O <= 1; else if (CE) O <= I;
+  always @(posedge CLK or posedge RST or posedge SET) if (RST) O <= 0; else if (SET) O <= 1; else if (CE) O <= I;
 endmodule
 
 module X_SFF #(parameter [0:0] INIT = 0, parameter LOC = "")
     (output reg O = INIT, input CE, CLK, I, RST, SET, SRST, SSET);
-  always @(posedge CLK)
+  always @(posedge CLK or posedge RST or posedge SET)
     if (RST) O <= 0; else if (SET) O <= 1; else if (SRST) O <= 0; else if (SSET) O <= 1; else if (CE) O <= I;
 endmodule

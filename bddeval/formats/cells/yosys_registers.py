@@ -35,5 +35,6 @@ def yosys_register_functions(name: str) -> str | None:
             chosen, otherwise = (data, "IQ") if value is None else (value, data)
             data = f"({active[pin]} {chosen}+!{active[pin]} {otherwise})"
     if "C" in active:
-        return f"Q=IQ;IQ={data}@C"
+        asynchronous = [] if stem.startswith("S") else [active[pin] for pin in "LSR" if pin in active]
+        return f"Q=IQ;IQ={data}@{active['C']}~{'+'.join(asynchronous)}"
     return f"Q=IQ;IQ={data}?{'+'.join(active[pin] for pin in 'ESR' if pin in active)}"

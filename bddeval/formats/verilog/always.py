@@ -59,7 +59,7 @@ class _ClockedFlow(Flow):
 
 
 def clocked(procedures: Procedures, always: Always, scope: Scope, initial: MutableMapping[int, int]) -> Outcome:
-    """An asynchronous reset settles as a synchronous one does, so only one of the edges is needed."""
+    """One of the edges is the clock. The others are asynchronous resets or loads."""
     netlist = procedures.netlist
     flow = _ClockedFlow(netlist, always.place)
     at_edge = _level_at_edge(procedures, always, scope)
@@ -67,17 +67,25 @@ def clocked(procedures: Procedures, always: Always, scope: Scope, initial: Mutab
     state = {key: bits for key, bits in procedures.run(always.body, scope, flow).items() if key not in at_edge}
     read = {signal.name for signal in procedures.signals_read}
     edge = min(always.edges, key=lambda e: (not is_clock_name(_name(e)), _name(e) in read, is_reset_name(_name(e))))
-    clock = procedures.value(edge.signal, scope).bits[0]
+    clock = _rising(procedures, edge, scope)
+    forced = netlist.any([_rising(procedures, other, scope) for other in always.edges if other is not edge])
     blocking = _blocking(state)
     for wire, stand_in in flow.before_waiting.items():
         netlist.drive(stand_in, blocking.get(wire, wire), always.place)
     first_values = procedures.statics.first_values()
     initial = ChainMap({wire: bit for wire, bit in first_values.items() if bit <= TRUE}, initial)
     registers = {
-        wire: netlist.register(Label(netlist.label(wire >> 1).name, always.place), data, clock, initial.get(wire))
+        wire: netlist.register(
+            Label(netlist.label(wire >> 1).name, always.place), data, clock, initial.get(wire), forced
+        )
         for wire, data in assigned_wires(state).items()
     }
     return Outcome(first_values | registers)
+
+
+def _rising(procedures: Procedures, edge: Edge, scope: Scope) -> int:
+    """The signal that rises at this edge."""
+    return procedures.value(edge.signal, scope).bits[0] ^ (not edge.rises)
 
 
 def _name(edge: Edge) -> str:

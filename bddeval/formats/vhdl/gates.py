@@ -7,7 +7,7 @@ from bddeval.circuit.arithmetic import Bits, choose, constant, invert, resize
 from bddeval.circuit.graph import FALSE
 from bddeval.circuit.netlist import FLOATING, UNKNOWN, Netlist, Place
 
-_PASSING = frozenset("signal isignal output ioutput port nop enable inout iinout posedge negedge".split())
+_PASSING = frozenset("signal isignal output ioutput port nop enable inout iinout posedge".split())
 _RESIZING = frozenset("utrunc strunc uextend sextend".split())
 
 
@@ -27,6 +27,8 @@ class Logic:
             return [bit for part in reversed(inputs) for bit in part]
         if kind == "extract":
             return inputs[0][parameters[0] : parameters[0] + width]
+        if kind == "negedge":  # registers take their data when a clock rises
+            return [inputs[0][0] ^ 1]
         if len(inputs) == 1 or kind in _PASSING:
             return self._unary(kind, inputs[0], width)
         if kind in ("mux2", "mux4"):

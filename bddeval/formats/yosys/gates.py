@@ -83,7 +83,11 @@ class _Reader:
                 self.netlist.drive(wire, value, place)
 
     def keep_initial(self, net: dict[str, Any]) -> None:
-        """A variable that only an initial block sets."""
+        """Of a register, or of a variable that only an initial block sets."""
         for bit, digit in zip(net["bits"], reversed(str(net["attributes"].get("init", ""))), strict=False):
-            if digit in "01" and bit in self.nets and self.netlist.kind(self.nets[bit]) == UNDRIVEN:
+            if digit not in "01" or bit not in self.nets:
+                continue
+            if self.netlist.kind(self.nets[bit]) == UNDRIVEN:
                 self.netlist.drive(self.nets[bit], int(digit), self.place)
+            else:
+                self.netlist.start_register(self.nets[bit], int(digit))
