@@ -38,6 +38,7 @@ class LimitError(BddevalError):
     partial: Any = None  # a Result, with the metrics that were finished and the bounds of the others
     finished: Sequence[Any] = ()  # with each_word, the Results of the words before that one
     warnings: Sequence[str] = ()  # on the question, which may well be why it is so hard
+    aside = ""  # a sentence on why a quicker way was closed
 
 
 class NodeLimitError(LimitError):
@@ -46,6 +47,8 @@ class NodeLimitError(LimitError):
 
 class TimeLimitError(LimitError):
     """The time ran out."""
+
+    doing = ""  # what was under way, if that was not the search for an answer
 
 
 class WorkerError(LimitError):

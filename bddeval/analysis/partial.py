@@ -13,8 +13,9 @@ def with_progress(error: LimitError, seconds: str, can_estimate: bool, can_settl
     """
     problem = str(error)
     if isinstance(error, TimeLimitError):
-        problem = f"the time limit of {seconds} s passed before the exact answer. Raise --timeout."
-    parts = [problem]
+        when = f"while {error.doing}" if error.doing else "before the exact answer"
+        problem = f"the time limit of {seconds} s passed {when}. Raise --timeout."
+    parts = [problem, *filter(None, [error.aside])]
     intervals = error.partial.intervals.values() if error.partial and can_settle else ()
     if digits := min((each.bounds.digits for each in intervals), default=0):
         parts.append(f"With --digits {digits}, these bounds are an answer.")
@@ -26,6 +27,8 @@ def with_progress(error: LimitError, seconds: str, can_estimate: bool, can_settl
         known += [f"{metric} is {sentence(interval)}" for metric, interval in result.intervals.items()]
         parts.append(f"Proven so far{f' for {result.word}' if result.word else ''}: {'; '.join(known)}.")
     explained = type(error)(" ".join(parts))
+    if isinstance(error, TimeLimitError) and isinstance(explained, TimeLimitError):
+        explained.doing, explained.aside = error.doing, error.aside  # its message may be made anew
     explained.partial = error.partial
     explained.finished = error.finished
     explained.warnings = error.warnings

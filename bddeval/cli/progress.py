@@ -11,6 +11,7 @@ from bddeval.cli.missing_kernel import note_missing_kernel
 from bddeval.cli.terminal import is_terminal
 from bddeval.solve.measurement import Interval
 from bddeval.solve.settings import Status
+from bddeval.support.alarm import telling
 from bddeval.support.text import printable
 
 if TYPE_CHECKING:
@@ -37,6 +38,12 @@ class Bar:
         self._done, self._caption = done, caption
         if self.enabled and monotonic() - self._start > _DELAY:
             self.show()
+
+    def say(self, caption: str) -> str:
+        """Gives the caption that it had."""
+        before = self._caption
+        self.update(self._done, caption)
+        return before
 
     def advance(self, done: float) -> None:
         self.update(done, self._caption)
@@ -79,7 +86,8 @@ def progress_bar(enabled: bool = True, caption: str = "") -> Iterator[Bar]:
     try:
         if bar.enabled:
             timer.start()
-        yield bar
+        with telling(bar.say):
+            yield bar
     finally:
         timer.cancel()
         bar.close()

@@ -1,8 +1,10 @@
-"""A time limit on plain Python code, such as a reader."""
+"""A time limit on plain Python code, such as a reader, and a way for such code to say what it is doing."""
 
 import signal
 import sys
 import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from math import inf
 from time import monotonic
 from types import FrameType, TracebackType
@@ -23,6 +25,34 @@ class _Rang(BaseException):
 def seconds_left(at_most: float) -> float:
     """For a wait in a C library, which only the main thread's alarm can cut short."""
     return min(at_most, max(getattr(_of_this_thread, "deadline", inf) - monotonic(), 0))
+
+
+@contextmanager
+def telling(listener: Callable[[str], str]) -> Iterator[None]:
+    """While it lasts, `doing` in this thread gives its text to the listener, which returns the text that it had."""
+    before = getattr(_of_this_thread, "listener", None)
+    _of_this_thread.listener = listener
+    try:
+        yield
+    finally:
+        _of_this_thread.listener = before
+
+
+class doing:
+    """Names the work in the body of a `with`, for the progress bar and for the message of a time limit."""
+
+    def __init__(self, text: str) -> None:
+        self._text = text
+        self._listener = getattr(_of_this_thread, "listener", None)
+
+    def __enter__(self) -> None:
+        self._before = self._listener and self._listener(self._text)
+
+    def __exit__(self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None) -> None:
+        if isinstance(error, _Rang) and not error.args:
+            error.args = (self._text,)
+        if self._listener:
+            self._listener(self._before)
 
 
 class alarm:
@@ -50,8 +80,10 @@ class alarm:
         _of_this_thread.deadline = inf
         # What stops the work may come back as another exception, as from the body of a class.
         if isinstance(error, TimeLimitError) or (self._has_rung and kind is not KeyboardInterrupt):
-            problem = f"the time limit of {self._seconds:g} s passed while {self._doing}. Raise --timeout."
-            raise TimeLimitError(problem) from None
+            work = error.args[0] if isinstance(error, _Rang) and error.args else self._doing
+            late = TimeLimitError(f"the time limit of {self._seconds:g} s passed while {work}. Raise --timeout.")
+            late.doing = work
+            raise late from None
 
     def ring(self, frame: FrameType | None) -> bool:
         """Whether the work may be stopped at this frame.
