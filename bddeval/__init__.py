@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from bddeval.installed import Installation, installation
     from bddeval.library.batch import Row, evaluate_files
     from bddeval.library.choosing import pareto_rows, sort_rows
+    from bddeval.question.unrolled import unroll
     from bddeval.search.approximate import approximate
     from bddeval.solve.measurement import Interval
 
@@ -57,6 +58,7 @@ _HOMES = {
     "installed": "Installation installation",
     "library.batch": "Row evaluate_files",
     "library.choosing": "pareto_rows sort_rows",
+    "question.unrolled": "unroll",
     "search.approximate": "approximate",
 }
 
@@ -65,7 +67,7 @@ __all__ = [
     "LimitError", "Manager", "NodeLimitError", "PairingError", "Phase", "Result", "Row", "StrictError",
     "TimeLimitError", "UnavailableError", "UsageError", "Witness", "WorkerError", "approximate", "bit_error_rates",
     "distribution", "dumps", "error_map", "evaluate", "evaluate_files", "export", "generate", "hardware_cost",
-    "installation", "load", "load_all", "loads", "pareto_rows", "save", "sort_rows",
+    "installation", "load", "load_all", "loads", "pareto_rows", "save", "sort_rows", "unroll",
 ]  # fmt: skip
 
 

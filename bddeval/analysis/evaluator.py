@@ -17,6 +17,7 @@ from bddeval.errors import LimitError, StrictError, UsageError
 from bddeval.metrics import needs_number
 from bddeval.question.pairing import Pairing, pair
 from bddeval.question.question import OPTION_NAMES, Golden, make_question, with_own_parameters
+from bddeval.support.alarm import alarm
 
 _PLANS_KEPT = 16
 
@@ -66,7 +67,9 @@ class Evaluator:
         if self._candidate_param:
             candidate = self._as_asked(candidate)
         with self._lock:
-            plans, deadline, results = self._plans_for(candidate), monotonic() + self._timeout, []
+            deadline, results = monotonic() + self._timeout, []
+            plans = self._plans_for(candidate)
+            candidate = plans[0].pairing.measured(candidate)
             try:
                 for plan in plans:
                     if self._strict:  # before work that may be long
@@ -95,7 +98,8 @@ class Evaluator:
         candidate, deadline = self._as_asked(candidate), monotonic() + self._timeout
         with self._lock:
             try:
-                found = (plan.input_above(candidate, wce, deadline) for plan in self._plans_for(candidate))
+                plans = self._plans_for(candidate)
+                found = (plan.input_above(plan.pairing.measured(candidate), wce, deadline) for plan in plans)
                 return next((bits for bits in found if bits is not None), None)
             except LimitError as error:
                 error.partial = None
@@ -120,13 +124,22 @@ class Evaluator:
         self._shortcut = None
         plans = self._plans.pop(candidate.ports, None)
         if not plans or not plans[0].pairing.fits(candidate):
-            pairings = pair(self.question, candidate, needs_number(self.settings.wanted), may_choose=True)
-            plans = [Plan(pairing, self.settings, self._limits) for pairing in pairings]
+            has_registers = candidate.machine or (isinstance(self.golden, Circuit) and self.golden.machine)
+            with alarm(self.settings.timeout if has_registers else None, "pairing the ports"):
+                pairings = pair(self.question, candidate, needs_number(self.settings.wanted), may_choose=True)
+            plans = [self._plan(pairing) for pairing in pairings]
         if len(self._plans) >= _PLANS_KEPT:
             del self._plans[next(iter(self._plans))]
         self._plans[candidate.ports] = self._last_plans = plans
         self._last_ports = None if plans[0].pairing.side.controls or plans[0].pairing.stated else candidate.ports
         return plans
+
+    def _plan(self, pairing: Pairing) -> Plan:
+        if pairing.total:
+            from bddeval.analysis.sum_plan import SumPlan
+
+            return SumPlan(pairing, self.settings, self._limits)
+        return Plan(pairing, self.settings, self._limits)
 
 
 def evaluate(
@@ -139,5 +152,5 @@ def evaluate(
 def distribution(golden: Golden, candidate: Circuit, bins: int = 32, **options: Any) -> list[Bin] | Any:
     """The distribution of candidate minus golden, in at most `bins` occupied bins. With `each_word`, a dict by word."""
     results = Evaluator(golden, (), bins=bins, **options).results(candidate)
-    by_word = {result.word: result.distribution or result.estimated_distribution or [] for result in results}
+    by_word = {r.word: r.distribution or r.bounded_distribution or r.estimated_distribution or [] for r in results}
     return by_word.get(None, by_word)

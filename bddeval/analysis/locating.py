@@ -78,6 +78,9 @@ class Locator:
         self.warnings = warnings_on(self.pairing, self.candidate)
         if options.get("strict"):
             StrictError.refuse(self.warnings)
+        if self.pairing.total:
+            self.pairing = self.pairing.total.unrolled
+            self.candidate = self.pairing.side.circuit
         self._golden = self.pairing.reference
         self._framed = self.pairing.candidate_frame.around(self.candidate)
         self._whole = Problem.of((self.pairing.unmasked or self.pairing).reference)  # its order serves every part

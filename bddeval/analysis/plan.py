@@ -11,9 +11,10 @@ from bddeval.engines import table
 from bddeval.errors import LimitError, UsageError
 from bddeval.question.pairing import Pairing
 from bddeval.question.question import Exact
+from bddeval.solve.measurement import Outcome
 from bddeval.solve.problem import Problem
 from bddeval.solve.settings import Settings
-from bddeval.solve.solver import Solver
+from bddeval.solve.solver import Counted, Solver
 
 
 def nothing_counts(pairing: Pairing) -> UsageError:
@@ -35,14 +36,21 @@ class Plan:
         self._solver = Solver(problem, settings, table.ENGINES, tightest_bounds(limits, pairing.width))
 
     def evaluate(self, candidate: Circuit, deadline: float) -> Result:
-        counted = self._solver.count(deadline)
-        if not counted.share.high:
-            raise nothing_counts(self.pairing)
         try:
-            return Result(self.pairing, candidate, self._solver.solve(self._frame.around(candidate), deadline, counted))
+            return Result(self.pairing, candidate, self.solve(candidate, deadline))
         except LimitError as error:
             error.partial = error.partial and Result(self.pairing, candidate, error.partial)
             raise
+
+    def solve(self, candidate: Circuit, deadline: float) -> Outcome:
+        """As `evaluate`, with an Outcome in place of each Result."""
+        return self._solver.solve(self._frame.around(candidate), deadline, self._count(deadline))
+
+    def _count(self, deadline: float) -> Counted:
+        counted = self._solver.count(deadline)
+        if not counted.share.high:
+            raise nothing_counts(self.pairing)
+        return counted
 
     def shortcut(self) -> Callable[[Circuit], Result | None] | None:
         """For the next candidates, if the last one was quick. Where it gives None, `evaluate` must take over."""

@@ -45,7 +45,9 @@ def _nameless(circuit: Circuit) -> Circuit:
 def store_question(question: Question) -> dict[str, Any]:
     golden = question.golden
     stored: dict[str, Any] = {"name": golden_name(golden)}
-    if isinstance(golden, Circuit):
+    if isinstance(golden, Circuit) and golden.has_state:
+        stored = {"name": os.path.basename(golden.label), "ports": ports_text(golden), "digest": digest(golden)}
+    elif isinstance(golden, Circuit):
         is_small = golden.input_count <= _LANE_INPUTS
         stored = {
             "name": os.path.basename(golden.label),
@@ -79,6 +81,8 @@ def recall_question(stored: dict[str, Any], question: Question) -> Recalled:
             differences.append(f"its golden is {then['name']}, not {golden.label}")
     elif then["ports"] != ports_text(golden):
         differences.append(f"its golden, {then['name']}, has {then['ports']}, not {ports_text(golden)}")
+    elif then["digest"] != digest(golden) and (golden.has_state or "behaviour" not in then):
+        differences.append(f"its golden, {then['name']}, has other registers or logic than {golden.label}")
     elif then["digest"] != digest(golden) and not differences:
         is_equal = _is_equal(then, golden)
         if is_equal is None:

@@ -11,6 +11,7 @@ from bddeval.circuit.graph import Circuit, number
 from bddeval.errors import LimitError
 from bddeval.metrics import METRICS, canonical, divisor, full_scale, measured
 from bddeval.question.pairing import Pairing
+from bddeval.question.value import Form
 from bddeval.solve.bounds import Bounds
 from bddeval.solve.measurement import Cost, EstimatedBin, Interval, Outcome
 from bddeval.solve.protocol import Shortcut
@@ -51,7 +52,7 @@ class Metrics(dict[str, Number]):
 
 def notes_on(pairing: Pairing, candidate: Circuit) -> list[str]:
     read = [f"{c.label}: {note}" for c in (pairing.golden, candidate) for note in c.notes if note not in pairing.notes]
-    return list(dict.fromkeys([*read, *pairing.notes]))
+    return list(dict.fromkeys([*read, *pairing.notes, *(pairing.total.notes if pairing.total else ())]))
 
 
 def warnings_on(
@@ -60,6 +61,15 @@ def warnings_on(
     from bddeval.question.doubts.readings import doubt_reading
 
     found = doubt_reading(pairing, candidate, wce, witness)
+    sides = (pairing.golden, pairing.golden_frame, True), (candidate, pairing.candidate_frame, False)
+    for circuit, frame, is_golden in sides:
+        if circuit.machine and circuit.machine.is_uneven:
+            from bddeval.question.doubts.timing import doubt_timing
+
+            found += doubt_timing(circuit, frame, pairing.outputs_read(is_golden))
+    # Where only some inputs occur, the sums may fit after all, which only the evaluation can show.
+    if pairing.total and pairing.total.overflow and not (pairing.counted or pairing.weights):
+        found.append(pairing.total.overflow)
     of_files = dict.fromkeys([*pairing.golden.warnings, *candidate.warnings])
     return [*of_files, *(f"for {pairing.word}, {warning}" if pairing.word else warning for warning in found)]
 
@@ -150,15 +160,20 @@ class Result:
 
     @property
     def signed(self) -> bool:
-        return self._pairing.signed
+        return self._form.is_offset
+
+    @property
+    def _form(self) -> Form:
+        form: Form = (self._pairing.total or self._pairing).form
+        return form
 
     @property
     def inputs(self) -> int:
-        return self._pairing.input_count
+        return int((self._pairing.total or self._pairing).input_count)
 
     @property
     def outputs(self) -> int:
-        return self._pairing.width
+        return self._form.width
 
     @property
     def counted_inputs(self) -> int:
@@ -166,6 +181,8 @@ class Result:
         weights, share = self._pairing.weights, self._outcome.counted_share
         if share is None:
             raise LimitError("the inputs for which --where holds could not be counted. Raise --timeout or --max-nodes.")
+        if weights and (total := self._pairing.total):
+            return int(share * (weights.total**total.count if total.is_independent else total.unrolled.weights.total))
         return int(share * (weights.total if weights else 1 << self.inputs))
 
     @property
@@ -192,6 +209,11 @@ class Result:
         return self._outcome.estimated_bins
 
     @property
+    def bounded_distribution(self) -> list[EstimatedBin] | None:
+        """Of a long sum whose exact shares would be too long. Their bounds are proven."""
+        return self._outcome.bounded_bins
+
+    @property
     def phases(self) -> dict[str, Phase]:
         spent = {name: getattr(self._outcome.cost, name) for name in PHASES}
         return {name: Phase(phase.seconds, phase.nodes) for name, phase in spent.items()}
@@ -204,9 +226,12 @@ class Result:
     def warnings(self) -> list[str]:
         """Reasons to think that this answers another question than the one that was meant."""
         if self._warnings is None:
-            wce = self.metrics.get("wce")
+            total = self._pairing.total
+            wce = None if total else self.metrics.get("wce")
             witness = None if wce is None else self._witness_bits
             found = warnings_on(self._pairing, self.candidate, None if wce is None else int(wce), witness)
+            if total and total.overflow and total.overflow not in found and "convolution" not in self.engines.values():
+                found.append(total.overflow)
             if self.golden.recipe and self._is_all_zero:
                 from bddeval.question.doubts.parameters import doubt_parameters
 
@@ -216,7 +241,7 @@ class Result:
 
     @property
     def _is_all_zero(self) -> bool:
-        if self.intervals or self.estimated_distribution:
+        if self.intervals or self.estimated_distribution or self.bounded_distribution:
             return False
         return not any(self.metrics.values()) and not any(b.low or b.high for b in self.distribution or ())
 
@@ -231,12 +256,16 @@ class Result:
         bits, pairing = self._witness_bits, self._pairing
         if bits is None:
             return None
-        golden = pairing.form.value_of(number(pairing.golden_frame.run(self.golden, bits, 1)))
-        candidate = pairing.form.value_of(number(pairing.candidate_frame.run(self.candidate, bits, 1)))
+        if pairing.total:
+            golden, candidate = pairing.total.values_for(number(bits))
+            words = pairing.total.words
+        else:
+            golden = pairing.form.value_of(number(pairing.golden_frame.run(self.golden, bits, 1)))
+            candidate = pairing.form.value_of(number(pairing.candidate_frame.run(self.candidate, bits, 1)))
+            bits, words = pairing.golden_frame.drive(bits, 1), self.golden.inputs
         if abs(golden - candidate) != (self.intervals["wce"].low if self.intervals.get("wce") else self.metrics["wce"]):
             raise RuntimeError(f"the {self.backend} backend gave a witness that does not reach the WCE")
-        bits = pairing.golden_frame.drive(bits, 1)
-        inputs = {w.name: number([bits[p] for p in w.positions], w.signed) for w in self.golden.inputs}
+        inputs = {w.name: number([bits[p] for p in w.positions], w.signed) for w in words}
         return Witness(inputs, golden, candidate)
 
     def percent(self, metric: str) -> Fraction:
@@ -279,12 +308,12 @@ class Result:
                 | {"exact": exact_text(share), "value": float(share)}
                 for low, high, share in self.distribution
             ]
-        if self.estimated_distribution:
+        if inexact := self.estimated_distribution or self.bounded_distribution:
             from bddeval.analysis.intervals import interval_record
 
-            record["estimated_distribution"] = [
+            record["estimated_distribution" if self.estimated_distribution else "bounded_distribution"] = [
                 {"low": exact_text(low), "high": exact_text(high), "share": interval_record(share)}
-                for low, high, share in self.estimated_distribution
+                for low, high, share in inexact
             ]
         record["phases"] = {name: {"seconds": round(s, 9), "nodes": n} for name, (s, n) in self.phases.items()}
         record |= {"notes": self.notes, "warnings": self.warnings}

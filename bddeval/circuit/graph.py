@@ -13,6 +13,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple, TypeVar
 
 from bddeval import kernel
+from bddeval.circuit.machine import Machine, Unrolled
 from bddeval.circuit.ports import Ports, Word
 from bddeval.circuit.roles import is_handshake
 from bddeval.errors import InputError, UsageError
@@ -48,6 +49,8 @@ class Circuit:
     recipe: Mapping[str, Any] | None = field(default=None, compare=False)  # to read it with other parameters
     warnings: tuple[str, ...] = field(default=(), compare=False)  # why the file may mean something else
     unsettled: Unsettled | None = None
+    machine: Machine | None = None  # if it has registers. Unless it is a pipeline, `code` is then only a stand-in.
+    unrolled: Unrolled | None = None
 
     def __repr__(self) -> str:
         inputs, outputs = (", ".join(map(str, words)) for words in (self.inputs, self.outputs))
@@ -56,6 +59,15 @@ class Circuit:
     @property
     def label(self) -> str:
         return self.source or self.name
+
+    @property
+    def has_state(self) -> bool:
+        """Whether it has registers that make it more than a pipeline. It is a function only once it is unrolled."""
+        return self.machine is not None and self.machine.latency is None
+
+    def refuse_state(self) -> None:
+        if self.has_state:
+            raise UsageError(f"{self.label} has state, so it is no function of its inputs. Give it to bddeval.unroll.")
 
     @property
     def inputs(self) -> tuple[Word, ...]:
@@ -79,10 +91,15 @@ class Circuit:
 
     @property
     def gate_count(self) -> int:
+        """With state, those between the registers."""
+        if self.machine and self.has_state:
+            return bare(self.machine.logic).gate_count
         return (len(self._words) - 2 - self.output_count) // 2
 
     @property
     def depth(self) -> int:
+        if self.machine and self.has_state:
+            return bare(self.machine.logic).depth
         if kernel.is_built():
             from bddeval.kernel import _kernel
 
@@ -98,6 +115,7 @@ class Circuit:
 
     def run(self, inputs: Sequence[Signal], false: Signal, true: Signal) -> list[Signal]:
         """The outputs, for inputs of any type that has & and ^: bits, truth tables or BDDs."""
+        self.refuse_state()
         signals = [false, *inputs]
         for left, right in self.gates():
             a, b = signals[left >> 1], signals[right >> 1]
@@ -107,6 +125,7 @@ class Circuit:
 
     def simulate(self, /, **inputs: int) -> dict[str, int]:
         """The unsigned value of each output word, given a value for each input word."""
+        self.refuse_state()
         if set(inputs) != {word.name for word in self.inputs}:
             raise UsageError(f"give one value each for {', '.join(word.name for word in self.inputs)}")
         bits = [0] * self.input_count
@@ -124,6 +143,7 @@ class Circuit:
         """
         from bddeval.circuit.arrays import apply_to_arrays, checked, native_run, python_run
 
+        self.refuse_state()
         names = [word.name for word in self.inputs]
         if len(arrays) > len(names) or set(named) != set(names[len(arrays) :]) or not names:
             raise UsageError(f"give one array each for {', '.join(names) or 'no input'}")
@@ -160,7 +180,7 @@ def _without_stale(words: Sequence[Word], stale: Sequence[Word]) -> list[Word]:
     return [word for word in words if word not in stale]
 
 
-PICKLE_VERSION = 2
+PICKLE_VERSION = 3
 
 
 def _state_of(circuit: Circuit) -> dict[str, Any]:
@@ -201,7 +221,7 @@ def plain_circuit(name: str, ports: Ports, code: bytes, source: str = "") -> Cir
     circuit.code = code
     circuit.source = source
     circuit.notes = circuit.parameters = circuit.warnings = ()
-    circuit.recipe = circuit.unsettled = None
+    circuit.recipe = circuit.unsettled = circuit.machine = circuit.unrolled = None
     circuit.__class__ = Circuit
     return circuit  # type: ignore[no-any-return]
 

@@ -21,7 +21,7 @@ class Word(NamedTuple):
     labels: tuple[str, ...]  # as the file names the bits
     signed: bool = False
     vector: bool = False  # declared as one port, not gathered from single bits
-    control: bool = False  # the logic shows it to be a clock, a reset or an enable, though its name does not
+    control: bool = False  # the logic shows it to be a clock, a reset, an enable or a done, where its name may not
 
     @property
     def width(self) -> int:

@@ -12,7 +12,8 @@ _PARTS = r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+"
 _AFFIXES = frozenset("i o in out n io".split())
 _CLOCK = r"[a-z]*(clk|clock)[a-z]*|ck"
 _GATING = r"[a-z]*(en|ena|enable|gate|sel|select)n?|ce"
-_RESET = r"[ahinps]{0,2}(rst|reset)[bin]{0,2}|[as]?(clr|clear)n?"
+_CLEAR = r"[as]?(clr|clear)n?"
+_RESET = rf"[ahinps]{{0,2}}(rst|reset)[bin]{{0,2}}|{_CLEAR}"
 _POWER = r"v(dd|ss|cc|ccd|ssd|pwr|gnd|pb|nb)|gnd"
 _CONTROL_BIT = rf"{_CLOCK}|{_RESET}|start|go|t?(valid|ready)|vld|rdy|{_POWER}"
 _CONTROL_WORD = r"n?(en|ena|enable)[bn]?|ce|oe|mode"
@@ -21,6 +22,13 @@ _SETTING = r"mask|conf|config|configuration|cfg|prec|precision|level|accuracy|ct
 _DIVIDEND = r"dividend|num|numer|numerator"
 _DIVISOR = r"divisor|divider|den|denom|denominator"
 _HANDSHAKE = r"t?(valid|ready)|vld|rdy|done|busy|ack"
+_LOAD = r"load|ld|init"
+_START = rf"start|go|t?valid|vld|{_LOAD}|begin|req|request|trig|trigger|stb|strobe|new|first|run"
+_ENABLE = r"n?(en|ena|enable)[bn]?|ce"
+_READY = r"t?ready|rdy|ack"
+_DONE = r"done|finish|finished|complete|completed|eoc"
+_VALID = r"t?valid|vld"
+_ACTIVE_LOW = r"n|ni|no|n(rst|reset|en|ena|enable)|[a-z]*(rst|reset|clr|clear|en|ena|enable)(n|b|ni)"
 _CARRY = r"c(i|in|o|out|y|yin|yout)|(carry|borrow)(in|out)?|b(in|out)"
 _GENERIC = r"[a-z]?|pi|in|inp|input|din|data|op|[a-z]in?|in[a-z]"
 _FLAG = r"z|zf|zero|ov|ovf|ovfl|of|overflow|underflow|neg|negative|parity|err|error|flag|eq|equal|sat"
@@ -64,6 +72,45 @@ def is_reset(word: Word) -> bool:
     return word.width == 1 and is_reset_name(word.name)
 
 
+def is_clear(word: Word) -> bool:
+    """A reset that may be meant for an accumulator alone."""
+    return word.width == 1 and _has_part(word, _CLEAR)
+
+
+def is_start(word: Word) -> bool:
+    """An input that hands operands to a circuit with state."""
+    return word.width == 1 and _has_part(word, _START)
+
+
+def is_load(word: Word) -> bool:
+    """A start that may have to come an edge before another."""
+    return word.width == 1 and _has_part(word, _LOAD)
+
+
+def is_enable(word: Word) -> bool:
+    return word.width == 1 and _has_part(word, _ENABLE)
+
+
+def is_ready(word: Word) -> bool:
+    return word.width == 1 and _has_part(word, _READY)
+
+
+def is_busy(word: Word) -> bool:
+    return word.width == 1 and _has_part(word, "busy")
+
+
+def rank_as_done(word: Word) -> int:
+    """Of an output: 2 for `done`, 1 for `out_valid`, which beside a `done` is only a flag, and else 0."""
+    if word.width > 1:
+        return 0
+    return 2 if _has_part(word, _DONE) else int(_has_part(word, _VALID))
+
+
+def active_level(word: Word) -> int:
+    """0 for `rst_n`."""
+    return 0 if _has_part(word, _ACTIVE_LOW) else 1
+
+
 def is_supply_name(name: str) -> bool:
     return re.fullmatch(rf"{_POWER}|[a-z]*pwr[a-z]*|v[np]w", name.lower()) is not None
 
@@ -92,7 +139,7 @@ def rank_in_quotient(word: Word) -> int:
 
 
 def is_handshake(word: Word) -> bool:
-    return word.width == 1 and _has_part(word, _HANDSHAKE)
+    return word.width == 1 and (word.control or _has_part(word, _HANDSHAKE))
 
 
 def is_carry(word: Word) -> bool:

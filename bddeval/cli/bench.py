@@ -117,7 +117,7 @@ def bench_command(golden: str | None, candidate: str | None, output: str | None,
         grid = grid._replace(options={**grid.options, **question.data()})
         for pairing in pair(question, circuit, needs_number(grid.metrics)):
             show_notes(pairing.notes)
-            show_warnings([] if flags["strict"] else warnings_on(pairing, circuit))
+            show_warnings([] if flags["strict"] else warnings_on(pairing, pairing.measured(circuit)))
         shown = saved = [pair_table(list(grid.time(reference, [circuit])))]
     else:
         grid = grid._replace(options={"timeout": flags["timeout"] or _STUDY_TIMEOUT, "max_nodes": flags["max_nodes"]})

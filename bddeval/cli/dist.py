@@ -49,12 +49,15 @@ def dist_command(golden: str, candidate: str, bins: int, plot: str | None, **fla
     if flags["format"] == "csv":
         sys.stdout.write(csv_line(["low", "high", "count", "probability", *["word"] * flags["each_word"]]))
     for result in results:
-        estimated = result.estimated_distribution or []
-        found = result.distribution or [Bin(low, high, Fraction(share.estimate or 0)) for low, high, share in estimated]
-        intervals = [each.share for each in estimated]
+        inexact = result.estimated_distribution or result.bounded_distribution or []
+        found = result.distribution or [
+            Bin(low, high, Fraction(share.estimate or 0 if share.samples else share.low))
+            for low, high, share in inexact
+        ]
+        intervals = [each.share for each in inexact]
         if plot:
-            title = f"{'Estimated: ' * bool(estimated)}{result.candidate.label} against {result.golden.label}"
-            plot_distribution(found, title, plot)
+            estimated = "Estimated: " if result.estimated_distribution else ""
+            plot_distribution(found, f"{estimated}{result.candidate.label} against {result.golden.label}", plot)
         if flags["format"] == "json":
             print(json.dumps(result.as_dict()))
         elif flags["format"] == "csv":
@@ -64,7 +67,9 @@ def dist_command(golden: str, candidate: str, bins: int, plot: str | None, **fla
         else:
             _histogram(found, intervals, result.word or "")
             show_line((describe_method(result), "dim"))
-        if intervals:
+        if result.bounded_distribution:
+            show_notes(["the exact shares would be too long, so each is given as low..high. These bounds are proven"])
+        elif intervals:
             source = f"this is an estimate from {intervals[0].samples:,} random inputs, which can miss rare errors"
             show_notes([f"{source}. Each ~low..high holds its share with {CONFIDENCE:.0%} confidence"])
 

@@ -8,6 +8,7 @@ import click
 from bddeval.cli import options
 from bddeval.cli.console import show_notes, show_warnings
 from bddeval.cli.help import Command
+from bddeval.cli.progress import progress_bar
 from bddeval.cli.terminal import is_terminal
 from bddeval.errors import UsageError
 from bddeval.exporting.kinds import KINDS, export
@@ -44,15 +45,10 @@ def export_command(file: str, to: str | None, output: str, name: str | None, **f
         raise UsageError(f"--to {to} is no text. Name a file with -o.")
     settings = options.read_settings(flags | {"candidate_param": ()})
     refuse_overwrites([None if output == "-" else output], [("the circuit", file)], settings)
-    circuit = require_parameters(read_file(file, settings), settings)
-    done = export(
-        circuit,
-        to,
-        None if output == "-" else output,
-        name=name,
-        strict=flags["strict"],
-        **options.number_options(flags),
-    )
+    with progress_bar(caption="reading"):
+        circuit = require_parameters(read_file(file, settings), settings)
+        path = None if output == "-" else output
+        done = export(circuit, to, path, name=name, strict=flags["strict"], **options.number_options(flags))
     show_notes(done.notes)
     show_warnings(done.warnings)
     if output == "-":

@@ -49,7 +49,8 @@ def inspect_command(file: str, candidate: str | None, **flags: Any) -> None:
             _show(circuit)
         return _warn(circuit.warnings, flags["strict"])
     # These take longer to import than a large netlist takes to read.
-    from bddeval.analysis.result import warnings_on
+    from bddeval.analysis.result import notes_on, warnings_on
+    from bddeval.cli.progress import progress_bar
     from bddeval.question.pairing import pair
 
     golden, circuit = options.read_pair(file, candidate, flags)
@@ -57,7 +58,10 @@ def inspect_command(file: str, candidate: str | None, **flags: Any) -> None:
     for each in () if as_json else files:  # first, since they explain a refusal
         _show(each)
         print()
-    pairings = pair(make_question(golden, **options.pairing_options(flags)), circuit, may_choose=True)
+    with progress_bar(caption="pairing the ports"):
+        pairings = pair(make_question(golden, **options.pairing_options(flags)), circuit, may_choose=True)
+    shown = {f"{each.label}: {note}" for each in files for note in each.notes}
+    circuit = pairings[0].measured(circuit)
     warnings = []
     for pairing in pairings:
         doubts = warnings_on(pairing, circuit)
@@ -67,7 +71,7 @@ def inspect_command(file: str, candidate: str | None, **flags: Any) -> None:
         else:
             title = f"Pairing, with {'signed' if pairing.signed else 'unsigned'} outputs"
             show_table(["", "golden", "candidate"], _pairing_rows(pairing, circuit), "<<<", title)
-            show_notes(pairing.notes)
+            show_notes([n for n in notes_on(pairing, circuit) if n not in shown] if pairing.given else pairing.notes)
     _warn(warnings, flags["strict"])
 
 

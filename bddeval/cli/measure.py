@@ -39,6 +39,7 @@ _METHODS = {
     "random": "random inputs, {}",
     "polynomial": "a polynomial remains",
     "reduction": "merged into one graph",
+    "convolution": "from the errors of one term",
     "bits": "bit by bit on CaDiCaL",
 }
 

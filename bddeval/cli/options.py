@@ -80,6 +80,10 @@ _number = _group(
     _question("--value", metavar="EXPR", help="The number that the candidate's outputs stand for."),
 )
 _tie = _question("--tie", metavar="NAME=VALUE", multiple=True, help="Hold an input word or bit constant. Repeats.")
+_run = _group(
+    _question("--cycles", type=POSITIVE, metavar="N", help="Read a circuit with state after N clock edges."),
+    _question("--accumulate", type=POSITIVE, metavar="N", help="Measure the sum of N terms, as in a MAC."),
+)
 _strict = click.option("--strict", is_flag=True, help="Exit with 2 on a warning.")
 
 reading = _group(
@@ -97,6 +101,7 @@ pairing = _group(
     _number,
     _question("--golden-value", metavar="EXPR", help="The same for the golden."),
     _tie,
+    _run,
     _question("--each-word", is_flag=True, help="Compare each output word by itself."),
     _inputs("--where", metavar="EXPR", help="Only those for which this holds. `fits` means no overflow."),
     _inputs("--weights", metavar="WORD=SPEC", multiple=True, help="A histogram file, normal:MEAN,SD or bits:P."),
@@ -110,6 +115,7 @@ one_circuit = _group(
     _signed,
     _number,
     _tie,
+    _run,
     _strict,
     _top,
     _lib,
@@ -199,7 +205,7 @@ def number_options(flags: Flags) -> Flags:
     return {
         "outputs": split_commas([flags["outputs"] or ""]),
         "tie": _assignments(split_commas(flags["tie"]), "--tie"),
-        **{name: flags[name] for name in ("signed", "value")},
+        **{name: flags[name] for name in ("signed", "value", "cycles", "accumulate")},
     }
 
 

@@ -21,9 +21,17 @@ def as_function(circuit: Circuit, **options: Any) -> Function:
     """Control inputs and inputs that are wholly tied are gone."""
     question = make_question(NO_GOLDEN, **options)
     (pairing,) = pair(question, circuit)
+    circuit = pairing.measured(circuit)
+    notes = [*circuit.notes, *pairing.notes]
+    warnings = [*circuit.warnings, *pairing.warnings]
+    if question.signed is None and not pairing.signed and _looks_signed(question, circuit):
+        warnings.append("the circuit looks signed, but is read as unsigned. Use --signed, or say --unsigned")
+    if pairing.total:
+        notes += pairing.total.notes
+        pairing = pairing.total.unrolled
+        circuit = pairing.side.circuit
     sources = pairing.golden_frame.sources
     operands = [word for word in pairing.golden.inputs if any(sources[p] > TRUE for p in word.positions)]
-    notes = [*circuit.notes, *pairing.notes]
     notes += [
         f"the numbers in {word} have gaps; its bits are taken in rising order" for word in operands if word.has_gaps
     ]
@@ -34,9 +42,6 @@ def as_function(circuit: Circuit, **options: Any) -> Function:
     inputs = form_words(Declared(word.name, range(word.width), word.signed) for word in operands)
     ports = Ports(inputs, form_words([Declared("y", range(pairing.width), pairing.signed)]))
     function = Circuit(circuit.name, ports, gates.code([*low, top ^ pairing.signed]), circuit.source)
-    warnings = [*circuit.warnings, *pairing.warnings]
-    if question.signed is None and not pairing.signed and _looks_signed(question, circuit):
-        warnings.append("the circuit looks signed, but is read as unsigned. Use --signed, or say --unsigned")
     return Function(function, notes, warnings)
 
 

@@ -46,13 +46,14 @@ def export(
     value: str | None = None,
     tie: Mapping[str, int | str] | None = None,
     strict: bool = False,
+    cycles: int | None = None,
+    accumulate: int | None = None,
 ) -> Exported:
     """A circuit's table or model, which is written to `path` if there is one. `name` is that of a function."""
     if to not in KINDS:
         raise UsageError(f"there is no export {to!r}. Choose from {', '.join(KINDS)}.")
-    function = as_function(
-        replace(circuit, name=name or circuit.name), signed=signed, outputs=outputs, value=value, tie=tie
-    )
+    options = {"signed": signed, "outputs": outputs, "value": value, "tie": tie}
+    function = as_function(replace(circuit, name=name or circuit.name), cycles=cycles, accumulate=accumulate, **options)
     if not function.circuit.inputs:
         raise UsageError(f"{circuit.label} has no input that is not held. Leave out a --tie.")
     content: bytes = getattr(import_module(f"bddeval.exporting.{KINDS[to].module}"), to)(function)

@@ -97,15 +97,15 @@ class Template(NamedTuple):
             raise InputError(f"{self.name} has no outputs", *self.place, "Name the circuit with --top.")
         input_words, output_words = (form_words(pin.declared for pin in side) for side in sides)
         ports = Ports(input_words, output_words, anonymous)
-        unsettled = None
+        unsettled = machine = None
         if plain := self._without_registers(inputs, outputs, ports, undriven):
             code, more_notes = plain
         else:
-            from bddeval.circuit.registers.pipeline import read_pipeline
+            from bddeval.circuit.registers.pipeline import read_clocked
 
-            ports, code, unsettled, more_notes = read_pipeline(self.netlist, inputs, outputs, ports, undriven)
+            ports, code, unsettled, machine, more_notes = read_clocked(self.netlist, inputs, outputs, ports, undriven)
         notes, warnings = remarks.distinct(more_notes)
-        return Circuit(self.name, ports, code, source, notes, warnings=warnings, unsettled=unsettled)
+        return Circuit(self.name, ports, code, source, notes, warnings=warnings, unsettled=unsettled, machine=machine)
 
     def refuse_backflow(self) -> None:
         for name, pin in self.pins.items():

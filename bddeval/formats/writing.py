@@ -36,6 +36,7 @@ def dumps(circuit: Circuit, format: str = "verilog", header: Sequence[str] = ())
     if format not in WRITTEN_FORMATS:
         raise UsageError(f"format must be one of {', '.join(WRITTEN_FORMATS)}, not {format!r}.")
     write, mark = {"verilog": (_verilog, "//"), "blif": (_blif, "#"), "cgp": (_cgp, "#")}[format]
+    circuit.refuse_state()
     if circuit.unsettled:
         header = [*header, "This is what a pipeline settles to. A register that is not loaded counts as 0."]
     comments = [f"{mark} {printable(line)}".rstrip(" \\") for line in header]

@@ -33,6 +33,11 @@ def quick_metrics(claims: Sequence[Claim]) -> list[str]:
     return [claim.metric for claim in claims if claim.metric and claim.metric != "mre"]
 
 
+def _as_read(result: Result) -> Circuit:
+    """Its candidate, before any unrolling."""
+    return result.pairing.given or result.candidate
+
+
 class ClaimCheck:
     def __init__(self, question: Question, measure: Measure) -> None:
         self.question = question
@@ -41,7 +46,7 @@ class ClaimCheck:
     def report(self, claims: Sequence[Claim], results: list[Result]) -> ClaimReport:
         faults, obstacle = self._judge(claims, results, {})
         false = {claim: fault for claim, fault in faults.items() if fault}
-        cures = self._cures(list(false), results[0].candidate) if false else {}
+        cures = self._cures(list(false), _as_read(results[0])) if false else {}
         return ClaimReport(
             [claim.key for claim in claims if claim in faults and claim not in false],
             [false[claim] + cures.get(claim, "") for claim in claims if claim in false],
@@ -53,7 +58,7 @@ class ClaimCheck:
         faults, obstacle, first = {}, "", results[0]
         if any(claim.metric == "mre" for claim in claims) and "mre" not in first.engines:
             try:
-                results = results + self.measure(first.candidate, ["mre"], changes)
+                results = results + self.measure(_as_read(first), ["mre"], changes)
             except (LimitError, UsageError) as error:
                 obstacle = f" ({str(error).partition('. ')[0]})"
         for claim in claims:

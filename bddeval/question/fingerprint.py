@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from bddeval.circuit.graph import Circuit
+from bddeval.circuit.machine import Machine
 from bddeval.circuit.ports import Ports
 from bddeval.question.question import Exact, Question
 
@@ -23,8 +24,17 @@ def _ports_text(ports: Ports) -> bytes:
 
 def digest(circuit: Circuit) -> str:
     """Of the ports and gates as read, so it covers includes, cells and parameters, but no comment or file name."""
+    if machine := circuit.machine if circuit.has_state else circuit.unrolled and circuit.unrolled.machine:
+        return _digest_of_machine(circuit.ports, machine)
     unsettled = circuit.unsettled.code if circuit.unsettled else b""
     return _MARK + hashlib.sha256(_ports_text(circuit.ports) + circuit.code + unsettled).hexdigest()[:_DIGITS]
+
+
+def _digest_of_machine(ports: Ports, machine: Machine) -> str:
+    """The same before and after unrolling, which marks more ports as controls."""
+    words = [[word[:-1] for word in side] for side in (ports.inputs, ports.outputs)]
+    registers = [(register.initial, register.is_latch) for register in machine.registers]
+    return _MARK + hashlib.sha256(json.dumps([words, registers]).encode() + machine.logic).hexdigest()[:_DIGITS]
 
 
 def _squeezed(expression: str | None) -> str | None:

@@ -67,6 +67,8 @@ class Question:
     where: str | None = None
     weights: tuple[tuple[str, "Spread"], ...] = ()
     trace: "Trace | Dump | None" = None
+    cycles: int | None = None
+    accumulate: int | None = None
 
     @property
     def is_contradictory(self) -> bool:
@@ -88,6 +90,8 @@ class Question:
             ("--where", self.where),
             *(("--weights", spread) for spread in spreads),
             ("--trace", self.trace and (self.trace.stated if by_content else self.trace.label)),
+            ("--cycles", self.cycles and str(self.cycles)),
+            ("--accumulate", self.accumulate and str(self.accumulate)),
         ]
         options += [f"{option} {shlex.quote(text)}" for option, text in valued if text]
         return options + ["--each-word"] * self.each_word
@@ -114,8 +118,9 @@ class Question:
         return replace(self, **{**changes, **added})
 
 
-OPTION_NAMES = tuple(
-    "signed map outputs value golden_value tie each_word golden_param where weights trace base".split()
+OPTION_NAMES = (
+    *"signed map outputs value golden_value tie each_word golden_param".split(),
+    *"where weights trace base cycles accumulate".split(),
 )
 
 
@@ -134,6 +139,8 @@ def make_question(
     weights: Mapping[str, Any] | None = None,
     trace: Any = None,
     base: int | None = None,
+    cycles: int | None = None,
+    accumulate: int | None = None,
 ) -> Question:
     reference = as_golden(golden)
     reference = with_own_parameters(reference, golden_param, "--golden-param")
@@ -148,11 +155,23 @@ def make_question(
     pairs = tuple(dict(map or {}).items())
     signed = None if signed is None else bool(signed)
     question = Question(reference, signed, pairs, tuple(listed), value, golden_value, ties, bool(each_word), where)
+    if cycles is not None or accumulate is not None:
+        question = replace(question, cycles=_count(cycles, "--cycles"), accumulate=_count(accumulate, "--accumulate"))
+    if question.cycles and question.accumulate:
+        raise UsageError("--cycles holds the operands, and --accumulate gives new ones at each edge. Keep one.")
     if question.is_contradictory:
         raise UsageError("--each-word pairs the words of two netlists. To pick one word, use --outputs or --value.")
     if base is not None and (base not in (2, 10, 16) or (not weights and trace is None)):
         raise UsageError("--base takes 2, 10 or 16, for the file of --trace or --weights.")
     return question if weights is None and trace is None else _with_data(question, weights, trace, base)
+
+
+def _count(given: Any, option: str) -> int | None:
+    if given is None:
+        return None
+    if not hasattr(given, "__index__") or given < 1:
+        raise UsageError(f"{option} takes a whole number from 1 up.")
+    return int(given)
 
 
 def _with_data(question: Question, weights: Mapping[str, Any] | None, trace: Any, base: int | None) -> Question:

@@ -12,11 +12,11 @@ from bddeval.analysis.constraints import LimitsLike, parse_limits
 from bddeval.analysis.intervals import bounds_text, read_bounds
 from bddeval.analysis.recall import another_question
 from bddeval.circuit.graph import Circuit
-from bddeval.errors import StrictError, UsageError
+from bddeval.errors import InputError, StrictError, UsageError
 from bddeval.formats.reading import PathLike, load, loads
 from bddeval.formats.writing import dumps, save, written_format
 from bddeval.library.claims import header_lines
-from bddeval.question.question import Golden, make_question, with_own_parameters
+from bddeval.question.question import Golden, Question, make_question, with_own_parameters
 from bddeval.search.checkpoint import read_checkpoint, write_checkpoint
 from bddeval.search.controls import with_controls
 from bddeval.search.evolution import Evolution
@@ -93,8 +93,23 @@ def make_problem(
     seed = secrets.randbelow(10**6) if seed is None else seed
     question = make_question(golden or start, **asked)
     start = with_own_parameters(start, candidate_param, "--candidate-param")
+    _refuse_state(start, question)
     budget = max_nodes or DEFAULT_NODE_BUDGET
     return Problem(start, question, parse_limits(limits), objective, seed, offspring, mutations, budget, strict, digits)
+
+
+def _refuse_state(start: Circuit, question: Question) -> None:
+    remedy = "Give it the combinational part, such as the multiplier or the adder, with --top."
+    if question.cycles or question.accumulate:
+        raise UsageError(
+            "approximate designs combinational logic, so it takes no --cycles or --accumulate. Leave it out."
+        )
+    if start.has_state:
+        raise InputError("has state, and approximate changes only combinational logic", start.label, remedy=remedy)
+    if isinstance(question.golden, Circuit) and question.golden.has_state:
+        raise InputError(
+            "has state, and approximate needs a combinational golden", question.golden.label, remedy=remedy
+        )
 
 
 def approximate(

@@ -55,6 +55,8 @@ class Judge:
         self.objective = problem.objective
         metrics = tuple(dict.fromkeys(measured(limit.metric) for limit in problem.limits))
         self.pairings = pair(problem.question, problem.start, needs_number(metrics))
+        if self.pairings[0].given:  # it looked like a pipeline until its ports were paired
+            raise UsageError("a register holds state, and approximate changes only combinational logic. Use --top.")
         self.pairing = self.pairings[0]
         width = min(pairing.width for pairing in self.pairings)
         self.bounds: dict[str, Fraction] = {}  # by the metric that engines measure

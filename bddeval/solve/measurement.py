@@ -113,3 +113,4 @@ class Outcome:
     methods: dict[str, Method] | None = None  # by metric, if they may differ
     estimated_bins: list[EstimatedBin] | None = None
     took_turns: bool = False  # the fast path did not finish it
+    bounded_bins: list[EstimatedBin] | None = None  # of a long sum, with proven ends

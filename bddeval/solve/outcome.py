@@ -5,6 +5,7 @@ from fractions import Fraction
 from bddeval.algorithms.distribution import Bin
 from bddeval.metrics import DISTRIBUTION, definition, divisor, measured
 from bddeval.solve.bounds import Bounds
+from bddeval.solve.goal import Goal
 from bddeval.solve.measurement import Interval, Outcome
 from bddeval.solve.mixture import Mixture
 from bddeval.solve.state import State
@@ -20,13 +21,10 @@ def outcome_of(root: State, most_bins: int | None, example: int) -> Outcome:
         bounds = root.final_bounds(metric)
         if estimate := goal.estimates.get(measured(metric)):
             intervals[metric] = _divided(estimate, divisor(metric, root.problem.miter.width))
-        elif goal.has_value(metric, bounds):
-            values[metric] = _value(metric, bounds)
+        elif isinstance(found := reported(goal, metric, bounds), Interval):
+            intervals[metric] = found
         else:
-            short = bounds if definition(metric).is_worst else bounds.shortened()
-            is_as_good = goal.is_finished(metric, short) == goal.is_finished(metric, bounds)
-            low, high = (int(end) if end.denominator == 1 else end for end in (short if is_as_good else bounds)[:2])
-            intervals[metric] = Interval(low, high)
+            values[metric] = found
     assert root.last_method
     methods = {metric: root.methods.get(measured(metric), root.last_method) for metric in wanted}
     outcome = Outcome(methods[wanted[0]]._replace(levels=None), values, goal.cost, intervals=intervals, methods=methods)
@@ -38,6 +36,16 @@ def outcome_of(root: State, most_bins: int | None, example: int) -> Outcome:
     if root.distribution and DISTRIBUTION in wanted and outcome.counted_share and not goal.estimated_bins:
         outcome.distribution = _counted_bins(root.distribution, outcome.counted_share, most_bins)
     return outcome
+
+
+def reported(goal: Goal, metric: str, bounds: Bounds) -> Number | Interval:
+    """One number if that can stand for the bounds, and else those, with short ends."""
+    if goal.has_value(metric, bounds):
+        return _value(metric, bounds)
+    short = bounds if definition(metric).is_worst else bounds.shortened()
+    is_as_good = goal.is_finished(metric, short) == goal.is_finished(metric, bounds)
+    low, high = (int(end) if end.denominator == 1 else end for end in (short if is_as_good else bounds)[:2])
+    return Interval(low, high)
 
 
 def _value(metric: str, bounds: Bounds) -> Number:

@@ -174,6 +174,11 @@ WORK_FOR_FORECAST = Knob(150_000, 0, 1 << 26, "work on a metric, after which its
 WORK_FOR_BOUNDS = Knob(500_000, 0, 1 << 26, "work for the bounds of a metric whose value is out of reach")
 WORK_FOR_VALUE = Knob(4_000_000, 0, 1 << 26, "the most for the value of a metric that its bounds have finished")
 
+# Long sums
+MOST_EXACT_DIGITS = Knob(16_000_000, 0, 1 << 28, "decimal digits of a sum's exact distribution: about two seconds")
+MOST_ROUNDED_DIGITS = Knob(100_000_000, 1 << 20, 1 << 30, "those of a rounded one, above which its values are merged")
+MOST_INPUTS_AFTER_CONVOLUTION = Knob(40, 0, 64, "inputs of all terms, up to which the engines try what it left open")
+
 # Estimates
 SAMPLES = Knob(1 << 24, 1 << 11, 1 << 28, "random inputs, unless the user gives their number")
 WEIGHTED_SAMPLES = Knob(1 << 19, 1 << 11, 1 << 24, "the same, under weights")

@@ -32,6 +32,17 @@ def test_a_pickled_pipeline():
     assert pickle.loads(pickle.dumps(circuit)) == circuit
 
 
+def test_an_old_pipeline_cannot_be_run_and_says_so():
+    circuit = pickle.loads((DATA / "circuit-2.pickle").read_bytes())
+    assert "--cycles does nothing" in str(bddeval.evaluate("exact:add", circuit, ["wce"], cycles=1).warnings)
+
+
+def test_a_pickled_circuit_with_state():
+    circuit = pickle.loads((DATA / "circuit-3.pickle").read_bytes())
+    assert bddeval.unroll(circuit).simulate(a=13, b=11) == {"p": 143, "done": 1}
+    assert pickle.loads(pickle.dumps(circuit)) == circuit
+
+
 def test_a_newer_pickle_is_refused(monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(graph, "PICKLE_VERSION", 99)

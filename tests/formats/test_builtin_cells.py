@@ -7,7 +7,7 @@ from pathlib import Path
 from random import Random
 
 import pytest
-from cell_bench import Part, disagreements
+from cell_bench import Part, disagreements, mistimed
 from tools import CIRCUITS, DATA, needs, run
 
 import bddeval
@@ -49,6 +49,8 @@ def test_sky130_against_skywaters_models(folder):
             parts.append(Part(paths[0].name.partition(".")[0], others, bits(*outputs), "", clock))
     assert len(parts) > 135
     assert disagreements(parts, models + "`default_nettype wire\n", folder, "-DUNIT_DELAY=") == []
+    one_pin = [part for part in parts if not {"SET_B", "RESET_B"} <= part.inputs.keys()]
+    assert mistimed(one_pin, models + "`default_nettype wire\n", folder, "-DUNIT_DELAY=") == []
 
 
 @needs("iverilog")
@@ -75,6 +77,7 @@ def test_yosys_registers_against_its_models(folder):
         parts.append(Part(name, bits(*(pin for pin in inputs if pin != clock)), bits("Q"), "", clock))
     assert len(parts) > 100
     assert disagreements(parts, models, folder) == []
+    assert mistimed([part for part in parts if not {"S", "R"} <= part.inputs.keys()], models, folder) == []
 
 
 @needs("iverilog", "yosys")
@@ -108,6 +111,8 @@ def test_xilinx_against_the_models_of_yosys(folder):
             parts.append(Part(cell, bits("D", reset, "CE"), bits("Q"), parameters, "C"))
     parts += [Part(name, bits("D", "GE", pin), bits("Q"), "", "G") for name, pin in (("LDCE", "CLR"), ("LDPE", "PRE"))]
     assert disagreements(parts, yosys_models("xilinx/cells_sim.v"), folder) == []
+    parts.append(Part("FDRE", bits("D", "R", "CE"), bits("Q"), "#(.IS_C_INVERTED(1))", "C"))
+    assert mistimed(parts, yosys_models("xilinx/cells_sim.v"), folder) == []
 
 
 @needs("iverilog", "yosys")
@@ -251,8 +256,8 @@ def test_a_built_in_cell_stands_in_for_a_stub():
     assert "--undriven" not in str(caught.value)
 
 
-def test_state_in_a_cell_is_refused_at_its_instance():
-    with pytest.raises(bddeval.InputError, match=r"<text>:2: register total\.IQ feeds itself"):
-        netlist("DFF_X1 total(.CK(a), .D(y ^ b), .Q(y));")
-    with pytest.raises(bddeval.InputError, match=r"<text>:3: register sum\.IQ feeds itself"):
-        bddeval.loads(".inputs clk\n.outputs sum\n.subckt DFF_X1 CK=clk D=n Q=sum QN=n\n.end")
+def test_an_unknown_start_in_a_cell_is_refused_at_its_instance():
+    with pytest.raises(bddeval.InputError, match=r"<text>:2: register total\.IQ starts unknown"):
+        bddeval.unroll(netlist("DFF_X1 total(.CK(a), .D(y ^ b), .Q(y));"))
+    with pytest.raises(bddeval.InputError, match=r"<text>:3: register sum\.IQ starts unknown"):
+        bddeval.unroll(bddeval.loads(".inputs clk\n.outputs sum\n.subckt DFF_X1 CK=clk D=n Q=sum QN=n\n.end"))

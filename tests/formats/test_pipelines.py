@@ -15,8 +15,8 @@ PIPELINE = """module m(input clk, rst_n, en, input [3:0] a, b, output reg [7:0] 
     else if (en) begin low <= a * b[1:0]; high <= a * b[3:2]; p <= low | high << 2; valid <= 1; end
 endmodule"""
 PIPELINE_WCE = max(a * b - (a * (b & 3) | a * (b >> 2) << 2) for a in range(16) for b in range(16))
-ACCUMULATOR = """module m(input clk, rst, input [3:0] a, b, output reg [7:0] total);
-  always @(posedge clk) total <= rst ? 0 : total + a * b; endmodule"""
+ACCUMULATOR = """module m(input clk, rst, input [3:0] a, b, output reg [11:0] total);
+  always @(posedge clk) total <= rst ? 0 : total + (a * b & ~3); endmodule"""
 
 WRITTEN_BY_YOSYS = [
     ("dfflegalize -cell $_DFF_P_ x; write_blif", "out.blif"),
@@ -50,8 +50,8 @@ def test_a_synthesised_pipeline(script, name, folder):
 @needs("yosys")
 @pytest.mark.parametrize(("script", "name"), WRITTEN_BY_YOSYS)
 def test_a_synthesised_accumulator(script, name, folder):
-    with pytest.raises(bddeval.InputError, match=r"register \S+ feeds itself"):
-        synthesised(ACCUMULATOR, script, name, folder)
+    result = bddeval.evaluate("exact:mul", synthesised(ACCUMULATOR, script, name, folder), ["wce"], accumulate=16)
+    assert (result.metrics["wce"], result.engine) == (16 * 3, "convolution")
 
 
 @pytest.mark.parametrize(
@@ -168,14 +168,6 @@ def test_bits_that_have_only_one_value(body, low_bits):
 @pytest.mark.parametrize(
     ("body", "said"),
     [
-        ("always @(posedge clk) p <= p + a * b;", r"register p\[0\] feeds itself"),
-        ("always @(posedge clk) if (rst) p <= 0; else if (en) p <= p + a; else p <= b;", r"p\[0\] feeds itself"),
-        ("reg [7:0] t; always @(posedge clk) begin t <= p ^ a; p <= t; end", r"register [pt]\[0\] feeds itself"),
-        ("always @(posedge clk) if (a > p) p <= a;", "feeds itself"),
-        ("reg half; always @(posedge clk) half <= ~half; always @(posedge half) p <= a;", "half feeds itself"),
-        ("always @(posedge clk) if (rst) p <= 0; else p <= p | a;", r"register p\[0\] keeps its old value"),
-        ("always @(posedge clk) if (a > b) p <= a;", r"register p\[0\] keeps its old value"),
-        ("wire stopped = 0; always @(posedge stopped) p <= a;", "keeps its old value"),
         ("always @* if (a) p = b;", "so it is a latch"),
         ("reg [3:0] t; always @(posedge clk) t <= a; always @* p = clk ? t : b;", "follows the clock"),
         ("wire w; always @(posedge clk) p <= a + w;", r"w is undriven and reaches register p\[0\]"),
@@ -188,6 +180,51 @@ def test_bits_that_have_only_one_value(body, low_bits):
 def test_what_does_not_settle_is_refused(body, said):
     with pytest.raises(bddeval.InputError, match=said):
         clocked(body)
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "always @(posedge clk) p <= p + a * b;",
+        "always @(posedge clk) if (rst) p <= 0; else if (en) p <= p + a; else p <= b;",
+        "reg [7:0] t; always @(posedge clk) begin t <= p ^ a; p <= t; end",
+        "always @(posedge clk) if (a > p) p <= a;",
+        "reg half; always @(posedge clk) half <= ~half; always @(posedge half) p <= a;",
+        "always @(posedge clk) if (rst) p <= 0; else p <= p | a;",
+        "always @(posedge clk) if (a > b) p <= a;",
+        "wire stopped = 0; always @(posedge stopped) p <= a;",
+    ],
+)
+def test_what_has_state_is_no_function(body):
+    circuit = clocked(body)
+    assert circuit.has_state
+    for use in (circuit.simulate, circuit.apply, lambda: bddeval.dumps(circuit), lambda: circuit.run([0] * 11, 0, 1)):
+        with pytest.raises(bddeval.UsageError, match=r"has state.*bddeval\.unroll"):
+            use()
+
+
+SKEWED = "reg [3:0] t; always @(posedge clk) begin t <= a; p <= t * b; end"
+
+
+@pytest.mark.parametrize(
+    ("body", "is_doubted"),
+    [
+        (SKEWED, True),
+        ("reg [7:0] t; always @(posedge clk) begin t <= a * b; p <= a ? t : 0; end", True),
+        ("reg [7:0] t; always @(posedge clk) begin t <= a * b; p <= {t[7:1], a[0] & b[0]}; end", True),
+        ("reg [7:0] t; always @(posedge clk) begin t <= a * b; p <= mode ? t : a * b; end", False),
+        ("reg [3:0] s, t; always @(posedge clk) begin {s, t} <= {a, b}; p <= s * t; end", False),
+    ],
+)
+def test_operands_that_meet_a_cycle_apart_get_a_warning(body, is_doubted):
+    result = bddeval.evaluate("exact:mul", clocked(body, "clk, mode"), ["wce"], tie={"mode": 1})
+    assert result.metrics["wce"] == 0
+    assert ["with new operands in every cycle" in warning for warning in result.warnings] == [True] * is_doubted
+
+
+def test_a_skewed_golden_gets_the_warning_too():
+    (warning,) = bddeval.evaluate(clocked(SKEWED), clocked("always @* p = a * b;"), ["wce"]).warnings
+    assert "have 1 to 2 registers" in warning
 
 
 def test_an_enable_that_stays_free_is_refused_with_a_tie_that_works():
@@ -212,8 +249,7 @@ def test_a_done_flag_may_come_from_a_counter():
         " always @(posedge clk) begin n <= n + 1; p <= a * b; end assign done = &n; endmodule"
     )
     assert (wce(circuit), circuit.simulate(clk=0, a=2, b=3)) == (0, {"p": 6})
-    with pytest.raises(bddeval.PairingError, match="register n"):
-        wce(circuit, value="p + done")
+    assert wce(circuit, value="p + done") == 1  # it is run, and read when done is high
 
 
 @pytest.mark.parametrize("top", re.findall(r"^module (style_\w+)", (DATA / "clocked.v").read_text(), re.MULTILINE))
@@ -228,18 +264,17 @@ endmodule"""
 
 
 @pytest.mark.parametrize(
-    "registers",
+    ("registers", "error"),
     [
-        "reg first, bias; always @(posedge clk) begin first <= rst; if (rst) bias <= 0; else if (first) bias <= 1; end",
-        "reg first = 1, bias = 0; always @(posedge clk) begin first <= 0; if (first) bias <= 1; end",
-        "reg last = 0, bias = 0; always @(posedge clk) begin last <= a[0]; if (last != a[0]) bias <= b[0]; end",
-        "reg late = 0, bias = 0; always @(posedge clk) late <= 1; always @(posedge late) bias <= 1;",
-        "reg [2:0] up = 0; reg bias = 1; always @(posedge clk) begin up <= {up, 1'b1}; if (up == 3) bias <= 0; end",
+        ("reg up, bias; always @(posedge clk) begin up <= rst; if (rst) bias <= 0; else if (up) bias <= 1; end", 1),
+        ("reg first = 1, bias = 0; always @(posedge clk) begin first <= 0; if (first) bias <= 1; end", 1),
+        ("reg last = 0, bias = 0; always @(posedge clk) begin last <= a[0]; if (last != a[0]) bias <= b[0]; end", 1),
+        ("reg late = 0, bias = 0; always @(posedge clk) late <= 1; always @(posedge late) bias <= 1;", 1),
+        ("reg [2:0] n = 0; reg bias = 1; always @(posedge clk) begin n <= {n, 1'b1}; if (n == 3) bias <= 0; end", 0),
     ],
 )
-def test_a_register_that_is_loaded_in_passing_is_refused(registers):
-    with pytest.raises(bddeval.InputError, match="register bias"):
-        wce(bddeval.loads(BIASED.format(registers)))
+def test_a_register_that_is_loaded_in_passing_is_run(registers, error):
+    assert wce(bddeval.loads(BIASED.format(registers))) == error
 
 
 @pytest.mark.parametrize(

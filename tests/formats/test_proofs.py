@@ -40,11 +40,22 @@ def test_an_index_that_does():
         "output [3:0] y); assign y = a == 123456789 ? 4'bx : b;",
         "output reg [3:0] y); always @* if (a != 123456789) y = b;",
         "input clk, output reg [3:0] y); always @(posedge clk) y <= a == 123456789 ? 4'bx : b;",
-        "input clk, output reg [3:0] y); always @(posedge clk) if (a != 123456789) y <= b;",
     ],
 )
 def test_the_one_input_among_billions(body):
     assert "as for a=123456789" in refusal(f"module m(input [31:0] a, input [3:0] b, {body} endmodule").problem
+
+
+def test_the_one_input_that_keeps_an_unknown_start():
+    body = "input clk, output reg [3:0] y); always @(posedge clk) if (a != 123456789) y <= b;"
+    with pytest.raises(bddeval.InputError, match=r"register y starts unknown.*as for a=123456789"):
+        bddeval.unroll(bddeval.loads(f"module m(input [31:0] a, input [3:0] b, {body} endmodule"))
+
+
+def test_a_product_of_few_inputs_is_proven_by_trying_them_all():
+    assert bddeval.loads(COMMUTES.replace("15:0", "9:0")).simulate(a=3, b=5) == {"y": 1}
+    rare = COMMUTES.replace("15:0", "9:0").replace("a * b == b * a", "20'd1 * a * b != 1019 * 1019")
+    assert "as for a=1019, b=1019" in refusal(rare).problem
 
 
 def test_the_cause_is_one_that_the_input_meets():

@@ -92,7 +92,6 @@ def test_verilog(body, said):
         ("x.blif", ".model m\n.inputs a\n.outputs y\n.names a y y\n11 1\n.end", 3, "loop"),
         ("x.blif", ".model m\n.inputs a\n.outputs y\n.subckt m a=a y=y\n.end", 4, "contains itself"),
         ("x.blif", ".model m\n.inputs a\n.outputs y\n.gate odd a=a O=y\n.end", 4, "--lib"),
-        ("x.aag", "aag 1 0 1 1 0\n2 3\n2\nl0 toggle\n", 2, "register toggle feeds itself"),
         ("x.aag", "aag 1 1 0 0 0 1\n2\n2\n", 1, "properties"),
         ("x.aag", "aag 3 2 0 1 1\n2\n4\n6\n", 5, "truncated"),
         ("x.aag", "aag 999999999 2 0 1 999999997\n", 1, "limit"),

@@ -54,7 +54,6 @@ def test_agrees_with_icarus(body, tmp_path):
 @pytest.mark.parametrize(
     ("body", "said"),
     [
-        ("always @(posedge clk) begin : s reg [7:0] sum = 0; sum = sum + a; y <= sum; end", "sum.* feeds itself"),
         ("always_comb begin int sum = 0; sum += a; y = sum; end", "sum is static.*automatic"),
         ("function [7:0] f(input [3:0] v); int t = 0; t += v; f = t; endfunction assign y = f(a);", "t is static"),
         ("function automatic int f(int v); static int t = 0; t += v; f = t; endfunction assign y = f(a);", "static"),
@@ -70,6 +69,11 @@ def test_state_is_refused_with_its_line(body, said):
     with pytest.raises(bddeval.InputError, match=said) as caught:
         load(body)
     assert caught.value.line == 2
+
+
+def test_a_static_variable_of_a_clocked_block_is_a_register():
+    circuit = load("always @(posedge clk) begin : s reg [7:0] sum = 2; sum = sum + a; y <= sum; end")
+    assert bddeval.unroll(circuit, cycles=3).simulate(a=5, b=0) == {"y": 17}
 
 
 @pytest.mark.parametrize("clock", ["always_comb", "always @(posedge clk)"])

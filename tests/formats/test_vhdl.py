@@ -298,10 +298,6 @@ def test_older_files_are_read_by_the_older_standard():
     [
         ("y <= a +;", "x.vhd:4: GHDL says"),
         ("process (a) begin if a = 0 then y <= '0' & b; end if; end process;", "x.vhd:4: .*latch.*every path"),
-        (
-            "process (clk) begin if rising_edge(clk) then y <= y + a; end if; end process;",
-            r"register y\[0\] feeds itself",
-        ),
         ("u : entity work.absent port map (a, b, y);", "absent.*--lib"),
         ("y <= '0' & (a / b);", "an x value"),
     ],

@@ -79,7 +79,6 @@ def test_parts_and_packages_beside(yosys, folder):
     [
         ("assign y = a +;", "Yosys says: x.sv:1"),
         ("wire w; assign y = w ^ a;", "undriven"),
-        ("always_ff @(posedge clk) y <= y + a;", r"register y\[0\].* feeds itself"),
         ("assign y = a ? 1'bx : a;", "an x value"),
         ("left u(.a(a)); right v(.y(y));", "modules left, right are not defined"),
     ],
@@ -88,3 +87,8 @@ def test_refusals(body, said, yosys):
     with pytest.raises(bddeval.InputError, match=said) as caught:
         adder(body, "input clk,")
     assert caught.value.file == "x.sv"
+
+
+def test_registers_keep_their_initial_values(yosys):
+    circuit = adder("logic [4:0] t = 5; assign y = t; always_ff @(posedge clk) t <= t + a;", "input clk,")
+    assert bddeval.unroll(circuit, cycles=2).simulate(a=3, b=0) == {"y": 11}

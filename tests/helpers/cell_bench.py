@@ -6,8 +6,11 @@ from typing import NamedTuple
 from tools import icarus
 
 import bddeval
+from bddeval.circuit.cycles.stepping import Stepper
+from bddeval.circuit.lanes import Sure, run_partly
 
 VECTORS = 96
+CYCLES = 80
 
 
 class Part(NamedTuple):
@@ -64,9 +67,47 @@ def disagreements(parts, models, folder, *flags, **options):
     for number, vector, value in ((int(n), int(v), y) for n, v, y in printed):
         try:
             ours = readers[number](vector)
-        except bddeval.InputError:
+        except (bddeval.InputError, bddeval.UsageError):  # it keeps its old value, and so has state
             continue
         compared.add(number)
         if str(ours) != value:
             wrong.add(parts[number].cell)
     return sorted(wrong | {part.cell for number, part in enumerate(parts) if number not in compared})
+
+
+def mistimed(parts, models, folder, *flags):
+    """The flip-flops that differ in some cycle. A register feeds their pins, so that edges and resets show."""
+    parts = [part for part in parts if part.clock in ("C", "CLK", "CLK_N") and "AD" not in part.inputs]
+    random = Random(0)
+    vectors = [random.getrandbits(8) for _ in range(CYCLES)]
+    steps = "".join(f'#5 x = {x}; #5 clk = 1; #5 clk = 0; #5 $display("={{0}} %b", y[0]);' for x in vectors)
+    designs = [
+        _wrapper(number, part) + f"module r{number}(input clk, input [7:0] x, output {part.y}); reg [31:0] r = 0;"
+        f" always @(posedge clk) r <= x; w{number} u(clk, r, y); endmodule\n"
+        for number, part in enumerate(parts)
+    ]
+    benches = [
+        f"module b{number}; reg clk = 0; reg [7:0] x; wire {part.y}; r{number} u(clk, x, y);"
+        f" initial begin {steps.format(number)} end endmodule\n"
+        for number, part in enumerate(parts)
+    ]
+    roots = [f"-sb{number}" for number in range(len(parts))]
+    printed = [line.split() for line in icarus(models + "".join(designs + benches), folder, *flags, *roots)]
+    wrong = []
+    for number, (part, design) in enumerate(zip(parts, designs, strict=True)):
+        theirs = [line[1] for line in printed if line[0] == f"={number}"]
+        pairs = [
+            pair for pair in zip(_by_cycle(bddeval.loads(design), vectors), theirs, strict=True) if "x" not in pair
+        ]
+        wrong += [part.cell] if len(pairs) < CYCLES // 2 or any(ours != other for ours, other in pairs) else []
+    return wrong
+
+
+def _by_cycle(circuit, vectors):
+    stepper = Stepper(circuit.machine, circuit.input_count, circuit.output_count)
+    state = [Sure(0, 0) if bit is None else Sure(bit ^ 1, bit) for bit in stepper.initial]
+    for vector in vectors:
+        inputs = [Sure(~vector << 1 >> bit & 1, vector << 1 >> bit & 1) for bit in range(9)]
+        state = run_partly(stepper.step(()), [*inputs, *state], 1)[2 * circuit.output_count :]
+        output = run_partly(stepper.step(()), [*inputs, *state], 1)[0]
+        yield str(output.one) if any(output) else "x"

@@ -1,1 +1,1 @@
-"""Reads a circuit with registers as the function that it settles to. docs/pipelines.md gives the rules."""
+"""Reads registers, and a pipeline as the function that it settles to. docs/pipelines.md gives the rules."""

@@ -1,10 +1,12 @@
 """Cuts a netlist at its registers and latches. What is left is plain logic, with their values as further inputs."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from bddeval.circuit.builder import Builder
-from bddeval.circuit.graph import FALSE
+from bddeval.circuit.frame import Frame, input_literals, wires
+from bddeval.circuit.graph import FALSE, bare
+from bddeval.circuit.machine import Flaw, Machine, Register
 from bddeval.circuit.netlist import LATCH, REGISTER, WIRE, Label, Netlist
 from bddeval.circuit.resolve import Resolver
 from bddeval.errors import InputError
@@ -19,6 +21,7 @@ class Store(NamedTuple):
     closed: int | None = None  # for a latch: when it keeps its value
     initial: int | None = None
     flaw: int = FALSE  # when its data or its clock is x, z or undriven
+    forced: int = FALSE  # when an asynchronous reset or load is active
 
 
 class Cut(NamedTuple):
@@ -29,6 +32,7 @@ class Cut(NamedTuple):
     output_flaws: list[int]
     refusals: dict[int, InputError]  # for each flaw
     notes: list[str]
+    clock_flaws: list[int]
 
 
 def cut(netlist: Netlist, inputs: Sequence[int], outputs: Sequence[int], undriven: int | None) -> Cut:
@@ -37,7 +41,38 @@ def cut(netlist: Netlist, inputs: Sequence[int], outputs: Sequence[int], undrive
     flaws = [cutter.flaw(wire, f"output {netlist.label(wire >> 1).name}") for wire in outputs]
     for node in cutter.registers:  # the list grows while it is walked
         cutter.add_register(node)
-    return Cut(cutter.builder, len(inputs), cutter.stores, values, flaws, cutter.refusals, cutter.notes)
+    cutter.add_asynchronous_pins()
+    return Cut(
+        cutter.builder, len(inputs), cutter.stores, values, flaws, cutter.refusals, cutter.notes, cutter.clock_flaws
+    )
+
+
+def machine_of(cut: Cut, clocks: Collection[int], latency: tuple[int, int] | None, undriven: int | None) -> Machine:
+    """`clocks` are positions. `undriven` is also the value of a register that has no initial one."""
+    stores = list(cut.stores.values())
+    count = cut.input_count + len(stores) + 1
+    *literals, clock = input_literals(count)
+    sources = [FALSE] * len(cut.logic.inputs)
+    for position in range(cut.input_count):
+        sources[position] = clock if position in clocks else literals[position]
+    for node, literal in zip(cut.stores, literals[cut.input_count :], strict=True):
+        sources[node - 1] = literal
+    outputs = [*cut.outputs, *cut.output_flaws, *(store.data for store in stores), *(store.flaw for store in stores)]
+    first_trigger = len(outputs)
+    outputs += [store.clock or FALSE if store.closed is None else store.closed ^ 1 for store in stores]
+    outputs += [*(store.forced for store in stores), *cut.refusals]
+    read = list(input_literals(count + len(outputs))[count:])
+    for index, store in enumerate(stores, first_trigger):
+        if store.clock is None and store.closed is None:
+            read[index] = clock
+    logic = Frame(count, sources, wires(count + len(outputs), read)).around(bare(cut.logic.code(outputs)))
+    registers = [
+        Register(s.label.name, *s.label.place, undriven if s.initial is None else s.initial, s.closed is not None)
+        for s in stores
+    ]
+    flaws = [Flaw(error.problem, error.file, error.line, error.remedy) for error in cut.refusals.values()]
+    is_started_by_option = undriven is not None and any(store.initial is None for store in stores)
+    return Machine(logic.code, tuple(registers), tuple(sorted(clocks)), tuple(flaws), latency, is_started_by_option)
 
 
 class _Cutter(Resolver):
@@ -49,6 +84,7 @@ class _Cutter(Resolver):
         self.registers: list[int] = []
         self.stores: dict[int, Store] = {}
         self.refusals: dict[int, InputError] = {}
+        self.clock_flaws: list[int] = []
 
     def flaw(self, literal: int, reached: str) -> int:
         doubt = self.doubts.get(literal >> 1)
@@ -62,10 +98,20 @@ class _Cutter(Resolver):
         label, itself = self.netlist.label(node), 2 * node
         store = Store(label, self.value(data), None if clock == itself else self.value(clock))
         flaws = [self.flaw(literal, f"register {label.name}") for literal in (data, clock)]
+        if flaws[1] != FALSE:
+            self.clock_flaws.append(flaws[1])
         flaw = self.builder.any(flaws)
         if flaw != FALSE:
             self.refusals.setdefault(flaw, self.refusals[flaws[0] or flaws[1]])
         self.stores[self.values[node] >> 1] = store._replace(initial=None if initial == itself else initial, flaw=flaw)
+
+    def add_asynchronous_pins(self) -> None:
+        """They come last, since stored digests depend on the order of the other gates."""
+        for node in self.registers:
+            own = self.values[node] >> 1
+            if own not in self.stores:  # it drives nothing but such a pin
+                self.add_register(node)
+            self.stores[own] = self.stores[own]._replace(forced=self.value(self.netlist.forced(node)))
 
     def _leaf(self, node: int, kind: int) -> None:
         if kind == REGISTER:

@@ -1,4 +1,4 @@
-"""From a netlist with registers to a circuit's code, or to the reason why it has none."""
+"""From a netlist with registers to a pipeline's code, or else to a machine with state."""
 
 from collections.abc import Sequence
 from itertools import product
@@ -6,36 +6,62 @@ from typing import NamedTuple
 
 from bddeval.circuit import roles
 from bddeval.circuit.builder import Builder, with_inputs
+from bddeval.circuit.frame import wires
 from bddeval.circuit.graph import FALSE, TRUE, Keeper, Unsettled, bare
 from bddeval.circuit.impossible import Prover
+from bddeval.circuit.machine import Machine
 from bddeval.circuit.netlist import Netlist, Place
 from bddeval.circuit.ports import Ports, Word, bit_labels
 from bddeval.circuit.registers.clocks import find_clocks
-from bddeval.circuit.registers.cutting import Cut, cut
-from bddeval.circuit.registers.settling import FeedbackError, InputRoles, Settling
-from bddeval.circuit.registers.ternary import UNKNOWN, Level, joined_latency
+from bddeval.circuit.registers.cutting import Cut, cut, machine_of
+from bddeval.circuit.registers.settling import InputRoles, Settling, StateError
+from bddeval.circuit.registers.ternary import UNKNOWN, Latency, Level, joined_latency
 from bddeval.errors import InputError
+from bddeval.support.alarm import doing
 from bddeval.support.recursion import deep_recursion
 from bddeval.support.text import counted
+
+# The ends of the notes that no longer hold once a circuit is unrolled.
+AS_PIPELINE = "it is read as what it settles to while its inputs are held"
+AS_MACHINE = "it is run an edge at a time"
 
 _MOST_LONE_BITS_TRIED = 8
 _MOST_RESETS_TRIED = 4
 _EVERY_PATH = "Assign it on every path."
-_NO_STATE = "Only a pipeline settles to a function of its inputs. Evaluate the part without it, as with --top."
 
 
-class Pipeline(NamedTuple):
+class Clocked(NamedTuple):
     ports: Ports
     code: bytes
     unsettled: Unsettled | None
+    machine: Machine | None
     notes: list[str]
 
 
-def read_pipeline(
+def read_clocked(
     netlist: Netlist, inputs: Sequence[int], outputs: Sequence[int], ports: Ports, undriven: int | None
-) -> Pipeline:
+) -> Clocked:
     logic = cut(netlist, inputs, outputs, undriven)
     clocks = find_clocks(logic, ports.inputs)
+    try:
+        return _as_pipeline(logic, clocks, ports, netlist.label(outputs[0] >> 1).place, undriven)
+    except StateError as error:
+        name = error.store.label.name
+    prover = Prover(logic.logic)
+    for flaw in logic.clock_flaws:
+        if not prover.decide_quickly(flaw).is_impossible:
+            raise logic.refusals[flaw]
+    return Clocked(
+        ports._replace(inputs=tuple(_marked(word, clocks) for word in ports.inputs)),
+        wires(len(inputs), [FALSE] * len(outputs)).code,
+        None,
+        machine_of(logic, clocks, None, undriven),
+        [*logic.notes, f"has state, as in register {name}, so {AS_MACHINE}"],
+    )
+
+
+def _as_pipeline(logic: Cut, clocks: set[int], ports: Ports, place: Place, undriven: int | None) -> Clocked:
+    """Raises StateError if it is none."""
     resets = {word.positions[0] for word in ports.inputs if roles.is_reset(word)}
     operands = {position for word in ports.inputs if not roles.is_control(word) for position in word.positions}
     handshakes = {word.positions[0] for word in ports.outputs if roles.is_handshake(word)}
@@ -46,11 +72,14 @@ def read_pipeline(
         if logic.refusals:
             _refuse_flaws(logic, Settling(logic, input_roles, follows_flaws=True), handshakes, ports.inputs)
     results = [level for position, level in enumerate(levels) if position not in handshakes]
-    unsettled = _unsettled(settling, levels, ports, handshakes, netlist.label(outputs[0] >> 1).place)
+    unsettled = _unsettled(settling, levels, ports, handshakes, place)
     steering = _steering(settling.gates, [level.value for level in results], ports.inputs)
     marked = [_marked(word, clocks | steering) for word in ports.inputs]
     code = settling.gates.code([level.value for level in levels])
-    return Pipeline(ports._replace(inputs=tuple(marked)), code, unsettled, logic.notes + _notes(logic, results))
+    latency = joined_latency(results) or Latency(0, 0)
+    machine = machine_of(logic, clocks, latency, undriven) if logic.stores else None
+    notes = [*logic.notes, *([_latency_note(latency)] if machine else [])]
+    return Clocked(ports._replace(inputs=tuple(marked)), code, unsettled, machine, notes)
 
 
 def _marked(word: Word, controls: set[int]) -> Word:
@@ -63,10 +92,9 @@ def _outputs(settling: Settling, handshakes: set[int]) -> list[Level]:
     for position in range(len(settling.cut.outputs)):
         try:
             levels.append(settling.output(position))
-        except FeedbackError as error:
+        except StateError as error:
             if position not in handshakes:
-                name, place = error.store.label.name, error.store.label.place
-                raise InputError(f"register {name} feeds itself, so it holds state", *place, _NO_STATE) from None
+                raise
             settling.origins.append((error.store, TRUE))
             levels.append(Level(FALSE) if settling.follows_flaws else UNKNOWN)
     return levels
@@ -88,6 +116,7 @@ def _unsettled(
     gates = settling.gates
     steerable = {position for word in ports.inputs if roles.may_steer(word) for position in word.positions}
     conditions = [level.unknown for level in levels]
+    labels = bit_labels(ports.outputs)
     for condition in dict.fromkeys(c for position, c in enumerate(conditions) if position not in handshakes):
         deciding = gates.inputs_behind(condition)
         if condition == FALSE or not steerable.isdisjoint(deciding):
@@ -95,9 +124,10 @@ def _unsettled(
         resets = sorted(deciding.intersection(settling.roles.resets))
         if 0 < len(resets) <= _MOST_RESETS_TRIED and _only_in_reset(gates, condition, levels, resets):
             continue
-        if not settling.prover.is_impossible(condition):
-            output = bit_labels(ports.outputs)[conditions.index(condition)]
-            raise _never_settles(settling, condition, output, ports.inputs, place)
+        output = labels[conditions.index(condition)]
+        with doing(f"proving that no register's old value reaches {output}"):
+            if not settling.prover.is_impossible(condition):
+                raise _never_settles(settling, condition, output, ports.inputs, place)
         conditions = [FALSE if other == condition else other for other in conditions]
     if not any(conditions):
         return None
@@ -118,17 +148,17 @@ def _only_in_reset(gates: Builder, condition: int, levels: list[Level], resets: 
     return False
 
 
-def _never_settles(settling: Settling, condition: int, output: str, inputs: Sequence[Word], place: Place) -> InputError:
+def _never_settles(
+    settling: Settling, condition: int, output: str, inputs: Sequence[Word], place: Place
+) -> InputError | StateError:
     problem, remedy = f"output {output} follows the clock, so it does not settle", "Use the clock only as one."
     for store, keeps in settling.origins:
         if settling.prover.is_impossible(shown := settling.gates.and_(keeps, condition)):
             continue
-        name, place, condition = store.label.name, store.label.place, shown
-        problem, remedy = f"register {name} keeps its old value for some inputs, so it holds state", _NO_STATE
-        if store in settling.loaded_in_passing:
-            problem = f"register {name} may be loaded while others settle, and then keeps that value, so it holds state"
-        if store.closed is not None:
-            problem, remedy = f"{name} keeps its old value on some path, so it is a latch", _EVERY_PATH
+        if store.closed is None:
+            return StateError(store)
+        place, condition = store.label.place, shown
+        problem, remedy = f"{store.label.name} keeps its old value on some path, so it is a latch", _EVERY_PATH
         break
     return InputError(settling.prover.stating(problem, condition, inputs), *place, remedy)
 
@@ -146,13 +176,7 @@ def _steering(gates: Builder, results: list[int], inputs: Sequence[Word]) -> set
     return {position for (position,) in (w.positions for w in lone) if stops(position, FALSE) != stops(position, TRUE)}
 
 
-def _notes(logic: Cut, results: list[Level]) -> list[str]:
-    if not logic.stores:
-        return []
-    least, most = joined_latency(results) or (0, 0)
-    uneven = f" (its shortest path has {least})" * (least < most)
-    kind = "is a pipeline" if most else "has registers or latches,"
-    return [
-        f"{kind} with a latency of {counted(most, 'clock cycle')}{uneven};"
-        " it is read as what it settles to while its inputs are held"
-    ]
+def _latency_note(latency: Latency) -> str:
+    uneven = f" (its shortest path has {latency.least})" if latency.least < latency.most else ""
+    kind = "is a pipeline" if latency.most else "has registers or latches,"
+    return f"{kind} with a latency of {counted(latency.most, 'clock cycle')}{uneven}; {AS_PIPELINE}"

@@ -15,11 +15,14 @@ from bddeval.circuit.prover import never_true
 from bddeval.circuit.registers.constants import constant_registers
 from bddeval.circuit.registers.cutting import Cut, Store
 from bddeval.circuit.registers.ternary import UNKNOWN, Latency, Level, Ternary, joined_latency
+from bddeval.support.alarm import doing
 
 _LOW, _HIGH = Level(FALSE), Level(TRUE)
 
 
-class FeedbackError(Exception):
+class StateError(Exception):
+    """A register feeds itself, or keeps an old value that is read, so the circuit is no pipeline."""
+
     def __init__(self, store: Store) -> None:
         self.store = store
 
@@ -53,7 +56,6 @@ class Settling:
         self.prover = Prover(self.gates)
         self.ternary = Ternary(self.gates)
         self.origins: list[tuple[Store, int]] = []  # each store that may keep an old value, and when
-        self.loaded_in_passing: set[Store] = set()  # only while other registers are on their way to settling
         self.flaws: list[tuple[int, int]] = []  # each flaw of the cut, and when it arises
         self.steady: dict[int, Level] = {0: _LOW}
         self.phased: dict[int, tuple[Level, Level]] = {}
@@ -121,7 +123,7 @@ class Settling:
     def _settle(self, node: int) -> None:
         store = self.cut.stores[node]
         if node in self.open:
-            raise FeedbackError(store)
+            raise StateError(store)
         self.open.add(node)
         try:
             if store.closed is None:
@@ -141,8 +143,9 @@ class Settling:
         from_low, from_high = self._next(node, store, _LOW), self._next(node, store, _HIGH)
         level = from_low._replace(unknown=gates.or_(from_low.unknown, from_high.unknown))
         if from_low.value != from_high.value:
-            if not self.prover.is_impossible(gates.and_(from_low.value, from_high.value ^ 1)):
-                raise FeedbackError(store)
+            with doing(f"proving that register {store.label.name} does not feed itself"):
+                if not self.prover.is_impossible(gates.and_(from_low.value, from_high.value ^ 1)):
+                    raise StateError(store)
             if (constant := self._only_value(node, store, from_low.value, from_high.value)) is not None:
                 return Level(constant, level.unknown)
             if not self.follows_flaws:
@@ -162,10 +165,9 @@ class Settling:
         """Of a register that nothing can change from its initial value, or that only a reset loads."""
         for value, stays, other in ((FALSE, from_low, from_high), (TRUE, from_high, from_low)):
             is_reset = (other >> 1) - 1 in self.roles.resets
-            if stays == value and (store.initial == value or (store.initial is None and is_reset)):
-                if self._lasting_values.get(node) == value:
-                    return value
-                self.loaded_in_passing.add(store)
+            starts_so = store.initial == value or (store.initial is None and is_reset)
+            if stays == value and starts_so and self._lasting_values.get(node) == value:
+                return value
         return None
 
     @cached_property

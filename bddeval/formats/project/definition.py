@@ -3,8 +3,10 @@
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
+from bddeval.circuit.graph import Circuit
 from bddeval.circuit.netlist import Place
 from bddeval.circuit.prover import truth_columns
 from bddeval.errors import InputError
@@ -126,7 +128,15 @@ def _are_alike(ours: Template, theirs: Template) -> bool:
     ):
         return True
     a, b = (template.circuit("", None, Remarks()) for template in (ours, theirs))
-    if a.notes != b.notes or a.unsettled or b.unsettled or a.input_count > _MOST_INPUTS_COMPARED:
-        return a == b and a.notes == b.notes
+    if a.notes != b.notes or a.unsettled or b.unsettled or a.has_state or a.input_count > _MOST_INPUTS_COMPARED:
+        return _without_places(a) == _without_places(b) and a.notes == b.notes
     columns, ones = truth_columns(a.input_count), (1 << (1 << a.input_count)) - 1
     return a.run(columns, 0, ones) == b.run(columns, 0, ones)
+
+
+def _without_places(circuit: Circuit) -> Circuit:
+    """Two copies of a module have their registers in two files."""
+    if circuit.machine is None:
+        return circuit
+    registers = tuple(register._replace(file="", line=0) for register in circuit.machine.registers)
+    return replace(circuit, machine=circuit.machine._replace(registers=registers, flaws=()))

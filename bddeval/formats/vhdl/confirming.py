@@ -6,7 +6,10 @@ from itertools import takewhile
 from random import Random
 from typing import NamedTuple
 
+from bddeval.circuit import roles
+from bddeval.circuit.cycles.stepping import Stepper
 from bddeval.circuit.graph import Circuit, bare, number
+from bddeval.circuit.lanes import Sure, run_partly
 from bddeval.circuit.netlist import REGISTER
 from bddeval.errors import InputError
 from bddeval.formats.options import ReadOptions
@@ -20,6 +23,7 @@ ROWS = 256
 _WARM_UP = 2  # rows of all zeros and all ones, which pass through any reset
 _MOST_CYCLES = 200
 _SHARES_OF_ONES = (0.5, 0.5, 0.15, 0.85)
+_SHARE_OF_RESETS, _SHARE_OF_STARTS = 0.02, 0.08
 _BITS = ("std_logic", "std_ulogic", "bit")
 _SENSITIVITY = re.compile(r"(?i)\bprocess\s*\((?:[^()]|\([^()]*\))*+\)")
 _KNOWN_FAULTS = (
@@ -61,10 +65,15 @@ def is_confirmed(
     random = Random(0)
     rows = [[0] * circuit.input_count, [1] * circuit.input_count]
     rows += [[int(random.random() < _SHARES_OF_ONES[row % 4]) for _ in rows[0]] for row in range(ROWS)]
-    cycles, clocks = min(template.netlist.kinds.count(REGISTER), _MOST_CYCLES), _clocks(circuit)
+    if circuit.machine and circuit.has_state:  # each row is then one cycle
+        cycles, clocks, rows = 0, set(circuit.machine.clocks), _with_long_runs(circuit, rows, random)
+        expected = list(_outputs_by_cycle(circuit, rows))
+    else:
+        cycles, clocks = min(template.netlist.kinds.count(REGISTER), _MOST_CYCLES), _clocks(circuit)
+        expected = list(_outputs(circuit, rows))
     spelt = [_turned([_TICK if at in clocks else str(bit) for at, bit in enumerate(row)], inputs) for row in rows]
     bench = _context(entity, sources) + _bench(entity.name, generics, ports, spelt, cycles)
-    settled = [_turned(bits, outputs) for bits in _outputs(circuit, rows)]
+    settled = [_turned(bits, outputs) for bits in expected]
     printed = simulate(sources, bench, circuit.source, options)
     if _first_difference(printed, settled) is not None:  # synthesis takes every sensitivity list for complete
         complete = [source._replace(text=_SENSITIVITY.sub("process (all)", source.text)) for source in sources]
@@ -75,7 +84,35 @@ def is_confirmed(
             f" {_named(settled[row], outputs)}, and its simulator {_named(printed[row], outputs)}"
         )
         raise InputError(problem, circuit.source, entity.line, _KNOWN_FAULTS)
-    return len(printed) == len(rows)
+    has_values = not circuit.has_state or any(bit != "x" for bits in expected for bit in bits)
+    return len(printed) == len(rows) and has_values
+
+
+def _with_long_runs(circuit: Circuit, rows: list[list[int]], random: Random) -> list[list[int]]:
+    """Resets and starts are mostly idle, so that runs get to their end. The last rows invert each reset."""
+    for word in circuit.inputs:
+        if roles.is_reset(word) or roles.is_start(word):
+            share = _SHARE_OF_RESETS if roles.is_reset(word) else _SHARE_OF_STARTS
+            for index, row in enumerate(rows[_WARM_UP:]):
+                is_active = (random.random() < share) ^ (roles.is_reset(word) and 4 * index >= 3 * ROWS)
+                row[word.positions[0]] = roles.active_level(word) ^ (not is_active)
+    return rows
+
+
+def _outputs_by_cycle(circuit: Circuit, rows: Sequence[Sequence[int]]) -> Iterator[list[str]]:
+    """After each row's edge. Registers start as x if there is a reset: a simulator may see an edge at time 0."""
+    assert circuit.machine
+    stepper = Stepper(circuit.machine, circuit.input_count, circuit.output_count)
+    step, count, registers = stepper.step(()), circuit.output_count, len(circuit.machine.registers)
+    has_reset = any(map(roles.is_reset, circuit.inputs))
+    state = [Sure(0, 0) if bit is None else Sure(bit ^ 1, bit) for bit in stepper.initial]
+    state[:registers] = [Sure(0, 0)] * registers if has_reset else state[:registers]
+    for row in rows:
+        inputs = [Sure(bit ^ 1, bit) for bit in row]
+        state = run_partly(step, [*inputs, *state], 1)[2 * count :]
+        signals = run_partly(step, [*inputs, *state], 1)
+        pairs = zip(signals[:count], signals[count:], strict=False)
+        yield [str(value.one) if any(value) and flawed.zero else "x" for value, flawed in pairs]
 
 
 def _outputs(circuit: Circuit, rows: Sequence[Sequence[int]]) -> Iterator[list[str]]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 from bddeval.circuit.arithmetic import Bits, choose
-from bddeval.circuit.graph import TRUE
+from bddeval.circuit.graph import FALSE, TRUE
 from bddeval.circuit.netlist import Label, Netlist, Place
 from bddeval.circuit.ports import Declared
 from bddeval.errors import InputError
@@ -115,7 +115,8 @@ class _Module:
         net = gate.outputs[-1]
         if kind in _FLIP_FLOPS:
             data = choose(self.netlist, inputs[2][0], inputs[3], inputs[1]) if "a" in kind else inputs[1]
-            return [self._registers(net, data, inputs[0][0], inputs[-1] if kind[0] == "i" else ())]
+            forced = inputs[2][0] if "a" in kind else FALSE
+            return [self._registers(net, data, inputs[0][0], inputs[-1] if kind[0] == "i" else (), forced)]
         if kind == "memory_init":
             return [inputs[1]]
         if kind in ("mem_rd", "mem_rd_sync"):
@@ -126,7 +127,9 @@ class _Module:
             return [inputs[0], word]
         if kind.startswith("mem"):
             raise InputError(
-                "has a memory that is written, so it holds state", *self.place, "Evaluate the part without it."
+                "has a memory that is written, which is not read",
+                *self.place,
+                "Write each word in a loop over its index.",
             )
         value = self.logic.value(kind, [int(text) for text in gate.parameters], inputs, net.width)
         if value is None:
@@ -135,11 +138,11 @@ class _Module:
             )
         return [value] * len(gate.outputs)
 
-    def _registers(self, net: Net, data: Bits, clock: int, initial: Bits) -> Bits:
+    def _registers(self, net: Net, data: Bits, clock: int, initial: Bits, forced: int = FALSE) -> Bits:
         name = plain_name(self.names.get(net.number, net.name))
         starts = [bit if bit <= TRUE else None for bit in initial] or [None] * len(data)
         return [
-            self.netlist.register(Label(name + f"[{index}]" * (len(data) > 1), self.place), bit, clock, start)
+            self.netlist.register(Label(name + f"[{index}]" * (len(data) > 1), self.place), bit, clock, start, forced)
             for index, (bit, start) in enumerate(zip(data, starts, strict=True))
         ]
 

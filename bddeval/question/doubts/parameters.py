@@ -16,6 +16,17 @@ def _shared(circuit: Circuit) -> dict[str, int | str]:
     return {name: value for name, value in options["parameters"].items() if name in taken}
 
 
+def _shape(circuit: Circuit) -> list[tuple[object, ...]]:
+    """Its ports, whichever of them a run has marked as controls."""
+    return [word[:-1] for word in (*circuit.inputs, *circuit.outputs)]
+
+
+def _logic(circuit: Circuit) -> bytes:
+    if circuit.unrolled:
+        return circuit.unrolled.machine.logic
+    return circuit.machine.logic if circuit.machine and circuit.has_state else circuit.code
+
+
 def doubt_parameters(pairing: Pairing, candidate: Circuit) -> list[str]:
     """For two circuits that came out equal."""
     golden, theirs = pairing.golden, _shared(candidate)
@@ -31,9 +42,9 @@ def doubt_parameters(pairing: Pairing, candidate: Circuit) -> list[str]:
         except InputError:  # it cannot do without the parameter
             continue
         default: Circuit = pairing.memory[key]
-        if default.ports != golden.ports:  # a width has to be set on both sides
+        if _shape(default) != _shape(golden):  # a width has to be set on both sides
             changes_ports.append(f"{name}={value}")
-        elif default.code != golden.code:
+        elif _logic(default) != _logic(golden):
             suspects.append(f"{name}={value}")
     if not suspects:
         same = f"-P {' -P '.join(map(shlex.quote, changes_ports))} set both sides, so a circuit is compared with itself"

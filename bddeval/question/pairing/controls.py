@@ -15,6 +15,7 @@ class Control(NamedTuple):
     word: Word
     is_unused: bool  # it reaches no output
     values: tuple[int, ...]  # those that let the operands through
+    is_driven: bool = False  # by the run of a circuit with state, which has a note of its own
 
     @property
     def is_settled(self) -> bool:
@@ -79,7 +80,11 @@ class ControlSearch(NamedTuple):
 
     def run(self, circuit: Circuit) -> tuple[Control, ...]:
         found: dict[Word, Control] = {}
-        held, unsettled = dict(self.tied), list(self.words)
+        levels = dict(circuit.unrolled.levels) if circuit.unrolled else {}
+        for word in self.words:
+            if word.positions[0] in levels:
+                found[word] = Control(word, False, (levels[word.positions[0]],), is_driven=True)
+        held, unsettled = {**levels, **self.tied}, [word for word in self.words if word not in found]
         while unsettled:  # holding one control can leave another unused
             found |= {control.word: control for control in self._try(circuit, unsettled, held)}
             settled = [word for word in unsettled if found[word].is_settled]

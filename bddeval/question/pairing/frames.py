@@ -56,6 +56,10 @@ class Pairing:
     operands: tuple[Word, ...] = ()  # of a golden that has a name
     overflows: bool = False  # by the widths, the golden has values that the candidate's output cannot hold
     stated: Question | None = None  # where this candidate's logic had a say in `question`
+    ranges: tuple[tuple[int, int], ...] = ()  # the least and the most that each side's word can stand for
+    golden_range: tuple[int, int] = (0, 0)  # the same, before the golden wraps
+    given: Circuit | None = None  # the candidate as it was read, if either side had to be run
+    total: Any = None  # with --accumulate: a Total, of which this pairs one term
     memory: dict[str, Any] = field(default_factory=dict)  # for what doubts work out once
 
     @property
@@ -98,11 +102,22 @@ class Pairing:
             words = [w._replace(positions=tuple(sources[p] // 2 - 1 for p in w.positions)) for w in self.free_words]
         return Circuit("", Ports(tuple(words), ()), self.golden_frame.around(self.golden).code)
 
+    def outputs_read(self, is_golden: bool) -> Sequence[int]:
+        """The positions of one side's outputs that its number depends on."""
+        if is_golden:
+            return outputs_read(Reading(self.golden, self.golden_words, False, self.question.golden_value), "")
+        return outputs_read(Reading(self.side.circuit, self.candidate_words, False, self.question.value), "")
+
+    def measured(self, candidate: Circuit) -> Circuit:
+        """The logic that stands for a candidate that it fits: its run, if it has one."""
+        return self.side.circuit if self.given else candidate
+
     def fits(self, candidate: Circuit) -> bool:
         """Whether it serves another candidate with the same ports, whose controls may work differently."""
         if self.stated:
-            return candidate == self.side.circuit
-        same_registers = candidate.unsettled == self.side.circuit.unsettled
+            return candidate == (self.given or self.side.circuit)
+        paired = self.side.circuit
+        same_registers = (candidate.unsettled, candidate.has_state) == (paired.unsettled, paired.has_state)
         return same_registers and self.side.search.run(candidate) == self.side.controls
 
 
@@ -187,6 +202,7 @@ def make_pairing(
     ours = _Reader(golden, wiring.input_count, "--golden-value", stated_sign)
     theirs = _Reader(candidate, wiring.input_count, "--value", question.signed)
     form = Form.holding(ours.value, theirs.value)
+    golden_range = golden_range or ours.value[1:]
     weights = None
     if question.weights or question.trace:
         from bddeval.question.pairing.weighing import Weigher
@@ -214,7 +230,9 @@ def make_pairing(
         side,
         wiring.held_controls,
         weights=weights,
-        overflows=_overflows(golden_range or (ours.value.least, ours.value.most), theirs.value),
+        overflows=_overflows(golden_range, theirs.value),
+        ranges=(ours.value[1:], theirs.value[1:]),
+        golden_range=golden_range,
         **facts,
     )
     if counted is None:

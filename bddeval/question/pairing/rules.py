@@ -10,10 +10,12 @@ from bddeval.question.question import Exact, Question
 
 def pair_by_rules(question: Question, candidate: Circuit, needs_number: bool) -> list[Pairing]:
     """Raises Unpaired where another option might help."""
+    candidate.refuse_state()
     if isinstance(question.golden, Exact):
         from bddeval.question.pairing.fitting import pair_exact
 
         return [pair_exact(question, question.golden, candidate)]
+    question.golden.refuse_state()
     if twins := pair_twins(question, question.golden, candidate, needs_number):
         return [twins]
     from bddeval.question.pairing.netlists import pair_netlists

@@ -8,6 +8,7 @@ from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import TRUE, Circuit, Unsettled, bare
 from bddeval.question.expression.selection import spell
 from bddeval.question.pairing.remarks import Fix, Unpaired
+from bddeval.support.alarm import doing
 
 _MOST_TIES_TRIED = 16
 
@@ -21,8 +22,9 @@ def require_settled(circuit: Circuit, unsettled: Unsettled, sources: Sequence[in
     held = [source if source <= TRUE else free for source, free in zip(sources, gates.inputs, strict=True)]
     conditions = gates.include(bare(unsettled.code), held)
     for condition in dict.fromkeys(conditions[position] for position in outputs):
-        if prover.is_impossible(condition):
-            continue
+        with doing(f"proving that the registers of {circuit.label} are loaded"):
+            if prover.is_impossible(condition):
+                continue
         keeping = zip(unsettled.keepers, conditions[circuit.output_count :], strict=True)
         culprits = (keeper for keeper, keeps in keeping if not prover.is_impossible(gates.and_(keeps, condition)))
         problem = "an output follows the clock, so it does not settle"

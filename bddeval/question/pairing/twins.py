@@ -19,6 +19,7 @@ def pair_twins(question: Question, golden: Circuit, candidate: Circuit, needs_nu
         return None
     inputs = golden.input_count
     frame = Frame(inputs, input_literals(inputs), passing(inputs, word.width, word.positions))
+    full_range = 0, (1 << word.width) - 1
     return Pairing(
         question,
         golden,
@@ -33,4 +34,6 @@ def pair_twins(question: Question, golden: Circuit, candidate: Circuit, needs_nu
         side=Side(candidate, [], ControlSearch(outputs=word.positions), controls=()),
         held_controls=(),
         is_number=needs_number,
+        ranges=(full_range, full_range),
+        golden_range=full_range,
     )

@@ -82,7 +82,7 @@ def _require_settled(side: Side, controls: Iterable[Control]) -> None:
 def wire_alone(side: Side, remarks: Remarks) -> Wiring:
     """For a golden that is built on the candidate's own inputs."""
     _require_settled(side, side.controls)
-    remarks.notes += [control.note("the ") for control in side.controls]
+    remarks.notes += [control.note("the ") for control in side.controls if not control.is_driven]
     held = _held(side, side.controls)
     sources = _sources(side.circuit.input_count, held)
     return Wiring(len(sources) - len(held), sources, sources, side.controls)
@@ -123,9 +123,9 @@ def _wire(
         candidate_held[position] if position in candidate_held else golden_sources[partners[position]]
         for position in range(candidate.circuit.input_count)
     )
-    for control in ours:
+    for control in (control for control in ours if not control.is_driven):
         remarks.notes.append(control.note("the " if control in theirs else "the golden's "))
-    for control in theirs:
+    for control in (control for control in theirs if not control.is_driven):
         remarks.notes.append(control.note("the " if control in ours else "the candidate's "))
     golden_of = {position: position for position in range(golden.circuit.input_count)}
     warned: set[int] = set()

@@ -1,0 +1,56 @@
+"""What a Circuit keeps of its registers, so that circuit/cycles/ can run it an edge at a time."""
+
+from typing import NamedTuple
+
+
+class Register(NamedTuple):
+    """One bit of a flip-flop or a latch."""
+
+    name: str
+    file: str
+    line: int
+    initial: int | None
+    is_latch: bool
+
+    @property
+    def word(self) -> str:
+        """Its name without the index of the bit."""
+        stem, bracket, _ = self.name.rpartition("[")
+        return stem if bracket and stem and self.name.endswith("]") else self.name
+
+
+class Flaw(NamedTuple):
+    """An x, a z or an undriven bit, as the arguments of the InputError that it causes if it reaches a result."""
+
+    problem: str
+    file: str | None
+    line: int | None
+    remedy: str
+
+
+class Machine(NamedTuple):
+    """The inputs of `logic` are the circuit's, then the registers, and last the level of the clock.
+
+    Its outputs come in sections: the circuit's outputs; when each of those is flawed; for every register its data;
+    when that is flawed; its trigger; its asynchronous trigger; and when each of `flaws` arises. A flip-flop takes its
+    data when either trigger rises. A latch does while its trigger is high.
+    """
+
+    logic: bytes
+    registers: tuple[Register, ...]
+    clocks: tuple[int, ...]  # the positions of the inputs that follow the clock
+    flaws: tuple[Flaw, ...]
+    latency: tuple[int, int] | None  # of a pipeline: the fewest and the most registers on a path. None for state.
+    is_started_by_option: bool  # --undriven gave some registers their initial value
+
+    @property
+    def is_uneven(self) -> bool:
+        """Whether it is a pipeline whose paths differ in length."""
+        return self.latency is not None and self.latency[0] < self.latency[1]
+
+
+class Unrolled(NamedTuple):
+    """How a combinational circuit was made from one with registers."""
+
+    machine: Machine
+    levels: tuple[tuple[int, int], ...]  # the position of each input that was driven, and its level beside operands
