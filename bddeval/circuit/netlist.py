@@ -87,7 +87,13 @@ class Netlist(Gates):
         return list(self.wires(count, Label("", place), kind))
 
     def register(
-        self, label: Label, data: int, clock: int | None, initial: int | None = None, forced: int = FALSE
+        self,
+        label: Label,
+        data: int,
+        clock: int | None,
+        initial: int | None = None,
+        forced: int = FALSE,
+        is_blocking: bool = False,
     ) -> int:
         """It takes `data` whenever `clock` rises, or with None in each cycle. A missing operand is the node itself.
 
@@ -96,12 +102,13 @@ class Netlist(Gates):
         (literal,) = self.wires(1, label, REGISTER)
         operands = (literal if operand is None else operand for operand in (data, clock, initial))
         self.operands[-3:] = array("I", operands)
-        self._node(WIRE, forced, 0)  # a node has no room for a fourth operand
+        self._node(WIRE, forced, is_blocking)  # a node has room for only three operands
         return literal
 
-    def forced(self, register: int) -> int:
-        """What was given as `forced` for the register at this node."""
-        return self.operands[3 * (register + 1)]
+    def timing(self, register: int) -> tuple[int, bool]:
+        """What was given as `forced` and `is_blocking` for the register at this node."""
+        forced, is_blocking = self.operands[3 * (register + 1) : 3 * (register + 1) + 2]
+        return forced, bool(is_blocking)
 
     def start_register(self, wire: int, initial: int) -> None:
         """Gives an initial value to the register that drives a wire, if one does through nothing but wires."""

@@ -98,13 +98,16 @@ class Template(NamedTuple):
         input_words, output_words = (form_words(pin.declared for pin in side) for side in sides)
         ports = Ports(input_words, output_words, anonymous)
         unsettled = machine = None
+        more_warnings: Sequence[str] = ()
         if plain := self._without_registers(inputs, outputs, ports, undriven):
             code, more_notes = plain
         else:
             from bddeval.circuit.registers.pipeline import read_clocked
 
-            ports, code, unsettled, machine, more_notes = read_clocked(self.netlist, inputs, outputs, ports, undriven)
+            clocked = read_clocked(self.netlist, inputs, outputs, ports, undriven)
+            ports, code, unsettled, machine, more_notes, more_warnings = clocked
         notes, warnings = remarks.distinct(more_notes)
+        warnings += tuple(more_warnings)
         return Circuit(self.name, ports, code, source, notes, warnings=warnings, unsettled=unsettled, machine=machine)
 
     def refuse_backflow(self) -> None:

@@ -148,6 +148,18 @@ def test_a_register_that_a_start_clocks_is_refused():
     assert "input start clocks some registers" in refusal(design(body, outputs=""))
 
 
+@pytest.mark.parametrize(("count", "is_race"), [("n = n + 1", True), ("n <= n + 1", False)])
+def test_a_race_between_blocks_gets_a_warning(count, is_race):
+    circuit = design(
+        f"""reg [3:0] n; reg [7:0] t; always @(posedge clk) if (rst) n {count[2:4]} 0; else if (n < b) {count};
+      always @(posedge clk) begin t = p + a; if (rst) p <= 0; else if (n < b) p <= t; end""",
+        "clk, rst",
+        "",
+    )
+    result = measured(circuit)
+    assert (result.metrics["wce"], ["is a race" in warning for warning in result.warnings]) == (0, [True] * is_race)
+
+
 def test_limits_name_the_register(monkeypatch):
     assert "unroll register p past the limit of 4,096 cycles" in refusal(serial(), cycles=5000)
     slow = "reg [15:0] n; always @(posedge clk) {n, p, done} <= rst ? 0 : {n + 16'd1, p + a * n[3:0], n == 5000};"

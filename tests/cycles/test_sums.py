@@ -175,6 +175,13 @@ def test_a_unit_that_shows_only_the_sum_of_four():
     assert (result.metrics, result.warnings) == (metrics_of(summed([1, 1, 1, 0], 4)), [])
 
 
+def test_a_unit_that_stops_taking_terms_says_how_many_it_takes():
+    circuit = mac("n < 5 ? acc + a * b : acc", more="reg [2:0] n; always @(posedge clk) n <= rst ? 0 : n + (n < 5);")
+    with pytest.raises(bddeval.InputError, match=r"sums 5 terms, but not all of 9.*Use --accumulate 5\."):
+        bddeval.evaluate("exact:mul", circuit, ["wce"], accumulate=9)
+    assert bddeval.evaluate("exact:mul", circuit, ["wce"], accumulate=5).metrics["wce"] == 0
+
+
 def test_stages_with_no_reset_get_a_longer_one():
     more = "reg [2:0] x, y; reg [5:0] p; always @(posedge clk) begin {x, y} <= {a, b}; p <= x * y; end"
     result = bddeval.evaluate("exact:mul", mac("acc + p", more=more), ["wce"], accumulate=5)

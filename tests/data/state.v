@@ -83,6 +83,26 @@ module mul_busy_only(input clk, rst, start, input [3:0] a, b, output reg [7:0] p
     else {p, left} <= {(p << 1) + (b[left - 1] ? a : 4'd0), left - 3'd1};
 endmodule
 
+module mul_ready_then_reloads(input clk, rst, start, input [3:0] a, b, output [7:0] p, output ready);
+  reg [8:0] both; reg [2:0] left;
+  assign p = both, ready = left == 0;
+  always @(posedge clk)
+    if (rst) left <= 0;
+    else if (ready) {both, left} <= {5'd0, b, start, 2'd0};
+    else {both, left} <= {{both[8:4] + (both[0] ? a : 4'd0), both[3:0]} >> 1, left - 3'd1};
+endmodule
+
+module mul_busy_ends_early(input clk, rst, start, input [3:0] a, b, output reg [7:0] p, output busy);
+  reg [7:0] sum; reg [2:0] left;
+  assign busy = left != 0;
+  always @(posedge clk) begin
+    if (rst) {sum, left} <= 0;
+    else if (start) left <= 4;
+    else if (busy) {sum, left} <= {(sum << 1) + (b[left - 1] ? a : 4'd0), left - 3'd1};
+    p <= sum;
+  end
+endmodule
+
 module mul_stream(input aclk, aresetn, s_tvalid, m_tready, input [3:0] a, b,
                   output s_tready, output m_tvalid, output reg [7:0] p);
   localparam IDLE = 0, WORK = 1, GIVE = 2;

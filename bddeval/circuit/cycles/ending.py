@@ -5,7 +5,17 @@ from itertools import islice
 
 from bddeval.circuit.cycles.design import Design, Role
 from bddeval.circuit.cycles.protocol import HELD, MOST_CYCLES, PULSE, STEADY, Done, End, Operands, Protocol, Still
-from bddeval.circuit.cycles.trial import ALL, GROUP, Trial, moments, operands_that_reach, sample, start_of, try_protocol
+from bddeval.circuit.cycles.trial import (
+    ALL,
+    GROUP,
+    Trial,
+    moments,
+    operands_that_reach,
+    sample,
+    start_of,
+    try_protocol,
+    words_followed,
+)
 
 _FIRST_LOOK = 300  # edges, for each protocol. Only the likeliest that is still running then gets more.
 _AT_ONCE = 3  # edges. A circuit that stands still so soon may just have been stopped.
@@ -18,13 +28,18 @@ def find_ending(design: Design) -> Trial:
         best = None
         for end in ends:
             trial = _best_of(design, protocols, end)
-            if trial and (best is None or (trial.is_complete and not best.is_complete)):
+            if trial and (best is None or _is_better_end(design, trial, best)):
                 best = trial
-            if best and best.is_complete:
-                break
         if best:
             return best._replace(protocol=without_modes(design, best.protocol, _as_good_as(design, best, ends[0])))
     return _trial(design, next(design.protocols())[0], ends[0], MOST_CYCLES)
+
+
+def _is_better_end(design: Design, trial: Trial, best: Trial) -> bool:
+    """A ready that rises beats standing still where the design then goes on to clear its result, or to load anew."""
+    if not (trial.is_complete and best.is_complete):
+        return trial.is_complete
+    return words_followed(design, trial) > words_followed(design, best)
 
 
 def without_modes(design: Design, protocol: Protocol, works: Callable[[Protocol], bool]) -> Protocol:

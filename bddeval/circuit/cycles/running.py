@@ -1,5 +1,6 @@
 """Chooses how a design is run, and gives that run as a combinational Circuit that says what was done."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -67,6 +68,8 @@ class Runner:
         feeding = find_feeding(design, terms)
         if not (feeding and feeding.is_symmetric) and design.circuit.has_state:
             feeding = self._slow_feeding(terms) or feeding
+        if not feeding and (short := find_feeding(design, 2)) and short.is_symmetric:
+            raise self._too_many_terms(short, terms)
         if not feeding or not (feeding.is_symmetric or design.circuit.has_state):
             if design.circuit.has_state:
                 self.warnings.append(
@@ -82,6 +85,11 @@ class Runner:
         short = try_feeding(design, feeding.protocol, 2)
         self.accumulator = Accumulator(design, feeding, 0 if short and short.drain == feeding.drain else terms - 1)
         return self.accumulator.unrolling(1)
+
+    def _too_many_terms(self, short: Feeding, terms: int) -> InputError:
+        most = 1 + bisect_left(range(2, terms), True, key=lambda n: not try_feeding(self.design, short.protocol, n))
+        problem = f"register {short.register.word} sums {most} terms, but not all of {terms} reach its result"
+        return InputError(problem, short.register.file, short.register.line, f"Use --accumulate {most}.")
 
     def _slow_feeding(self, terms: int) -> Feeding | None:
         """For a unit that takes several cycles for each term. Each gets as long as the slowest is proven to need."""

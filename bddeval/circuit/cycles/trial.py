@@ -8,7 +8,7 @@ from random import Random
 from typing import NamedTuple
 
 from bddeval.circuit.cycles.design import Design, Role
-from bddeval.circuit.cycles.protocol import After, Done, End, Operands, Protocol, Still
+from bddeval.circuit.cycles.protocol import MOST_CYCLES, After, Done, End, Operands, Protocol, Still
 from bddeval.circuit.cycles.stepping import Moment
 from bddeval.circuit.frame import run_lanes
 from bddeval.circuit.lanes import lane_values
@@ -148,6 +148,20 @@ def try_protocol(design: Design, protocol: Protocol, end: End, most_cycles: int)
     works = bool(live) and not unknown and not is_stopped_by_lone_bit(design, protocol, inputs, live)
     finished = (run.finished & ALL).bit_count()
     return Trial(protocol, run.end, finished, run.cycles, variety(results), works, not (is_complete or run.is_endless))
+
+
+def words_followed(design: Design, trial: Trial) -> set[str]:
+    """The names of the operands that are seen to change the result at the end of a complete trial."""
+    assert trial.end
+    inputs, others = sample(design, 0), sample(design, 1)
+    words = [word for word in design.circuit.inputs if word.positions[0] in design.operands]
+    changed = [[others[p] if p in word.positions else own for p, own in enumerate(inputs)] for word in words]
+    count = len(changed) + 1
+    operands, start = Operands.held(side_by_side(inputs, *changed)), side_by_side(*[start_of(design, 0)] * count)
+    run = moments(design, trial.protocol, operands, start, GROUP * count)
+    outputs = run_to_end(design, trial.protocol, trial.end, run, GROUP * count, MOST_CYCLES).outputs
+    results = [outputs[position] for position in design.results]
+    return {word.name for group, word in enumerate(words, 1) if unlike_first(results, group)}
 
 
 def operands_that_reach(design: Design, protocol: Protocol, edges: int) -> set[int]:

@@ -22,6 +22,7 @@ class Store(NamedTuple):
     initial: int | None = None
     flaw: int = FALSE  # when its data or its clock is x, z or undriven
     forced: int = FALSE  # when an asynchronous reset or load is active
+    is_blocking: bool = False  # Verilog assigns it with =
 
 
 class Cut(NamedTuple):
@@ -111,7 +112,8 @@ class _Cutter(Resolver):
             own = self.values[node] >> 1
             if own not in self.stores:  # it drives nothing but such a pin
                 self.add_register(node)
-            self.stores[own] = self.stores[own]._replace(forced=self.value(self.netlist.forced(node)))
+            forced, is_blocking = self.netlist.timing(node)
+            self.stores[own] = self.stores[own]._replace(forced=self.value(forced), is_blocking=is_blocking)
 
     def _leaf(self, node: int, kind: int) -> None:
         if kind == REGISTER:

@@ -14,6 +14,7 @@ from bddeval.circuit.netlist import Netlist, Place
 from bddeval.circuit.ports import Ports, Word, bit_labels
 from bddeval.circuit.registers.clocks import find_clocks
 from bddeval.circuit.registers.cutting import Cut, cut, machine_of
+from bddeval.circuit.registers.races import race_warnings
 from bddeval.circuit.registers.settling import InputRoles, Settling, StateError
 from bddeval.circuit.registers.ternary import UNKNOWN, Latency, Level, joined_latency
 from bddeval.errors import InputError
@@ -36,6 +37,7 @@ class Clocked(NamedTuple):
     unsettled: Unsettled | None
     machine: Machine | None
     notes: list[str]
+    warnings: Sequence[str] = ()
 
 
 def read_clocked(
@@ -57,6 +59,7 @@ def read_clocked(
         None,
         machine_of(logic, clocks, None, undriven),
         [*logic.notes, f"has state, as in register {name}, so {AS_MACHINE}"],
+        race_warnings(logic),
     )
 
 
@@ -69,10 +72,10 @@ def _as_pipeline(logic: Cut, clocks: set[int], ports: Ports, place: Place, undri
     with deep_recursion():
         settling = Settling(logic, input_roles)
         levels = _outputs(settling, handshakes)
+        unsettled = _unsettled(settling, levels, ports, handshakes, place)
         if logic.refusals:
             _refuse_flaws(logic, Settling(logic, input_roles, follows_flaws=True), handshakes, ports.inputs)
     results = [level for position, level in enumerate(levels) if position not in handshakes]
-    unsettled = _unsettled(settling, levels, ports, handshakes, place)
     steering = _steering(settling.gates, [level.value for level in results], ports.inputs)
     marked = [_marked(word, clocks | steering) for word in ports.inputs]
     code = settling.gates.code([level.value for level in levels])

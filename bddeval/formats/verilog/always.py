@@ -74,12 +74,10 @@ def clocked(procedures: Procedures, always: Always, scope: Scope, initial: Mutab
         netlist.drive(stand_in, blocking.get(wire, wire), always.place)
     first_values = procedures.statics.first_values()
     initial = ChainMap({wire: bit for wire, bit in first_values.items() if bit <= TRUE}, initial)
-    registers = {
-        wire: netlist.register(
-            Label(netlist.label(wire >> 1).name, always.place), data, clock, initial.get(wire), forced
-        )
-        for wire, data in assigned_wires(state).items()
-    }
+    registers = {}
+    for wire, data in assigned_wires(state).items():
+        label = Label(netlist.label(wire >> 1).name, always.place)
+        registers[wire] = netlist.register(label, data, clock, initial.get(wire), forced, wire in blocking)
     return Outcome(first_values | registers)
 
 
