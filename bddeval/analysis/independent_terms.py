@@ -8,7 +8,7 @@ from bddeval.circuit import arithmetic
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.frame import output_at, wires
 from bddeval.circuit.graph import FALSE, Circuit, bare
-from bddeval.circuit.ports import Ports, form_words, vectors
+from bddeval.circuit.ports import Ports, Word
 from bddeval.engines import table
 from bddeval.errors import LimitError, TimeLimitError
 from bddeval.question.pairing.totals import Summand, Total
@@ -123,18 +123,31 @@ class Terms:
             wanted = arithmetic.choose(gates, arithmetic.equal(gates, extended, claim.wanted.bits), wanted, found)
         if list(wanted) == list(found):
             return True
-        ports = Ports(form_words(vectors(x=len(gates.inputs))), ())
-        settings = self.settings._replace(metrics=("wce",), effort=tuning.EFFORT_BEFORE_ESTIMATING, status=None)
-        solver = Solver(
-            Problem.of(Circuit("", ports, gates.code(wanted))), settings, table.ENGINES, {"wce": Fraction(0)}
-        )
-        try:
-            return solver.solve(bare(gates.code(found)), self.deadline).metrics.get("wce") == 0
-        except TimeLimitError as error:
-            error.partial, error.doing = None, "proving that the accumulator adds exactly"
-            raise
-        except LimitError:
-            return False
+        size = self.total.term.input_count
+        state = Word("state", tuple(range(size, len(gates.inputs))), (), ())
+        ports = Ports((*self._problem.reference.inputs, *([state] if state.positions else [])), ())
+        problem, candidate = Problem.of(Circuit("", ports, gates.code(wanted))), bare(gates.code(found))
+        for settings in self._ways_to_prove(size):
+            try:
+                outcome = Solver(problem, settings, table.ENGINES, {"wce": Fraction(0)}).solve(candidate, self.deadline)
+                return outcome.metrics.get(settings.metrics[0]) == 0
+            except TimeLimitError as error:
+                error.partial, error.doing = None, "proving that the accumulator adds exactly"
+                raise
+            except LimitError:
+                continue
+        return False
+
+    def _ways_to_prove(self, operand_bits: int) -> list[Settings]:
+        """Synthesis may merge the sum into the multiplier's tree, where sweeping and the algebra can lose track of it.
+
+        With the operands above the state, BDDs have one small adder for each product, however the gates lie.
+        """
+        engines = self.settings._replace(metrics=("wce",), status=None, progress=None)
+        if operand_bits > tuning.MOST_OPERAND_BITS_ON_TOP:
+            return [engines._replace(effort=tuning.EFFORT_BEFORE_ESTIMATING)]
+        by_bdds = engines._replace(metrics=("er",), engine="bdd", order="declared", is_prescribed=True)
+        return [engines._replace(effort=tuning.EFFORT_ON_ADDER), by_bdds]
 
     def _range(self, gates: Builder, value: Value) -> tuple[int, int]:
         """Over the inputs that count. The WCE against a constant tells how far a word gets from it."""

@@ -175,6 +175,8 @@ WORK_FOR_BOUNDS = Knob(500_000, 0, 1 << 26, "work for the bounds of a metric who
 WORK_FOR_VALUE = Knob(4_000_000, 0, 1 << 26, "the most for the value of a metric that its bounds have finished")
 
 # Long sums
+EFFORT_ON_ADDER = Knob(700_000, 0, 1 << 26, "work to prove that an accumulator adds exactly, before BDDs take over")
+MOST_OPERAND_BITS_ON_TOP = Knob(18, 0, 24, "bits of a term, up to which those BDDs are tried")
 MOST_EXACT_DIGITS = Knob(16_000_000, 0, 1 << 28, "decimal digits of a sum's exact distribution: about two seconds")
 MOST_ROUNDED_DIGITS = Knob(100_000_000, 1 << 20, 1 << 30, "those of a rounded one, above which its values are merged")
 MOST_INPUTS_AFTER_CONVOLUTION = Knob(40, 0, 64, "inputs of all terms, up to which the engines try what it left open")

@@ -113,7 +113,12 @@ def test_an_approximate_accumulator_is_unrolled():
     assert bddeval.evaluate(exact, mac(**LOWER_OR), SUMMED, accumulate=3).metrics == metrics_of(errors)
 
 
-def test_a_rare_fault_of_the_adder_is_not_taken_for_exact():
+@pytest.mark.parametrize("effort", [0, tuning.EFFORT_ON_ADDER])
+def test_a_rare_fault_of_the_adder_is_not_taken_for_exact(effort, monkeypatch):
+    monkeypatch.setattr(tuning, "EFFORT_ON_ADDER", effort)
+    assert (
+        bddeval.evaluate("exact:mul", bddeval.load(STATE, top="mac_carry_save"), accumulate=9).engine == "convolution"
+    )
     circuit = mac("acc + a * b + (acc == 98 && a == 5 && b == 3)")
     assert bddeval.evaluate("exact:mul", circuit, ["er"], accumulate=3).metrics["er"] == Fraction(1, 64**3)
 
