@@ -19,6 +19,7 @@ from bddeval.question.question import Golden
 from bddeval.solve.miter import Miter
 from bddeval.solve.problem import Problem
 from bddeval.solve.solver import Solver
+from bddeval.support.alarm import alarm
 from bddeval.weights.model import Weights
 
 FINE_BITS, COARSE_BITS = 8, 4  # of each operand, that choose a cell
@@ -79,7 +80,8 @@ class Locator:
         if options.get("strict"):
             StrictError.refuse(self.warnings)
         if self.pairing.total:
-            self.pairing = self.pairing.total.unrolled
+            with alarm(self.evaluator.settings.timeout, "unrolling the sum"):
+                self.pairing = self.pairing.total.unrolled
             self.candidate = self.pairing.side.circuit
         self._golden = self.pairing.reference
         self._framed = self.pairing.candidate_frame.around(self.candidate)

@@ -102,6 +102,8 @@ class Prover:
     def _try_every_input(self, condition: int) -> Verdict | None:
         """None if they are too many."""
         positions = sorted(self.gates.inputs_behind(condition))
+        if 1 << len(positions) > _MOST_EVALUATIONS:
+            return None
         logic = bare(self.gates.code([condition]))
         if logic.gate_count << len(positions) > _MOST_EVALUATIONS:
             return None

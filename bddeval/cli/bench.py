@@ -27,6 +27,7 @@ from bddeval.study.plots import plot_table
 from bddeval.study.tables import Table, evaluations_table, pair_table, study_tables
 from bddeval.study.timing import PAPER_ALGORITHMS, Grid, Timing, complete
 from bddeval.study.workload import candidates, trials
+from bddeval.support.alarm import alarm
 from bddeval.support.atomic import cannot_write, write_atomically
 
 _WIDEST, _STUDY_TIMEOUT = 256, 1
@@ -115,7 +116,9 @@ def bench_command(golden: str | None, candidate: str | None, output: str | None,
         reference, circuit = options.read_pair(golden, candidate, flags)
         question = make_question(reference, **options.pairing_options(flags))
         grid = grid._replace(options={**grid.options, **question.data()})
-        for pairing in pair(question, circuit, needs_number(grid.metrics)):
+        with alarm(flags["timeout"], "pairing the ports"):
+            pairings = pair(question, circuit, needs_number(grid.metrics))
+        for pairing in pairings:
             show_notes(pairing.notes)
             show_warnings([] if flags["strict"] else warnings_on(pairing, pairing.measured(circuit)))
         shown = saved = [pair_table(list(grid.time(reference, [circuit])))]

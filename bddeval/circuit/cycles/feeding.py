@@ -22,7 +22,7 @@ from bddeval.circuit.lanes import lane_values
 from bddeval.circuit.machine import Register
 
 _LONGEST_DRAIN = 64  # edges from the last term to the result
-_MOST_ASYMMETRY = 0.3
+_MOST_ASYMMETRY = 0.5  # the change of a sum when two terms are swapped, over that when one is replaced
 
 # Each group of lanes differs from the first in one way.
 _SWAPPED, _OTHER_FIRST, _OTHER_SECOND, _OTHER_LAST, _OTHER_AFTER, _OTHER_START = range(1, 7)

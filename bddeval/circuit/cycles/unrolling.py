@@ -1,8 +1,9 @@
 """A run as combinational logic, with the proofs that it ends and that no unknown value reaches its result."""
 
 from collections.abc import Sequence
-from itertools import islice
+from itertools import islice, zip_longest
 from math import lcm
+from random import Random
 from typing import NamedTuple
 
 from bddeval.circuit import arithmetic
@@ -12,14 +13,17 @@ from bddeval.circuit.cycles.feeding import without_operands
 from bddeval.circuit.cycles.protocol import MOST_CYCLES, After, Done, End, Operands, Protocol, Still
 from bddeval.circuit.cycles.stepping import Moment
 from bddeval.circuit.cycles.trial import moments, run_to_end
-from bddeval.circuit.frame import input_literals, rewired, run_once
+from bddeval.circuit.frame import input_literals, rewired, run_lanes, run_once
 from bddeval.circuit.graph import FALSE, TRUE, Circuit, bare
 from bddeval.circuit.impossible import Prover
 from bddeval.circuit.ports import Word, bit_labels
+from bddeval.circuit.signatures import rare_lanes
 from bddeval.errors import InputError
 from bddeval.support.alarm import doing
 
 MOST_GATES = 1_000_000
+
+_MUTANTS = 4096
 
 
 class NoEndError(InputError):
@@ -83,9 +87,10 @@ class Unrolling:
         self._require_known(counted, outputs)
         if isinstance(self.end, After):
             return Span(self.depth, self.depth)
-        with doing(f"proving that {self._ending}"):
+        with doing(f"running register {self.register.word} until it is proven that {self._ending}"):
             while not (verdict := self.prover.decide(late := self._late(counted, self.depth))).is_impossible:
                 self._reach_end(late, verdict.example)
+                self._reach_slowest_near(verdict.example or 0, counts)
             if self.depth > guess:
                 self._require_known(counted, outputs)
             while self.depth > 1 and self.prover.decide_quickly(self._late(counted, self.depth - 1)).is_impossible:
@@ -160,11 +165,12 @@ class Unrolling:
         sources = [*input_literals(self.input_count), *[FALSE] * len(self.unknown)]
         return rewired(bare(self.gates.code(literals)), self.input_count, sources)
 
+    def _flag(self, done: Done) -> str:
+        return bit_labels(self.design.circuit.outputs)[done.position]
+
     @property
     def _ending(self) -> str:
-        if isinstance(self.end, Done):
-            return f"{bit_labels(self.design.circuit.outputs)[self.end.position]} comes"
-        return f"register {self.register.word} comes to stand still"
+        return f"{self._flag(self.end)} comes" if isinstance(self.end, Done) else "the result stands still"
 
     def _stating(self, problem: str, condition: int) -> str:
         words = self.design.circuit.inputs
@@ -176,27 +182,45 @@ class Unrolling:
 
     def _reach_end(self, late: int, example: int | None) -> None:
         """Deepens the run to where this input ends."""
-        is_done = isinstance(self.end, Done)
-        subject = self._ending.removesuffix(" comes") if is_done else f"register {self.register.word}"
         place = self.register.file, self.register.line
         if example is None:
-            raise NoEndError(
-                f"the prover gave up, so it is not shown that {self._ending} within {self.depth} cycles", *place
-            )
+            problem = f"the prover gave up, so it is not shown that {self._ending} within {self.depth} cycles"
+            raise NoEndError(problem, *place)
         bits = arithmetic.constant(example, len(self.gates.inputs))
         run = moments(self.design, self.protocol, *self._driven_by(bits), 1)
         found = run_to_end(self.design, self.protocol, self.end, run, 1, MOST_CYCLES)
-        if isinstance(found.end, Still) and isinstance(self.end, Still):
-            self.end = Still(lcm(found.end.period, self.end.period))
-        if found.finished and (is_done or not isinstance(self.end, Still) or self.end.period <= MOST_CYCLES):
-            self.depth = max(self.depth, found.cycles)
+        end = self.end
+        if isinstance(found.end, Still) and isinstance(end, Still):
+            end = Still(lcm(found.end.period, end.period))
+        is_progress = found.cycles > self.depth or end != self.end
+        if found.finished and is_progress and not (isinstance(end, Still) and end.period > MOST_CYCLES):
+            self.depth, self.end = max(self.depth, found.cycles), end
             return
-        if found.is_endless:
-            problem = f"{subject} never {'comes' if is_done else 'stands still'}"
+        if not found.is_endless:
+            problem = f"register {self.register.word} passes the limit of {MOST_CYCLES:,} cycles before {self._ending}"
+        elif isinstance(end, Done):
+            problem = f"{self._flag(end)} never comes"
         else:
-            awaited = f"for {subject}" if is_done else "for it to stand still"
-            problem = f"register {self.register.word} passes the limit of {MOST_CYCLES:,} cycles in the wait {awaited}"
+            problem = f"register {self.register.word} never stands still"
         raise NoEndError(self._stating(problem, late), *place)
+
+    def _reach_slowest_near(self, example: int, counts: Circuit | None) -> None:
+        """The prover's examples may each be just one cycle later than the last, and each takes a proof."""
+        random, ones = Random(example), (1 << _MUTANTS) - 1
+        bits = arithmetic.constant(example, len(self.gates.inputs))
+        flips = [rare_lanes(random, _MUTANTS, 2) for _ in range(self.input_count)]
+        mutants = [ones * bit ^ flip for bit, flip in zip(bits, flips, strict=False)]
+        counting = run_lanes(counts, mutants, _MUTANTS)[0] if counts else ones
+        columns = [ones * bit ^ flip & counting for bit, flip in zip_longest(bits, flips, fillvalue=0)]
+        operands, state = self._driven_by(columns)
+        state = [
+            own if bit is None else ones * bit for own, bit in zip(state, self.design.stepper.initial, strict=True)
+        ]
+        run = moments(self.design, self.protocol, operands, state, _MUTANTS)
+        most_cycles = min(4 * self.depth, MOST_CYCLES)
+        self.depth = max(
+            self.depth, run_to_end(self.design, self.protocol, self.end, run, _MUTANTS, most_cycles).cycles
+        )
 
     def _require_known(self, counted: int, outputs: Sequence[int]) -> None:
         gates = self.gates

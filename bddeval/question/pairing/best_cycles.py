@@ -35,7 +35,7 @@ def advice_on_cycles(runner: Runner, pairing: Pairing, is_golden: bool) -> str:
     partner = "candidate" if is_golden else "golden"
     if best.misfit <= PLAUSIBLE:
         return f". It fits the {partner} best with {options}"
-    return f". It fits the {partner} poorly at every N, and least so with {options}. For a sum, use --accumulate N"
+    return f". It fits the {partner} poorly at every N, and least so with {options}"
 
 
 def _best(runner: Runner, pairing: Pairing, is_golden: bool) -> _Best | None:

@@ -42,7 +42,7 @@ def pair_runs(question: Question, candidate: Circuit, needs_number: bool, may_ch
 
 
 def pair_unsettled(question: Question, candidate: Circuit, needs_number: bool, may_choose: bool) -> list[Pairing]:
-    """For what looked like a pipeline, but whose registers no ties load. None if a run does no better."""
+    """For what looked like a pipeline, but whose registers no ties load. Empty if a run does no better."""
     sides = question.golden, candidate
     for running in ([_CANDIDATE], [_GOLDEN], [_GOLDEN, _CANDIDATE]):
         if all(isinstance(each := sides[side], Circuit) and each.unsettled and each.machine for side in running):
@@ -129,8 +129,9 @@ def _finished(runner: Runner, pairings: Sequence[Pairing] | None, side: int) -> 
         remedy = "Say after how many edges its result is read, with --cycles N"
         if isinstance(runner.unrolling.end, Done):
             remedy = "Leave out such inputs with --where, or read the result after N edges with --cycles N"
-        elif pairings:
-            remedy += advice_on_cycles(runner, pairings[0], side == _GOLDEN)
+        else:
+            remedy += advice_on_cycles(runner, pairings[0], side == _GOLDEN) if pairings else ""
+            remedy += ". If it sums one term after another, use --accumulate N instead"
         raise InputError(error.problem, error.file, error.line, f"{remedy}.") from None
 
 
