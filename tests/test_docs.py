@@ -83,6 +83,15 @@ def test_the_pipeline(cli, folder):
     assert "latency of 2" in done.stderr
 
 
+def test_circuits_with_state(cli, folder):
+    page = PROJECT / "docs/state.md"
+    for text in re.findall(r"module .*?endmodule", blocks(page, "verilog"), re.DOTALL):
+        (folder / f"{text[7 : text.index('(')]}.v").write_text(text)
+    lines = blocks(page, "sh").splitlines()
+    values = [cli(*shlex.split(line, comments=True)[1:], "--strict", "-q").stdout.strip() for line in lines]
+    assert values == [re.search(r"# (\d+)", line)[1] for line in lines] == ["255", "3840"]
+
+
 @needs("jq")
 def test_the_jq_recipe_leaves_out_broken_files(folder):
     (recipe,) = re.findall(r"^find .*\n  jq .*", blocks(PROJECT / "docs/libraries.md", "sh"), re.MULTILINE)

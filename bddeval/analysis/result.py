@@ -319,7 +319,7 @@ class Result:
         record |= {"notes": self.notes, "warnings": self.warnings}
         if self.word is not None:
             record["word"] = self.word
-        has_bounds = any(not interval.samples for interval in self.intervals.values())
+        has_bounds = self.bounded_distribution or any(not interval.samples for interval in self.intervals.values())
         version = ROW_VERSION_WITH_BOUNDS if has_bounds else ROW_VERSION
         return record | {"question": self.fingerprint, "digest": digest(self.candidate), "version": version}
 
