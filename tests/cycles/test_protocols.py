@@ -127,6 +127,11 @@ def test_an_unknown_start_is_refused_only_if_it_reaches_the_result():
     assert measured(serial(start="{p[3:0], left} <= 4;")).metrics["wce"] == 0  # its top bits are shifted out
 
 
+def test_an_unknown_start_is_not_hidden_by_holding_the_reset():
+    body = "reg [1:0] n; always @(posedge clk) if (rst) p <= a; else if (n) {p, n} <= {p + b, n - 2'd1};"
+    assert "register n starts unknown" in refusal(design(body, "clk, rst", ""))
+
+
 def test_an_x_is_refused_only_if_it_reaches_the_result():
     assert re.search(r"an x value.*the result can be x, as for a=9", refusal(serial(f"a == 9 ? 8'bx : {STEP}")))
     assert measured(serial(f"a == 9 ? 8'bx : {STEP}"), where="a != 9").metrics["wce"] == 0

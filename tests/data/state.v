@@ -150,6 +150,11 @@ module mul_repeated_addition(input clk, rst, input [3:0] a, b, output reg [7:0] 
   always @(posedge clk) if (rst) {p, n} <= 0; else if (n < b) {p, n} <= {p + a, n + 4'd1};
 endmodule
 
+module mul_adds_while_started(input clk, rst, start, input [3:0] a, b, output reg [7:0] p);
+  reg [3:0] n;
+  always @(posedge clk) if (rst) {p, n} <= 0; else if (start && n < b) {p, n} <= {p + a, n + 4'd1};
+endmodule
+
 module mul_again_and_again(input clk, input [3:0] a, b, output reg [7:0] p = 0);
   reg [7:0] sum = 0; reg [2:0] i = 0;
   always @(posedge clk)

@@ -24,10 +24,12 @@ _AT_ONCE = 3  # edges. A circuit that stands still so soon may just have been st
 def find_ending(design: Design) -> Trial:
     """If no protocol works, the trial of the usual one, so that unrolling it shows why."""
     ends: list[End] = [design.done] if design.done else [Still(), *design.idle_again]
-    for protocols in design.protocols():
+    for round_number, protocols in enumerate(design.protocols()):
         best = None
         for end in ends:
             trial = _best_of(design, protocols, end)
+            if trial and round_number and trial.is_complete and trial.cycles <= _AT_ONCE:
+                continue  # as when it is held in a reset that loads an operand
             if trial and (best is None or _is_better_end(design, trial, best)):
                 best = trial
         if best:
@@ -68,7 +70,7 @@ def _best_of(design: Design, protocols: Iterable[Protocol], end: End) -> Trial |
         if trial.is_cut_short and not has_waited:
             trial, has_waited = _trial(design, protocol, end, MOST_CYCLES), True
         is_hasty = isinstance(end, Still) and trial.is_complete and trial.cycles <= _AT_ONCE
-        if not trial.works or (is_hasty and (best or _needs_start_held(design, protocol))):
+        if not trial.works or (is_hasty and (best or _needs_start_held(design, trial))):
             continue
         if trial.is_complete:
             return trial
@@ -91,13 +93,16 @@ def _is_done_while_idle(design: Design, protocol: Protocol, done: Done) -> bool:
     return all(moment.outputs[done.position] == ALL * done.level for moment in islice(run, 2))
 
 
-def _needs_start_held(design: Design, protocol: Protocol) -> bool:
-    """Whether more of the operands reach the result if its pulses last."""
-    held = protocol
+def _needs_start_held(design: Design, pulsed: Trial) -> bool:
+    """Whether it goes on to more results if its pulses last, or more of the operands then reach the result."""
+    held = protocol = pulsed.protocol
     for position, waveform in protocol.waveforms:
         if waveform in (PULSE, PULSE.inverted()):
             held = held.with_waveform(position, HELD.active_at(waveform.opening))
     if held == protocol:
         return False
+    longer = try_protocol(design, held, Still(), _FIRST_LOOK)
+    if longer.works and longer.is_complete and longer.cycles > _AT_ONCE and longer.variety > pulsed.variety:
+        return True
     edges = min(2 * len(design.operands) + _AT_ONCE, _FIRST_LOOK)
     return operands_that_reach(design, held, edges) > operands_that_reach(design, protocol, edges)
