@@ -93,6 +93,15 @@ def test_rivals_with_one_function_are_one():
     assert operator_of() == "|"
 
 
+def test_rival_pipelines_that_settle_alike_are_one():
+    ports = "(input clk, input [8:0] a, b, output [9:0] y);"
+    part = f"module part{ports} reg [9:0] t; always @(posedge clk) t <= {{0}}(a + b); assign y = {{0}}t; endmodule"
+    write(
+        {"top.v": f"module top{ports} part p(clk, a, b, y); endmodule", "x.v": part.format(""), "y.v": part.format("~")}
+    )
+    assert bddeval.load("top.v").simulate(clk=0, a=300, b=400) == {"y": 700}
+
+
 def test_rivals_of_one_text_may_differ_below():
     write({"x.v": user("part", "leaf") + gate("leaf", "|"), "y.v": user("part", "leaf") + gate("leaf", "&")})
     with pytest.raises(bddeval.InputError, match="differently"):

@@ -129,14 +129,14 @@ def _are_alike(ours: Template, theirs: Template) -> bool:
         return True
     a, b = (template.circuit("", None, Remarks()) for template in (ours, theirs))
     if a.notes != b.notes or a.unsettled or b.unsettled or a.has_state or a.input_count > _MOST_INPUTS_COMPARED:
-        return _without_places(a) == _without_places(b) and a.notes == b.notes
+        return _compared(a) == _compared(b) and a.notes == b.notes
     columns, ones = truth_columns(a.input_count), (1 << (1 << a.input_count)) - 1
     return a.run(columns, 0, ones) == b.run(columns, 0, ones)
 
 
-def _without_places(circuit: Circuit) -> Circuit:
-    """Two copies of a module have their registers in two files."""
-    if circuit.machine is None:
-        return circuit
+def _compared(circuit: Circuit) -> Circuit:
+    """What two copies must share: of a pipeline what it settles to, and else its registers but not their places."""
+    if not (circuit.machine and circuit.has_state):
+        return replace(circuit, machine=None)
     registers = tuple(register._replace(file="", line=0) for register in circuit.machine.registers)
     return replace(circuit, machine=circuit.machine._replace(registers=registers, flaws=()))
