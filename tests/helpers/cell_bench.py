@@ -7,7 +7,6 @@ from tools import icarus
 
 import bddeval
 from bddeval.circuit.cycles.stepping import Stepper
-from bddeval.circuit.lanes import Sure, run_partly
 
 VECTORS = 96
 CYCLES = 80
@@ -105,9 +104,9 @@ def mistimed(parts, models, folder, *flags):
 
 def _by_cycle(circuit, vectors):
     stepper = Stepper(circuit.machine, circuit.input_count, circuit.output_count)
-    state = [Sure(0, 0) if bit is None else Sure(bit ^ 1, bit) for bit in stepper.initial]
+    state = stepper.initial
     for vector in vectors:
-        inputs = [Sure(~vector << 1 >> bit & 1, vector << 1 >> bit & 1) for bit in range(9)]
-        state = run_partly(stepper.step(()), [*inputs, *state], 1)[2 * circuit.output_count :]
-        output = run_partly(stepper.step(()), [*inputs, *state], 1)[0]
-        yield str(output.one) if any(output) else "x"
+        inputs = [vector << 1 >> bit & 1 for bit in range(9)]
+        state = stepper.next_state((), inputs, state)
+        output = stepper.step_partly((), inputs, state)[0]
+        yield "x" if output is None else str(output)

@@ -1,6 +1,6 @@
 """A design that sums its terms: what it gives for a sequence, and the step of an induction over them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -8,14 +8,10 @@ from bddeval.circuit.builder import Builder
 from bddeval.circuit.cycles.design import Design
 from bddeval.circuit.cycles.feeding import Feeding, without_operands
 from bddeval.circuit.cycles.protocol import Operands
-from bddeval.circuit.cycles.stepping import Levels
+from bddeval.circuit.cycles.stepping import Known, Levels
 from bddeval.circuit.cycles.trial import moments
 from bddeval.circuit.cycles.unrolling import Feed, Unrolling
 from bddeval.circuit.graph import FALSE, TRUE
-from bddeval.circuit.lanes import Sure, run_partly
-
-_SURE = {FALSE: Sure(1, 0), TRUE: Sure(0, 1)}
-_UNSURE = Sure(0, 0)
 
 
 class Induction(NamedTuple):
@@ -55,9 +51,9 @@ class Accumulator(NamedTuple):
         if self.zeros_ahead or self.feeding.drain < 0 or has_free_mode:
             return None
         lasting = self._lasting_bits(sources)
-        gates = Builder(input_count + lasting.count(_UNSURE))
+        gates = Builder(input_count + lasting.count(None))
         free = iter(gates.inputs[input_count:])
-        state = [next(free) if bit == _UNSURE else bit.one for bit in lasting]
+        state = [next(free) if bit is None else bit for bit in lasting]
         count = stepper.output_count
 
         def drained(edges: list[tuple[Levels, Sequence[int]]]) -> list[int]:
@@ -71,23 +67,21 @@ class Accumulator(NamedTuple):
             return None
         return Induction(gates, before[:count], after[:count])
 
-    def _lasting_bits(self, sources: Sequence[int]) -> list[Sure]:
+    def _lasting_bits(self, sources: Sequence[int]) -> list[Known]:
         """What is known of the state after any number of terms from one up."""
         stepper, protocol = self.design.stepper, self.feeding.protocol
 
-        def following(state: list[Sure], edges: Sequence[tuple[Levels, Sequence[int]]]) -> list[Sure]:
+        def following(state: list[Known], edges: Iterable[tuple[Levels, Sequence[int]]]) -> list[Known]:
             for levels, literals in edges:
-                inputs = [_SURE.get(literal, _UNSURE) for literal in literals]
-                state = run_partly(stepper.step(levels), [*inputs, *state], 1)[2 * stepper.output_count :]
+                state = stepper.next_state(levels, [bit if bit <= TRUE else None for bit in literals], state)
             return state
 
         idle = without_operands(self.design, sources)
         first_edges = protocol.reset_edges + protocol.idle_edges + protocol.interval
-        state = [_UNSURE if bit is None else _SURE[bit] for bit in stepper.initial]
-        state = following(state, list(islice(protocol.edges(Operands(idle, [sources], idle)), first_edges)))
+        state = following(stepper.initial, islice(protocol.edges(Operands(idle, [sources], idle)), first_edges))
         term = [(levels, sources) for levels in protocol.term_edges(is_first=False)]
         while True:
-            joined = [old if old == new else _UNSURE for old, new in zip(state, following(state, term), strict=True)]
+            joined = [old if old == new else None for old, new in zip(state, following(state, term), strict=True)]
             if joined == state:
                 return state
             state = joined

@@ -8,7 +8,6 @@ from bddeval.circuit import roles
 from bddeval.circuit.cycles.protocol import AHEAD, FIRST, HELD, PULSE, RESET, STEADY, Done, Protocol, Waveform
 from bddeval.circuit.cycles.stepping import Stepper
 from bddeval.circuit.graph import Circuit
-from bddeval.circuit.lanes import Sure, run_partly
 from bddeval.circuit.machine import Register
 from bddeval.circuit.ports import Word
 from bddeval.errors import InputError
@@ -92,10 +91,8 @@ class Design:
     def unreset_register(self, protocol: Protocol) -> Register:
         """One that an edge of reset leaves unknown, even with operands of 0."""
         stepper = self.stepper
-        state = [Sure(0, 0) if bit is None else Sure(bit ^ 1, bit) for bit in stepper.initial]
-        step = stepper.step(protocol.levels("resetting"))
-        after = run_partly(step, [*[Sure(1, 0)] * stepper.input_count, *state], 1)[2 * stepper.output_count :]
-        return self.register_behind(protocol, {index for index, bit in enumerate(after) if not any(bit)})
+        after = stepper.next_state(protocol.levels("resetting"), [0] * stepper.input_count, stepper.initial)
+        return self.register_behind(protocol, {index for index, bit in enumerate(after) if bit is None})
 
     def protocols(self, for_sums: bool = False) -> Iterator[list[Protocol]]:
         """In rounds. A later round is for designs that no protocol of an earlier one makes work."""
@@ -114,7 +111,7 @@ class Design:
         for choice in sorted(ranks, key=sum)[:_MOST_TRIED]:
             chosen = {p: waveform for p, rank in zip(options, choice, strict=True) if (waveform := options[p][rank])}
             waveforms = tuple(sorted((steady | chosen).items()))
-            has_reset = any(waveform.resetting != waveform.idle == waveform.opening for _, waveform in waveforms)
+            has_reset = any(waveform.is_reset for _, waveform in waveforms)
             yield Protocol(waveforms, resets if has_reset else 0, idles)
 
     def _waveforms(self, position: int, has_idle: bool, for_sums: bool, doubts_names: bool) -> list[Waveform | None]:
@@ -142,14 +139,12 @@ class Design:
         for other, role in self.roles.items():
             if role in (Role.ENABLE, Role.START):
                 others.setdefault(other, roles.active_level(self.words[other]) ^ (role is Role.START))
-        stepper = self.stepper
-        state = [Sure(0, 0)] * len(self.machine.registers)
-        state += [Sure(1, 0)] * (len(stepper.initial) - len(state))
+        stepper, count = self.stepper, len(self.machine.registers)
+        state = [*[None] * count, *stepper.initial[count:]]
 
         def known_bits(level: int) -> int:
-            step = stepper.step(tuple(sorted((others | {position: level}).items())))
-            after = run_partly(step, [*[Sure(0, 0)] * stepper.input_count, *state], 1)[2 * stepper.output_count :]
-            return sum(any(bit) for bit in after[: len(self.machine.registers)])
+            levels = tuple(sorted((others | {position: level}).items()))
+            return count - stepper.next_state(levels, [None] * stepper.input_count, state)[:count].count(None)
 
         named = roles.active_level(self.words[position])
         return max((named, named ^ 1), key=known_bits)

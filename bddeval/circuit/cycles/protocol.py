@@ -21,6 +21,10 @@ class Waveform(NamedTuple):
     starting: int  # with those of each later term
     running: int  # at every other edge
 
+    @property
+    def is_reset(self) -> bool:
+        return self.resetting != self.idle == self.opening
+
     def inverted(self) -> "Waveform":
         return Waveform(*(level ^ 1 for level in self))
 

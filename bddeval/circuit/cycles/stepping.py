@@ -12,11 +12,13 @@ from bddeval.circuit.builder import Builder
 from bddeval.circuit.cycles.gating import with_gated_addends
 from bddeval.circuit.graph import FALSE, TRUE, Circuit, bare
 from bddeval.circuit.impossible import Prover
+from bddeval.circuit.lanes import Sure, run_partly
 from bddeval.circuit.machine import Machine
 from bddeval.circuit.registers.ternary import Level, Ternary
 from bddeval.errors import InputError
 
 Levels = tuple[tuple[int, int], ...]  # the position and the value of each input that is constant
+Known = int | None  # a bit, or None if it may be either
 
 _MOST_ROUNDS = 40  # of reactions to one event, as along a ripple counter
 
@@ -65,6 +67,14 @@ class Stepper:
         if levels not in self._steps:
             self._steps[levels] = with_gated_addends(_Cycle(self, levels).circuit())
         return self._steps[levels]
+
+    def step_partly(self, levels: Levels, inputs: Sequence[Known], state: Sequence[Known]) -> list[Known]:
+        """The signals of `step` for one input, as far as three-valued simulation knows them."""
+        given = [Sure(0, 0) if bit is None else Sure(bit ^ 1, bit) for bit in (*inputs, *state)]
+        return [bit.one if any(bit) else None for bit in run_partly(self.step(levels), given, 1)]
+
+    def next_state(self, levels: Levels, inputs: Sequence[Known], state: Sequence[Known]) -> list[Known]:
+        return self.step_partly(levels, inputs, state)[2 * self.output_count :]
 
     def state_behind(self, levels: Levels, outputs: Sequence[int]) -> list[int]:
         """The indices of the state that can ever reach these outputs, while the inputs have these levels."""

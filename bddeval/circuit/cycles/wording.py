@@ -38,7 +38,7 @@ def described(design: Design, protocol: Protocol, end: End, span: Span, feeding:
 
 def _driving(waveform: Waveform, protocol: Protocol, is_sum: bool) -> str:
     resetting, idle, opening, starting, running = waveform
-    if resetting != idle == opening:
+    if waveform.is_reset:
         first = "an edge" if protocol.reset_edges == 1 else f"{protocol.reset_edges} edges"
         return f"{_LEVELS[resetting]} for {first} of reset"
     if idle != opening == resetting:

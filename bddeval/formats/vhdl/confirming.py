@@ -9,7 +9,6 @@ from typing import NamedTuple
 from bddeval.circuit import roles
 from bddeval.circuit.cycles.stepping import Stepper
 from bddeval.circuit.graph import Circuit, bare, number
-from bddeval.circuit.lanes import Sure, run_partly
 from bddeval.circuit.netlist import REGISTER
 from bddeval.errors import InputError
 from bddeval.formats.options import ReadOptions
@@ -103,16 +102,14 @@ def _outputs_by_cycle(circuit: Circuit, rows: Sequence[Sequence[int]]) -> Iterat
     """After each row's edge. Registers start as x if there is a reset: a simulator may see an edge at time 0."""
     assert circuit.machine
     stepper = Stepper(circuit.machine, circuit.input_count, circuit.output_count)
-    step, count, registers = stepper.step(()), circuit.output_count, len(circuit.machine.registers)
+    count, registers = circuit.output_count, len(circuit.machine.registers)
     has_reset = any(map(roles.is_reset, circuit.inputs))
-    state = [Sure(0, 0) if bit is None else Sure(bit ^ 1, bit) for bit in stepper.initial]
-    state[:registers] = [Sure(0, 0)] * registers if has_reset else state[:registers]
+    state = [*[None] * registers, *stepper.initial[registers:]] if has_reset else stepper.initial
     for row in rows:
-        inputs = [Sure(bit ^ 1, bit) for bit in row]
-        state = run_partly(step, [*inputs, *state], 1)[2 * count :]
-        signals = run_partly(step, [*inputs, *state], 1)
+        state = stepper.next_state((), row, state)
+        signals = stepper.step_partly((), row, state)
         pairs = zip(signals[:count], signals[count:], strict=False)
-        yield [str(value.one) if any(value) and flawed.zero else "x" for value, flawed in pairs]
+        yield [str(value) if value is not None and flawed == 0 else "x" for value, flawed in pairs]
 
 
 def _outputs(circuit: Circuit, rows: Sequence[Sequence[int]]) -> Iterator[list[str]]:
