@@ -65,6 +65,13 @@ class Circuit:
         """Whether it has registers that make it more than a pipeline. It is a function only once it is unrolled."""
         return self.machine is not None and self.machine.latency is None
 
+    @property
+    def machine_run(self) -> Machine | None:
+        """The machine that stands for it in place of `code`: its own if it has state, or the one that it unrolls."""
+        if self.unrolled:
+            return self.unrolled.machine
+        return self.machine if self.has_state else None
+
     def refuse_state(self) -> None:
         if self.has_state:
             raise UsageError(f"{self.label} has state, so it is no function of its inputs. Give it to bddeval.unroll.")

@@ -31,6 +31,11 @@ def distance(f: Sequence[int], g: Sequence[int]) -> list[int]:
     return magnitude
 
 
+def lane_sum(word: Sequence[int]) -> int:
+    """Of the word's values in all lanes."""
+    return sum(plane.bit_count() << place for place, plane in enumerate(word))
+
+
 def lane_values(word: Sequence[int], lanes: int) -> Iterator[int]:
     """From an integer for each bit, lowest first, to a number for each lane, last first."""
     planes = [format(bit, f"0{lanes}b") for bit in reversed(word)]

@@ -24,7 +24,7 @@ def _ports_text(ports: Ports) -> bytes:
 
 def digest(circuit: Circuit) -> str:
     """Of the ports and gates as read, so it covers includes, cells and parameters, but no comment or file name."""
-    if machine := circuit.machine if circuit.has_state else circuit.unrolled and circuit.unrolled.machine:
+    if machine := circuit.machine_run:
         return _digest_of_machine(circuit.ports, machine)
     unsettled = circuit.unsettled.code if circuit.unsettled else b""
     return _MARK + hashlib.sha256(_ports_text(circuit.ports) + circuit.code + unsettled).hexdigest()[:_DIGITS]

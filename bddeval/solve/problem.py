@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.fixed_inputs import fixed_inputs
-from bddeval.circuit.frame import Frame, input_literals, passing
+from bddeval.circuit.frame import Frame, input_literals, passing, rewired
 from bddeval.circuit.graph import FALSE, TRUE, Circuit, bare
 from bddeval.metrics import definition
 from bddeval.solve.miter import Miter
@@ -117,7 +117,7 @@ class Problem(NamedTuple):
 
         literals = [sources[index] for index in range(self.miter.input_count)]
         frame = Frame(count, literals, passing(count, self.miter.width, range(self.miter.width)))
-        condition = self.condition and Frame(count, literals, passing(count, 1, [0])).around(self.condition)
+        condition = self.condition and rewired(self.condition, count, literals)
         return self._with_inputs(free)._replace(
             miter=Miter(*map(frame.around, self.miter.sides)),
             condition=None if condition is None or condition.output_literals == [TRUE] else condition,

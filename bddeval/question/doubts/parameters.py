@@ -22,9 +22,7 @@ def _shape(circuit: Circuit) -> list[tuple[object, ...]]:
 
 
 def _logic(circuit: Circuit) -> bytes:
-    if circuit.unrolled:
-        return circuit.unrolled.machine.logic
-    return circuit.machine.logic if circuit.machine and circuit.has_state else circuit.code
+    return circuit.machine_run.logic if circuit.machine_run else circuit.code
 
 
 def doubt_parameters(pairing: Pairing, candidate: Circuit) -> list[str]:

@@ -1,6 +1,5 @@
 """Finds the --cycles at which a design that never stands still fits the other side best."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
 from random import Random
@@ -10,7 +9,7 @@ from bddeval.circuit.cycles.protocol import MOST_CYCLES, Operands
 from bddeval.circuit.cycles.running import Runner
 from bddeval.circuit.cycles.trial import ALL, GROUP, moments, start_of
 from bddeval.circuit.frame import run_lanes
-from bddeval.circuit.lanes import distance
+from bddeval.circuit.lanes import distance, lane_sum
 from bddeval.question.pairing.frames import Pairing
 from bddeval.question.pairing.rules import pair_if_possible
 from bddeval.question.pairing.sample import PLAUSIBLE, fits_far_better
@@ -45,7 +44,7 @@ def _best(runner: Runner, pairing: Pairing, is_golden: bool) -> _Best | None:
     sides = [(pairing.candidate_frame, pairing.side.circuit), (pairing.golden_frame, pairing.golden)]
     (frame, _), (other_frame, other) = sides[::-1] if is_golden else sides
     wanted = run_lanes(other_frame.around(other), columns, GROUP)
-    spread = _total_distance(wanted, [bit >> 1 | (bit & 1) << GROUP - 1 for bit in wanted])
+    spread = lane_sum(distance(wanted, [bit >> 1 | (bit & 1) << GROUP - 1 for bit in wanted]))
     if not spread:
         return None
     design = runner.design
@@ -53,13 +52,9 @@ def _best(runner: Runner, pairing: Pairing, is_golden: bool) -> _Best | None:
     best, seen = None, set()
     for edge, moment in enumerate(islice(run, 1, MOST_CYCLES + 1), 1):
         word = run_lanes(frame.reader, [*columns, *moment.outputs], GROUP)
-        here = _Best(_total_distance(wanted, word) / spread, edge)
+        here = _Best(lane_sum(distance(wanted, word)) / spread, edge)
         best = min(best or here, here)
         if not here.misfit or (state := hash(tuple(moment.state))) in seen:
             break
         seen.add(state)
     return best
-
-
-def _total_distance(one: Sequence[int], other: Sequence[int]) -> int:
-    return sum(plane.bit_count() << place for place, plane in enumerate(distance(one, other)))

@@ -13,10 +13,10 @@ _MOST_LISTED_BITS = 1 << 19  # rows times inputs. The inputs of a longer list ar
 def counting_inputs(pairings: Sequence[Pairing], is_golden: bool) -> Circuit:
     """One output: whether an input counts for any of the pairings, which differ only in their words."""
     first = pairings[0]
-    sources = (first.golden_frame if is_golden else first.candidate_frame).sources
+    frame = first.golden_frame if is_golden else first.candidate_frame
+    sources = frame.sources
     gates = Builder(len(sources))
-    own = dict(zip(sources, gates.inputs, strict=True))
-    shared = [own[literal] for literal in range(2, 2 * first.input_count + 2, 2)]
+    shared = frame.sense(gates.inputs)
     demands = [free ^ source ^ 1 for source, free in zip(sources, gates.inputs, strict=True) if source <= TRUE]
     demands.append(gates.any(gates.include(each.counted, shared)[0] if each.counted else TRUE for each in pairings))
     for factor in first.weights.listed if first.weights else ():

@@ -5,7 +5,7 @@ from typing import Protocol, Self
 
 from bddeval import kernel
 from bddeval.circuit.graph import bare, number
-from bddeval.circuit.lanes import distance, largest
+from bddeval.circuit.lanes import distance, lane_sum, largest
 
 LANES = 512
 _ONES = (1 << LANES) - 1
@@ -50,7 +50,7 @@ class IntegerPlanes:
 
     def against(self, other: "IntegerPlanes", /) -> tuple[int, int, int, int]:
         errors = distance(self.planes, other.planes)
-        total = sum(plane.bit_count() << place for place, plane in enumerate(errors))
+        total = lane_sum(errors)
         worst_lanes = largest(errors, _ONES)
         worst = number([bool(plane & worst_lanes) for plane in errors])
         wrong_bits, wrong = 0, 0

@@ -10,7 +10,7 @@ from bddeval.circuit.builder import Builder
 from bddeval.circuit.cycles.accumulator import Accumulator
 from bddeval.circuit.cycles.protocol import MOST_CYCLES
 from bddeval.circuit.cycles.unrolling import MOST_GATES, numbered
-from bddeval.circuit.frame import Frame, input_literals, rewired, run_once
+from bddeval.circuit.frame import Frame, input_literals, run_once
 from bddeval.circuit.graph import TRUE, Circuit, bare, number
 from bddeval.circuit.ports import MOST_PORT_BITS, Declared, Ports, Word, form_words
 from bddeval.errors import InputError, UsageError
@@ -45,7 +45,7 @@ class Summand(NamedTuple):
         return Value([*low, top ^ self.form.is_offset][: bits_for(*self.term_range)], *self.term_range)
 
     def term(self, gates: Builder, shared: Sequence[int]) -> Value:
-        return self.value(gates, gates.include(self.circuit, _driven(self.frame, shared)))
+        return self.value(gates, gates.include(self.circuit, self.frame.drive(shared, TRUE)))
 
     def total_for(self, terms: Sequence[Sequence[int]]) -> int:
         """For the shared bits of each term, by running the circuit."""
@@ -58,10 +58,6 @@ class Summand(NamedTuple):
             return read(self.accumulator.outputs_for(inputs))
         total = sum(read(run_once(self.circuit, bits)) for bits in inputs)
         return number(arithmetic.constant(total, bits_for(*self.range)), self.range[0] < 0)
-
-
-def _driven(frame: Frame, shared: Sequence[int]) -> list[int]:
-    return [source if source <= TRUE else shared[source // 2 - 1] for source in frame.sources]
 
 
 class Total:
@@ -177,11 +173,11 @@ class Total:
             unrolling = side.accumulator.unrolling(self.count)
             counts = counting_inputs([self.term], is_golden=side is self.sides[0])
             unrolling.prove(self._for_every_term(counts), side.outputs)
-            sources = [source for term in terms for source in _driven(side.frame, term)]
-            logic = rewired(unrolling.logic(), self.input_count, sources)
+            sources = [source for term in terms for source in side.frame.drive(term, TRUE)]
+            logic = unrolling.logic()
             reader = Builder(self.input_count + logic.output_count)
             value = side.value(reader, reader.inputs[self.input_count :])
-            code = Frame(self.input_count, gates.inputs, bare(reader.code(value.bits))).around(logic).code
+            code = Frame(self.input_count, sources, bare(reader.code(value.bits))).around(logic).code
         else:
             total = arithmetic.constant(0, width)
             for term in terms:
