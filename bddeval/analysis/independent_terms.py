@@ -29,7 +29,7 @@ class _Claim(NamedTuple):
     """That a term adds its own value, less an offset, to any sum."""
 
     gates: Builder
-    wanted: Value  # before it wraps
+    wanted: Sequence[int]  # before it wraps
     found: Value
     offset: int
 
@@ -112,15 +112,15 @@ class Terms:
         wide = max(bits_for(min(least, -1), most), width + 1)
         added = arithmetic.add(gates, term.extended(wide), arithmetic.constant(-offset, wide))[:-1]
         wanted = arithmetic.add(gates, before.extended(wide), added)[:-1]
-        return _Claim(gates, Value(wanted, min(least, -1), most), after, offset)
+        return _Claim(gates, wanted, after, offset)
 
     def _holds(self, claim: _Claim, only_in_range: bool) -> bool:
         """An accumulator that saturates adds exactly only while the sum is in its range, which is enough."""
         gates, found = claim.gates, claim.found.bits
-        wanted = claim.wanted.bits[: len(found)]
+        wanted = claim.wanted[: len(found)]
         if only_in_range:
-            extended = arithmetic.resize(wanted, len(claim.wanted.bits), claim.found.signed)
-            wanted = arithmetic.choose(gates, arithmetic.equal(gates, extended, claim.wanted.bits), wanted, found)
+            extended = arithmetic.resize(wanted, len(claim.wanted), claim.found.signed)
+            wanted = arithmetic.choose(gates, arithmetic.equal(gates, extended, claim.wanted), wanted, found)
         if list(wanted) == list(found):
             return True
         size = self.total.term.input_count

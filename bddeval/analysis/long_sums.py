@@ -121,9 +121,9 @@ def _binned(spread: _Spread, most_bins: int) -> tuple[list[Bin] | None, list[Est
     masses = {value: mass for value, mass in zip(sums.values, sums.masses, strict=True) if mass}
     while len(masses) > most_bins:
         masses, shift = widened(masses, 1), shift + 1
-    if not (lost := Fraction(sums.lost, sums.total)):
-        return make_bins({prefix: Fraction(mass, sums.total) for prefix, mass in masses.items()}, shift), None
     bins = make_bins({prefix: Fraction(mass, sums.total) for prefix, mass in masses.items()}, shift)
+    if not (lost := Fraction(sums.lost, sums.total)):
+        return bins, None
     bins[0] = bins[0]._replace(low=min(bins[0].low, spread.least))
     bins[-1] = bins[-1]._replace(high=max(bins[-1].high, spread.most))
     shares = [Bounds(each.probability, min(each.probability + lost, Fraction(1))).shortened() for each in bins]

@@ -45,16 +45,11 @@ def _nameless(circuit: Circuit) -> Circuit:
 def store_question(question: Question) -> dict[str, Any]:
     golden = question.golden
     stored: dict[str, Any] = {"name": golden_name(golden)}
-    if isinstance(golden, Circuit) and golden.has_state:
+    if isinstance(golden, Circuit):
         stored = {"name": os.path.basename(golden.label), "ports": ports_text(golden), "digest": digest(golden)}
-    elif isinstance(golden, Circuit):
+    if isinstance(golden, Circuit) and not golden.has_state:
         is_small = golden.input_count <= _LANE_INPUTS
-        stored = {
-            "name": os.path.basename(golden.label),
-            "ports": ports_text(golden),
-            "digest": digest(golden),
-            "behaviour": behaviour(golden, is_small),
-        }
+        stored["behaviour"] = behaviour(golden, is_small)
         if not is_small and golden.gate_count <= _MOST_STORED_GATES:  # so that other gates can be proven equal
             stored["netlist"] = base64.b64encode(zlib.compress(dumps(_nameless(golden), "cgp").encode())).decode()
     return {"fingerprint": fingerprint(question), "golden": stored, "options": stated_options(question)}

@@ -54,20 +54,19 @@ def _gated(
     operands = gates.operands
     kept = {choice.kept >> 1 for choice in choices}
     chosen = {choice.node for choice in choices}
-    dependent, adder, addend = set(kept), [], set()
+    dependent, addend = set(kept), set()
     for node in nodes:
         sources = {operands[2 * node] >> 1, operands[2 * node + 1] >> 1}
         if node not in dependent and node not in chosen and not dependent.isdisjoint(sources):
             dependent.add(node)
     waiting = {choice.added >> 1 for choice in choices} & dependent - kept
-    seen = set(waiting)
+    adder = set(waiting)
     while waiting:
         node = waiting.pop()
-        adder.append(node)
         sources = {operands[2 * node] >> 1, operands[2 * node + 1] >> 1}
         addend |= sources - dependent
-        waiting |= (sources & dependent) - kept - seen
-        seen |= sources
+        waiting |= (sources & dependent) - kept - adder
+        adder |= waiting
     if select >> 1 in dependent or not addend or not replaced.keys().isdisjoint(adder):
         return {}
     at_zero = Signatures(gates, [0] * len(gates.inputs), 1)

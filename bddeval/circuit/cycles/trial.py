@@ -8,7 +8,7 @@ from random import Random
 from typing import NamedTuple
 
 from bddeval.circuit.cycles.design import Design, Role
-from bddeval.circuit.cycles.protocol import MOST_CYCLES, After, Done, End, Operands, Protocol, Still
+from bddeval.circuit.cycles.protocol import MOST_CYCLES, Done, End, Operands, Protocol, Still
 from bddeval.circuit.cycles.stepping import Moment
 from bddeval.circuit.frame import run_lanes
 from bddeval.circuit.lanes import lane_values
@@ -74,10 +74,8 @@ class Run(NamedTuple):
 def run_to_end(
     design: Design, protocol: Protocol, end: End, run: Iterator[Moment], lanes: int, most_cycles: int
 ) -> Run:
-    """Of Still, it finds the period by itself."""
+    """For Done or Still. Of Still, it finds the period by itself."""
     ones = (1 << lanes) - 1
-    if isinstance(end, After):
-        return Run(end, ones, end.edges, next(islice(run, end.edges, None)).outputs, False)
     watched = [*design.results, *([end.position] if isinstance(end, Done) else [])]
     behind = design.stepper.state_behind(protocol.levels("running"), watched)
     finished = cycles = 0
