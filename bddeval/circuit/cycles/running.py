@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 from bddeval.circuit.cycles.accumulator import Accumulator
 from bddeval.circuit.cycles.design import Design
@@ -10,7 +11,7 @@ from bddeval.circuit.cycles.ending import find_ending
 from bddeval.circuit.cycles.feeding import Feeding, find_feeding, try_feeding, variety_of_one_term
 from bddeval.circuit.cycles.protocol import MOST_CYCLES, After, Done, Protocol
 from bddeval.circuit.cycles.trial import Trial
-from bddeval.circuit.cycles.unrolling import MOST_GATES, NoEndError, Unrolling
+from bddeval.circuit.cycles.unrolling import MOST_GATES, NoEndError, Span, Unrolling
 from bddeval.circuit.cycles.wording import described
 from bddeval.circuit.graph import Circuit
 from bddeval.circuit.machine import Unrolled
@@ -45,18 +46,23 @@ class Runner:
     def protocol(self) -> Protocol:
         return self.unrolling.protocol
 
+    @cached_property
     def draft(self) -> Circuit:
-        """Before any proof. Its ports are final."""
-        return self._circuit([])
+        """Before any proof. Its ports are final, and all of it is if the end is a given edge."""
+        depth = self.unrolling.depth
+        return self._circuit(Span(depth, depth))
 
     def finish(self, counts: Circuit | None, outputs: Sequence[int]) -> Circuit:
-        """Right for the inputs that `counts`, at these outputs."""
+        """Right for the inputs that `counts`, at these outputs. It may be the draft itself."""
         span = self.unrolling.prove(counts, outputs)
         if self.is_endless:
             register = self.unrolling.register
             raise NoEndError(f"register {register.word} does not come to stand still", register.file, register.line)
-        feeding = self.accumulator and self.accumulator.feeding
-        return self._circuit(described(self.design, self.protocol, self.unrolling.end, span, feeding))
+        return self.draft if isinstance(self.unrolling.end, After) else self._circuit(span)
+
+    @cached_property
+    def _ending(self) -> Trial:
+        return find_ending(self.design)
 
     def _too_long(self, cause: str) -> InputError:
         register = self.design.register_behind(next(self.design.protocols())[0])
@@ -93,11 +99,9 @@ class Runner:
 
     def _slow_feeding(self, terms: int) -> Feeding | None:
         """For a unit that takes several cycles for each term. Each gets as long as the slowest is proven to need."""
-        ending = find_ending(self.design)
-        if not (ending.works and ending.end and _has_pulse(ending.protocol)):
+        if not self._fed_between_runs():
             return None
-        if not try_feeding(self.design, ending.protocol._replace(interval=ending.cycles + _REST), 2):
-            return None
+        ending = self._ending
         interval = self._unrolling(ending).prove(None, []).most + _REST
         if terms * interval > MOST_CYCLES:
             raise self._too_long(f"--accumulate {terms}, at {interval} cycles a term,")
@@ -105,12 +109,12 @@ class Runner:
 
     def _held(self, cycles: int | None, prefers_own_end: bool) -> Unrolling:
         design = self.design
-        ending = find_ending(design)
+        ending = self._ending
         self.works = ending.works
         has_own_end = ending.works and (ending.is_complete or isinstance(ending.end, Done))
         if cycles and not (prefers_own_end and has_own_end):
             return Unrolling(design, ending.protocol, After(cycles), cycles)
-        feeding = None if self._terms else self._sum_beside(ending)
+        feeding = None if self._terms else self._sum_beside()
         if feeding and ((has_own_end and isinstance(ending.end, Done)) or feeding.protocol.interval > 1):
             self._warn_of_sum(feeding, "is measured for one set of operands")
         elif feeding and not (has_own_end and self._is_more_than_a_term(ending, feeding)):
@@ -119,11 +123,18 @@ class Runner:
             return self.accumulator.unrolling(1)
         return self._unrolling(ending)
 
-    def _sum_beside(self, ending: Trial) -> Feeding | None:
+    def _sum_beside(self) -> Feeding | None:
         feeding = find_feeding(self.design, 2)
-        if not (feeding and feeding.is_symmetric) and ending.works and ending.end and _has_pulse(ending.protocol):
-            feeding = try_feeding(self.design, ending.protocol._replace(interval=ending.cycles + _REST), 2)
+        if not (feeding and feeding.is_symmetric):
+            feeding = self._fed_between_runs()
         return feeding if feeding and feeding.is_symmetric else None
+
+    def _fed_between_runs(self) -> Feeding | None:
+        """With a start and a whole run for each of two terms."""
+        ending = self._ending
+        if not (ending.works and ending.end and _has_pulse(ending.protocol)):
+            return None
+        return try_feeding(self.design, ending.protocol._replace(interval=ending.cycles + _REST), 2)
 
     def _is_more_than_a_term(self, ending: Trial, feeding: Feeding) -> bool:
         """Multiplying by repeated addition ends with many results. A sum that saturates ends with few."""
@@ -145,7 +156,7 @@ class Runner:
         gates = design.stepper.step(ending.protocol.levels("running")).gate_count
         return Unrolling(design, ending.protocol, end, min(ending.cycles, _DRAFT_GATES // max(gates, 1)))
 
-    def _circuit(self, notes: Sequence[str]) -> Circuit:
+    def _circuit(self, span: Span) -> Circuit:
         design, circuit = self.design, self.design.circuit
         waveforms = [
             (position, waveform) for position, waveform in self.protocol.waveforms if position not in design.tied
@@ -160,6 +171,8 @@ class Runner:
             outputs=tuple(marked(word, word in design.flags) for word in circuit.outputs),
         )
         kept = [note for note in circuit.notes if not note.endswith((AS_MACHINE, AS_PIPELINE))]
+        feeding = self.accumulator and self.accumulator.feeding
+        notes = described(design, self.protocol, self.unrolling.end, span, feeding)
         return replace(
             circuit,
             ports=ports,

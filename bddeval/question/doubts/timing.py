@@ -1,6 +1,7 @@
 """Warns of a pipeline whose operands meet a cycle apart, which holding its inputs hides."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import islice
 from random import Random
 
@@ -17,17 +18,27 @@ _TRIED = 4  # cycles, once the pipeline is full
 
 
 def doubt_timing(circuit: Circuit, frame: Frame, outputs: Sequence[int]) -> list[str]:
-    """For one whose paths differ in length. `frame` holds some of its inputs, and `outputs` are read.
-
-    With new operands in every cycle, the result should be the settled one of some earlier cycle.
-    """
+    """For one whose paths differ in length. `frame` holds some of its inputs, and `outputs` are read."""
     assert circuit.machine and circuit.machine.latency
     least, most = circuit.machine.latency
+    if not _is_skewed(circuit, frame, tuple(outputs), most):
+        return []
+    return [
+        f"the paths through {circuit.label} have {least} to {most} registers, and with new operands in every cycle it"
+        " gives other results than those measured, which are for held operands. If it is to take new ones in every"
+        " cycle, give all paths as many registers"
+    ]
+
+
+@lru_cache(maxsize=4)  # a candidate is doubted before the work on it and after, and a golden with each candidate
+def _is_skewed(circuit: Circuit, frame: Frame, outputs: tuple[int, ...], most: int) -> bool:
+    """With new operands in every cycle, the result should be the settled one of at most so many cycles before."""
+    assert circuit.machine
     stepper = Stepper(circuit.machine, circuit.input_count, circuit.output_count)
     try:
         step = stepper.step(tuple((p, source) for p, source in enumerate(frame.sources) if source <= TRUE))
     except InputError:  # it settles, but not within a cycle
-        return []
+        return False
     modes = {position for word in circuit.inputs if roles.is_control(word) for position in word.positions}
     random, mixed = Random(0), mixed_columns(frame.input_count)
     first = frame.drive(mixed, ALL_LANES)
@@ -45,13 +56,7 @@ def doubt_timing(circuit: Circuit, frame: Frame, outputs: Sequence[int]) -> list
         if cycle >= most:
             earlier = islice(reversed(settled), most + 1)
             delays &= {delay for delay, result in enumerate(earlier) if result == _read(signals, outputs)}
-    if delays:
-        return []
-    return [
-        f"the paths through {circuit.label} have {least} to {most} registers, and with new operands in every cycle it"
-        " gives other results than those measured, which are for held operands. If it is to take new ones in every"
-        " cycle, give all paths as many registers"
-    ]
+    return not delays
 
 
 def _read(signals: Sequence[int], outputs: Sequence[int]) -> list[int]:

@@ -98,7 +98,7 @@ def _paired(
         asked = replace(question, golden=golden_run or question.golden)
         return pair_functions(asked, candidate_run or candidate, needs_number, may_choose)
 
-    drafts = [runner.draft() if runner else None for runner in runners]
+    drafts = [runner.draft if runner else None for runner in runners]
     try:
         pairings = paired(*drafts)
     except InputError:
@@ -106,10 +106,9 @@ def _paired(
             if runner and (runner.is_endless or not runner.works):
                 _finished(runner, None, _CANDIDATE)
         raise
-    if any(runners):
-        pairings = paired(
-            *(_finished(runner, pairings, side) if runner else None for side, runner in enumerate(runners))
-        )
+    runs = [_finished(runner, pairings, side) if runner else None for side, runner in enumerate(runners)]
+    if any(run is not draft for run, draft in zip(runs, drafts, strict=True)):
+        pairings = paired(*runs)
     warnings = _warnings_on_cycles(question, candidate)
     pairings = [replace(p, stated=question, given=candidate, warnings=(*p.warnings, *warnings)) for p in pairings]
     if (question.accumulate or 0) < 2:
