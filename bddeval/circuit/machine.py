@@ -34,6 +34,8 @@ class Machine(NamedTuple):
     Its outputs come in sections: the circuit's outputs; when each of those is flawed; for every register its data;
     when that is flawed; its trigger; its asynchronous trigger; and when each of `flaws` arises. A flip-flop takes its
     data when either trigger rises. A latch does while its trigger is high.
+
+    Names and places are for messages, so two machines that differ in nothing else are equal.
     """
 
     logic: bytes
@@ -47,6 +49,19 @@ class Machine(NamedTuple):
     def is_uneven(self) -> bool:
         """Whether it is a pipeline whose paths differ in length."""
         return self.latency is not None and self.latency[0] < self.latency[1]
+
+    def _behaviour(self) -> tuple[object, ...]:
+        registers = tuple((register.initial, register.is_latch) for register in self.registers)
+        return self.logic, registers, self.clocks, self.latency
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Machine) and self._behaviour() == other._behaviour()
+
+    def __ne__(self, other: object) -> bool:  # a tuple has its own
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(self.logic)
 
 
 class Unrolled(NamedTuple):

@@ -95,3 +95,13 @@ def test_a_liberty_register_is_cleared_at_once(folder):
     circuit = bddeval.loads(text, lib="l.lib")
     assert [bddeval.unroll(circuit, cycles=cycles).simulate(a=1)["y"] for cycles in (1, 2, 3)] == [0, 0, 0]
     assert bddeval.unroll(circuit, cycles=1).simulate(a=0)["y"] == 1
+
+
+@pytest.mark.parametrize("update", ["a + b", "y + a + b"])
+def test_circuits_are_equal_wherever_their_registers_are_written(update):
+    def loaded(start, ahead=""):
+        ports = f"input clk, input [1:0] a, b, output reg [2:0] y = {start}"
+        return bddeval.loads(f"{ahead}module m({ports}); always @(posedge clk) y <= {update}; endmodule")
+
+    assert {loaded(0)} == {loaded(0, "\n\n")}
+    assert loaded(0) != loaded(1)

@@ -135,8 +135,5 @@ def _are_alike(ours: Template, theirs: Template) -> bool:
 
 
 def _compared(circuit: Circuit) -> Circuit:
-    """What two copies must share: of a pipeline what it settles to, and else its registers but not their places."""
-    if not (circuit.machine and circuit.has_state):
-        return replace(circuit, machine=None)
-    registers = tuple(register._replace(file="", line=0) for register in circuit.machine.registers)
-    return replace(circuit, machine=circuit.machine._replace(registers=registers, flaws=()))
+    """What two copies must share: of a pipeline only what it settles to."""
+    return circuit if circuit.has_state else replace(circuit, machine=None)
