@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from bddeval.errors import InputError
+
 
 class Register(NamedTuple):
     """One bit of a flip-flop or a latch."""
@@ -20,12 +22,16 @@ class Register(NamedTuple):
 
 
 class Flaw(NamedTuple):
-    """An x, a z or an undriven bit, as the arguments of the InputError that it causes if it reaches a result."""
+    """The arguments of an InputError that is raised only if its cause, such as an x, turns out to matter."""
 
     problem: str
     file: str | None
     line: int | None
     remedy: str
+
+    @classmethod
+    def of(cls, error: InputError) -> "Flaw":
+        return cls(error.problem, error.file, error.line, error.remedy)
 
 
 class Machine(NamedTuple):
@@ -41,9 +47,10 @@ class Machine(NamedTuple):
     logic: bytes
     registers: tuple[Register, ...]
     clocks: tuple[int, ...]  # the positions of the inputs that follow the clock
-    flaws: tuple[Flaw, ...]
+    flaws: tuple[Flaw, ...]  # each an x, a z or an undriven bit
     latency: tuple[int, int] | None  # of a pipeline: the fewest and the most registers on a path. None for state.
     is_started_by_option: bool  # --undriven gave some registers their initial value
+    refusal: Flaw | None = None  # why a run would be a guess, though what a pipeline settles to is not
 
     @property
     def is_uneven(self) -> bool:
@@ -52,7 +59,7 @@ class Machine(NamedTuple):
 
     def _behaviour(self) -> tuple[object, ...]:
         registers = tuple((register.initial, register.is_latch) for register in self.registers)
-        return self.logic, registers, self.clocks, self.latency
+        return self.logic, registers, self.clocks, self.latency, self.refusal
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Machine) and self._behaviour() == other._behaviour()

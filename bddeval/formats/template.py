@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from bddeval.circuit.graph import Circuit
+from bddeval.circuit.machine import Flaw
 from bddeval.circuit.netlist import LATCH, MOST_NODES, REGISTER, Netlist, Place
 from bddeval.circuit.ports import MOST_PORT_BITS, Declared, Ports, form_words
 from bddeval.circuit.resolve import resolve
@@ -25,6 +26,7 @@ class Remarks:
 
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    run_refusal: InputError | None = None  # for when the circuit is run an edge at a time
 
     def distinct(self, more_notes: Sequence[str] = ()) -> tuple[tuple[str, ...], tuple[str, ...]]:
         """The notes and the warnings, as a Circuit holds them."""
@@ -106,6 +108,8 @@ class Template(NamedTuple):
 
             clocked = read_clocked(self.netlist, inputs, outputs, ports, undriven)
             ports, code, unsettled, machine, more_notes, more_warnings = clocked
+            if machine and remarks.run_refusal:
+                machine = machine._replace(refusal=Flaw.of(remarks.run_refusal))
         notes, warnings = remarks.distinct(more_notes)
         warnings += tuple(more_warnings)
         return Circuit(self.name, ports, code, source, notes, warnings=warnings, unsettled=unsettled, machine=machine)

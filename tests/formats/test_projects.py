@@ -102,6 +102,31 @@ def test_rival_pipelines_that_settle_alike_are_one():
     assert bddeval.load("top.v").simulate(clk=0, a=300, b=400) == {"y": 700}
 
 
+def register(start=0, edge="posedge", name="r"):
+    return f"""module hold(input clk, input [7:0] d, output [7:0] q);
+      reg [7:0] {name} = {start}; always @({edge} clk) {name} <= d; assign q = {name}; endmodule"""
+
+
+def top_that_holds(data):
+    return f"module top(input clk, input [2:0] a, b, output [7:0] y); hold h(clk, {data}, y); endmodule"
+
+
+@pytest.mark.parametrize("rival", [register(start=9), register(edge="negedge")])
+@pytest.mark.parametrize(("data", "run"), [("y + a * b", {"accumulate": 2}), ("8'd0 + a * b", {"cycles": 1})])
+def test_rivals_that_only_settle_alike_are_not_run(rival, data, run):
+    write({"top.v": top_that_holds(data), "x.v": register(), "y.v": rival})
+    circuit = bddeval.load("top.v")
+    with pytest.raises(bddeval.InputError, match=r"x.v:1: hold is .* at y.v:1 .*from edge to edge.*--lib"):
+        bddeval.evaluate("exact:mul", circuit, **run)
+    assert bddeval.evaluate("exact:mul", bddeval.load("top.v", lib="x.v"), **run).metrics["wce"] == 0
+
+
+def test_rivals_with_the_same_registers_are_run():
+    rival = register(9, name="s").replace("assign q = s", "wire [7:0] n = ~s; assign q = ~n")
+    write({"top.v": top_that_holds("y + a * b"), "x.v": register(9), "y.v": rival})
+    assert bddeval.evaluate("exact:mul", bddeval.load("top.v"), accumulate=2).metrics["wce"] == 9
+
+
 def test_rivals_of_one_text_may_differ_below():
     write({"x.v": user("part", "leaf") + gate("leaf", "|"), "y.v": user("part", "leaf") + gate("leaf", "&")})
     with pytest.raises(bddeval.InputError, match="differently"):

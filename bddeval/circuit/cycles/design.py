@@ -34,6 +34,8 @@ class Design:
         self, circuit: Circuit, tied: Mapping[int, int], named: Collection[int] = (), results: Sequence[int] = ()
     ) -> None:
         assert circuit.machine
+        if circuit.machine.refusal:
+            raise InputError(*circuit.machine.refusal)
         self.circuit = circuit
         self.machine = circuit.machine
         self.stepper = Stepper(circuit.machine, circuit.input_count, circuit.output_count)

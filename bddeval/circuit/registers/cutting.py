@@ -71,9 +71,9 @@ def machine_of(cut: Cut, clocks: Collection[int], latency: tuple[int, int] | Non
         Register(s.label.name, *s.label.place, undriven if s.initial is None else s.initial, s.closed is not None)
         for s in stores
     ]
-    flaws = [Flaw(error.problem, error.file, error.line, error.remedy) for error in cut.refusals.values()]
+    flaws = tuple(map(Flaw.of, cut.refusals.values()))
     is_started_by_option = undriven is not None and any(store.initial is None for store in stores)
-    return Machine(logic.code, tuple(registers), tuple(sorted(clocks)), tuple(flaws), latency, is_started_by_option)
+    return Machine(logic.code, tuple(registers), tuple(sorted(clocks)), flaws, latency, is_started_by_option)
 
 
 class _Cutter(Resolver):

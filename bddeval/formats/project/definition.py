@@ -2,8 +2,10 @@
 
 import re
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from enum import Enum, auto
 from typing import Any, NamedTuple
 
 from bddeval.circuit.graph import Circuit
@@ -79,13 +81,23 @@ class CellDefinition(Definition):
         return self._template
 
 
-class Rivals(Definition):
-    """Several definitions of one name, which are as good as one if they have the same ports and function."""
+class _Likeness(Enum):
+    DIFFERENT = auto()
+    SETTLED = auto()  # two pipelines, which may differ in initial values, clock edges or what their stages hold
+    SAME = auto()
 
-    def __init__(self, definitions: Sequence[Definition]) -> None:
+
+class Rivals(Definition):
+    """Several definitions of one name, which are as good as one if they have the same ports and function.
+
+    If they only settle alike, `remarks` gets the refusal for a run.
+    """
+
+    def __init__(self, definitions: Sequence[Definition], remarks: Remarks) -> None:
         self.first, *self.others = definitions
         self.name = self.first.name
         self.place = self.first.place
+        self._remarks = remarks
         self._compared: set[int] = set()
 
     def parameters(self) -> list[str] | None:
@@ -102,38 +114,52 @@ class Rivals(Definition):
         except InputError as error:
             raise self.rivalled_by(self.others, f" (and the first fails: {error.problem})") from None
         if id(template) not in self._compared:
-            if differing := [other for other in self.others if not self._agrees(other, template, overrides, place)]:
+            others = defaultdict(list)
+            for other in self.others:
+                others[self._likeness_of(other, template, overrides, place)].append(other)
+            if differing := others[_Likeness.DIFFERENT]:
                 raise self.rivalled_by(differing)
+            if settling := others[_Likeness.SETTLED]:
+                remark = " (they settle alike, but may differ from edge to edge)"
+                self._remarks.run_refusal = self.rivalled_by(settling, remark)
             self._compared.add(id(template))
         return template
 
-    def _agrees(self, other: Definition, template: Template, overrides: Overrides, place: Place) -> bool:
+    def _likeness_of(self, other: Definition, template: Template, overrides: Overrides, place: Place) -> _Likeness:
         try:
-            return other.parameters() == self.parameters() and _are_alike(template, other.template(overrides, place))
+            if other.parameters() == self.parameters():
+                return _likeness(template, other.template(overrides, place))
         except InputError:
-            return False
+            pass
+        return _Likeness.DIFFERENT
 
 
-def _are_alike(ours: Template, theirs: Template) -> bool:
+def _likeness(ours: Template, theirs: Template) -> _Likeness:
     if not (ours.ordered and theirs.ordered):
         ours, theirs = (template._replace(pins=dict(sorted(template.pins.items()))) for template in (ours, theirs))
     if [pin._replace(wires=()) for pin in ours.pins.values()] != [
         pin._replace(wires=()) for pin in theirs.pins.values()
     ]:
-        return False
+        return _Likeness.DIFFERENT
     if (ours.netlist.kinds, ours.netlist.operands, ours.pins) == (
         theirs.netlist.kinds,
         theirs.netlist.operands,
         theirs.pins,
     ):
-        return True
+        return _Likeness.SAME
     a, b = (template.circuit("", None, Remarks()) for template in (ours, theirs))
-    if a.notes != b.notes or a.unsettled or b.unsettled or a.has_state or a.input_count > _MOST_INPUTS_COMPARED:
-        return _compared(a) == _compared(b) and a.notes == b.notes
+    if not _have_one_function(a, b):
+        return _Likeness.DIFFERENT
+    return _Likeness.SAME if a.machine == b.machine else _Likeness.SETTLED
+
+
+def _have_one_function(a: Circuit, b: Circuit) -> bool:
+    """Of a pipeline, that is what it settles to."""
+    if a.notes != b.notes:
+        return False
+    if a.has_state:
+        return a == b
+    if a.unsettled or b.unsettled or a.input_count > _MOST_INPUTS_COMPARED:
+        return replace(a, machine=None) == replace(b, machine=None)
     columns, ones = truth_columns(a.input_count), (1 << (1 << a.input_count)) - 1
     return a.run(columns, 0, ones) == b.run(columns, 0, ones)
-
-
-def _compared(circuit: Circuit) -> Circuit:
-    """What two copies must share: of a pipeline only what it settles to."""
-    return circuit if circuit.has_state else replace(circuit, machine=None)

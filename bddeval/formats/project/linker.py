@@ -58,8 +58,11 @@ class Linker:
         key = name, place.file
         if key not in self._found:
             found = self._search(name, place.file) or ([] if self.is_builtin(name) else self._in_repository(name))
-            self._found[key] = Rivals(found) if len(found) > 1 else found[0] if found else self._builtin(name)
+            self._found[key] = self._one_of(found) if found else self._builtin(name)
         return self._found[key]
+
+    def _one_of(self, found: Sequence[Definition]) -> Definition:
+        return Rivals(found, self.remarks) if len(found) > 1 else found[0]
 
     def find(self, name: str, place: Place, noun: str = "module") -> Definition:
         if definition := self.look_for(name, place):
@@ -153,7 +156,7 @@ class Linker:
             )
             problem = f"for {listing(far)}, the only definition in the repository is taken"
             warnings.append(f"{problem}. If that is meant, say so with {options}")
-        return Remarks(notes, warnings)
+        return Remarks(notes, warnings, self.remarks.run_refusal)
 
     def _shelf(self, folder: str) -> Shelf:
         if folder not in self._shelves:
