@@ -56,8 +56,13 @@ def notes_on(pairing: Pairing, candidate: Circuit) -> list[str]:
 
 
 def warnings_on(
-    pairing: Pairing, candidate: Circuit, wce: int | None = None, witness: Sequence[int] | None = None
+    pairing: Pairing,
+    candidate: Circuit,
+    wce: int | None = None,
+    witness: Sequence[int] | None = None,
+    sums_fit: bool | None = None,
 ) -> list[str]:
+    """`sums_fit` tells whether an evaluation proved that no sum overflows, and is None before one."""
     from bddeval.question.doubts.readings import doubt_reading
 
     found = doubt_reading(pairing, candidate, wce, witness)
@@ -67,8 +72,8 @@ def warnings_on(
             from bddeval.question.doubts.timing import doubt_timing
 
             found += doubt_timing(circuit, frame, pairing.outputs_read(is_golden))
-    # Where only some inputs occur, the sums may fit after all, which only the evaluation can show.
-    if pairing.total and pairing.total.overflow and not (pairing.counted or pairing.weights):
+    may_fit = (pairing.counted or pairing.weights) and sums_fit is not False  # where only some inputs occur
+    if pairing.total and pairing.total.overflow and not may_fit:
         found.append(pairing.total.overflow)
     of_files = dict.fromkeys([*pairing.golden.warnings, *candidate.warnings])
     return [*of_files, *(f"for {pairing.word}, {warning}" if pairing.word else warning for warning in found)]
@@ -229,9 +234,8 @@ class Result:
             total = self._pairing.total
             wce = None if total else self.metrics.get("wce")
             witness = None if wce is None else self._witness_bits
-            found = warnings_on(self._pairing, self.candidate, None if wce is None else int(wce), witness)
-            if total and total.overflow and total.overflow not in found and "convolution" not in self.engines.values():
-                found.append(total.overflow)
+            sums_fit = "convolution" in self.engines.values()
+            found = warnings_on(self._pairing, self.candidate, None if wce is None else int(wce), witness, sums_fit)
             if self.golden.recipe and self._is_all_zero:
                 from bddeval.question.doubts.parameters import doubt_parameters
 

@@ -133,6 +133,14 @@ def test_a_sum_that_can_overflow_wraps_and_is_warned_of():
     assert (small.metrics["wce"], small.engine, small.warnings) == (6, "convolution", [])
 
 
+@pytest.mark.parametrize("where", [None, "a != b"])
+def test_overflow_is_warned_of_once_for_a_word(where):
+    golden = bddeval.loads("module g(input [2:0] a, b, output [5:0] acc); assign acc = a * b; endmodule")
+    (result,) = bddeval.evaluate(golden, mac("acc + a * b", width=6), ["er"], accumulate=2, where=where, each_word=True)
+    (warning,) = (warning for warning in result.warnings if "can pass" in warning)
+    assert warning.startswith("for acc, ")
+
+
 def test_other_metrics_join_those_of_the_convolution():
     result = bddeval.evaluate("exact:mul", mac("acc + (a * b | 1)"), ["whd", "wce", "nmed"], accumulate=2)
     sums = [(a * b + c * d, (a * b | 1) + (c * d | 1)) for a, b in PAIRS for c, d in PAIRS]
