@@ -141,6 +141,14 @@ def test_overflow_is_warned_of_once_for_a_word(where):
     assert warning.startswith("for acc, ")
 
 
+def test_a_loop_of_two_registers_is_no_accumulator():
+    """It sums every second term."""
+    circuit = mac("late", more="reg [11:0] late; always @(posedge clk) late <= rst ? 0 : acc + a * b;")
+    with pytest.raises(bddeval.InputError, match=r"No register was seen to sum.*in place of.*best with --cycles 2\.$"):
+        bddeval.evaluate("exact:mul", circuit, accumulate=4)
+    assert bddeval.evaluate("exact:mul", circuit, cycles=2).metrics["wce"] == 0
+
+
 def test_other_metrics_join_those_of_the_convolution():
     result = bddeval.evaluate("exact:mul", mac("acc + (a * b | 1)"), ["whd", "wce", "nmed"], accumulate=2)
     sums = [(a * b + c * d, (a * b | 1) + (c * d | 1)) for a, b in PAIRS for c, d in PAIRS]

@@ -35,7 +35,7 @@ class Runner:
         self.accumulator: Accumulator | None = None
         self.works = True  # False if no trial saw the operands reach the result
         self.is_endless = False  # then the unrolling has a depth that only serves to pair its ports
-        self._terms = terms
+        self.terms = terms
         for option, edges in (("--cycles", cycles), ("--accumulate", terms)):
             if edges and edges > MOST_CYCLES:
                 raise self._too_long(f"{option} {edges}")
@@ -114,7 +114,7 @@ class Runner:
         has_own_end = ending.works and (ending.is_complete or isinstance(ending.end, Done))
         if cycles and not (prefers_own_end and has_own_end):
             return Unrolling(design, ending.protocol, After(cycles), cycles)
-        feeding = None if self._terms else self._sum_beside()
+        feeding = None if self.terms else self._sum_beside()
         if feeding and ((has_own_end and isinstance(ending.end, Done)) or feeding.protocol.interval > 1):
             self._warn_of_sum(feeding, "is measured for one set of operands")
         elif feeding and not (has_own_end and self._is_more_than_a_term(ending, feeding)):

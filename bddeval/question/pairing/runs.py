@@ -125,12 +125,16 @@ def _finished(runner: Runner, pairings: Sequence[Pairing] | None, side: int) -> 
     try:
         return runner.finish(counts, outputs)
     except NoEndError as error:
-        remedy = "Say after how many edges its result is read, with --cycles N"
+        option = "--cycles N in place of --accumulate" if runner.terms else "--cycles N"
+        remedy = f"Say after how many edges its result is read, with {option}"
         if isinstance(runner.unrolling.end, Done):
-            remedy = "Leave out such inputs with --where, or read the result after N edges with --cycles N"
+            remedy = f"Leave out such inputs with --where, or read the result after N edges with {option}"
         else:
             remedy += advice_on_cycles(runner, pairings[0], side == _GOLDEN) if pairings else ""
-            remedy += ". If it sums one term after another, use --accumulate N instead"
+            if runner.terms:
+                remedy = f"No register was seen to sum all the terms. {remedy}"
+            else:
+                remedy += ". If it sums one term after another, use --accumulate N instead"
         raise InputError(error.problem, error.file, error.line, f"{remedy}.") from None
 
 
