@@ -29,9 +29,10 @@ class _Claim(NamedTuple):
     """That a term adds its own value, less an offset, to any sum."""
 
     gates: Builder
-    wanted: Sequence[int]  # before it wraps
-    found: Value
+    wanted: Sequence[int]
+    found: Sequence[int]
     offset: int
+    is_in_range: int  # the literal for whether the sum so far may occur, and the next one fits the result
 
 
 class Terms:
@@ -86,14 +87,12 @@ class Terms:
             offset = claim.offset
 
         def fits(least: int, most: int) -> bool:
-            count = self.total.count
-            return all(side.range[0] <= count * (value - offset) + offset <= side.range[1] for value in (least, most))
+            lowest, highest = _range_of_sums(least, most, self.total.count, offset)
+            return side.range[0] <= lowest and highest <= side.range[1]
 
         gates = Builder(self.total.term.input_count)
         value = side.term(gates, gates.inputs)
-        shortest = arithmetic.shortest(value.extended(len(value.bits) + 1))
-        by_structure = Value.of_word(shortest[:-1], False) if shortest[-1] == FALSE else Value.of_word(shortest, True)
-        if not (fits(*side.term_range) or fits(*by_structure[1:]) or fits(*self._range(gates, value))):
+        if not (fits(*side.term_range) or fits(*_range_by_structure(value)) or fits(*self._range(gates, value))):
             raise NotIndependent(f"{name} can overflow")
         return offset
 
@@ -112,15 +111,16 @@ class Terms:
         wide = max(bits_for(min(least, -1), most), width + 1)
         added = arithmetic.add(gates, term.extended(wide), arithmetic.constant(-offset, wide))[:-1]
         wanted = arithmetic.add(gates, before.extended(wide), added)[:-1]
-        return _Claim(gates, wanted, after, offset)
+        so_far = _range_of_sums(*_range_by_structure(term), self.total.count - 1, offset)
+        may_occur = _fits_width(gates, before.extended(wide), bits_for(*so_far), so_far[0] < 0)
+        is_in_range = gates.and_(may_occur, _fits_width(gates, wanted, width, after.signed))
+        return _Claim(gates, wanted[:width], after.bits, offset, is_in_range)
 
     def _holds(self, claim: _Claim, only_in_range: bool) -> bool:
-        """An accumulator that saturates adds exactly only while the sum is in its range, which is enough."""
-        gates, found = claim.gates, claim.found.bits
-        wanted = claim.wanted[: len(found)]
+        """One that saturates, or whose top bit is the last carry, adds exactly only in range, which is enough."""
+        gates, wanted, found = claim.gates, claim.wanted, claim.found
         if only_in_range:
-            extended = arithmetic.resize(wanted, len(claim.wanted), claim.found.signed)
-            wanted = arithmetic.choose(gates, arithmetic.equal(gates, extended, claim.wanted), wanted, found)
+            wanted = arithmetic.choose(gates, claim.is_in_range, wanted, found)
         if list(wanted) == list(found):
             return True
         size = self.total.term.input_count
@@ -172,3 +172,21 @@ class Terms:
             raise
         self.cost.add(found.cost)
         return found
+
+
+def _range_by_structure(value: Value) -> tuple[int, int]:
+    """Without the top bits that are plainly 0, or copies of the sign."""
+    shortest = arithmetic.shortest(value.extended(len(value.bits) + 1))
+    word = Value.of_word(shortest[:-1], False) if shortest[-1] == FALSE else Value.of_word(shortest, True)
+    return word.least, word.most
+
+
+def _range_of_sums(least: int, most: int, count: int, offset: int) -> tuple[int, int]:
+    """Of one term up to `count`, where each after the first adds its value less the offset."""
+    ends = [terms * (value - offset) + offset for value in (least, most) for terms in (1, count)]
+    return min(ends), max(ends)
+
+
+def _fits_width(gates: Builder, bits: Sequence[int], width: int, signed: bool) -> int:
+    """The literal for whether a number in two's complement keeps its value in a word of that width."""
+    return arithmetic.equal(gates, arithmetic.resize(bits[:width], len(bits), signed), bits)

@@ -123,6 +123,16 @@ def test_a_rare_fault_of_the_adder_is_not_taken_for_exact(effort, monkeypatch):
     assert bddeval.evaluate("exact:mul", circuit, ["er"], accumulate=3).metrics["er"] == Fraction(1, 64**3)
 
 
+def test_a_carry_on_top_of_the_sum_counts_only_while_it_stays_low():
+    """The carry is not fed back, so it is lost at the next term."""
+    circuit = mac("acc[8:0] + p", width=10, more="wire [5:0] p = a * b | 1;")
+    errors = [(a * b | 1) - a * b for a, b in PAIRS]
+    result = bddeval.evaluate("exact:mul", circuit, SUMMED, accumulate=9)
+    assert (result.metrics, result.engine) == (metrics_of(summed(errors, 9)), "convolution")
+    long = bddeval.evaluate("exact:mul", circuit, ["wce"], accumulate=12, tie={"b": 7}, where="a == 7")
+    assert long.metrics["wce"] == 512
+
+
 def test_a_sum_that_can_overflow_wraps_and_is_warned_of():
     circuit = mac("acc + (a * b | 1)", width=6)
     errors = Counter(((a * b | 1) + (c * d | 1)) % 64 - (a * b + c * d) % 64 for a, b in PAIRS for c, d in PAIRS)
