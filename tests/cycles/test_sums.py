@@ -159,6 +159,13 @@ def test_a_loop_of_two_registers_is_no_accumulator():
     assert bddeval.evaluate("exact:mul", circuit, cycles=2).metrics["wce"] == 0
 
 
+def test_no_idle_edge_is_added_to_a_run_that_works():
+    """One would take this sum past its wrap, after which the order of the terms matters less."""
+    circuit = mac("acc[6:0] + p + 1", start=119, bits=2, width=8, more="wire [3:0] p = a * b | 1;")
+    result = bddeval.evaluate("exact:mul", circuit, ["wce"], accumulate=5)
+    assert (result.metrics["wce"], "idle" in str(result.notes)) == (129, False)
+
+
 def test_other_metrics_join_those_of_the_convolution():
     result = bddeval.evaluate("exact:mul", mac("acc + (a * b | 1)"), ["whd", "wce", "nmed"], accumulate=2)
     sums = [(a * b + c * d, (a * b | 1) + (c * d | 1)) for a, b in PAIRS for c, d in PAIRS]

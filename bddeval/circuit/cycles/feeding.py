@@ -47,6 +47,8 @@ def find_feeding(design: Design, terms: int) -> Feeding | None:
     """
     found = (try_feeding(design, protocol, terms) for tried in design.protocols(for_sums=True) for protocol in tried)
     usual = next(found)
+    if usual:  # it needs no more edges ahead, which could only change what the sum starts from
+        found = (each for each in found if each and each.protocol.waveforms != usual.protocol.waveforms)
     best = next((each for each in chain([usual], found) if each and each.is_symmetric), usual)
     if best is None:
         return None

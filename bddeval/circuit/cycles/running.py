@@ -86,7 +86,7 @@ class Runner:
         if not feeding.is_symmetric:
             self.warnings.append(
                 f"what register {feeding.register.word} holds depends much on the order of the terms, so it may be no"
-                " sum. For a result of held operands, use --cycles"
+                " sum. For a result of held operands, use --cycles instead"
             )
         short = try_feeding(design, feeding.protocol, 2)
         self.accumulator = Accumulator(design, feeding, 0 if short and short.drain == feeding.drain else terms - 1)
