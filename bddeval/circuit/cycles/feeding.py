@@ -1,6 +1,6 @@
 """Finds how to feed an accumulator one term after another, and when the last has arrived."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -45,10 +45,11 @@ def find_feeding(design: Design, terms: int) -> Feeding | None:
     Some protocol does that for many a design that is no accumulator. So where the order of the terms matters, only
     the usual one is taken.
     """
-    found = (try_feeding(design, protocol, terms) for tried in design.protocols(for_sums=True) for protocol in tried)
-    usual = next(found)
+    protocols: Iterator[Protocol] = chain.from_iterable(design.protocols(for_sums=True))
+    usual = try_feeding(design, next(protocols), terms)
     if usual:  # it needs no more edges ahead, which could only change what the sum starts from
-        found = (each for each in found if each and each.protocol.waveforms != usual.protocol.waveforms)
+        protocols = (protocol for protocol in protocols if protocol.waveforms != usual.protocol.waveforms)
+    found = (try_feeding(design, protocol, terms) for protocol in protocols)
     best = next((each for each in chain([usual], found) if each and each.is_symmetric), usual)
     if best is None:
         return None
