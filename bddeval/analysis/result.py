@@ -60,9 +60,9 @@ def warnings_on(
     candidate: Circuit,
     wce: int | None = None,
     witness: Sequence[int] | None = None,
-    sums_fit: bool | None = None,
+    sums_may_fit: bool = True,
 ) -> list[str]:
-    """`sums_fit` tells whether an evaluation proved that no sum overflows, and is None before one."""
+    """`sums_may_fit` is False once an evaluation has ended with no proof that no sum overflows."""
     from bddeval.question.doubts.readings import doubt_reading
 
     found = doubt_reading(pairing, candidate, wce, witness)
@@ -72,7 +72,7 @@ def warnings_on(
             from bddeval.question.doubts.timing import doubt_timing
 
             found += doubt_timing(circuit, frame, pairing.outputs_read(is_golden))
-    may_fit = (pairing.counted or pairing.weights) and sums_fit is not False  # where only some inputs occur
+    may_fit = sums_may_fit and (pairing.counted or pairing.weights)  # where only some inputs occur
     if pairing.total and pairing.total.overflow and not may_fit:
         found.append(pairing.total.overflow)
     of_files = dict.fromkeys([*pairing.golden.warnings, *candidate.warnings])
@@ -234,7 +234,7 @@ class Result:
             total = self._pairing.total
             wce = None if total else self.metrics.get("wce")
             witness = None if wce is None else self._witness_bits
-            sums_fit = "convolution" in self.engines.values()
+            sums_fit = total is not None and "convolution" in self.engines.values()
             found = warnings_on(self._pairing, self.candidate, None if wce is None else int(wce), witness, sums_fit)
             if self.golden.recipe and self._is_all_zero:
                 from bddeval.question.doubts.parameters import doubt_parameters
