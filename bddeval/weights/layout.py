@@ -6,6 +6,7 @@ from itertools import islice, product
 from math import prod
 from typing import NamedTuple
 
+from bddeval.circuit.lanes import lane_sum
 from bddeval.circuit.signatures import vector_in
 from bddeval.weights.model import Page, Recording, Table, Weights
 
@@ -23,7 +24,7 @@ class Slice(NamedTuple):
 
     @property
     def total(self) -> int:
-        return sum(plane.bit_count() << bit for bit, plane in enumerate(self.page.counts)) * sum(self.held.counts)
+        return lane_sum(self.page.counts) * sum(self.held.counts)
 
 
 def _filled(page: Page, counts: Sequence[int], block: int) -> Page | None:

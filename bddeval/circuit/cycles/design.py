@@ -142,7 +142,7 @@ class Design:
             if role in (Role.ENABLE, Role.START):
                 others.setdefault(other, roles.active_level(self.words[other]) ^ (role is Role.START))
         stepper, count = self.stepper, len(self.machine.registers)
-        state = [*[None] * count, *stepper.initial[count:]]
+        state = stepper.unknown_start
 
         def known_bits(level: int) -> int:
             levels = tuple(sorted((others | {position: level}).items()))

@@ -62,6 +62,12 @@ class Stepper:
         self.initial += [FALSE] * (self.first_pin + len(pins) - len(registers))
         self._steps: dict[Levels, Circuit] = {}
 
+    @property
+    def unknown_start(self) -> list[Known]:
+        """`initial`, but with no value in any register."""
+        count = len(self.machine.registers)
+        return [*[None] * count, *self.initial[count:]]
+
     def step(self, levels: Levels) -> Circuit:
         """From the inputs and the state to the outputs, whether each is x, and the next state."""
         if levels not in self._steps:

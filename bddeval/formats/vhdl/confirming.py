@@ -102,9 +102,9 @@ def _outputs_by_cycle(circuit: Circuit, rows: Sequence[Sequence[int]]) -> Iterat
     """After each row's edge. Registers start as x if there is a reset: a simulator may see an edge at time 0."""
     assert circuit.machine
     stepper = Stepper(circuit.machine, circuit.input_count, circuit.output_count)
-    count, registers = circuit.output_count, len(circuit.machine.registers)
+    count = circuit.output_count
     has_reset = any(map(roles.is_reset, circuit.inputs))
-    state = [*[None] * registers, *stepper.initial[registers:]] if has_reset else stepper.initial
+    state = stepper.unknown_start if has_reset else stepper.initial
     for row in rows:
         state = stepper.next_state((), row, state)
         signals = stepper.step_partly((), row, state)

@@ -21,7 +21,7 @@ def doubt_timing(circuit: Circuit, frame: Frame, outputs: Sequence[int]) -> list
     """For one whose paths differ in length. `frame` holds some of its inputs, and `outputs` are read."""
     assert circuit.machine and circuit.machine.latency
     least, most = circuit.machine.latency
-    if not _is_skewed(circuit, frame, tuple(outputs), most):
+    if not _is_skewed(circuit, frame, tuple(outputs)):
         return []
     return [
         f"the paths through {circuit.label} have {least} to {most} registers, and with new operands in every cycle it"
@@ -31,9 +31,10 @@ def doubt_timing(circuit: Circuit, frame: Frame, outputs: Sequence[int]) -> list
 
 
 @lru_cache(maxsize=4)  # a candidate is doubted before the work on it and after, and a golden with each candidate
-def _is_skewed(circuit: Circuit, frame: Frame, outputs: tuple[int, ...], most: int) -> bool:
-    """With new operands in every cycle, the result should be the settled one of at most so many cycles before."""
-    assert circuit.machine
+def _is_skewed(circuit: Circuit, frame: Frame, outputs: tuple[int, ...]) -> bool:
+    """With new operands in every cycle, the result should be the settled one of some earlier cycle."""
+    assert circuit.machine and circuit.machine.latency
+    _, most = circuit.machine.latency
     stepper = Stepper(circuit.machine, circuit.input_count, circuit.output_count)
     try:
         step = stepper.step(tuple((p, source) for p, source in enumerate(frame.sources) if source <= TRUE))
