@@ -12,7 +12,6 @@ if TYPE_CHECKING:
     from bddeval.analysis.locating import bit_error_rates, error_map
     from bddeval.analysis.result import Phase, Result, Witness
     from bddeval.backends.protocol import Manager
-    from bddeval.circuit.generators import generate
     from bddeval.circuit.graph import Circuit
     from bddeval.cost.estimate import hardware_cost
     from bddeval.cost.figures import HardwareCost
@@ -31,6 +30,7 @@ if TYPE_CHECKING:
     from bddeval.exporting.kinds import export
     from bddeval.formats.reading import load, load_all, loads
     from bddeval.formats.writing import dumps, save
+    from bddeval.generators.kinds import generate
     from bddeval.installed import Installation, installation
     from bddeval.library.batch import Row, evaluate_files
     from bddeval.library.choosing import pareto_rows, sort_rows
@@ -45,7 +45,7 @@ _HOMES = {
     "analysis.locating": "bit_error_rates error_map",
     "analysis.result": "Phase Result Witness",
     "backends.protocol": "Manager",
-    "circuit.generators": "generate",
+    "generators.kinds": "generate",
     "circuit.graph": "Circuit",
     "cost.estimate": "hardware_cost",
     "cost.figures": "HardwareCost",

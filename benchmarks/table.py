@@ -7,7 +7,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from bddeval.circuit.generators import KINDS
+from bddeval.generators.kinds import KINDS
 from bddeval.support.numbers import round_down, round_up
 from benchmarks.harness import BDDEVAL, PROJECT, Report
 

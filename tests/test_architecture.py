@@ -5,8 +5,8 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 
 PACKAGE = Path(__file__).parent.parent / "bddeval"
-LAYERS = "errors support kernel circuit metrics formats weights question backends algorithms solve engines".split()
-LAYERS += "analysis cost exporting library search study installed cli".split()
+LAYERS = "errors support kernel circuit metrics formats weights question generators backends algorithms".split()
+LAYERS += "solve engines analysis cost exporting library search study installed cli".split()
 
 
 def imports():

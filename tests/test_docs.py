@@ -7,7 +7,7 @@ import shutil
 from tools import CIRCUITS, COMMAND, PROJECT, needs, needs_backend, run
 
 import bddeval
-from bddeval.circuit.generators import KINDS
+from bddeval.generators.kinds import KINDS
 
 PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
 

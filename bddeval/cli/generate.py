@@ -5,11 +5,11 @@ from typing import Any
 
 import click
 
-from bddeval.circuit.generators import KINDS, generate
 from bddeval.cli import options
 from bddeval.cli.help import Command
 from bddeval.errors import UsageError
 from bddeval.formats.writing import WRITTEN_FORMATS, dumps, save, written_format
+from bddeval.generators.kinds import KINDS, generate
 
 _PARAMETERS = {
     "lower": "trunc, loa, tmul, cmul, rmul, booth: the inexact low columns. Default: half of --bits; 0 for booth.",

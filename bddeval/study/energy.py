@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import Any
 
-from bddeval.circuit.generators import generate
 from bddeval.cost.estimate import hardware_cost
 from bddeval.cost.figures import COSTS
+from bddeval.generators.kinds import generate
 from bddeval.search.approximate import approximate
 from bddeval.search.genome import OBJECTIVES
 from bddeval.study.tables import Table

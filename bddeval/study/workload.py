@@ -6,8 +6,8 @@ from random import Random
 from typing import NamedTuple
 
 from bddeval.analysis.constraints import Limit
-from bddeval.circuit.generators import generate
 from bddeval.circuit.graph import Circuit
+from bddeval.generators.kinds import generate
 from bddeval.question.question import Question
 from bddeval.search.evolution import Evolution
 from bddeval.search.genome import Genome

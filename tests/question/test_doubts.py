@@ -9,7 +9,7 @@ import pytest
 from designs import BY_LEADING_ONES
 
 import bddeval
-from bddeval.circuit.generators import KINDS
+from bddeval.generators.kinds import KINDS
 from bddeval.question.pairing import sample
 
 AB = "input [5:0] a, b"

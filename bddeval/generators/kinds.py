@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from bddeval.circuit import leading_one, multipliers
 from bddeval.circuit.arithmetic import Bits, add, multiply, subtract
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE, Circuit
 from bddeval.circuit.ports import Declared, Ports, form_words
 from bddeval.errors import UsageError
+from bddeval.generators import leading_one, multipliers
 from bddeval.support.text import listing
 
 WIDEST_ADDER, WIDEST_MULTIPLIER, WIDEST_LOOK_AHEAD = 4096, 128, 32

@@ -10,7 +10,7 @@ from designs import BY_LEADING_ONES, result_of
 from tools import CIRCUITS
 
 import bddeval
-from bddeval.circuit.generators import KINDS
+from bddeval.generators.kinds import KINDS
 
 BITS = 6
 

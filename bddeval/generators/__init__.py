@@ -1,0 +1,1 @@
+"""The circuits that `generate` makes."""
