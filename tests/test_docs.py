@@ -65,7 +65,7 @@ def test_the_table_of_designs(cli):
     assert "1152921504606846976" in run("sh", "-c", blocks(page, "sh").replace("bddeval", shlex.join(COMMAND)))
     rows = re.findall(r"^\| `(.*)` \| 8 \| (.*) \|$", page.read_text(), re.MULTILINE)
     exact = {"rca", "cla", "cska", "sub", "mul", "wallace"}
-    assert {design.split()[0] for design, _ in rows} == KINDS.keys() - exact
+    assert {design.split()[0] for design, _ in rows} == {name for name in KINDS if not KINDS[name].is_float} - exact
     for design, cells in rows:
         cli(f"generate {design} --bits 8 -o design.blif")
         golden = KINDS[design.split()[0]].golden.replace("div", "a / b")

@@ -110,6 +110,20 @@ def divide(gates: Gates, a: Bits, b: Bits, signed: bool) -> tuple[list[int], lis
     return negate_if(gates, gates.xor(a_negative, b_negative), quotient[::-1]), negate_if(gates, a_negative, rest)
 
 
+def square_root(gates: Gates, bits: Bits) -> tuple[list[int], list[int]]:
+    """Of a word of even width: the root, rounded down, and the remainder.
+
+    Digit by digit: the root r gains a 1 where the rest, with two more bits, is at least 4r + 1.
+    """
+    root, rest = list[int](), [FALSE]
+    for pair in reversed(range(len(bits) // 2)):
+        rest = [*bits[2 * pair : 2 * pair + 2], *rest]
+        *reduced, too_small = subtract(gates, rest, [TRUE, FALSE, *root, FALSE])
+        rest = choose(gates, too_small, rest, reduced)[:-1]
+        root.insert(0, too_small ^ 1)
+    return root, rest
+
+
 def shift_down(gates: Gates, bits: Bits, amount: Bits, fill: int = FALSE) -> list[int]:
     """Shifts towards the lowest bit by an unsigned amount of any width."""
     result, stages = list(bits), len(bits).bit_length()

@@ -1,14 +1,15 @@
 """The circuits that `generate` makes: exact ones, and the approximate ones that papers compare against."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from bddeval.circuit.arithmetic import Bits, add, multiply, subtract
 from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE, Circuit
-from bddeval.circuit.ports import Declared, Ports, form_words
+from bddeval.circuit.ports import Declared, Ports, form_words, vectors
 from bddeval.errors import UsageError
-from bddeval.generators import leading_one, multipliers
+from bddeval.generators import floats, leading_one, multipliers
+from bddeval.question.numbers.formats import Floating, parse_format
 from bddeval.support.text import listing
 
 WIDEST_ADDER, WIDEST_MULTIPLIER, WIDEST_LOOK_AHEAD = 4096, 128, 32
@@ -67,6 +68,7 @@ class Kind(NamedTuple):
     build: Callable[..., list[int]]
     defaults: Callable[[int], dict[str, int]] = lambda bits: {}
     golden: str = "add"
+    is_float: bool = False  # it takes a format in place of a width, and its defaults follow from the fraction's bits
 
 
 def _on_magnitudes(summary: str, unsigned: Callable[..., list[int]], defaults: Callable[[int], dict[str, int]]) -> Kind:
@@ -124,13 +126,31 @@ KINDS = {
         lambda bits: {"segment": max(1, min(4, bits // 4))},
         "div",
     ),
+    "fadd": Kind("exact floating-point adder", floats.adder, is_float=True),
+    "fmul": Kind("exact floating-point multiplier", floats.multiplier, golden="mul", is_float=True),
+    "flog": Kind("logarithmic floating-point multiplier", floats.logarithmic, golden="mul", is_float=True),
+    "ftmul": Kind(
+        "truncated floating-point multiplier", floats.truncated, lambda bits: {"fraction": _halved(bits)}, "mul", True
+    ),
 }
 
 
-def generate(kind: str, bits: int, *, signed: bool = False, **parameters: int) -> Circuit:
-    """A circuit with inputs `a` and `b` of `bits` bits each, and the output `y`. A divisor has half as many."""
+def generate(
+    kind: str, bits: int | None = None, *, signed: bool = False, type: Any = None, **parameters: int
+) -> Circuit:
+    """A circuit with inputs `a` and `b` of `bits` bits each, and the output `y`. A divisor has half as many.
+
+    A floating-point kind takes its format as `type` instead.
+    """
     if kind not in KINDS:
         raise UsageError(f"there is no kind {kind!r}. Choose from {', '.join(KINDS)}.")
+    if KINDS[kind].is_float:
+        return _of_floats(kind, _float_format(kind, bits, signed, type), parameters)
+    if type is not None:
+        others = listing(name for name, each in KINDS.items() if each.is_float)
+        raise UsageError(f"--type is for {others}. An integer design serves for fixed point too, so give it --bits.")
+    if bits is None:
+        raise UsageError(f"{kind} needs the width of its operands, as in --bits 8.")
     adds = KINDS[kind].golden in ("add", "sub")
     widest = WIDEST_ADDER if adds else WIDEST_MULTIPLIER
     if not 1 <= bits <= widest:
@@ -151,6 +171,33 @@ def generate(kind: str, bits: int, *, signed: bool = False, **parameters: int) -
     return Circuit(name, ports, gates.code(result))
 
 
+def _float_format(kind: str, bits: int | None, signed: bool, type: str | None) -> Floating:
+    format = None if type is None else parse_format(type)
+    if not isinstance(format, Floating):
+        raise UsageError(f"{kind} needs a floating-point format, as in --type bf16.")
+    if signed or bits not in (None, format.width):
+        raise UsageError(f"{format} has a sign and {format.width} bits. Leave out --bits and --signed.")
+    return format
+
+
+def _of_floats(kind: str, format: Floating, parameters: dict[str, int]) -> Circuit:
+    settings, width = _settings(kind, format.fraction_bits, parameters), format.width
+    gates = Builder(2 * width)
+    result = KINDS[kind].build(gates, gates.inputs[:width], gates.inputs[width:], format, **settings)
+    ports = Ports(form_words(vectors(a=width, b=width)), form_words(vectors(y=width)))
+    return Circuit("_".join([kind, format.name, *map(str, settings.values())]), ports, gates.code(result))
+
+
+def options_of(kind: str, bits: int | None, signed: bool, type: str | None, parameters: dict[str, int]) -> str:
+    """Those of the command that makes such a circuit, with every default spelled out."""
+    options, size = [f"--bits {bits}"], bits or 0
+    if KINDS[kind].is_float:
+        format = _float_format(kind, bits, signed, type)
+        options, size = [f"--type {format}"], format.fraction_bits
+    options += [f"--{name} {value}" for name, value in _settings(kind, size, parameters).items()]
+    return " ".join([*options, "--signed"] if signed else options)
+
+
 def _settings(kind: str, bits: int, parameters: dict[str, int]) -> dict[str, int]:
     settings = KINDS[kind].defaults(bits)
     for name, value in parameters.items():
@@ -165,6 +212,8 @@ def _settings(kind: str, bits: int, parameters: dict[str, int]) -> dict[str, int
 
 def _allowed(kind: str, bits: int, parameter: str) -> tuple[int, int]:
     """The least and the most."""
+    if KINDS[kind].is_float:
+        return 0, bits
     if parameter in ("fraction", "rounded"):
         return 0, bits - 1
     if kind == "drum":  # with a shorter segment, a signed product could overflow

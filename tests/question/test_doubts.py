@@ -151,7 +151,7 @@ def test_other_warnings(folder, golden, ports, body, said):
 
 
 @pytest.mark.parametrize("signed", [False, True])
-@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "sub"])
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "sub" and not KINDS[kind].is_float])
 def test_rough_circuits_get_no_warning(kind, signed):
     golden = "a / b" if kind == "div" else KINDS[kind].golden
     for bits in (4, 8) if kind == "mul" or kind in BY_LEADING_ONES else (4, 8, 16, 32):

@@ -156,17 +156,15 @@ class Operations:
         bounds = max(0, a.least, -a.most), _largest_magnitude(a)
         return _within(bounds, lambda width: arithmetic.negate_if(self.gates, self.is_negative(a), a.extended(width)))
 
-    def square_root(self, a: Value) -> Value:
-        """Digit by digit: the root r gains a 1 where the rest, with two more bits, is at least 4r + 1."""
+    def with_sign(self, magnitude: Value, is_negative: int) -> Value:
+        if is_negative == FALSE:
+            return magnitude
+        bounds = -magnitude.most, magnitude.most
+        return _within(bounds, lambda width: arithmetic.negate_if(self.gates, is_negative, magnitude.extended(width)))
 
+    def square_root(self, a: Value) -> Value:
         def build(width: int) -> list[int]:
             self.require_room(width * width)
-            digits, root, rest = a.extended(2 * width), list[int](), [FALSE]
-            for pair in reversed(range(width)):
-                rest = [*digits[2 * pair : 2 * pair + 2], *rest]
-                *reduced, too_small = arithmetic.subtract(self.gates, rest, [TRUE, FALSE, *root, FALSE])
-                rest = arithmetic.choose(self.gates, too_small, rest, reduced)[:-1]
-                root.insert(0, too_small ^ 1)
-            return root
+            return arithmetic.square_root(self.gates, a.extended(2 * width))[0]
 
         return _within([isqrt(max(bound, 0)) for bound in (a.least, a.most)], build)
