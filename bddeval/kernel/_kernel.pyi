@@ -21,6 +21,8 @@ WIDEST_VALUE: int
 LANES: int
 LANE_COUNT_BITS: int
 HELD_COUNT_BITS: int
+FLOAT_EXPONENT_BITS: int
+FLOAT_FRACTION_BITS: int
 
 class Summary:
     """Of candidate minus golden. The sums run over the variables that it depends on."""
@@ -228,6 +230,10 @@ def sample(
     """A Find's `input` is its lane."""
 
 def sampled_input(seed: int, inputs: int, step: int, lane: int, /) -> list[bool]: ...
+def tally_floats(
+    pairs: Any, weights: Any, exponent_bits: int, fraction_bits: int, largest_pattern: int, /
+) -> tuple[list[tuple[int, int, int, list[int]]], list[int], list[int], list[int], float]:
+    """On NumPy arrays of uint64, where no weights mean 1 each. It gives the public members of floats/tally.hpp."""
 
 class Summand(Enum):
     ERROR = ...

@@ -9,6 +9,7 @@ NB_MODULE(_kernel, module) {
     bind_packages(module);
     bind_bdd(module);
     bind_cases(module);
+    bind_floats(module);
     bind_loader(module);
     bind_readers(module);
     bind_simulator(module);

@@ -20,6 +20,7 @@ namespace nb = nanobind;
 void bind_bdd(nb::module_ &module);
 void bind_cases(nb::module_ &module);
 void bind_circuits(nb::module_ &module);
+void bind_floats(nb::module_ &module);
 void bind_loader(nb::module_ &module);
 void bind_packages(nb::module_ &module);
 void bind_readers(nb::module_ &module);
