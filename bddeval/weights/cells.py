@@ -13,6 +13,7 @@ _SUFFIXED = re.compile(r"\d[\da-f]*h")
 _BARE_HEX = re.compile(r"[\da-f]+(?:_[\da-f]+)*")
 _LIKE_BOTH = re.compile(r"\d+e\d+")  # a power of ten, or hexadecimal
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
+NOT_FINITE = ("inf", "infinity", "nan")
 _FINEST = 400  # decimal places; a double has no more
 
 
@@ -34,6 +35,9 @@ def is_bare_hex(cell: str) -> bool:
 
 
 def is_number(cell: str) -> bool:
+    """Or a float that is none, so that a row of those is not taken for a header."""
+    if cell.lower().lstrip("+-") in NOT_FINITE:
+        return True
     try:
         number(cell)
     except CellError:
@@ -82,5 +86,6 @@ def whole_number(cell: str, base: int = 10) -> int:
         raise CellError(f"{shown(cell)} is no number", "Write it as 12 or 0x1f, or use --base 16.")
     value = number(cell)
     if value.denominator != 1 or cell.endswith("%") or grouping_mark(cell) == ",":
-        raise CellError(f"{shown(cell)} is no whole number", "Give the integer that the input holds, in plain digits.")
+        remedy = "Give the integer that the input holds, in plain digits, or give the input a --type."
+        raise CellError(f"{shown(cell)} is no whole number", remedy)
     return value.numerator
