@@ -11,6 +11,7 @@ from bddeval.circuit.arithmetic import Bits, distance
 from bddeval.circuit.builder import Builder, Gates
 from bddeval.circuit.graph import FALSE, Circuit, bare, number
 from bddeval.errors import UsageError
+from bddeval.support.numbers import Exact
 
 # A mean of ratios is summed in floating point. It has a value if so many digits are proven.
 MRE_DIGITS = 11
@@ -48,6 +49,14 @@ def squared_range(output_bits: int) -> int:
     return value_range(output_bits) ** 2
 
 
+class Span(NamedTuple):
+    """The range of an output that has a number format. That of an integer follows from its bits."""
+
+    bits: int
+    values: Exact  # from the least to the largest
+    ulps: Exact  # the same, in units in the last place
+
+
 class Given(Flag):
     """What is enough to know of the two words. Engines may then simplify the rest away."""
 
@@ -70,6 +79,14 @@ class Metric(NamedTuple):
     algorithm: str | None = None  # a function in algorithms/ that beats building the error's word as BDDs
     aliases: tuple[str, ...] = ()
     normalises: str = ""  # it is that metric over its full scale, and no engine knows it
+    in_ulps: str = ""  # it is that metric in units in the last place, which for integers is the same
+
+    @property
+    def power_of_unit(self) -> int:
+        """Of the numbers' own unit, in which it is measured."""
+        if self.full_scale is squared_range:
+            return 2
+        return 1 if self.full_scale is value_range and not self.in_ulps else 0
 
     @property
     def needs_number(self) -> bool:
@@ -111,6 +128,8 @@ METRICS = {
     "mre": _RELATIVE._replace(title="mean relative error", worst_case="wcre", aliases=("mred",)),
     "nmed": _DISTANCE._replace(title="normalised mean error distance", full_scale=ratio, normalises="mae"),
     "nmhd": _HAMMING._replace(title="normalised mean Hamming distance", full_scale=ratio, normalises="mhd"),
+    "wulp": _DISTANCE._replace(title="worst error in ulps", is_worst=True, in_ulps="wce"),
+    "mulp": _DISTANCE._replace(title="mean error in ulps", worst_case="wulp", in_ulps="mae"),
 }
 ALIASES = {alias: name for name, metric in METRICS.items() for alias in metric.aliases}
 
@@ -144,18 +163,25 @@ def needs_number(names: Iterable[str]) -> bool:
     return any(definition(name).needs_number for name in names)
 
 
-def full_scale(metric: str, output_bits: int) -> int:
-    return METRICS[metric].full_scale(output_bits)
+def full_scale(metric: str, output: int | Span) -> Exact:
+    """For an output with so many bits, or with that span."""
+    row = METRICS[metric]
+    if isinstance(output, int):
+        return row.full_scale(output)
+    if row.in_ulps:
+        return output.ulps
+    return output.values**row.power_of_unit if row.power_of_unit else row.full_scale(output.bits)
 
 
 def measured(metric: str) -> str:
     """The metric that engines measure for it."""
-    return definition(metric).normalises or metric
+    row = definition(metric)
+    return row.normalises or row.in_ulps or metric
 
 
 def divisor(metric: str, output_bits: int) -> int:
     """From the measured metric to this one."""
-    return full_scale(measured(metric), output_bits) if definition(metric).normalises else 1
+    return METRICS[measured(metric)].full_scale(output_bits) if definition(metric).normalises else 1
 
 
 @lru_cache(maxsize=16)

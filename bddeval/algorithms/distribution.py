@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from bddeval.algorithms.comparison import Comparison
 from bddeval.backends.protocol import Function
@@ -13,8 +13,8 @@ Share = TypeVar("Share", int, Fraction)
 class Bin(NamedTuple):
     """The errors from `low` to `high`, both included, and the share of all inputs that give one."""
 
-    low: int
-    high: int
+    low: Any  # an int, or with a number format a Fraction
+    high: Any
     probability: Fraction
 
 
@@ -41,7 +41,7 @@ def distribution(words: Comparison, most_bins: int) -> list[Bin]:
 
 
 def shift_of(bins: Sequence[Bin]) -> int:
-    return (bins[0].high - bins[0].low).bit_length()
+    return int(bins[0].high - bins[0].low).bit_length()
 
 
 def widened(shares: Mapping[int, Share], steps: int) -> dict[int, Share]:

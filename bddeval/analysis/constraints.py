@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from bddeval.errors import UsageError
-from bddeval.metrics import METRICS, MRE_TOLERANCE, canonical, full_scale
+from bddeval.metrics import METRICS, MRE_TOLERANCE, Span, canonical, full_scale
 from bddeval.solve.bounds import Bounds
 from bddeval.support.numbers import Number, decimal_text, parse_number
 
@@ -30,25 +30,25 @@ class Limit(NamedTuple):
     def __str__(self) -> str:
         return f"{self.metric}={decimal_text(self.amount)}{'%' * self.is_percent}"
 
-    def bound(self, output_bits: int) -> Fraction:
-        return self.amount * full_scale(self.metric, output_bits) / 100 if self.is_percent else self.amount
+    def bound(self, output: int | Span) -> Fraction:
+        return self.amount * full_scale(self.metric, output) / 100 if self.is_percent else self.amount
 
-    def warnings(self, output_bits: int) -> list[str]:
-        """Whether no circuit with so many outputs could break it."""
-        metric, largest = METRICS[self.metric], full_scale(self.metric, output_bits)
-        if metric.is_relative or self.bound(output_bits) < largest:
+    def warnings(self, output: int | Span) -> list[str]:
+        """Whether no circuit with so many output bits, or with that span, could break it."""
+        metric, largest = METRICS[self.metric], full_scale(self.metric, output)
+        if metric.is_relative or self.bound(output) < largest:
             return []
         remedy = f"For a percentage, write {self}%" if not self.is_percent and self.amount < 100 else "Lower it"
         return [f"the limit {self} cannot fail, since {self.metric} is at most {decimal_text(largest)} here. {remedy}"]
 
-    def allows(self, value: Number, output_bits: int) -> bool:
-        return not exceeds(value, self.bound(output_bits))
+    def allows(self, value: Number, output: int | Span) -> bool:
+        return not exceeds(value, self.bound(output))
 
 
-def tightest_bounds(limits: Iterable[Limit], output_bits: int) -> dict[str, Fraction]:
+def tightest_bounds(limits: Iterable[Limit], output: int | Span) -> dict[str, Fraction]:
     bounds: dict[str, Fraction] = {}
     for limit in limits:
-        bound = limit.bound(output_bits)
+        bound = limit.bound(output)
         bounds[limit.metric] = min(bound, bounds.get(limit.metric, bound))
     return bounds
 

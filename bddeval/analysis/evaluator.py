@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
 from math import inf
 from time import monotonic
 from typing import Any
@@ -10,6 +11,7 @@ from bddeval.algorithms.distribution import Bin
 from bddeval.analysis.constraints import LimitsLike, parse_limits
 from bddeval.analysis.options import make_settings
 from bddeval.analysis.plan import Plan
+from bddeval.analysis.plans import plan_for
 from bddeval.analysis.result import Result
 from bddeval.circuit.graph import Circuit
 from bddeval.circuit.ports import Ports
@@ -91,7 +93,7 @@ class Evaluator:
         with self._lock:
             return self._plans_for(self._as_asked(candidate))[0].pairing
 
-    def counterexample(self, candidate: Circuit, wce: int) -> list[int] | None:
+    def counterexample(self, candidate: Circuit, wce: int | Fraction) -> list[int] | None:
         """The candidate's input bits for an error larger than `wce`, or None if there is no such input."""
         if self.settings.metrics != ("wce",) or wce < 0:
             raise UsageError("counterexample needs an Evaluator with metrics=['wce'], and a limit of 0 or more.")
@@ -127,19 +129,12 @@ class Evaluator:
             has_registers = candidate.machine or (isinstance(self.golden, Circuit) and self.golden.machine)
             with alarm(self.settings.timeout if has_registers else None, "pairing the ports"):
                 pairings = pair(self.question, candidate, needs_number(self.settings.wanted), may_choose=True)
-            plans = [self._plan(pairing) for pairing in pairings]
+            plans = [plan_for(pairing, self.settings, self._limits) for pairing in pairings]
         if len(self._plans) >= _PLANS_KEPT:
             del self._plans[next(iter(self._plans))]
         self._plans[candidate.ports] = self._last_plans = plans
         self._last_ports = None if plans[0].pairing.side.controls or plans[0].pairing.stated else candidate.ports
         return plans
-
-    def _plan(self, pairing: Pairing) -> Plan:
-        if pairing.total:
-            from bddeval.analysis.sum_plan import SumPlan
-
-            return SumPlan(pairing, self.settings, self._limits)
-        return Plan(pairing, self.settings, self._limits)
 
 
 def evaluate(

@@ -15,11 +15,17 @@ from bddeval.circuit.graph import FALSE, Circuit, bare
 from bddeval.circuit.ports import Word
 from bddeval.engines import table
 from bddeval.errors import LimitError, PairingError, StrictError, TimeLimitError, UsageError
+from bddeval.metrics import METRICS
+from bddeval.question.numbers.fields import Fields
+from bddeval.question.numbers.formats import FixedPoint, power_of_two
+from bddeval.question.pairing import Pairing
+from bddeval.question.pairing.recoding import in_ulps, with_own_bits
 from bddeval.question.question import Golden
 from bddeval.solve.miter import Miter
 from bddeval.solve.problem import Problem
 from bddeval.solve.solver import Solver
 from bddeval.support.alarm import alarm
+from bddeval.support.numbers import Exact
 from bddeval.weights.model import Weights
 
 FINE_BITS, COARSE_BITS = 8, 4  # of each operand, that choose a cell
@@ -34,6 +40,7 @@ class Axis(NamedTuple):
     positions: Sequence[int]  # among the shared inputs, lowest first
     signed: bool
     cell_bits: int
+    unit: Exact = 1  # what a step of the operand is worth, in fixed point
 
     @property
     def cells(self) -> int:
@@ -58,6 +65,14 @@ class ErrorMap(NamedTuple):
     means: Any  # a NumPy array of the mean absolute error in each cell, as floats; NaN where no input occurs
 
 
+class _Words(NamedTuple):
+    """Both are 0 where an input does not count."""
+
+    golden: Circuit
+    candidate: Circuit
+    counted: Circuit | None
+
+
 class Locator:
     """`progress` is called with the share that is done."""
 
@@ -77,14 +92,14 @@ class Locator:
         self.candidate = self.pairing.side.circuit
         self.notes = notes_on(self.pairing, self.candidate)
         self.warnings = warnings_on(self.pairing, self.candidate)
-        if options.get("strict"):
+        self._is_strict = options.get("strict")
+        if self._is_strict:
             StrictError.refuse(self.warnings)
+        self._units = self.pairing.units
         if self.pairing.total:
             with alarm(self.evaluator.settings.timeout, "unrolling the sum"):
                 self.pairing = self.pairing.total.unrolled
             self.candidate = self.pairing.side.circuit
-        self._golden = self.pairing.reference
-        self._framed = self.pairing.candidate_frame.around(self.candidate)
         self._whole = Problem.of((self.pairing.unmasked or self.pairing).reference)  # its order serves every part
         self._deadline = monotonic() + (self.evaluator.settings.timeout or inf)
         self.progress = progress or (lambda done: None)
@@ -96,8 +111,28 @@ class Locator:
     @property
     def bit_names(self) -> list[str]:
         """As the candidate has them. A bit that only the golden has, or that --value makes, has none."""
+        units = self._units
         names = [label for word in self.pairing.candidate_words for label in word.labels]
-        return names + [""] * (self.pairing.width - len(names))
+        names = [""] * (units.spare_places if units else 0) + names
+        sign = [names.pop()] if with_own_bits(self.pairing) is not self.pairing else []
+        return names + [""] * (self.pairing.width - len(names) - len(sign)) + sign
+
+    @property
+    def map_title(self) -> str:
+        return METRICS["mulp" if self._units and self._units.floating else "mae"].title
+
+    def _words(self, pairing: Pairing) -> _Words:
+        """Of this pairing, or of one with other plain words. A result that is infinite or NaN does not count."""
+        words = _Words(pairing.reference, pairing.candidate_frame.around(self.candidate), pairing.counted)
+        if not (format := self._units and self._units.floating):
+            return words
+        gates = Builder(pairing.input_count)
+        patterns = self.pairing.reference, self.pairing.candidate_frame.around(self.candidate)
+        demands = [Fields(gates, format, gates.include(side, gates.inputs)).is_finite for side in patterns]
+        counts = gates.all([*demands, *(gates.include(words.counted, gates.inputs) if words.counted else ())])
+        masked = ([gates.and_(bit, counts) for bit in gates.include(side, gates.inputs)] for side in words[:2])
+        golden, candidate, counted = (bare(gates.code(bits)) for bits in (*masked, [counts]))
+        return _Words(golden, candidate, counted)
 
     def _mean(self, metric: str, golden: Circuit, candidate: Circuit, weights: Weights | None) -> Fraction:
         settings = self.evaluator.settings._replace(metrics=(metric,), digits=None)
@@ -108,19 +143,21 @@ class Locator:
             error.partial = None  # it is of one part only
             raise self.evaluator.explain(error) from None
 
-    def _counted_share(self, weights: Weights | None) -> Fraction:
-        counted = self.pairing.counted
+    def _counted_share(self, counted: Circuit | None, weights: Weights | None) -> Fraction:
         if counted is None:
             return Fraction(1)
         return self._mean("mae", wires(counted.input_count, [FALSE]), counted, weights)
 
     def bit_error_rates(self) -> list[Fraction]:
         """Lowest bit first."""
-        share = self._counted_share(self.pairing.weights)
+        if self._units and self._units.floating and (tallied := self._tallied_rates()):
+            return tallied
+        *sides, counted = self._words(with_own_bits(self.pairing))
+        share = self._counted_share(counted, self.pairing.weights)
         if not share:
             raise nothing_counts(self.pairing)
-        gates = Builder(self._golden.input_count)
-        words = [gates.include(side, gates.inputs) for side in (self._golden, self._framed)]
+        gates = Builder(self.pairing.input_count)
+        words = [gates.include(side, gates.inputs) for side in filter(None, sides)]
         rates = []
         for bit, (f, g) in enumerate(zip(*words, strict=True)):
             self.progress(bit / self.pairing.width)
@@ -129,22 +166,42 @@ class Locator:
             rates.append(rate / share)
         return rates
 
+    def _tallied_rates(self) -> list[Fraction] | None:
+        from bddeval.analysis.float_plan import FloatPlan
+
+        plan = FloatPlan(self.pairing, self.evaluator.settings._replace(progress=self.progress), counts_bits=True)
+        try:
+            rates, remarks = plan.bit_error_rates(self.candidate, self._deadline)
+        except LimitError as error:
+            raise self.evaluator.explain(error) from None
+        self.notes = list(dict.fromkeys([*self.notes, *remarks.notes]))
+        self.warnings = list(dict.fromkeys([*self.warnings, *remarks.warnings]))
+        StrictError.refuse(self.warnings if self._is_strict else [])
+        return rates
+
     def _axes(self, cell_bits: int) -> Iterator[Axis]:
         """The two widest operands, or the halves of a lone one, without their held bits."""
-        words: Sequence[Word] = self._golden.inputs
+        words: Sequence[Word] = self._whole.reference.inputs
         if len(words) == 1 and words[0].width > 1:
             half = words[0].width // 2
             parts = ("low", words[0].positions[:half]), ("high", words[0].positions[half:])
             words = [Word(f"{name} half of {words[0].name}", part, (), (), words[0].signed) for name, part in parts]
         declared = {word.name: word.labels for word in self.pairing.golden.inputs}
         stated = self.pairing.question.signed
+        formats = {each.sources: each.format for each in self._units.inputs} if self._units else {}
         widest = sorted(words, key=lambda word: -word.width)[:2]
         for word in sorted(widest, key=words.index):
             labels = declared.get(word.name, word.labels)
             keeps_top_bit = word.width > 1 and word.labels[-1:] == labels[-1:]
             signed = keeps_top_bit and word.is_signed_if(stated)
             name = word.name if word.labels == labels else str(word)
-            yield Axis(name, word.positions, signed, min(cell_bits, word.width))
+            axis = Axis(name, word.positions, signed, min(cell_bits, word.width))
+            format = formats.get(tuple(2 * position + 2 for position in word.positions))
+            if isinstance(format, FixedPoint):
+                axis = axis._replace(signed=format.signed, unit=power_of_two(-format.fraction_bits))
+            elif format:
+                axis = axis._replace(name=f"bit pattern of {name}", signed=False)
+            yield axis
 
     def error_map(self) -> ErrorMap:
         """Every input that occurs is in it. Where they are too many to list, the engines measure fewer cells."""
@@ -158,10 +215,12 @@ class Locator:
         if self.pairing.width > _WIDEST_FLOAT:
             problem = f"a heat map holds floats, so it takes outputs of at most {_WIDEST_FLOAT} bits"
             raise UsageError(f"{problem}. Leave out --plot.")
+        golden, candidate, counted = self._words(in_ulps(self.pairing))
+        unit = float(self._units.factor("mae")) if self._units and not self._units.floating else 1
         if weights.rows <= MOST_ENUMERATED or (not weights.chances and len(weights.listed) == 1):
             rows, columns = self._axes(FINE_BITS)
             bits = [*columns.positions[-columns.cell_bits :], *rows.positions[-rows.cell_bits :]]
-            means = mean_errors(self._golden, self._framed, self.pairing.counted, weights, bits, self._poll)
+            means = unit * mean_errors(golden, candidate, counted, weights, bits, self._poll)
             by_pattern = means.reshape(rows.cells, columns.cells)
             return ErrorMap(
                 rows, columns, numpy.roll(by_pattern, [a.signed * a.cells // 2 for a in (rows, columns)], (0, 1))
@@ -171,8 +230,8 @@ class Locator:
         for done, (row, column) in enumerate(numpy.ndindex(means.shape)):
             self.progress(done / means.size)
             within = weights.given(rows.held(row) | columns.held(column))
-            if within and (share := self._counted_share(within)):
-                means[row, column] = self._mean("mae", self._golden, self._framed, within) / share
+            if within and (share := self._counted_share(counted, within)):
+                means[row, column] = unit * float(self._mean("mae", golden, candidate, within) / share)
         return ErrorMap(rows, columns, means)
 
     def _poll(self, done: float) -> None:

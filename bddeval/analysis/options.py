@@ -30,6 +30,7 @@ def make_settings(
     seed: int | None = None,
     prefer_exact: bool = False,
     digits: int | None = None,
+    ulps: bool = False,
 ) -> Settings:
     names = canonical_metrics(metrics)
     backend = backend or "auto"
@@ -82,6 +83,7 @@ def make_settings(
         samples=samples,
         seed=seed or 0,
         prefers_exact=prefer_exact,
+        in_ulps=bool(ulps and bins),
     )
     if engine != "auto" and not estimate:
         _check_engine(settings)

@@ -6,20 +6,21 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from bddeval.algorithms.distribution import Bin
+from bddeval.analysis.values import Shown, input_values, output_value
 from bddeval.circuit import arithmetic
 from bddeval.circuit.graph import Circuit, number
 from bddeval.errors import LimitError
-from bddeval.metrics import METRICS, canonical, divisor, full_scale, measured
+from bddeval.metrics import METRICS, Span, canonical, divisor, full_scale, measured
 from bddeval.question.pairing import Pairing
 from bddeval.question.value import Form
 from bddeval.solve.bounds import Bounds
-from bddeval.solve.measurement import Cost, EstimatedBin, Interval, Outcome
+from bddeval.solve.measurement import Cost, EstimatedBin, Interval, Outcome, Typed
 from bddeval.solve.protocol import Shortcut
 from bddeval.solve.solver import Solver
-from bddeval.support.numbers import Number, exact_text, to_float
+from bddeval.support.numbers import Number, exact_text, parse_number, to_float
 
 PHASES = tuple(phase.name for phase in fields(Cost))
-ROW_VERSION, ROW_VERSION_WITH_BOUNDS = 1, 2  # a row has the earliest that can hold it
+ROW_VERSION, ROW_VERSION_WITH_BOUNDS, ROW_VERSION_WITH_FORMATS = 1, 2, 3  # a row has the earliest that can hold it
 
 
 class Phase(NamedTuple):
@@ -28,11 +29,26 @@ class Phase(NamedTuple):
 
 
 class Witness(NamedTuple):
-    """An input that reaches the WCE, or the low end of its interval, and what each circuit gives for it."""
+    """An input that reaches the WCE, or the low end of its interval, and what each circuit gives for it.
 
-    inputs: dict[str, int]
-    golden: int
-    candidate: int
+    Each is an int, unless its word has a number format.
+    """
+
+    inputs: dict[str, Any]
+    golden: Any
+    candidate: Any
+
+
+def _each_of(witness: Witness, part: Callable[[Shown], Any]) -> Witness:
+    inputs = {name: part(each) for name, each in witness.inputs.items()}
+    return Witness(inputs, part(witness.golden), part(witness.candidate))
+
+
+def span_in(record: Mapping[str, Any]) -> int | Span:
+    """`Result.span`, from a row."""
+    if "range" not in record:
+        return int(record["outputs"])
+    return Span(record["outputs"], *(parse_number(record["range"][name]) for name in ("values", "ulps")))
 
 
 class Metrics(dict[str, Number]):
@@ -165,7 +181,8 @@ class Result:
 
     @property
     def signed(self) -> bool:
-        return self._form.is_offset
+        units = self._pairing.units
+        return self._form.is_offset or bool(units and units.floating)
 
     @property
     def _form(self) -> Form:
@@ -189,6 +206,24 @@ class Result:
         if weights and (total := self._pairing.total):
             return int(share * (weights.total**total.count if total.is_independent else total.unrolled.weights.total))
         return int(share * (weights.total if weights else 1 << self.inputs))
+
+    @property
+    def finite_inputs(self) -> int:
+        """Those of the `counted_inputs` for which no result is infinite or NaN. Only `er` runs over the others."""
+        if not (self.typed and self.typed.special_share and self._outcome.counted_share):
+            return self.counted_inputs
+        return int(self.counted_inputs * Fraction(self.typed.finite_share or 0) / self._outcome.counted_share)
+
+    @property
+    def typed(self) -> Typed | None:
+        """What it has found of infinities and NaN, if words have formats."""
+        return self._outcome.typed if self._pairing.units else None
+
+    @property
+    def span(self) -> int | Span:
+        """What 100% is: the output's bits, or its range if words have formats."""
+        units = self._pairing.units
+        return units.span(self.outputs) if units else self.outputs
 
     @property
     def word(self) -> str | None:
@@ -225,22 +260,22 @@ class Result:
 
     @property
     def notes(self) -> list[str]:
-        return notes_on(self._pairing, self.candidate)
+        return [*notes_on(self._pairing, self.candidate), *(self.typed.notes if self.typed else ())]
 
     @property
     def warnings(self) -> list[str]:
         """Reasons to think that this answers another question than the one that was meant."""
         if self._warnings is None:
             total = self._pairing.total
-            wce = None if total else self.metrics.get("wce")
-            witness = None if wce is None else self._witness_bits
+            wce = None if total or self.typed else self.metrics.get("wce")
+            witness = None if wce is None else self.witness_bits
             sums_fit = total is not None and "convolution" in self.engines.values()
             found = warnings_on(self._pairing, self.candidate, None if wce is None else int(wce), witness, sums_fit)
             if self.golden.recipe and self._is_all_zero:
                 from bddeval.question.doubts.parameters import doubt_parameters
 
                 found += doubt_parameters(self._pairing, self.candidate)
-            self._warnings = found
+            self._warnings = [*found, *(self.typed.warnings if self.typed else ())]
         return list(self._warnings)
 
     @property
@@ -250,27 +285,43 @@ class Result:
         return not any(self.metrics.values()) and not any(b.low or b.high for b in self.distribution or ())
 
     @property
-    def _witness_bits(self) -> list[int] | None:
+    def witness_bits(self) -> list[int] | None:
+        """Of the pairing's shared inputs."""
         witness = self._outcome.witness
         return None if witness is None else arithmetic.constant(self._method.vector(witness), self.inputs)
 
     @property
     def witness(self) -> Witness | None:
         """Found by the engine, and then checked here by running both circuits on it."""
-        bits, pairing = self._witness_bits, self._pairing
+        shown = self.shown_witness
+        return shown and _each_of(shown, lambda each: each.value)
+
+    @property
+    def witness_patterns(self) -> Witness | None:
+        """The same input, with the bit pattern of each word in hexadecimal, or None where it has no format."""
+        shown = self.shown_witness
+        return shown and _each_of(shown, lambda each: each.pattern)
+
+    @property
+    def witness_metric(self) -> str:
+        """The worst case that the witness reaches."""
+        return "wce" if "wce" in self.metrics or "wce" in self.intervals else "wulp"
+
+    @property
+    def shown_witness(self) -> Witness | None:
+        """With both, as each is printed."""
+        bits, pairing, metric = self.witness_bits, self._pairing, self.witness_metric
         if bits is None:
             return None
         if pairing.total:
             golden, candidate = pairing.total.values_for(number(bits))
-            words = pairing.total.words
         else:
             golden = pairing.form.value_of(number(pairing.golden_frame.run(self.golden, bits, 1)))
             candidate = pairing.form.value_of(number(pairing.candidate_frame.run(self.candidate, bits, 1)))
-            bits, words = pairing.golden_frame.drive(bits, 1), self.golden.inputs
-        if abs(golden - candidate) != (self.intervals["wce"].low if self.intervals.get("wce") else self.metrics["wce"]):
-            raise RuntimeError(f"the {self.backend} backend gave a witness that does not reach the WCE")
-        inputs = {w.name: number([bits[p] for p in w.positions], w.signed) for w in words}
-        return Witness(inputs, golden, candidate)
+        error = pairing.units.distance(metric, golden, candidate) if pairing.units else abs(golden - candidate)
+        if error != (self.intervals[metric].low if self.intervals.get(metric) else self.metrics[metric]):
+            raise RuntimeError(f"the {self.backend} backend gave a witness that does not reach the {metric.upper()}")
+        return Witness(input_values(pairing, bits), output_value(pairing, golden), output_value(pairing, candidate))
 
     def percent(self, metric: str) -> Fraction:
         return Fraction(*self._percent(self.metrics[metric], canonical(metric)))
@@ -278,7 +329,8 @@ class Result:
     def _percent(self, value: Number, name: str) -> tuple[int, int]:
         """A numerator and a denominator, since arithmetic on Fractions takes longer than measuring an adder."""
         numerator, denominator = value.as_integer_ratio()
-        return 100 * numerator, denominator * full_scale(name, self.outputs)
+        scale = full_scale(name, self.span)
+        return 100 * numerator * scale.denominator, denominator * scale.numerator
 
     def as_dict(self) -> dict[str, Any]:
         """The JSON form. Exact numbers are strings, because JSON readers round large ones."""
@@ -299,16 +351,15 @@ class Result:
         }
         if len(set(engines.values())) > 1:
             record["engines"] = engines
-        if witness := self.witness:
-            inputs = {name: exact_text(value) for name, value in witness.inputs.items()}
-            record["witness"] = {
-                "inputs": inputs,
-                "golden": exact_text(witness.golden),
-                "candidate": exact_text(witness.candidate),
-            }
+        if isinstance(span := self.span, Span):
+            record["range"] = {"values": exact_text(span.values), "ulps": exact_text(span.ulps)}
+        if witness := self.shown_witness:
+            record["witness"] = _each_of(witness, lambda each: exact_text(each.value))._asdict()
+            if self._pairing.units:
+                record["witness"]["patterns"] = _each_of(witness, lambda each: each.pattern)._asdict()
         if self.distribution is not None:
             record["distribution"] = [
-                {"low": exact_text(low), "high": exact_text(high), "count": exact_text(share * self.counted_inputs)}
+                {"low": exact_text(low), "high": exact_text(high), "count": exact_text(share * self.finite_inputs)}
                 | {"exact": exact_text(share), "value": float(share)}
                 for low, high, share in self.distribution
             ]
@@ -325,6 +376,7 @@ class Result:
             record["word"] = self.word
         has_bounds = self.bounded_distribution or any(not interval.samples for interval in self.intervals.values())
         version = ROW_VERSION_WITH_BOUNDS if has_bounds else ROW_VERSION
+        version = ROW_VERSION_WITH_FORMATS if self._pairing.units else version
         return record | {"question": self.fingerprint, "digest": digest(self.candidate), "version": version}
 
     def _metric_record(self, name: str) -> dict[str, Any]:

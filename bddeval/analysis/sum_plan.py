@@ -9,7 +9,6 @@ from bddeval.analysis.constraints import Limit, tightest_bounds
 from bddeval.analysis.independent_terms import NotIndependent, Terms
 from bddeval.analysis.long_sums import SUMMED, summed_metrics
 from bddeval.analysis.plan import Plan
-from bddeval.analysis.result import Result
 from bddeval.backends.protocol import Budget
 from bddeval.circuit.graph import Circuit
 from bddeval.errors import InputError, LimitError, TimeLimitError, UsageError
@@ -20,9 +19,10 @@ from bddeval.solve import tuning
 from bddeval.solve.bounds import Bounds
 from bddeval.solve.goal import Goal
 from bddeval.solve.measurement import Cost, Interval, Method, Outcome
-from bddeval.solve.outcome import reported
+from bddeval.solve.outcome import merge, reported
 from bddeval.solve.settings import Settings
 from bddeval.support.alarm import alarm, doing
+from bddeval.support.numbers import Exact
 
 CONVOLUTION = Method("convolution", "convolution", "python")
 FEWEST_DIGITS = 6  # that finish a metric whose exact value would be too long, unless the user gives others
@@ -37,7 +37,7 @@ class SumPlan(Plan):
         self._settings = settings
         self._limits = limits
 
-    def evaluate(self, candidate: Circuit, deadline: float) -> Result:
+    def solve(self, candidate: Circuit, deadline: float) -> Outcome:
         share = self._count(deadline).share
         outcome = Outcome(CONVOLUTION, {}, Cost.nothing(), intervals={}, methods={})
         outcome.counted_share = share.low**self.total.count if share.is_exact else None
@@ -54,13 +54,13 @@ class SumPlan(Plan):
             if left:
                 self._unroll(outcome, left, deadline)
         except (LimitError, InputError) as error:
-            raise self._explained(error, reason, outcome, candidate) from None
-        return Result(self.pairing, candidate, self._in_order(outcome))
+            raise self._explained(error, reason, outcome) from None
+        return self._in_order(outcome)
 
     def shortcut(self) -> None:
         return None
 
-    def input_above(self, candidate: Circuit, wce: int, deadline: float) -> list[int] | None:
+    def input_above(self, candidate: Circuit, limit: Exact, deadline: float) -> list[int] | None:
         raise UsageError("counterexample gives one input, and a sum has many. Take the witness of evaluate.")
 
     def _convolve(self, outcome: Outcome, deadline: float) -> list[str]:
@@ -106,20 +106,18 @@ class SumPlan(Plan):
         names = tuple(metric for metric in metrics if metric != DISTRIBUTION)
         settings = settings._replace(metrics=names, bins=settings.bins if DISTRIBUTION in metrics else None)
         try:
-            _merge(outcome, Plan(unrolled, settings, self._limits).solve(unrolled.side.circuit, deadline))
+            merge(outcome, Plan(unrolled, settings, self._limits).solve(unrolled.side.circuit, deadline))
         except LimitError as error:
             if error.partial:
-                _merge(outcome, error.partial)
+                merge(outcome, error.partial)
             raise
 
-    def _explained(
-        self, error: LimitError | InputError, reason: str, outcome: Outcome, candidate: Circuit
-    ) -> Exception:
+    def _explained(self, error: LimitError | InputError, reason: str, outcome: Outcome) -> Exception:
         if isinstance(error, InputError) and not outcome.methods:
             return InputError(error.problem, error.file, error.line, f"{error.remedy} {reason}".strip())
         limit = error if isinstance(error, LimitError) else LimitError(str(error))
         limit.aside = reason
-        limit.partial = Result(self.pairing, candidate, self._in_order(outcome)) if outcome.methods else None
+        limit.partial = self._in_order(outcome) if outcome.methods else None
         return limit
 
     def _in_order(self, outcome: Outcome) -> Outcome:
@@ -128,21 +126,3 @@ class SumPlan(Plan):
         outcome.metrics = {metric: outcome.metrics[metric] for metric in outcome.methods if metric in outcome.metrics}
         outcome.method = next(iter(outcome.methods.values()))._replace(levels=None)
         return outcome
-
-
-def _merge(outcome: Outcome, more: Outcome) -> None:
-    intervals = more.intervals or {}
-    bounded = outcome.intervals or {}
-    if not any(interval.samples for interval in intervals.values()):  # bounds from the convolution are the tighter
-        intervals = {metric: bounded.get(metric, interval) for metric, interval in intervals.items()}
-    outcome.metrics = {**outcome.metrics, **more.metrics}
-    outcome.intervals = {name: each for name, each in (bounded | intervals).items() if name not in outcome.metrics}
-    found = [*more.metrics, *([DISTRIBUTION] if more.distribution else [])]
-    outcome.methods = {**(outcome.methods or {}), **(more.methods or dict.fromkeys(found, more.method))}
-    outcome.cost.add(more.cost)
-    outcome.counted_share = more.counted_share
-    outcome.distribution = outcome.distribution or more.distribution
-    outcome.estimated_bins = more.estimated_bins
-    outcome.took_turns = more.took_turns
-    if more.witness is not None and outcome.witness is None:
-        outcome.witness = more.method.vector(more.witness)

@@ -90,9 +90,10 @@ class Builder(Gates):
                 return select, one ^ 1, second[1 - second.index(select ^ 1)] ^ 1
         return None
 
-    def inputs_behind(self, literal: int) -> set[int]:
-        """The positions of the inputs in a literal's cone."""
-        seen, waiting = {literal >> 1}, [literal >> 1]
+    def inputs_behind(self, *literals: int) -> set[int]:
+        """The positions of the inputs in their cones."""
+        seen = {literal >> 1 for literal in literals}
+        waiting = list(seen)
         while waiting:
             node = waiting.pop()
             fresh = {operand >> 1 for operand in self.operands[2 * node : 2 * node + 2]} - seen

@@ -10,6 +10,7 @@ A gate is an XOR if left > right, and an AND otherwise.
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
+from importlib import import_module
 from typing import Any, NamedTuple, TypeVar
 
 from bddeval import kernel
@@ -142,19 +143,23 @@ class Circuit:
         outputs = self.run(bits, 0, 1)
         return {word.name: number([outputs[p] for p in word.positions]) for word in self._settled_outputs(bits)}
 
-    def apply(self, /, *arrays: Any, signed: bool | None = None, **named: Any) -> Any:
+    def apply(self, /, *arrays: Any, signed: bool | None = None, type: Any = None, **named: Any) -> Any:
         """Runs on NumPy arrays, which broadcast: one for each input word, in order or by name.
 
         Gives an array, or a dict of them if there are several output words. Those are signed as declared, unless
-        `signed` says otherwise.
+        `signed` says otherwise. With `type`, words that have a number format take and give real numbers.
         """
         from bddeval.circuit.arrays import apply_to_arrays, checked, native_run, python_run
 
         self.refuse_state()
         names = [word.name for word in self.inputs]
+        if "type" in names[len(arrays) :]:  # the keyword then belongs to the port
+            named, type = named | {"type": type}, None
         if len(arrays) > len(names) or set(named) != set(names[len(arrays) :]) or not names:
             raise UsageError(f"give one array each for {', '.join(names) or 'no input'}")
         given = [*arrays, *(named[name] for name in names[len(arrays) :])]
+        if type is not None:  # only the question knows number formats, and it is a later layer
+            return import_module("bddeval.question.numbers.arrays").apply_typed(self, given, type, signed)
         inputs = [(word, checked(word, array)) for word, array in zip(self.inputs, given, strict=True)]
 
         def run(logic: Circuit, words: Sequence[Word]) -> list[Any]:

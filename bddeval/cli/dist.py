@@ -10,6 +10,7 @@ import click
 
 from bddeval.algorithms.distribution import Bin
 from bddeval.analysis.intervals import cell_text
+from bddeval.analysis.result import Result
 from bddeval.cli import options
 from bddeval.cli.console import show_line, show_notes
 from bddeval.cli.help import Command
@@ -22,13 +23,14 @@ from bddeval.library.records import csv_line, csv_text
 from bddeval.solve.measurement import Interval
 from bddeval.solve.settings import CONFIDENCE, MOST_BINS
 from bddeval.support.figures import require_plotting
-from bddeval.support.numbers import decimal_text, exact_text, rounded_text
+from bddeval.support.numbers import Exact, decimal_text, exact_text, rounded_text, short_text
 
 
 @click.command("dist", cls=Command, short_help="The exact distribution of the error.")
 @click.argument("golden", type=options.PATH)
 @click.argument("candidate", type=options.PATH)
 @click.option("--bins", type=click.IntRange(2, MOST_BINS), default=32, metavar="N", help="Most bins. Default: 32.")
+@click.option("--ulps", is_flag=True, help="Count units in the last place, which suits floats.")
 @click.option("--plot", type=options.PATH, help="Draw it in this .svg or .png file.")
 @options.output_format
 @options.evaluation
@@ -39,6 +41,7 @@ def dist_command(golden: str, candidate: str, bins: int, plot: str | None, **fla
     Examples:
       bddeval dist exact:add approx.v
       bddeval dist golden.v approx.v --bins 256 --plot errors.svg
+      bddeval dist exact:mul approx.v --type bf16 --ulps
     """
     if plot:
         if flags["each_word"]:
@@ -48,6 +51,7 @@ def dist_command(golden: str, candidate: str, bins: int, plot: str | None, **fla
     results, _ = measure_pair(golden, candidate, [], flags, bins)
     if flags["format"] == "csv":
         sys.stdout.write(csv_line(["low", "high", "count", "probability", *["word"] * flags["each_word"]]))
+    error = "error in ulps" if flags["ulps"] else "error"
     for result in results:
         inexact = result.estimated_distribution or result.bounded_distribution or []
         found = result.distribution or [
@@ -57,21 +61,36 @@ def dist_command(golden: str, candidate: str, bins: int, plot: str | None, **fla
         intervals = [each.share for each in inexact]
         if plot:
             estimated = "Estimated: " if result.estimated_distribution else ""
-            plot_distribution(found, f"{estimated}{result.candidate.label} against {result.golden.label}", plot)
+            title = f"{estimated}{result.candidate.label} against {result.golden.label}"
+            plot_distribution(found, title, plot, _step(result, flags["ulps"]), error)
         if flags["format"] == "json":
-            print(json.dumps(result.as_dict()))
+            print(json.dumps(result.as_dict() | ({"distribution_unit": "ulp"} if flags["ulps"] else {})))
         elif flags["format"] == "csv":
             word = [csv_text(result.word)] if result.word else []
-            for (low, high, _), amounts in zip(found, _amounts(found, intervals, result.counted_inputs), strict=True):
-                sys.stdout.write(csv_line([exact_text(low), exact_text(high), *amounts, *word]))
+            for (low, high, _), amounts in zip(found, _amounts(found, intervals, result.finite_inputs), strict=True):
+                sys.stdout.write(csv_line([decimal_text(low), decimal_text(high), *amounts, *word]))
         else:
-            _histogram(found, intervals, result.word or "")
+            _histogram(found, intervals, result.word or "", error)
             show_line((describe_method(result), "dim"))
+        if (units := result.pairing.units) and units.floating and not flags["ulps"]:
+            show_notes(["bins of one width put most errors of floats next to 0. --ulps counts them in ulps instead"])
         if result.bounded_distribution:
             show_notes(["the exact shares would be too long, so each is given as low..high. These bounds are proven"])
         elif intervals:
             source = f"this is an estimate from {intervals[0].samples:,} random inputs, which can miss rare errors"
             show_notes([f"{source}. Each ~low..high holds its share with {CONFIDENCE:.0%} confidence"])
+
+
+def _step(result: Result, in_ulps: bool) -> Exact:
+    """Every error is a multiple of it."""
+    units = result.pairing.units
+    if units and units.floating:
+        return 1 if in_ulps else Fraction(units.floating.value_of(1))
+    return units.factor("wulp" if in_ulps else "wce") if units else 1
+
+
+def _end_text(end: Exact) -> str:
+    return exact_text(end) if isinstance(end, int) else short_text(end)
 
 
 def _amounts(bins: Sequence[Bin], intervals: Sequence[Interval], inputs: int) -> list[list[str]]:
@@ -81,11 +100,11 @@ def _amounts(bins: Sequence[Bin], intervals: Sequence[Interval], inputs: int) ->
     return [[decimal_text(each.probability * scale) for scale in (inputs, 1)] for each in bins]
 
 
-def _histogram(bins: Sequence[Bin], intervals: Sequence[Interval], title: str) -> None:
+def _histogram(bins: Sequence[Bin], intervals: Sequence[Interval], title: str, error: str) -> None:
     rows = []
     percents = [cell_text(each, scale=100) for each in intervals]
     percents = percents or [rounded_text(100 * each.probability, 4) for each in bins]
     for (low, high, _), percent in zip(bins, percents, strict=True):
-        errors = exact_text(low) if low == high else f"{exact_text(low)} to {exact_text(high)}"
+        errors = _end_text(low) if low == high else f"{_end_text(low)} to {_end_text(high)}"
         rows.append([errors, f"{percent}%"])
-    show_bars(["error", "inputs"], rows, [each.probability for each in bins], ">>", title)
+    show_bars([error, "inputs"], rows, [each.probability for each in bins], ">>", title)

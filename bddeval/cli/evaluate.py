@@ -64,6 +64,7 @@ def eval_command(golden: str, candidates: Sequence[str], plot: str | None, **fla
       mse   mean squared error         nmed  mae over the output range
       whd   most wrong bits            mhd   mean wrong bits
       wcre  worst relative error       mre   mean relative error
+      wulp  worst error in ulps        mulp  mean error in ulps
       nmhd  mhd over the output bits
 
     \b

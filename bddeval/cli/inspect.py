@@ -69,7 +69,8 @@ def inspect_command(file: str, candidate: str | None, **flags: Any) -> None:
         if as_json:
             print(json.dumps(_pairing_record(pairing, circuit) | {"warnings": doubts}))
         else:
-            title = f"Pairing, with {'signed' if pairing.signed else 'unsigned'} outputs"
+            result = pairing.units and pairing.units.result
+            title = f"Pairing, with {result or ('signed' if pairing.signed else 'unsigned')} outputs"
             show_table(["", "golden", "candidate"], _pairing_rows(pairing, circuit), "<<<", title)
             show_notes([n for n in notes_on(pairing, circuit) if n not in shown] if pairing.given else pairing.notes)
     _warn(warnings, flags["strict"])
@@ -125,8 +126,17 @@ def _pairing_record(pairing: "Pairing", candidate: Circuit) -> dict[str, Any]:
         "candidate_outputs": [their_outputs[position] for position in pairing.candidate_outputs],
         "signed": pairing.signed,
         "notes": list(pairing.notes),
+        **({"formats": _formats(pairing)} if pairing.units else {}),
         **({"word": pairing.word} if pairing.word else {}),
     }
+
+
+def _formats(pairing: "Pairing") -> dict[str, str]:
+    """By word."""
+    units = pairing.units
+    inputs = {each.name: each.format.name for each in units.inputs} if units else {}
+    result = units and units.result
+    return inputs | ({_spell(pairing.candidate_outputs, pairing.side.circuit.outputs): result.name} if result else {})
 
 
 def _held(frame: "Frame", circuit: Circuit) -> dict[str, int]:
@@ -147,6 +157,8 @@ def _pairing_rows(pairing: "Pairing", candidate: Circuit) -> Iterator[list[str]]
         question.golden_value or _spell(pairing.golden_outputs, golden.outputs),
         question.value or _spell(pairing.candidate_outputs, candidate.outputs),
     ]
+    for name, format in _formats(pairing).items():
+        yield ["format", name, format]
 
 
 def _spell(positions: Any, words: tuple[Word, ...]) -> str:

@@ -64,4 +64,4 @@ def locate_command(golden: str, candidate: str, plot: str | None, **flags: Any) 
             locator.progress = bar.advance
             found = locator.error_map() if locator.has_map else None
         show_notes(["there is no heat map, since that needs two operands and a number"] * (found is None))
-        plot_places(found, rates, f"{circuit.label} against {reference.label}", plot)
+        plot_places(found, rates, f"{circuit.label} against {reference.label}", plot, locator.map_title)

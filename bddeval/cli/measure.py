@@ -20,7 +20,7 @@ from bddeval.cli.tables import show_table
 from bddeval.engines.table import engine_names
 from bddeval.errors import LimitError, TimeLimitError
 from bddeval.library.wording import value_text
-from bddeval.support.numbers import decimal_text, exact_text, rounded_text
+from bddeval.support.numbers import decimal_text, exact_text, number_text, rounded_text
 
 _EXAMPLES = """
     CANDIDATE is the netlist of the approximate circuit. GOLDEN says what is right: a netlist, exact:add, exact:sub,
@@ -34,8 +34,10 @@ _EXAMPLES = """
       bddeval {metric} exact:add mapped.blif --lib cells.genlib --signed -q
       bddeval {metric} 'exact:a*b' top_half.v --value 'p << 8' --tie mode=1
     """
+_LONGEST_SHOWN, _LONGEST_EXACT = 20, 40  # characters
 _METHODS = {
     "exhaustive": "every input, {}",
+    "shifts": "every fraction, once for each class of exponents, {}",
     "random": "random inputs, {}",
     "polynomial": "a polynomial remains",
     "reduction": "merged into one graph",
@@ -75,7 +77,9 @@ def describe_method(result: Result) -> str:
         how = f"its remainder by {result.algo}"
     sign = "signed" if result.signed else "unsigned"
     shape = f"{result.inputs} inputs, {result.outputs} {sign} outputs"
-    question = result.pairing.question
+    question, units = result.pairing.question, result.pairing.units
+    if units and units.result:
+        shape = f"{result.inputs} inputs, a result in {units.result}"
     given = (("--where", question.where), ("--weights", question.weights), ("--trace", question.trace))
     if statistics := " and ".join(option for option, value in given if value):
         shape += f"; under {statistics}"
@@ -96,6 +100,12 @@ def _show_value(result: Result, metric: str) -> None:
     value = result.metrics[metric]
     shown = value_text(metric, value)
     exact = f" (exactly {exact_text(value)})" if shown.startswith("~") else ""
+    if result.pairing.units and (
+        len(exact) > _LONGEST_EXACT or len(shown) > _LONGEST_SHOWN
+    ):  # as a float's may be, with hundreds of digits
+        short = number_text(value)
+        shown = "~" + rounded_text(value)
+        exact = f" (exactly {short})" if len(short) <= _LONGEST_EXACT else " (--quiet prints it exactly)"
     share = f", {rounded_text(result.percent(metric), 4)}% of the output range"
     show_line((f"{name} = {shown}", "bold green"), exact, share)
 
@@ -110,9 +120,9 @@ def _bare_value(result: Result, metric: str) -> str:
 
 def _show(result: Result, metric: str, read_seconds: float) -> None:
     _show_value(result, metric)
-    if (witness := result.witness) and witness.golden != witness.candidate:
-        inputs = " ".join(f"{name}={exact_text(number)}" for name, number in witness.inputs.items())
-        show_line(f"at {inputs}: golden {exact_text(witness.golden)}, candidate {exact_text(witness.candidate)}")
+    if (witness := result.shown_witness) and witness.golden.value != witness.candidate.value:
+        inputs = " ".join(f"{name}={shown}" for name, shown in witness.inputs.items())
+        show_line(f"at {inputs}: golden {witness.golden}, candidate {witness.candidate}")
     phases = result.phases
     total = sum(phase.seconds for phase in phases.values()), sum(phase.nodes for phase in phases.values())
     rows = [[name, duration(seconds), f"{nodes:,}"] for name, (seconds, nodes) in [*phases.items(), ("total", total)]]

@@ -84,6 +84,9 @@ _run = _group(
     _question("--cycles", type=POSITIVE, metavar="N", help="Read a circuit with state after N clock edges."),
     _question("--accumulate", type=POSITIVE, metavar="N", help="Measure the sum of N terms, as in a MAC."),
 )
+_type = click.option(
+    "--type", metavar="[WORD=]FORMAT", multiple=True, help="A number format, as bf16, e4m3 or q4.4. Repeats."
+)
 _strict = click.option("--strict", is_flag=True, help="Exit with 2 on a warning.")
 
 reading = _group(
@@ -97,6 +100,7 @@ reading = _group(
 )
 pairing = _group(
     _signed,
+    _type,
     _question("--map", "port_map", metavar="GOLDEN=CANDIDATE", multiple=True, help="Pair two ports. Repeats."),
     _number,
     _question("--golden-value", metavar="EXPR", help="The same for the golden."),
@@ -104,6 +108,7 @@ pairing = _group(
     _run,
     _question("--each-word", is_flag=True, help="Compare each output word by itself."),
     _inputs("--where", metavar="EXPR", help="Only those for which this holds. `fits` means no overflow."),
+    _one_of(Section.INPUTS, "--floats", ["normal", "finite", "all"], "The floats that count: {}. Default: normal."),
     _inputs("--weights", metavar="WORD=SPEC", multiple=True, help="A histogram file, normal:MEAN,SD or bits:P."),
     _inputs("--trace", type=PATH, help="Recorded inputs: a table, a log, a VCD or a NumPy file."),
     _inputs(
@@ -113,6 +118,7 @@ pairing = _group(
 )
 one_circuit = _group(
     _signed,
+    _type,
     _number,
     _tie,
     _run,
@@ -205,7 +211,7 @@ def number_options(flags: Flags) -> Flags:
     return {
         "outputs": split_commas([flags["outputs"] or ""]),
         "tie": _assignments(split_commas(flags["tie"]), "--tie"),
-        **{name: flags[name] for name in ("signed", "value", "cycles", "accumulate")},
+        **{name: flags[name] for name in ("signed", "type", "value", "cycles", "accumulate")},
     }
 
 
@@ -215,7 +221,7 @@ def pairing_options(flags: Flags) -> Flags:
         **number_options(flags),
         "weights": _weights(flags),
         "base": flags["base"] and int(flags["base"]),
-        **{name: flags[name] for name in ("golden_value", "each_word", "where", "trace")},
+        **{name: flags[name] for name in ("golden_value", "each_word", "where", "trace", "floats")},
     }
 
 
@@ -226,7 +232,19 @@ def data_files(flags: Flags) -> dict[str, str | None]:
 
 
 def evaluator_options(flags: Flags) -> Flags:
-    names = ("algo", "backend", "engine", "order", "reorder", "threads", "timeout", "max_nodes", "digits", "strict")
+    names = (
+        "algo",
+        "backend",
+        "engine",
+        "order",
+        "reorder",
+        "threads",
+        "timeout",
+        "max_nodes",
+        "digits",
+        "strict",
+        "ulps",
+    )
     names_of_estimates = ("estimate", "samples", "seed") if "estimate" in flags else ()
     return pairing_options(flags) | {name: flags[name] for name in (*names, *names_of_estimates) if name in flags}
 

@@ -6,6 +6,8 @@ from collections.abc import Container, Iterator, Sequence
 
 from bddeval.circuit.plain import NOT, plain_gates
 from bddeval.circuit.ports import Word
+from bddeval.errors import UsageError
+from bddeval.exporting.conversions import conversions, identifier_of, require_doubles
 from bddeval.exporting.function import Function
 
 _OPERATIONS = ("{}", "{} ^ 1", "{} & {}", "{} | {}", "{} ^ {}", "({} & {}) ^ 1", "({} | {}) ^ 1", "{} ^ {} ^ 1")
@@ -23,6 +25,10 @@ _TAKEN_IN_C = frozenset(
     y1""".split()
 )
 _TAKEN_IN_PYTHON = frozenset([*keyword.kwlist, "int"])
+_TAKEN_BY_CONVERSIONS = frozenset(
+    "math float round min max abs frexp ldexp nearbyint isnan isinf signbit NAN INFINITY".split()
+)
+_ON_BITS = "_bits"  # after the name of the function that takes bit patterns, beside one that takes real numbers
 _OURS_OR_RESERVED = re.compile(r"y|n\d+|\w+_t|[A-Z\d_]+_(MIN|MAX|WIDTH|C)")
 
 
@@ -57,9 +63,50 @@ def _summary(function: Function, names: Sequence[str]) -> str:
     return f"Exported by bddeval: {', '.join(parts)}."
 
 
-def python(function: Function) -> bytes:
+def _on_numbers(function: Function, name: str, operands: Sequence[str], is_c: bool) -> list[str]:
+    """With --type: the conversions, and the function on real numbers, which calls that on their bits."""
+    result, formats = function.result_format, function.operand_formats
+    assert result
+    used = list(dict.fromkeys(filter(None, [*formats, result])))
+    for format in used:
+        require_doubles(format)
+    pairs = list(zip(operands, formats, strict=True))
+    given = ", ".join(f"to_{identifier_of(format)}({operand})" if format else operand for operand, format in pairs)
+    call = f"return from_{identifier_of(result)}({name}{_ON_BITS}({given}))"
+    about = ", ".join(f"{operand} is rounded to {format}" for operand, format in pairs if format) or "It gives a real"
+    if is_c:
+        words = zip(pairs, function.circuit.inputs, strict=True)
+        parameters = ", ".join(
+            f"{'double' if format else _c_type(word)} {operand}" for (operand, format), word in words
+        )
+        own = f"/* {about}. */\ndouble {name}({parameters})\n{{\n    {call};\n}}"
+    else:
+        own = f'def {name}({", ".join(operands)}):\n    """{about}."""\n    {call}'
+    return [*(conversions(format, is_c) for format in used), own]
+
+
+def _names(function: Function, taken: frozenset[str]) -> list[str]:
+    """Of the function, and of each operand."""
     circuit = function.circuit
-    name, *operands = _identifiers([circuit.name, *(word.name for word in circuit.inputs)], _TAKEN_IN_PYTHON)
+    if function.result_format:
+        formats = filter(None, [*function.operand_formats, function.result_format])
+        taken |= {f"{way}_{identifier_of(each)}" for each in formats for way in ("to", "from")} | _TAKEN_BY_CONVERSIONS
+    name, *operands = _identifiers([circuit.name, *(word.name for word in circuit.inputs)], taken)
+    if function.result_format:
+        operands = _identifiers(operands, taken | {name, name + _ON_BITS})
+    return [name, *operands]
+
+
+def python(function: Function) -> bytes:
+    name, *operands = _names(function, _TAKEN_IN_PYTHON)
+    if not function.result_format:
+        return _python_on_bits(function, name, operands).encode()
+    parts = ["import math", _python_on_bits(function, name + _ON_BITS, operands).rstrip()]
+    return ("\n\n\n".join([*parts, *_on_numbers(function, name, operands, is_c=False)]) + "\n").encode()
+
+
+def _python_on_bits(function: Function, name: str, operands: Sequence[str]) -> str:
+    circuit = function.circuit
     reads = [
         f"{operand} >> {bit} & 1"
         for operand, word in zip(operands, circuit.inputs, strict=True)
@@ -71,7 +118,7 @@ def python(function: Function) -> bytes:
     for bit, wire in enumerate(outputs):
         weighs_negative = circuit.outputs[0].signed and bit == len(outputs) - 1
         lines.append(f"y {'-' if weighs_negative else '+'}= {wire} << {bit}")
-    return "\n    ".join([f"def {name}({', '.join(operands)}):", *lines, "return y\n"]).encode()
+    return "\n    ".join([f"def {name}({', '.join(operands)}):", *lines, "return y\n"])
 
 
 def _c_type(word: Word) -> str:
@@ -94,9 +141,18 @@ def _c_result(result: Word, outputs: Sequence[str]) -> Iterator[str]:
 
 
 def c(function: Function) -> bytes:
+    name, *operands = _names(function, _TAKEN_IN_C)
+    if not function.result_format:
+        return _c_on_bits(function, name, operands).encode()
+    if any(word.width > _LIMB for word in function.circuit.inputs):
+        raise UsageError(f"an export to C with --type takes words of up to {_LIMB} bits. Leave out --type.")
+    parts = ["#include <math.h>\n" + _c_on_bits(function, name + _ON_BITS, operands).rstrip()]
+    return ("\n\n".join([*parts, *_on_numbers(function, name, operands, is_c=True)]) + "\n").encode()
+
+
+def _c_on_bits(function: Function, name: str, operands: Sequence[str]) -> str:
     circuit = function.circuit
     (result,) = circuit.outputs
-    name, *operands = _identifiers([circuit.name, *(word.name for word in circuit.inputs)], _TAKEN_IN_C)
     parameters, reads = [], []
     for operand, word in zip(operands, circuit.inputs, strict=True):
         is_wide = word.width > _LIMB
@@ -112,4 +168,4 @@ def c(function: Function) -> bytes:
         about += " An array holds its lowest 64 bits first."
     signature = f"{'void' if result.width > _LIMB else _c_type(result)} {name}({', '.join(parameters)})"
     lines = [f"/* {about} */", "#include <stdint.h>", "", signature, "{", *(f"    {line}" for line in body), "}", ""]
-    return "\n".join(lines).encode()
+    return "\n".join(lines)

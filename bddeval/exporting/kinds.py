@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from importlib import import_module
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from bddeval.circuit.graph import Circuit
 from bddeval.errors import StrictError, UsageError
@@ -48,11 +48,12 @@ def export(
     strict: bool = False,
     cycles: int | None = None,
     accumulate: int | None = None,
+    type: Any = None,
 ) -> Exported:
     """A circuit's table or model, which is written to `path` if there is one. `name` is that of a function."""
     if to not in KINDS:
         raise UsageError(f"there is no export {to!r}. Choose from {', '.join(KINDS)}.")
-    options = {"signed": signed, "outputs": outputs, "value": value, "tie": tie}
+    options = {"signed": signed, "outputs": outputs, "value": value, "tie": tie, "type": type}
     function = as_function(replace(circuit, name=name or circuit.name), cycles=cycles, accumulate=accumulate, **options)
     if not function.circuit.inputs:
         raise UsageError(f"{circuit.label} has no input that is not held. Leave out a --tie.")

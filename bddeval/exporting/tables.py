@@ -6,7 +6,9 @@ from typing import Any
 import numpy
 
 from bddeval.errors import UsageError
+from bddeval.exporting.conversions import require_doubles
 from bddeval.exporting.function import Function
+from bddeval.question.numbers.arrays import decode
 from bddeval.question.pairing.words import describe
 
 MOST_TABLE_BITS = 26
@@ -30,6 +32,8 @@ def _fits(table: Any, kind: Any) -> bool:
 
 def _square(function: Function, kind: str) -> Any:
     words = function.circuit.inputs
+    if function.result_format:
+        raise UsageError(f"--to {kind} holds integers. Use --to npy, or leave out --type for a table of bit patterns.")
     if [word.width for word in words] == [16]:
         function.notes.append(f"the operands are the low and the high half of {words[0]}")
         return table_of(function).reshape(_SIDE, _SIDE).T
@@ -73,5 +77,10 @@ def adapt(function: Function) -> bytes:
 
 def npy(function: Function) -> bytes:
     table, content = table_of(function), io.BytesIO()
-    numpy.save(content, table.astype(numpy.int32) if _fits(table, numpy.int32) else table)
+    if function.result_format:
+        require_doubles(function.result_format)
+        table = decode(table, function.result_format)
+    elif _fits(table, numpy.int32):
+        table = table.astype(numpy.int32)
+    numpy.save(content, table)
     return content.getvalue()

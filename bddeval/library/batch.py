@@ -154,7 +154,7 @@ class Batch:
         if partial.metrics:
             record["metrics"] = {metric: entries[metric] for metric in partial.metrics}
         record["bounds"] = {metric: entries[metric] for metric in partial.intervals}
-        record |= {key: found[key] for key in ("outputs", "witness", "notes", "warnings") if key in found}
+        record |= {key: found[key] for key in ("outputs", "range", "witness", "notes", "warnings") if key in found}
         return [Row(job.label, dict(partial.metrics), record, error)]
 
     def _read(self, job: Job) -> tuple[Circuit, list[Claim]]:

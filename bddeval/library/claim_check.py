@@ -71,7 +71,7 @@ class ClaimCheck:
             # Under fits, a wider golden's values are in the candidate's range, so percentages are of that.
             is_narrowed = "fits" in (changes.get("where") or self.question.where or "")
             outputs = min(worst.outputs, worst.candidate.output_count) if is_narrowed else worst.outputs
-            context = Context(worst.inputs, outputs, worst.signed)
+            context = Context(worst.inputs, outputs, worst.signed, None if isinstance(worst.span, int) else worst.span)
             if not isinstance(value, Bounds):
                 faults[claim] = refute(claim, value, context)
             elif is_decided(claim, value, context):

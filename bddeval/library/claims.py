@@ -10,9 +10,9 @@ from fractions import Fraction
 from math import ceil, floor
 from typing import NamedTuple
 
-from bddeval.metrics import ALIASES, METRICS, MRE_TOLERANCE, ratio, squared_range, value_range
+from bddeval.metrics import ALIASES, METRICS, MRE_TOLERANCE, Span, full_scale, ratio, squared_range, value_range
 from bddeval.solve.bounds import Bounds
-from bddeval.support.numbers import Number, decimal_text, parse_number, rounded_text
+from bddeval.support.numbers import Exact, Number, decimal_text, parse_number, rounded_text
 
 _COMMENT = re.compile(r"//[^\n]*|/\*.*?(?:\*/|\Z)|^[ \t]*#[^\n]*", re.MULTILINE | re.DOTALL)
 _KEY = re.compile(
@@ -91,6 +91,7 @@ class Context(NamedTuple):
     inputs: int
     outputs: int
     signed: bool
+    span: Span | None = None  # if words have formats
 
 
 def refute(claim: Claim, value: Number, context: Context) -> str | None:
@@ -119,7 +120,9 @@ def is_decided(claim: Claim, bounds: Bounds, context: Context) -> bool:
     return not (low or high) or bool(low and high and not bounds.low <= printed <= bounds.high)
 
 
-def _scale(claim: Claim, context: Context) -> int:
+def _scale(claim: Claim, context: Context) -> Exact:
+    if context.span:
+        return full_scale(str(claim.metric), context.span)
     scale = METRICS[str(claim.metric)].full_scale
     if scale not in (value_range, squared_range):
         return scale(context.outputs)

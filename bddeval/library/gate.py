@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from bddeval.analysis.constraints import Limit, exceeds
 from bddeval.analysis.intervals import sentence
+from bddeval.analysis.result import span_in
 from bddeval.errors import LimitError, StrictError
 from bddeval.library.batch import Row
 from bddeval.library.regression import Regression
@@ -50,7 +51,7 @@ class Gate:
         if row.error or row.is_estimated:
             return self._judge_unfinished(row)
         failures, remarks = list(self._broken_limits(row)), list[str]()
-        warnings = row.warnings + [text for limit in self.limits for text in limit.warnings(row.record["outputs"])]
+        warnings = row.warnings + [text for limit in self.limits for text in limit.warnings(span_in(row.record))]
         if self.regression:
             changes = self.regression.compare(row, stored_metrics)
             failures += changes.failures
@@ -84,7 +85,7 @@ class Gate:
     def _broken_limits(self, row: Row) -> Iterator[str]:
         intervals = row.intervals
         for limit in self.limits:
-            bound, interval = limit.bound(row.record["outputs"]), intervals.get(limit.metric)
+            bound, interval = limit.bound(span_in(row.record)), intervals.get(limit.metric)
             value = interval.bounds.magnitude.low if interval else row.metrics[limit.metric]
             if not exceeds(value, bound):
                 continue
@@ -99,7 +100,7 @@ class Gate:
         """A metric that a baseline or a claim needs too ends at its digits, whether they decide its limit or not."""
         for limit in self.limits:
             interval = row.intervals.get(limit.metric)
-            if interval and exceeds(interval.bounds.magnitude.high, limit.bound(row.record["outputs"])):
+            if interval and exceeds(interval.bounds.magnitude.high, limit.bound(span_in(row.record))):
                 yield f"{limit.metric} is {sentence(interval)}, which does not decide {limit}. Raise --digits."
 
     def finish(self, excluded: Collection[str]) -> Iterator[Verdict]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import BinaryIO, NamedTuple
 
-from bddeval.analysis.result import ROW_VERSION_WITH_BOUNDS
+from bddeval.analysis.result import ROW_VERSION_WITH_FORMATS
 from bddeval.circuit.graph import Circuit
 from bddeval.errors import InputError, UsageError
 from bddeval.formats.options import EXTENSIONS
@@ -77,8 +77,8 @@ class ResultFile:
     def _checked(self, line: bytes, number: int) -> StoredRow:
         """Rows of a plainly different run are refused, since measuring again would destroy them."""
         row, batch = parse_row(line, self.format, self.batch.metrics, self._has_cost), self.batch
-        if row.version > ROW_VERSION_WITH_BOUNDS:
-            problem = f"has format version {row.version}, and this release reads up to {ROW_VERSION_WITH_BOUNDS}"
+        if row.version > ROW_VERSION_WITH_FORMATS:
+            problem = f"has format version {row.version}, and this release reads up to {ROW_VERSION_WITH_FORMATS}"
             raise InputError(problem, self.path, number, "Upgrade bddeval.")
         if row.question != batch.fingerprint:
             is_other_golden = self._key(row.golden) != self._key(printable(batch.golden.label))

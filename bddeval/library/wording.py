@@ -3,9 +3,10 @@
 from typing import Any
 
 from bddeval.analysis.intervals import cell_text
+from bddeval.analysis.values import Shown
 from bddeval.solve.bounds import Bounds
 from bddeval.solve.measurement import Interval
-from bddeval.support.numbers import Number, decimal_text, rounded_text, short_text
+from bddeval.support.numbers import Number, decimal_text, parse_number, rounded_text, short_text
 
 _LONGEST_FRACTION = 5  # as in 10/21
 
@@ -26,8 +27,16 @@ def beside(metric: str, value: Number | Bounds, other: Number | Bounds) -> str:
 
 
 def with_witness(failure: str, metric: str, record: dict[str, Any]) -> str:
-    if metric != "wce":
+    known = {*record.get("metrics", ()), *record.get("bounds", ())}
+    if metric != ("wce" if "wce" in known else "wulp") or not (witness := record.get("witness")):
         return failure
-    witness = record["witness"]
-    inputs = " ".join(f"{name}={value}" for name, value in witness["inputs"].items())
-    return f"{failure}: {inputs} gives {witness['candidate']}, not {witness['golden']}"
+    patterns = witness.get("patterns", {})
+    inputs = " ".join(
+        f"{name}={_shown(value, patterns.get('inputs', {}).get(name))}" for name, value in witness["inputs"].items()
+    )
+    golden, candidate = (_shown(witness[side], patterns.get(side)) for side in ("golden", "candidate"))
+    return f"{failure}: {inputs} gives {candidate}, not {golden}"
+
+
+def _shown(text: str, pattern: str | None) -> Shown:
+    return Shown(float(text) if text in ("inf", "-inf", "nan", "-0.0") else parse_number(text), pattern)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import lru_cache, reduce
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from bddeval.circuit import arithmetic
 from bddeval.circuit.builder import Builder
@@ -13,6 +13,9 @@ from bddeval.question.expression.selection import spell, spell_with_gaps
 from bddeval.question.expression.syntax import explained, parse
 from bddeval.question.question import NAMES, OPERATORS, PREFIX, Exact
 from bddeval.question.value import Value, bits_for
+
+if TYPE_CHECKING:
+    from bddeval.question.expression.compiler import Compiler
 
 WIDEST_PRODUCT = 512
 
@@ -44,8 +47,13 @@ def build_formula(exact: Exact, inputs: tuple[Word, ...], signed: bool | None) -
     hint = f"The goldens with names are {', '.join(PREFIX + name for name in NAMES)}." * is_one_name
     with explained(PREFIX, exact.operation, inputs, hint):
         value = compiler.value(parse(exact.operation))
-    width = bits_for(value.least, value.most)
-    words = [_as_stated(word, signed, 1 if word.signed else 2) for word in inputs]
+    return formula_of(exact, compiler, signed, value)
+
+
+def formula_of(exact: Exact, compiler: "Compiler", signed: bool | None, value: Value) -> Formula:
+    """From the value that a compiler has built."""
+    gates, width = compiler.gates, bits_for(value.least, value.most)
+    words = [_as_stated(word, signed, 1 if word.signed else 2) for word in compiler.ports]
     circuit = _golden(exact, words, gates.code(value.extended(width)), width, value.signed)
     has_value = gates.any(hole.condition for hole in compiler.holes) ^ 1
     counted = None if has_value == TRUE else bare(gates.code([has_value]))

@@ -2,16 +2,19 @@
 
 import shlex
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from bddeval.circuit.graph import Circuit
 from bddeval.errors import UsageError
 from bddeval.formats.reading import with_parameters
-from bddeval.support.numbers import exact_text
+from bddeval.support.numbers import Number, decimal_text, exact_text, parse_number
 
 if TYPE_CHECKING:
+    from bddeval.question.numbers.stated import Types
     from bddeval.weights.dumps import Dump
     from bddeval.weights.stated import Spread
     from bddeval.weights.trace import Trace
@@ -62,13 +65,15 @@ class Question:
     outputs: tuple[str, ...] = ()
     value: str | None = None
     golden_value: str | None = None
-    tie: tuple[tuple[str, int], ...] = ()
+    tie: tuple[tuple[str, Number], ...] = ()  # an int has the bits, and any other number the value in a format
     each_word: bool = False
     where: str | None = None
     weights: tuple[tuple[str, "Spread"], ...] = ()
     trace: "Trace | Dump | None" = None
     cycles: int | None = None
     accumulate: int | None = None
+    type: "Types" = ()
+    floats: str | None = None  # None if only normal numbers count
 
     @property
     def is_contradictory(self) -> bool:
@@ -86,15 +91,23 @@ class Question:
             ("--outputs", ",".join(self.outputs)),
             ("--value", self.value),
             ("--golden-value", self.golden_value),
-            *(("--tie", f"{name}={exact_text(value)}") for name, value in sorted(self.tie)),
+            *(("--tie", f"{name}={self._tie_text(value)}") for name, value in sorted(self.tie)),
             ("--where", self.where),
             *(("--weights", spread) for spread in spreads),
             ("--trace", self.trace and (self.trace.stated if by_content else self.trace.label)),
             ("--cycles", self.cycles and str(self.cycles)),
             ("--accumulate", self.accumulate and str(self.accumulate)),
+            *(("--type", text) for text in sorted(f"{word}={each}".removeprefix("=") for word, each in self.type)),
+            ("--floats", self.floats),
         ]
         options += [f"{option} {shlex.quote(text)}" for option, text in valued if text]
         return options + ["--each-word"] * self.each_word
+
+    def _tie_text(self, value: Number) -> str:
+        """With formats, plain digits stand for a value, so bits are written in hexadecimal."""
+        if not isinstance(value, int):
+            return decimal_text(value)
+        return hex(value) if self.type and value else exact_text(value)
 
     def data(self) -> dict[str, Any]:
         """The options that name data, with that data as it was read."""
@@ -113,14 +126,18 @@ class Question:
         return " and ".join(filter(None, [*golden, added]))
 
     def changed(self, changes: Mapping[str, Any]) -> "Question":
-        """Ties and pairs are added, and everything else is replaced."""
+        """Ties, pairs and formats are added, and everything else is replaced."""
         added = {name: getattr(self, name) + changes[name] for name in ("map", "tie") if name in changes}
+        if "type" in changes:
+            from bddeval.question.numbers.stated import with_types
+
+            added["type"] = with_types(self.type, changes["type"])
         return replace(self, **{**changes, **added})
 
 
 OPTION_NAMES = (
     *"signed map outputs value golden_value tie each_word golden_param".split(),
-    *"where weights trace base cycles accumulate".split(),
+    *"where weights trace base cycles accumulate type floats".split(),
 )
 
 
@@ -132,7 +149,7 @@ def make_question(
     outputs: Iterable[str] | str = (),
     value: str | None = None,
     golden_value: str | None = None,
-    tie: Mapping[str, int | str] | None = None,
+    tie: Mapping[str, Number | str] | None = None,
     each_word: bool = False,
     golden_param: Mapping[str, int | str] | None = None,
     where: str | None = None,
@@ -141,6 +158,8 @@ def make_question(
     base: int | None = None,
     cycles: int | None = None,
     accumulate: int | None = None,
+    type: Any = None,
+    floats: str | None = None,
 ) -> Question:
     reference = as_golden(golden)
     reference = with_own_parameters(reference, golden_param, "--golden-param")
@@ -151,12 +170,14 @@ def make_question(
             raise UsageError(f"{option} takes an expression, such as '{example}'.")
     if tie is not None and not isinstance(tie, Mapping):
         raise UsageError("tie takes a dict, such as {'cin': 0}.")
-    ties = tuple((name.strip(), _tied_value(name, given)) for name, given in (tie or {}).items())
+    ties = tuple((name.strip(), _tied_value(name, given, bool(type))) for name, given in (tie or {}).items())
     pairs = tuple(dict(map or {}).items())
     signed = None if signed is None else bool(signed)
     question = Question(reference, signed, pairs, tuple(listed), value, golden_value, ties, bool(each_word), where)
     if cycles is not None or accumulate is not None:
         question = replace(question, cycles=_count(cycles, "--cycles"), accumulate=_count(accumulate, "--accumulate"))
+    if type or floats is not None:
+        question = _with_types(question, type, floats)
     if question.cycles and question.accumulate:
         raise UsageError("--cycles holds the operands, and --accumulate gives new ones at each edge. Keep one.")
     if question.is_contradictory:
@@ -174,19 +195,40 @@ def _count(given: Any, option: str) -> int | None:
     return int(given)
 
 
+def _with_types(question: Question, given: Any, floats: str | None) -> Question:
+    from bddeval.question.numbers.formats import Floating
+    from bddeval.question.numbers.stated import FLOAT_INPUTS, parse_types
+
+    types = parse_types(given or ())
+    has_floats = any(isinstance(format, Floating) for _, format in types)
+    if floats is not None and floats not in FLOAT_INPUTS:
+        raise UsageError(f"--floats takes {', '.join(FLOAT_INPUTS[:-1])} or {FLOAT_INPUTS[-1]}.")
+    if floats is not None and not has_floats:
+        raise UsageError("--floats says which floating-point numbers count. Give their format, as in --type bf16.")
+    if has_floats and (question.accumulate or 0) > 1:
+        raise UsageError(
+            "--accumulate sums integers and fixed-point numbers, not floats. Measure the combinational part with"
+            " --top, against a golden such as 'exact:a*b + c'."
+        )
+    return replace(question, type=types, floats=None if floats == FLOAT_INPUTS[0] else floats)
+
+
 def _with_data(question: Question, weights: Mapping[str, Any] | None, trace: Any, base: int | None) -> Question:
     if weights is not None and not isinstance(weights, Mapping):
         raise UsageError("weights takes a dict by input word, such as {'a': 'normal:0,16'}.")
+    takes_reals = bool(question.type)
     if weights:
         from bddeval.weights.stated import read_spread
 
-        spreads = tuple((str(name).strip(), read_spread(name, given, base)) for name, given in weights.items())
+        spreads = tuple(
+            (str(name).strip(), read_spread(name, given, base, takes_reals)) for name, given in weights.items()
+        )
         question = replace(question, weights=spreads)
     if trace is None:
         return question
     from bddeval.weights.dumps import read_trace
 
-    return replace(question, trace=read_trace(trace, base))
+    return replace(question, trace=read_trace(trace, base, takes_reals))
 
 
 def with_own_parameters(circuit: Side, parameters: Mapping[str, int | str] | None, option: str) -> Side | Circuit:
@@ -197,10 +239,17 @@ def with_own_parameters(circuit: Side, parameters: Mapping[str, int | str] | Non
     return with_parameters(circuit, parameters)
 
 
-def _tied_value(name: str, given: int | str) -> int:
+def _tied_value(name: str, given: Any, has_formats: bool) -> Number:
+    if has_formats and isinstance(given, float | Fraction):
+        return given
+    if has_formats and isinstance(given, str):
+        with suppress(ValueError):
+            return parse_number(given) or float(given.partition("/")[0])  # a float keeps the sign of a zero
+        if given.strip().lower().lstrip("+-") in ("inf", "nan"):
+            return float(given)
     try:
         if not isinstance(given, str):
-            return given.__index__()
+            return int(given.__index__())
         return int(Decimal(given)) if given.isascii() and given.isdigit() else int(given, 0)
     except (ValueError, AttributeError):
         raise UsageError(f"--tie {name}={given}: the value must be a whole number, such as 1, -3 or 0xff.") from None

@@ -49,8 +49,8 @@ class Interval(NamedTuple):
 class EstimatedBin(NamedTuple):
     """As a Bin, but with an interval in place of its probability."""
 
-    low: int
-    high: int
+    low: Exact
+    high: Exact
     share: Interval
 
 
@@ -99,6 +99,16 @@ class Measurement:
         return {**bounds, **(self.rounded or {})}
 
 
+class Typed(NamedTuple):
+    """What an outcome adds where words have formats."""
+
+    notes: list[str]
+    warnings: list[str]
+    finite_share: Exact | None  # of all inputs: those that count, and whose results are both finite
+    special_share: Exact  # at most: those that count, and have a result that is infinite or NaN
+    special_input: int | None = None  # one of those, with bit i for input i
+
+
 @dataclass(slots=True, eq=False, repr=False)
 class Outcome:
     """The solver's answer, with the metrics as they were asked for, over the inputs that count."""
@@ -114,3 +124,4 @@ class Outcome:
     estimated_bins: list[EstimatedBin] | None = None
     took_turns: bool = False  # the fast path did not finish it
     bounded_bins: list[EstimatedBin] | None = None  # of a long sum, with proven ends
+    typed: Typed | None = None

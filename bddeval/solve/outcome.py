@@ -20,7 +20,7 @@ def outcome_of(root: State, most_bins: int | None, example: int) -> Outcome:
     for metric in goal.settings.metrics:
         bounds = root.final_bounds(metric)
         if estimate := goal.estimates.get(measured(metric)):
-            intervals[metric] = _divided(estimate, divisor(metric, root.problem.miter.width))
+            intervals[metric] = scaled(estimate, Fraction(1, divisor(metric, root.problem.miter.width)))
         elif isinstance(found := reported(goal, metric, bounds), Interval):
             intervals[metric] = found
         else:
@@ -28,7 +28,7 @@ def outcome_of(root: State, most_bins: int | None, example: int) -> Outcome:
     assert root.last_method
     methods = {metric: root.methods.get(measured(metric), root.last_method) for metric in wanted}
     outcome = Outcome(methods[wanted[0]]._replace(levels=None), values, goal.cost, intervals=intervals, methods=methods)
-    if "wce" in wanted:
+    if "wce" in map(measured, wanted):
         worst = root.bounds("wce")
         outcome.witness = example if worst.witness is None and not worst.low else worst.witness
     outcome.counted_share = goal.counted_share.low if goal.counted_share.is_exact else None
@@ -52,14 +52,15 @@ def _value(metric: str, bounds: Bounds) -> Number:
     row = definition(metric)
     if row.is_rounded:
         return float(bounds.middle)
-    return int(bounds.low) if row.is_worst and not row.is_relative else Fraction(bounds.low)
+    is_whole = row.is_worst and not row.is_relative and bounds.low.denominator == 1
+    return int(bounds.low) if is_whole else Fraction(bounds.low)
 
 
-def _divided(interval: Interval, scale: int) -> Interval:
-    if scale == 1:
+def scaled(interval: Interval, factor: Exact) -> Interval:
+    if factor == 1:
         return interval
-    low, high, estimate = (Fraction(value or 0) / scale for value in interval[:3])
-    return interval._replace(low=low, high=high, estimate=estimate)
+    low, high, estimate = (Fraction(value or 0) * factor for value in interval[:3])
+    return interval._replace(low=low, high=high, estimate=None if interval.estimate is None else estimate)
 
 
 def _counted_bins(bins: list[Bin], share: Exact, most_bins: int | None) -> list[Bin]:
@@ -70,3 +71,22 @@ def _counted_bins(bins: list[Bin], share: Exact, most_bins: int | None) -> list[
     mixture = Mixture(most_bins)
     mixture.add_bins(1, [each for each in counted if each.probability])
     return mixture.distribution(share)
+
+
+def merge(outcome: Outcome, more: Outcome) -> None:
+    """Adds what another solver has found of the same circuits."""
+    intervals = more.intervals or {}
+    bounded = outcome.intervals or {}
+    if not any(interval.samples for interval in intervals.values()):  # bounds from the convolution are the tighter
+        intervals = {metric: bounded.get(metric, interval) for metric, interval in intervals.items()}
+    outcome.metrics = {**outcome.metrics, **more.metrics}
+    outcome.intervals = {name: each for name, each in (bounded | intervals).items() if name not in outcome.metrics}
+    found = [*more.metrics, *([DISTRIBUTION] if more.distribution else [])]
+    outcome.methods = {**(outcome.methods or {}), **(more.methods or dict.fromkeys(found, more.method))}
+    outcome.cost.add(more.cost)
+    outcome.counted_share = more.counted_share
+    outcome.distribution = outcome.distribution or more.distribution
+    outcome.estimated_bins = more.estimated_bins
+    outcome.took_turns = more.took_turns
+    if more.witness is not None and outcome.witness is None:
+        outcome.witness = more.method.vector(more.witness)

@@ -43,6 +43,7 @@ class Settings(NamedTuple):
     prefers_exact: bool = False  # go on for a while after the thresholds are decided
     effort: int | None = None  # work after which every engine stops, even one that is sure to finish
     excluded: str = ""  # an engine that is left out, for a second opinion
+    in_ulps: bool = False  # the distribution counts units in the last place
 
     @property
     def wanted(self) -> Sequence[str]:

@@ -35,6 +35,11 @@ class Counted(NamedTuple):
 _ALL_COUNTED = Counted(Bounds(1, 1))
 
 
+def exact_deadline_of(settings: Settings, deadline: float) -> float:
+    """It leaves time for an estimate, if one may follow."""
+    return max(deadline - _SAMPLING_SECONDS, halfway_to(deadline)) if settings.estimate else deadline
+
+
 class Solver:
     """Of a metric with a threshold, it is enough to know whether it is above that."""
 
@@ -97,9 +102,7 @@ class Solver:
     def solve(self, candidate: Circuit, deadline: float, counted: Counted | None = None) -> Outcome:
         """A LimitError has an Outcome as its `partial`. `counted` saves a second call of `count`."""
         counted = counted or self.count(deadline)
-        exact_deadline, start = deadline, perf_counter()
-        if self.settings.estimate:
-            exact_deadline = max(deadline - _SAMPLING_SECONDS, halfway_to(deadline))
+        exact_deadline, start = exact_deadline_of(self.settings, deadline), perf_counter()
         attempt = self._fast_path.measure(candidate, exact_deadline)
         if not attempt.unanswered and len(attempt.answers) == 1 and not self._divides:
             return self.as_asked(attempt.answers[0])
@@ -111,7 +114,8 @@ class Solver:
         if tuple(metrics) != self.settings.metrics:
             metrics = {name: metrics[measured(name)] for name in self.settings.metrics}
             for name in metrics.keys() - found.metrics.keys():
-                metrics[name] = Fraction(metrics[name], divisor(name, self.problem.miter.width))
+                if definition(name).normalises:
+                    metrics[name] = Fraction(metrics[name], divisor(name, self.problem.miter.width))
         return Outcome(found.method, metrics, found.cost, found.witness, found.distribution)
 
     def shortcut(self) -> Shortcut | None:

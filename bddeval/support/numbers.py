@@ -9,6 +9,7 @@ Exact = int | Fraction
 Number = Exact | float
 
 _FLOAT_DIGITS = 15
+_LONGEST_DECIMAL = 24  # characters
 _ANY_SIZE: dict[str, Any] = {"Emin": MIN_EMIN, "Emax": MAX_EMAX}
 _NUMBER = re.compile(r"([-+]?\d+)/(0*[1-9]\d*)|[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,4})?", re.ASCII)
 
@@ -31,6 +32,16 @@ def decimal_text(value: Number) -> str:
         return exact_text(value)
     digits = str(Decimal(scaled)).zfill(places + 1)
     return f"{'-' * (value < 0)}{digits[:-places]}.{digits[-places:].rstrip('0')}"
+
+
+def number_text(value: Number) -> str:
+    """A value of a format, exactly: as a decimal if that is short, and else as in 129*2^-133."""
+    text = decimal_text(value)
+    if isinstance(value, float) or len(text) <= _LONGEST_DECIMAL or value.denominator.bit_count() > 1:
+        return text
+    zeros = (value.numerator & -value.numerator).bit_length() - 1
+    product = f"{decimal_text(value.numerator >> zeros)}*2^{zeros - value.denominator.bit_length() + 1}"
+    return min(text, product, key=len)
 
 
 def rounded_text(value: Number, digits: int = 6) -> str:

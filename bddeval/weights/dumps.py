@@ -30,11 +30,12 @@ class Bound(NamedTuple):
 class Dump:
     """A VCD file, or a log of lines such as `a=3 b=5`. It stands in for a Trace until the inputs are known."""
 
-    def __init__(self, head: list[str], rest: Iterable[str], path: str, base: int | None) -> None:
+    def __init__(self, head: list[str], rest: Iterable[str], path: str, base: int | None, takes_reals: bool) -> None:
         self.origin = self.label = path
         self.is_sent_whole = False
         self._path = os.path.abspath(path)
         self._base = base
+        self._takes_reals = takes_reals
         self._is_waveform = is_waveform(head)
         self._bound: dict[tuple[Word, ...], Bound] = {}
         self._packed: bytes | None = None  # the text, where the file cannot be read again
@@ -68,7 +69,7 @@ class Dump:
                     source = waveform_source(lines, self.origin, find, notes, warnings)
                 else:
                     source = log_source(lines, self.origin, find, self._base, notes, warnings)
-                trace = Trace(source)
+                trace = Trace(source, takes_reals=self._takes_reals and not self._is_waveform)
             trace.notes = [*trace.notes, *notes]
             self._bound[inputs] = Bound(trace, warnings)
         return self._bound[inputs]
@@ -97,13 +98,13 @@ def _bounded_lines(read_line: Callable[[int], str], path: str, first: int) -> It
         yield line
 
 
-def read_trace(given: Any, base: int | None = None) -> Trace | Dump:
+def read_trace(given: Any, base: int | None = None, takes_reals: bool = False) -> Trace | Dump:
     if isinstance(given, Trace | Dump):
         return given
     if not is_path(given) or is_array_file(path := os.fspath(given)):
-        return Trace(given)
+        return Trace(given, takes_reals=takes_reals)
     with open_text(path) as stream:
         head = read_head(stream, path)
         if is_waveform(head) or is_log(head):
-            return Dump(head, _bounded_lines(stream.readline, path, len(head) + 1), path, base)
-        return Trace(from_sheet(Sheet(head, stream, path, base)), base, path)
+            return Dump(head, _bounded_lines(stream.readline, path, len(head) + 1), path, base, takes_reals)
+        return Trace(from_sheet(Sheet(head, stream, path, base)), base, path, takes_reals)

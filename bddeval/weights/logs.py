@@ -12,10 +12,11 @@ from bddeval.weights.sheet import ROWS_SURVEYED, is_comment
 from bddeval.weights.sources import Source, paged
 
 _VALUE = r"[-+]?[\w']++"
+_REST_OF_REAL = r"\.\d+(?:[eE][-+]?\d+)?|(?<=\d[eE])[-+]\d+\b"
 _NAME = r"(?<![\w.\]])(?:\w++\.)*+([A-Za-z_]\w*+(?:\[\d+(?::\d+)?\])?)"
-_PAIR = re.compile(rf"{_NAME}[ \t]*+[=:][ \t]*+({_VALUE})(\.\d+)?", re.ASCII)
+_PAIR = re.compile(rf"{_NAME}[ \t]*+[=:][ \t]*+({_VALUE})({_REST_OF_REAL})?", re.ASCII)
 _UNKNOWN = re.compile(r"(?!0x)[\da-f_]*[xz][\da-fxz_]*", re.IGNORECASE)
-_NUMBER = re.compile(r"[-+]?\d[\w']*|[\da-f]+", re.IGNORECASE)
+_NUMBER = re.compile(r"[-+]?\d[\w'.+-]*|[\da-f]+", re.IGNORECASE)
 _ROW = re.compile(r"""\s*"?[-+$]?[\da-f][\da-fxh'_.]*"?\s*(?:[,;]|$|\s[-+]?[\da-f][\da-fxh'_.]*\b)""", re.IGNORECASE)
 _EQUALS = re.compile(r"[ \t]*=")
 
@@ -89,4 +90,5 @@ def log_source(
             )
             warnings.append(f"{problem}. Those are left out; print each vector on one line")
 
-    return Source(path, len(columns), [word.name for word in columns], paged(rows()), digits=digits, notes=digits.notes)
+    names = [word.name for word in columns]
+    return Source(path, len(columns), names, paged(rows()), digits=digits, notes=digits.notes, is_text=True)

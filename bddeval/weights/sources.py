@@ -28,6 +28,7 @@ class Source(NamedTuple):
     has_decimal_commas: bool = False
     notes: Sequence[str] = ()
     title: Sequence[str] = ()  # the words of the line above the header, or else above the rows
+    is_text: bool = False  # so its numbers have no type to say whether they are whole
 
 
 def is_path(given: object) -> bool:
@@ -62,6 +63,7 @@ def from_sheet(sheet: Sheet) -> Source:
         has_decimal_commas=sheet.has_decimal_commas,
         notes=sheet.notes,
         title=sheet.title,
+        is_text=True,
     )
 
 

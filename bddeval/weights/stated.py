@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import repeat
 from math import lcm
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ from bddeval.errors import InputError, UsageError
 from bddeval.support.numbers import decimal_text, exact_text
 from bddeval.weights.cells import CellError, grouping_mark, number, shown
 from bddeval.weights.histogram_columns import Columns, choose_columns, doubt_columns
+from bddeval.weights.sheet import Cells
 from bddeval.weights.sources import Source, is_path, listed, open_source, whole_numbers
 
 MOST_VALUES = 1 << 22
@@ -42,6 +44,8 @@ class Histogram:
     extent: Extent = field(compare=False)
     notes: tuple[str, ...] = field(compare=False)
     warnings: tuple[str, ...] = field(default=(), compare=False)
+    has_reals: bool = field(default=False, compare=False)  # its values are then floats
+    may_be_values: bool = field(default=False, compare=False)  # it has plain decimal digits, from a file
 
 
 @dataclass(frozen=True)
@@ -70,7 +74,7 @@ class Bias:
 Spread = Histogram | Normal | Bias
 
 
-def read_spread(name: str, given: Any, base: int | None = None) -> Spread:
+def read_spread(name: str, given: Any, base: int | None = None, takes_reals: bool = False) -> Spread:
     if isinstance(given, Spread):
         return given
     kind, colon, rest = given.partition(":") if isinstance(given, str) else ("", "", "")
@@ -79,7 +83,8 @@ def read_spread(name: str, given: Any, base: int | None = None) -> Spread:
     if isinstance(given, Mapping) or (hasattr(given, "items") and not hasattr(given, "columns")):
         given = list(given.items()) or [(0, 0)]
     with open_source(given, f"weights[{name!r}]", base) as source:
-        return _histogram(source, choose_columns(source, str(name)), os.fspath(given) if is_path(given) else "")
+        path = os.fspath(given) if is_path(given) else ""
+        return _histogram(source, choose_columns(source, str(name)), path, takes_reals and not source.is_flat)
 
 
 def _curve(name: str, kind: str, parameters: str) -> Normal | Bias:
@@ -97,26 +102,45 @@ def _curve(name: str, kind: str, parameters: str) -> Normal | Bias:
 
 
 class _Entry(NamedTuple):
-    value: int
+    value: Any  # an int, or a float if it is written as a real number
     line: int
     cell: str
+    is_decimal: bool
 
 
-def _entries(source: Source, columns: Columns) -> Iterator[_Entry]:
+def _entries(source: Source, columns: Columns, takes_reals: bool) -> Iterator[_Entry]:
     """A flat array has the count of each bit pattern."""
     value_column, count_column = columns.values, columns.counts
     if count_column in source.digits.unlike_decimals:
         problem = "the counts may be hexadecimal or binary"
         raise InputError(problem, source.label, remedy="Write each count with 0x, or in decimal with no leading zero.")
     for page in source.pages:
-        values = [line - 1 for line in page.lines] if source.is_flat else whole_numbers(source, page, value_column)
+        values, is_decimal = _values(source, page, value_column, takes_reals)
         cells = (str(int(cell) if isinstance(cell, bool) else cell) for cell in listed(page.columns[count_column]))
-        yield from map(_Entry, values, page.lines, cells)
+        yield from map(_Entry, values, page.lines, cells, repeat(is_decimal))
+
+
+def _values(source: Source, page: Cells, column: int, takes_reals: bool) -> tuple[list[Any], bool]:
+    """And whether they could be read as real numbers."""
+    if source.is_flat:
+        return [line - 1 for line in page.lines], False
+    if not takes_reals:
+        return whole_numbers(source, page, column), False
+    from bddeval.weights.reals import real_numbers  # it imports NumPy, which is slow to start
+
+    try:
+        reals = real_numbers(source, page, column)
+    except InputError as fault:
+        try:
+            return whole_numbers(source, page, column), False
+        except InputError as other:  # the reading that got further knows the file better
+            raise max(other, fault, key=lambda error: error.line or 0) from None
+    return reals.values.tolist() if reals.has_points else whole_numbers(source, page, column), True
 
 
 def _shares(source: Source, entries: Sequence[_Entry]) -> list[Fraction | int]:
     shares: list[Fraction | int] = []
-    for _, line, cell in entries:
+    for _, line, cell, _ in entries:
         try:
             shares.append(int(cell) if len(cell) < 100 and cell.isascii() and cell.isdigit() else number(cell))
         except CellError as error:
@@ -132,13 +156,17 @@ def _shares(source: Source, entries: Sequence[_Entry]) -> list[Fraction | int]:
     return shares
 
 
-def _histogram(source: Source, columns: Columns, path: str) -> Histogram:
+def _histogram(source: Source, columns: Columns, path: str, takes_reals: bool) -> Histogram:
     entries: list[_Entry] = []
-    for entry in _entries(source, columns):
+    for entry in _entries(source, columns, takes_reals):
         if len(entries) == MOST_VALUES:
             problem = f"passes the limit of {MOST_VALUES:,} rows"
             raise InputError(problem, source.label, entry.line, "Give recorded inputs to --trace.")
         entries.append(entry)
+    has_reals = any(isinstance(entry.value, float) for entry in entries)
+    if has_reals and (odd := next((entry for entry in entries if not entry.is_decimal), None)):
+        remedy = "Write the whole column as real numbers, or as bit patterns."
+        raise InputError("has bit patterns among real numbers", source.label, odd.line, remedy)
     shares = _shares(source, entries)
     scale = 1
     for entry, share in zip(entries, shares, strict=True):
@@ -158,12 +186,14 @@ def _histogram(source: Source, columns: Columns, path: str) -> Histogram:
     notes += source.notes
     extent = Extent(*(Seen(*end(used, key=lambda entry: entry.value)[:2]) for end in (min, max)))
     stated = f"histogram:{_digest(counts)}"
+    may_be_values = source.is_text and all(entry.is_decimal for entry in entries)
     warnings = list(columns.warnings)
     if doubt := source.digits.doubt_on(columns.values, extent.most.value):
         warnings.append(f"the value column of {source.label} {doubt}")
     if path and not source.is_flat:  # data from a program is as it was meant
         warnings += doubt_columns(source.label, columns, [entry.value for entry in entries], shares)
-    return Histogram(stated, path or stated, source.label, counts, extent, tuple(notes), tuple(warnings))
+    remarks = tuple(notes), tuple(warnings)
+    return Histogram(stated, path or stated, source.label, counts, extent, *remarks, has_reals, may_be_values)
 
 
 def _digest(counts: Mapping[int, int]) -> str:

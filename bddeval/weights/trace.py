@@ -11,9 +11,11 @@ from typing import IO, Any, NamedTuple
 
 import numpy
 
-from bddeval.circuit.lanes import planes_of
+from bddeval.circuit.lanes import lane_values, planes_of
 from bddeval.circuit.ports import MOST_PORT_BITS
 from bddeval.errors import InputError, UsageError
+from bddeval.support.floats import lane_bits
+from bddeval.weights.reals import real_numbers
 from bddeval.weights.sheet import Cells
 from bddeval.weights.sources import PAGE_ROWS, Source, is_path, open_source, whole_numbers
 from bddeval.weights.stated import Extent, Seen
@@ -25,11 +27,12 @@ class Column(NamedTuple):
     name: str  # none if there is no header
     extent: Extent | None
     fault: InputError | None  # it matters only if the column stands for an input
+    has_points: bool = False  # of its reading as real numbers: some are written as no bit pattern is
 
 
 class TracePage(NamedTuple):
     rows: int
-    columns: list[list[int]]  # each column's planes, in two's complement
+    columns: list[list[int]]  # each column's planes, in two's complement, and then those of any doubles
 
 
 def _as_array(source: Source, page: Cells, column: int) -> Any:
@@ -44,6 +47,24 @@ def _as_array(source: Source, page: Cells, column: int) -> Any:
         return numpy.array(values, object)
 
 
+def _doubles(source: Source, cells: Cells, columns: list[Column], index: int) -> Any:
+    """Notes in the column what they are like. Its extent is that of the finite ones."""
+    column = columns[index]
+    if column.fault is None:
+        try:
+            values, has_points = real_numbers(source, cells, index)
+        except InputError as error:
+            columns[index] = column._replace(fault=error.with_traceback(None))
+        else:
+            finite = numpy.where(numpy.isfinite(values), values, 0)
+            rows = int(finite.argmin()), int(finite.argmax())
+            extent = Extent(*(Seen(finite[row].item(), cells.lines[row]) for row in rows))
+            extent = column.extent.joined(extent) if column.extent else extent
+            columns[index] = column._replace(extent=extent, has_points=column.has_points or has_points)
+            return values
+    return numpy.zeros(len(cells.lines))
+
+
 def _planes(values: Any) -> list[int]:
     width = min(max(int(values.max()), ~int(values.min())).bit_length(), MOST_PORT_BITS) + 1
     if values.dtype == object:
@@ -53,10 +74,23 @@ def _planes(values: Any) -> list[int]:
     return [int.from_bytes(plane.tobytes(), "little") for plane in packed]
 
 
+def _from_planes(planes: Sequence[int], rows: int) -> Any:
+    """The reverse of `_planes`."""
+    if len(planes) > 64:
+        values = numpy.array(list(lane_values(planes, rows))[::-1], object)
+        return values - (values >> len(planes) - 1 << len(planes))
+    values = -lane_bits(planes[-1], rows).astype(numpy.int64)
+    for plane in reversed(planes[:-1]):
+        values = 2 * values + lane_bits(plane, rows)
+    return values
+
+
 class Trace:
     """It knows no circuit, so one serves a whole library."""
 
-    def __init__(self, given: Any, base: int | None = None, path: str | None = None) -> None:
+    real_columns: Sequence[Column] = ()  # the same columns as doubles, if it takes real numbers
+
+    def __init__(self, given: Any, base: int | None = None, path: str | None = None, takes_reals: bool = False) -> None:
         """`path` is the file that `given` was opened from, if it is no path itself."""
         path = os.fspath(given) if is_path(given) else path
         self.is_sent_whole = not (path and os.path.isfile(path))  # else a worker reads the file again
@@ -66,11 +100,13 @@ class Trace:
         self._size = self.rows = 0
         with open_source(given, "trace", base) as source:
             self.origin = source.label
+            self.is_text = source.is_text
             self.has_header = source.header is not None
             self.notes = source.notes
             self.digits = source.digits
             self.title = source.title
             self.columns = [Column(name, None, None) for name in source.header or [""] * source.width]
+            self.real_columns = list(self.columns) if takes_reals else ()
             self.stated = f"trace:{self._read(source)}"
         self.label = self.origin if path else self.stated
         self._path = os.path.abspath(path) if path else ""
@@ -86,14 +122,19 @@ class Trace:
     def _read(self, source: Source) -> str:
         """Gives a digest of the values, which does not depend on how they were saved."""
         digest = hashlib.sha256(repr([column.name for column in self.columns]).encode())
-        waiting = [numpy.zeros(0, numpy.int64) for _ in self.columns]
+        waiting = [numpy.zeros(0, numpy.int64) for _ in (*self.columns, *self.real_columns)]
+        reals = list(self.real_columns)
         for cells in source.pages:
-            waiting = [numpy.concatenate([old, self._values(source, cells, i)]) for i, old in enumerate(waiting)]
+            fresh = [self._values(source, cells, index) for index in range(len(self.columns))]
+            fresh += [_doubles(source, cells, reals, index).view(numpy.int64) for index in range(len(reals))]
+            waiting = [numpy.concatenate(parts) for parts in zip(waiting, fresh, strict=True)]
             while len(waiting[0]) >= PAGE_ROWS:
                 digest.update(self._store([values[:PAGE_ROWS] for values in waiting]))
                 waiting = [values[PAGE_ROWS:] for values in waiting]
         if len(waiting[0]):
             digest.update(self._store(waiting))
+        self.real_columns = reals
+        digest.update(bytes(column.has_points for column in reals))
         return digest.hexdigest()[:16]
 
     def _values(self, source: Source, cells: Cells, index: int) -> Any:
@@ -137,8 +178,14 @@ class Trace:
                 page, offset = pickle.load(spool), spool.tell()
             yield page
 
+    def arrays(self) -> Iterator[tuple[list[Any], list[Any]]]:
+        """Each page's columns as whole numbers, and as doubles."""
+        for page in self.pages():
+            arrays = [_from_planes(planes, page.rows) for planes in page.columns]
+            yield arrays[: len(self.columns)], [array.view(numpy.float64) for array in arrays[len(self.columns) :]]
+
     def _read_again(self) -> IO[bytes]:
-        self._copy = Trace(self._path, self._base)
+        self._copy = Trace(self._path, self._base, takes_reals=bool(self.real_columns))
         if self._copy != self or self._copy._spool is None:
             raise InputError("changed during the run", self.origin, remedy="Run again once it is whole.")
         self._spool, self._size = self._copy._spool, self._copy._size

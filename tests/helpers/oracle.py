@@ -116,6 +116,8 @@ def metrics_of(values, width, weights=None):
         "mre": sum(ratio * count for ratio, count in ratios.items()) / ratios.total(),
         "nmed": mean(map(abs, errors)) / ((1 << width) - 1),
         "nmhd": mean(distances) / width,
+        "wulp": max(map(abs, errors)),
+        "mulp": mean(map(abs, errors)),
     }
 
 

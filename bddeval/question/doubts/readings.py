@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from math import inf
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from bddeval.circuit.graph import Circuit
 from bddeval.question.doubts.inputs import doubt_inputs
@@ -24,9 +24,13 @@ from bddeval.question.pairing.sample import (
 )
 from bddeval.question.question import Question
 
+if TYPE_CHECKING:
+    from bddeval.question.doubts.formats import FormatDoubter
+
 _MARGIN = 1.001  # over any rounding
 _TO_ASK = ". To ask for that, use "
 _MOST_GATES_FOR_COMBINATIONS = 30_000
+_NARROWEST_FLOAT, _WIDER_FLOATS = 8, (16, 32, 64)  # in bits
 
 
 class _Reading(NamedTuple):
@@ -49,9 +53,12 @@ def doubt_reading(pairing: Pairing, candidate: Circuit, wce: int | None, witness
     if "doubter" not in pairing.memory:
         pairing.memory["doubter"] = _Doubter(pairing)
     doubter: _Doubter = pairing.memory["doubter"]
-    found = doubter.warnings(candidate, wce, witness)
-    if pairing.overflows and pairing.is_number:
-        found = doubter.with_overflow(found, candidate, wce)
+    if pairing.units:
+        found = doubter.of_formats.warnings(candidate)
+    elif not (found := doubter.on_floats(candidate, wce)):
+        found = doubter.warnings(candidate, wce, witness)
+        if pairing.overflows and pairing.is_number:
+            found = doubter.with_overflow(found, candidate, wce)
     # A warning on the ports adds nothing once a rival has won with the same advice.
     advised = [warning.partition(_TO_ASK)[2] for warning in found if _TO_ASK in warning]
     found += [warning for warning in pairing.warnings if not any(advice in warning for advice in advised)]
@@ -80,6 +87,33 @@ class _Doubter:
     @cached_property
     def overflow(self) -> Overflow:
         return Overflow(self.pairing, self.sample)
+
+    @cached_property
+    def of_formats(self) -> "FormatDoubter":
+        from bddeval.question.doubts.formats import FormatDoubter
+
+        return FormatDoubter(self.pairing)
+
+    def on_floats(self, candidate: Circuit, wce: int | None) -> list[str]:
+        """Two floating-point netlists fit as integers too, so with such a golden the fit says nothing."""
+        pairing = self.pairing
+        if not pairing.is_number or not self._may_hold_floats:
+            return []
+        if not isinstance(pairing.question.golden, Circuit):
+            is_harmless = wce is not None and wce <= self.harmless_wce
+            fit = None if is_harmless else self.sample.fit(pairing, candidate, {})
+            if not fit or fit.misfit <= PLAUSIBLE:
+                return []
+        from bddeval.question.doubts.formats import doubt_integers
+
+        return doubt_integers(pairing, candidate)
+
+    @cached_property
+    def _may_hold_floats(self) -> bool:
+        """The result has an operand's width, or that of a wider format. An integer sum with its carry has neither."""
+        widest = max((word.width for word in self.pairing.free_words), default=0)
+        widths = {word.width for word in self.pairing.candidate_words}
+        return widest >= _NARROWEST_FLOAT and any(width == widest or width in _WIDER_FLOATS for width in widths)
 
     def warnings(self, candidate: Circuit, wce: int | None, witness: Sequence[int] | None) -> list[str]:
         if wce is not None and wce <= self.harmless_wce:

@@ -1,6 +1,7 @@
 """A tree to gates."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import reduce
 from typing import NamedTuple
 
@@ -36,7 +37,7 @@ _COMPARISONS: dict[str, Callable[[Operations, Value, Value], int]] = {
 }
 
 
-class _Term(NamedTuple):
+class Term(NamedTuple):
     value: Value
     is_sized: bool = False  # its number of bits means something, as a port's does
 
@@ -52,6 +53,8 @@ class Hole(NamedTuple):
 class Compiler:
     """`literals` drive the positions of `ports`. `signed` of None takes each port as it is declared."""
 
+    functions: tuple[str, ...] = FUNCTIONS
+
     def __init__(self, gates: Builder, ports: Sequence[Word], literals: Sequence[int], signed: bool | None) -> None:
         self.gates = gates
         self.do = Operations(gates)
@@ -65,17 +68,27 @@ class Compiler:
     def value(self, node: Node) -> Value:
         return self._term(node).value
 
-    def _term(self, node: Node) -> _Term:
+    def is_true(self, node: Node) -> int:
+        return self.do.is_true(self.value(node))
+
+    def refuse_holes(self) -> None:
+        """For a side's value, which every output must give."""
+        for hole in self.holes:
+            raise Flaw(f"some outputs give no value, as it {hole.cause} (guard it, as in y ? x / y : 0)", hole.column)
+
+    def _term(self, node: Node) -> Term:
         try:
             self.do.require_room(0)
             return self._build(node)
         except TooLarge as error:
             raise Flaw(str(error), node.column) from None
 
-    def _build(self, node: Node) -> _Term:
+    def _build(self, node: Node) -> Term:
         match node.kind:
             case "number":
-                return _Term(constant(node.number, node.size), node.size is not None)
+                return Term(constant(node.number, node.size), node.size is not None)
+            case "decimal":
+                raise Flaw("numbers are whole (write x * 3 / 4, or give the ports a --type)", node.column, True)
             case "name":
                 return self._port(node)
             case "slice":
@@ -93,64 +106,73 @@ class Compiler:
                 require_width(count * len(bits))
                 return _word(bits * count)
             case "negate":
-                return _Term(self.do.subtract(constant(0), self.value(node.operands[0])))
+                return Term(self.do.subtract(constant(0), self.value(node.operands[0])))
             case "!" | "&&" | "||" | "?":
                 return self._logical(node)
         return self._binary(node)
 
-    def _binary(self, node: Node) -> _Term:
+    def _binary(self, node: Node) -> Term:
         a, b = self.value(node.operands[0]), self.value(node.operands[1])
         if node.kind in _COMPARISONS:
-            return _Term(truth(_COMPARISONS[node.kind](self.do, a, b)), is_sized=True)
+            return Term(truth(_COMPARISONS[node.kind](self.do, a, b)), is_sized=True)
         if node.kind in ("/", "%"):
             self._hole(self.do.is_true(b) ^ 1, "divides by zero", node)
         if node.kind in ("<<", ">>"):
             self._hole(self.do.is_negative(b), "shifts by a negative amount", node)
-        return _Term(_ARITHMETIC[node.kind](self.do, a, b))
+        return Term(_ARITHMETIC[node.kind](self.do, a, b))
 
-    def _logical(self, node: Node) -> _Term:
-        first = self.do.is_true(self.value(node.operands[0]))
+    def _logical(self, node: Node) -> Term:
+        first = self.is_true(node.operands[0])
         if node.kind == "?":
-            one, zero = self._guarded(first, node.operands[1]), self._guarded(first ^ 1, node.operands[2])
-            return _Term(self.do.choose(first, one, zero))
+            with self.guarded(first):
+                one = self.value(node.operands[1])
+            with self.guarded(first ^ 1):
+                zero = self.value(node.operands[2])
+            return Term(self.do.choose(first, one, zero))
         if node.kind == "!":
             result = first ^ 1
         elif node.kind == "&&":
-            result = self.gates.and_(first, self.do.is_true(self._guarded(first, node.operands[1])))
+            with self.guarded(first):
+                result = self.gates.and_(first, self.is_true(node.operands[1]))
         else:
-            result = self.gates.or_(first, self.do.is_true(self._guarded(first ^ 1, node.operands[1])))
-        return _Term(truth(result), is_sized=True)
+            with self.guarded(first ^ 1):
+                result = self.gates.or_(first, self.is_true(node.operands[1]))
+        return Term(truth(result), is_sized=True)
 
-    def _guarded(self, condition: int, node: Node) -> Value:
+    @contextmanager
+    def guarded(self, condition: int) -> Iterator[None]:
         outer = self._guard
         self._guard = self.gates.and_(outer, condition)
-        value = self.value(node)
+        yield
         self._guard = outer
-        return value
 
     def _hole(self, condition: int, cause: str, node: Node) -> None:
         if (reached := self.gates.and_(self._guard, condition)) != FALSE:
             self.holes.append(Hole(reached, cause, node.column))
 
-    def _call(self, node: Node) -> _Term:
+    def check_call(self, node: Node) -> None:
         name = node.name
-        if name not in FUNCTIONS:
-            raise Flaw(f"there is no function {name}, only {', '.join(FUNCTIONS)}", node.column, is_syntax=True)
+        if name not in self.functions:
+            raise Flaw(f"there is no function {name}, only {', '.join(self.functions)}", node.column, is_syntax=True)
         takes_many = name in ("min", "max")
         if takes_many != (len(node.operands) > 1):
             raise Flaw(f"{name} takes {'two or more values' if takes_many else 'one value'}", node.column, True)
+
+    def _call(self, node: Node) -> Term:
+        self.check_call(node)
+        name = node.name
         if name in ("signed", "unsigned", "reverse"):
             bits = self._bits(node.operands[0])
             return _word(bits[::-1] if name == "reverse" else bits, signed=name == "signed")
         values = [self.value(operand) for operand in node.operands]
-        if takes_many:
+        if name in ("min", "max"):
             pick = self.do.smaller if name == "min" else self.do.larger
             self.do.require_room(len(values) * max(len(value.bits) for value in values))
-            return _Term(reduce(pick, values))
+            return Term(reduce(pick, values))
         if name == "abs":
-            return _Term(self.do.absolute(values[0]))
+            return Term(self.do.absolute(values[0]))
         self._hole(self.do.is_negative(values[0]), "takes the root of a negative number", node)
-        return _Term(self.do.square_root(values[0]))
+        return Term(self.do.square_root(values[0]))
 
     def _find(self, name: str, column: int) -> Word:
         word = find_port(self.ports, name)
@@ -159,13 +181,13 @@ class Compiler:
         self.read.update(word.positions)
         return word
 
-    def _port(self, node: Node) -> _Term:
+    def _port(self, node: Node) -> Term:
         word = self._find(node.name, node.column)
         if word.has_gaps:
             raise Flaw(f"some bits of {word} are missing (name the bits, as in {{x3, 0b0, x1, x0}})", node.column)
         return _word([self.literals[position] for position in word.positions], word.is_signed_if(self.signed))
 
-    def _slice(self, node: Node) -> _Term:
+    def _slice(self, node: Node) -> Term:
         whole, top, lowest = node.operands[0], self._constant(node.operands[1]), self._constant(node.operands[2])
         if whole.kind != "name":
             if not 0 <= lowest <= top:
@@ -193,5 +215,5 @@ class Compiler:
         return number(value.bits, value.signed)
 
 
-def _word(bits: Sequence[int], signed: bool = False) -> _Term:
-    return _Term(Value.of_word(bits, signed), is_sized=True)
+def _word(bits: Sequence[int], signed: bool = False) -> Term:
+    return Term(Value.of_word(bits, signed), is_sized=True)

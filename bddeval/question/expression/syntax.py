@@ -22,10 +22,14 @@ _HINTS = {
     "**": "there is no ** (write x * x, or 1 << n)",
     ">>>": "there is no >>> (>> keeps the sign)",
     "=": "there is no = (== compares)",
-    ".": "numbers are whole (write x * 3 / 4)",
 }
 PLAIN_NAME = r"[A-Za-z_][\w$]*"
-_TOKEN = rf"(?P<number>\d\w*(?:'\w*)?)|(?P<name>{PLAIN_NAME}|\\\S+)|(?P<mark>>>>|\*\*|<<|>>|[<>=!]=|&&|\|\||\S)"
+_POWER_OF_TEN = r"[eE][-+]?[0-9]{1,4}"
+_DECIMAL = rf"(?:[0-9]{{0,400}}\.[0-9]{{1,400}}(?:{_POWER_OF_TEN})?|[0-9]{{1,400}}{_POWER_OF_TEN})(?!\w)"
+_TOKEN = (
+    rf"(?P<decimal>{_DECIMAL})|(?P<number>\d\w*(?:'\w*)?)|(?P<name>{PLAIN_NAME}|\\\S+)"
+    r"|(?P<mark>>>>|\*\*|<<|>>|[<>=!]=|&&|\|\||\S)"
+)
 _NUMBER = r"(?:0(?P<prefix>[xb])|(?P<size>\d{1,9})'(?P<base>[bodh]))?(?P<digits>[\da-f]+)"
 _RADIX = {"b": 2, "o": 8, "d": 10, "h": 16, "x": 16}
 
@@ -44,10 +48,10 @@ class Flaw(Exception):
 
 
 class Node(NamedTuple):
-    kind: str  # name, number, call, slice, concat, repeat, negate, or an operator
+    kind: str  # name, number, decimal, call, slice, concat, repeat, negate, or an operator
     column: int
     operands: tuple["Node", ...] = ()
-    name: str = ""
+    name: str = ""  # or the text of a decimal
     number: int = 0
     size: int | None = None  # of a number whose spelling has one
 
@@ -166,6 +170,8 @@ class _Parser:
         token = self.next
         if token.kind == "number":
             return _number(self.tokens.pop())
+        if token.kind == "decimal":
+            return Node("decimal", token.column, name=self.tokens.pop().text)
         if token.kind == "name":
             self.tokens.pop()
             if self.accept("("):

@@ -3,6 +3,7 @@
 import shlex
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import combinations, permutations
+from typing import TYPE_CHECKING
 
 from bddeval.circuit import roles
 from bddeval.circuit.graph import Circuit
@@ -11,6 +12,9 @@ from bddeval.errors import PairingError
 from bddeval.question.expression.selection import select, spell_words
 from bddeval.question.pairing.remarks import Fix, Remarks, Unpaired
 from bddeval.question.pairing.words import describe, positions_of, without
+
+if TYPE_CHECKING:
+    from bddeval.question.numbers.stated import Types
 
 _MOST_WORDS_TRIED = 16
 _MOST_WORDS_JOINED = 4
@@ -36,12 +40,17 @@ def named_outputs(circuit: Circuit, names: Sequence[str], notes: list[str]) -> l
     return words
 
 
-def arranged_outputs(circuit: Circuit, option: str, remarks: Remarks) -> list[Word]:
+def arranged_outputs(circuit: Circuit, option: str, remarks: Remarks, types: "Types" = ()) -> list[Word]:
     """`option` is the one that states this side's value."""
     words = data_outputs(circuit, remarks.notes)
     wide = [word for word in words if word.width > 1]
     if len(words) == 1:
         return words
+    if types:
+        from bddeval.question.pairing.typed import typed_result
+
+        if result := typed_result(types, words, remarks.notes):
+            return [result]
     if not wide:
         is_adder_cell = len(words) == 2 and any(map(roles.is_sum, words))
         arranged = sorted(words, key=roles.may_be_carry if is_adder_cell else roles.is_carry)

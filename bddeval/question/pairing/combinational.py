@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from bddeval.circuit.frame import input_literals
 from bddeval.circuit.graph import Circuit
 from bddeval.errors import PairingError
 from bddeval.question.pairing.frames import Pairing
@@ -44,4 +45,15 @@ def _chosen_output(
         ending = ". None of the ways that were tried fits the golden, so check that too."
     else:
         ending = f". For example, use {example}" if 0 < len(example) <= _LONGEST_EXAMPLE else "."
+    if not question.type and not (advice and advice.fits):
+        ending += _hint_of_floats(candidate)
     raise PairingError(refusal.problem, refusal.file, remedy=refusal.remedy + ending) from None
+
+
+def _hint_of_floats(candidate: Circuit) -> str:
+    """A floating-point unit has flags beside its result, so its outputs form no integer."""
+    from bddeval.question.doubts.floats import float_readings
+
+    sources, outputs = input_literals(candidate.input_count), range(candidate.output_count)
+    readings = float_readings(candidate, sources, outputs)
+    return f" The candidate seems to compute with floats. For those, use {readings[0].options}" if readings else ""

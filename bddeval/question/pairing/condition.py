@@ -45,6 +45,19 @@ def _fits(gates: Builder, values: Values) -> int:
     return gates.or_(is_below, is_above) ^ 1
 
 
+def _compiler(
+    question: Question, named: NamedInputs, gates: Builder, words: list[Word], literals: list[int]
+) -> Compiler:
+    if not question.type:
+        return Compiler(gates, words, literals, question.signed)
+    from bddeval.question.expression.typed import TypedCompiler
+    from bddeval.question.numbers.stated import by_positions, has_fractions
+
+    return TypedCompiler(
+        gates, words, literals, question.signed, by_positions(named.typed), has_fractions(question.type)
+    )
+
+
 def with_condition(
     question: Question, named: NamedInputs, input_count: int, values: Values, counted: Circuit | None, notes: list[str]
 ) -> Circuit | None:
@@ -54,9 +67,9 @@ def with_condition(
     if FITS in text and not find_port(words, FITS):
         words.append(Word(FITS, (len(literals),), (), (FITS,)))
         literals.append(_fits(gates, values))
-    compiler = Compiler(gates, words, literals, question.signed)
+    compiler = _compiler(question, named, gates, words, literals)
     with explained("--where ", text, named.words):
-        holds = compiler.do.is_true(compiler.value(parse(text)))
+        holds = compiler.is_true(parse(text))
         if holds == FALSE:
             raise Flaw("it holds for no input (check the range and the sign of each port, and any --tie)", 1)
     if causes := dict.fromkeys(hole.cause for hole in compiler.holes):

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bddeval.circuit import roles
 from bddeval.circuit.builder import Builder
@@ -20,7 +20,7 @@ from bddeval.question.pairing.arrangement import (
     refuse_gaps,
     unknown_outputs,
 )
-from bddeval.question.pairing.frames import Pairing, Reading, make_pairing, outputs_read
+from bddeval.question.pairing.frames import Pairing, Reading, make_pairing, outputs_read, typed_reading
 from bddeval.question.pairing.operands import function_operands, likely_ties, operation_operands
 from bddeval.question.pairing.remarks import Grounds, Remarks, Suspicion
 from bddeval.question.pairing.stated import find_ties
@@ -29,6 +29,9 @@ from bddeval.question.pairing.words import describe, positions_of
 from bddeval.question.question import NO_GOLDEN, OPERAND_COUNTS, Exact, Question
 from bddeval.question.value import bits_for
 
+if TYPE_CHECKING:
+    from bddeval.question.numbers.formats import Format
+
 
 def pair_exact(question: Question, exact: Exact, candidate: Circuit) -> Pairing:
     if question.map:
@@ -36,6 +39,8 @@ def pair_exact(question: Question, exact: Exact, candidate: Circuit) -> Pairing:
         raise PairingError(f"{exact.label} has no ports of its own to map", remedy=remedy)
     if exact is NO_GOLDEN:
         return _pair_alone(question, candidate)
+    if question.type:
+        return _pair_typed(question, exact, candidate)
     if exact.operation in OPERAND_COUNTS and not find_port(candidate.inputs, exact.operation):
         return _pair_function(question, exact, candidate)
     return (_pair_operation if exact.is_named else _pair_formula)(question, exact, candidate)
@@ -44,21 +49,22 @@ def pair_exact(question: Question, exact: Exact, candidate: Circuit) -> Pairing:
 def _reading(question: Question, candidate: Circuit, signed_too: Sequence[Word], remarks: Remarks) -> Reading:
     """The outputs are signed if one of them, or of `signed_too`, is declared so."""
     if question.value:
-        return Reading(candidate, [], False, question.value)
+        return typed_reading(question, Reading(candidate, [], False, question.value))
     if question.outputs:
         words = named_outputs(candidate, question.outputs, remarks.notes)
         if words is None:
             raise unknown_outputs(question.outputs, [candidate])
     else:
-        words = arranged_outputs(candidate, "value", remarks)
+        words = arranged_outputs(candidate, "value", remarks, question.type)
     refuse_gaps(candidate, words, has_indices, remarks.notes, [{"value": spell_words(words)}])
     declared = any(word.signed for word in (*words, *signed_too))
-    return Reading(candidate, words, declared if question.signed is None else question.signed)
+    return typed_reading(question, Reading(candidate, words, declared if question.signed is None else question.signed))
 
 
-def _golden_reading(question: Question, golden: Circuit) -> Reading:
+def _golden_reading(question: Question, golden: Circuit, format: "Format | None" = None) -> Reading:
     (word,) = golden.outputs
-    return Reading(golden, [] if question.golden_value else [word], word.signed, question.golden_value)
+    reading = Reading(golden, [] if question.golden_value else [word], word.signed, question.golden_value)
+    return typed_reading(question, reading._replace(types=((word.name, format),))) if format else reading
 
 
 def _pair_alone(question: Question, candidate: Circuit) -> Pairing:
@@ -66,6 +72,7 @@ def _pair_alone(question: Question, candidate: Circuit) -> Pairing:
     reading = _reading(question, candidate, candidate.inputs, remarks)
     side = survey(candidate, find_ties(question, [candidate])[0], outputs_read(reading, "--value"), (), None)
     zero = _golden_reading(question, build_formula(NO_GOLDEN, candidate.inputs, question.signed).circuit)
+    zero = zero._replace(types=question.type)
     return make_pairing(question, zero, reading, side, wire_alone(side, remarks), remarks)
 
 
@@ -75,15 +82,45 @@ def _pair_formula(question: Question, exact: Exact, candidate: Circuit) -> Pairi
     reading = _reading(question, candidate, [], remarks)
     side = survey(candidate, find_ties(question, [candidate])[0], outputs_read(reading, "--value"), formula.read, None)
     wiring = wire_alone(side, remarks)
+    _remark_on_unnamed(formula, side, remarks)
+    return _with_formula(question, exact, formula, reading, side, wiring, remarks)
+
+
+def _pair_typed(question: Question, exact: Exact, candidate: Circuit) -> Pairing:
+    from bddeval.question.numbers.stated import typed_words
+    from bddeval.question.pairing import typed_goldens
+
+    remarks, has_name = Remarks(), typed_goldens.has_name(exact, candidate.inputs)
+    reading = _reading(question, candidate, candidate.inputs if has_name else [], remarks)
+    named = () if has_name else typed_goldens.inputs_named(question, exact, candidate.inputs)
+    side = survey(candidate, find_ties(question, [candidate])[0], outputs_read(reading, "--value"), named, None)
+    wiring = wire_alone(side, remarks)
+    if has_name:
+        spelled = typed_goldens.spelled_out(question, exact, side, reading.format, remarks)
+    else:
+        spelled = typed_goldens.Spelled(exact, tuple(typed_words(question.type, candidate.inputs)))
+    may_wrap = exact.is_named and not (question.value or question.golden_value)
+    built = typed_goldens.typed_formula(question, spelled, reading, may_wrap)
+    typed_goldens.remark_on(question, built, reading, remarks)
+    if not has_name:
+        _remark_on_unnamed(built.formula, side, remarks)
+    facts: dict[str, Any] = {"operand_formats": spelled.typed, "factors": built.factors}
+    if built.wraps:
+        whole = typed_goldens.typed_formula(question, spelled, reading)
+        facts["unwrapped"] = _golden_reading(question, whole.formula.circuit, whole.format)
+        facts["golden_range"] = built.range
+    return _with_formula(question, exact, built.formula, reading, side, wiring, remarks, built.format, **facts)
+
+
+def _remark_on_unnamed(formula: Formula, side: Side, remarks: Remarks) -> None:
     accounted = {*formula.read, *side.search.tied, *positions_of(side.search.words)}
-    if unnamed := [word for word in candidate.inputs if not accounted.issuperset(word.positions)]:
+    if unnamed := [word for word in side.circuit.inputs if not accounted.issuperset(word.positions)]:
         remarks.notes.append(f"the golden does not depend on {describe(unnamed)}")
         for word in (word for word in unnamed if word.width == 1 or roles.is_setting(word)):
             values = "both values" if word.width == 1 else "all values"
             problem = f"the errors mix {values} of {word}, which the golden leaves out"
             remedy = "Hold it{hold}, or name it in the expression"
             remarks.suspicions.append(Suspicion(word, Grounds.REACHES, problem, remedy, tuple(likely_ties([word]))))
-    return _with_formula(question, exact, formula, reading, side, wiring, remarks)
 
 
 def _with_formula(
@@ -94,6 +131,7 @@ def _with_formula(
     side: Side,
     wiring: Wiring,
     remarks: Remarks,
+    format: "Format | None" = None,
     **facts: Any,
 ) -> Pairing:
     has_value = None
@@ -102,7 +140,7 @@ def _with_formula(
         passed_on = Builder(wiring.input_count + 1)
         reader = bare(passed_on.code(passed_on.inputs[-1:]))
         has_value = Frame(wiring.input_count, wiring.golden_sources, reader).around(formula.counted)
-    golden = _golden_reading(question, replace(formula.circuit, name=exact.label, source=exact.label))
+    golden = _golden_reading(question, replace(formula.circuit, name=exact.label, source=exact.label), format)
     return make_pairing(question, golden, reading, side, wiring, remarks, has_value, **facts)
 
 

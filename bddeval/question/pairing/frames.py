@@ -9,17 +9,22 @@ from bddeval.circuit.builder import Builder
 from bddeval.circuit.frame import Frame
 from bddeval.circuit.graph import TRUE, Circuit, bare
 from bddeval.circuit.ports import Ports, Word
-from bddeval.question.expression.syntax import Flaw, explained, parse
+from bddeval.question.expression.syntax import explained, parse
 from bddeval.question.pairing.controls import Control
 from bddeval.question.pairing.named import NamedInputs
 from bddeval.question.pairing.remarks import Remarks, Suspicion
 from bddeval.question.pairing.settled import require_settled
 from bddeval.question.pairing.wiring import Side, Wiring
 from bddeval.question.pairing.words import positions_of, without
-from bddeval.question.question import Exact, Question
+from bddeval.question.question import NO_GOLDEN, Exact, Question
 from bddeval.question.value import Form, Value, bits_for
 
 if TYPE_CHECKING:
+    from bddeval.question.numbers.formats import Format
+    from bddeval.question.numbers.golden import Factors
+    from bddeval.question.numbers.stated import TypedWord, Types
+    from bddeval.question.numbers.units import Units
+    from bddeval.question.pairing.typed import Output
     from bddeval.weights.model import Weights
 
 
@@ -30,6 +35,8 @@ class Reading(NamedTuple):
     words: Sequence[Word]
     signed: bool
     expression: str | None = None
+    types: "Types" = ()  # of the outputs that the expression names
+    format: "Format | None" = None  # of the words together
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +67,7 @@ class Pairing:
     golden_range: tuple[int, int] = (0, 0)  # the same, before the golden wraps
     given: Circuit | None = None  # the candidate as it was read, if either side had to be run
     total: Any = None  # with --accumulate: a Total, of which this pairs one term
+    units: "Units | None" = None  # with --type
     memory: dict[str, Any] = field(default_factory=dict)  # for what doubts work out once
 
     @property
@@ -104,9 +112,12 @@ class Pairing:
 
     def outputs_read(self, is_golden: bool) -> Sequence[int]:
         """The positions of one side's outputs that its number depends on."""
+        question = self.question
         if is_golden:
-            return outputs_read(Reading(self.golden, self.golden_words, False, self.question.golden_value), "")
-        return outputs_read(Reading(self.side.circuit, self.candidate_words, False, self.question.value), "")
+            return outputs_read(
+                Reading(self.golden, self.golden_words, False, question.golden_value, question.type), ""
+            )
+        return outputs_read(Reading(self.side.circuit, self.candidate_words, False, question.value, question.type), "")
 
     def measured(self, candidate: Circuit) -> Circuit:
         """The logic that stands for a candidate that it fits: its run, if it has one."""
@@ -129,6 +140,9 @@ class _Reader:
         self.gates = Builder(input_count + reading.circuit.output_count)
         self.shared = self.gates.inputs[:input_count]
         outputs = self.gates.inputs[input_count:]
+        if reading.types or reading.format:
+            self.output = _typed_output(reading, self.gates, outputs, option, signed)
+            return  # its value follows from the formats of both sides
         if reading.expression is None:
             self.value = Value.of_word([outputs[position] for position in positions_of(reading.words)], reading.signed)
             return
@@ -137,10 +151,7 @@ class _Reader:
         with explained(f"{option} ", reading.expression, reading.circuit.outputs):
             compiler = Compiler(self.gates, reading.circuit.outputs, outputs, signed)
             self.value = compiler.value(parse(reading.expression))
-            for hole in compiler.holes:
-                raise Flaw(
-                    f"some outputs give no value, as it {hole.cause} (guard it, as in y ? x / y : 0)", hole.column
-                )
+            compiler.refuse_holes()
 
     def value_in(self, gates: Builder, sources: Sequence[int]) -> Value:
         """Copies the circuit and this logic into a builder over the shared inputs."""
@@ -156,10 +167,39 @@ class _Reader:
         return Frame(len(self.shared), sources, bare(self.gates.code(form.plain(value))))
 
 
+def _typed_output(
+    reading: Reading, gates: Builder, outputs: Sequence[int], option: str, signed: bool | None
+) -> "Output":
+    from bddeval.question.pairing.typed import Output
+
+    if reading.expression is not None:
+        return Output.of_expression(gates, outputs, reading.types, reading.circuit, reading.expression, option, signed)
+    bits = [outputs[position] for position in positions_of(reading.words)]
+    return Output.of_word(gates, bits, reading.format, reading.signed)
+
+
+def typed_reading(question: Question, reading: Reading) -> Reading:
+    """With the format of its words. An expression that only names bits of some format stands for those."""
+    if not question.type:
+        return reading
+    from bddeval.question.pairing.typed import named_result, result_format
+
+    types, circuit = reading.types or question.type, reading.circuit
+    words = reading.words if reading.expression is None else named_result(types, circuit, reading.expression)
+    if not words:
+        return reading._replace(types=types)
+    format = reading.format or result_format(types, circuit, words, is_optional=question.each_word)
+    return Reading(circuit, words, reading.signed, None, types, format)
+
+
 def outputs_read(reading: Reading, option: str) -> tuple[int, ...]:
     """The positions of the outputs that a side's number depends on."""
     if reading.expression is None:
         return positions_of(reading.words)
+    if reading.types:
+        from bddeval.question.pairing.typed import outputs_named
+
+        return outputs_named(reading.types, reading.circuit, reading.expression, option)
     from bddeval.question.expression.compiler import Compiler
 
     circuit = reading.circuit
@@ -186,11 +226,14 @@ def make_pairing(
     counted: Circuit | None = None,
     unwrapped: Reading | None = None,
     golden_range: tuple[int, int] | None = None,
+    operand_formats: Sequence["TypedWord"] = (),
+    factors: "Factors | None" = None,
     **facts: Any,
 ) -> Pairing:
     """`unwrapped` is the golden with all its bits, where that wraps to the candidate's.
 
-    `golden_range` may stand for it where no condition needs its logic.
+    `golden_range` may stand for it where no condition needs its logic. `operand_formats` and `factors` are what an
+    exact golden knows of the words that it names.
     """
     for reading, sources, option in (
         (golden, wiring.golden_sources, "--golden-value"),
@@ -201,25 +244,46 @@ def make_pairing(
     stated_sign = None if isinstance(question.golden, Exact) else question.signed  # an exact result has its own
     ours = _Reader(golden, wiring.input_count, "--golden-value", stated_sign)
     theirs = _Reader(candidate, wiring.input_count, "--value", question.signed)
+    units = None
+    if question.type or question.where or question.weights or question.trace:
+        named = NamedInputs.of(question, golden.circuit, candidate.circuit, wiring)
+        named = named._replace(typed=operand_formats or named.typed)
+    if question.type:
+        from bddeval.question.pairing import typed
+
+        on_rounding = [] if question.golden is NO_GOLDEN else remarks.notes
+        typed.require_named_words(question, [golden.circuit, candidate.circuit])
+        ours.value, theirs.value, places, own_places = typed.aligned(ours.output, theirs.output, on_rounding)
+        units = typed.units_of(question, named, candidate.format, factors, remarks)
+        units = replace(units, places=places, own_places=own_places)
+        if golden_range and not units.floating:
+            added_places = places - ours.output.places
+            golden_range = golden_range[0] << added_places, golden_range[1] << added_places
     form = Form.holding(ours.value, theirs.value)
     golden_range = golden_range or ours.value[1:]
     weights = None
     if question.weights or question.trace:
         from bddeval.question.pairing.weighing import Weigher
 
-        named = NamedInputs.of(question, golden.circuit, candidate.circuit, wiring)
         weights = Weigher(question, named, form.is_offset, remarks).weights(wiring.input_count)
     if question.where:
         from bddeval.question.pairing.condition import Values, with_condition
 
         whole = _Reader(unwrapped or golden, wiring.input_count, "--golden-value", stated_sign)
+        if units:
+            whole.value = typed.aligned(whole.output, theirs.output, []).golden
         values = Values(partial(whole.value_in, sources=wiring.golden_sources), theirs.value)
-        named = NamedInputs.of(question, golden.circuit, candidate.circuit, wiring)
         counted = with_condition(question, named, wiring.input_count, values, counted, remarks.notes)
+    golden_frame = ours.frame(wiring.golden_sources, form, None)
+    if units:
+        counted = typed.with_float_operands(question, units.inputs, wiring.input_count, counted)
+        units = replace(units, admitted=counted)
+        if units.floating:
+            counted = typed.with_float_golden(question, units.floating, golden_frame.around(golden.circuit), counted)
     unmasked = Pairing(
         question,
         golden.circuit,
-        ours.frame(wiring.golden_sources, form, None),
+        golden_frame,
         theirs.frame(wiring.candidate_sources, form, None),
         form,
         tuple(golden.words),
@@ -233,6 +297,7 @@ def make_pairing(
         overflows=_overflows(golden_range, theirs.value),
         ranges=(ours.value[1:], theirs.value[1:]),
         golden_range=golden_range,
+        units=units,
         **facts,
     )
     if counted is None:

@@ -1,7 +1,7 @@
 """Pairs a candidate with a golden netlist."""
 
 from bddeval.circuit.graph import Circuit
-from bddeval.question.pairing.frames import Pairing, Reading, make_pairing, outputs_read
+from bddeval.question.pairing.frames import Pairing, Reading, make_pairing, outputs_read, typed_reading
 from bddeval.question.pairing.outputs import Outputs, pair_each_word, pair_outputs
 from bddeval.question.pairing.remarks import Remarks
 from bddeval.question.pairing.stated import find_mapped, find_ties
@@ -27,7 +27,13 @@ def pair_netlists(question: Question, golden: Circuit, candidate: Circuit, needs
     wiring = wire_both(ours, theirs, mapped.inputs, on_inputs)
     return [
         make_pairing(
-            question, *pair, theirs, wiring, on_inputs + on_outputs + own, word=row.word, is_number=needs_number
+            question,
+            *pair,
+            theirs,
+            wiring,
+            on_inputs + on_outputs + own,
+            word=row.word,
+            is_number=needs_number or bool(question.type),
         )
         for row, pair, own in zip(rows, readings, on_signs, strict=True)
     ]
@@ -37,6 +43,12 @@ def _readings(
     question: Question, golden: Circuit, candidate: Circuit, outputs: Outputs, notes: list[str]
 ) -> tuple[Reading, Reading]:
     signs = [any(word.signed for word in words) for words in (outputs.golden, outputs.candidate)]
+    if question.type:
+        signs = signs if question.signed is None else [question.signed] * 2
+        return (
+            typed_reading(question, Reading(golden, outputs.golden, signs[0], question.golden_value)),
+            typed_reading(question, Reading(candidate, outputs.candidate, signs[1], question.value)),
+        )
     if not outputs.is_number:
         signs = [False, False]
     elif question.signed is not None:

@@ -36,7 +36,7 @@ def pair_outputs(
     try:
         outputs = _as_numbers(question, golden, candidate, mapped, attempt)
     except Unpaired:
-        if needs_number or question.outputs or question.value or question.golden_value:
+        if needs_number or question.type or question.outputs or question.value or question.golden_value:
             raise
         return _as_bits(golden, candidate, mapped, remarks.notes)
     remarks.notes += attempt.notes
@@ -58,14 +58,14 @@ def _as_numbers(
     )
     if picks_one_word and not names and mapped[0][0] in golden.outputs:
         theirs = named_outputs(candidate, [mapped[0][1].name], notes)
-    ours = [] if question.golden_value else ours or arranged_outputs(golden, "golden_value", remarks)
+    ours = [] if question.golden_value else ours or arranged_outputs(golden, "golden_value", remarks, question.type)
     if question.value:
         return Outputs(ours, [])
     if theirs is None and ours:  # the same ports, perhaps declared in another order
         found = [find_port(candidate.outputs, renamed.get(word.name.casefold(), word.name)) for word in ours]
         if set(found) == set(data_outputs(candidate, notes)) and len(set(found)) == len(found):
             theirs = [word for word in found if word]
-    theirs = theirs or arranged_outputs(candidate, "value", remarks)
+    theirs = theirs or arranged_outputs(candidate, "value", remarks, question.type)
     if ours:
         _check_alike(golden, candidate, Outputs(ours, theirs), mapped, notes)
     return Outputs(ours, theirs)

@@ -76,15 +76,21 @@ def _runner(question: Question, candidate: Circuit, side: int) -> Runner:
 
 def _named_operands(question: Question, circuit: Circuit, side: int) -> Collection[int]:
     golden = question.golden
+    if isinstance(golden, Exact) and golden.operation in NAMES:
+        return ()
+    if isinstance(golden, Exact) and question.type:
+        from bddeval.question.pairing.typed_goldens import inputs_named
+
+        return inputs_named(question, golden, circuit.inputs)
     if isinstance(golden, Exact):
-        return () if golden.operation in NAMES else build_formula(golden, circuit.inputs, question.signed).read
+        return build_formula(golden, circuit.inputs, question.signed).read
     return positions_of(word for names in question.map if (word := select(circuit.inputs, names[side])))
 
 
 def _stated_results(question: Question, circuit: Circuit, side: int) -> Sequence[int]:
     option, expression = (("--golden-value", question.golden_value), ("--value", question.value))[side]
     if expression:
-        return outputs_read(Reading(circuit, [], False, expression), option)
+        return outputs_read(Reading(circuit, [], False, expression, question.type), option)
     words = [select(circuit.outputs, name) for name in question.outputs]
     return positions_of(filter(None, words)) if all(words) else ()
 

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from random import Random
 from typing import NamedTuple
 
-from bddeval.circuit.frame import Frame
-from bddeval.circuit.graph import Circuit
+from bddeval.circuit.frame import Frame, input_literals, wires
+from bddeval.circuit.graph import FALSE, Circuit
 from bddeval.circuit.lanes import gathered, set_lanes
 from bddeval.question.pairing.frames import Pairing
 from bddeval.question.pairing.planes import LANES, Planes, as_planes
@@ -106,6 +106,13 @@ class Sample:
                 return sample
         sample.inputs = as_planes([0] * pairing.input_count)  # on which nothing varies, so there is no fit
         return sample
+
+    def holds(self, condition: Circuit) -> int:
+        """On how many of its inputs."""
+        count = condition.input_count
+        never = wires(count, [FALSE])
+        sources = Frame(count, input_literals(count), never).packed_sources
+        return self.inputs.through(condition.code, sources).against(self.inputs.through(never.code, sources))[0]
 
     def errs(self, pairing: Pairing, candidate: Circuit) -> bool:
         return any(self._golden(pairing).word.against(self._word(pairing.candidate_frame, candidate, {})))

@@ -9,7 +9,7 @@ from bddeval.errors import PairingError
 from bddeval.question.expression.selection import select
 from bddeval.question.pairing.words import WordPairs, bits_of, describe, positions_of
 from bddeval.question.question import Question
-from bddeval.support.numbers import exact_text
+from bddeval.support.numbers import Number, decimal_text, exact_text
 from bddeval.support.text import counted
 
 
@@ -22,14 +22,15 @@ class Tie(NamedTuple):
 def find_ties(question: Question, circuits: Sequence[Circuit]) -> list[list[Tie]]:
     """For each circuit."""
     ties: list[list[Tie]] = [[] for _ in circuits]
-    for name, value in question.tie:
+    for name, given in question.tie:
         words = [select(circuit.inputs, name) for circuit in circuits]
         if not any(words):
             remedy = " ".join(f"{circuit.label} has {describe(circuit.inputs)}." for circuit in circuits)
             raise PairingError(f"--tie {name} names no input", remedy=remedy)
-        for word, found in zip(words, ties, strict=True):
+        for circuit, word, found in zip(circuits, words, ties, strict=True):
             if word is None:
                 continue
+            value = given if isinstance(given, int) else _pattern(question, circuit, word, given)
             least, most = -(1 << word.width - 1) if word.width > 1 else 0, (1 << word.width) - 1
             if not least <= value <= most:
                 remedy = f"Give a value from {exact_text(least)} to {exact_text(most)}."
@@ -38,6 +39,22 @@ def find_ties(question: Question, circuits: Sequence[Circuit]) -> list[list[Tie]
                 raise PairingError(f"--tie holds a bit of {name} twice", remedy="Tie each bit once.")
             found.append(Tie(word, bits_of(word, value), all(words)))
     return ties
+
+
+def _pattern(question: Question, circuit: Circuit, word: Word, value: Number) -> int:
+    """Of the nearest value in the word's format, or of a whole number if it has none."""
+    from bddeval.question.numbers.stated import by_positions, typed_words
+
+    option = f"--tie {word.name}={decimal_text(value)}"
+    format = by_positions(typed_words(question.type, circuit.inputs)).get(word.positions)
+    if format is None:
+        if value % 1 != 0:
+            raise PairingError(f"{option} is no whole number, and {word} has no format", remedy="Give it a --type.")
+        return int(value)
+    if (pattern := format.nearest(value)) is None:
+        remedy = f"Give a value that {format} has, or the bits in hexadecimal, as in 0x1f."
+        raise PairingError(f"{option} is out of range for {format}", remedy=remedy)
+    return pattern
 
 
 def held_by(ties: Sequence[Tie]) -> dict[int, int]:

@@ -22,10 +22,11 @@ from bddeval.weights.packing import packed_fields
 from bddeval.weights.stated import MOST_VALUES, Bias, Extent, Histogram, Normal, Spread
 
 if TYPE_CHECKING:  # it imports NumPy, which is slow to start
+    from bddeval.question.numbers.formats import Format
     from bddeval.weights.dumps import Dump
     from bddeval.weights.trace import Trace
 
-_MOST_LOST = 0.2  # of a normal curve, before that looks like a wrong sign
+_LEAST_LOST, _MOST_LOST = 0.005, 0.2  # of a normal curve: what is worth a note, and what looks like a wrong sign
 
 
 def _number_text(value: int) -> str:
@@ -53,6 +54,7 @@ class Weigher:
         self.covered: set[int] = set()  # the shared inputs that have weights
         self.tables: list[Table] = []
         self.biases: dict[int, Fraction] = {}
+        self.formats = {word.positions: format for word, format in named.typed}
 
     def weights(self, input_count: int) -> Weights | None:
         """None if all inputs are equally likely."""
@@ -87,18 +89,46 @@ class Weigher:
             return
         if isinstance(spread, Bias):
             table = Table.wired({-int(spread.chance): 1}, sources)
+        elif isinstance(spread, Histogram):
+            table = self._histogram_table(word, spread, sources)
+        elif format := self.formats.get(word.positions):
+            table = self._typed_curve_table(word, spread, format, sources)
         else:
-            if isinstance(spread, Histogram):
-                self.remarks.notes += spread.notes
-                self.remarks.warnings += spread.warnings
-                self._check_range(word, spread.extent, spread.origin)
-            else:
-                self._check_curve(word, spread, least)
+            self._check_curve(word, spread, least)
             table = _table(spread, sources, least)
         self._note_held(word, sources, spread.label)
         if not table.rows:
             raise UsageError(f"--weights {word.name}={spread.label} leaves no input, since {word} is held. Change one.")
         self.tables += [table] if table.positions else []
+
+    def _histogram_table(self, word: Word, histogram: Histogram, sources: tuple[int, ...]) -> Table:
+        self.remarks.notes += histogram.notes
+        self.remarks.warnings += histogram.warnings
+        if not histogram.has_reals:
+            self._check_range(word, histogram.extent, histogram.origin)
+            if histogram.may_be_values:
+                self._doubt_patterns(word, histogram.origin, histogram.extent)
+            return _table(histogram, sources, 0)
+        if not (format := self.formats.get(word.positions)):
+            remedy = "Give it one with --type, or write whole numbers."
+            raise InputError(f"has real numbers, and {word.name} has no format", histogram.origin, remedy=remedy)
+        from bddeval.question.pairing.typed_data import histogram_counts
+
+        return Table.wired(histogram_counts(histogram, word, format, self.remarks.notes), sources)
+
+    def _typed_curve_table(self, word: Word, curve: Normal, format: "Format", sources: tuple[int, ...]) -> Table:
+        from bddeval.question.pairing.typed_data import curve_counts
+
+        counts, lost = curve_counts(curve, format, f"--weights {word.name}={curve.label}")
+        if lost >= _LEAST_LOST:
+            self.remarks.notes.append(f"{lost:.0%} of {curve.label} is left out, since {format} cannot hold it")
+        return Table.wired(counts, sources)
+
+    def _doubt_patterns(self, word: Word, origin: str, extent: Extent) -> None:
+        if format := self.formats.get(word.positions):
+            from bddeval.question.pairing.typed_data import doubt_patterns
+
+            self.remarks.warnings += doubt_patterns(word, format, origin, extent)
 
     def _note_held(self, word: Word, sources: Sequence[int], label: str) -> None:
         if FALSE in sources or TRUE in sources:
@@ -107,6 +137,9 @@ class Weigher:
     def _check_range(self, word: Word, extent: Extent, origin: str, doubted_base: int = 10) -> None:
         """A signed word takes bit patterns too, but not beside negative values."""
         half, is_signed = 1 << word.width - 1, word.is_signed_if(self.question.signed)
+        if format := self.formats.get(word.positions):
+            self._check_patterns(word, format, extent, origin)
+            return
         may_be_signed = is_signed or (self.has_signs and word.width > 1)
         is_negative = extent.least.value < 0
         least = -half if may_be_signed else 0
@@ -123,6 +156,14 @@ class Weigher:
         if (is_negative and not is_signed) or (is_signed and extent.most.value >= half):
             self.remarks.notes.append(f"{origin} gives {word} in two's complement")
 
+    def _check_patterns(self, word: Word, format: "Format", extent: Extent, origin: str) -> None:
+        """Only two's complement is written with a minus sign."""
+        least = -(1 << word.width - 1) if getattr(format, "signed", False) else 0
+        for value, line in extent:
+            if not least <= value < 1 << word.width:
+                problem = f"{_number_text(value)} is no bit pattern of {word}, which is {format}"
+                raise InputError(problem, origin, line, "Write values with a decimal point, as in -3.0.")
+
     def _check_curve(self, word: Word, curve: Normal, least: int) -> None:
         most, option = least + (1 << word.width) - 1, f"--weights {word.name}={curve.label}"
         span = f"{word}, which runs from {_number_text(least)} to {_number_text(most)}"
@@ -132,7 +173,7 @@ class Weigher:
         if values.stop - values.start > MOST_VALUES:
             raise UsageError(f"{option} passes the limit of {MOST_VALUES:,} values. Give samples of it to --trace.")
         lost = normal_curve(curve.mean, curve.deviation, least, most).lost_share
-        if lost >= 0.005:
+        if lost >= _LEAST_LOST:
             self.remarks.notes.append(f"{lost:.0%} of {curve.label} is left out, since it lies outside {span}")
         is_centred_low = curve.mean < curve.deviation and curve.mean < most / 4
         if lost > _MOST_LOST and is_centred_low and not least and self.question.signed is None and word.width > 1:
@@ -161,10 +202,14 @@ class Weigher:
         sources, columns = {}, self._columns(trace)
         if not columns:
             sources[0] = self._packed(trace)
+        reals = self._real_columns(trace, columns)
         for index, word in columns.items():
             column = trace.columns[index]
             sources[index] = self._sources(word)
             if set(sources[index]) == {ANY}:
+                continue
+            self._note_held(word, sources[index], trace.origin)
+            if index in reals:
                 continue
             if column.fault or not column.extent:
                 raise column.fault or InputError("has no rows", trace.origin)
@@ -172,15 +217,38 @@ class Weigher:
             if doubt:
                 self.remarks.warnings.append(f"{word.name} in {trace.origin} {doubt}")
             self._check_range(word, column.extent, trace.origin, trace.digits.base if doubt else 10)
-            self._note_held(word, sources[index], trace.origin)
+            if trace.is_text and trace.real_columns and not trace.real_columns[index].fault:
+                self._doubt_patterns(word, trace.origin, column.extent)
         if missing := self._unweighted():
             option = shlex.quote(f"{missing[0].name}=bits:0.5")
             remedy = f"Add one, hold it with --tie, or make it uniform with --weights {option}."
             raise InputError(f"has no column for {describe(missing)}", trace.origin, remedy=remedy)
+        if reals:
+            from bddeval.question.pairing.typed_data import converted_trace
+
+            stated = tuple((index, columns[index], format) for index, format in reals.items())
+            trace, notes = converted_trace(trace, trace.origin, stated)
+            self.remarks.notes += notes
         recording = Recording(trace, sources)
         if not recording.rows:
             raise InputError("has no row that agrees with the held inputs", trace.origin, remedy="Check --tie.")
         return recording
+
+    def _real_columns(self, trace: "Trace", columns: Mapping[int, Word]) -> dict[int, "Format"]:
+        """Those with values. In a text, one of them makes the others values too, if they are decimals."""
+        typed = {
+            index: self.formats[word.positions] for index, word in columns.items() if word.positions in self.formats
+        }
+        if not trace.real_columns:
+            return {}
+        found = set()
+        for index in typed:
+            whole, real = trace.columns[index], trace.real_columns[index]
+            fails_later = whole.fault and real.fault and (real.fault.line or 0) > (whole.fault.line or 0)
+            found |= {index} if real.has_points or fails_later else set()
+        if found and trace.is_text:
+            found |= {index for index in typed if not trace.real_columns[index].fault}
+        return {index: typed[index] for index in sorted(found)}
 
     def _unweighted(self) -> list[Word]:
         return [word for word in self.named.declared if not self.covered.issuperset(self._free(word))]
