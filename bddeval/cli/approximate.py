@@ -28,7 +28,8 @@ from bddeval.library.overwriting import refuse_overwrites
 from bddeval.library.wording import value_text
 from bddeval.search.approximate import DEFAULT_SECONDS, Progress, make_problem, solve
 from bddeval.search.genome import OBJECTIVES, circuit_costs
-from bddeval.search.problem import DEFAULT_NODE_BUDGET, Judge, Problem, energy_of
+from bddeval.search.judges import judge_for
+from bddeval.search.problem import DEFAULT_NODE_BUDGET, Problem, energy_of
 from bddeval.search.sweep import Sweep
 from bddeval.search.sweep_folder import SweepFolder
 from bddeval.solve.settings import MOST_DIGITS
@@ -141,7 +142,7 @@ def approximate_command(seed_file: str, maxima: Sequence[str], output: str, **fl
     names = ("objective", "seed", "offspring", "mutations", "max_nodes", "strict", "digits")
     settings = {name: flags[name] for name in names} | options.pairing_options(flags)
     problem = make_problem(start, [choice[0] for choice in choices], golden=golden, **settings)
-    judge = Judge(problem)
+    judge = judge_for(problem)
     show_notes(dict.fromkeys([*start.notes, *(note for pairing in judge.pairings for note in pairing.notes)]))
     warnings = judge.warnings([limit for choice in choices for limit in choice])
     if flags["strict"]:

@@ -21,7 +21,8 @@ from bddeval.search.checkpoint import read_checkpoint, write_checkpoint
 from bddeval.search.controls import with_controls
 from bddeval.search.evolution import Evolution
 from bddeval.search.genome import circuit_costs
-from bddeval.search.problem import DEFAULT_NODE_BUDGET, Judge, Problem
+from bddeval.search.judges import judge_for
+from bddeval.search.problem import DEFAULT_NODE_BUDGET, Problem
 from bddeval.search.verification import VerificationError, verify
 from bddeval.solve.bounds import Bounds
 from bddeval.solve.measurement import Interval
@@ -149,7 +150,7 @@ def solve(
         seed, state, is_sure = read_checkpoint(checkpoint, problem)
         problem = replace(problem, seed=seed)
         if not is_sure:
-            judge = Judge(problem, threads)
+            judge = judge_for(problem, threads)
             if not all(judge.proves(genome, genome.active(), judge.bounds) for genome in (state.best, state.parent)):
                 raise another_question(checkpoint, "checkpoint", ["its circuit breaks the limits under this one"])
     evolution = Evolution(problem, state, threads)
@@ -210,8 +211,9 @@ def _conclude(evolution: Evolution, format: str, interrupted: bool) -> Approxima
     verified = verify(problem, written, judge.is_wide and judge.pairing.input_count > _MOST_INPUTS_IN_FULL)
     values = {name: value for name, value in verified.metrics.items() if not isinstance(value, Bounds)}
     area, delay = circuit_costs(best)
+    result = judge.pairing.units and judge.pairing.units.result
     header = [
-        f"Approximates {name} with {'signed' if judge.pairing.signed else 'unsigned'} outputs.",
+        f"Approximates {name} with {result or ('signed' if judge.pairing.signed else 'unsigned')} outputs.",
         f"Found by bddeval approximate {' '.join(options)}",
         *(_WARNING + warning for warning in judge.warnings(problem.limits)),
         f"Area {area}, delay {delay}. These errors are exact{on_inputs}{by_word}:",

@@ -14,12 +14,14 @@ from random import Random
 from bddeval.backends.registry import is_available
 from bddeval.circuit.graph import Circuit
 from bddeval.search.genome import Genome, genome_of
-from bddeval.search.problem import Judge, Problem
+from bddeval.search.judges import judge_for
+from bddeval.search.problem import Problem
 from bddeval.search.screen import REMEMBERED_INPUTS
 
 # A stage ends after this many mutants without a gain, for each gene in use. Later climbs are more patient.
 _PATIENCE = (12, 50, 200, 400, 800)
 _LAST_STAGE_FACTOR = 3
+_MOST_FLOAT_STAGES = 3  # a limit on floats may have hundreds of bits, and each stage takes slow proofs
 _LONGEST_STRIDE = 1024
 _PRUNING_HALVINGS = (0, 1, 2, 4, 8)  # of the limit, where the seed has an error of its own or other limits bind
 
@@ -46,9 +48,11 @@ class Evolution:
         self, problem: Problem, state: State | None = None, threads: int | None = None, staged: bool = True
     ) -> None:
         """Without `staged`, it is the paper's plain strategy: one climb, under the full limits."""
-        self.problem, self.judge, self.staged = problem, Judge(problem, threads), staged
+        self.problem, self.judge, self.staged = problem, judge_for(problem, threads), staged
         self.observer: Callable[[Genome, list[int]], None] | None = None  # sees each mutant whose error matters
         widest = max(int(bound).bit_length() for bound in self.judge.bounds.values())
+        if (units := self.judge.pairing.units) and units.floating:
+            widest = min(widest, _MOST_FLOAT_STAGES)
         self.first_halvings = max(0, widest - 1) if staged else 0  # enough to bring the limits down to about 1
         self.start = genome_of(problem.start)
         if staged and self.judge.is_wide and (pruned := self._pruned()):
@@ -70,11 +74,14 @@ class Evolution:
         from bddeval.search.pruning import Pruner
 
         judge = self.judge
-        if "wce" not in judge.bounds or not judge.pairing.candidate_outputs:
+        units = judge.pairing.units
+        if "wce" not in judge.bounds or not judge.pairing.candidate_outputs or (units and units.floating):
             return None
         pruner = Pruner(self.problem.start, judge.pairing.candidate_outputs, judge.effort)
         for halvings in _PRUNING_HALVINGS:
-            if not (circuit := pruner.pruned(int(judge.bounds["wce"]) >> halvings)):
+            if not (
+                circuit := pruner.pruned(int(judge.bounds["wce"]) >> halvings + (units.spare_places if units else 0))
+            ):
                 break
             genome = genome_of(circuit)
             genome.gates.extend(self.start.gates[len(genome.gates) :])
@@ -90,7 +97,7 @@ class Evolution:
         self.active, self.cost = frozenset(active), self.judge.cost(genome, active)
         self.bounds = {metric: bound / (1 << self.state.halvings) for metric, bound in self.judge.bounds.items()}
         self.wce = int(self.bounds["wce"]) if "wce" in self.bounds else None
-        self.ceilings = self.judge.screen.ceilings(genome, active, self.bounds)
+        self.ceilings = self.judge.screen.ceilings(genome, active, self.judge.screened(self.bounds))
         self.state.parent = genome
         if self.cost < self.best_cost:
             self.state.best, self.best_cost = genome, self.cost
@@ -108,9 +115,12 @@ class Evolution:
             return self.step()
         due = max(1, (self._patience() - state.stalled) // self.problem.offspring + 1)
         seed, cost_before = state.random.getrandbits(64), self.cost
-        end, generations, changes = self.walker.walk(
-            state.parent, seed, min(due, most_generations or due), state.stride
-        )
+        allowed = min(due, most_generations or due)
+        end, generations, changes = self.walker.walk(state.parent, seed, allowed, state.stride)
+        while self.judge.is_slow and changes < state.stride and generations < allowed:  # one proof for several gains
+            seed = state.random.getrandbits(64)
+            end, more, changed = self.walker.walk(end, seed, allowed - generations, state.stride - changes)
+            generations, changes = generations + more, changes + changed
         if changes:
             self._prove_walk(end, changes)
         else:

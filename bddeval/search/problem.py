@@ -8,14 +8,15 @@ from math import inf
 from bddeval.analysis.constraints import Limit, exceeds, tightest_bounds
 from bddeval.analysis.options import make_settings
 from bddeval.analysis.plan import Plan
+from bddeval.analysis.plans import plan_for
 from bddeval.analysis.result import Result, warnings_on
 from bddeval.circuit.graph import Circuit
 from bddeval.cost.estimate import cost_under
 from bddeval.cost.gates import LEAKS_A_SWITCH, GateModel
 from bddeval.errors import LimitError, NodeLimitError, UsageError
 from bddeval.library.wording import value_text
-from bddeval.metrics import divisor, measured, needs_number
-from bddeval.question.pairing import pair
+from bddeval.metrics import divisor, measured
+from bddeval.question.pairing import Pairing, pair
 from bddeval.question.question import Question
 from bddeval.search.genome import OBJECTIVES, Genome
 from bddeval.search.screen import RANDOM_INPUTS, Screen
@@ -48,52 +49,60 @@ class Problem:
 
 
 class Judge:
-    """Every mutant is read as the seed is, whatever it does with the control inputs."""
+    """Every mutant is read as the seed is, whatever it does with the control inputs.
 
-    def __init__(self, problem: Problem, threads: int | None = None) -> None:
-        self.start = problem.start
-        self.objective = problem.objective
+    Its `bounds` are on the plain words, by the metric that engines measure.
+    """
+
+    is_slow = False  # every proof takes as long as thousands of mutants do on the screen
+
+    def __init__(self, problem: Problem, pairings: Sequence[Pairing], threads: int | None) -> None:
+        self._begin(problem, pairings)
         metrics = tuple(dict.fromkeys(measured(limit.metric) for limit in problem.limits))
-        self.pairings = pair(problem.question, problem.start, needs_number(metrics))
-        if self.pairings[0].given:  # it looked like a pipeline until its ports were paired
-            raise UsageError("a register holds state, and approximate changes only combinational logic. Use --top.")
-        self.pairing = self.pairings[0]
-        width = min(pairing.width for pairing in self.pairings)
-        self.bounds: dict[str, Fraction] = {}  # by the metric that engines measure
-        for name, bound in tightest_bounds(problem.limits, width).items():
-            scaled = bound * divisor(name, width)
+        width, units = min(pairing.width for pairing in self.pairings), self.pairing.units
+        self._factor = units.factor if units else lambda metric: 1  # from a metric of the plain words
+        if units and len({each.units and (each.units.places, each.units.own_places) for each in pairings}) > 1:
+            raise UsageError("approximate takes words with one binary point. Choose one with --outputs.")
+        for name, bound in tightest_bounds(problem.limits, units.span(width) if units else width).items():
+            scaled = bound * divisor(name, width) / self._factor(name)
             self.bounds[measured(name)] = min(scaled, self.bounds.get(measured(name), scaled))
-
-        self.effort = _WORK_PER_NODE * problem.node_budget + _WORK_PER_GATE * problem.start.gate_count
 
         def plans(metrics: Sequence[str], effort: int | None = None) -> list[Plan]:
             digits = None if list(metrics) == ["wce"] else problem.digits
             settings = make_settings(metrics, max_nodes=problem.node_budget, threads=threads, digits=digits)
-            return [Plan(pairing, settings._replace(effort=effort)) for pairing in self.pairings]
+            return [plan_for(pairing, settings._replace(effort=effort)) for pairing in self.pairings]
 
         others = [metric for metric in metrics if metric != "wce"]
         self.others = plans(others) if others else []
         self.screen = Screen(self.pairings, problem.seed)
-        self.proofs = self.over_budget = 0
-        self._last_wce = b"", 0
-        self.is_wide = False  # no engine answers at once, even for the seed
         needs_simulation = False
-        for result in (_measure_seed(plan, problem) for plan in plans(metrics)):
+        for result in (measure_seed(plan, problem) for plan in plans(metrics)):
             self.is_wide |= result.took_turns
             needs_simulation |= result.engine == "sim"
-            for metric, value in largest_values(result).items():
-                if exceeds(value, self.bounds[metric]):
-                    doubts = "".join(f" Or else: {warning}." for warning in result.warnings)
-                    raise UsageError(
-                        f"the seed's own {metric} is {value_text(metric, value)}. Raise the limit above that.{doubts}"
-                    )
+            require_seed_within(result, {name: bound * self._factor(name) for name, bound in self.bounds.items()})
         self._unbudgeted = plans(["wce"])
         # If nothing else can measure even the seed, no budget would let a mutant pass.
         self.worst_case = self._unbudgeted if needs_simulation else plans(["wce"], self.effort)
 
+    def _begin(self, problem: Problem, pairings: Sequence[Pairing]) -> None:
+        self.start = problem.start
+        self.objective = problem.objective
+        self.pairings = pairings
+        self.pairing = pairings[0]
+        self.bounds: dict[str, Fraction] = {}
+        self.effort = _WORK_PER_NODE * problem.node_budget + _WORK_PER_GATE * problem.start.gate_count
+        self.proofs = self.over_budget = 0
+        self._last_wce = b"", 0
+        self.is_wide = False  # no engine answers at once, even for the seed
+
+    def screened(self, bounds: Mapping[str, Fraction]) -> Mapping[str, Fraction]:
+        """The bounds on means by which the screen may reject a mutant."""
+        return bounds
+
     def warnings(self, limits: Sequence[Limit]) -> list[str]:
         """On the question and the limits, as they apply to the seed."""
-        widest = max(pairing.width for pairing in self.pairings)
+        pairing = max(self.pairings, key=lambda pairing: pairing.width)
+        widest = pairing.units.span(pairing.width) if pairing.units else pairing.width
         found = [warning for pairing in self.pairings for warning in warnings_on(pairing, self.start)]
         return list(dict.fromkeys([*found, *(warning for limit in limits for warning in limit.warnings(widest))]))
 
@@ -116,7 +125,8 @@ class Judge:
 
     def _wce(self, circuit: Circuit, plans: Sequence[Plan]) -> int:
         if circuit.code != self._last_wce[0]:
-            self._last_wce = circuit.code, max(int(plan.evaluate(circuit, inf).metrics["wce"]) for plan in plans)
+            worst = max(plan.evaluate(circuit, inf).metrics["wce"] for plan in plans)
+            self._last_wce = circuit.code, int(Fraction(worst) / self._factor("wce"))
         return self._last_wce[1]
 
     def proves(self, genome: Genome, active: Sequence[int], bounds: Mapping[str, Fraction]) -> bool:
@@ -124,7 +134,7 @@ class Judge:
         circuit = self.circuit(genome, active)
         try:
             for plan in self.worst_case if "wce" in bounds else ():
-                if (bits := plan.input_above(circuit, int(bounds["wce"]), inf)) is not None:
+                if (bits := plan.input_above(circuit, int(bounds["wce"]) * self._factor("wce"), inf)) is not None:
                     self.screen.remember(bits)
                     return False
             results = [plan.evaluate(circuit, inf) for plan in self.others]
@@ -134,7 +144,7 @@ class Judge:
             self.over_budget += 1
             return False
         values = (each for result in results for each in largest_values(result).items())
-        return not any(exceeds(value, bounds[metric]) for metric, value in values)
+        return not any(exceeds(value, bounds[metric] * self._factor(metric)) for metric, value in values)
 
 
 def largest_values(result: Result) -> dict[str, Number]:
@@ -142,7 +152,16 @@ def largest_values(result: Result) -> dict[str, Number]:
     return {**result.metrics, **{name: each.bounds.magnitude.high for name, each in result.intervals.items()}}
 
 
-def _measure_seed(plan: Plan, problem: Problem) -> Result:
+def require_seed_within(result: Result, bounds: Mapping[str, Fraction]) -> None:
+    for metric, value in largest_values(result).items():
+        if metric in bounds and exceeds(value, bounds[metric]):
+            doubts = "".join(f" Or else: {warning}." for warning in result.warnings)
+            raise UsageError(
+                f"the seed's own {metric} is {value_text(metric, value)}. Raise the limit above that.{doubts}"
+            )
+
+
+def measure_seed(plan: Plan, problem: Problem) -> Result:
     try:
         return plan.evaluate(problem.start, inf)
     except LimitError:  # its remedies are options that a search does not have

@@ -11,7 +11,7 @@ from bddeval.library.records import csv_line, csv_text
 from bddeval.search.approximate import Approximation
 from bddeval.search.problem import energy_of
 from bddeval.search.sweep import Sweep, SweepJob
-from bddeval.search.verification import REPORTED
+from bddeval.search.verification import reported_metrics
 from bddeval.support.atomic import write_atomically
 from bddeval.support.numbers import decimal_text, magnitude
 
@@ -72,7 +72,8 @@ class SweepFolder:
     def finish(self, points: Sequence[Point]) -> list[Point]:
         has_energy = self.sweep.problem.objective == "energy"
         front = pareto_front(points)
-        metrics = list(dict.fromkeys([*REPORTED, *(limit.metric for limit in self.sweep.problem.limits)]))
+        problem = self.sweep.problem
+        metrics = list(dict.fromkeys([*reported_metrics(problem), *(limit.metric for limit in problem.limits)]))
         columns = [
             "file",
             "limits",

@@ -8,19 +8,21 @@ from typing import NamedTuple
 from bddeval.algorithms import cross_check
 from bddeval.analysis.constraints import magnitudes
 from bddeval.analysis.options import make_settings
-from bddeval.analysis.plan import Plan
+from bddeval.analysis.plans import plan_for
 from bddeval.analysis.result import Result
 from bddeval.backends.registry import is_available
 from bddeval.circuit.graph import Circuit
 from bddeval.errors import BddevalError, LimitError
 from bddeval.metrics import METRICS, MRE_TOLERANCE, measured, needs_number
+from bddeval.question.numbers.formats import Floating
 from bddeval.question.pairing import Pairing, pair, pair_if_possible
 from bddeval.search.problem import Problem
 from bddeval.solve.bounds import Bounds
 from bddeval.solve.settings import Settings
 from bddeval.support.numbers import Number, magnitude
 
-REPORTED = ("wce", "mae", "er", "mse")
+_REPORTED = ("wce", "mae", "er", "mse")
+_REPORTED_OF_FLOATS = ("wulp", "mulp", "mre", "er")
 
 _QUICK_NODES = 2_000_000
 _SECOND_EFFORT = 3_000_000
@@ -42,6 +44,12 @@ class Verified(NamedTuple):
     checked_by: list[str]
 
 
+def reported_metrics(problem: Problem) -> tuple[str, ...]:
+    """Beside those that have a limit."""
+    has_floats = any(isinstance(format, Floating) for _, format in problem.question.type)
+    return _REPORTED_OF_FLOATS if has_floats else _REPORTED
+
+
 def verify(problem: Problem, circuit: Circuit, is_wide: bool = False) -> Verified:
     """A metric that has no limit is left out if it is too costly to measure twice, or the outputs form no number."""
     limited = {limit.metric for limit in problem.limits}
@@ -49,7 +57,7 @@ def verify(problem: Problem, circuit: Circuit, is_wide: bool = False) -> Verifie
     pairings = numbers or pair(problem.question, circuit, needs_number(limited))
     values: dict[str, Number | Bounds] = {}
     methods = []
-    for metric in dict.fromkeys([*(() if is_wide else REPORTED), *sorted(limited)]):
+    for metric in dict.fromkeys([*(() if is_wide else reported_metrics(problem)), *sorted(limited)]):
         if METRICS[metric].needs_number and not numbers:
             continue
         try:
@@ -70,11 +78,11 @@ def _measure_twice(
     """The value or its bounds, and how that was confirmed."""
     digits = problem.digits if is_limited and metric != "wce" else None
     settings = make_settings([metric], max_nodes=None if is_limited else _QUICK_NODES, digits=digits)
-    first = Plan(pairing, settings).evaluate(circuit, inf)
+    first = plan_for(pairing, settings).evaluate(circuit, inf)
     value, method = _known(first, metric), None
     for other in _other_ways(first, metric, thorough=is_limited):
         try:
-            second = Plan(pairing, other._replace(digits=digits)).evaluate(circuit, inf)
+            second = plan_for(pairing, other._replace(digits=digits)).evaluate(circuit, inf)
         except LimitError:
             continue
         if not _agree(value, again := _known(second, metric)):
@@ -83,7 +91,7 @@ def _measure_twice(
         if pairing.weights and second.engine == "sim":
             method = "simulation of every input that occurs"
         break
-    if not all(limit.allows(magnitudes(value)[0], first.outputs) for limit in problem.limits if limit.metric == metric):
+    if not all(limit.allows(magnitudes(value)[0], first.span) for limit in problem.limits if limit.metric == metric):
         raise VerificationError.of(f"the result has {metric} {value}, which breaks its limit")
     return value, method
 
@@ -109,6 +117,9 @@ def _agree(first: Number | Bounds, second: Number | Bounds) -> bool:
 def _other_ways(first: Result, metric: str, thorough: bool) -> Iterator[Settings]:
     """The cheapest first. Each leaves out the first result's engine, or has it use another formula."""
     settings = make_settings([metric], max_nodes=_QUICK_NODES)
+    if first.pairing.units and first.pairing.units.floating:  # the integer engines in place of the tally
+        yield from [settings._replace(engine="bdd", effort=_SECOND_EFFORT)] if first.engine == "sim" else []
+        return
     others = settings._replace(excluded=first.engine)
     yield others._replace(effort=0)  # the fast path alone
     source = measured(metric)

@@ -1,0 +1,103 @@
+"""The exact test of a mutant whose result is a float."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from math import ceil, inf
+
+from bddeval.analysis.constraints import exceeds
+from bddeval.analysis.options import make_settings
+from bddeval.analysis.plans import plan_for
+from bddeval.circuit import arithmetic
+from bddeval.circuit.graph import Circuit
+from bddeval.errors import LimitError, UsageError
+from bddeval.metrics import METRICS, full_scale
+from bddeval.question.pairing import Pairing, pair
+from bddeval.question.pairing.recoding import in_ulps
+from bddeval.search.genome import Genome
+from bddeval.search.problem import Judge, Problem, largest_values, measure_seed, require_seed_within
+from bddeval.search.screen import Screen
+
+_LEAST_NODES = 4_000_000  # for the classes of exponents
+_ON_THE_SCREEN = {"wulp": "wce", "mulp": "mae"}  # which counts in ulps
+_MOST_BINADES = 2  # by which a search under mre alone lets any result be off
+
+
+def _key_of(metric: str) -> str:
+    """As `bounds` has it."""
+    return _ON_THE_SCREEN.get(metric, f"{metric} in values" if metric in _ON_THE_SCREEN.values() else metric)
+
+
+class FloatJudge(Judge):
+    """One evaluation gives all the metrics. A mutant may not make more results infinite or NaN than the seed does,
+    since those would count for the error rate alone.
+    """
+
+    is_slow = True
+
+    def __init__(self, problem: Problem, pairings: Sequence[Pairing], threads: int | None) -> None:
+        if len(pairings) > 1:
+            raise UsageError("approximate takes one result of floats. Choose it with --outputs, without --each-word.")
+        self._begin(problem, pairings)
+        units = self.pairing.units
+        assert units and units.floating
+        span, limits = units.span(self.pairing.width), dict[str, Fraction]()
+        for limit in problem.limits:
+            source = METRICS[limit.metric].normalises
+            bound = limit.bound(span) * (full_scale(source, span) if source else 1)
+            limits[source or limit.metric] = min(bound, limits.get(source or limit.metric, bound))
+        nodes = max(problem.node_budget, _LEAST_NODES)
+        metrics = dict.fromkeys(["wulp", *limits])
+        settings = make_settings(metrics, max_nodes=nodes, threads=threads, digits=problem.digits)
+        seed = measure_seed(plan_for(self.pairing, settings), problem)
+        require_seed_within(seed, limits)
+        self.is_wide = seed.took_turns
+        self._plan = plan_for(self.pairing, settings._replace(effort=None if self.is_wide else self.effort))
+        self._most_special = seed.typed.special_share if seed.typed else 0
+        self._last_wce = problem.start.code, ceil(largest_values(seed)["wulp"])
+        self.bounds = {_key_of(metric): bound for metric, bound in limits.items()}
+        self._steps = 1 << units.floating.fraction_bits  # in a binade
+        if "wulp" not in limits and ("wcre" in limits or "mre" in limits):  # the screen can see that, and learn from it
+            implied = 4 * limits["wcre"] if "wcre" in limits and 2 * limits["wcre"] <= 1 else _MOST_BINADES
+            self.bounds["wce"] = Fraction(max(ceil(implied * self._steps), self._last_wce[1]))
+        question = problem.question
+        finite = (
+            pair(replace(question, floats="finite"), problem.start)[0] if question.floats == "all" else self.pairing
+        )
+        self.screen = Screen([in_ulps(finite, repels_specials=not self._most_special)], problem.seed)
+
+    def screened(self, bounds: Mapping[str, Fraction]) -> Mapping[str, Fraction]:
+        """A relative error of r is at most about 2 r binades."""
+        return {"mae": 2 * bounds["mre"] * self._steps, **bounds} if "mre" in bounds else bounds
+
+    def wce(self, genome: Genome, active: Sequence[int]) -> int:
+        circuit = self.circuit(genome, active)
+        if circuit.code != self._last_wce[0]:
+            self._is_within(circuit, {})
+        return self._last_wce[1]
+
+    def proves(self, genome: Genome, active: Sequence[int], bounds: Mapping[str, Fraction]) -> bool:
+        self.proofs += 1
+        try:
+            return self._is_within(self.circuit(genome, active), bounds)
+        except LimitError:
+            self.over_budget += 1
+        except UsageError:  # no result is finite
+            pass
+        return False
+
+    def _is_within(self, circuit: Circuit, bounds: Mapping[str, Fraction]) -> bool:
+        result = self._plan.evaluate(circuit, inf)
+        values = {_key_of(metric): value for metric, value in largest_values(result).items()}
+        self._last_wce = circuit.code, ceil(values["wce"])
+        if values["wce"] > bounds.get("wce", inf) and (bits := result.witness_bits):
+            self._remember(bits)
+        assert result.typed
+        if result.typed.special_share > self._most_special:
+            if not self._most_special and (vector := result.typed.special_input) is not None:
+                self._remember(arithmetic.constant(vector, self.pairing.input_count))
+            return False
+        return not any(exceeds(values[key], bound) for key, bound in bounds.items())
+
+    def _remember(self, shared: list[int]) -> None:
+        self.screen.remember(self.pairing.candidate_frame.drive(shared, 1))
