@@ -8,7 +8,7 @@ from pathlib import Path
 from benchmarks.harness import MissingError, Report
 
 NAMES = [
-    *"race paper library startup width endurance reading limits jobs simulation sixteen state".split(),
+    *"race paper library startup width endurance reading limits jobs simulation sixteen state floats".split(),
     *"wide relative coverage leading_ones table search area weighted power arrays".split(),
 ]
 
