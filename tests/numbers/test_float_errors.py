@@ -117,6 +117,14 @@ def test_a_golden_netlist_and_one_of_a_wider_format():
     assert "the golden's result is rounded to e3m2, the candidate's format" in rounded.notes
 
 
+@needs_kernel
+def test_a_changed_golden_is_not_taken_for_the_product():
+    candidate, options = logarithmic("e3m6", "e3m6", "+", 0), {"type": "e3m6", "golden_value": "exact * 1.5"}
+    expected = bddeval.evaluate("exact:mul", candidate, "mre,mulp", **options).metrics
+    with never_simulated():
+        assert disagreements(bddeval.evaluate("exact:mul", candidate, "mre,mulp", digits=1, **options), expected) == {}
+
+
 def test_weights_and_a_condition():
     candidate, counts = bddeval.generate("flog", type="e3m2"), {0x0D: 3, 0x2E: 1 << 70, 0x13: 5, 0x01: 9}
     odds = [1, 2]

@@ -104,7 +104,10 @@ def _pair_typed(question: Question, exact: Exact, candidate: Circuit) -> Pairing
     typed_goldens.remark_on(question, built, reading, remarks)
     if not has_name:
         _remark_on_unnamed(built.formula, side, remarks)
-    facts: dict[str, Any] = {"operand_formats": spelled.typed, "factors": built.factors}
+    facts: dict[str, Any] = {
+        "operand_formats": spelled.typed,
+        "factors": None if question.golden_value else built.factors,
+    }
     if built.wraps:
         whole = typed_goldens.typed_formula(question, spelled, reading)
         facts["unwrapped"] = _golden_reading(question, whole.formula.circuit, whole.format)
