@@ -6,6 +6,7 @@ from functools import cached_property
 from math import inf
 from typing import TYPE_CHECKING, NamedTuple
 
+from bddeval.circuit.frame import output_at
 from bddeval.circuit.graph import Circuit
 from bddeval.question.doubts.inputs import doubt_inputs
 from bddeval.question.doubts.overflow import Overflow
@@ -111,9 +112,15 @@ class _Doubter:
     @cached_property
     def _may_hold_floats(self) -> bool:
         """The result has an operand's width, or that of a wider format. An integer sum with its carry has neither."""
-        widest = max((word.width for word in self.pairing.free_words), default=0)
-        widths = {word.width for word in self.pairing.candidate_words}
-        return widest >= _NARROWEST_FLOAT and any(width == widest or width in _WIDER_FLOATS for width in widths)
+        pairing = self.pairing
+        widest = max((word.width for word in pairing.free_words), default=0)
+        widths = {word.width for word in pairing.candidate_words}
+        if widest < _NARROWEST_FLOAT or widths.isdisjoint((widest, *_WIDER_FLOATS)):
+            return False
+        if widest in widths or not isinstance(pairing.question.golden, Circuit):
+            return True
+        ones = sum(1 << word.positions[0] for word in pairing.free_words)
+        return output_at(pairing.golden, ones) != 1  # 1 times 1 spares every integer multiplier the probes
 
     def warnings(self, candidate: Circuit, wce: int | None, witness: Sequence[int] | None) -> list[str]:
         if wce is not None and wce <= self.harmless_wce:
