@@ -162,10 +162,12 @@ class FloatPlan(Plan):
         elif self.pairing.weights:
             reason = f"the weights leave 2^{bits} inputs or more"
         else:
-            reason = "the exponents were not shown to only shift the results"
+            reason = "the exponents were not sorted into classes that only shift the results"
         parts = [f"{OPENING} {listing(metrics)}: {reason}"]
         if self._settings.engine != "auto":
             parts.append("Without --engine, --algo, --backend and --order, every engine tries")
+        elif not (solver.is_split or self.pairing.weights or self._settings.timeout or solver.could_simulate):
+            parts.append("Give a --timeout to let that go on, or a --trace of your own inputs")
         elif solver.could_simulate:
             parts.append("Try --engine sim, which tries them all")
         else:

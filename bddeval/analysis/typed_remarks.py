@@ -32,6 +32,8 @@ def left_out_note(pairing: Pairing, counted: Bounds) -> list[str]:
     assert units
     if question.floats == "all" or counted.low == 1 or not (units.floating or units.has_float_operands):
         return []
+    if counted[:2] == (0, 1):  # nothing is known of them
+        return []
     left = Bounds(1 - counted.high, 1 - counted.low).times(100)
     share = rounded_text(left.low, _DIGITS) if left.is_exact else _between(left)
     share = "nearly 100" if share == "100" else share
@@ -52,7 +54,8 @@ def special_warning(
 ) -> str:
     inputs = " ".join(f"{name}={shown}" for name, shown in input_values(pairing, shared).items())
     results = f"the golden is {output_value(pairing, golden)} and the candidate {output_value(pairing, candidate)}"
+    some = f"{_count_text(pairing, special)} of the {_count_text(pairing, counted)}" if special.low else "some of the"
     return (
-        f"on {_count_text(pairing, special)} of the {_count_text(pairing, counted)} inputs that count, the candidate"
-        f" or the golden is infinite or NaN, so those count for er alone. At {inputs}, {results}"
+        f"on {some} inputs that count, the candidate or the golden is infinite or NaN, so those count for er alone."
+        f" At {inputs}, {results}"
     )

@@ -14,7 +14,7 @@ from bddeval.weights.layout import Layout
 from bddeval.weights.model import Weights
 
 ROW_BITS = 64
-_BLOCK_BITS = 20  # the kernel's tally takes no more inputs at once
+_BLOCK_BITS = 18  # a block then stays in the cache, and a case of half precision has several for the threads
 _COUNT_BITS = 26  # of each of the two factors of a count
 _NEIGHBOURS = 512
 _NO_COUNTS = numpy.zeros(0, numpy.uint64)

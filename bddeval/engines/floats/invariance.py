@@ -9,6 +9,7 @@ At the edge of the range, that can hinge on what a wide multiplier can give, whi
 shared gates are then left free. That may prove the claim, or else it points to the heads at the edge.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 from random import Random
 from typing import NamedTuple
@@ -57,6 +58,9 @@ class Invariance:
         self._reads_fraction = [False, *[True] * fraction_bits, *[False] * self.head_bits]  # by node
         for left, right in self._gates:
             self._reads_fraction.append(self._reads_fraction[left >> 1] or self._reads_fraction[right >> 1])
+        readers = Counter(literal >> 1 for gate in self._gates for literal in gate)
+        # Of the signals that read the fraction, one that steers a word is worth a guess. Others are often just rare.
+        self._steers = {node for node, count in readers.items() if count >= tuning.LEAST_READERS_OF_CONTROL}
 
     def decide(self, head: int, heads: Cone, budget: Budget, conflicts: int, is_abstract: bool = False) -> Verdict:
         """The levels of the cone are the bits of a head. If `is_abstract`, the shared gates are left free."""
@@ -144,7 +148,7 @@ class Invariance:
             on_one = gate(a, b)
             on_all = on_one if a == x and b == y else gate(x, y)
             seems_constant = on_one <= TRUE < on_all and not values[2 * node + on_one]
-            if seems_constant and not (is_abstract and self._reads_fraction[node]):
+            if seems_constant and (not self._reads_fraction[node] or (node in self._steers and not is_abstract)):
                 differences.append(on_all ^ on_one)
                 on_all = on_one
             elif is_abstract and on_all == on_one:

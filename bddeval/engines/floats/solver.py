@@ -1,7 +1,7 @@
 """Measures a candidate whose result is a float: classes of exponents first, and then one case of each."""
 
 from collections.abc import Callable, Iterator
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
 from fractions import Fraction
 from functools import partial
 from math import inf
@@ -64,6 +64,7 @@ class FloatSolver:
         self.work = Work(problem, task, Budget(task.settings.max_nodes, deadline), [whole])
         self.work.cost.loading.nodes = sum(side.gate_count for side in problem.miter.sides)
         self.method = Method("sim", "exhaustive", _simulator())
+        self._has_too_many_classes = False
         self._done = 0  # of the inputs that are simulated
 
     @property
@@ -97,8 +98,11 @@ class FloatSolver:
         if work.problem.weights or self._is_quick(work.cases[0]) or not 0 < len(heads) < work.problem.miter.input_count:
             return
         self._show("classes of exponents")
-        with suppress(NodeLimitError):
+        try:
             work.cases = list(self._classes(heads))
+        except NodeLimitError:
+            self._has_too_many_classes = True
+        else:
             work.cost.subtracting.nodes = len(work.cases)
             self.method = self.method._replace(algo="shifts")
 
@@ -191,7 +195,7 @@ class FloatSolver:
         self._show("one case of each class")
         wide = WideCases(self.work, self.task, is_finished)
         try:
-            wide.solve()
+            wide.solve(is_patient=not self._has_too_many_classes)
         finally:
             self.method = wide.engines.method or self.method
         if wide.engines.is_late:

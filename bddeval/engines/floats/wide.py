@@ -42,10 +42,12 @@ class WideCases:
         digits = task.settings.digits
         self._settings = self.engines.settings._replace(digits=digits and digits + 1)
 
-    def solve(self) -> None:
+    def solve(self, is_patient: bool) -> None:
+        """Unless `is_patient`, it ends after the first round."""
         for case in (case for case in self.work.cases if not case.is_tallied):
             self.work.budget.check_time()
             self._open(case)
+        suited = self._suited_to_unrounded()
         if self.task.settings.only_estimates:
             return
         is_free = self._settings.effort is None and not self._settings.is_prescribed
@@ -53,11 +55,11 @@ class WideCases:
         for case in self._words:
             if self._seen[case][COUNTED].high and not self._seen[case]["er"].high:  # an exact case needs no more
                 self._narrow(case, self._words[case].error_rate(self.engines, quick))
-        self._by_unrounded()
-        patient = self._settings
-        if self.task.settings.estimate:
+        self._by_unrounded(suited)
+        patient = self._settings if is_patient else quick
+        if self.task.settings.estimate and is_patient:
             patient = patient._replace(effort=tuning.EFFORT_BEFORE_ESTIMATING)
-        for settings in (quick, patient) if is_free else (quick,):
+        for settings in (quick, patient) if is_free and is_patient else (quick,):
             for group in (("er",), OF_ULPS, OF_VALUES):
                 self._by_words(group, settings, is_last=settings is patient)
         self._on_the_whole(patient)
@@ -116,7 +118,7 @@ class WideCases:
     def _unrounded(self, case: Case) -> "Unrounded | None":
         """Only errors of many ulps keep any digits beside the half ulp that it allows for."""
         task, seen, words = self.task, self._seen[case], self._words[case]
-        is_allowed = kernel.is_built() and task.settings.engine in ("auto", "classes", "linear")
+        is_allowed = kernel.is_built() and task.settings.engine in ("auto", "classes", "linear", "sample")
         is_coarse = seen["mulp"].low >= tuning.LEAST_ULPS_UNROUNDED * seen[FINITE].low
         if not (task.units.product and is_allowed and is_coarse and words.counts != FALSE) or case.problem.weights:
             return None
@@ -135,8 +137,8 @@ class WideCases:
             case.findings, case.is_tallied = found, True
             del self._words[case]
 
-    def _by_unrounded(self) -> None:
-        """The edges are taken again with all the digits, if a metric still lacks some."""
+    def _suited_to_unrounded(self) -> dict[Case, "Unrounded"]:
+        """Those in which only a corner counts are simulated instead."""
         suited = {}
         for case in list(self._words):
             unrounded = self._unrounded(case)
@@ -144,6 +146,10 @@ class WideCases:
                 self._tally_corner(case, corner)
             elif unrounded:
                 suited[case] = unrounded
+        return suited
+
+    def _by_unrounded(self, suited: dict[Case, "Unrounded"]) -> None:
+        """The edges are taken again with all the digits, if a metric still lacks some."""
         digits = min(self._settings.digits or FEWEST_MRE_DIGITS + 1, _MOST_UNROUNDED_DIGITS)
         effort = self._settings.effort or (None if self._settings.timeout else tuning.EFFORT_UNROUNDED)
         done = dict.fromkeys(suited, 0)

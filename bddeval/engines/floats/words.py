@@ -52,8 +52,8 @@ class Engines:
         self.method: Method | None = None  # of the latest answer
         self.is_late = False
 
-    def answer(self, problem: Problem, metrics: Sequence[str], settings: Settings) -> Answer:
-        """It has what was proven before any limit."""
+    def answer(self, problem: Problem, metrics: Sequence[str], settings: Settings, is_count: bool = False) -> Answer:
+        """It has what was proven before any limit. An engine gets no credit for only counting inputs."""
         if self.is_late:
             return Answer({})
         outcome: Outcome | None
@@ -65,7 +65,7 @@ class Engines:
         if outcome is None:
             return Answer({})
         self.cost.calculating.nodes += outcome.cost.subtracting.nodes + outcome.cost.calculating.nodes
-        self.method = outcome.method._replace(levels=None)
+        self.method = self.method if is_count else outcome.method._replace(levels=None)
         bounds = {name: interval.bounds for name, interval in (outcome.intervals or {}).items()}
         for name, value in outcome.metrics.items():
             bounds[name] = (
@@ -151,8 +151,10 @@ class CaseWords:
         found = {"wce": Bounds(0, 2 * largest)}
         if self._slope == [FALSE, FALSE] and self._has_one_sign:
             found = {"wce": Bounds(0, largest), "wulp": Bounds(0, high - low + 2 << fraction_bits)}
-        if golden and golden.low > 1:
-            found["wcre"] = Bounds(0, Fraction(found["wce"].high, self.unit_at(golden.low) * (1 << fraction_bits)))
+        if golden:
+            is_normal = self.simplest(self.gates.or_(self.golden.hidden_bit, self.golden.is_zero), self.is_finite)
+            least = self.unit_at(golden.low) * (1 << fraction_bits if is_normal == TRUE else 1)
+            found["wcre"] = Bounds(0, Fraction(found["wce"].high, least))
         return found
 
     @property
@@ -196,7 +198,9 @@ class CaseWords:
             reference = Circuit("", self.ports, self.gates.code([literal]))
             problem = Problem.of(reference, weights=self.problem.weights).against(wires(reference.input_count, [FALSE]))
             counter = settings if settings.is_prescribed else settings._replace(engine="auto", digits=None)
-            known = self._shares[literal] = engines.answer(problem, ["mae"], counter).bounds.get("mae", Bounds(0, 1))
+            known = self._shares[literal] = engines.answer(problem, ["mae"], counter, is_count=True).bounds.get(
+                "mae", Bounds(0, 1)
+            )
         return known
 
     @cached_property
