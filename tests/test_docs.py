@@ -92,6 +92,17 @@ def test_circuits_with_state(cli, folder):
     assert values == [re.search(r"# (\d+)", line)[1] for line in lines] == ["255", "3840"]
 
 
+@needs_backend("native")
+def test_number_formats(cli, folder):
+    page = PROJECT / "docs/numbers.md"
+    (folder / "log.v").write_text(blocks(page, "verilog"))
+    for command in blocks(page, "console").split("$ bddeval ")[1:]:
+        line, *shown = command.splitlines()
+        printed = cli(*shlex.split(line)).output.splitlines()
+        for expected in filter(None, shown):  # ... stands for the rest of a line or for more lines
+            assert expected == "..." or any(each.startswith(expected.removesuffix("...")) for each in printed), line
+
+
 @needs("jq")
 def test_the_jq_recipe_leaves_out_broken_files(folder):
     (recipe,) = re.findall(r"^find .*\n  jq .*", blocks(PROJECT / "docs/libraries.md", "sh"), re.MULTILINE)
