@@ -81,7 +81,7 @@ def test_sat_finds_an_error_on_one_input_in_many():
 
 
 def test_sat_names_its_metrics():
-    with pytest.raises(bddeval.UsageError, match="only wce and whd"):
+    with pytest.raises(bddeval.UsageError, match="only wce, whd and wulp"):
         bddeval.Evaluator("exact:add", ["wce", "mae"], engine="sat")
 
 

@@ -25,7 +25,7 @@ def check(golden, candidate, signed, metrics, bins=None, **options):
             assert abs(Fraction(value) - expected[metric]) <= expected[metric] * MRE_TOLERANCE
         else:
             assert value == expected[metric], metric
-            assert type(value) is (int if metric in ("wce", "whd") else Fraction)
+            assert type(value) is (int if metric in ("wce", "whd", "wulp") else Fraction)
     if "wce" in metrics:
         check_witness(result, golden, candidate, signed)
     if bins:

@@ -168,5 +168,5 @@ def test_a_file_that_an_editor_saved(cli, file, version):
 
 
 def test_a_newer_version_is_refused(cli, folder):
-    (folder / "rows.jsonl").write_text((DATA / "results-1.jsonl").read_text().replace('"version": 1', '"version": 3'))
+    (folder / "rows.jsonl").write_text((DATA / "results-1.jsonl").read_text().replace('"version": 1', '"version": 4'))
     assert "Upgrade" in cli("eval exact:add t.v -o rows.jsonl --resume", code=2).stderr

@@ -154,7 +154,7 @@ def test_precedence_is_that_of_icarus(tmp_path):
         ("a b", 3, "an operator should come"),
         ("~a", 1, "no ~"),
         ("a ** 2", 3, "no **"),
-        ("a * 0.5", 6, "whole"),
+        ("a * 0.5", 5, "whole"),
         ("a[5]", 2, "no bit 5"),
         ("a[0:2]", 2, "direction"),
         ("a[c]", 3, "a constant must come"),

@@ -93,7 +93,7 @@ def test_an_engine(engine):
 def test_an_engines_reason_reaches_the_user(engine):
     with pytest.raises(bddeval.LimitError, match="no engine finished mae: it takes no condition or weights"):
         bddeval.evaluate("exact:add", bddeval.generate("loa", 3), ["mae"], engine="guess", where="a > b")
-    with pytest.raises(bddeval.UsageError, match="--engine guess gives only wce, mae and nmed"):
+    with pytest.raises(bddeval.UsageError, match="--engine guess gives only wce, mae, nmed, wulp and mulp"):
         bddeval.Evaluator("exact:add", ["er"], engine="guess")
 
 
