@@ -119,12 +119,12 @@ class Locator:
 
     @property
     def map_title(self) -> str:
-        return METRICS["mulp" if self._units and self._units.floating else "mae"].title
+        return METRICS["mulp" if self.pairing.floating else "mae"].title
 
     def _words(self, pairing: Pairing) -> _Words:
         """Of this pairing, or of one with other plain words. A result that is infinite or NaN does not count."""
         words = _Words(pairing.reference, pairing.candidate_frame.around(self.candidate), pairing.counted)
-        if not (format := self._units and self._units.floating):
+        if not (format := self.pairing.floating):
             return words
         gates = Builder(pairing.input_count)
         patterns = self.pairing.reference, self.pairing.candidate_frame.around(self.candidate)
@@ -150,7 +150,7 @@ class Locator:
 
     def bit_error_rates(self) -> list[Fraction]:
         """Lowest bit first."""
-        if self._units and self._units.floating and (tallied := self._tallied_rates()):
+        if self.pairing.floating and (tallied := self._tallied_rates()):
             return tallied
         *sides, counted = self._words(with_own_bits(self.pairing))
         share = self._counted_share(counted, self.pairing.weights)

@@ -181,8 +181,7 @@ class Result:
 
     @property
     def signed(self) -> bool:
-        units = self._pairing.units
-        return self._form.is_offset or bool(units and units.floating)
+        return self._form.is_offset or bool(self._pairing.floating)
 
     @property
     def _form(self) -> Form:

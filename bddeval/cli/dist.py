@@ -72,7 +72,7 @@ def dist_command(golden: str, candidate: str, bins: int, plot: str | None, **fla
         else:
             _histogram(found, intervals, result.word or "", error)
             show_line((describe_method(result), "dim"))
-        if (units := result.pairing.units) and units.floating and not flags["ulps"]:
+        if result.pairing.floating and not flags["ulps"]:
             show_notes(["bins of one width put most errors of floats next to 0. --ulps counts them in ulps instead"])
         if result.bounded_distribution:
             show_notes(["the exact shares would be too long, so each is given as low..high. These bounds are proven"])

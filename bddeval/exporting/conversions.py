@@ -3,8 +3,6 @@
 from bddeval.errors import UsageError
 from bddeval.question.numbers.formats import FixedPoint, Floating, Format
 
-_DOUBLE_BITS = 53
-
 _PYTHON_FLOAT = '''
 def to_{name}(x):
     """The nearest pattern, with ties to even."""
@@ -83,8 +81,7 @@ def identifier_of(format: Format) -> str:
 
 
 def require_doubles(format: Format) -> None:
-    bits = format.fraction_bits + 1 if isinstance(format, Floating) else format.width
-    if bits > _DOUBLE_BITS:
+    if not format.fits_double:
         problem = f"an export with --type works in doubles, which cannot hold every value of {format}"
         raise UsageError(f"{problem}. Leave out --type, for one on bit patterns.")
 

@@ -196,16 +196,14 @@ def _count(given: Any, option: str) -> int | None:
 
 
 def _with_types(question: Question, given: Any, floats: str | None) -> Question:
-    from bddeval.question.numbers.formats import Floating
-    from bddeval.question.numbers.stated import FLOAT_INPUTS, parse_types
+    from bddeval.question.numbers.stated import FLOAT_INPUTS, has_floats, parse_types
 
     types = parse_types(given or ())
-    has_floats = any(isinstance(format, Floating) for _, format in types)
     if floats is not None and floats not in FLOAT_INPUTS:
         raise UsageError(f"--floats takes {', '.join(FLOAT_INPUTS[:-1])} or {FLOAT_INPUTS[-1]}.")
-    if floats is not None and not has_floats:
+    if floats is not None and not has_floats(types):
         raise UsageError("--floats says which floating-point numbers count. Give their format, as in --type bf16.")
-    if has_floats and (question.accumulate or 0) > 1:
+    if has_floats(types) and (question.accumulate or 0) > 1:
         raise UsageError(
             "--accumulate sums integers and fixed-point numbers, not floats. Measure the combinational part with"
             " --top, against a golden such as 'exact:a*b + c'."

@@ -51,7 +51,7 @@ class Evolution:
         self.problem, self.judge, self.staged = problem, judge_for(problem, threads), staged
         self.observer: Callable[[Genome, list[int]], None] | None = None  # sees each mutant whose error matters
         widest = max(int(bound).bit_length() for bound in self.judge.bounds.values())
-        if (units := self.judge.pairing.units) and units.floating:
+        if self.judge.pairing.floating:
             widest = min(widest, _MOST_FLOAT_STAGES)
         self.first_halvings = max(0, widest - 1) if staged else 0  # enough to bring the limits down to about 1
         self.start = genome_of(problem.start)
@@ -74,14 +74,12 @@ class Evolution:
         from bddeval.search.pruning import Pruner
 
         judge = self.judge
-        units = judge.pairing.units
-        if "wce" not in judge.bounds or not judge.pairing.candidate_outputs or (units and units.floating):
+        if "wce" not in judge.bounds or not judge.pairing.candidate_outputs or judge.pairing.floating:
             return None
+        spare_places = judge.pairing.units.spare_places if judge.pairing.units else 0
         pruner = Pruner(self.problem.start, judge.pairing.candidate_outputs, judge.effort)
         for halvings in _PRUNING_HALVINGS:
-            if not (
-                circuit := pruner.pruned(int(judge.bounds["wce"]) >> halvings + (units.spare_places if units else 0))
-            ):
+            if not (circuit := pruner.pruned(int(judge.bounds["wce"]) >> halvings + spare_places)):
                 break
             genome = genome_of(circuit)
             genome.gates.extend(self.start.gates[len(genome.gates) :])

@@ -19,7 +19,7 @@ from bddeval.search.problem import Judge, Problem, largest_values, measure_seed,
 from bddeval.search.screen import Screen
 
 _LEAST_NODES = 4_000_000  # for the classes of exponents
-_ON_THE_SCREEN = {"wulp": "wce", "mulp": "mae"}  # which counts in ulps
+_ON_THE_SCREEN = {name: row.in_ulps for name, row in METRICS.items() if row.in_ulps}  # which counts in ulps
 _MOST_BINADES = 2  # by which a search under mre alone lets any result be off
 
 

@@ -10,7 +10,7 @@ def judge_for(problem: Problem, threads: int | None = None) -> Judge:
     pairings = pair(problem.question, problem.start, needs_number(limit.metric for limit in problem.limits))
     if pairings[0].given:  # it looked like a pipeline until its ports were paired
         raise UsageError("a register holds state, and approximate changes only combinational logic. Use --top.")
-    if not any(pairing.units and pairing.units.floating for pairing in pairings):
+    if not any(pairing.floating for pairing in pairings):
         return Judge(problem, pairings, threads)
     from bddeval.search.float_judge import FloatJudge
 

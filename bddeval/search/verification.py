@@ -14,7 +14,7 @@ from bddeval.backends.registry import is_available
 from bddeval.circuit.graph import Circuit
 from bddeval.errors import BddevalError, LimitError
 from bddeval.metrics import METRICS, MRE_TOLERANCE, measured, needs_number
-from bddeval.question.numbers.formats import Floating
+from bddeval.question.numbers.stated import has_floats
 from bddeval.question.pairing import Pairing, pair, pair_if_possible
 from bddeval.search.problem import Problem
 from bddeval.solve.bounds import Bounds
@@ -46,8 +46,7 @@ class Verified(NamedTuple):
 
 def reported_metrics(problem: Problem) -> tuple[str, ...]:
     """Beside those that have a limit."""
-    has_floats = any(isinstance(format, Floating) for _, format in problem.question.type)
-    return _REPORTED_OF_FLOATS if has_floats else _REPORTED
+    return _REPORTED_OF_FLOATS if has_floats(problem.question.type) else _REPORTED
 
 
 def verify(problem: Problem, circuit: Circuit, is_wide: bool = False) -> Verified:
@@ -117,7 +116,7 @@ def _agree(first: Number | Bounds, second: Number | Bounds) -> bool:
 def _other_ways(first: Result, metric: str, thorough: bool) -> Iterator[Settings]:
     """The cheapest first. Each leaves out the first result's engine, or has it use another formula."""
     settings = make_settings([metric], max_nodes=_QUICK_NODES)
-    if first.pairing.units and first.pairing.units.floating:  # the integer engines in place of the tally
+    if first.pairing.floating:  # the integer engines in place of the tally
         yield from [settings._replace(engine="bdd", effort=_SECOND_EFFORT)] if first.engine == "sim" else []
         return
     others = settings._replace(excluded=first.engine)

@@ -8,12 +8,10 @@ import numpy
 from bddeval.circuit.graph import Circuit
 from bddeval.errors import UsageError
 from bddeval.question.expression.selection import select
-from bddeval.question.numbers.formats import FixedPoint, Floating, Format
+from bddeval.question.numbers.formats import DOUBLE_BITS, FixedPoint, Floating, Format
 from bddeval.question.numbers.stated import EVERY_WORD, by_positions, formats_for, parse_types, typed_words
 from bddeval.support.numbers import Exact, rounded_text
 from bddeval.weights.reals import holds_floats
-
-_DOUBLE_BITS = 53
 
 
 class Encoded(NamedTuple):
@@ -25,8 +23,8 @@ class Encoded(NamedTuple):
 def _is_vectorised(format: Format) -> bool:
     """Whether a double holds each of its values, and an int64 each pattern."""
     if isinstance(format, Floating):
-        return format.fraction_bits < _DOUBLE_BITS and format.width < 64
-    return isinstance(format, FixedPoint) and format.width < _DOUBLE_BITS
+        return format.fits_double and format.width < 64
+    return isinstance(format, FixedPoint) and format.width < DOUBLE_BITS
 
 
 def encode(values: Any, format: Format) -> Encoded:
@@ -68,8 +66,7 @@ def decode(patterns: Any, format: Format) -> Any:
     if not _is_vectorised(format):
         distinct, places = numpy.unique(patterns, return_inverse=True)
         listed = [format.value_of(pattern & (1 << format.width) - 1) for pattern in map(int, distinct)]
-        fits = format.fraction_bits < _DOUBLE_BITS if isinstance(format, Floating) else format.width <= _DOUBLE_BITS
-        return numpy.array(listed, numpy.float64 if fits else object)[places].reshape(patterns.shape)
+        return numpy.array(listed, numpy.float64 if format.fits_double else object)[places].reshape(patterns.shape)
     patterns = patterns.astype(numpy.int64) & (1 << format.width) - 1
     is_negative = patterns >> format.width - 1
     if isinstance(format, FixedPoint):

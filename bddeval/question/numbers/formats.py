@@ -13,6 +13,7 @@ from bddeval.errors import UsageError
 from bddeval.support.numbers import Exact, Number
 
 MOST_EXPONENT_BITS, MOST_FRACTION_BITS = 11, 112
+DOUBLE_BITS = 53  # of a double's significand
 
 
 def power_of_two(exponent: int) -> Exact:
@@ -44,6 +45,11 @@ class Format(ABC):
     @abstractmethod
     def nearest(self, value: Number) -> int | None:
         """The pattern of the nearest value, with ties to even. None if the value is out of range."""
+
+    @property
+    def fits_double(self) -> bool:
+        """Whether a double holds each of its values."""
+        return self.width <= DOUBLE_BITS
 
     def for_width(self, width: int) -> "Format | None":
         """The format of a word with so many bits, if this one can be that."""
@@ -103,6 +109,10 @@ class Floating(Format):
     def range(self) -> tuple[Exact, Exact]:
         largest = self.multiple_of(self.largest_pattern) * power_of_two(self.least_exponent)
         return -largest, largest
+
+    @property
+    def fits_double(self) -> bool:
+        return self.fraction_bits < DOUBLE_BITS
 
     def exponent_of(self, pattern: int) -> int:
         """The field, with its bias."""

@@ -47,6 +47,10 @@ def with_types(types: Types, added: Types) -> Types:
     return (*((word, format) for word, format in types if (word, format.width) not in replaced), *added)
 
 
+def has_floats(types: Types) -> bool:
+    return any(isinstance(format, Floating) for _, format in types)
+
+
 def has_fractions(types: Types) -> bool:
     return any(isinstance(each, Floating) or (isinstance(each, FixedPoint) and each.fraction_bits) for _, each in types)
 

@@ -20,7 +20,7 @@ from bddeval.question.question import NO_GOLDEN, Exact, Question
 from bddeval.question.value import Form, Value, bits_for
 
 if TYPE_CHECKING:
-    from bddeval.question.numbers.formats import Format
+    from bddeval.question.numbers.formats import Floating, Format
     from bddeval.question.numbers.golden import Factors
     from bddeval.question.numbers.stated import TypedWord, Types
     from bddeval.question.numbers.units import Units
@@ -77,6 +77,11 @@ class Pairing:
     @property
     def signed(self) -> bool:
         return self.form.is_offset
+
+    @property
+    def floating(self) -> "Floating | None":
+        """The result's format, if that is a float."""
+        return self.units.floating if self.units else None
 
     @property
     def input_count(self) -> int:

@@ -42,7 +42,7 @@ def in_ulps(pairing: Pairing, repels_specials: bool = False) -> Pairing:
 
     With `repels_specials`, an infinity or a NaN lies at the other end of the range, and not next to the largest number.
     """
-    format = pairing.units and pairing.units.floating
+    format = pairing.floating
     if not format:
         return pairing
 

@@ -22,6 +22,7 @@ from bddeval.question.numbers.stated import (
     by_positions,
     fitting,
     formats_for,
+    has_floats,
     has_fractions,
     named_words,
     typed_words,
@@ -101,8 +102,7 @@ def typed_result(types: Types, words: Sequence[Word], notes: list[str]) -> Word 
     if len(chosen := named or typed) != 1:
         return None
     rest = without(words, set(chosen[0].positions))
-    is_float = any(isinstance(format, Floating) for _, format in types)
-    if not named and not is_float and not all(map(roles.is_flag, rest)):
+    if not named and not has_floats(types) and not all(map(roles.is_flag, rest)):
         return None
     if rest:
         notes.append(f"the outputs {describe(rest)} are left out, since --type gives them no format")
