@@ -59,6 +59,12 @@ class Case:
         self._paired = self._paired or paired_patterns(self.problem, format)
         return self._paired
 
+    def take_tally(self, found: Findings) -> None:
+        """Of all its inputs that count. What the tally leaves out keeps its bounds."""
+        found.bounds = self.findings.bounds | found.bounds
+        self.findings = found
+        self.is_tallied = True
+
     @property
     def share(self) -> Fraction:
         return Fraction(sum(shift.kept + shift.negated for shift in self.shifts))

@@ -183,9 +183,8 @@ class FloatSolver:
 
         inputs, total = case.every_input()
         found = self.work.tally(case, inputs, total, on_block)
-        found.bounds = case.findings.bounds | found.bounds
         found.bins = histogram.bins(total) if histogram else None
-        case.findings, case.is_tallied = found, True
+        case.take_tally(found)
 
     def _use_engines(self, is_finished: Callable[[str, Bounds], bool] | None) -> None:
         if not is_finished or all(case.is_tallied for case in self.work.cases):
@@ -193,7 +192,7 @@ class FloatSolver:
         from bddeval.engines.floats.wide import WideCases
 
         self._show("one case of each class")
-        wide = WideCases(self.work, self.task, is_finished)
+        wide = WideCases(self.work, is_finished)
         try:
             wide.solve(is_patient=not self._has_too_many_classes)
         finally:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from bddeval.backends.native import NativeManager, kernel_limits
 from bddeval.circuit import arithmetic
 from bddeval.circuit.graph import FALSE, TRUE
-from bddeval.circuit.ports import Ports, Word
+from bddeval.circuit.ports import Ports, form_words, vectors
 from bddeval.engines.floats.findings import COUNTED, FINITE, NONZERO, SLOPE, SPECIAL, ZERO_SIGNS
 from bddeval.engines.floats.words import OF_ULPS, CaseWords, Engines, as_sum
 from bddeval.metrics import METRICS, measured
@@ -84,7 +84,8 @@ class Unrounded:
             self.middle = 1 << first - second + self.places
         self.step = self.middle >> self.format.fraction_bits + 1  # between the floats of the lower binade
         self.middle_exponent = self.middle.bit_length() - 1 + self.exponent + self.format.bias
-        self._ports = Ports(tuple(_word(name, each.fraction) for name, each in zip("ab", operands, strict=True)), ())
+        placed = zip(form_words(vectors(a=first, b=second)), operands, strict=True)
+        self._ports = Ports(tuple(word._replace(positions=operand.fraction) for word, operand in placed), ())
 
     @classmethod
     def of(cls, words: CaseWords, product: Product, admitted: int, floats: str | None) -> "Unrounded | None":
@@ -291,8 +292,3 @@ class Unrounded:
         if row.is_squared:
             slack = 2 * slack * bounds["mae"].high + slack * slack
         return Bounds(low - slack, high + slack)
-
-
-def _word(name: str, positions: tuple[int, ...]) -> Word:
-    indices = tuple(range(len(positions)))
-    return Word(name, positions, indices, tuple(f"{name}[{index}]" for index in indices), vector=True)

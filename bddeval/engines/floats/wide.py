@@ -31,15 +31,15 @@ _EDGE_DIGITS = 2  # an edge has under a hundredth of the inputs, so a mean that 
 class WideCases:
     """Every case gets a little effort first, so that a limit leaves bounds for all. Then each gets what it needs."""
 
-    def __init__(self, work: Work, task: Task, is_finished: Callable[[str, Bounds], bool]) -> None:
+    def __init__(self, work: Work, is_finished: Callable[[str, Bounds], bool]) -> None:
         self.work = work
-        self.task = task
-        self.engines = Engines(task.settings, work.budget.deadline, work.cost)
+        self.task = work.task
+        self.engines = Engines(self.task.settings, work.budget.deadline, work.cost)
         self._is_finished = is_finished
         self._words: dict[Case, CaseWords] = {}
         self._seen: dict[Case, dict[str, Bounds]] = {}  # on random inputs, which only chooses among the methods
         self._by_formula: set[Case] = set()
-        digits = task.settings.digits
+        digits = self.task.settings.digits
         self._settings = self.engines.settings._replace(digits=digits and digits + 1)
 
     def solve(self, is_patient: bool) -> None:
@@ -132,9 +132,7 @@ class WideCases:
         corner = Case(case.problem.holding(bits), Findings(), case.shifts)
         if corner.rows <= tuning.FLOATS_BEFORE_PROOF:
             inputs, total = corner.every_input()
-            found = self.work.tally(corner, inputs, total << len(bits))
-            found.bounds = case.findings.bounds | found.bounds
-            case.findings, case.is_tallied = found, True
+            case.take_tally(self.work.tally(corner, inputs, total << len(bits)))
             del self._words[case]
 
     def _suited_to_unrounded(self) -> dict[Case, "Unrounded"]:
