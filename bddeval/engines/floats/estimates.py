@@ -55,9 +55,10 @@ def estimate(work: Work, metrics: Sequence[str]) -> dict[str, Interval]:
         case.findings.take_examples(sums)
         proven, count = case.findings.bounds, sum(drawn)
         likely[case], seen[case], samples = dict(proven), dict(proven), samples + count
+        terms = spans(proven)
         for name in (name for name in (*MEANS, COUNTED, FINITE, NONZERO, SLOPE) if name in sums.bounds):
             mean, known = sums.bounds[name].times(Fraction(1, count)), proven[name]
-            low, high, _ = _within(mean, spans(proven)[name], count, risk)
+            low, high, _ = _within(mean, terms[name], count, risk)
             low, high, middle = (min(max(end, known.low), known.high) for end in (low, high, mean.middle))
             likely[case][name], seen[case][name] = Bounds(low, high), Bounds(middle, middle)
     proofs, ends, middles = work.totals(), work.totals(likely), work.totals(seen)

@@ -92,7 +92,8 @@ def draw_conclusions(findings: Findings) -> None:
     wrong = min(known["er"].high, known[FINITE].high)
     if not wrong:
         findings.narrow({name: Bounds(0, 0) for name in WORST_CASES})
-    findings.narrow({name: spans(known)[name].times(wrong) for name in (*MEANS[1:], SLOPE)})
+    terms = spans(known)
+    findings.narrow({name: terms[name].times(wrong) for name in (*MEANS[1:], SLOPE)})
     if known["wulp"].high:
         findings.narrow({"er": Bounds(Fraction(known["mulp"].low, known["wulp"].high), 1)})
 

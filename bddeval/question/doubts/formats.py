@@ -12,7 +12,7 @@ from bddeval.question.expression.selection import spell
 from bddeval.question.numbers.formats import FixedPoint, Floating, Format
 from bddeval.question.pairing import Pairing, pair_if_possible
 from bddeval.question.pairing.advice import where_also, where_it_fits
-from bddeval.question.pairing.sample import GOOD, PLAUSIBLE, UNRELATED, Sample, fits_far_better
+from bddeval.question.pairing.sample import GOOD, PLAUSIBLE, UNRELATED, Fit, Sample, fits_far_better
 from bddeval.question.question import NAMES, Exact, Question
 
 _NEAREST_PLACES = 16  # to each side of the binary point that was stated
@@ -57,7 +57,7 @@ class FormatDoubter:
                 return [f"the circuits fit far better with {rival.beyond(self.pairing.question)}"]
             if fit.misfit > UNRELATED and not self._overflows:
                 return ["the circuits look unrelated in these formats. Check --type and the golden"]
-        return self._overflow(candidate)
+        return self._overflow(fit)
 
     def _other_floats(self, candidate: Circuit) -> list[str]:
         stated = {each.format for each in self.units.inputs}
@@ -117,13 +117,12 @@ class FormatDoubter:
         gates = Builder(beyond.input_count)
         return Prover(gates).decide_quickly(gates.include(beyond.counted, gates.inputs)[0]).example is not None
 
-    def _overflow(self, candidate: Circuit) -> list[str]:
+    def _overflow(self, fit: Fit | None) -> list[str]:
         """There is none for a golden that wraps beside a candidate that wraps as it does."""
         pairing = self.pairing
         if not self._overflows:
             return []
         label, wraps = pairing.question.golden.label, pairing.ranges[0] != pairing.golden_range
-        fit = self.sample.fit(pairing, candidate, {})
         if wraps and fit and 2 * fit.worst < pairing.ranges[1][1] - pairing.ranges[1][0]:
             return []
         effect = "It wraps to that range, and the candidate errs across the wrap" if wraps else "Those count as errors"

@@ -64,7 +64,7 @@ def spelled_out(question: Question, exact: Exact, side: Side, result: Format | N
     count = OPERAND_COUNTS.get(operation, 2)
     if len(typed) < count and not formats_for(question.type, EVERY_WORD):
         integers = [word for word in rest if word.width > 1 or word in integers]
-    elif integers and (len(typed) >= count or formats_for(question.type, EVERY_WORD)):
+    elif integers:
         raise _unexplained(question, exact, side, integers)
     operands = sorted([*(word for word, _ in typed), *integers], key=lambda word: min(word.positions))
     if len(operands) > count:
