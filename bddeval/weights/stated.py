@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import struct
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -44,7 +45,7 @@ class Histogram:
     extent: Extent = field(compare=False)
     notes: tuple[str, ...] = field(compare=False)
     warnings: tuple[str, ...] = field(default=(), compare=False)
-    has_reals: bool = field(default=False, compare=False)  # its values are then floats
+    has_reals: bool = field(default=False, compare=False)  # `counts` is then by each double's bits
     may_be_values: bool = field(default=False, compare=False)  # it has plain decimal digits, from a file
 
 
@@ -105,7 +106,7 @@ class _Entry(NamedTuple):
     value: Any  # an int, or a float if it is written as a real number
     line: int
     cell: str
-    is_decimal: bool
+    double: float | None  # the value as a real number, if it could be one
 
 
 def _entries(source: Source, columns: Columns, takes_reals: bool) -> Iterator[_Entry]:
@@ -115,27 +116,28 @@ def _entries(source: Source, columns: Columns, takes_reals: bool) -> Iterator[_E
         problem = "the counts may be hexadecimal or binary"
         raise InputError(problem, source.label, remedy="Write each count with 0x, or in decimal with no leading zero.")
     for page in source.pages:
-        values, is_decimal = _values(source, page, value_column, takes_reals)
+        values, doubles = _values(source, page, value_column, takes_reals)
         cells = (str(int(cell) if isinstance(cell, bool) else cell) for cell in listed(page.columns[count_column]))
-        yield from map(_Entry, values, page.lines, cells, repeat(is_decimal))
+        yield from map(_Entry, values, page.lines, cells, doubles or repeat(None))
 
 
-def _values(source: Source, page: Cells, column: int, takes_reals: bool) -> tuple[list[Any], bool]:
-    """And whether they could be read as real numbers."""
+def _values(source: Source, page: Cells, column: int, takes_reals: bool) -> tuple[list[Any], list[float]]:
+    """And the same as real numbers, if they could be read so."""
     if source.is_flat:
-        return [line - 1 for line in page.lines], False
+        return [line - 1 for line in page.lines], []
     if not takes_reals:
-        return whole_numbers(source, page, column), False
+        return whole_numbers(source, page, column), []
     from bddeval.weights.reals import real_numbers  # it imports NumPy, which is slow to start
 
     try:
         reals = real_numbers(source, page, column)
     except InputError as fault:
         try:
-            return whole_numbers(source, page, column), False
+            return whole_numbers(source, page, column), []
         except InputError as other:  # the reading that got further knows the file better
             raise max(other, fault, key=lambda error: error.line or 0) from None
-    return reals.values.tolist() if reals.has_points else whole_numbers(source, page, column), True
+    doubles = reals.values.tolist()
+    return doubles if reals.has_points else whole_numbers(source, page, column), doubles
 
 
 def _shares(source: Source, entries: Sequence[_Entry]) -> list[Fraction | int]:
@@ -164,7 +166,7 @@ def _histogram(source: Source, columns: Columns, path: str, takes_reals: bool) -
             raise InputError(problem, source.label, entry.line, "Give recorded inputs to --trace.")
         entries.append(entry)
     has_reals = any(isinstance(entry.value, float) for entry in entries)
-    if has_reals and (odd := next((entry for entry in entries if not entry.is_decimal), None)):
+    if has_reals and (odd := next((entry for entry in entries if entry.double is None), None)):
         remedy = "Write the whole column as real numbers, or as bit patterns."
         raise InputError("has bit patterns among real numbers", source.label, odd.line, remedy)
     shares = _shares(source, entries)
@@ -177,7 +179,8 @@ def _histogram(source: Source, columns: Columns, path: str, takes_reals: bool) -
     counts: dict[int, int] = {}
     for entry, share in zip(entries, shares, strict=True):
         if share:
-            counts[entry.value] = counts.get(entry.value, 0) + int(share * scale)
+            key = _bits_of(entry.double) if has_reals and entry.double is not None else entry.value
+            counts[key] = counts.get(key, 0) + int(share * scale)
     used = [entry for entry, share in zip(entries, shares, strict=True) if share]
     if not used:
         line = entries[-1].line if entries else None
@@ -185,8 +188,8 @@ def _histogram(source: Source, columns: Columns, path: str, takes_reals: bool) -
     notes = [f"{source.label} repeats values, whose counts are added"] * (len(counts) < len(used))
     notes += source.notes
     extent = Extent(*(Seen(*end(used, key=lambda entry: entry.value)[:2]) for end in (min, max)))
-    stated = f"histogram:{_digest(counts)}"
-    may_be_values = source.is_text and all(entry.is_decimal for entry in entries)
+    stated = f"histogram:{_digest(counts, has_reals)}"
+    may_be_values = source.is_text and all(entry.double is not None for entry in entries)
     warnings = list(columns.warnings)
     if doubt := source.digits.doubt_on(columns.values, extent.most.value):
         warnings.append(f"the value column of {source.label} {doubt}")
@@ -196,6 +199,12 @@ def _histogram(source: Source, columns: Columns, path: str, takes_reals: bool) -
     return Histogram(stated, path or stated, source.label, counts, extent, *remarks, has_reals, may_be_values)
 
 
-def _digest(counts: Mapping[int, int]) -> str:
-    rows = (f"{exact_text(value)} {exact_text(count)}\n" for value, count in sorted(counts.items()))
+def _bits_of(double: float) -> int:
+    """As a key, a float would make one value of 0.0 and -0.0, and many of NaN."""
+    return int.from_bytes(struct.pack("<d", double), "little")
+
+
+def _digest(counts: Mapping[int, int], has_reals: bool) -> str:
+    mark = "double " if has_reals else ""
+    rows = (f"{mark}{exact_text(value)} {exact_text(count)}\n" for value, count in sorted(counts.items()))
     return hashlib.sha256("".join(rows).encode()).hexdigest()[:16]

@@ -187,6 +187,15 @@ def test_a_histogram_of_real_numbers(cli, folder):
     assert Fraction(found["metrics"]["mae"]["exact"]) == expected["mae"]
 
 
+@pytest.mark.parametrize("zeros", ["0.0,1\n-0.0,1", "-0.0,1\n0.0,1", "0,1\n-0,1"])
+def test_a_histogram_keeps_the_two_zeros_apart(cli, folder, zeros):
+    (folder / "z.v").write_text("module z(input [5:0] a, output [5:0] y); assign y = a[4:0] ? a : 0; endmodule")
+    (folder / "a.csv").write_text(f"value,count\n{zeros}\n1.5,2\n")
+    shown = cli("eval exact:a z.v --type e3m2 --floats finite -m er --weights a=a.csv --format json")
+    assert json.loads(shown.stdout)["metrics"]["er"]["exact"] == "1/4"
+    assert "repeats" not in shown.stdout + shown.stderr
+
+
 @pytest.mark.parametrize("format", ["e3m2", "bf16", "q3.3", "signmag"])
 def test_a_normal_curve_is_on_the_values(format):
     width = 16 if format == "bf16" else 6

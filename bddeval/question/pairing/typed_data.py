@@ -57,7 +57,8 @@ def _patterns(values: Any, word: Word, format: Format, origin: str) -> tuple[Any
 def histogram_counts(histogram: Histogram, word: Word, format: Format, notes: list[str]) -> dict[int, int]:
     """Of one that has real numbers, by pattern."""
     require_range(word, format, histogram.origin, histogram.extent)
-    patterns, rounded = _patterns(numpy.array(list(histogram.counts), float), word, format, histogram.origin)
+    doubles = numpy.array(list(histogram.counts), numpy.uint64).view(numpy.float64)
+    patterns, rounded = _patterns(doubles, word, format, histogram.origin)
     notes.append(_rounding_note(histogram.origin, word, format, rounded))
     counts = Counter[int]()
     for pattern, count in zip(patterns.tolist(), histogram.counts.values(), strict=True):
