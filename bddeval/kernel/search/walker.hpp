@@ -4,6 +4,7 @@
 // Without this extension, the plainer steps of search/genome.py and search/screen.py stand in.
 #pragma once
 
+#include "common/random.hpp"
 #include "screen.hpp"
 
 namespace bddeval {
@@ -29,7 +30,7 @@ public:
     uint64_t changes = 0;  // mutants taken that differ in a gene in use
 
     Walker(Genome start, Screen &screen, const Strategy &strategy, uint64_t seed)
-        : genome(std::move(start)), screen(screen), strategy(strategy), random_state(seed) {}
+        : genome(std::move(start)), screen(screen), strategy(strategy), random(seed) {}
 
     // Stops at the first gain, or at either bound.
     void walk(uint64_t most_generations, uint64_t most_changes) {
@@ -51,7 +52,7 @@ private:
 
     Screen &screen;
     const Strategy &strategy;
-    uint64_t random_state;
+    Random random;
     uint64_t cost = 0;
     double error = 0;
     std::vector<uint8_t> needed;  // by wire, for the mutant at hand
@@ -194,15 +195,7 @@ private:
         return wire;
     }
 
-    // SplitMix64, since the standard library's distributions differ between platforms.
-    uint32_t below(uint32_t limit) {
-        random_state += 0x9E3779B97F4A7C15ull;
-        uint64_t z = random_state;
-        z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9ull;
-        z = (z ^ z >> 27) * 0x94D049BB133111EBull;
-        // 32 random bits are a fraction of 1, which scales to the limit with no division.
-        return uint32_t((z >> 32) * limit >> 32);
-    }
+    uint32_t below(uint32_t limit) { return random.below(limit); }
 };
 
 }  // namespace bddeval
