@@ -40,6 +40,14 @@ class Pin(NamedTuple):
     energies: Sequence[Lookup] = ()  # inside the cell when it toggles; they add up
 
 
+class Function(NamedTuple):
+    pins: int
+    table: int
+
+
+WIRE, INVERTER = Function(1, 0b10), Function(1, 0b01)
+
+
 class PricedCell(NamedTuple):
     name: str
     table: int  # its truth table; the first pin is a row's lowest bit
@@ -48,6 +56,10 @@ class PricedCell(NamedTuple):
     arcs: Sequence[Arc]
     energies: Sequence[tuple[int, Lookup]] = ()  # the same for its output, by the pin that causes it
     leakage: float = 0
+
+    @property
+    def function(self) -> Function:
+        return Function(len(self.pins), self.table)
 
 
 class CellLibrary(NamedTuple):
@@ -69,7 +81,7 @@ def reads_every_pin(table: int, pins: int) -> bool:
 
 def smallest_of_each(cells: Iterable[PricedCell]) -> list[PricedCell]:
     """Mapping for area has no use for a larger cell of the same function."""
-    kept: dict[tuple[int, int], PricedCell] = {}
+    kept: dict[Function, PricedCell] = {}
     for cell in sorted(cells, key=lambda cell: (cell.area, sum(pin.load for pin in cell.pins))):
-        kept.setdefault((len(cell.pins), cell.table), cell)
+        kept.setdefault(cell.function, cell)
     return list(kept.values())

@@ -8,15 +8,13 @@ from statistics import fmean
 from typing import NamedTuple
 
 from bddeval.circuit.graph import Circuit
-from bddeval.cost.cells import CellLibrary, PricedCell, smallest_of_each
+from bddeval.cost.cells import INVERTER, CellLibrary, PricedCell, smallest_of_each
 from bddeval.cost.figures import Activity, HardwareCost
 from bddeval.cost.genlib import read_genlib_figures
 from bddeval.cost.liberty import read_liberty_figures
 from bddeval.cost.mapping import Mapped, find_abc, map_to_cells
 from bddeval.errors import InputError
 from bddeval.formats.source import Disk, decode
-
-_INVERTER = (1, 0b01)  # pins and truth table
 
 
 class _File(NamedTuple):
@@ -58,8 +56,8 @@ class LibraryModel:
         self.path = " + ".join(file.path for file in files)
         self.name = " + ".join(file.name for file in files)
         self.library = _joined(files)
-        kinds = [(len(cell.pins), cell.table) for cell in self.library.cells]
-        if _INVERTER not in kinds or not any(pins == 2 and table.bit_count() % 2 for pins, table in kinds):
+        kinds = [cell.function for cell in self.library.cells]
+        if INVERTER not in kinds or not any(pins == 2 and table.bit_count() % 2 for pins, table in kinds):
             remedy = "Give a library that has an inverter and a two-input AND, NAND, OR or NOR, with all its files."
             raise InputError("has too few gates to build every circuit", self.path, remedy=remedy)
         find_abc()

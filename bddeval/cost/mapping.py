@@ -3,22 +3,21 @@
 import os
 import re
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from bddeval.circuit.graph import Circuit
 from bddeval.circuit.ports import Ports, bit_labels, form_words, vectors
-from bddeval.cost.cells import PricedCell
+from bddeval.cost.cells import WIRE, PricedCell
 from bddeval.errors import InputError, UnavailableError
 from bddeval.formats.writing import dumps
 from bddeval.support.programs import run_program
 
 _PROGRAMS = ("yosys-abc", "berkeley-abc", "abc")
-_SCRIPT = "read_library cells.genlib; read_blif in.blif; strash; dch; amap; topo; write_blif out.blif"
+_SCRIPT = "read_library cells.genlib; strash; dch; amap; topo"
 _PINS = "abcdef"
-_WIRE = (1, 0b10)  # pins and truth table
 
 
 class Instance(NamedTuple):
@@ -57,28 +56,44 @@ def _genlib(cells: Sequence[PricedCell]) -> Iterator[str]:
     yield from ("GATE zero 0 y=CONST0;", "GATE one 0 y=CONST1;", "GATE wire 0 y=a; PIN * NONINV 1 999 0 0 0 0")
     unit = min((cell.area for cell in cells if cell.area > 0), default=1)
     for index, cell in enumerate(cells):
-        if (len(cell.pins), cell.table) != _WIRE:
+        if cell.function != WIRE:
             yield f"GATE g{index} {max(cell.area / unit, 0.01):.4f} y={_formula(cell)}; PIN * UNKNOWN 1 999 1 0 1 0"
 
 
-def map_to_cells(circuit: Circuit, cells: Sequence[PricedCell], library_path: str) -> Mapped:
-    ports = Ports(form_words(vectors(i=circuit.input_count)), form_words(vectors(o=circuit.output_count)))
-    files = {
-        "cells.genlib": "\n".join([*_genlib(cells), ""]),
-        "in.blif": dumps(replace(circuit, name="m", ports=ports), "blif"),
-    }
+class AbcError(Exception):
+    """It has the last thing that ABC said."""
+
+
+def _plain_ports(circuit: Circuit) -> Ports:
+    return Ports(form_words(vectors(i=circuit.input_count)), form_words(vectors(o=circuit.output_count)))
+
+
+def run_abc(circuit: Circuit, script: str, files: Mapping[str, str] | None = None) -> str:
+    """What the script makes of the circuit, as BLIF. It can read the files, which are texts by name."""
+    texts = {**(files or {}), "in.blif": dumps(replace(circuit, name="m", ports=_plain_ports(circuit)), "blif")}
     with TemporaryDirectory() as folder:
-        for name, text in files.items():
+        for name, text in texts.items():
             with open(os.path.join(folder, name), "w", encoding="utf-8") as stream:
                 stream.write(text)
-        done = run_program("ABC", [find_abc(), "-s", "-c", _SCRIPT], folder, circuit.label)
+        command = [find_abc(), "-s", "-c", f"read_blif in.blif; {script}; write_blif out.blif"]
+        done = run_program("ABC", command, folder, circuit.label)
         try:
             with open(os.path.join(folder, "out.blif"), encoding="utf-8") as stream:
-                return _read_mapped(stream.read(), ports, cells)
-        except (OSError, KeyError, ValueError):
-            said = ((done.output + done.messages).strip().splitlines() or ["nothing"])[-1].rstrip(".")
-            problem = f"ABC could not map {circuit.label} to it, and says: {said}"
-            raise InputError(problem, library_path, remedy="Try a library with more kinds of gates.") from None
+                return stream.read()
+        except OSError:
+            raise AbcError(
+                ((done.output + done.messages).strip().splitlines() or ["nothing"])[-1].rstrip(".")
+            ) from None
+
+
+def map_to_cells(circuit: Circuit, cells: Sequence[PricedCell], library_path: str) -> Mapped:
+    try:
+        text = run_abc(circuit, _SCRIPT, {"cells.genlib": "\n".join([*_genlib(cells), ""])})
+        return _read_mapped(text, _plain_ports(circuit), cells)
+    except (AbcError, KeyError, ValueError) as error:
+        said = f"says: {error}" if isinstance(error, AbcError) else "gave a netlist of other cells"
+        problem = f"ABC could not map {circuit.label} to it, and {said}"
+        raise InputError(problem, library_path, remedy="Try a library with more kinds of gates.") from None
 
 
 def _read_mapped(text: str, ports: Ports, cells: Sequence[PricedCell]) -> Mapped:
