@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol
 
 from bddeval.circuit.graph import Circuit
+from bddeval.cost.cells import CellLibrary
 
 COSTS = ("area", "delay", "power", "energy")
 
@@ -58,5 +59,7 @@ class HardwareCost(NamedTuple):
 
 class CostModel(Protocol):
     name: str  # it changes whenever the figures would
+    path: str  # for messages
+    library: CellLibrary
 
     def cost(self, circuit: Circuit, activity: Activity) -> HardwareCost: ...

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from bddeval.circuit.graph import Circuit
 from bddeval.circuit.plain import NOT, Gate, plain_gates, run_gates
+from bddeval.cost.cells import Arc, CellLibrary, Lookup, Pin, PricedCell
 from bddeval.cost.figures import Activity, HardwareCost
 
 # Each table is for wire, not, and, or, xor, nand, nor and xnor.
@@ -13,6 +14,20 @@ SWITCHED = (0, 0, 4, 4, 10, 4, 4, 10)  # transistors, when the output toggles; s
 
 LEAKS_A_SWITCH = 100  # a transistor leaks as much in so many operations as it takes to switch once
 UNITS = ("transistors", "inverter delays", "transistor switchings an operation", "switchings times inverter delays")
+
+
+def _as_cell(function: int) -> PricedCell:
+    def fixed(figure: float) -> Lookup:
+        return Lookup([0], [0], [[figure]])
+
+    pins = 1 + (function > NOT)
+    table = run_gates([*[(0, 0, 0)] * 4, (2, 3, function)], [4], [0b1010, 0b1100], 0b1111)[4] & (1 << (1 << pins)) - 1
+    arcs = [Arc(pin, 1, 1, fixed(DELAY[function]), None) for pin in range(pins)]
+    energies = [(0, fixed(SWITCHED[function]))]
+    return PricedCell("", table, AREA[function], [Pin(0)] * pins, arcs, energies, AREA[function] / LEAKS_A_SWITCH)
+
+
+GATE_LIBRARY = CellLibrary(list(map(_as_cell, range(len(AREA)))), UNITS, energy_a_load=1, operations_a_time=1)
 
 
 def area_of(gates: Sequence[Gate], active: Iterable[int]) -> int:
@@ -36,7 +51,8 @@ def power_of(gates: Sequence[Gate], active: Sequence[int], activity: Activity) -
 
 
 class GateModel:
-    name = "built-in gates"
+    name = path = "built-in gates"
+    library = GATE_LIBRARY
 
     def cost(self, circuit: Circuit, activity: Activity) -> HardwareCost:
         plain, first_gate = plain_gates(circuit), circuit.input_count + 2
