@@ -198,12 +198,8 @@ class _Seen:
 def _cost_model(flags: options.Flags) -> CostModel:
     from bddeval.cost.estimate import cost_model
 
-    if "builtin" in flags["cost_lib"]:
-        if len(set(flags["cost_lib"])) > 1:
-            raise UsageError("--cost-lib takes builtin or a library's files, but not both.")
-        return cost_model()
     given = [path for path in flags["lib"] if extension(path) in (".lib", ".liberty", ".genlib")]
-    return cost_model(flags["cost_lib"] or given)
+    return cost_model(options.cost_libraries(flags["cost_lib"] or given))
 
 
 def _remark_on_unchecked(file: ResultFile, strict: bool) -> None:

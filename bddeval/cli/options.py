@@ -277,3 +277,10 @@ def read_pair(golden_path: str, candidate_path: str, flags: Flags) -> tuple[Circ
         golden, settings = read_golden(golden_path, flags | {"timeout": None}, [candidate_path]), read_settings(flags)
         candidate = read_file(candidate_path, settings)
     return golden, require_parameters(candidate, settings, getattr(golden, "parameters", ()))
+
+
+def cost_libraries(paths: Sequence[str]) -> Sequence[str]:
+    """Those of --cost-lib. None stand for the built-in gates."""
+    if "builtin" in paths and len(set(paths)) > 1:
+        raise UsageError("--cost-lib takes builtin or a library's files, but not both.")
+    return [path for path in paths if path != "builtin"]
