@@ -223,3 +223,13 @@ def _allowed(kind: str, bits: int, parameter: str) -> tuple[int, int]:
     if parameter == "lower" and KINDS[kind].golden == "mul":
         return 0, 2 * bits - 1
     return 0 if parameter in ("lower", "predict") else 1, bits
+
+
+def parameter_ranges(kind: str, bits: int, signed: bool) -> dict[str, range]:
+    """All the values that each parameter may have. For a float, `bits` are those of its fraction."""
+    ends = {name: _allowed(kind, bits, name) for name in KINDS[kind].defaults(bits)}
+    if kind == "booth" and not signed:
+        return {}
+    if kind == "cla":
+        ends["block"] = 1, min(bits, WIDEST_LOOK_AHEAD)
+    return {name: range(least, most + 1) for name, (least, most) in ends.items()}
