@@ -350,3 +350,37 @@ def walk(
     strategy: Strategy, screen: Screen, start: _Genome, seed: int, generations: int, changes: int, /
 ) -> tuple[list[tuple[int, int, int]], list[int], int, int]:
     """The last parent's gates and outputs, the generations run, and those that changed a gene in use."""
+
+_Cell = tuple[bytes, float, Sequence[float], Sequence[float], float, float, float]
+_Network = tuple[Sequence[tuple[int, Sequence[int]]], Sequence[int]]
+_Snapshot = tuple[list[tuple[int, list[int]]], list[int], float, float, float, list[float]]
+
+class Catalogue:
+    """A cell is its code, area, loads, delays, delay for a unit of load, energy and leakage. The first is a wire."""
+
+    def __init__(self, cells: Sequence[_Cell], /) -> None: ...
+
+class Sample:
+    """A gauge is its kind, whether it is priced, its first output and width in `logic`, and its weights as doubles."""
+
+    def __init__(
+        self,
+        blocks: int,
+        inputs: bytes,
+        known: bytes,
+        logic: bytes,
+        gauges: Sequence[tuple[int, bool, int, int, bytes]],
+        /,
+    ) -> None: ...
+
+def anneal(
+    catalogue: Catalogue,
+    sample: Sample,
+    start: _Network,
+    aim: tuple[float, bool, float, float, bytes],
+    limits: Sequence[tuple[float, float]],
+    prices: tuple[float, float],
+    leg: tuple[float, float, float, float, float, float, int, int],
+    /,
+) -> tuple[_Snapshot, _Snapshot | None, tuple[float, float], int]:
+    """The last network, the best within the limits on errors, the prices and the moves made. See search/chain.py."""

@@ -14,4 +14,5 @@ NB_MODULE(_kernel, module) {
     bind_readers(module);
     bind_simulator(module);
     bind_walker(module);
+    bind_annealer(module);
 }

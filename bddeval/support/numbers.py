@@ -13,6 +13,8 @@ _LONGEST_DECIMAL = 24  # characters
 _ANY_SIZE: dict[str, Any] = {"Emin": MIN_EMIN, "Emax": MAX_EMAX}
 _NUMBER = re.compile(r"([-+]?\d+)/(0*[1-9]\d*)|[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,4})?", re.ASCII)
 
+_VERY_LARGE = 1e290
+
 
 def exact_text(value: Number) -> str:
     """`32` or `1027/128`."""
@@ -92,3 +94,8 @@ def parse_number(text: str) -> Fraction:
     if match[1]:
         return Fraction(int(Decimal(match[1])), int(Decimal(match[2])))
     return Fraction(Decimal(match[0]))
+
+
+def as_float(value: Number) -> float:
+    """Of a magnitude that only guides a search. One that is too large for a float becomes a very large float."""
+    return float(value) if value < _VERY_LARGE else _VERY_LARGE

@@ -17,6 +17,7 @@ namespace bddeval {
 
 namespace nb = nanobind;
 
+void bind_annealer(nb::module_ &module);
 void bind_bdd(nb::module_ &module);
 void bind_cases(nb::module_ &module);
 void bind_circuits(nb::module_ &module);
