@@ -1,6 +1,6 @@
 """Limits on metrics, such as wce=8 or mae=0.1%."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -16,7 +16,8 @@ class Limit(NamedTuple):
     is_percent: bool = False
 
     @classmethod
-    def parse(cls, text: str) -> "Limit":
+    def parse(cls, text: str, costs: Collection[str] = ()) -> "Limit":
+        """It may also name one of the `costs`."""
         name, _, amount = text.partition("=")
         amount = amount.strip()
         try:
@@ -25,7 +26,8 @@ class Limit(NamedTuple):
                 raise ValueError
         except ValueError:
             raise UsageError(f"{text!r} is not a limit. Write it as wce=8 or mae=0.1%.") from None
-        return cls(canonical(name), number, amount.endswith("%"))
+        figure = name.strip().lower()
+        return cls(figure if figure in costs else canonical(name), number, amount.endswith("%"))
 
     def __str__(self) -> str:
         return f"{self.metric}={decimal_text(self.amount)}{'%' * self.is_percent}"
@@ -67,10 +69,10 @@ def magnitudes(known: Number | Bounds) -> tuple[Number, Number]:
 LimitsLike = Iterable[Limit | str] | Mapping[str, Number | str] | str
 
 
-def parse_limits(limits: LimitsLike) -> list[Limit]:
+def parse_limits(limits: LimitsLike, costs: Collection[str] = ()) -> list[Limit]:
     if isinstance(limits, Mapping):
         limits = [
             f"{name}={amount if isinstance(amount, str) else decimal_text(amount)}" for name, amount in limits.items()
         ]
     listed = limits.split(",") if isinstance(limits, str) else limits
-    return [limit if isinstance(limit, Limit) else Limit.parse(limit) for limit in listed]
+    return [limit if isinstance(limit, Limit) else Limit.parse(limit, costs) for limit in listed]

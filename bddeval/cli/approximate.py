@@ -3,20 +3,21 @@
 import os
 import signal
 from collections.abc import Sequence
+from dataclasses import replace
 from importlib.util import find_spec
 from typing import Any
 
 import click
 
 from bddeval.analysis.constraints import Limit
-from bddeval.analysis.intervals import cell_text
 from bddeval.cli import options
-from bddeval.cli.console import say, show_line, show_notes, show_warnings
+from bddeval.cli.console import say, show_notes, show_warnings
 from bddeval.cli.help import Command, Section, option
 from bddeval.cli.main import INTERRUPTED
 from bddeval.cli.many import worst_exit_code
 from bddeval.cli.missing_kernel import note_missing_kernel
 from bddeval.cli.progress import progress_bar
+from bddeval.cli.search_summary import show_summary
 from bddeval.cli.tables import show_table
 from bddeval.errors import BddevalError, StrictError, UsageError
 from bddeval.formats.options import EXTENSIONS
@@ -26,10 +27,13 @@ from bddeval.formats.writing import WRITTEN_FORMATS, dumps, written_format
 from bddeval.library.front_plot import plot_fronts
 from bddeval.library.overwriting import refuse_overwrites
 from bddeval.library.wording import value_text
-from bddeval.search.approximate import DEFAULT_SECONDS, Progress, make_problem, solve
-from bddeval.search.genome import OBJECTIVES, circuit_costs
+from bddeval.question.question import PREFIX, Golden
+from bddeval.search.approximate import DEFAULT_SECONDS, make_problem, solve, start_budget
+from bddeval.search.budget import Budget
+from bddeval.search.costs import figure_text
 from bddeval.search.judges import judge_for
-from bddeval.search.problem import DEFAULT_NODE_BUDGET, Problem, energy_of
+from bddeval.search.problem import DEFAULT_NODE_BUDGET, LIMITED_COSTS, METHODS, Judge, Problem
+from bddeval.search.search import Progress, Search
 from bddeval.search.sweep import Sweep
 from bddeval.search.sweep_folder import SweepFolder
 from bddeval.solve.settings import MOST_DIGITS
@@ -42,19 +46,28 @@ Choices = Sequence[Sequence[Limit]]
 @click.command("approximate", cls=Command, short_help="Search for a small circuit within an error budget.")
 @click.argument("seed_file", metavar="SEED", type=options.PATH)
 @click.option(
-    "--max", "maxima", multiple=True, required=True, metavar="METRIC=LIMIT", help="Such as wce=64 or mae=0.1%."
+    "--max",
+    "maxima",
+    multiple=True,
+    required=True,
+    metavar="METRIC=LIMIT",
+    help="Such as wce=64, mae=0.1%, delay=30 or area=50%.",
 )
 @click.option(
     "-o", "--output", type=options.PATH, required=True, help="A .v, .blif or .cgp file; a folder for a sweep."
 )
 @click.option("--golden", type=options.PATH, help="What errors are measured against. Default: SEED.")
-@option(
-    Section.SEARCH,
+@click.option("--bits", type=options.POSITIVE, metavar="N", help="The operands' width, for exact:add or exact:mul.")
+@click.option(
     "--objective",
-    type=click.Choice(OBJECTIVES),
-    default="area",
     metavar="NAME",
-    help="What to make small: area (the default), energy, or adp, which is area times delay.",
+    help="What to make small: area (the default), delay, adp, which is their product, energy, or a metric.",
+)
+@click.option(
+    "--cost-lib",
+    type=options.PATH,
+    multiple=True,
+    help="Take costs from this Liberty or genlib file. Repeats. Default: the built-in gates.",
 )
 @option(
     Section.SEARCH,
@@ -66,12 +79,21 @@ Choices = Sequence[Sequence[Limit]]
 @option(
     Section.SEARCH, "--generations", type=click.IntRange(min=0), metavar="N", help="Stop after this many generations."
 )
-@click.option("--time", type=options.SECONDS, help=f"Stop after this long. Default: {DEFAULT_SECONDS:g} s.")
+@click.option(
+    "--time", type=options.SECONDS, help=f"For the whole run, proofs included. Default: {DEFAULT_SECONDS:g} s."
+)
+@option(Section.SEARCH, "--no-abc", is_flag=True, help="Do not clean circuits up with ABC, even if it is installed.")
+@option(
+    Section.SEARCH,
+    "--method",
+    type=click.Choice(METHODS),
+    metavar="NAME",
+    help="annealing (the default), or cgp, which the next two options imply.",
+)
 @option(
     Section.SEARCH,
     "--offspring",
     type=click.IntRange(1, 10_000),
-    default=4,
     metavar="N",
     help="Mutants in a generation. Default: 4.",
 )
@@ -79,7 +101,6 @@ Choices = Sequence[Sequence[Limit]]
     Section.SEARCH,
     "--mutations",
     type=click.IntRange(1, 10_000),
-    default=3,
     metavar="N",
     help="The most changes in a mutant. Default: 3.",
 )
@@ -88,7 +109,7 @@ Choices = Sequence[Sequence[Limit]]
     "--max-nodes",
     type=options.POSITIVE,
     metavar="N",
-    help=f"The limit for one proof. Default: {DEFAULT_NODE_BUDGET:,}.",
+    help=f"The limit for one proof. Default: as for eval, and {DEFAULT_NODE_BUDGET:,} for a mutant of CGP.",
 )
 @option(
     Section.SEARCH,
@@ -120,7 +141,10 @@ Choices = Sequence[Sequence[Limit]]
 @options.pairing
 @options.reading
 def approximate_command(seed_file: str, maxima: Sequence[str], output: str, **flags: Any) -> None:
-    """Evolves SEED into the smallest circuit that it can find within the limits, and proves the result.
+    """Designs the best circuit that it can find within the limits, and proves the result.
+
+    SEED is a netlist, or exact:add or exact:mul with --bits. With limits on area or delay alone,
+    it makes the error small.
 
     Several values for one limit, or --repeats, make a sweep, which writes the Pareto set to a folder.
     Ctrl-C keeps the best circuit so far.
@@ -128,23 +152,19 @@ def approximate_command(seed_file: str, maxima: Sequence[str], output: str, **fl
     \b
     Examples:
       bddeval approximate rca16.v --max wce=64 -o out.v
-      bddeval approximate rca16.v --max wce=0.1% --max mae=20 -o out.v
+      bddeval approximate exact:mul --bits 16 --max mre=1% -o out.v
+      bddeval approximate exact:mul --bits 8 --max area=50% -o out.v
       bddeval approximate rca8.v --max wce=2,4,8,16 --repeats 3 -o front/
     """
-    choices = _choices(maxima)
-    if flags["golden"] or flags["golden_param"] or flags["candidate_param"]:
-        golden, start = options.read_pair(
-            flags["golden"] or seed_file, seed_file, flags if flags["golden"] else flags | {"golden_top": flags["top"]}
-        )
-    else:
-        reading = options.read_settings(flags)
-        golden = start = require_parameters(read_file(seed_file, reading), reading)
-    names = ("objective", "seed", "offspring", "mutations", "max_nodes", "strict", "digits")
+    budget, choices = start_budget(flags["generations"], flags["time"]), _choices(maxima)
+    golden, start = _read_circuits(seed_file, flags)
+    names = ("bits", "objective", "method", "seed", "offspring", "mutations", "max_nodes", "strict", "digits")
     settings = {name: flags[name] for name in names} | options.pairing_options(flags)
+    settings |= {"cost_lib": options.cost_libraries(flags["cost_lib"]), "abc": not flags["no_abc"]}
     problem = make_problem(start, [choice[0] for choice in choices], golden=golden, **settings)
     judge = judge_for(problem)
-    show_notes(dict.fromkeys([*start.notes, *(note for pairing in judge.pairings for note in pairing.notes)]))
-    warnings = judge.warnings([limit for choice in choices for limit in choice])
+    show_notes(dict.fromkeys([*problem.start.notes, *(note for pairing in judge.pairings for note in pairing.notes)]))
+    warnings = [*problem.warnings, *judge.warnings([limit for choice in choices for limit in choice])]
     if flags["strict"]:
         StrictError.refuse(warnings)
     show_warnings(warnings)
@@ -153,8 +173,21 @@ def approximate_command(seed_file: str, maxima: Sequence[str], output: str, **fl
     if flags["repeats"] > 1 or flags["scheduler"] or any(len(choice) > 1 for choice in choices):
         code = _sweep(problem, choices, output, flags)
     else:
-        code = _single(problem, output, flags)
+        code = _single(problem, judge, budget, output, flags)
     click.get_current_context().exit(code)
+
+
+def _read_circuits(seed_file: str, flags: options.Flags) -> tuple[Golden, Golden]:
+    """The golden and the seed."""
+    if seed_file.startswith(PREFIX):
+        return options.read_golden(flags["golden"] or seed_file, flags, []), seed_file
+    if flags["golden"] or flags["golden_param"] or flags["candidate_param"]:
+        return options.read_pair(
+            flags["golden"] or seed_file, seed_file, flags if flags["golden"] else flags | {"golden_top": flags["top"]}
+        )
+    reading = options.read_settings(flags)
+    seed = require_parameters(read_file(seed_file, reading), reading)
+    return seed, seed
 
 
 def _choices(maxima: Sequence[str]) -> Choices:
@@ -162,46 +195,36 @@ def _choices(maxima: Sequence[str]) -> Choices:
     choices: list[list[Limit]] = []
     for text in options.split_commas(maxima):
         if "=" in text or not choices:
-            choices.append([Limit.parse(text)])
+            choices.append([Limit.parse(text, LIMITED_COSTS)])
         else:
-            choices[-1].append(Limit.parse(f"{choices[-1][0].metric}={text}"))
+            choices[-1].append(Limit.parse(f"{choices[-1][0].metric}={text}", LIMITED_COSTS))
     return choices
 
 
 def _refuse_overwrites(outputs: Sequence[str | None], problem: Problem, flags: options.Flags) -> None:
     netlists = [("the seed", problem.start.source), ("the golden", problem.question.golden.label)]
-    refuse_overwrites(outputs, netlists, options.read_settings(flags), options.data_files(flags))
+    libraries = {f"the library of cells {path}": path for path in flags["cost_lib"]}
+    refuse_overwrites(outputs, netlists, options.read_settings(flags), options.data_files(flags) | libraries)
 
 
-def _single(problem: Problem, output: str, flags: options.Flags) -> int:
+def _single(problem: Problem, judge: Judge, budget: Budget, output: str, flags: options.Flags) -> int:
     format = written_format(output)
     dumps(problem.start, format)  # refuses now, not after the search, if the ports cannot be written
     for path in filter(None, (output, flags["checkpoint"])):
         require_writable(path)
     _refuse_overwrites([output, flags["checkpoint"]], problem, flags)
-    with progress_bar(not flags["quiet"], "measuring the seed") as bar:
+    with progress_bar(not flags["quiet"], "building starts") as bar:
 
         def show(at: Progress) -> None:
-            bar.update(at.done, f"{problem.objective} {at.best_cost:,}, generation {at.generation:,}")
+            bar.update(at.done, f"{problem.objective} {figure_text(at.best_cost)}, generation {at.generation:,}")
 
-        result = solve(problem, flags["generations"], flags["time"], format, flags["checkpoint"], flags["resume"], show)
+        search = Search(replace(problem, format=format), budget, flags["checkpoint"], flags["resume"], judge=judge)
+        result = solve(search, show)
     result.save(output)
     if result.interrupted:
         say("interrupted: the best circuit so far is kept")
     if not flags["quiet"]:
-        area, delay = circuit_costs(problem.start)
-        saving = f" ({100 * (result.area - area) / max(area, 1):+.1f}%)"
-        show_line((output, "bold"), f": area {area} -> {result.area}{saving}, delay {delay} -> {result.delay}")
-        if problem.objective == "energy":
-            before, after = energy_of(problem, [problem.start, result.circuit])
-            show_line(
-                f"estimated energy {before:,.0f} -> {after:,.0f} ({100 * (after - before) / (before or 1):+.1f}%)"
-            )
-        errors = [f"{metric} = {value_text(metric, value)}" for metric, value in result.metrics.items()]
-        errors += [f"{metric} = {cell_text(interval)}" for metric, interval in result.intervals.items()]
-        show_line((", ".join(errors), "green"))
-        effort = f"{result.candidates:,} candidates in {result.generations:,} generations and {result.seconds:.1f} s"
-        show_line((f"{effort}, --seed {result.seed}; verified by {' and '.join(result.checked_by)}", "dim"))
+        show_summary(search, result, output)
     return INTERRUPTED if result.interrupted else 0
 
 
@@ -214,7 +237,7 @@ def _sweep(problem: Problem, choices: Choices, output: str, flags: options.Flags
         os.makedirs(os.path.join(output, "runs"), exist_ok=True)
     except OSError as error:
         raise cannot_write(output, error) from None
-    sweep = Sweep(problem, flags["generations"], flags["time"], flags["format"])
+    sweep = Sweep(replace(problem, format=flags["format"]), flags["generations"], flags["time"])
     runs, folder, codes = sweep.runs(choices, flags["repeats"]), SweepFolder(output, sweep), []
     _refuse_overwrites(folder.files(runs), problem, flags)
     try:
@@ -243,19 +266,18 @@ def _finish_sweep(folder: SweepFolder, problem: Problem, output: str, flags: opt
         show_notes([f"{output} also holds netlists that are not on this front: {listing(others, 3)}"])
     plot = os.path.join(output, "pareto.svg")
     if find_spec("matplotlib"):
-        cost = {"area": "area", "adp": "area times delay", "energy": "estimated energy"}[problem.objective]
-        plot_fronts({counted(len(folder.results), "run"): points}, folder.metric, cost, plot)
+        plot_fronts({counted(len(folder.results), "run"): points}, folder.metric, folder.objective.title, plot)
     elif os.path.exists(plot):
         show_notes([f"{plot} is of an earlier sweep, since the plot extra is not installed"])
     else:
         show_notes(["there is no pareto.svg, since the plot extra is not installed"])
     if not flags["quiet"]:
         rows = [
-            [str(point.cost), value_text(folder.metric, point.error), os.path.join(output, point.name)]
+            [figure_text(point.cost), value_text(folder.metric, point.error), os.path.join(output, point.name)]
             for point in front
         ]
         show_table(
-            [problem.objective, folder.metric, "file"],
+            [problem.cost_objective, folder.metric, "file"],
             rows,
             ">><",
             f"The Pareto set of {counted(len(folder.results), 'run')}",

@@ -3,50 +3,47 @@
 import os
 import re
 import secrets
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from time import monotonic
 from typing import Any, NamedTuple
 
-from bddeval.analysis.constraints import LimitsLike, parse_limits
+from bddeval.analysis.constraints import Limit, LimitsLike, parse_limits
 from bddeval.analysis.intervals import bounds_text, read_bounds
-from bddeval.analysis.recall import another_question
 from bddeval.circuit.graph import Circuit
-from bddeval.errors import InputError, StrictError, UsageError
+from bddeval.cost.estimate import cost_model
+from bddeval.cost.figures import CostModel
+from bddeval.cost.gates import GateModel
+from bddeval.cost.mapping import abc_path
+from bddeval.errors import InputError, LimitError, UnavailableError, UsageError
 from bddeval.formats.reading import PathLike, load, loads
 from bddeval.formats.writing import dumps, save, written_format
 from bddeval.library.claims import header_lines
-from bddeval.question.question import Golden, Question, make_question, with_own_parameters
-from bddeval.search.checkpoint import read_checkpoint, write_checkpoint
-from bddeval.search.controls import with_controls
-from bddeval.search.evolution import Evolution
-from bddeval.search.genome import circuit_costs
-from bddeval.search.judges import judge_for
-from bddeval.search.problem import DEFAULT_NODE_BUDGET, Problem
+from bddeval.metrics import canonical
+from bddeval.question.pairing import pair_if_possible
+from bddeval.question.question import Exact, Golden, Question, as_golden, make_question, with_own_parameters
+from bddeval.search.budget import Budget
+from bddeval.search.costs import OBJECTIVES, as_written, figure_text
+from bddeval.search.problem import DEFAULT_NODE_BUDGET, LIMITED_COSTS, METHODS, Problem
+from bddeval.search.search import Progress, Search
+from bddeval.search.starts import exact_design
 from bddeval.search.verification import VerificationError, verify
 from bddeval.solve.bounds import Bounds
 from bddeval.solve.measurement import Interval
 from bddeval.support.numbers import Number
 
 DEFAULT_SECONDS = 10.0
-CHECKPOINT_SECONDS = 2.0
 _MOST_INPUTS_IN_FULL = 28  # of a wide circuit whose header has the metrics without a limit too
 _WARNING, _BOUNDS = "Warning: ", "Proven bounds of "
 
-
-class Progress(NamedTuple):
-    generation: int
-    candidates: int
-    seconds: float
-    best_cost: int
-    done: float  # from 0 to 1
+Libraries = Iterable[PathLike] | PathLike | None
 
 
 class Approximation(NamedTuple):
     circuit: Circuit
     metrics: dict[str, Number]  # exact
-    area: int
-    delay: int
+    area: float  # by the cost model; whole numbers on the built-in gates
+    delay: float
     checked_by: list[str]
     header: list[str]
     seed: int
@@ -77,26 +74,81 @@ class Approximation(NamedTuple):
 
 
 def make_problem(
-    start: Circuit,
+    start: Golden,
     limits: LimitsLike,
     *,
     golden: Golden | None = None,
-    objective: str = "area",
+    bits: int | None = None,
+    objective: str | None = None,
+    cost_lib: Libraries = None,
+    abc: bool = True,
+    method: str | None = None,
     seed: int | None = None,
-    offspring: int = 4,
-    mutations: int = 3,
+    offspring: int | None = None,
+    mutations: int | None = None,
     max_nodes: int | None = None,
     strict: bool = False,
+    format: str = "verilog",
     digits: int | None = None,
     candidate_param: Mapping[str, int | str] | None = None,
     **asked: Any,
 ) -> Problem:
-    seed = secrets.randbelow(10**6) if seed is None else seed
     question = make_question(golden or start, **asked)
+    if isinstance(start := as_golden(start), Exact):
+        start = exact_design(question, start.operation, bits)
+    elif bits is not None:
+        raise UsageError("--bits is for exact:add and exact:mul. A netlist has its own width, so leave it out.")
     start = with_own_parameters(start, candidate_param, "--candidate-param")
     _refuse_state(start, question)
-    budget = max_nodes or DEFAULT_NODE_BUDGET
-    return Problem(start, question, parse_limits(limits), objective, seed, offspring, mutations, budget, strict, digits)
+    parsed = parse_limits(limits, LIMITED_COSTS)
+    model, warnings = _model_for(cost_lib, parsed)
+    tunes_cgp = {
+        name: value for name, value in (("offspring", offspring), ("mutations", mutations)) if value is not None
+    }
+    if tunes_cgp and method not in (None, "cgp"):
+        raise UsageError(f"--offspring and --mutations are for CGP. Leave them out with --method {method}.")
+    return Problem(
+        start,
+        question,
+        parsed,
+        _objective(objective, parsed, start, question),
+        secrets.randbelow(10**6) if seed is None else seed,
+        node_budget=max_nodes or DEFAULT_NODE_BUDGET,
+        strict=strict,
+        digits=digits,
+        model=model,
+        method=method or ("cgp" if tunes_cgp else METHODS[0]),
+        uses_abc=abc and bool(abc_path()),
+        warnings=warnings,
+        format=format,
+        **tunes_cgp,
+    )
+
+
+def _model_for(libraries: Libraries, limits: Iterable[Limit]) -> tuple[CostModel, tuple[str, ...]]:
+    """And any warning. Without ABC the built-in gates stand in, unless a limit is in the library's units."""
+    try:
+        return cost_model(libraries), ()
+    except UnavailableError as error:
+        if any(limit.metric in LIMITED_COSTS and not limit.is_percent for limit in limits):
+            raise
+        return GateModel(), (f"all costs are those of the built-in gates, since {str(error).rstrip('.')}",)
+
+
+def _objective(stated: str | None, limits: list[Limit], start: Circuit, question: Question) -> str:
+    """With limits on costs alone, it is an error."""
+    if stated is None and limits and all(limit.metric in LIMITED_COSTS for limit in limits):
+        if not (pairings := pair_if_possible(question, start)):
+            return "er"
+        return "mulp" if pairings[0].floating else "mae"
+    if stated is None or stated in OBJECTIVES:
+        return stated or "area"
+    try:
+        return canonical(stated)
+    except UsageError:
+        raise UsageError(
+            f"there is no objective {stated!r}. Choose from {', '.join(OBJECTIVES)}, or a metric."
+        ) from None
 
 
 def _refuse_state(start: Circuit, question: Question) -> None:
@@ -114,7 +166,7 @@ def _refuse_state(start: Circuit, question: Question) -> None:
 
 
 def approximate(
-    start: Circuit,
+    start: Golden,
     limits: LimitsLike,
     *,
     generations: int | None = None,
@@ -122,118 +174,60 @@ def approximate(
     checkpoint: PathLike | None = None,
     resume: bool = False,
     progress: Callable[[Progress], None] | None = None,
-    format: str = "verilog",
     **options: Any,
 ) -> Approximation:
-    """The smallest circuit found within the limits. Ctrl-C ends the search early, with `interrupted` set."""
-    problem = make_problem(start, limits, **options)
-    path = os.fspath(checkpoint) if checkpoint else None
-    return solve(problem, generations, time, format, path, resume, progress)
+    """The best circuit found within the limits. `start` is a circuit, or 'exact:add' or 'exact:mul' with `bits`.
+
+    Ctrl-C ends the search early, with `interrupted` set. If no circuit meets a limit on a cost, it raises LimitError.
+    """
+    budget = start_budget(generations, time)
+    search = Search(
+        make_problem(start, limits, **options), budget, os.fspath(checkpoint) if checkpoint else None, resume
+    )
+    return solve(search, progress)
 
 
-def solve(
-    problem: Problem,
-    generations: int | None,
-    seconds: float | None,
-    format: str = "verilog",
-    checkpoint: str | None = None,
-    resume: bool = False,
-    progress: Callable[[Progress], None] | None = None,
-    threads: int | None = None,
-) -> Approximation:
-    if resume and not checkpoint:
-        raise UsageError("--resume needs --checkpoint FILE.")
-    state = None
-    if checkpoint and os.path.exists(checkpoint):
-        if not resume:
-            raise UsageError(f"{checkpoint} exists. Add --resume to go on from it, or remove it to start anew.")
-        seed, state, is_sure = read_checkpoint(checkpoint, problem)
-        problem = replace(problem, seed=seed)
-        if not is_sure:
-            judge = judge_for(problem, threads)
-            if not all(judge.proves(genome, genome.active(), judge.bounds) for genome in (state.best, state.parent)):
-                raise another_question(checkpoint, "checkpoint", ["its circuit breaks the limits under this one"])
-    evolution = Evolution(problem, state, threads)
-    if problem.strict:
-        StrictError.refuse(evolution.judge.warnings(problem.limits))
-    seconds = DEFAULT_SECONDS if seconds is None and generations is None else seconds
-    interrupted = False
-    try:
-        _evolve(evolution, generations, seconds, checkpoint, progress)
-    except KeyboardInterrupt:
-        interrupted = True
-    if checkpoint:
-        write_checkpoint(checkpoint, problem, evolution.state)
-    return _conclude(evolution, format, interrupted)
+def start_budget(generations: int | None, seconds: float | None) -> Budget:
+    """Its time runs from now."""
+    return Budget(generations, DEFAULT_SECONDS if seconds is None and generations is None else seconds, monotonic())
 
 
-def _evolve(
-    evolution: Evolution,
-    generations: int | None,
-    seconds: float | None,
-    checkpoint: str | None,
-    progress: Callable[[Progress], None] | None,
-) -> None:
-    state = evolution.state
-    origin, reported, saved = monotonic() - state.seconds, state.seconds, state.seconds
-    while evolution.best_cost:
-        done = 0.0 if generations is None else state.generation / generations if generations else 1.0
-        done = done if seconds is None else max(done, state.seconds / seconds if seconds else 1.0)
-        if done >= 1:
-            return
-        evolution.advance(done, generations and generations - state.generation)
-        state.seconds = monotonic() - origin
-        if progress and state.seconds > reported + 0.1:
-            reported = state.seconds
-            progress(
-                Progress(
-                    state.generation, state.candidates, state.seconds, evolution.judge.shown(evolution.best_cost), done
-                )
-            )
-        if checkpoint and state.seconds > saved + CHECKPOINT_SECONDS:
-            saved = state.seconds
-            write_checkpoint(checkpoint, evolution.problem, state)
+def solve(search: Search, progress: Callable[[Progress], None] | None = None) -> Approximation:
+    """Runs the search, and measures its result as it will be written."""
+    search.run(progress)
+    problem, state, judge = search.problem, search.state, search.judge
+    best, cost, rank = search.finalists.best
+    area, delay = cost.area or 0, cost.delay or 0
+    costs = f"{figure_text(area)}, delay {figure_text(delay)}"
+    if rank.excess:
+        wanted = " and ".join(map(str, problem.cost_limits))
+        raise LimitError(
+            f"no circuit was found within {wanted}. The nearest has area {costs}. Raise a limit, or --time."
+        )
+    is_wide = judge.is_wide and judge.pairing.input_count > _MOST_INPUTS_IN_FULL
+    end = min(search.budget.end, monotonic() + DEFAULT_SECONDS / 2) if search.interrupted else search.budget.end
+    metrics, checked_by = verify(problem, as_written(best, problem.format), is_wide, end)
+    values = {name: value for name, value in metrics.items() if not isinstance(value, Bounds)}
+    bounds = [f"{_BOUNDS}{name} {bounds_text(each)}" for name, each in metrics.items() if isinstance(each, Bounds)]
+    header = [*_preamble(search, costs), *header_lines(values), *bounds]
+    counts = state.generation, state.candidates, judge.proofs
+    return Approximation(
+        best, values, area, delay, checked_by, header, problem.seed, *counts, search.budget.spent, search.interrupted
+    )
 
 
-def _conclude(evolution: Evolution, format: str, interrupted: bool) -> Approximation:
-    problem, state, judge = evolution.problem, evolution.state, evolution.judge
-    best = with_controls(evolution.best(), problem.start, judge.pairing)
+def _preamble(search: Search, costs: str) -> list[str]:
+    problem, pairing = search.problem, search.judge.pairing
     golden = problem.question.golden
     name = os.path.basename(golden.label) if isinstance(golden, Circuit) else golden.label
-    by_word = ", each for its worst word" if problem.question.each_word else ""
-    on_inputs = " on the inputs that those options give" if judge.pairing.weights or problem.question.where else ""
+    result = pairing.units and pairing.units.result
     options = [*problem.question.options(), *(f"--max {limit}" for limit in problem.limits), f"--seed {problem.seed}"]
-    written = loads(dumps(best, format), format)
-    if [word.positions for word in written.inputs + written.outputs] == [
-        w.positions for w in best.inputs + best.outputs
-    ]:
-        written = replace(written, ports=best.ports)  # BLIF cannot say which words are signed
-    verified = verify(problem, written, judge.is_wide and judge.pairing.input_count > _MOST_INPUTS_IN_FULL)
-    values = {name: value for name, value in verified.metrics.items() if not isinstance(value, Bounds)}
-    area, delay = circuit_costs(best)
-    result = judge.pairing.units and judge.pairing.units.result
-    header = [
-        f"Approximates {name} with {result or ('signed' if judge.pairing.signed else 'unsigned')} outputs.",
+    model = "" if isinstance(problem.model, GateModel) else f", by {problem.model.name}"
+    by_word = ", each for its worst word" if problem.question.each_word else ""
+    on_inputs = " on the inputs that those options give" if pairing.weights or problem.question.where else ""
+    return [
+        f"Approximates {name} with {result or ('signed' if pairing.signed else 'unsigned')} outputs.",
         f"Found by bddeval approximate {' '.join(options)}",
-        *(_WARNING + warning for warning in judge.warnings(problem.limits)),
-        f"Area {area}, delay {delay}. These errors are exact{on_inputs}{by_word}:",
-        *header_lines(values),
-        *(
-            f"{_BOUNDS}{name} {bounds_text(each)}"
-            for name, each in verified.metrics.items()
-            if isinstance(each, Bounds)
-        ),
+        *(_WARNING + warning for warning in search.warnings),
+        f"Area {costs}{model}. These errors are exact{on_inputs}{by_word}:",
     ]
-    counts = state.generation, state.candidates, evolution.judge.proofs
-    return Approximation(
-        best,
-        values,
-        area,
-        delay,
-        verified.checked_by,
-        header,
-        problem.seed,
-        *counts,
-        state.seconds,
-        interrupted,
-    )

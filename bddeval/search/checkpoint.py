@@ -6,18 +6,20 @@ from typing import Any, NamedTuple
 from bddeval.analysis.recall import another_question, behaviour, ports_text, recall_question, store_question
 from bddeval.circuit.graph import Circuit
 from bddeval.circuit.plain import ONE
+from bddeval.cost.gates import GateModel
 from bddeval.search.evolution import State
 from bddeval.search.genome import Genome, genome_of
-from bddeval.search.problem import Problem
+from bddeval.search.problem import METHODS, Problem
 from bddeval.support.stored import damaged, read_stored, write_stored
 
-VERSION = 2
+VERSION = 3
 
 _COUNTERS = ("halvings", "stalled", "stride", "climbs", "generation", "candidates")
 
 
 class Resumed(NamedTuple):
     seed: int
+    method: str  # before version 3, always CGP
     state: State
     is_sure: bool  # that it answers this question; version 1 does not say
 
@@ -28,6 +30,7 @@ def _identity(problem: Problem, version: int) -> dict[str, Any]:
         "seed circuit": behaviour(problem.start),
         "limits": sorted(map(str, problem.limits)),
         "objective": problem.objective,
+        "cost model": problem.model.name,
     }
     if version == 1:
         return identity | {"golden": behaviour(golden) if isinstance(golden, Circuit) else golden.label}
@@ -46,6 +49,7 @@ def write_checkpoint(path: str, problem: Problem, state: State) -> None:
         "problem": _identity(problem, VERSION),
         "question": store_question(problem.question),
         "seed": problem.seed,
+        "method": problem.method,
         **{name: getattr(state, name) for name in (*_COUNTERS, "seconds")},
         **{
             name: {"gates": g.gates[g.first_gate :], "outputs": g.outputs}
@@ -63,24 +67,26 @@ def read_checkpoint(path: str, problem: Problem) -> Resumed:
         differences, unproven = (
             recall_question(record["question"], problem.question) if record["version"] > 1 else ([], [])
         )
+        stored = {"cost model": GateModel.name} | record["problem"]  # the only one before version 3
         for name, value in _identity(problem, record["version"]).items():
-            if record["problem"][name] != value:
-                differences.append(_difference(name, record["problem"][name], value))
+            if stored[name] != value:
+                differences.append(_difference(name, stored[name], value))
         if differences:
             raise another_question(path, "checkpoint", differences)
         random = Random()
         random.setstate((3, tuple(record["random"]), None))
         parent, best = (_genome(record[name], problem.start) for name in ("parent", "best"))
-        if len(parent.gates) != len((seed := genome_of(problem.start)).gates):
+        method = record["method"] if record["version"] > 2 else "cgp"
+        if method == "cgp" and len(parent.gates) != len((seed := genome_of(problem.start)).gates):
             parent = seed  # the seed does the same with other gates, so this climb begins again
         counters: dict[str, Any] = {name: int(record[name]) for name in _COUNTERS}
         state = State(random, parent, best, seconds=float(record["seconds"]), **counters)
         state.counterexamples.extend([int(bit, 2) for bit in text] for text in record["counterexamples"])
         if min(counters.values()) < 0 or max(state.halvings, state.stride) > 1 << 16 or not state.stride:
             raise ValueError
-        if any(len(bits) != problem.start.input_count for bits in state.counterexamples):
+        if method not in METHODS or any(len(bits) != problem.start.input_count for bits in state.counterexamples):
             raise ValueError
-        return Resumed(int(record["seed"]), state, is_sure=not unproven and record["version"] > 1)
+        return Resumed(int(record["seed"]), method, state, is_sure=not unproven and record["version"] > 1)
     except (KeyError, TypeError, ValueError, OverflowError):
         raise damaged(path, "checkpoint") from None
 

@@ -15,7 +15,7 @@ from bddeval.backends.registry import is_available
 from bddeval.circuit.graph import Circuit
 from bddeval.search.genome import Genome, genome_of
 from bddeval.search.judges import judge_for
-from bddeval.search.problem import Problem
+from bddeval.search.problem import Judge, Problem
 from bddeval.search.screen import REMEMBERED_INPUTS
 
 # A stage ends after this many mutants without a gain, for each gene in use. Later climbs are more patient.
@@ -23,7 +23,6 @@ _PATIENCE = (12, 50, 200, 400, 800)
 _LAST_STAGE_FACTOR = 3
 _MOST_FLOAT_STAGES = 3  # a limit on floats may have hundreds of bits, and each stage takes slow proofs
 _LONGEST_STRIDE = 1024
-_PRUNING_HALVINGS = (0, 1, 2, 4, 8)  # of the limit, where the seed has an error of its own or other limits bind
 
 
 @dataclass
@@ -45,10 +44,10 @@ class State:
 
 class Evolution:
     def __init__(
-        self, problem: Problem, state: State | None = None, threads: int | None = None, staged: bool = True
+        self, problem: Problem, state: State | None = None, judge: Judge | None = None, staged: bool = True
     ) -> None:
         """Without `staged`, it is the paper's plain strategy: one climb, under the full limits."""
-        self.problem, self.judge, self.staged = problem, judge_for(problem, threads), staged
+        self.problem, self.judge, self.staged = problem, judge or judge_for(problem), staged
         self.observer: Callable[[Genome, list[int]], None] | None = None  # sees each mutant whose error matters
         widest = max(int(bound).bit_length() for bound in self.judge.bounds.values())
         if self.judge.pairing.floating:
@@ -71,16 +70,10 @@ class Evolution:
 
     def _pruned(self) -> Genome | None:
         """The seed without its lightest partial products, in a chromosome of the seed's length."""
-        from bddeval.search.pruning import Pruner
+        from bddeval.search.pruning import pruned_seeds
 
         judge = self.judge
-        if "wce" not in judge.bounds or not judge.pairing.candidate_outputs or judge.pairing.floating:
-            return None
-        spare_places = judge.pairing.units.spare_places if judge.pairing.units else 0
-        pruner = Pruner(self.problem.start, judge.pairing.candidate_outputs, judge.effort)
-        for halvings in _PRUNING_HALVINGS:
-            if not (circuit := pruner.pruned(int(judge.bounds["wce"]) >> halvings + spare_places)):
-                break
+        for circuit in pruned_seeds(judge):
             genome = genome_of(circuit)
             genome.gates.extend(self.start.gates[len(genome.gates) :])
             if len(genome.gates) == len(self.start.gates) and judge.proves(genome, genome.active(), judge.bounds):

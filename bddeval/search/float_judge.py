@@ -8,24 +8,36 @@ from math import ceil, inf
 from bddeval.analysis.constraints import exceeds
 from bddeval.analysis.options import make_settings
 from bddeval.analysis.plans import plan_for
+from bddeval.analysis.result import Result
 from bddeval.circuit import arithmetic
 from bddeval.circuit.graph import Circuit
 from bddeval.errors import LimitError, UsageError
 from bddeval.metrics import METRICS, full_scale
 from bddeval.question.pairing import Pairing, pair
 from bddeval.question.pairing.recoding import in_ulps
+from bddeval.search.gauges import Gauge
 from bddeval.search.genome import Genome
-from bddeval.search.problem import Judge, Problem, largest_values, measure_seed, require_seed_within
+from bddeval.search.problem import (
+    Judge,
+    Problem,
+    Verdict,
+    largest_values,
+    measure_seed,
+    require_seed_within,
+)
 from bddeval.search.screen import Screen
+from bddeval.support.numbers import as_float
 
 _LEAST_NODES = 4_000_000  # for the classes of exponents
 _ON_THE_SCREEN = {name: row.in_ulps for name, row in METRICS.items() if row.in_ulps}  # which counts in ulps
+_LEAST_VALUE = 1e-290
+_IN_VALUES = " in values"
 _MOST_BINADES = 2  # by which a search under mre alone lets any result be off
 
 
 def _key_of(metric: str) -> str:
     """As `bounds` has it."""
-    return _ON_THE_SCREEN.get(metric, f"{metric} in values" if metric in _ON_THE_SCREEN.values() else metric)
+    return _ON_THE_SCREEN.get(metric, metric + _IN_VALUES if metric in _ON_THE_SCREEN.values() else metric)
 
 
 class FloatJudge(Judge):
@@ -42,12 +54,14 @@ class FloatJudge(Judge):
         units = self.pairing.units
         assert units and units.floating
         span, limits = units.span(self.pairing.width), dict[str, Fraction]()
-        for limit in problem.limits:
+        for limit in problem.error_limits:
             source = METRICS[limit.metric].normalises
             bound = limit.bound(span) * (full_scale(source, span) if source else 1)
             limits[source or limit.metric] = min(bound, limits.get(source or limit.metric, bound))
         nodes = max(problem.node_budget, _LEAST_NODES)
-        metrics = dict.fromkeys(["wulp", *limits])
+        goal = problem.least_error and (METRICS[problem.least_error].normalises or problem.least_error)
+        self.goal = goal and _key_of(goal)
+        metrics = dict.fromkeys(["wulp", *limits, *([goal] if goal else [])])
         settings = make_settings(metrics, max_nodes=nodes, threads=threads, digits=problem.digits)
         seed = measure_seed(plan_for(self.pairing, settings), problem)
         require_seed_within(seed, limits)
@@ -56,6 +70,7 @@ class FloatJudge(Judge):
         self._most_special = seed.typed.special_share if seed.typed else 0
         self._last_wce = problem.start.code, ceil(largest_values(seed)["wulp"])
         self.bounds = {_key_of(metric): bound for metric, bound in limits.items()}
+        self._limits_ulps = "wulp" in limits or goal == "wulp"
         self._steps = 1 << units.floating.fraction_bits  # in a binade
         if "wulp" not in limits and ("wcre" in limits or "mre" in limits):  # the screen can see that, and learn from it
             implied = 4 * limits["wcre"] if "wcre" in limits and 2 * limits["wcre"] <= 1 else _MOST_BINADES
@@ -64,7 +79,46 @@ class FloatJudge(Judge):
         finite = (
             pair(replace(question, floats="finite"), problem.start)[0] if question.floats == "all" else self.pairing
         )
-        self.screen = Screen([in_ulps(finite, repels_specials=not self._most_special)], problem.seed)
+        self._in_ulps = in_ulps(finite, repels_specials=not self._most_special)
+        self._in_bits = finite
+        self.screen = Screen([self._in_ulps], problem.seed)
+        self.of_seed = self._verdict([seed])
+
+    def _large_error(self, key: str) -> Fraction | float:
+        return 1
+
+    def _gauges(self, key: str, bound: Fraction | float, is_priced: bool) -> list[Gauge]:
+        """An error in values is taken as so many of the golden's ulps."""
+        metric = METRICS[key.removesuffix(_IN_VALUES)]
+        words = self._in_ulps if metric.needs_number else self._in_bits
+        gauge = Gauge.of(key, words, metric, bound, is_priced and (key != "wce" or self._limits_ulps))
+        is_in_values = metric.power_of_unit and key not in _ON_THE_SCREEN.values()
+        return [gauge._replace(bound=max(as_float(bound), _LEAST_VALUE), is_scaled=True) if is_in_values else gauge]
+
+    def _largest_unseen(self, gauges: Sequence[Gauge]) -> float:
+        """Short of the other end of the range, where the gauges put a result that is infinite or NaN."""
+        return 2.0 ** (self.pairing.width - 2)
+
+    def verdict(self, circuit: Circuit, deadline: float) -> Verdict:
+        self.proofs += 1
+        try:
+            return self._verdict([self._plan.evaluate(circuit, deadline)])
+        except UsageError:  # no result is finite
+            return Verdict(False, {})
+
+    def _verdict(self, results: Sequence[Result]) -> Verdict:
+        (result,) = results
+        assert result.typed
+        values = {_key_of(metric): abs(Fraction(value)) for metric, value in largest_values(result).items()}
+        if result.typed.special_share > self._most_special:
+            vector = None if self._most_special else result.typed.special_input
+            return Verdict(
+                False, values, None if vector is None else arithmetic.constant(vector, self.pairing.input_count)
+            )
+        return Verdict(self._allows(values), values, result.witness_bits)
+
+    def worst_input(self, circuit: Circuit, deadline: float) -> list[int] | None:
+        return None  # each verdict has it
 
     def screened(self, bounds: Mapping[str, Fraction]) -> Mapping[str, Fraction]:
         """A relative error of r is at most about 2 r binades."""
@@ -88,16 +142,12 @@ class FloatJudge(Judge):
 
     def _is_within(self, circuit: Circuit, bounds: Mapping[str, Fraction]) -> bool:
         result = self._plan.evaluate(circuit, inf)
-        values = {_key_of(metric): value for metric, value in largest_values(result).items()}
+        _, values, counterexample = self._verdict([result])
         self._last_wce = circuit.code, ceil(values["wce"])
-        if values["wce"] > bounds.get("wce", inf) and (bits := result.witness_bits):
-            self._remember(bits)
-        assert result.typed
-        if result.typed.special_share > self._most_special:
-            if not self._most_special and (vector := result.typed.special_input) is not None:
-                self._remember(arithmetic.constant(vector, self.pairing.input_count))
-            return False
-        return not any(exceeds(values[key], bound) for key, bound in bounds.items())
+        has_more_specials = bool(result.typed and result.typed.special_share > self._most_special)
+        if counterexample and (has_more_specials or values["wce"] > bounds.get("wce", inf)):
+            self._remember(counterexample)
+        return not has_more_specials and not any(exceeds(values[key], bound) for key, bound in bounds.items())
 
     def _remember(self, shared: list[int]) -> None:
         self.screen.remember(self.pairing.candidate_frame.drive(shared, 1))

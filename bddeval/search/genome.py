@@ -9,7 +9,7 @@ from bddeval.circuit.graph import FALSE, TRUE, Circuit
 from bddeval.circuit.plain import NOT, ONE, Gate, apply_function, plain_gates
 from bddeval.cost.gates import area_of, delay_of
 
-OBJECTIVES = ("area", "adp", "energy")
+CGP_OBJECTIVES = ("area", "adp", "energy")
 
 _GATES_A_SPARE = 2  # spare gates drift freely until a mutation wires one in
 _NEARBY = 12

@@ -7,7 +7,7 @@ from bddeval.search.problem import Judge, Problem
 
 
 def judge_for(problem: Problem, threads: int | None = None) -> Judge:
-    pairings = pair(problem.question, problem.start, needs_number(limit.metric for limit in problem.limits))
+    pairings = pair(problem.question, problem.start, needs_number(problem.metrics))
     if pairings[0].given:  # it looked like a pipeline until its ports were paired
         raise UsageError("a register holds state, and approximate changes only combinational logic. Use --top.")
     if not any(pairing.floating for pairing in pairings):

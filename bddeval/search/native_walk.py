@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from bddeval.cost.gates import AREA, DELAY, LEAKS_A_SWITCH, SWITCHED
 from bddeval.kernel import _kernel
-from bddeval.search.genome import OBJECTIVES, Genome
+from bddeval.search.genome import CGP_OBJECTIVES, Genome
 from bddeval.search.problem import Problem
 from bddeval.search.screen import ALL_LANES, Screen
 
@@ -32,7 +32,7 @@ class NativeWalker:
             DELAY,
             SWITCHED,
             LEAKS_A_SWITCH,
-            OBJECTIVES.index(problem.objective),
+            CGP_OBJECTIVES.index(problem.cgp_objective),
             problem.offspring,
             problem.mutations,
             seed,

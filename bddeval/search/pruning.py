@@ -1,6 +1,6 @@
 """A head start for wide arithmetic, where each proof takes a second and a gate at a time would get nowhere."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,7 +8,10 @@ from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE, TRUE, Circuit
 from bddeval.engines.algebra.cancelling import cancel_word
 from bddeval.engines.algebra.graph import Graph
+from bddeval.search.problem import Judge
 from bddeval.solve.steps import finish_within
+
+_HALVINGS = (0, 1, 2, 4, 8)  # of the limit, where the seed has an error of its own or other limits bind
 
 
 class _Term(NamedTuple):
@@ -52,3 +55,16 @@ class Pruner:
                 held[node] if node in held else gate(moved[left >> 1] ^ left & 1, moved[right >> 1] ^ right & 1)
             )
         return replace(self.seed, code=new.code([moved[output >> 1] ^ output & 1 for output in self.outputs]))
+
+
+def pruned_seeds(judge: Judge) -> Iterator[Circuit]:
+    """The seed without its lightest partial products, the smallest first. None is proven yet."""
+    pairing = judge.pairing
+    if "wce" not in judge.bounds or not pairing.candidate_outputs or pairing.floating:
+        return
+    spare_places = pairing.units.spare_places if pairing.units else 0
+    pruner = Pruner(judge.start, pairing.candidate_outputs, judge.effort)
+    for halvings in _HALVINGS:
+        if not (circuit := pruner.pruned(int(judge.bounds["wce"]) >> halvings + spare_places)):
+            return
+        yield circuit

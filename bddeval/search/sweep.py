@@ -8,8 +8,9 @@ from typing import NamedTuple
 from bddeval.analysis.constraints import Limit
 from bddeval.errors import BddevalError
 from bddeval.library.pool import run_all
-from bddeval.search.approximate import Approximation, solve
+from bddeval.search.approximate import Approximation, solve, start_budget
 from bddeval.search.problem import Problem
+from bddeval.search.search import Search
 from bddeval.support.machine import cores
 
 
@@ -33,7 +34,6 @@ class Sweep:
     problem: Problem
     generations: int | None
     seconds: float | None
-    format: str = "verilog"
     threads: int = cores()
 
     def runs(self, choices: Sequence[Sequence[Limit]], repeats: int) -> list[SweepJob]:
@@ -53,8 +53,9 @@ class Sweep:
 
     def run(self, job: SweepJob) -> Finished:
         problem = replace(self.problem, limits=job.limits, seed=job.seed)
+        budget = start_budget(self.generations, self.seconds)
         try:
-            return Finished(job, solve(problem, self.generations, self.seconds, self.format, threads=self.threads))
+            return Finished(job, solve(Search(problem, budget, threads=self.threads)))
         except BddevalError as error:
             return self.lost(job, error)
 

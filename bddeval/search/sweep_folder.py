@@ -4,12 +4,14 @@ import filecmp
 import os
 from collections.abc import Collection, Sequence
 from fractions import Fraction
+from math import prod
 
 from bddeval.analysis.intervals import cell_text
 from bddeval.library.pareto import Point, pareto_front
 from bddeval.library.records import csv_line, csv_text
+from bddeval.question.pairing import pair
 from bddeval.search.approximate import Approximation
-from bddeval.search.problem import energy_of
+from bddeval.search.costs import OBJECTIVES, cost_as_written
 from bddeval.search.sweep import Sweep, SweepJob
 from bddeval.search.verification import reported_metrics
 from bddeval.support.atomic import write_atomically
@@ -22,7 +24,8 @@ class SweepFolder:
     """Holds a netlist for each run in `runs/`, those of the Pareto set beside it, and a table of all."""
 
     def __init__(self, path: str, sweep: Sweep) -> None:
-        self.path, self.sweep, self.metric = path, sweep, sweep.problem.limits[0].metric
+        self.path, self.sweep, self.metric = path, sweep, sweep.problem.metrics[0]
+        self.objective = OBJECTIVES[sweep.problem.cost_objective]
         self.results: dict[str, tuple[SweepJob, Approximation]] = {}
         self._copies = set(filter(self._is_copy_of_a_run, self._netlists()))  # now, before a run is written over
 
@@ -50,22 +53,25 @@ class SweepFolder:
 
     def files(self, runs: Sequence[SweepJob]) -> list[str]:
         """All that it may write."""
-        names = {run.name + EXTENSIONS[self.sweep.format] for run in runs}
+        names = {run.name + EXTENSIONS[self.sweep.problem.format] for run in runs}
         tables = ["pareto.csv", "pareto.svg", os.path.join("runs", "runs.csv")]
         return [os.path.join(self.path, name) for name in (*names, *(os.path.join("runs", n) for n in names), *tables)]
 
     def add(self, run: SweepJob, result: Approximation) -> None:
-        name = run.name + EXTENSIONS[self.sweep.format]
+        name = run.name + EXTENSIONS[self.sweep.problem.format]
         result.save(os.path.join(self.path, "runs", name))
         self.results[name] = run, result
 
+    def _figure(self, result: Approximation, figure: str) -> float:
+        if figure != "energy":
+            return result.area if figure == "area" else result.delay
+        problem = self.sweep.problem
+        pairing = pair(problem.question, problem.start, needs_number=False)[0]
+        return cost_as_written(problem, pairing, result.circuit).energy or 0
+
     def points(self) -> list[Point]:
-        problem, results = self.sweep.problem, [result for _, result in self.results.values()]
-        costs: Sequence[float] = [
-            result.area * (result.delay if problem.objective == "adp" else 1) for result in results
-        ]
-        if problem.objective == "energy":
-            costs = energy_of(problem, [result.circuit for result in results])
+        results = [result for _, result in self.results.values()]
+        costs = [prod(self._figure(result, figure) for figure in self.objective.figures) for result in results]
         errors = [_error(result, self.metric) for result in results]
         return list(map(Point, costs, errors, self.results))
 
@@ -73,7 +79,7 @@ class SweepFolder:
         has_energy = self.sweep.problem.objective == "energy"
         front = pareto_front(points)
         problem = self.sweep.problem
-        metrics = list(dict.fromkeys([*reported_metrics(problem), *(limit.metric for limit in problem.limits)]))
+        metrics = list(dict.fromkeys([*reported_metrics(problem), *problem.metrics]))
         columns = [
             "file",
             "limits",

@@ -1,8 +1,10 @@
 """Measures a search's result as it is written, twice, by algorithms that share as little as possible."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
 from math import inf
+from time import monotonic
 from typing import NamedTuple
 
 from bddeval.algorithms import cross_check
@@ -16,16 +18,19 @@ from bddeval.errors import BddevalError, LimitError
 from bddeval.metrics import METRICS, MRE_TOLERANCE, measured, needs_number
 from bddeval.question.numbers.stated import has_floats
 from bddeval.question.pairing import Pairing, pair, pair_if_possible
-from bddeval.search.problem import Problem
+from bddeval.search.problem import MOST_SIMULATED_INPUTS, Problem
 from bddeval.solve.bounds import Bounds
 from bddeval.solve.settings import Settings
 from bddeval.support.numbers import Number, magnitude
+
+PROVEN_ONCE = "one algorithm only for "
 
 _REPORTED = ("wce", "mae", "er", "mse")
 _REPORTED_OF_FLOATS = ("wulp", "mulp", "mre", "er")
 
 _QUICK_NODES = 2_000_000
 _SECOND_EFFORT = 3_000_000
+_LEAST_SECONDS = 0.5  # for the other metrics and the second opinions, even if the time is over
 _METHODS = {"sim": "simulation of every input", "sat": "a SAT solver", "algebra": "algebra"}
 
 
@@ -44,55 +49,84 @@ class Verified(NamedTuple):
     checked_by: list[str]
 
 
+class _Measured(NamedTuple):
+    metric: str
+    result: Result
+    digits: int | None
+
+
 def reported_metrics(problem: Problem) -> tuple[str, ...]:
     """Beside those that have a limit."""
     return _REPORTED_OF_FLOATS if has_floats(problem.question.type) else _REPORTED
 
 
-def verify(problem: Problem, circuit: Circuit, is_wide: bool = False) -> Verified:
-    """A metric that has no limit is left out if it is too costly to measure twice, or the outputs form no number."""
-    limited = {limit.metric for limit in problem.limits}
+def _worst_case_metric(problem: Problem, has_number: bool) -> str | None:
+    """The one to show where only means are limited."""
+    if any(METRICS[metric].is_worst for metric in problem.metrics):
+        return None
+    return reported_metrics(problem)[0] if has_number else "whd"
+
+
+def verify(problem: Problem, circuit: Circuit, is_wide: bool = False, end: float = inf) -> Verified:
+    """Each limited metric is measured once, however long that takes. All else is left out if it cannot be done by
+    the `end`, a time of `monotonic`. Of a wide circuit, only the worst case is tried beside the limited metrics.
+    """
     numbers = pair_if_possible(problem.question, circuit)
-    pairings = numbers or pair(problem.question, circuit, needs_number(limited))
+    pairings = numbers or pair(problem.question, circuit, needs_number(problem.metrics))
+    worst = _worst_case_metric(problem, bool(numbers))
+    extras = [metric for metric in (worst, *(() if is_wide else reported_metrics(problem))) if metric]
+    extras = [m for m in dict.fromkeys(extras) if m not in problem.metrics and (numbers or not METRICS[m].needs_number)]
+    found = [_measure(problem, pairing, circuit, metric, inf) for metric in problem.metrics for pairing in pairings]
+    end = max(end, monotonic() + _LEAST_SECONDS)
+    for metric in extras:
+        with suppress(LimitError):
+            deadline = _share_of(end, 2)
+            found += [_measure(problem, pairing, circuit, metric, deadline) for pairing in pairings]
     values: dict[str, Number | Bounds] = {}
     methods = []
-    for metric in dict.fromkeys([*(() if is_wide else reported_metrics(problem)), *sorted(limited)]):
-        if METRICS[metric].needs_number and not numbers:
-            continue
-        try:
-            found = [_measure_twice(problem, pairing, circuit, metric, metric in limited) for pairing in pairings]
-        except LimitError:
-            if metric in limited:
-                raise
-            continue
-        if metric in limited or all(method for _, method in found):
-            values[metric] = max((value for value, _ in found), key=lambda value: magnitude(magnitudes(value)[1]))
-            methods += [method or f"one algorithm only for {metric}" for _, method in found]
-    return Verified(values, list(dict.fromkeys(methods)))
+    for each in found:
+        is_limited = each.metric in problem.metrics
+        method = _confirm(each, circuit, is_limited, end if is_limited else _share_of(end, 2))
+        methods.append(method or PROVEN_ONCE + each.metric)
+        known = [_known(each.result, each.metric), *([values[each.metric]] if each.metric in values else [])]
+        values[each.metric] = max(known, key=lambda value: magnitude(magnitudes(value)[1]))
+    order = dict.fromkeys([*reported_metrics(problem), *sorted(values)])
+    return Verified({metric: values[metric] for metric in order if metric in values}, list(dict.fromkeys(methods)))
 
 
-def _measure_twice(
-    problem: Problem, pairing: Pairing, circuit: Circuit, metric: str, is_limited: bool
-) -> tuple[Number | Bounds, str | None]:
-    """The value or its bounds, and how that was confirmed."""
+def _share_of(end: float, parts: int) -> float:
+    """The end of the first of so many parts of the time that is left."""
+    return monotonic() + (end - monotonic()) / parts
+
+
+def _measure(problem: Problem, pairing: Pairing, circuit: Circuit, metric: str, deadline: float) -> _Measured:
+    is_limited = metric in problem.metrics
     digits = problem.digits if is_limited and metric != "wce" else None
     settings = make_settings([metric], max_nodes=None if is_limited else _QUICK_NODES, digits=digits)
-    first = plan_for(pairing, settings).evaluate(circuit, inf)
-    value, method = _known(first, metric), None
-    for other in _other_ways(first, metric, thorough=is_limited):
+    if not is_limited and deadline == inf and pairing.input_count > MOST_SIMULATED_INPUTS:
+        settings = settings._replace(effort=_SECOND_EFFORT)
+    result = plan_for(pairing, settings).evaluate(circuit, deadline)
+    value = _known(result, metric)
+    if not all(limit.allows(magnitudes(value)[0], result.span) for limit in problem.limits if limit.metric == metric):
+        raise VerificationError.of(f"the result has {metric} {value}, which breaks its limit")
+    return _Measured(metric, result, digits)
+
+
+def _confirm(first: _Measured, circuit: Circuit, is_thorough: bool, deadline: float) -> str | None:
+    """How a second algorithm found the same value. None if none finished."""
+    metric, pairing, value = first.metric, first.result.pairing, _known(first.result, first.metric)
+    for other in _other_ways(first.result, metric, is_thorough):
         try:
-            second = plan_for(pairing, other._replace(digits=digits)).evaluate(circuit, inf)
+            end = _share_of(deadline, 2) if other.effort == 0 else deadline  # a quicker way may follow the fast path
+            second = plan_for(pairing, other._replace(digits=first.digits)).evaluate(circuit, end)
         except LimitError:
             continue
         if not _agree(value, again := _known(second, metric)):
             raise VerificationError.of(f"{metric} is {value} by one algorithm and {again} by another")
-        method = _METHODS.get(second.engine) or f"{second.algo} on {second.backend}"
         if pairing.weights and second.engine == "sim":
-            method = "simulation of every input that occurs"
-        break
-    if not all(limit.allows(magnitudes(value)[0], first.span) for limit in problem.limits if limit.metric == metric):
-        raise VerificationError.of(f"the result has {metric} {value}, which breaks its limit")
-    return value, method
+            return "simulation of every input that occurs"
+        return _METHODS.get(second.engine) or f"{second.algo} on {second.backend}"
+    return None
 
 
 def _known(result: Result, metric: str) -> Number | Bounds:

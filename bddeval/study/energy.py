@@ -1,14 +1,19 @@
 """The paper's last experiment: the energy of searched adders against their error, for each fitness function."""
 
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from itertools import product
 from typing import Any
 
+from bddeval.analysis.constraints import Limit
+from bddeval.analysis.evaluator import evaluate
 from bddeval.cost.estimate import hardware_cost
 from bddeval.cost.figures import COSTS
 from bddeval.generators.kinds import generate
-from bddeval.search.approximate import approximate
-from bddeval.search.genome import OBJECTIVES
+from bddeval.question.question import Question
+from bddeval.search.evolution import Evolution
+from bddeval.search.genome import CGP_OBJECTIVES
+from bddeval.search.problem import Problem
 from bddeval.study.tables import Table
 from bddeval.study.workload import trials
 
@@ -22,22 +27,18 @@ def energy_runs(widths: Sequence[int], seed: int) -> list[tuple[int, int, str]]:
         for bits in sorted(set(widths))[:_WIDTHS_DRAWN]
         for trial in trials(bits, False, _LIMITS, seed)
     }
-    return [(bits, limit, objective) for (bits, limit), objective in product(sorted(limits), OBJECTIVES)]
+    return [(bits, limit, objective) for (bits, limit), objective in product(sorted(limits), CGP_OBJECTIVES)]
 
 
 def energy_rows(runs: Sequence[tuple[int, int, str]], generations: int, seed: int) -> Iterator[list[Any]]:
+    """By CGP alone, as the paper has it."""
     for bits, limit, objective in runs:
-        found = approximate(
-            generate("rca", bits), {"wce": limit}, objective=objective, generations=generations, seed=seed
-        )
-        yield [
-            bits,
-            objective,
-            limit,
-            found.metrics["wce"],
-            float(found.metrics["mae"]),
-            *hardware_cost(found.circuit)[:4],
-        ]
+        adder = generate("rca", bits)
+        evolution = Evolution(Problem(adder, Question(adder), [Limit("wce", Fraction(limit))], objective, seed))
+        while evolution.best_cost and (passed := evolution.state.generation) < generations:
+            evolution.advance(passed / generations, generations - passed)
+        errors = evaluate(adder, evolution.best(), ["wce", "mae"]).metrics
+        yield [bits, objective, limit, errors["wce"], float(errors["mae"]), *hardware_cost(evolution.best())[:4]]
 
 
 def energy_table(rows: list[list[Any]]) -> Table:

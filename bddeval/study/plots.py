@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from bddeval.analysis.result import PHASES
 from bddeval.cost.gates import UNITS
-from bddeval.search.genome import OBJECTIVES
+from bddeval.search.genome import CGP_OBJECTIVES
 from bddeval.study.tables import Table
 from bddeval.support.figures import AMBER, BLUE, GREEN, GREY, INK, PINK, RED, SKY, add_legend, picture, use_log_scale
 
@@ -24,7 +24,7 @@ _ALGORITHMS = {
     "noabs": _Look(BLUE, "o"),
     "direct": _Look(RED, "D"),
 }
-_OBJECTIVES = dict(zip(OBJECTIVES, (_Look(SKY, "o"), _Look(PINK, "s"), _Look(INK, "^")), strict=True))
+_OBJECTIVES = dict(zip(CGP_OBJECTIVES, (_Look(SKY, "o"), _Look(PINK, "s"), _Look(INK, "^")), strict=True))
 _PHASES = dict(zip(PHASES, (GREY, SKY, INK), strict=True))
 _TIME = "mean time (ms)"
 

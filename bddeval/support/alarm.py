@@ -28,6 +28,17 @@ def seconds_left(at_most: float) -> float:
 
 
 @contextmanager
+def waiting_until(deadline: float) -> Iterator[None]:
+    """Sets what `seconds_left` gives in this thread, and interrupts nothing. The deadline is a time of `monotonic`."""
+    before = getattr(_of_this_thread, "deadline", inf)
+    _of_this_thread.deadline = min(before, deadline)
+    try:
+        yield
+    finally:
+        _of_this_thread.deadline = before
+
+
+@contextmanager
 def telling(listener: Callable[[str], str]) -> Iterator[None]:
     """While it lasts, `doing` in this thread gives its text to the listener, which returns the text that it had."""
     before = getattr(_of_this_thread, "listener", None)

@@ -127,7 +127,10 @@ def test_rows_with_bounds_are_sorted(cli, folder):
 
 
 def test_a_search(cli, folder):
-    command = "approximate rough.v --golden exact:mul --max mae=2e8 --generations 0 -o out.v"
+    """This golden is no plain product, so the search builds no start with an easier proof."""
+    command = (
+        "approximate rough.v --golden exact:a*b+1 --max mae=2e8 --max-nodes 20000 --generations 0 --no-abc -o out.v"
+    )
     cli(command, code=3)
     assert "mae = 1300" in cli(f"{command} --digits 4").stdout
     assert "Proven bounds of mae 1300" in (folder / "out.v").read_text()

@@ -13,7 +13,7 @@ from tools import CIRCUITS, DATA, icarus, needs, needs_backend, start, wait_unti
 
 import bddeval
 from bddeval.circuit.graph import number
-from bddeval.search import evolution, problem
+from bddeval.search import evolution, problem, search
 from bddeval.search.approximate import make_problem
 from bddeval.search.genome import circuit_costs
 
@@ -21,10 +21,19 @@ SEED = CIRCUITS / "rca8u.v"
 STORED = DATA / "checkpoint-1.json"
 
 
-@pytest.fixture(params=[pytest.param("native", marks=needs_backend("native")), "python"])
-def walker(request, monkeypatch):
+@pytest.fixture(
+    params=[*(pytest.param(each, marks=needs_backend("native")) for each in ("annealing", "cgp")), "python"]
+)
+def method(request, monkeypatch):
+    """Without the kernel, CGP runs in Python."""
     if request.param == "python":
-        monkeypatch.setattr(evolution, "is_available", lambda _: False)
+        hide_kernel(monkeypatch)
+    return "cgp" if request.param == "cgp" else None
+
+
+def hide_kernel(monkeypatch):
+    for module in (evolution, search):
+        monkeypatch.setattr(module, "is_available", lambda _: False)
 
 
 def errors(circuit, bits, signed, operation):
@@ -45,9 +54,11 @@ def errors(circuit, bits, signed, operation):
         ("mul", {"wce": 20}),
     ],
 )
-def test_results_are_smaller_and_within_their_limits(walker, kind, limits, signed):
+def test_results_are_smaller_and_within_their_limits(method, kind, limits, signed):
     seed = bddeval.generate(kind, 4, signed=signed)
-    found = bddeval.approximate(seed, [f"{name}={value}" for name, value in limits.items()], generations=1500, seed=1)
+    found = bddeval.approximate(
+        seed, [f"{name}={value}" for name, value in limits.items()], generations=1500, seed=1, method=method
+    )
     sizes = list(errors(found.circuit, 4, signed, int.__mul__ if kind == "mul" else int.__add__))
     totals = {"mae": sum(sizes), "er": sum(map(bool, sizes)), "mse": sum(size * size for size in sizes)}
     assert found.metrics == {"wce": max(sizes)} | {name: Fraction(total, 256) for name, total in totals.items()}
@@ -56,15 +67,19 @@ def test_results_are_smaller_and_within_their_limits(walker, kind, limits, signe
     assert found.generations == 1500
 
 
-def test_a_seed_makes_a_run_repeatable(walker):
-    runs = [bddeval.approximate(bddeval.load(SEED), "wce=9", generations=400, seed=seed) for seed in (1, 1, 2)]
+def test_a_seed_makes_a_run_repeatable(method):
+    circuit = bddeval.generate("div", 6)
+    runs = [
+        bddeval.approximate(circuit, "mae=1", generations=400, seed=seed, method=method, abc=False)
+        for seed in (1, 1, 2)
+    ]
     assert runs[0].circuit.code == runs[1].circuit.code != runs[2].circuit.code
 
 
-def test_area_times_delay_as_the_objective(walker):
+def test_area_times_delay_as_the_objective(method):
     seed = bddeval.generate("cla", 8)
     found, (area, delay) = (
-        bddeval.approximate(seed, "wce=8", objective="adp", generations=2000, seed=1),
+        bddeval.approximate(seed, "wce=8", objective="adp", method=method, generations=2000, seed=1),
         circuit_costs(seed),
     )
     assert found.area * found.delay < area * delay
@@ -82,10 +97,14 @@ def test_64_bits(cli):
     assert 0 < int(cli("wce seed.v out.v -q --algo noabs").stdout) <= 1000
 
 
-def test_verification_catches_a_faulty_search(monkeypatch):
-    monkeypatch.setattr(evolution, "is_available", lambda _: False)
+@pytest.mark.parametrize("is_native", [pytest.param(True, marks=needs_backend("native")), False])
+def test_verification_catches_a_faulty_search(monkeypatch, is_native):
+    if not is_native:
+        hide_kernel(monkeypatch)
     monkeypatch.setattr(problem.Screen, "rejects", lambda *_: False)
     monkeypatch.setattr(problem.Judge, "proves", lambda *_: True)
+    monkeypatch.setattr(problem.Judge, "_allows", lambda *_: True)
+    monkeypatch.setattr(search.Sample, "levels", lambda *_: [0])
     with pytest.raises(bddeval.BddevalError, match="breaks its limit"):
         bddeval.approximate(bddeval.load(SEED), "wce=1", generations=100, seed=1)
 
@@ -129,13 +148,25 @@ def test_a_stopped_run_goes_on_from_its_checkpoint(cli, folder, stop):
 
 
 @pytest.mark.parametrize("version", [1, 2])
-def test_a_checkpoint_of_every_version_opens_whole(cli, folder, walker, version):
+def test_a_checkpoint_of_every_version_opens_whole(cli, folder, method, version):
     shutil.copy(STORED.with_name(f"checkpoint-{version}.json"), "run.json")
     command = f"approximate {SEED} --max wce=8 --checkpoint run.json --resume -o out.v --generations"
     assert "area 240 -> 128" in cli(command, 20_000).stdout
     written, stored = json.loads((folder / "run.json").read_text()), json.loads(STORED.read_text())
     assert [key for key in stored if written[key] != stored[key]] == ["version", "problem"]
     assert "20,100 generations" in cli(command, 20_100).stdout
+
+
+def test_a_checkpoint_of_annealing_opens_whole(cli, folder, method):
+    shutil.copy(stored := DATA / "checkpoint-3.json", "run.json")
+    command = "approximate exact:mul --bits 4 --max mae=3 --checkpoint run.json --resume -o out.v --generations"
+    assert "area 416 -> 188" in cli(command, 20_000).stdout
+    written, before = json.loads((folder / "run.json").read_text()), json.loads(stored.read_text())
+    assert [written[key] for key in ("seed", "generation", "seconds")] == [
+        before[key] for key in ("seed", "generation", "seconds")
+    ]
+    assert "20,100 generations" in cli(command, 20_100).stdout
+    assert circuit_costs(bddeval.load("out.v"))[0] <= 188
 
 
 @pytest.mark.parametrize(
@@ -266,10 +297,9 @@ def test_a_checkpoint_holds_its_weights(folder):
         bddeval.approximate(seed, "mae=1", weights={"a": {1: 1, 3: 1}}, **options)
 
 
-@pytest.mark.parametrize("is_native", [pytest.param(True, marks=needs_backend("native")), False])
-def test_the_energy_objective(cli, monkeypatch, is_native):
-    monkeypatch.setattr(evolution, "is_available", lambda name: is_native)
+def test_the_energy_objective(cli, method):
     options = "--max wce=6 --objective energy --seed 1 --generations 1500 --weights a=bits:0.1"
+    options += f" --method {method}" if method else ""
     shown = cli(f"approximate {options} -o out.v", SEED).stdout
     before, after = (
         bddeval.hardware_cost(bddeval.load(path), weights={"a": "bits:0.1"}).energy for path in (SEED, "out.v")
