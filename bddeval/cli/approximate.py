@@ -31,8 +31,9 @@ from bddeval.question.question import PREFIX, Golden
 from bddeval.search.approximate import DEFAULT_SECONDS, make_problem, solve, start_budget
 from bddeval.search.budget import Budget
 from bddeval.search.costs import figure_text
+from bddeval.search.judge import Judge
 from bddeval.search.judges import judge_for
-from bddeval.search.problem import DEFAULT_NODE_BUDGET, LIMITED_COSTS, METHODS, Judge, Problem
+from bddeval.search.problem import DEFAULT_NODE_BUDGET, LIMITED_COSTS, METHODS, Problem
 from bddeval.search.search import Progress, Search
 from bddeval.search.sweep import Sweep
 from bddeval.search.sweep_folder import SweepFolder

@@ -22,8 +22,8 @@ from bddeval.search.chain import Aim, Chain, Leg, Snapshot
 from bddeval.search.checks import Checks
 from bddeval.search.evolution import State
 from bddeval.search.finalists import Finalists, Rank
+from bddeval.search.judge import Verdict
 from bddeval.search.opening import clean_up
-from bddeval.search.problem import Verdict
 from bddeval.search.sample import BLOCK_LANES, Sample
 
 CHAINS = 2  # on any machine, so that a seed gives one result

@@ -8,7 +8,7 @@ from bddeval.kernel import _kernel
 from bddeval.search.cells import CellSet, Network
 from bddeval.search.costs import excess_over
 from bddeval.search.gauges import Gauge
-from bddeval.search.problem import Verdict
+from bddeval.search.judge import Verdict
 from bddeval.search.sample import Sample
 from bddeval.support.numbers import as_float
 

@@ -10,7 +10,7 @@ from bddeval.errors import LimitError
 from bddeval.search.cells import CellSet
 from bddeval.search.chain import Chain
 from bddeval.search.finalists import Finalists
-from bddeval.search.problem import Verdict
+from bddeval.search.judge import Verdict
 from bddeval.search.sample import Sample
 
 _ALL_PROOFS_SHARE, _ONE_PROOF_SHARE = 0.2, 0.25  # of the time

@@ -14,8 +14,9 @@ from random import Random
 from bddeval.backends.registry import is_available
 from bddeval.circuit.graph import Circuit
 from bddeval.search.genome import Genome, genome_of
+from bddeval.search.judge import Judge
 from bddeval.search.judges import judge_for
-from bddeval.search.problem import Judge, Problem
+from bddeval.search.problem import Problem
 from bddeval.search.screen import REMEMBERED_INPUTS
 
 # A stage ends after this many mutants without a gain, for each gene in use. Later climbs are more patient.

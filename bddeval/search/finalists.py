@@ -13,7 +13,8 @@ from bddeval.errors import LimitError, TimeLimitError
 from bddeval.search.budget import Budget
 from bddeval.search.controls import with_controls
 from bddeval.search.costs import Pricing
-from bddeval.search.problem import Judge, Problem, Verdict
+from bddeval.search.judge import Judge, Verdict
+from bddeval.search.problem import Problem
 from bddeval.support.alarm import waiting_until
 from bddeval.support.numbers import as_float
 

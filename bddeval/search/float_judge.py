@@ -17,14 +17,8 @@ from bddeval.question.pairing import Pairing, pair
 from bddeval.question.pairing.recoding import in_ulps
 from bddeval.search.gauges import Gauge
 from bddeval.search.genome import Genome
-from bddeval.search.problem import (
-    Judge,
-    Problem,
-    Verdict,
-    largest_values,
-    measure_seed,
-    require_seed_within,
-)
+from bddeval.search.judge import Judge, Verdict, largest_values, measure_seed, require_seed_within
+from bddeval.search.problem import Problem
 from bddeval.search.screen import Screen
 from bddeval.support.numbers import as_float
 

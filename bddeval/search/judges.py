@@ -3,7 +3,8 @@
 from bddeval.errors import UsageError
 from bddeval.metrics import needs_number
 from bddeval.question.pairing import pair
-from bddeval.search.problem import Judge, Problem
+from bddeval.search.judge import Judge
+from bddeval.search.problem import Problem
 
 
 def judge_for(problem: Problem, threads: int | None = None) -> Judge:

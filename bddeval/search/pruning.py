@@ -8,7 +8,7 @@ from bddeval.circuit.builder import Builder
 from bddeval.circuit.graph import FALSE, TRUE, Circuit
 from bddeval.engines.algebra.cancelling import cancel_word
 from bddeval.engines.algebra.graph import Graph
-from bddeval.search.problem import Judge
+from bddeval.search.judge import Judge
 from bddeval.solve.steps import finish_within
 
 _HALVINGS = (0, 1, 2, 4, 8)  # of the limit, where the seed has an error of its own or other limits bind

@@ -19,9 +19,10 @@ from bddeval.search.checkpoint import Resumed, read_checkpoint, write_checkpoint
 from bddeval.search.evolution import Evolution, State
 from bddeval.search.finalists import Finalists
 from bddeval.search.genome import Genome, genome_of
+from bddeval.search.judge import Judge, Verdict
 from bddeval.search.judges import judge_for
 from bddeval.search.opening import Opening
-from bddeval.search.problem import Judge, Problem, Verdict
+from bddeval.search.problem import Problem
 from bddeval.search.sample import WIDEST_WORD, Sample
 from bddeval.support.machine import cores
 

@@ -18,7 +18,8 @@ from bddeval.errors import BddevalError, LimitError
 from bddeval.metrics import METRICS, MRE_TOLERANCE, measured, needs_number
 from bddeval.question.numbers.stated import has_floats
 from bddeval.question.pairing import Pairing, pair, pair_if_possible
-from bddeval.search.problem import MOST_SIMULATED_INPUTS, Problem
+from bddeval.search.judge import MOST_SIMULATED_INPUTS
+from bddeval.search.problem import Problem
 from bddeval.solve.bounds import Bounds
 from bddeval.solve.settings import Settings
 from bddeval.support.numbers import Number, magnitude

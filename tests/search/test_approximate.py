@@ -13,7 +13,7 @@ from tools import CIRCUITS, DATA, icarus, needs, needs_backend, start, wait_unti
 
 import bddeval
 from bddeval.circuit.graph import number
-from bddeval.search import evolution, problem, search
+from bddeval.search import evolution, judge, search
 from bddeval.search.approximate import make_problem
 from bddeval.search.genome import circuit_costs
 
@@ -101,9 +101,9 @@ def test_64_bits(cli):
 def test_verification_catches_a_faulty_search(monkeypatch, is_native):
     if not is_native:
         hide_kernel(monkeypatch)
-    monkeypatch.setattr(problem.Screen, "rejects", lambda *_: False)
-    monkeypatch.setattr(problem.Judge, "proves", lambda *_: True)
-    monkeypatch.setattr(problem.Judge, "_allows", lambda *_: True)
+    monkeypatch.setattr(judge.Screen, "rejects", lambda *_: False)
+    monkeypatch.setattr(judge.Judge, "proves", lambda *_: True)
+    monkeypatch.setattr(judge.Judge, "_allows", lambda *_: True)
     monkeypatch.setattr(search.Sample, "levels", lambda *_: [0])
     with pytest.raises(bddeval.BddevalError, match="breaks its limit"):
         bddeval.approximate(bddeval.load(SEED), "wce=1", generations=100, seed=1)
