@@ -16,6 +16,9 @@ from bddeval.cost.mapping import Mapped, find_abc, map_to_cells
 from bddeval.errors import InputError
 from bddeval.formats.source import Disk, decode
 
+# Stored rows are kept by the model's name, so this must change whenever the same file would give other figures.
+_METHOD = "rails add up; cells by name"
+
 
 class _File(NamedTuple):
     path: str
@@ -26,9 +29,7 @@ class _File(NamedTuple):
 def _read(path: str) -> _File:
     text = decode(Disk().read(path), path)
     is_genlib = re.search(r"^\s*GATE\s", text, re.MULTILINE) and not re.search(r"^\s*library\s*\(", text, re.MULTILINE)
-    # Stored rows are kept by the name. Those that took the mean of the rails have the plain digest.
-    method = "rails add up" if "related_pg_pin" in text else ""
-    name = f"{os.path.basename(path)} {hashlib.sha256((text + method).encode()).hexdigest()[:8]}"
+    name = f"{os.path.basename(path)} {hashlib.sha256((text + _METHOD).encode()).hexdigest()[:8]}"
     return _File(path, name, (read_genlib_figures if is_genlib else read_liberty_figures)(text, path))
 
 

@@ -18,6 +18,7 @@ from bddeval.support.programs import run_program
 _PROGRAMS = ("yosys-abc", "berkeley-abc", "abc")
 _SCRIPT = "read_library cells.genlib; strash; dch; amap; topo"
 _PINS = "abcdef"
+_UNSCALED_AREAS = 0.25, 10_000  # of the smallest cell. ABC keeps few digits, so other libraries are scaled.
 
 
 class Instance(NamedTuple):
@@ -52,12 +53,17 @@ def _formula(cell: PricedCell) -> str:
 
 
 def _genlib(cells: Sequence[PricedCell]) -> Iterator[str]:
-    """Areas are relative, since ABC keeps few digits. A constant and a wire cost nothing."""
+    """A constant and a wire cost nothing.
+
+    Ties decide much of a mapping, and so do the cells' order and the rounding of their areas. These are as ABC has
+    them when it reads the library itself, so that a user's own run gives much the same.
+    """
     yield from ("GATE zero 0 y=CONST0;", "GATE one 0 y=CONST1;", "GATE wire 0 y=a; PIN * NONINV 1 999 0 0 0 0")
-    unit = min((cell.area for cell in cells if cell.area > 0), default=1)
-    for index, cell in enumerate(cells):
+    least = min((cell.area for cell in cells if cell.area > 0), default=1)
+    unit = 1 if _UNSCALED_AREAS[0] <= least <= _UNSCALED_AREAS[1] else least / 100
+    for index, cell in sorted(enumerate(cells), key=lambda entry: entry[1].name):
         if cell.function != WIRE:
-            yield f"GATE g{index} {max(cell.area / unit, 0.01):.4f} y={_formula(cell)}; PIN * UNKNOWN 1 999 1 0 1 0"
+            yield f"GATE g{index} {max(cell.area / unit, 0.01):.2f} y={_formula(cell)}; PIN * UNKNOWN 1 999 1 0 1 0"
 
 
 class AbcError(Exception):

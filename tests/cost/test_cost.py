@@ -90,6 +90,32 @@ def test_genlib(folder):
 
 
 @abc
+@pytest.mark.parametrize("kind", ["rca", "cla", "cska"])
+def test_the_area_is_what_abc_finds_on_the_library_itself(folder, kind):
+    """Areas are whole numbers of sites, so many mappings tie. ABC rounds a Liberty file's areas to two places."""
+    cells = [  # with their sites and loads
+        ("a21oi", 4, 2, "!(A*B+C)"),
+        ("buf", 3, 1, "A"),
+        ("inv", 3, 1, "!A"),
+        ("nand2", 3, 1, "!(A*B)"),
+        ("nor2", 3, 1, "!(A+B)"),
+        ("o21ai", 4, 1, "!((A+B)*C)"),
+        ("o22a", 7, 1, "(A+B)*(C+D)"),
+        ("o22ai", 5, 1, "!((A+B)*(C+D))"),
+    ]
+    for places in (2, 4):
+        gates = "".join(
+            f"GATE {name} {1.2512 * sites:.{places}f} Y={logic}; PIN * UNKNOWN {load} 9 1 0 1 0\n"
+            for name, sites, load, logic in cells
+        )
+        (folder / f"{places}.genlib").write_text(f"GATE zero 0 Y=CONST0;\nGATE one 0 Y=CONST1;\n{gates}")
+    bddeval.save(bddeval.generate(kind, 8), "c.blif")
+    log = run("berkeley-abc", "-c", "read_library 2.genlib; read c.blif; strash; dch; amap; print_stats")
+    area = float(re.search(r"area *= *([\d.]+)", log)[1])
+    assert bddeval.hardware_cost(bddeval.load("c.blif"), "4.genlib").area == pytest.approx(area, rel=0.005)
+
+
+@abc
 def test_wires_and_constants_cost_nothing():
     wires = bddeval.loads("module m(input a, b, output [3:0] y); assign y = {a, a, 2'b10}; endmodule")
     for lib in (None, DATA / "priced.lib", DATA / "cells.genlib"):
