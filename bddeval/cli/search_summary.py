@@ -59,13 +59,13 @@ def _notes_on_costs(search: Search) -> Iterator[str]:
         yield "no better circuit was found, so the result has the seed's own gates"
     if not objective:
         return
-    cleaned, larger = search.cleaned_cost, search.larger_cost
+    cleaned, larger = search.cleaned_cost, search.least_product
     if cleaned and objective.of(cleaned) < _WORTH_A_NOTE * objective.of(seed):
         change = _change(objective.of(seed), objective.of(cleaned), has_percent=True)
         yield f"with no error at all, cleaning up the seed gives {objective.title} {change}"
-    if larger and objective.of(larger) < _WORTH_A_NOTE * search.finalists.best.rank.objective:
+    if larger and objective.of(larger) < _WORTH_A_NOTE * search.finalists.best_objective:
         area, delay = (figure_text(figure or 0) for figure in larger[:2])
-        yield f"adp takes no more area than the smallest start has. With --max area={area}, delay {delay} is in reach"
+        yield f"adp favours small designs. With --max area={area}, delay {delay} is in reach"
 
 
 def _notes_on_worst_case(search: Search, result: Approximation, errors: dict[str, str]) -> Iterator[str]:

@@ -43,7 +43,7 @@ _LONGEST_STRIDE, _SHORTEST_STRIDE = 1 / 12, 1 / 500  # of a round, between two p
 _LEG_SECONDS, _LEG_MOVES = 0.4, 60_000  # at most, so that Ctrl-C is prompt
 _FINALISTS = 2  # of a chain in a round
 
-_POLISHING_SHARE = 0.25  # of the budget
+_SHRINKING_SHARE, _POLISHING_SHARE = 0.15, 0.25  # of the budget
 _LEAST_POLISH, _MOST_POLISH = 3, 90  # moves for each cell, between two runs of the mapper
 _MOST_UNTIMED_POLISHES = 100
 
@@ -109,20 +109,37 @@ class Annealing:
 
     def run(self, starts: Sequence[Circuit]) -> None:
         """Call `conclude` after it, even if it was interrupted."""
-        # Where the error is the objective, the leader has given up logic that a better circuit may need.
-        waiting = cycle(starts[:CHAINS]) if self._judge.goal else iter(starts[: 2 * CHAINS])
-        rounds_end = 1 - _POLISHING_SHARE * (1 - self._done())
-        nearly_over = rounds_end - _POLISHING_SHARE * (1 - self._done()) / 5
         with self._pool:
+            if self._finalists.smallest and (smaller := self._shrunk(self._finalists.smallest)):
+                starts = [smaller, *starts]
+            # Where the error is the objective, the leader has given up logic that a better circuit may need.
+            waiting = cycle(starts[:CHAINS]) if self._judge.goal else iter(starts[: 2 * CHAINS])
+            rounds_end = 1 - _POLISHING_SHARE * (1 - self._done())
+            nearly_over = rounds_end - _POLISHING_SHARE * (1 - self._done()) / 5
             while self._goes_on(nearly_over if self._leader else 1):
                 if not (networks := self._next_networks(waiting)):
                     return
                 self._round(networks, rounds_end if self._done() < nearly_over else 1)
                 self._close_round()
-            while self._leader and self._goes_on(
-                1 - self._closing_seconds(CHAINS) / (self._budget.search_seconds or 1)
-            ):
+            closing_share = self._closing_seconds(CHAINS) / (self._budget.search_seconds or 1)
+            while self._leader and self._goes_on(1 - closing_share):
                 self._polish(self._leader)
+
+    def _shrunk(self, smallest: Circuit) -> Circuit | None:
+        """A short round for area alone, where there is time for it. What it finds sets the favoured area."""
+        finalists, share = self._finalists, _SHRINKING_SHARE * (1 - self._done())
+        if self._moves_for(share) < _MOVES_TO_HEAT * (smallest.gate_count + _FEWEST_CELLS):
+            return None
+        if not (network := finalists.in_time(self._cells.network, smallest)):
+            return None
+        self._round([network] * CHAINS, self._done() + share, is_for_area=True)
+        # Proofs that were too slow for so short a round may do for the others.
+        self._checks = Checks(finalists, self._cells)
+        for _, circuit, _ in sorted(self._priced(), key=lambda each: each.cost.area or 0):
+            if (verdict := finalists.verdict(circuit)) and verdict.is_within:
+                finalists.favour_area_of(circuit)
+                return circuit if finalists.smallest is circuit else None
+        return None
 
     def conclude(self) -> None:
         """Gives the finalists what they do not have yet."""
@@ -141,22 +158,29 @@ class Annealing:
             networks.append(network)
         return networks
 
-    def _aim(self) -> Aim:
+    def _aim(self, start: Network, is_for_area: bool = False) -> Aim:
         left = 1 if isinstance(self._problem.model, GateModel) else _DELAY_LEFT
-        exponent = left * _DELAY_EXPONENTS.get(self._problem.objective, 0) or _OTHER_DELAY_EXPONENT
+        exponent = 0 if is_for_area else left * _DELAY_EXPONENTS.get(self._problem.objective, 0)
         area, delay = (self._finalists.pricing.most[figure] / scale for figure, scale in self._scales.items())
-        return Aim(exponent, bool(self._judge.goal), area, delay, self._activity)
+        if not is_for_area:  # a start that is larger than the favoured area need not shrink, which would cost its speed
+            area = min(area, max(self._finalists.favoured_area / self._scales["area"], self._cells.area(start)))
+        return Aim(exponent or _OTHER_DELAY_EXPONENT, bool(self._judge.goal), area, delay, self._activity)
 
     def _closing_seconds(self, mappings: int) -> float:
         """To price and prove what a phase has found."""
         return 1.5 * self._budget.proof_seconds + mappings * self._finalists.mapping_seconds
+
+    def _moves_for(self, share: float) -> float:
+        """That each chain is likely to make in this share of the budget."""
+        counted = self._budget.generations * self._problem.offspring / CHAINS
+        return share * min(counted, self._budget.search_seconds * _TYPICAL_RATE)
 
     def _plan(self, cells: int, rounds_end: float) -> tuple[float, float]:
         """The seconds and the moves of each chain in the next round, such that rounds of one length fill the rest."""
         left = max(rounds_end - self._done(), 1e-6)
         seconds = left * self._budget.search_seconds
         moves = left * self._budget.generations * self._problem.offspring / CHAINS
-        moves_per_cell = min(moves, seconds * _TYPICAL_RATE) / cells
+        moves_per_cell = self._moves_for(left) / cells
         rounds = max(1, round(moves_per_cell / _MOVES_PER_CELL))
         if self._problem.cost_limits:
             wanted = round(_LEAST_ROUNDS_UNDER_COST_LIMITS * left / rounds_end)
@@ -164,14 +188,16 @@ class Annealing:
         seconds = max(seconds / rounds - self._closing_seconds(CHAINS * _FINALISTS), seconds / rounds / 2)
         return seconds, max(moves / rounds, 1)
 
-    def _round(self, networks: Sequence[Network], rounds_end: float) -> None:
+    def _round(self, networks: Sequence[Network], rounds_end: float, is_for_area: bool = False) -> None:
         state, leader = self._state, self._leader
         error = leader.verdict.values[self._judge.goal] if leader and self._judge.goal else None
         if error:
             gauges = self._judge.gauges(error)
             self._sample = Sample(gauges, state.random.getrandbits(32), self._problem.start.gate_count)
         has_rival = bool(error and leader and not leader.rank.excess)
-        self._chains = [Chain(self._cells, network, self._sample, self._aim(), has_rival) for network in networks]
+        self._chains = [
+            Chain(self._cells, each, self._sample, self._aim(each, is_for_area), has_rival) for each in networks
+        ]
         cells = _FEWEST_CELLS + max(len(network.instances) for network in networks)
         seconds, moves = self._plan(cells, rounds_end)
         hot = _first_temperature(moves / cells) if moves < inf else _COLD  # the first leg shows the rate
@@ -207,27 +233,31 @@ class Annealing:
         state.generation = int(min(state.candidates // offspring, self._budget.generations))
         self._on_leg()
 
+    def _priced(self) -> list[_Priced]:
+        """Ends a round, and gives its best circuits. They show what the mapper makes of the annealer's figures."""
+        found = {self._circuit(each.network): each for chain in self._chains for each in chain.best(_FINALISTS)}
+        costs = zip(found.items(), self._finalists.costs(list(found)), strict=True)
+        priced = [_Priced(snapshot, circuit, cost) for (circuit, snapshot), cost in costs if cost]
+        for figure in self._scales if priced else ():
+            own = sum(getattr(each.snapshot, figure) for each in priced)
+            mapped = sum(getattr(each.cost, figure) or 0 for each in priced)
+            self._scales[figure] = mapped / own if own and mapped else 1
+        self._chains = []
+        return priced
+
     def _close_round(self) -> None:
         finalists = self._finalists
-        found = {self._circuit(each.network): each for chain in self._chains for each in chain.best(_FINALISTS)}
-        costs = zip(found.items(), finalists.costs(list(found)), strict=True)
-        priced = [_Priced(snapshot, circuit, cost) for (circuit, snapshot), cost in costs if cost]
-        for snapshot, circuit, cost in sorted(priced, key=lambda each: finalists.rank(each.cost)):
+        for snapshot, circuit, cost in sorted(self._priced(), key=lambda each: finalists.rank(each.cost)):
             if self._leader and finalists.rank(cost) >= self._leader.rank:
                 break
             if (verdict := finalists.verdict(circuit)) and verdict.is_within:
                 finalists.offer(circuit)
                 if not self._leader or finalists.rank(cost, verdict) < self._leader.rank:
                     self._leader = Leader(finalists.rank(cost, verdict), snapshot.network, verdict)
-        self._chains = []
-        for figure in self._scales if priced else ():
-            own = sum(getattr(each.snapshot, figure) for each in priced)
-            mapped = sum(getattr(each.cost, figure) or 0 for each in priced)
-            self._scales[figure] = mapped / own if own and mapped else 1
 
     def _polish(self, leader: Leader) -> None:
         """The mapper makes more of some circuits than of others that are as good. A few exact moves may find one."""
-        chains = [Chain(self._cells, leader.network, self._sample, self._aim()) for _ in range(CHAINS)]
+        chains = [Chain(self._cells, leader.network, self._sample, self._aim(leader.network)) for _ in range(CHAINS)]
         boldness = self._state.random.random()
         moves = (
             _LEAST_POLISH * (_MOST_POLISH / _LEAST_POLISH) ** boldness * (len(leader.network.instances) + _FEWEST_CELLS)

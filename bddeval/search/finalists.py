@@ -12,13 +12,17 @@ from bddeval.cost.figures import HardwareCost
 from bddeval.errors import LimitError, TimeLimitError
 from bddeval.search.budget import Budget
 from bddeval.search.controls import with_controls
-from bddeval.search.costs import Pricing
+from bddeval.search.costs import OBJECTIVES, Pricing
 from bddeval.search.judge import Judge, Verdict
 from bddeval.search.problem import Problem
 from bddeval.support.alarm import waiting_until
 from bddeval.support.numbers import as_float
 
 Found = TypeVar("Found")
+
+# Area times delay alone would trade any area for a little more speed, and a mapper's delay is a rough figure. So past
+# the area of the smallest design, each percent more must buy this many percent less delay.
+_WEIGHT_OF_GROWTH = 10
 
 
 class Rank(NamedTuple):
@@ -43,6 +47,8 @@ class Finalists:
         self.problem, self.judge, self.budget, self.threads = problem, judge, budget, threads
         self.pricing = Pricing(problem, judge.pairing)
         self.mapping_seconds = 0.0
+        self.smallest: Circuit | None = None  # that has the favoured area
+        self.favoured_area = inf
         self.best = self._seed()
         self.last_proof_seconds = 0.0
         self._verdicts: dict[bytes, tuple[Verdict | None, float]] = {problem.start.code: (judge.of_seed, 0)}
@@ -50,13 +56,21 @@ class Finalists:
     def _seed(self) -> Finalist:
         return Finalist(self.problem.start, self.pricing.of_seed, self.rank(self.pricing.of_seed, self.judge.of_seed))
 
-    def limit_area_to(self, proven: Circuit) -> None:
-        """Or to the seed's, if that circuit is worse than the seed. The best so far is forgotten."""
-        cost = self.pricing.cost(self._whole(proven))
-        is_better = self.rank(cost).objective <= self._seed().rank.objective
-        self.pricing.most["area"] = (cost if is_better else self.pricing.of_seed).area or 0
-        self.best = self._seed()
-        self.offer(proven)
+    def favour_area_of(self, proven: Circuit) -> None:
+        """From now on, area past that circuit's weighs more. The seed stands in for one that is worse than the seed."""
+        cost, seed = self.pricing.cost(self._whole(proven)), self.pricing.of_seed
+        if OBJECTIVES["adp"].of(cost) > OBJECTIVES["adp"].of(seed):
+            proven, cost = self.problem.start, seed
+        if (area := cost.area or 0) >= self.favoured_area:
+            return
+        self.smallest, self.favoured_area = proven, area
+        self.best = min(self._seed(), self.best._replace(rank=self.rank(self.best.cost)), key=lambda each: each.rank)
+        self.admit(proven, Verdict(True, {}))
+
+    @property
+    def best_objective(self) -> float:
+        """As the user has asked for it, where the rank may weigh area more."""
+        return self.pricing.objective.of(self.best.cost) if self.pricing.objective else self.best.rank.objective
 
     @property
     def is_perfect(self) -> bool:
@@ -65,7 +79,8 @@ class Finalists:
     def rank(self, cost: HardwareCost, verdict: Verdict | None = None) -> Rank:
         """Without a verdict, an error that is the objective counts as 0."""
         if self.pricing.objective:
-            objective = self.pricing.objective.of(cost)
+            growth = max(1, (cost.area or 0) / (self.favoured_area or inf))
+            objective = self.pricing.objective.of(cost) * growth ** (_WEIGHT_OF_GROWTH - 1)
         else:
             objective = as_float(verdict.values[self.judge.goal]) if verdict and self.judge.goal else 0
         return Rank(self.pricing.excess(cost), objective, cost.area or 0, cost.delay or 0)

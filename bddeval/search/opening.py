@@ -12,6 +12,7 @@ from bddeval.cost.figures import HardwareCost
 from bddeval.cost.gates import UNITS
 from bddeval.cost.mapping import AbcError
 from bddeval.search.cleaning import cleaned
+from bddeval.search.costs import OBJECTIVES
 from bddeval.search.finalists import Finalists, Rank
 from bddeval.search.genome import circuit_costs
 from bddeval.search.pruning import pruned_seeds
@@ -58,7 +59,7 @@ class Opening:
         self.finalists, self.sample, self.budget = finalists, sample, finalists.budget
         self.seed, self.judge = finalists.problem.start, finalists.judge
         self.cleaned_seed: Circuit | None = None
-        self.larger_cost: HardwareCost | None = None  # of a better start, which is left out for its area
+        self.least_product: HardwareCost | None = None  # of area and delay, among starts of any area
         self._savings = (-_ROUGHNESS, 0, _SURE_SAVING, *([_LIKELY_SAVING] if self.judge.goal else []))
         self._unprovable: set[Ladder] = set()
         self._errors: dict[bytes, float] = {}
@@ -75,7 +76,7 @@ class Opening:
         costs = zip(shortlist, self.finalists.costs([start.circuit for start in shortlist]), strict=True)
         priced = {start: cost for start, cost in costs if cost}
         if self.finalists.problem.objective == "adp" and not self.finalists.problem.cost_limits:
-            self._limit_area(priced)
+            self._favour_smallest(priced)
         self._prove_first(self._ordered(priced))
         proven, (first, *others) = self._prove_first(self._ordered(priced, _SURE_SAVING))
         if self.judge.goal and priced:
@@ -86,13 +87,10 @@ class Opening:
     def _ordered(self, costs: dict[Start, HardwareCost], saving: float = 0) -> list[Start]:
         return sorted(costs, key=lambda start: self._rank(start, costs[start], saving))
 
-    def _limit_area(self, priced: dict[Start, HardwareCost]) -> None:
-        """The product alone would trade any area for a little more speed, and the mapper's delay is a rough figure."""
-        finalists = self.finalists
+    def _favour_smallest(self, priced: dict[Start, HardwareCost]) -> None:
         smallest, _ = self._prove_first(sorted(priced, key=lambda start: priced[start].area or 0))
-        finalists.limit_area_to(smallest)
-        fastest = min(priced.values(), key=lambda cost: finalists.rank(cost).objective, default=None)
-        self.larger_cost = fastest if fastest and finalists.rank(fastest).excess else None
+        self.finalists.favour_area_of(smallest)
+        self.least_product = min(priced.values(), key=OBJECTIVES["adp"].of, default=None)
 
     def _prove_first(self, starts: Sequence[Start]) -> tuple[Circuit, Sequence[Start]]:
         """The first that is within the limits on errors, and the starts from its own on."""

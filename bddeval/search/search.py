@@ -79,7 +79,7 @@ class Search:
             budget.allow_for_simulation(judge.pairing.input_count)
         self.finalists = Finalists(self.problem, judge, budget, threads or cores())
         self.cleaned_cost: HardwareCost | None = None  # of the seed, once ABC has cleaned it up
-        self.larger_cost: HardwareCost | None = None  # of a better start, which was left out for its area
+        self.least_product: HardwareCost | None = None  # of area and delay, among starts of any area
         self.interrupted = False
         self._checkpoint, self._is_resumed = checkpoint, bool(resumed)
         self._progress: Callable[[Progress], None] | None = None
@@ -111,7 +111,7 @@ class Search:
         opening = Opening(self.finalists, sample)
         starts = opening.starts(earlier)
         self.cleaned_cost = self.finalists.cost(opening.cleaned_seed) if opening.cleaned_seed else None
-        self.larger_cost = opening.larger_cost
+        self.least_product = opening.least_product
         return starts
 
     def _anneal(self, afterwards: ExitStack) -> None:
@@ -146,7 +146,7 @@ class Search:
         state.seconds = self.budget.spent
         if self._progress and state.seconds > self._reported + _PROGRESS_SECONDS:
             self._reported = state.seconds
-            best_cost = self.finalists.best.rank.objective if best_cost is None else best_cost
+            best_cost = self.finalists.best_objective if best_cost is None else best_cost
             done = min(self.budget.done(state.generation), 1)
             self._progress(Progress(state.generation, state.candidates, state.seconds, best_cost, done))
         if state.seconds > self._saved + CHECKPOINT_SECONDS:

@@ -15,8 +15,9 @@ import bddeval
 from bddeval.circuit.graph import number
 from bddeval.cost import mapping
 from bddeval.search import budget, verification
-from bddeval.search.approximate import make_problem
+from bddeval.search.approximate import make_problem, start_budget
 from bddeval.search.genome import circuit_costs
+from bddeval.search.search import Search
 
 LIBRARY = DATA / "mixed.genlib"
 native, abc = needs_backend("native"), needs("berkeley-abc")
@@ -210,6 +211,22 @@ def test_adp_says_what_more_area_would_buy(cli):
     assert circuit_costs(bddeval.load("out.v"))[0] <= circuit_costs(bddeval.generate("rca", 32))[0]
     cli(f"{command} --max area={area}")
     assert circuit_costs(bddeval.load("out.v")) == (int(area), int(delay))
+
+
+@native
+def test_adp_weighs_area_more_past_the_least_that_it_has_found():
+    problem = make_problem("exact:add", "mre=1%", bits=8, objective="adp", seed=1, abc=False)
+    opened, searched = (Search(problem, start_budget(generations, None)) for generations in (0, 200_000))
+    opened.run()
+    searched.run()
+    finalists, least = searched.finalists, searched.finalists.favoured_area
+    assert least == circuit_costs(finalists.smallest)[0] < opened.finalists.favoured_area
+    ranks = [
+        finalists.rank(finalists.best.cost._replace(area=area * least, delay=delay))
+        for area, delay in ((1.02, 50), (0.9, 110), (1, 100), (1.2, 50))
+    ]
+    assert ranks == sorted(ranks)
+    assert finalists.best_objective == finalists.best.cost.area * finalists.best.cost.delay
 
 
 @pytest.mark.parametrize(("limit", "is_noted"), [("mae=3", True), ("er=50%", True), ("mae=3,wce=9", False)])
