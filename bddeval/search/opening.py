@@ -11,6 +11,7 @@ from bddeval.circuit.graph import Circuit
 from bddeval.cost.figures import HardwareCost
 from bddeval.cost.gates import UNITS
 from bddeval.cost.mapping import AbcError
+from bddeval.errors import TimeLimitError
 from bddeval.search.cleaning import cleaned
 from bddeval.search.costs import OBJECTIVES
 from bddeval.search.finalists import Finalists, Rank
@@ -19,8 +20,7 @@ from bddeval.search.pruning import pruned_seeds
 from bddeval.search.sample import Sample
 from bddeval.search.starts import Ladder, find_arithmetic, ladders
 
-_BUILDING_SHARE, _PROOF_SHARE = 0.15, 0.25  # of the time: for all the ladders, and for one proof
-_SURE_LADDERS = 4  # the trees, which are built even past that share
+_BUILDING_SHARE, _PROOF_SHARE = 0.15, 0.25  # of the time: until the last family is built, and for one proof
 _SHORTLIST = 6  # starts that the mapper prices
 _STEPS_BACK = (0, 1, 3, 9)  # on a ladder, where the sample has missed an error
 _WORTH_A_TRY = 1.25  # times the best start's objective
@@ -108,18 +108,29 @@ class Opening:
             yield from map(Start, pruned_seeds(self.judge) if self.judge.is_wide else ())
             return
         last_moment = self.budget.spent + _BUILDING_SHARE * self.budget.seconds
-        for index, ladder in enumerate(ladders(shape, self._chance_of_one)):
-            if self.budget.spent > (last_moment if index >= _SURE_LADDERS else self.budget.search_seconds):
+        for ladder in ladders(shape, self._chance_of_one):
+            try:
+                yield from self._rungs(ladder, self.budget.search_seconds if ladder.is_tree else last_moment)
+            except TimeLimitError:
                 return
-            yield from self._rungs(ladder)
 
-    def _rungs(self, ladder: Ladder) -> list[Start]:
-        """The cheapest within the limits on errors. If the error is the objective, those near the limits on costs."""
-        last, found = ladder.last_where(self._seems_within), []
+    def _rungs(self, ladder: Ladder, last_moment: float) -> list[Start]:
+        """The cheapest within the limits on errors. If the error is the objective, those near the limits on costs.
+
+        Raises TimeLimitError once more seconds than `last_moment` are spent, since a wide design is slow to build.
+        """
+
+        def build_in_time(rung: int, adder: str) -> Circuit:
+            if self.budget.spent > last_moment:
+                raise TimeLimitError
+            return ladder.build(rung, adder)
+
+        timed = ladder._replace(build=build_in_time)
+        last, found = timed.last_where(self._seems_within), []
         for adder in ladder.adders if last >= 0 else ():
             rungs = {last}
             if self.judge.goal:
-                dear = (ladder.last_where(partial(self._is_too_dear, saving), adder) for saving in self._savings)
+                dear = (timed.last_where(partial(self._is_too_dear, saving), adder) for saving in self._savings)
                 rungs = {min(rung + 1, last) for rung in dear}
             found += [Start(ladder.build(rung, adder), ladder, rung, adder) for rung in sorted(rungs)]
         return found

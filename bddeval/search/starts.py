@@ -122,6 +122,10 @@ class Ladder(NamedTuple):
     build: Callable[[int, str], Circuit]  # from a rung and a key of ADDERS
     adders: Sequence[str] = (_SMALLEST_ADDER,)  # those that make a difference
 
+    @property
+    def is_tree(self) -> bool:
+        return len(self.adders) > 1
+
     def last_where(self, holds: Callable[[Circuit], bool], adder: str = _SMALLEST_ADDER) -> int:
         """-1 if it holds for none."""
         return bisect_left(range(self.rungs), True, key=lambda rung: not holds(self.build(rung, adder))) - 1

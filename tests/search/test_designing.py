@@ -14,7 +14,7 @@ from tools import CIRCUITS, DATA, icarus, needs, needs_backend
 import bddeval
 from bddeval.circuit.graph import number
 from bddeval.cost import mapping
-from bddeval.search import budget, verification
+from bddeval.search import budget, starts, verification
 from bddeval.search.approximate import make_problem, start_budget
 from bddeval.search.genome import circuit_costs
 from bddeval.search.search import Search
@@ -334,6 +334,16 @@ def test_the_search_leaves_time_for_slow_proofs():
     slow.note_proof(3)
     endless.note_proof(1000)
     assert 15 == endless.search_seconds < slow.search_seconds <= 30 - 2 * 3 < quick.search_seconds < 30
+
+
+def test_no_start_is_built_once_the_time_is_over(monkeypatch):
+    """On a clock that moves only with each design that is built."""
+    built, summed = [], starts.Arithmetic.summed
+    monkeypatch.setattr(starts.Arithmetic, "summed", lambda *given: built.append(given) or summed(*given))
+    monkeypatch.setattr(budget.Budget, "spent", property(lambda _: 1000.0 * len(built)))
+    found = bddeval.approximate("exact:mul", "wce=100", bits=8, time=4000, abc=False)
+    assert len(built) == 4
+    assert found.metrics["wce"] == 0
 
 
 def test_an_adder_too_wide_for_a_sample_gets_its_starts():
