@@ -67,5 +67,5 @@ def best_seconds(action: Callable[[], object], rounds: int = 3) -> float:
     return min(times)
 
 
-def folder_from(variable: str) -> Path | None:
+def path_from(variable: str) -> Path | None:
     return Path(os.environ[variable]) if os.environ.get(variable) else None

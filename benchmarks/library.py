@@ -5,7 +5,7 @@ from pathlib import Path
 from random import Random
 
 import bddeval
-from benchmarks.harness import BDDEVAL, Report, folder_from
+from benchmarks.harness import BDDEVAL, Report, path_from
 from benchmarks.release import in_turns, released_command
 from benchmarks.workload import chromosomes
 
@@ -36,5 +36,5 @@ def main(report: Report, scratch: Path) -> None:
     for index, line in enumerate(mutants):
         (scratch / f"add_{index}.v").write_text(as_published(line, f"add_{index}"))
     compare(report, "evolved adders", scratch)
-    if published := folder_from("EVOAPPROXLIB"):
+    if published := path_from("EVOAPPROXLIB"):
         compare(report, "EvoApproxLib's unsigned adders", *sorted(published.glob("add*u")))

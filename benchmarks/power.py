@@ -7,7 +7,7 @@ from pathlib import Path
 from statistics import correlation
 
 import bddeval
-from benchmarks.harness import MissingError, Report, folder_from
+from benchmarks.harness import MissingError, Report, path_from
 
 
 def ranks(values: Sequence[float]) -> list[float]:
@@ -17,7 +17,7 @@ def ranks(values: Sequence[float]) -> list[float]:
 
 
 def main(report: Report, scratch: Path) -> None:
-    library = folder_from("EVOAPPROXLIB")
+    library = path_from("EVOAPPROXLIB")
     if not library:
         raise MissingError("EVOAPPROXLIB is not set")
     families = defaultdict(list)

@@ -8,7 +8,7 @@ import bddeval
 from bddeval.circuit import arithmetic
 from bddeval.circuit.builder import Builder
 from bddeval.kernel import _kernel
-from benchmarks.harness import BDDEVAL, PROJECT, Report, best_seconds, folder_from, require, run
+from benchmarks.harness import BDDEVAL, PROJECT, Report, best_seconds, path_from, require, run
 from benchmarks.release import in_turns, released_command
 
 METRICS = ["wce", "mae", "er", "mse"]
@@ -66,7 +66,7 @@ def main(report: Report, scratch: Path) -> None:
     report.target(
         "16x16: peak MB", run(BDDEVAL, "eval", "exact:mul", path, "-m", ",".join(METRICS)).megabytes, "<=", 200
     )
-    published = folder_from("EVOAPPROXLIB")
+    published = path_from("EVOAPPROXLIB")
     for each in (path, *(sorted(published.glob("mul16u/*.v"))[:3] if published else ())):
         beside_release(report, each)
         beside_release(report, each, "--engine", "sim")
