@@ -113,6 +113,11 @@ def test_the_jq_recipe_leaves_out_broken_files(folder):
     assert run("sh", "-c", recipe.replace("bddeval", shlex.join(COMMAND))) == "circuits/loa16u.v\t57\n"
 
 
+def anchor_of(heading):
+    """As GitHub makes it, without the punctuation."""
+    return re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+
+
 def test_links():
     for page in PAGES:
         for name, anchor in re.findall(r'(?:\]\(|src=")([^)#"]*)#?([^)"]*)', page.read_text()):
@@ -120,7 +125,7 @@ def test_links():
             assert target.is_file(), (page, name)
             if anchor:
                 headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
-                assert anchor in [heading.lower().replace(" ", "-") for heading in headings], (page, anchor)
+                assert anchor in map(anchor_of, headings), (page, anchor)
 
 
 def test_the_citation_has_this_version():
@@ -137,7 +142,7 @@ def test_the_example_of_the_sum_graph():
 
 
 def test_the_example_of_the_search():
-    page = PROJECT / "docs/search.md"
+    page = PROJECT / "docs/search-methods.md"
     gates = dict(re.findall(r"(\w+) = (\w+ . \w+)", blocks(page, "text")))
     outcomes = []
     for name, value, area, words in re.findall(r"`(\w+) = (.*)` \| (\d+) \| (.*)", page.read_text()):
