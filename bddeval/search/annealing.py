@@ -201,9 +201,12 @@ class Annealing:
         cells = _FEWEST_CELLS + max(len(network.instances) for network in networks)
         seconds, moves = self._plan(cells, rounds_end)
         hot = _first_temperature(moves / cells) if moves < inf else _COLD  # the first leg shows the rate
-        started, first_move = monotonic(), state.candidates
+        started, first_move, least_seconds = monotonic(), state.candidates, seconds / 2
         cooled, checked, stride = 0.0, 0.0, _LONGEST_STRIDE
         while cooled < 1 and self._goes_on():
+            # A proof that was slower than planned brings the end forward, and the round's own proofs must still fit.
+            last_moment = self._budget.search_end - self._closing_seconds(CHAINS * _FINALISTS)
+            seconds = max(min(seconds, last_moment - started), least_seconds)
             step = min(stride, 1 - cooled, max(_LEG_SECONDS / seconds, _LEG_MOVES / moves))
             self._advance(self._chains, self._leg(cooled, step, seconds, hot), step * moves, cooled + step)
             cooled = max((state.candidates - first_move) / (CHAINS * moves), (monotonic() - started) / seconds)

@@ -4,8 +4,12 @@ import csv
 import json
 import re
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
-from itertools import product
+from importlib import import_module
+from itertools import groupby, product
+from math import inf
+from types import SimpleNamespace
 
 import pytest
 from oracle import table
@@ -14,7 +18,7 @@ from tools import CIRCUITS, DATA, icarus, needs, needs_backend
 import bddeval
 from bddeval.circuit.graph import number
 from bddeval.cost import mapping
-from bddeval.search import budget, starts, verification
+from bddeval.search import annealing, budget, chain, checks, finalists, judge, starts, verification
 from bddeval.search.approximate import make_problem, start_budget
 from bddeval.search.genome import circuit_costs
 from bddeval.search.search import Search
@@ -334,6 +338,39 @@ def test_the_search_leaves_time_for_slow_proofs():
     slow.note_proof(3)
     endless.note_proof(1000)
     assert 15 == endless.search_seconds < slow.search_seconds <= 30 - 2 * 3 < quick.search_seconds < 30
+
+
+@pytest.fixture
+def slow_proofs(monkeypatch):
+    """A clock that moves only with annealing, and by a second for each proof of an annealed circuit."""
+    run = SimpleNamespace(now=1e12, steps=[])
+    advance, verdict = chain.Chain.advance, judge.Judge.verdict
+
+    def timed_advance(self, leg, cooled):
+        run.now += min(leg.seconds + 0.001, 1) / annealing.CHAINS
+        run.steps.append("leg")
+        return advance(self, leg._replace(seconds=inf, moves=300), cooled)
+
+    def timed_verdict(self, circuit, deadline):
+        run.now += "leg" in run.steps
+        if run.now > deadline:
+            raise bddeval.TimeLimitError
+        run.steps.append("proof")
+        return verdict(self, circuit, inf)
+
+    for module in (annealing, budget, checks, finalists, verification, import_module("bddeval.search.approximate")):
+        monkeypatch.setattr(module, "monotonic", lambda: run.now)
+    monkeypatch.setattr(chain.Chain, "advance", timed_advance)
+    monkeypatch.setattr(judge.Judge, "verdict", timed_verdict)
+    monkeypatch.setattr(annealing, "ThreadPoolExecutor", lambda _: ThreadPoolExecutor(1))
+    return run
+
+
+@native
+def test_a_round_ends_in_time_for_proofs_that_have_turned_out_slow(slow_proofs):
+    bddeval.approximate("exact:mul", "mre=2%", bits=10, time=10, seed=1, abc=False)
+    runs = [step for step, _ in groupby(slow_proofs.steps)]
+    assert runs[:5] == ["proof", "leg", "proof", "leg", "proof"]  # the start, the first check, and the round's best
 
 
 def test_no_start_is_built_once_the_time_is_over(monkeypatch):
