@@ -133,6 +133,11 @@ METRICS = {
 }
 ALIASES = {alias: name for name, metric in METRICS.items() for alias in metric.aliases}
 
+# One word for the columns of a paper's table. A table needs no more than a few digits, which come far sooner.
+STANDARD = "standard"
+STANDARD_METRICS = ("er", "nmed", "mred", "wce", "wcre")
+STANDARD_DIGITS = 4
+
 # Engines find these two as they do metrics. A mean of ratios is a sum over the second.
 DISTRIBUTION = "distribution"
 NONZERO_SHARE = "nonzero share"
@@ -155,8 +160,27 @@ def canonical(name: str) -> str:
     return key
 
 
+def listed_names(names: Iterable[str] | str) -> list[str]:
+    """From a list, or from text with commas."""
+    return [name.strip().lower() for name in (names.split(",") if isinstance(names, str) else names)]
+
+
+def names_as_asked(names: Iterable[str] | str) -> dict[str, str]:
+    """Each metric in turn, with the name that it was first asked for by, such as mred for mre."""
+    asked: dict[str, str] = {}
+    for name in listed_names(names):
+        for each in STANDARD_METRICS if name == STANDARD else [name]:
+            asked.setdefault(canonical(each), each)
+    return asked
+
+
 def canonical_metrics(names: Iterable[str] | str) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(map(canonical, names.split(",") if isinstance(names, str) else names)))
+    return tuple(names_as_asked(names))
+
+
+def implied_digits(names: Iterable[str] | str) -> int | None:
+    """What --digits is for these metrics, unless the user gives it."""
+    return STANDARD_DIGITS if STANDARD in listed_names(names) else None
 
 
 def needs_number(names: Iterable[str]) -> bool:

@@ -6,7 +6,7 @@ from bddeval.backends.protocol import Backend
 from bddeval.backends.registry import DEFAULT_MAX_NODES, choose_backend
 from bddeval.engines import table
 from bddeval.errors import UsageError
-from bddeval.metrics import METRICS, canonical_metrics, definition, measured
+from bddeval.metrics import METRICS, canonical_metrics, definition, implied_digits, listed_names, measured
 from bddeval.solve.settings import ALGORITHMS, FEWEST_SAMPLES, MOST_BINS, MOST_DIGITS, MOST_SAMPLES, Settings, Status
 from bddeval.support.machine import cores
 
@@ -32,7 +32,8 @@ def make_settings(
     digits: int | None = None,
     ulps: bool = False,
 ) -> Settings:
-    names = canonical_metrics(metrics)
+    asked = listed_names(metrics)
+    names = canonical_metrics(asked)
     backend = backend or "auto"
     if algo:
         _check_choice("algo", algo, ALGORITHMS)
@@ -76,7 +77,7 @@ def make_settings(
         threads=threads,
         progress=progress,
         status=status,
-        digits=digits,
+        digits=digits or implied_digits(asked),
         is_prescribed=is_prescribed,
         estimate=estimate,
         only_estimates=only_estimates,

@@ -19,7 +19,7 @@ from bddeval.library.gate import Gate, Verdict
 from bddeval.library.junit import write_junit
 from bddeval.library.records import csv_line, csv_text, sentences
 from bddeval.library.regression import Regression
-from bddeval.metrics import canonical_metrics
+from bddeval.metrics import canonical_metrics, implied_digits
 from bddeval.support.atomic import require_writable
 from bddeval.support.text import counted
 
@@ -60,10 +60,11 @@ def check_command(
         raise UsageError("--update needs --baseline FILE.")
     for path in filter(None, (junit, flags["update"] and baseline)):
         require_writable(path)
-    regression = Regression(baseline, flags["update"], flags["digits"]) if baseline else None
-    flags["digits"] = regression.digits if regression else flags["digits"]
+    asked = options.split_commas(flags["metrics"])
+    regression = Regression(baseline, flags["update"], flags["digits"], implied_digits(asked)) if baseline else None
+    flags["digits"] = regression.digits if regression else flags["digits"] or implied_digits(asked)
     gate = Gate(parse_limits(options.split_commas(flags["maxima"])), regression, flags["strict"])
-    chosen = canonical_metrics(options.split_commas(flags["metrics"]))
+    chosen = canonical_metrics(asked)
     metrics, to_decide = gate.metrics(chosen), [] if flags["claims"] else gate.only_limited(chosen)
     required = regression.files() if regression else ()
     survey = Survey(golden, candidates, metrics, flags, flags["claims"], required, to_decide)

@@ -22,7 +22,7 @@ from bddeval.library.choosing import FIGURES, Kind, SortKey, figure_named, figur
 from bddeval.library.front_plot import plot_fronts
 from bddeval.library.pareto import Point
 from bddeval.library.result_file import ResultFile
-from bddeval.metrics import METRICS
+from bddeval.metrics import METRICS, STANDARD, listed_names, names_as_asked
 from bddeval.solve.settings import CONFIDENCE
 from bddeval.support.figures import require_plotting
 from bddeval.support.numbers import magnitude
@@ -32,7 +32,7 @@ from bddeval.support.text import counted, listing
 @click.command("eval", cls=Command, short_help="Several metrics, for files or whole folders.")
 @click.argument("golden", type=options.PATH)
 @click.argument("candidates", type=options.PATH, nargs=-1)
-@click.option("-m", "--metrics", multiple=True, metavar="NAME,...", help="Default: wce,mae,er.")
+@click.option("-m", "--metrics", multiple=True, metavar="NAME,...", help="Those above. Default: wce,mae,er.")
 @options.output_format
 @options.quiet
 @click.option("-o", "--output", type=options.PATH, help="Write the rows to this .csv or .jsonl file.")
@@ -66,6 +66,7 @@ def eval_command(golden: str, candidates: Sequence[str], plot: str | None, **fla
       wcre  worst relative error       mre   mean relative error
       wulp  worst error in ulps        mulp  mean error in ulps
       nmhd  mhd over the output bits
+      standard  er, nmed, mred (which is mre), wce and wcre, to 4 digits
 
     \b
     Examples:
@@ -90,7 +91,7 @@ def eval_command(golden: str, candidates: Sequence[str], plot: str | None, **fla
     file = _result_file(output, survey, flags) if output and output != "-" else None
     seen = _Seen(*(choice.front or (metrics[0], "gates")), is_plotted=bool(plot))
     with closing(survey.remarks):
-        with closing(file or _printer(survey, bool(model))) as sink:
+        with closing(file or _printer(survey, asked, bool(model))) as sink:
             rows = survey.rows(partial(file.with_digests, strict=flags["strict"]) if file else iter)
             for row in choice.apply(seen.add(row, survey) for row in rows):
                 sink.write(row)
@@ -114,11 +115,12 @@ def eval_command(golden: str, candidates: Sequence[str], plot: str | None, **fla
     click.get_current_context().exit(worst_exit_code(codes))
 
 
-def _printer(survey: Survey, has_cost: bool) -> Printer | ScreenRows:
+def _printer(survey: Survey, asked: Sequence[str], has_cost: bool) -> Printer | ScreenRows:
+    paper_names = names_as_asked(asked) if STANDARD in listed_names(asked) else {}
     if survey.is_on_screen:
-        return ScreenRows(survey.batch.metrics, has_cost, survey.paths)
+        return ScreenRows(survey.batch.metrics, has_cost, survey.paths, paper_names)
     format = "quiet" if survey.flags["quiet"] else survey.flags["format"] or "text"
-    return Printer(format, survey.batch.metrics, has_cost)
+    return Printer(format, survey.batch.metrics, has_cost, paper_names)
 
 
 class _Choice(NamedTuple):

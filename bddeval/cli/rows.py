@@ -1,21 +1,23 @@
 """The rows of eval for a pipe, and in every format but the terminal's table."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from bddeval.analysis.intervals import MARK, cell_text
 from bddeval.cli.console import show_line
 from bddeval.cost.figures import COSTS
 from bddeval.library.batch import Row
 from bddeval.library.records import csv_columns, csv_line, record_line
-from bddeval.support.numbers import decimal_text, short_text
+from bddeval.support.numbers import decimal_text, rounded_text, short_text
 
 _COLUMN = 14
 _COST_COLUMN = 9
 
 
-def _cell(row: Row, metric: str, longest: int | None) -> str:
+def _cell(row: Row, metric: str, longest: int | None, avoids_fractions: bool = False) -> str:
     if metric in row.metrics:
+        if avoids_fractions and "/" in decimal_text(row.metrics[metric]):
+            return MARK + rounded_text(row.metrics[metric])
         return short_text(row.metrics[metric], longest) if longest else decimal_text(row.metrics[metric])
     return "error" if row.error else cell_text(row.intervals[metric], longest)
 
@@ -30,11 +32,15 @@ def engines_of(row: Row) -> list[str]:
 
 
 class Printer:
-    """The name comes last in the table, so that rows line up without waiting for the longest."""
+    """The name comes last in the table, so that rows line up without waiting for the longest.
 
-    def __init__(self, format: str, metrics: Sequence[str], has_cost: bool) -> None:
+    With `paper_names`, the text table has those headings, and decimals in place of fractions.
+    """
+
+    def __init__(self, format: str, metrics: Sequence[str], has_cost: bool, paper_names: Mapping[str, str]) -> None:
         self.format = format
         self.metrics = metrics
+        self.paper_names = paper_names
         self.costs = COSTS if has_cost else ()
         self.started = False
 
@@ -42,7 +48,8 @@ class Printer:
         if not self.started and self.format == "csv":
             sys.stdout.write(csv_line(csv_columns(self.metrics, bool(self.costs))))
         if not self.started and self.format == "text":
-            show_line(self._line(self.metrics, self.costs, "gates", "engine", "candidate"))
+            headings = [self.paper_names.get(metric, metric) for metric in self.metrics]
+            show_line(self._line(headings, self.costs, "gates", "engine", "candidate"))
         self.started = True
         costs = [cost_cell(row, name) for name in self.costs]
         if self.format == "quiet":
@@ -50,7 +57,7 @@ class Printer:
         elif self.format != "text":
             sys.stdout.write(record_line(row.record, self.format, self.metrics, bool(self.costs)))
         else:
-            values = [_cell(row, metric, _COLUMN - 2) for metric in self.metrics]
+            values = [_cell(row, metric, _COLUMN - 2, bool(self.paper_names)) for metric in self.metrics]
             if row.error:
                 show_line(self._line(values, costs, "", "", row.candidate))
             else:

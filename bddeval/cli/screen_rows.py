@@ -1,7 +1,7 @@
 """The rows of eval as a table on a terminal."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from bddeval.analysis.intervals import MARK, cell_text
 from bddeval.cli.console import doubted, show_line
@@ -58,8 +58,11 @@ def _shared_folder(paths: Sequence[str]) -> str:
 
 
 class ScreenRows:
-    def __init__(self, metrics: Sequence[str], has_cost: bool, paths: Sequence[str]) -> None:
+    def __init__(
+        self, metrics: Sequence[str], has_cost: bool, paths: Sequence[str], paper_names: Mapping[str, str]
+    ) -> None:
         self.metrics = metrics
+        self.paper_names = paper_names
         self.costs = COSTS if has_cost else ()
         self.folder = _shared_folder(paths)
         self._table = TerminalTable(list(self._columns()))
@@ -70,7 +73,7 @@ class ScreenRows:
         yield Column("candidate", is_number=False, is_key=True)
         yield Column("bits")
         for metric in self.metrics:
-            yield Column(metric)
+            yield Column(self.paper_names.get(metric, metric))
             if not _is_ratio(metric):
                 yield Column(_SHARE, spare_from=2, is_attached=True)
         yield Column("gates")

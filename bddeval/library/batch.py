@@ -93,6 +93,7 @@ class Batch:
         checked = Evaluator(golden, metrics, **self.options)
         self.options.pop("golden_param", None)  # the golden has them now
         self.options |= checked.question.data()  # which is read once
+        self.options["digits"] = checked.settings.digits  # the metrics may imply it
         self.question = checked.question
         self.golden = checked.golden
         self.fingerprint = fingerprint(checked.question)

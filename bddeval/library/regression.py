@@ -27,11 +27,12 @@ def _shape(row: Row) -> str:
 
 
 class Regression:
-    def __init__(self, path: str, update: bool, digits: int | None = None) -> None:
+    def __init__(self, path: str, update: bool, digits: int | None = None, default_digits: int | None = None) -> None:
+        """The baseline's own digits serve if `digits` is None, and else `default_digits`."""
         self.path = path
         self.update = update
         self.stored = self._read()
-        self.digits = digits or self.stored.digits
+        self.digits = digits or self.stored.digits or default_digits
         self.measured = Baseline()
         self._seen: set[str] = set()  # the entries of this run
         self._failed: set[str] = set()  # the candidates that could not be measured
