@@ -9,6 +9,15 @@ from bddeval.solve.settings import Settings
 
 
 def plan_for(pairing: Pairing, settings: Settings, limits: Sequence[Limit] = ()) -> Plan:
+    if pairing.question.nmed_divisor and "nmed" in settings.metrics:
+        from bddeval.analysis.largest_result import RenormalisedPlan
+
+        return RenormalisedPlan(pairing, settings, limits, plan_by_range)
+    return plan_by_range(pairing, settings, limits)
+
+
+def plan_by_range(pairing: Pairing, settings: Settings, limits: Sequence[Limit] = ()) -> Plan:
+    """Its nmed is over the output range, whatever the question says."""
     kind = Plan
     if pairing.total:
         from bddeval.analysis.sum_plan import SumPlan

@@ -17,10 +17,11 @@ from bddeval.solve.bounds import Bounds
 from bddeval.solve.measurement import Cost, EstimatedBin, Interval, Outcome, Typed
 from bddeval.solve.protocol import Shortcut
 from bddeval.solve.solver import Solver
-from bddeval.support.numbers import Number, exact_text, parse_number, to_float
+from bddeval.support.numbers import Exact, Number, exact_text, parse_number, to_float
 
 PHASES = tuple(phase.name for phase in fields(Cost))
 ROW_VERSION, ROW_VERSION_WITH_BOUNDS, ROW_VERSION_WITH_FORMATS = 1, 2, 3  # a row has the earliest that can hold it
+LARGEST_RESULT = "largest exact result"  # a key of a pairing's memory
 
 
 class Phase(NamedTuple):
@@ -42,6 +43,12 @@ class Witness(NamedTuple):
 def _each_of(witness: Witness, part: Callable[[Shown], Any]) -> Witness:
     inputs = {name: part(each) for name, each in witness.inputs.items()}
     return Witness(inputs, part(witness.golden), part(witness.candidate))
+
+
+def span_of(pairing: Pairing) -> int | Span:
+    """What 100% is: the output's bits, or its range if words have formats."""
+    width: int = (pairing.total or pairing).form.width
+    return pairing.units.span(width) if pairing.units else width
 
 
 def span_in(record: Mapping[str, Any]) -> int | Span:
@@ -220,9 +227,15 @@ class Result:
 
     @property
     def span(self) -> int | Span:
-        """What 100% is: the output's bits, or its range if words have formats."""
-        units = self._pairing.units
-        return units.span(self.outputs) if units else self.outputs
+        return span_of(self._pairing)
+
+    @property
+    def nmed_divisor(self) -> Exact | None:
+        """What its nmed divides the mean absolute error by, if it has one."""
+        if "nmed" not in self.metrics and "nmed" not in self.intervals:
+            return None
+        by_range = full_scale("mae", self.span)
+        return self._pairing.memory[LARGEST_RESULT] if self._pairing.question.nmed_divisor else by_range
 
     @property
     def word(self) -> str | None:
@@ -352,6 +365,8 @@ class Result:
             record["engines"] = engines
         if isinstance(span := self.span, Span):
             record["range"] = {"values": exact_text(span.values), "ulps": exact_text(span.ulps)}
+        if self._pairing.question.nmed_divisor and (largest := self.nmed_divisor):
+            record["nmed_divisor"] = exact_text(largest)
         if witness := self.shown_witness:
             record["witness"] = _each_of(witness, lambda each: exact_text(each.value))._asdict()
             if self._pairing.units:

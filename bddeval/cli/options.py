@@ -17,7 +17,7 @@ from bddeval.errors import InputError, UsageError
 from bddeval.formats.options import FORMATS, FRONTENDS, ReadOptions
 from bddeval.formats.reading import read_file, read_options, require_parameters
 from bddeval.formats.source import STANDARD_INPUT
-from bddeval.question.question import PREFIX, Exact, as_golden, with_own_parameters
+from bddeval.question.question import NMED_DIVISORS, PREFIX, Exact, as_golden, with_own_parameters
 from bddeval.solve.settings import ALGORITHMS, MOST_DIGITS
 from bddeval.support.alarm import alarm
 
@@ -107,6 +107,12 @@ pairing = _group(
     _tie,
     _run,
     _question("--each-word", is_flag=True, help="Compare each output word by itself."),
+    _question(
+        "--nmed-divisor",
+        type=click.Choice(NMED_DIVISORS),
+        metavar="NAME",
+        help="What nmed divides by: range, the output range, or largest, the largest exact result. Default: range.",
+    ),
     _inputs("--where", metavar="EXPR", help="Only those for which this holds. `fits` means no overflow."),
     _one_of(Section.INPUTS, "--floats", ["normal", "finite", "all"], "The floats that count: {}. Default: normal."),
     _inputs("--weights", metavar="WORD=SPEC", multiple=True, help="A histogram file, normal:MEAN,SD or bits:P."),
@@ -221,7 +227,7 @@ def pairing_options(flags: Flags) -> Flags:
         **number_options(flags),
         "weights": _weights(flags),
         "base": flags["base"] and int(flags["base"]),
-        **{name: flags[name] for name in ("golden_value", "each_word", "where", "trace", "floats")},
+        **{name: flags[name] for name in ("golden_value", "each_word", "where", "trace", "floats", "nmed_divisor")},
     }
 
 

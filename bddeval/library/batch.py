@@ -27,6 +27,8 @@ from bddeval.support.alarm import alarm
 from bddeval.support.numbers import Number
 from bddeval.support.text import listing
 
+_KEPT_AFTER_A_LIMIT = ("outputs", "range", "nmed_divisor", "witness", "notes", "warnings")
+
 
 class Row(NamedTuple):
     """The outcome for one candidate: its metrics, or else an error. After a limit, it has those that were finished."""
@@ -155,7 +157,7 @@ class Batch:
         if partial.metrics:
             record["metrics"] = {metric: entries[metric] for metric in partial.metrics}
         record["bounds"] = {metric: entries[metric] for metric in partial.intervals}
-        record |= {key: found[key] for key in ("outputs", "range", "witness", "notes", "warnings") if key in found}
+        record |= {key: found[key] for key in _KEPT_AFTER_A_LIMIT if key in found}
         return [Row(job.label, dict(partial.metrics), record, error)]
 
     def _read(self, job: Job) -> tuple[Circuit, list[Claim]]:

@@ -23,6 +23,7 @@ PREFIX = "exact:"
 OPERATORS = {"add": "+", "sub": "-", "mul": "*"}
 OPERAND_COUNTS = {"div": 2, "sqrt": 1}  # of the goldens whose name stands for an expression, and which never wrap
 NAMES = (*OPERATORS, *OPERAND_COUNTS)
+NMED_DIVISORS = ("range", "largest")  # the output range, which is the default, or the largest exact result
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,7 @@ class Question:
     accumulate: int | None = None
     type: "Types" = ()
     floats: str | None = None  # None if only normal numbers count
+    nmed_divisor: str | None = None  # None for the output range
 
     @property
     def is_contradictory(self) -> bool:
@@ -99,6 +101,7 @@ class Question:
             ("--accumulate", self.accumulate and str(self.accumulate)),
             *(("--type", text) for text in sorted(f"{word}={each}".removeprefix("=") for word, each in self.type)),
             ("--floats", self.floats),
+            ("--nmed-divisor", self.nmed_divisor),
         ]
         options += [f"{option} {shlex.quote(text)}" for option, text in valued if text]
         return options + ["--each-word"] * self.each_word
@@ -137,7 +140,7 @@ class Question:
 
 OPTION_NAMES = (
     *"signed map outputs value golden_value tie each_word golden_param".split(),
-    *"where weights trace base cycles accumulate type floats".split(),
+    *"where weights trace base cycles accumulate type floats nmed_divisor".split(),
 )
 
 
@@ -160,6 +163,7 @@ def make_question(
     accumulate: int | None = None,
     type: Any = None,
     floats: str | None = None,
+    nmed_divisor: str | None = None,
 ) -> Question:
     reference = as_golden(golden)
     reference = with_own_parameters(reference, golden_param, "--golden-param")
@@ -178,6 +182,10 @@ def make_question(
         question = replace(question, cycles=_count(cycles, "--cycles"), accumulate=_count(accumulate, "--accumulate"))
     if type or floats is not None:
         question = _with_types(question, type, floats)
+    if nmed_divisor not in (None, *NMED_DIVISORS):
+        raise UsageError(f"--nmed-divisor takes {' or '.join(NMED_DIVISORS)}.")
+    if nmed_divisor not in (None, NMED_DIVISORS[0]):
+        question = replace(question, nmed_divisor=nmed_divisor)
     if question.cycles and question.accumulate:
         raise UsageError("--cycles holds the operands, and --accumulate gives new ones at each edge. Keep one.")
     if question.is_contradictory:

@@ -48,7 +48,7 @@ class FloatJudge(Judge):
         units = self.pairing.units
         assert units and units.floating
         span, limits = units.span(self.pairing.width), dict[str, Fraction]()
-        for limit in problem.error_limits:
+        for limit in self._error_limits(problem):
             source = METRICS[limit.metric].normalises
             bound = limit.bound(span) * (full_scale(source, span) if source else 1)
             limits[source or limit.metric] = min(bound, limits.get(source or limit.metric, bound))

@@ -6,9 +6,10 @@ from math import inf, sqrt
 from typing import NamedTuple
 
 from bddeval.analysis.constraints import Limit, exceeds, tightest_bounds
+from bddeval.analysis.largest_result import limits_by_range, nmed_factor
 from bddeval.analysis.options import make_settings
 from bddeval.analysis.plan import Plan
-from bddeval.analysis.plans import plan_for
+from bddeval.analysis.plans import plan_by_range, plan_for
 from bddeval.analysis.result import Result, warnings_on
 from bddeval.circuit.graph import Circuit
 from bddeval.cost.gates import LEAKS_A_SWITCH
@@ -55,7 +56,7 @@ class Judge:
         self._factor = units.factor if units else lambda metric: 1  # from a metric of the plain words
         if units and len({each.units and (each.units.places, each.units.own_places) for each in pairings}) > 1:
             raise UsageError("approximate takes words with one binary point. Choose one with --outputs.")
-        for name, bound in tightest_bounds(problem.error_limits, units.span(width) if units else width).items():
+        for name, bound in tightest_bounds(self._error_limits(problem), units.span(width) if units else width).items():
             scaled = bound * divisor(name, width) / self._factor(name)
             self.bounds[measured(name)] = min(scaled, self.bounds.get(measured(name), scaled))
 
@@ -96,6 +97,13 @@ class Judge:
         self.proofs = self.over_budget = 0
         self._last_wce = b"", 0
         self.is_wide = False  # no engine answers at once, even for the seed
+
+    def _error_limits(self, problem: Problem) -> Sequence[Limit]:
+        """With any on nmed as a share of the output range, as the engines have it."""
+        if not problem.question.nmed_divisor or all(limit.metric != "nmed" for limit in problem.error_limits):
+            return problem.error_limits
+        factors = (nmed_factor(pairing, plan_by_range, make_settings(), inf) for pairing in self.pairings)
+        return limits_by_range(problem.error_limits, max(factors))
 
     def screened(self, bounds: Mapping[str, Fraction]) -> Mapping[str, Fraction]:
         """The bounds on means by which the screen may reject a mutant."""
