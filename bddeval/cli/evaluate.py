@@ -91,7 +91,7 @@ def eval_command(golden: str, candidates: Sequence[str], plot: str | None, **fla
     file = _result_file(output, survey, flags) if output and output != "-" else None
     seen = _Seen(*(choice.front or (metrics[0], "gates")), is_plotted=bool(plot))
     with closing(survey.remarks):
-        with closing(file or _printer(survey, asked, bool(model))) as sink:
+        with closing(file or _printer(survey, asked)) as sink:
             rows = survey.rows(partial(file.with_digests, strict=flags["strict"]) if file else iter)
             for row in choice.apply(seen.add(row, survey) for row in rows):
                 sink.write(row)
@@ -115,12 +115,12 @@ def eval_command(golden: str, candidates: Sequence[str], plot: str | None, **fla
     click.get_current_context().exit(worst_exit_code(codes))
 
 
-def _printer(survey: Survey, asked: Sequence[str], has_cost: bool) -> Printer | ScreenRows:
+def _printer(survey: Survey, asked: Sequence[str]) -> Printer | ScreenRows:
     paper_names = names_as_asked(asked) if STANDARD in listed_names(asked) else {}
     if survey.is_on_screen:
-        return ScreenRows(survey.batch.metrics, has_cost, survey.paths, paper_names)
+        return ScreenRows(survey.batch.columns, survey.paths, paper_names)
     format = "quiet" if survey.flags["quiet"] else survey.flags["format"] or "text"
-    return Printer(format, survey.batch.metrics, has_cost, paper_names)
+    return Printer(format, survey.batch.columns, paper_names)
 
 
 class _Choice(NamedTuple):

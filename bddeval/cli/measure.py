@@ -144,11 +144,11 @@ def _command(metric: str, summary: str) -> click.Command:
                 _ = result.witness  # checks the value
                 print(_bare_value(result, metric))
             elif flags["format"] in ("json", "csv"):
-                from bddeval.library.records import csv_columns, csv_line, record_line
+                from bddeval.library.records import Columns, csv_line, record_line
 
-                header = csv_line(csv_columns([metric])) if flags["format"] == "csv" and not index else ""
+                header = csv_line(Columns([metric]).csv_names) if flags["format"] == "csv" and not index else ""
                 record = result.as_dict() | {"read_seconds": round(read_seconds, 9)}
-                sys.stdout.write(header + record_line(record, flags["format"], [metric]))
+                sys.stdout.write(header + record_line(record, flags["format"], Columns([metric])))
             else:
                 sys.stdout.write("\n" * bool(index))
                 _show(result, metric, read_seconds)

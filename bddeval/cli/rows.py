@@ -7,7 +7,7 @@ from bddeval.analysis.intervals import MARK, cell_text
 from bddeval.cli.console import show_line
 from bddeval.cost.figures import COSTS
 from bddeval.library.batch import Row
-from bddeval.library.records import csv_columns, csv_line, record_line
+from bddeval.library.records import Columns, csv_line, record_line
 from bddeval.support.numbers import decimal_text, rounded_text, short_text
 
 _COLUMN = 14
@@ -37,16 +37,17 @@ class Printer:
     With `paper_names`, the text table has those headings, and decimals in place of fractions.
     """
 
-    def __init__(self, format: str, metrics: Sequence[str], has_cost: bool, paper_names: Mapping[str, str]) -> None:
+    def __init__(self, format: str, columns: Columns, paper_names: Mapping[str, str]) -> None:
         self.format = format
-        self.metrics = metrics
+        self.columns = columns
+        self.metrics = columns.metrics
         self.paper_names = paper_names
-        self.costs = COSTS if has_cost else ()
+        self.costs = COSTS if columns.has_cost else ()
         self.started = False
 
     def write(self, row: Row) -> None:
         if not self.started and self.format == "csv":
-            sys.stdout.write(csv_line(csv_columns(self.metrics, bool(self.costs))))
+            sys.stdout.write(csv_line(self.columns.csv_names))
         if not self.started and self.format == "text":
             headings = [self.paper_names.get(metric, metric) for metric in self.metrics]
             show_line(self._line(headings, self.costs, "gates", "engine", "candidate"))
@@ -55,7 +56,7 @@ class Printer:
         if self.format == "quiet":
             print(*(_cell(row, metric, None) for metric in self.metrics), *costs, sep="\t")
         elif self.format != "text":
-            sys.stdout.write(record_line(row.record, self.format, self.metrics, bool(self.costs)))
+            sys.stdout.write(record_line(row.record, self.format, self.columns))
         else:
             values = [_cell(row, metric, _COLUMN - 2, bool(self.paper_names)) for metric in self.metrics]
             if row.error:

@@ -11,6 +11,7 @@ from bddeval.cli.tables import TerminalTable
 from bddeval.cli.terminal import Part
 from bddeval.cost.figures import COSTS
 from bddeval.library.batch import Row
+from bddeval.library.records import Columns
 from bddeval.metrics import METRICS, ratio
 from bddeval.support.numbers import Number, decimal_text, rounded_text
 from bddeval.support.text import counted
@@ -58,12 +59,10 @@ def _shared_folder(paths: Sequence[str]) -> str:
 
 
 class ScreenRows:
-    def __init__(
-        self, metrics: Sequence[str], has_cost: bool, paths: Sequence[str], paper_names: Mapping[str, str]
-    ) -> None:
-        self.metrics = metrics
+    def __init__(self, columns: Columns, paths: Sequence[str], paper_names: Mapping[str, str]) -> None:
+        self.metrics = columns.metrics
         self.paper_names = paper_names
-        self.costs = COSTS if has_cost else ()
+        self.costs = COSTS if columns.has_cost else ()
         self.folder = _shared_folder(paths)
         self._table = TerminalTable(list(self._columns()))
         self._count = 0

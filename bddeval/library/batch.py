@@ -19,6 +19,7 @@ from bddeval.library.claim_check import ClaimCheck, ClaimReport, quick_metrics
 from bddeval.library.claims import Claim, read_claims
 from bddeval.library.discovery import Choice, Discovery, Job
 from bddeval.library.pool import run_all
+from bddeval.library.records import Columns
 from bddeval.question.fingerprint import digest, fingerprint
 from bddeval.question.question import Golden
 from bddeval.solve.bounds import Bounds
@@ -100,6 +101,7 @@ class Batch:
         self.golden = checked.golden
         self.fingerprint = fingerprint(checked.question)
         self.metrics = checked.settings.metrics
+        self.columns = Columns(self.metrics, has_cost=bool(cost))
         self.threads = checked.settings.threads
         self.timeout = checked.settings.timeout
         self.on_warning: Callable[[str, str], None] | None = None  # of a candidate, before the work on it

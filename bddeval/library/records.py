@@ -4,7 +4,7 @@ import csv
 import io
 import json
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from bddeval.analysis.intervals import cell_text, read_interval
 from bddeval.analysis.result import PHASES
@@ -33,10 +33,18 @@ def sentences(texts: Iterable[str]) -> str:
     return csv_text("; ".join(texts))
 
 
-def csv_columns(metrics: Sequence[str], has_cost: bool = False) -> list[str]:
-    values = [f"{metric}{suffix}" for metric in metrics for suffix in ("", "_percent")]
-    costs = [f"{phase}_{unit}" for phase in PHASES for unit in ("seconds", "nodes")]
-    return ["golden", "candidate", *values, *_FACTS, *costs, "error", *LATER_COLUMNS, *_COST_COLUMNS * has_cost]
+class Columns(NamedTuple):
+    """What every row of a run has."""
+
+    metrics: Sequence[str]
+    has_cost: bool = False
+
+    @property
+    def csv_names(self) -> list[str]:
+        values = [f"{metric}{suffix}" for metric in self.metrics for suffix in ("", "_percent")]
+        phases = [f"{phase}_{unit}" for phase in PHASES for unit in ("seconds", "nodes")]
+        costs = _COST_COLUMNS if self.has_cost else ()
+        return ["golden", "candidate", *values, *_FACTS, *phases, "error", *LATER_COLUMNS, *costs]
 
 
 def csv_cells(record: dict[str, Any], metrics: Sequence[str]) -> list[object]:
@@ -46,7 +54,7 @@ def csv_cells(record: dict[str, Any], metrics: Sequence[str]) -> list[object]:
     for metric in metrics:
         names += _metric_cells(record.get("metrics", {}).get(metric))
     if "error" in record:
-        return [*names, *[""] * (len(csv_columns(())) - len(later) - 3), csv_text(record["error"]), *later]
+        return [*names, *[""] * (len(Columns(()).csv_names) - len(later) - 3), csv_text(record["error"]), *later]
     facts = [str(record[fact]).lower() for fact in _FACTS]
     return [*names, *facts, *(cost for phase in record["phases"].values() for cost in phase.values()), "", *later]
 
@@ -72,7 +80,8 @@ def _cost_cells(cost: dict[str, Any] | None) -> list[object]:
     ]
 
 
-def record_line(record: dict[str, Any], format: str, metrics: Sequence[str], has_cost: bool = False) -> str:
+def record_line(record: dict[str, Any], format: str, columns: Columns) -> str:
     if format == "json":
         return json.dumps(record) + "\n"
-    return csv_line([*csv_cells(record, metrics), *(_cost_cells(record.get("cost")) if has_cost else ())])
+    costs = _cost_cells(record.get("cost")) if columns.has_cost else []
+    return csv_line([*csv_cells(record, columns.metrics), *costs])

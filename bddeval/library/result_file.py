@@ -12,7 +12,7 @@ from bddeval.formats.options import EXTENSIONS
 from bddeval.formats.source import extension
 from bddeval.library.batch import Batch, Row
 from bddeval.library.discovery import Job
-from bddeval.library.records import LATER_COLUMNS, csv_columns, csv_line, record_line
+from bddeval.library.records import LATER_COLUMNS, csv_line, record_line
 from bddeval.library.stored_rows import StoredRow, header_is_unversioned, parse_row
 from bddeval.question.pairing.outputs import each_word_names
 from bddeval.solve.goal import has_enough_digits
@@ -39,8 +39,7 @@ class ResultFile:
         self.path = path
         self.format = format
         self.batch = batch
-        self._has_cost = bool(batch.cost)
-        self._header = csv_line(csv_columns(batch.metrics, self._has_cost)).encode() if format == "csv" else b""
+        self._header = csv_line(batch.columns.csv_names).encode() if format == "csv" else b""
         self._lines: dict[str, dict[str, _Line]] | None = None  # by candidate and word, on --resume
         self._named: set[str] = set()  # the candidates of this run
         self._has_replaced = False
@@ -64,7 +63,7 @@ class ResultFile:
                     break
                 try:
                     if self._header and number == 1:
-                        is_unversioned = header_is_unversioned(line, self.batch.metrics, self._has_cost)
+                        is_unversioned = header_is_unversioned(line, self.batch.columns)
                     elif line.strip():
                         self._index(_Line(self._checked(line, number), self._size, len(line)))
                 except ValueError:
@@ -76,7 +75,7 @@ class ResultFile:
 
     def _checked(self, line: bytes, number: int) -> StoredRow:
         """Rows of a plainly different run are refused, since measuring again would destroy them."""
-        row, batch = parse_row(line, self.format, self.batch.metrics, self._has_cost), self.batch
+        row, batch = parse_row(line, self.format, self.batch.columns), self.batch
         if row.version > ROW_VERSION_WITH_FORMATS:
             problem = f"has format version {row.version}, and this release reads up to {ROW_VERSION_WITH_FORMATS}"
             raise InputError(problem, self.path, number, "Upgrade bddeval.")
@@ -123,7 +122,7 @@ class ResultFile:
         return not row.is_estimated and all(has_enough_digits(*each, digits) for each in row.bounds.items())
 
     def write(self, row: Row) -> None:
-        line = record_line(row.record, self.format, self.batch.metrics, self._has_cost).encode()
+        line = record_line(row.record, self.format, self.batch.columns).encode()
         data = line if self._size else self._header + line
         try:
             if self._stream is None:  # only now, so that a run that fails to start leaves an older file alone
@@ -137,7 +136,7 @@ class ResultFile:
             raise cannot_write(self.path, error) from None
         self._size += len(data)
         if self._lines:
-            stored = parse_row(line, self.format, self.batch.metrics, self._has_cost)
+            stored = parse_row(line, self.format, self.batch.columns)
             self._index(_Line(stored, self._size - len(line), len(line), is_new=True))
 
     def kept(self) -> list[StoredRow]:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from bddeval.analysis.intervals import BETWEEN, MARK, read_bounds, read_interval
 from bddeval.errors import BddevalError, LimitError
-from bddeval.library.records import LATER_COLUMNS, csv_columns
+from bddeval.library.records import LATER_COLUMNS, Columns
 from bddeval.solve.bounds import Bounds
 from bddeval.solve.explain import OPENING
 from bddeval.support.numbers import Number, parse_number
@@ -56,18 +56,18 @@ def _cells(line: bytes) -> list[str]:
         raise ValueError from None
 
 
-def header_is_unversioned(line: bytes, metrics: Sequence[str], has_cost: bool) -> bool:
-    """Raises ValueError if it is no header for these metrics."""
-    cells, columns = _cells(line), csv_columns(metrics, has_cost)
-    if cells != columns and (has_cost or cells != columns[: -len(LATER_COLUMNS)]):
+def header_is_unversioned(line: bytes, columns: Columns) -> bool:
+    """Raises ValueError if it is no header for these columns."""
+    cells, names = _cells(line), columns.csv_names
+    if cells != names and cells + list(LATER_COLUMNS) != names:
         raise ValueError
-    return cells != columns
+    return cells != names
 
 
-def parse_row(line: bytes, format: str, metrics: Sequence[str], has_cost: bool) -> StoredRow:
-    """Raises ValueError if it is no row of this format and these metrics."""
+def parse_row(line: bytes, format: str, columns: Columns) -> StoredRow:
+    """Raises ValueError if it is no row of this format and these columns."""
     try:
-        return _from_json(line, metrics) if format == "json" else _from_csv(line, metrics, has_cost)
+        return _from_json(line, columns.metrics) if format == "json" else _from_csv(line, columns)
     except (KeyError, TypeError, AttributeError, RecursionError):
         raise ValueError from None
 
@@ -103,11 +103,11 @@ def _from_json(line: bytes, metrics: Sequence[str]) -> StoredRow:
     return row._replace(signed=bool(record["signed"]), value=value, bounds=bounds, **_sizes(record))
 
 
-def _from_csv(line: bytes, metrics: Sequence[str], has_cost: bool) -> StoredRow:
-    cells, columns = _cells(line), csv_columns(metrics, has_cost)
-    if not has_cost and len(cells) == len(columns) - len(LATER_COLUMNS):
+def _from_csv(line: bytes, columns: Columns) -> StoredRow:
+    cells, names, metrics = _cells(line), columns.csv_names, columns.metrics
+    if tuple(names[len(cells) :]) == LATER_COLUMNS:
         cells += [""] * len(LATER_COLUMNS)
-    cell = dict(zip(columns, cells, strict=True))
+    cell = dict(zip(names, cells, strict=True))
     error_kind = LimitError if cell["error"].startswith(_LIMITS_MET) else BddevalError
     golden, candidate, word = (_without_apostrophe(cell[name]) for name in ("golden", "candidate", "word"))
     row = StoredRow(
