@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from math import inf
 from time import monotonic
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bddeval.algorithms.distribution import Bin
 from bddeval.analysis.constraints import LimitsLike, parse_limits
@@ -21,7 +21,16 @@ from bddeval.question.pairing import Pairing, pair
 from bddeval.question.question import OPTION_NAMES, Golden, make_question, with_own_parameters
 from bddeval.support.alarm import alarm
 
+if TYPE_CHECKING:
+    from bddeval.question.sweep import Sweep, SweepLike
+
 _PLANS_KEPT = 16
+
+
+def _require_circuit(candidate: Any) -> Circuit:
+    if not isinstance(candidate, Circuit):
+        raise UsageError("the candidate must be a Circuit from bddeval.load or bddeval.loads.")
+    return candidate
 
 
 class Evaluator:
@@ -36,9 +45,11 @@ class Evaluator:
         candidate_param: Mapping[str, int | str] | None = None,
         limits: LimitsLike = (),
         on_warning: Callable[[str], None] | None = None,
+        sweep: "SweepLike | None" = None,
         **options: Any,
     ) -> None:
-        self.question = make_question(golden, **{name: options.pop(name) for name in OPTION_NAMES if name in options})
+        stated = {name: options.pop(name) for name in OPTION_NAMES if name in options}
+        self.question = make_question(golden, **stated)
         self.golden = self.question.golden
         self.settings = make_settings(metrics, **options)
         self._strict = strict
@@ -46,6 +57,16 @@ class Evaluator:
         self._limits = parse_limits(limits)
         self._candidate_param = candidate_param
         self._timeout = self.settings.timeout or inf
+        self._sweep: Sweep | None = None
+        if sweep:
+            from bddeval.question import sweep as sweeping
+
+            fixed = {"--tie": dict(self.question.tie), "--candidate-param": candidate_param or ()}
+            self._sweep = sweeping.Sweep.parse(sweep, fixed)
+            # The golden has its parameters by now, the data is read, and the metrics may imply digits.
+            settled = {"golden_param": None, **self.question.data(), "digits": self.settings.digits}
+            own = {"strict": strict, "limits": self._limits, "on_warning": on_warning}
+            self._options_at_each_setting: dict[str, Any] = options | stated | settled | own
         self._lock = threading.Lock()
         self._plans: dict[Ports, list[Plan]] = {}
         self._last_ports: Ports | None = None  # None too if its pairing depends on more than the ports
@@ -56,18 +77,20 @@ class Evaluator:
         self._shortcut: Callable[[Circuit], Result | None] | None = None  # of the last plan
 
     def evaluate(self, candidate: Circuit) -> Result | Any:
-        """A Result, or with `each_word` a list of them."""
+        """A Result, or with `each_word` or `sweep` a list of them."""
         with self._lock:
             shortcut = self._shortcut
             fits = type(candidate) is Circuit and candidate.ports is self._last_ports
             if fits and shortcut and not candidate.unsettled and (result := shortcut(candidate)):
                 return result
         results = self.results(candidate)
-        return results if self.question.each_word else results[0]
+        return results if self.question.each_word or self._sweep else results[0]
 
     def results(self, candidate: Circuit) -> list[Result]:
         if self._candidate_param:
             candidate = self._as_asked(candidate)
+        if self._sweep:
+            return self._swept(self._sweep, candidate)
         with self._lock:
             deadline, results = monotonic() + self._timeout, []
             plans = self._plans_for(candidate)
@@ -89,12 +112,32 @@ class Evaluator:
             StrictError.refuse([warning for result in results for warning in result.warnings])
         return results
 
+    def _swept(self, sweep: "Sweep", candidate: Circuit) -> list[Result]:
+        results: list[Result] = []
+        for variant, golden, circuit in sweep.pairs(self.golden, _require_circuit(candidate)):
+            options = self._options_at_each_setting | variant.tie_option(self.question)
+            try:
+                found = Evaluator(golden, self.settings.metrics, **options).results(circuit)
+            except LimitError as error:
+                error.finished = [*results, *error.finished]
+                raise
+            for result in found:
+                result.setting = dict(variant.setting)
+            results += found
+        return results
+
+    def _refuse_sweep(self) -> None:
+        if self._sweep:
+            raise UsageError("only evaluate and distribution take a sweep. Set one value with tie or candidate_param.")
+
     def pairing(self, candidate: Circuit) -> Pairing:
+        self._refuse_sweep()
         with self._lock:
             return self._plans_for(self._as_asked(candidate))[0].pairing
 
     def counterexample(self, candidate: Circuit, wce: int | Fraction) -> list[int] | None:
         """The candidate's input bits for an error larger than `wce`, or None if there is no such input."""
+        self._refuse_sweep()
         if self.settings.metrics != ("wce",) or wce < 0:
             raise UsageError("counterexample needs an Evaluator with metrics=['wce'], and a limit of 0 or more.")
         candidate, deadline = self._as_asked(candidate), monotonic() + self._timeout
@@ -119,8 +162,7 @@ class Evaluator:
         return with_own_parameters(candidate, self._candidate_param, "--candidate-param")
 
     def _plans_for(self, candidate: Circuit) -> list[Plan]:
-        if not isinstance(candidate, Circuit):
-            raise UsageError("the candidate must be a Circuit from bddeval.load or bddeval.loads.")
+        _require_circuit(candidate)
         if candidate.ports is self._last_ports and not candidate.unsettled:
             return self._last_plans
         self._shortcut = None
@@ -140,12 +182,18 @@ class Evaluator:
 def evaluate(
     golden: Golden, candidate: Circuit, metrics: Iterable[str] | str = ("wce", "mae"), **options: Any
 ) -> Result | Any:
-    """The exact errors of one candidate: a Result, or with `each_word` a list. The options are those of Evaluator."""
+    """The errors of one candidate: a Result, or with `each_word` or `sweep` a list. Options are as for Evaluator."""
     return Evaluator(golden, metrics, **options).evaluate(candidate)
 
 
 def distribution(golden: Golden, candidate: Circuit, bins: int = 32, **options: Any) -> list[Bin] | Any:
-    """The distribution of candidate minus golden, in at most `bins` occupied bins. With `each_word`, a dict by word."""
-    results = Evaluator(golden, (), bins=bins, **options).results(candidate)
-    by_word = {r.word: r.distribution or r.bounded_distribution or r.estimated_distribution or [] for r in results}
-    return by_word.get(None, by_word)
+    """The distribution of candidate minus golden, in at most `bins` occupied bins.
+
+    With `each_word` it gives a dict by word, and with `sweep` a dict of either by the candidate's name and setting.
+    """
+    found: dict[str, dict[str | None, Any]] = {}
+    for result in Evaluator(golden, (), bins=bins, **options).results(candidate):
+        bins_found = result.distribution or result.bounded_distribution or result.estimated_distribution or []
+        found.setdefault(result.candidate.label, {})[result.word] = bins_found
+    by_label = {label: by_word.get(None, by_word) for label, by_word in found.items()}
+    return by_label if options.get("sweep") else by_label.popitem()[1]

@@ -113,7 +113,17 @@ def proven(metric: str, values: Mapping[str, Number], intervals: Mapping[str, In
 class Result:
     """Everything but `metrics` is worked out when it is asked for, since a search asks for nothing else."""
 
-    __slots__ = ("_complete", "_known", "_method", "_pairing", "_summary", "_warnings", "candidate", "metrics")
+    __slots__ = (
+        "_complete",
+        "_known",
+        "_method",
+        "_pairing",
+        "_setting",
+        "_summary",
+        "_warnings",
+        "candidate",
+        "metrics",
+    )
 
     _summary: Any  # with `_complete`, in place of an outcome that nobody has asked for yet
     _complete: Callable[[Any], Outcome]
@@ -138,7 +148,7 @@ class Result:
     def __getstate__(self) -> tuple[None, dict[str, Any]]:
         """A summary stays in the kernel."""
         names = "_outcome", "_method", "_pairing", "_warnings", "candidate", "metrics"
-        return None, {name: getattr(self, name) for name in names}
+        return None, {name: getattr(self, name) for name in names} | {"_setting": self.setting}
 
     def __repr__(self) -> str:
         from bddeval.analysis.intervals import cell_text
@@ -241,6 +251,15 @@ class Result:
     def word(self) -> str | None:
         """With `each_word`, the golden's output that this is about."""
         return self._pairing.word
+
+    @property
+    def setting(self) -> dict[str, str]:
+        """With `sweep`, the value of each swept name that applies to this candidate."""
+        return getattr(self, "_setting", {})
+
+    @setting.setter
+    def setting(self, values: dict[str, str]) -> None:
+        self._setting = values
 
     @property
     def fingerprint(self) -> str:
@@ -388,6 +407,8 @@ class Result:
         record |= {"notes": self.notes, "warnings": self.warnings}
         if self.word is not None:
             record["word"] = self.word
+        if self.setting:
+            record["setting"] = self.setting
         has_bounds = self.bounded_distribution or any(not interval.samples for interval in self.intervals.values())
         version = ROW_VERSION_WITH_BOUNDS if has_bounds else ROW_VERSION
         version = ROW_VERSION_WITH_FORMATS if self._pairing.units else version

@@ -40,6 +40,7 @@ _STYLES = {"pass": "green", "fail": "bold red", "error": "bold yellow"}
 @click.option("--junit", type=options.PATH, help="Write a JUnit XML report.")
 @options.output_format
 @click.option("-q", "--quiet", is_flag=True, help="Print only failures.")
+@options.candidates
 @options.choosing
 @options.workers(Section.FOLDERS)
 @options.evaluation
@@ -105,7 +106,7 @@ def check_command(
 def _verdicts(survey: Survey, gate: Gate, metrics: Sequence[str]) -> Iterator[tuple[Verdict, dict[str, Any]]]:
     for row in survey.rows():
         yield gate.judge(row, metrics), row.record
-    for verdict in gate.finish(survey.jobs.excluded):
+    for verdict in gate.finish(survey.found.excluded):
         yield verdict, {"candidate": verdict.candidate}
 
 

@@ -14,12 +14,13 @@ from bddeval.analysis.result import Result
 from bddeval.cli import options
 from bddeval.cli.console import show_line, show_notes
 from bddeval.cli.help import Command
-from bddeval.cli.measure import describe_method, measure_pair
+from bddeval.cli.measure import describe_method, measure_pairs
 from bddeval.cli.overwrites import refuse_pair_overwrites
+from bddeval.cli.pairs import refuse_plot_of_many, title_of
 from bddeval.cli.tables import show_bars
 from bddeval.errors import UsageError
 from bddeval.library.plots import plot_distribution
-from bddeval.library.records import csv_line, csv_text
+from bddeval.library.records import Columns, csv_line, csv_text
 from bddeval.solve.measurement import Interval
 from bddeval.solve.settings import CONFIDENCE, MOST_BINS
 from bddeval.support.figures import require_plotting
@@ -33,6 +34,7 @@ from bddeval.support.numbers import Exact, decimal_text, exact_text, rounded_tex
 @click.option("--ulps", is_flag=True, help="Count units in the last place, which suits floats.")
 @click.option("--plot", type=options.PATH, help="Draw it in this .svg or .png file.")
 @options.output_format
+@options.candidates
 @options.evaluation
 def dist_command(golden: str, candidate: str, bins: int, plot: str | None, **flags: Any) -> None:
     """The exact distribution of candidate minus golden: single values if they are few, and else bins.
@@ -46,13 +48,11 @@ def dist_command(golden: str, candidate: str, bins: int, plot: str | None, **fla
     if plot:
         if flags["each_word"]:
             raise UsageError("--plot draws one word. Choose it with --outputs, and leave out --each-word.")
+        refuse_plot_of_many(flags)
         require_plotting(plot)
         refuse_pair_overwrites([plot], golden, candidate, flags)
-    results, _ = measure_pair(golden, candidate, [], flags, bins)
-    if flags["format"] == "csv":
-        sys.stdout.write(csv_line(["low", "high", "count", "probability", *["word"] * flags["each_word"]]))
     error = "error in ulps" if flags["ulps"] else "error"
-    for result in results:
+    for index, (result, _) in enumerate(measure_pairs(golden, candidate, [], flags, bins)):
         inexact = result.estimated_distribution or result.bounded_distribution or []
         found = result.distribution or [
             Bin(low, high, Fraction(share.estimate or 0 if share.samples else share.low))
@@ -66,11 +66,13 @@ def dist_command(golden: str, candidate: str, bins: int, plot: str | None, **fla
         if flags["format"] == "json":
             print(json.dumps(result.as_dict() | ({"distribution_unit": "ulp"} if flags["ulps"] else {})))
         elif flags["format"] == "csv":
-            word = [csv_text(result.word)] if result.word else []
+            names, cells = _csv_keys(result)
+            if not index:
+                sys.stdout.write(csv_line(["low", "high", "count", "probability", *names]))
             for (low, high, _), amounts in zip(found, _amounts(found, intervals, result.finite_inputs), strict=True):
-                sys.stdout.write(csv_line([decimal_text(low), decimal_text(high), *amounts, *word]))
+                sys.stdout.write(csv_line([decimal_text(low), decimal_text(high), *amounts, *cells]))
         else:
-            _histogram(found, intervals, result.word or "", error)
+            _histogram(found, intervals, title_of(result.setting, result.word), error)
             show_line((describe_method(result), "dim"))
         if result.pairing.floating and not flags["ulps"]:
             show_notes(["bins of one width put most errors of floats next to 0. --ulps counts them in ulps instead"])
@@ -79,6 +81,13 @@ def dist_command(golden: str, candidate: str, bins: int, plot: str | None, **fla
         elif intervals:
             source = f"this is an estimate from {intervals[0].samples:,} random inputs, which can miss rare errors"
             show_notes([f"{source}. Each ~low..high holds its share with {CONFIDENCE:.0%} confidence"])
+
+
+def _csv_keys(result: Result) -> tuple[list[str], list[str]]:
+    """The names and the cells of the columns that tell one distribution from the others."""
+    swept = Columns((), swept=list(result.setting))
+    names, cells = swept.swept_names, swept.swept_cells(result.setting)
+    return (["word", *names], [csv_text(result.word), *cells]) if result.word else (names, cells)
 
 
 def _step(result: Result, in_ulps: bool) -> Exact:

@@ -48,6 +48,7 @@ from bddeval.support.text import counted, listing
 )
 @option(Section.COST, "--sort", metavar="FIGURE,...", help="By metrics, gates or costs; -wce puts the largest first.")
 @option(Section.COST, "--pareto", metavar="METRIC,COST", help="Keep the front of each width, such as mae,power.")
+@options.candidates
 @options.choosing
 @options.workers(Section.FOLDERS)
 @options.evaluation
@@ -72,6 +73,7 @@ def eval_command(golden: str, candidates: Sequence[str], plot: str | None, **fla
     Examples:
       bddeval eval exact:add adders/
       find . -name '*.blif' | bddeval eval golden.v -m wce,mse --format json
+      bddeval eval exact:add adder.v --sweep K=2,4,6 --sweep mode=0..3
       bddeval eval exact:mul muls/ -o results.csv --resume --plot front.svg
       bddeval eval exact:mul muls/ --weights a=pixels.csv --pareto mae,power
     """
@@ -100,7 +102,7 @@ def eval_command(golden: str, candidates: Sequence[str], plot: str | None, **fla
         show_notes(seen.notes(bool(choice.front)))
     for kept in file.kept() if file else ():
         seen.codes[kept.exit_code] += 1
-        if not kept.exit_code and not kept.is_estimated and kept.question == survey.batch.fingerprint:
+        if not kept.exit_code and not kept.is_estimated and file and file.is_of_this_question(kept):
             kind = Kind(kept.inputs, kept.outputs, bool(kept.signed), kept.word)
             seen.points[kind].append(Point(kept.gates, magnitude(kept.value), kept.candidate))
     if file:
@@ -206,7 +208,7 @@ def _cost_model(flags: options.Flags) -> CostModel:
 
 def _remark_on_unchecked(file: ResultFile, strict: bool) -> None:
     unchecked = file.unchecked()
-    if others := [row.candidate for row in unchecked if row.question != file.batch.fingerprint]:
+    if others := [row.candidate for row in unchecked if not file.is_of_this_question(row)]:
         warning = f"{file.path} keeps rows that may answer another question. Name them too: {listing(others, 3)}"
         StrictError.refuse([warning] * strict)
         show_warnings([warning])

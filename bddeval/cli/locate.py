@@ -2,6 +2,8 @@
 
 import json
 import sys
+from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
 
 import click
@@ -11,10 +13,11 @@ from bddeval.cli import options
 from bddeval.cli.console import show_notes, show_warnings
 from bddeval.cli.help import Command
 from bddeval.cli.overwrites import refuse_pair_overwrites
+from bddeval.cli.pairs import Pair, each_pair, refuse_plot_of_many, title_of
 from bddeval.cli.progress import progress_bar
 from bddeval.cli.tables import show_bars
 from bddeval.library.plots import plot_places
-from bddeval.library.records import csv_line, csv_text
+from bddeval.library.records import Columns, csv_line, csv_text
 from bddeval.support.figures import require_plotting
 from bddeval.support.numbers import decimal_text, exact_text, short_text
 
@@ -24,6 +27,7 @@ from bddeval.support.numbers import decimal_text, exact_text, short_text
 @click.argument("candidate", type=options.PATH)
 @click.option("--plot", type=options.PATH, help="Draw the bits and a heat map in this .svg or .png file.")
 @options.output_format
+@options.candidates
 @options.method
 @options.pairing
 @options.reading
@@ -37,31 +41,39 @@ def locate_command(golden: str, candidate: str, plot: str | None, **flags: Any) 
       bddeval locate exact:add add.v --tie 'a[15:8]=0,b[15:8]=0' --plot low.png
     """
     if plot:
+        refuse_plot_of_many(flags)
         require_plotting(plot)
         refuse_pair_overwrites([plot], golden, candidate, flags)
-    with progress_bar(caption="reading") as bar:
-        reference, circuit = options.read_pair(golden, candidate, flags)
-        locator = Locator(reference, circuit, bar.advance, **options.evaluator_options(flags))
-        bar.update(None, "measuring each bit")
-        rates = locator.bit_error_rates()
-    show_notes(locator.notes)
-    show_warnings(locator.warnings)
+    for index, pair in enumerate(each_pair(golden, candidate, flags)):
+        with progress_bar(caption="measuring each bit") as bar:
+            locator = Locator(pair.golden, pair.candidate, bar.advance, **pair.options)
+            rates = locator.bit_error_rates()
+        show_notes(locator.notes)
+        show_warnings(locator.warnings)
+        _show(pair, locator, rates, flags["format"], is_first=not index)
+        if plot:
+            with progress_bar(caption="measuring the heat map") as bar:
+                locator.progress = bar.advance
+                found = locator.error_map() if locator.has_map else None
+            show_notes(["there is no heat map, since that needs two operands and a number"] * (found is None))
+            plot_places(found, rates, f"{pair.candidate.label} against {pair.golden.label}", plot, locator.map_title)
+
+
+def _show(pair: Pair, locator: Locator, rates: Sequence[Fraction], format: str | None, is_first: bool) -> None:
     bits = list(zip(range(len(rates)), locator.bit_names, rates, strict=True))
-    if flags["format"] == "json":
+    if format == "json":
         entries = [
             {"bit": bit, "name": name, "exact": exact_text(rate), "value": float(rate)} for bit, name, rate in bits
         ]
-        names = {"golden": reference.label, "candidate": circuit.label}
-        print(json.dumps(names | {"bits": entries, "notes": locator.notes, "warnings": locator.warnings}))
-    elif flags["format"] == "csv":
-        sys.stdout.write(csv_line(["bit", "name", "er"]))
-        sys.stdout.writelines(csv_line([bit, csv_text(name), decimal_text(rate)]) for bit, name, rate in bits)
+        record = {"golden": pair.golden.label, "candidate": pair.candidate.label, "bits": entries}
+        setting = {"setting": pair.setting} if pair.setting else {}
+        print(json.dumps({**record, "notes": locator.notes, "warnings": locator.warnings, **setting}))
+    elif format == "csv":
+        columns = Columns((), swept=list(pair.setting))
+        if is_first:
+            sys.stdout.write(csv_line(["bit", "name", "er", *columns.swept_names]))
+        for bit, name, rate in bits:
+            sys.stdout.write(csv_line([bit, csv_text(name), decimal_text(rate), *columns.swept_cells(pair.setting)]))
     else:
         rows = [[str(bit), name, f"{short_text(100 * rate, 8)}%"] for bit, name, rate in bits]
-        show_bars(["bit", "name", "wrong"], rows[::-1], rates[::-1], "><>")
-    if plot:
-        with progress_bar(caption="measuring the heat map") as bar:
-            locator.progress = bar.advance
-            found = locator.error_map() if locator.has_map else None
-        show_notes(["there is no heat map, since that needs two operands and a number"] * (found is None))
-        plot_places(found, rates, f"{circuit.label} against {reference.label}", plot, locator.map_title)
+        show_bars(["bit", "name", "wrong"], rows[::-1], rates[::-1], "><>", title_of(pair.setting))

@@ -49,11 +49,12 @@ class Survey:
         self._names_candidates = bool(candidates)
         self.paths, self.flags = candidates or [STANDARD_INPUT], flags
         reading, settings = options.read_settings(flags), options.evaluator_options(flags)
+        settings |= options.candidate_options(flags)
         if limits:  # JSON shows the values, so they are still sought for a while
             settings |= {"limits": limits, "prefer_exact": flags["format"] == "json"}
         with progress_bar(not flags["quiet"], "reading the golden"):
             self.batch = Batch(options.read_golden(golden, flags, self.paths), metrics, reading, settings, claims, cost)
-        self.jobs = Discovery(self.paths, reading, Choice(flags["all"], flags["exclude"], required), _note)
+        self.found = Discovery(self.paths, reading, Choice(flags["all"], flags["exclude"], required), _note)
         has_table = flags["format"] in (None, "text") and not flags["quiet"] and flags.get("output") in (None, "-")
         self.is_on_screen = has_table and is_terminal(sys.stdout)
         self.remarks: Remarks = RemarksAtTheEnd() if self.is_on_screen else RemarksAtOnce()
@@ -64,20 +65,22 @@ class Survey:
         self.remarks.warn(candidate, self._early.unshown(candidate, warnings))
 
     def refuse_overwrites(self, *outputs: str | None, baseline: str | None = None) -> None:
-        netlists = chain([("the golden", self.golden)], (("a candidate", job.path) for job in self.jobs))
+        netlists = chain([("the golden", self.golden)], (("a candidate", job.path) for job in self.found))
         libraries = {f"the library of cells {path}": path for path in self.flags.get("cost_lib", ())}
         others = {"the baseline": baseline, **libraries}
         refuse_overwrites(outputs, netlists, self.batch.reading, others | options.data_files(self.flags))
 
     def rows(self, choose: Callable[[Iterable[Job]], Iterator[Job]] = iter) -> Iterator[Row]:
-        if next(iter(self.jobs), None) is None:
-            if self.jobs.excluded:
+        if next(iter(self.found), None) is None:
+            if self.found.excluded:
                 raise UsageError("--exclude leaves no candidates.")
             if not self._names_candidates:
                 raise UsageError(f"standard input lists no candidates, and {_only_a_golden(self.golden)}")
             raise UsageError("standard input lists no candidates. Check the command that feeds it.")
         shows_progress = is_terminal(sys.stderr) and not self.flags["quiet"]
-        total = max(1, sum(1 for _ in self.jobs)) if shows_progress else 1
+        with progress_bar(shows_progress, "reading the candidates"):
+            jobs = self.batch.expanded(self.found, self.flags["jobs"])
+        total = max(1, sum(1 for _ in jobs)) if shows_progress else 1
         done, last = 0, None
         with progress_bar(shows_progress, f"0 of {total:,}") as bar, closing(self._early):
 
@@ -85,7 +88,7 @@ class Survey:
                 bar.show_status(status, *((done / total, f"{done:,} of {total:,}; ") if total > 1 else (None, "")))
 
             self.batch.options |= {"progress": lambda part: bar.advance((done + part) / total), "status": show_status}
-            for row in self.batch.rows(choose(self.jobs), self.flags["jobs"], self.flags["scheduler"]):
+            for row in self.batch.rows(choose(jobs), self.flags["jobs"], self.flags["scheduler"]):
                 self._early.unshown(row.candidate, ())  # the work on it is over
                 self.remarks.note(row.candidate, row.record.get("notes", ()))
                 if isinstance(row.error, BadSyntaxError):  # it would be the same for every candidate

@@ -1,10 +1,9 @@
 """bddeval wce and bddeval mae."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from functools import partial
-from time import perf_counter
 from typing import Any
 
 import click
@@ -15,7 +14,8 @@ from bddeval.cli import options
 from bddeval.cli.console import duration, show_line, show_notes, show_warnings
 from bddeval.cli.early_warnings import EarlyWarnings
 from bddeval.cli.help import Command
-from bddeval.cli.progress import progress_bar
+from bddeval.cli.pairs import Pair, each_pair, title_of
+from bddeval.cli.progress import Bar, progress_bar
 from bddeval.cli.tables import show_table
 from bddeval.engines.table import engine_names
 from bddeval.errors import LimitError, TimeLimitError
@@ -46,29 +46,36 @@ _METHODS = {
 }
 
 
-def measure_pair(
+def measure_pairs(
     golden_path: str, candidate_path: str, metrics: Sequence[str], flags: options.Flags, bins: int | None = None
-) -> tuple[list[Result], float]:
-    """The result, or one for each word, and the seconds that reading took."""
-    start, settings = perf_counter(), options.evaluator_options(flags)
-    with progress_bar(not flags.get("quiet"), "reading") as bar, closing(EarlyWarnings()) as early:
-        golden, candidate = options.read_pair(golden_path, candidate_path, flags)
-        read_seconds, timeout = perf_counter() - start, flags["timeout"]
-        settings["timeout"] = timeout and max(timeout - read_seconds, 1e-3)
-        settings |= {"progress": bar.advance, "status": bar.show_status, "on_warning": partial(early.add, "")}
-        bar.update(None, "measuring")
-        evaluator = Evaluator(golden, metrics, bins=bins, **settings)
-        try:
-            results = evaluator.results(candidate)
-        except LimitError as error:
-            bar.close()
-            show_warnings(early.unshown("", error.warnings))
-            if isinstance(error, TimeLimitError):
-                raise evaluator.explain(error, timeout) from None
-            raise
-    show_notes(dict.fromkeys(note for result in results for note in result.notes))
-    show_warnings(early.unshown("", (warning for result in results for warning in result.warnings)))
-    return results, read_seconds
+) -> Iterator[tuple[Result, float]]:
+    """A result for each setting and each word, with the seconds that reading took."""
+    said: set[str] = set()
+    for pair in each_pair(golden_path, candidate_path, flags):
+        with progress_bar(not flags.get("quiet"), "measuring") as bar, closing(EarlyWarnings()) as early:
+            results = _measure(pair, metrics, bins, bar, early)
+        notes = dict.fromkeys(note for result in results for note in result.notes if note not in said)
+        said.update(notes)
+        show_notes(notes)
+        show_warnings(early.unshown("", (warning for result in results for warning in result.warnings)))
+        for result in results:
+            result.setting = pair.setting
+            yield result, pair.read_seconds
+
+
+def _measure(pair: Pair, metrics: Sequence[str], bins: int | None, bar: Bar, early: EarlyWarnings) -> list[Result]:
+    timeout = pair.options["timeout"]
+    settings: options.Flags = pair.options | {"timeout": timeout and max(timeout - pair.read_seconds, 1e-3)}
+    settings |= {"progress": bar.advance, "status": bar.show_status, "on_warning": partial(early.add, "")}
+    evaluator = Evaluator(pair.golden, metrics, bins=bins, **settings)
+    try:
+        return evaluator.results(pair.candidate)
+    except LimitError as error:
+        bar.close()
+        show_warnings(early.unshown("", error.warnings))
+        if isinstance(error, TimeLimitError):
+            raise evaluator.explain(error, timeout) from None
+        raise
 
 
 def describe_method(result: Result) -> str:
@@ -87,7 +94,8 @@ def describe_method(result: Result) -> str:
 
 
 def _show_value(result: Result, metric: str) -> None:
-    name = f"{result.word}: {metric.upper()}" if result.word else metric.upper()
+    title = title_of(result.setting, result.word)
+    name = f"{title}: {metric.upper()}" if title else metric.upper()
     if interval := result.intervals.get(metric):
         from bddeval.analysis.intervals import sentence
 
@@ -136,19 +144,20 @@ def _command(metric: str, summary: str) -> click.Command:
     @click.argument("candidate", type=options.PATH)
     @options.output_format
     @options.quiet
+    @options.candidates
     @options.evaluation
     def command(golden: str, candidate: str, **flags: Any) -> None:
-        results, read_seconds = measure_pair(golden, candidate, [metric], flags)
-        for index, result in enumerate(results):
+        for index, (result, read_seconds) in enumerate(measure_pairs(golden, candidate, [metric], flags)):
             if flags["quiet"]:
                 _ = result.witness  # checks the value
                 print(_bare_value(result, metric))
             elif flags["format"] in ("json", "csv"):
                 from bddeval.library.records import Columns, csv_line, record_line
 
-                header = csv_line(Columns([metric]).csv_names) if flags["format"] == "csv" and not index else ""
+                columns = Columns([metric], swept=list(result.setting))
+                header = csv_line(columns.csv_names) if flags["format"] == "csv" and not index else ""
                 record = result.as_dict() | {"read_seconds": round(read_seconds, 9)}
-                sys.stdout.write(header + record_line(record, flags["format"], Columns([metric])))
+                sys.stdout.write(header + record_line(record, flags["format"], columns))
             else:
                 sys.stdout.write("\n" * bool(index))
                 _show(result, metric, read_seconds)

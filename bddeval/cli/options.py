@@ -153,6 +153,15 @@ estimating = _group(
     _estimate("--seed", type=int, metavar="N", help="The seed of those inputs. Default: 0."),
 )
 evaluation = _group(method, estimating, pairing, reading, limits)
+candidates = _group(
+    option(
+        Section.CANDIDATES,
+        "--sweep",
+        metavar="NAME=VALUES",
+        multiple=True,
+        help="Measure at each value of a parameter or an input. Repeats.",
+    ),
+)
 choosing = _group(
     _many("--all", is_flag=True, help="In a folder, also measure the designs that another file uses."),
     _many("--exclude", metavar="PATTERN", multiple=True, help="Leave out these files or folders. Repeats."),
@@ -255,6 +264,14 @@ def evaluator_options(flags: Flags) -> Flags:
     return pairing_options(flags) | {name: flags[name] for name in (*names, *names_of_estimates) if name in flags}
 
 
+def candidate_options(flags: Flags) -> Flags:
+    """Those of a Batch that say which circuits a candidate stands for."""
+    for text in flags["sweep"]:
+        if not all(text.partition("=")):
+            raise UsageError(f"--sweep {text}: write it as K=2,4,6 or mode=0..3.")
+    return {"sweep": _assignments(flags["sweep"], "--sweep")}
+
+
 def read_golden(path: str, flags: Flags, candidates: Iterable[str]) -> Circuit | Exact:
     if path == STANDARD_INPUT and STANDARD_INPUT in candidates:
         raise UsageError("only one of the golden and the candidate can come from standard input.")
@@ -274,11 +291,15 @@ def read_golden(path: str, flags: Flags, candidates: Iterable[str]) -> Circuit |
         return require_parameters(read_file(path, settings), settings, settings.parameters)
 
 
+def require_one_candidate(path: str) -> None:
+    if path.startswith(PREFIX):
+        raise UsageError(f"{path} can only be the golden circuit. Put it first.")
+    if os.path.isdir(path):
+        raise InputError("is a folder", path, remedy="Name a file, or use bddeval eval for a folder.")
+
+
 def read_pair(golden_path: str, candidate_path: str, flags: Flags) -> tuple[Circuit | Exact, Circuit]:
-    if candidate_path.startswith(PREFIX):
-        raise UsageError(f"{candidate_path} can only be the golden circuit. Put it first.")
-    if os.path.isdir(candidate_path):
-        raise InputError("is a folder", candidate_path, remedy="Name a file, or use bddeval eval for a folder.")
+    require_one_candidate(candidate_path)
     with alarm(flags.get("timeout"), "reading the files"):
         golden, settings = read_golden(golden_path, flags | {"timeout": None}, [candidate_path]), read_settings(flags)
         candidate = read_file(candidate_path, settings)

@@ -58,9 +58,9 @@ def _reading_options(reading: ReadOptions) -> list[str]:
 
 
 def entry_file(name: str, baseline_path: str) -> str | None:
-    """The file of an entry, if it exists. A line of chromosomes, and then an output word, may follow its name."""
+    """The file of an entry, if it exists. A line of chromosomes, a setting and an output word may follow."""
     folder = os.path.realpath(os.path.dirname(baseline_path))
-    for end in (len(name), *(mark.start() for mark in re.finditer(r"#|:\d+(?=#|$)", name))):
+    for end in (len(name), *(mark.start() for mark in re.finditer(r"[#@]|:\d+(?=[#@]|$)", name))):
         if os.path.isfile(os.path.join(folder, name[:end])):
             return name[:end]
     return None

@@ -1,7 +1,8 @@
 """Evaluates many files against one golden circuit."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from dataclasses import replace
+from contextlib import suppress
+from functools import partial
 from time import perf_counter
 from typing import Any, NamedTuple
 
@@ -10,24 +11,26 @@ from bddeval.analysis.intervals import read_interval
 from bddeval.analysis.result import ROW_VERSION, Result, proven
 from bddeval.circuit.graph import Circuit
 from bddeval.cost.figures import CostModel, HardwareCost
-from bddeval.errors import BddevalError, InputError, LimitError, StrictError, WorkerError
-from bddeval.formats.cgp import Chromosome, read_chromosome
+from bddeval.errors import BddevalError, LimitError, StrictError, UsageError, WorkerError
 from bddeval.formats.options import ReadOptions
-from bddeval.formats.reading import PathLike, path_list, read_data, read_options, require_parameters
-from bddeval.formats.source import Bundle, Disk, decode
+from bddeval.formats.reading import PathLike, path_list, read_options, require_parameters
+from bddeval.formats.source import Disk
 from bddeval.library.claim_check import ClaimCheck, ClaimReport, quick_metrics
 from bddeval.library.claims import Claim, read_claims
 from bddeval.library.discovery import Choice, Discovery, Job
+from bddeval.library.job_reading import read_job, reading_for
 from bddeval.library.pool import run_all
 from bddeval.library.records import Columns
 from bddeval.question.fingerprint import digest, fingerprint
-from bddeval.question.question import Golden
+from bddeval.question.question import OPTION_NAMES, Exact, Golden, make_question
+from bddeval.question.sweep import Setting, Sweep, Variant
 from bddeval.solve.bounds import Bounds
 from bddeval.solve.measurement import Interval
 from bddeval.support.alarm import alarm
 from bddeval.support.numbers import Number
 from bddeval.support.text import listing
 
+_EVALUATORS_KEPT = 16
 _KEPT_AFTER_A_LIMIT = ("outputs", "range", "nmed_divisor", "witness", "notes", "warnings")
 
 
@@ -44,6 +47,11 @@ class Row(NamedTuple):
     def word(self) -> str | None:
         """With `each_word`, the golden's output that this is about."""
         return self.record.get("word")
+
+    @property
+    def setting(self) -> dict[str, str]:
+        """With `sweep`, the value of each swept name that applies to this candidate."""
+        return dict(self.record.get("setting", {}))
 
     @property
     def intervals(self) -> dict[str, Interval]:
@@ -76,6 +84,17 @@ class Row(NamedTuple):
         return list(self.record.get("warnings", ()))
 
 
+class Changes(NamedTuple):
+    """How the question of one job differs from the run's."""
+
+    golden_parameters: Setting = ()
+    ties: Setting = ()
+
+    @classmethod
+    def of(cls, job: Job) -> "Changes":
+        return cls(job.variant.golden_parameters, job.variant.ties)
+
+
 class Batch:
     """What is the same for every candidate of a run."""
 
@@ -93,6 +112,7 @@ class Batch:
         own = {**reading.own_parameters, **(self.options.pop("candidate_param", None) or {})}
         self.reading = reading._replace(own_parameters=own, disk=Disk(remembers=True))
         self.claims = claims
+        swept = self.options.pop("sweep", None)
         checked = Evaluator(golden, metrics, **self.options)
         self.options.pop("golden_param", None)  # the golden has them now
         self.options |= checked.question.data()  # which is read once
@@ -101,11 +121,15 @@ class Batch:
         self.golden = checked.golden
         self.fingerprint = fingerprint(checked.question)
         self.metrics = checked.settings.metrics
-        self.columns = Columns(self.metrics, has_cost=bool(cost))
+        fixed = {"-P": reading.parameters, "--candidate-param": own, "--tie": dict(checked.question.tie)}
+        self.sweep = Sweep.parse(swept, fixed)
+        self.columns = Columns(self.metrics, has_cost=bool(cost), swept=tuple(self.sweep.values))
         self.threads = checked.settings.threads
         self.timeout = checked.settings.timeout
         self.on_warning: Callable[[str, str], None] | None = None  # of a candidate, before the work on it
         self._evaluators: dict[Hashable, Evaluator] = {}
+        self._goldens: dict[Setting, Circuit | Exact] = {(): self.golden}  # by the swept parameters that it has
+        self._fingerprints = {Changes(): self.fingerprint}
         self._at_hand = ""  # the candidate's label
 
     def __getstate__(self) -> dict[str, Any]:
@@ -115,6 +139,41 @@ class Batch:
     def _hear(self, message: tuple[str, str]) -> None:
         if self.on_warning:
             self.on_warning(*message)
+
+    def expanded(self, found: Iterable[Job], processes: int | None = None) -> Iterable[Job]:
+        """A job for each row. Their goldens are read here, so that workers need none of the golden's files."""
+        if not self.sweep.values:
+            return found
+        from bddeval.library.expansion import expand
+
+        jobs = expand(found, self.sweep, self.question, self.reading, self.timeout, processes)
+        for job in jobs:
+            if job.variant.golden_parameters not in self._goldens:
+                with alarm(self.timeout, f"reading {self.golden.label}"):
+                    self._goldens[job.variant.golden_parameters] = job.variant.golden(self.golden)
+            self.fingerprint_of(job)  # which refuses a value that no input can take
+        return jobs
+
+    def golden_of(self, job: Job) -> Circuit | Exact:
+        return self._goldens[job.variant.golden_parameters]
+
+    def options_of(self, job: Job) -> dict[str, Any]:
+        """Those of an Evaluator."""
+        return self.options | job.variant.tie_option(self.question)
+
+    def fingerprint_of(self, job: Job) -> str:
+        changes = Changes.of(job)
+        if changes not in self._fingerprints:
+            stated = {name: value for name, value in self.options_of(job).items() if name in OPTION_NAMES}
+            self._fingerprints[changes] = fingerprint(make_question(self.golden_of(job), **stated))
+        return self._fingerprints[changes]
+
+    def fingerprints_at(self, setting: Mapping[str, str]) -> Iterator[str]:
+        """Those of this run's question at other values of the names that it ties."""
+        for names in {tuple(dict(changes.ties)) for changes in self._fingerprints}:
+            if names and set(names) <= setting.keys():
+                with suppress(UsageError):  # no input can take that value
+                    yield self.fingerprint_of(Job("", "", variant=Variant(ties=tuple((n, setting[n]) for n in names))))
 
     def rows(self, jobs: Iterable[Job], processes: int | None = None, scheduler: str | None = None) -> Iterator[Row]:
         if scheduler is None:
@@ -130,11 +189,10 @@ class Batch:
         """One row, or one for each output word."""
         try:
             start = perf_counter()
-            with alarm(self.timeout, f"reading {job.label}"):
-                candidate, claims = self._read(job)
+            candidate, claims = self.read(job)
             if job.known_digest and job.known_digest == digest(candidate):
-                return [Row(job.label, {}, {})]
-            return self._evaluate(candidate, claims, perf_counter() - start)
+                return [Row(job.row_name, {}, {})]
+            return self._evaluate(job, candidate, claims, perf_counter() - start)
         except BddevalError as error:
             return self.lost(job, error.with_traceback(None))
         except MemoryError:
@@ -143,56 +201,58 @@ class Batch:
     def lost(self, job: Job, error: BddevalError) -> list[Row]:
         record = {
             "golden": self.golden.label,
-            "candidate": job.label,
+            "candidate": job.row_name,
             "error": str(error),
             "exit_code": error.exit_code,
             "warnings": list(error.warnings) if isinstance(error, StrictError | LimitError) else [],
-            "question": self.fingerprint,
+            **({"setting": dict(job.variant.setting)} if job.variant.setting else {}),
+            "question": self.fingerprint_of(job),
             "version": ROW_VERSION,
         }
         if not isinstance(error, LimitError) or not error.partial:
-            return [Row(job.label, {}, record, error)]
-        partial = error.partial
+            return [Row(job.row_name, {}, record, error)]
+        known = error.partial
         error.partial, error.finished = None, ()  # a row may travel, and its record and its message say as much
-        found = partial.as_dict()
+        found = known.as_dict()
         entries = found["metrics"]
-        if partial.metrics:
-            record["metrics"] = {metric: entries[metric] for metric in partial.metrics}
-        record["bounds"] = {metric: entries[metric] for metric in partial.intervals}
+        if known.metrics:
+            record["metrics"] = {metric: entries[metric] for metric in known.metrics}
+        record["bounds"] = {metric: entries[metric] for metric in known.intervals}
         record |= {key: found[key] for key in _KEPT_AFTER_A_LIMIT if key in found}
-        return [Row(job.label, dict(partial.metrics), record, error)]
+        return [Row(job.row_name, dict(known.metrics), record, error)]
 
-    def _read(self, job: Job) -> tuple[Circuit, list[Claim]]:
-        if isinstance(job.content, InputError):
-            raise job.content
-        reading = self.reading
-        if isinstance(job.content, Chromosome):
-            circuit = replace(read_chromosome(job.content, job.path), source=job.label)
-            header = "\n".join(job.content.comments)
-        else:
-            if job.bundle and isinstance(reading.disk, Bundle):
-                reading = reading._replace(disk=Bundle(reading.disk.files | job.bundle.files, reading.disk.folders))
-            data = reading.disk.read(job.path) if job.content is None else job.content
-            circuit = read_data(data, job.path, reading)
-            header = decode(data, job.path) if self.claims and not data.startswith(b"aig ") else ""
-        require_parameters(circuit, reading, getattr(self.golden, "parameters", ()))
-        return circuit, read_claims(header) if self.claims else []
+    def read(self, job: Job) -> tuple[Circuit, list[Claim]]:
+        """Its candidate, at its setting."""
+        reading = reading_for(job, self.reading)
+        with alarm(self.timeout, f"reading {job.row_name}"):
+            circuit, header = read_job(job, reading, self.claims)
+            require_parameters(circuit, reading, getattr(self.golden, "parameters", ()))
+            return job.variant.labelled(circuit, self.golden_of(job)), read_claims(header) if self.claims else []
 
-    def _measure(self, candidate: Circuit, metrics: Iterable[str], changes: Mapping[str, Any]) -> list[Result]:
-        """With `changes`, it is another question than the run's, whose warnings do not matter."""
-        key = tuple(dict.fromkeys(metrics)), tuple(changes.items())
+    def _measure(self, job: Job, candidate: Circuit, metrics: Iterable[str], other: Mapping[str, Any]) -> list[Result]:
+        """With `other` options, it is another question than the job's, whose warnings do not matter."""
+        names = tuple(dict.fromkeys(metrics))
+        key = names, Changes.of(job), tuple(other.items())
         if key not in self._evaluators:
-            options: dict[str, Any] = {**self.options, "threads": self.threads, **changes}
-            options["strict"] = options.get("strict") and not changes
-            if self.on_warning and not changes:
+            options: dict[str, Any] = {**self.options_of(job), "threads": self.threads, **other}
+            options["strict"] = options.get("strict") and not other
+            if self.on_warning and not other:
                 options["on_warning"] = lambda warning: self._hear((self._at_hand, warning))
-            self._evaluators[key] = Evaluator(self.golden, key[0], **options)
+            if len(self._evaluators) >= _EVALUATORS_KEPT:
+                del self._evaluators[next(iter(self._evaluators))]
+            self._evaluators[key] = Evaluator(self.golden_of(job), names, **options)
         self._at_hand = candidate.label
         return self._evaluators[key].results(candidate)
 
-    def _evaluate(self, candidate: Circuit, claims: list[Claim], read_seconds: float) -> list[Row]:
-        results = self._measure(candidate, [*self.metrics, *quick_metrics(claims)], {})
-        report = ClaimCheck(self.question, self._measure).report(claims, results) if self.claims else None
+    def _evaluate(self, job: Job, candidate: Circuit, claims: list[Claim], read_seconds: float) -> list[Row]:
+        to_check = [] if job.variant.setting else claims  # a header speaks of the design as it is written
+        results = self._measure(job, candidate, [*self.metrics, *quick_metrics(to_check)], {})
+        for result in results:
+            result.setting = dict(job.variant.setting)
+        report = None
+        if self.claims:
+            report = ClaimCheck(self.question, partial(self._measure, job)).report(to_check, results)
+            report.unchecked.extend(f"{claim.key} (of another setting)" for claim in claims if claim not in to_check)
         extra: dict[str, Any] = {"read_seconds": round(read_seconds, 9)}
         if self.cost:
             from bddeval.cost.estimate import cost_under
@@ -242,4 +302,5 @@ def evaluate_files(
         from bddeval.cost.estimate import cost_model
 
         model = cost_model(None if isinstance(cost, bool) else cost)
-    return Batch(golden, metrics, reading, options, claims, model).rows(found, jobs, scheduler)
+    batch = Batch(golden, metrics, reading, options, claims, model)
+    return batch.rows(batch.expanded(found, jobs), jobs, scheduler)

@@ -6,7 +6,7 @@ from functools import cache
 from itertools import chain, islice
 from typing import NamedTuple
 
-from bddeval.errors import InputError
+from bddeval.errors import BddevalError, InputError
 from bddeval.formats.cgp import Chromosome, chromosomes
 from bddeval.formats.options import EXTENSIONS, ReadOptions
 from bddeval.formats.project.outline import CELLS
@@ -14,6 +14,7 @@ from bddeval.formats.project.shelf import cell_libraries
 from bddeval.formats.reading import detect_format
 from bddeval.formats.source import STANDARD_INPUT, Bundle, decode, extension
 from bddeval.library.sorting import PART, UNREAD_VHDL, non_designs, skipped_line
+from bddeval.question.sweep import Variant
 
 _HEAD = 1 << 16
 
@@ -21,9 +22,14 @@ _HEAD = 1 << 16
 class Job(NamedTuple):
     label: str
     path: str
-    content: bytes | Chromosome | InputError | None = None  # None: the worker reads the file
+    content: bytes | Chromosome | BddevalError | None = None  # None: the worker reads the file
     bundle: Bundle | None = None
     known_digest: str | None = None  # a circuit that still has it needs no measuring
+    variant: Variant = Variant()
+
+    @property
+    def row_name(self) -> str:
+        return self.variant.label(self.label)
 
 
 class Choice(NamedTuple):

@@ -3,7 +3,8 @@
 import csv
 import io
 import json
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from bddeval.analysis.intervals import cell_text, read_interval
@@ -38,13 +39,23 @@ class Columns(NamedTuple):
 
     metrics: Sequence[str]
     has_cost: bool = False
+    swept: Sequence[str] = ()  # the names of --sweep
 
     @property
     def csv_names(self) -> list[str]:
         values = [f"{metric}{suffix}" for metric in self.metrics for suffix in ("", "_percent")]
         phases = [f"{phase}_{unit}" for phase in PHASES for unit in ("seconds", "nodes")]
         costs = _COST_COLUMNS if self.has_cost else ()
-        return ["golden", "candidate", *values, *_FACTS, *phases, "error", *LATER_COLUMNS, *costs]
+        return ["golden", "candidate", *values, *_FACTS, *phases, "error", *LATER_COLUMNS, *costs, *self.swept_names]
+
+    @property
+    def swept_names(self) -> list[str]:
+        return [f"sweep_{printable(name)}" for name in self.swept]
+
+    def swept_cells(self, setting: Mapping[str, str]) -> list[str]:
+        """A negative number is no formula."""
+        values = (setting.get(name, "") for name in self.swept)
+        return [value if re.fullmatch(r"-[\d.]+", value) else csv_text(value) for value in values]
 
 
 def csv_cells(record: dict[str, Any], metrics: Sequence[str]) -> list[object]:
@@ -84,4 +95,4 @@ def record_line(record: dict[str, Any], format: str, columns: Columns) -> str:
     if format == "json":
         return json.dumps(record) + "\n"
     costs = _cost_cells(record.get("cost")) if columns.has_cost else []
-    return csv_line([*csv_cells(record, columns.metrics), *costs])
+    return csv_line([*csv_cells(record, columns.metrics), *costs, *columns.swept_cells(record.get("setting", {}))])

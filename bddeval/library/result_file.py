@@ -15,11 +15,14 @@ from bddeval.library.discovery import Job
 from bddeval.library.records import LATER_COLUMNS, csv_line, record_line
 from bddeval.library.stored_rows import StoredRow, header_is_unversioned, parse_row
 from bddeval.question.pairing.outputs import each_word_names
+from bddeval.question.sweep import SETTING_MARK
 from bddeval.solve.goal import has_enough_digits
 from bddeval.support.atomic import cannot_write, require_writable, write_atomically
 from bddeval.support.text import printable
 
-_SAME_RUN = "Resume with the same golden, --metrics, --signed, --cost and --format, or choose another --output."
+_SAME_RUN = (
+    "Resume with the same golden, --metrics, --signed, --cost, --sweep and --format, or choose another --output."
+)
 
 
 class _Line(NamedTuple):
@@ -104,13 +107,13 @@ class ResultFile:
             if not self._lines:
                 yield job
                 continue
-            key = self._key(printable(job.label))
+            key = self._key(printable(job.row_name))
             self._named.add(key)
             words = self._lines.get(key, {})
             rows = [line.row for line in words.values()]
+            fingerprint = self.batch.fingerprint_of(job)
             can_stay = all(
-                row.question == self.batch.fingerprint and not row.exit_code and not (strict and row.has_warnings)
-                for row in rows
+                row.question == fingerprint and not row.exit_code and not (strict and row.has_warnings) for row in rows
             )
             can_stay &= bool(self.batch.options.get("estimate")) or all(map(self._is_proven, rows))
             can_stay &= not self.batch.cost or all(row.cost_model == printable(self.batch.cost.name) for row in rows)
@@ -150,6 +153,13 @@ class ResultFile:
             if failed and key not in self._named and not os.path.exists(key) and self._lines:
                 del self._lines[key]
                 self._has_replaced = True
+
+    def is_of_this_question(self, row: StoredRow) -> bool:
+        """Of a row that is kept. One of a setting that this run lacks has that setting's ties in its question."""
+        if self._key(row.candidate) in self._named or row.question == self.batch.fingerprint:
+            return True
+        setting = dict(each.partition("=")[::2] for each in row.candidate.rpartition(SETTING_MARK)[2].split(","))
+        return row.question in self.batch.fingerprints_at(setting)
 
     def unchecked(self) -> Sequence[StoredRow]:
         """The rows of circuits that this run did not name."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from bddeval.errors import InputError
+from bddeval.errors import BddevalError, InputError
 from bddeval.formats.cgp import Chromosome
 from bddeval.formats.options import ReadOptions
 from bddeval.formats.project.needs import with_needs
@@ -19,7 +19,7 @@ def library_bundle(options: ReadOptions) -> Bundle:
 
 def packed(jobs: Iterable[Job], options: ReadOptions) -> Iterable[Job]:
     for job in jobs:
-        if isinstance(job.content, Chromosome | InputError):
+        if isinstance(job.content, Chromosome | BddevalError):
             yield job
             continue
         try:

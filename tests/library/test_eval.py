@@ -207,6 +207,13 @@ def test_cluster_survives_a_killed_worker_and_needs_no_shared_disk(cli, folder, 
     assert (process.communicate(timeout=200)[1].splitlines()[-1], process.returncode) == ("r.jsonl has 3,001 rows", 0)
     assert wces((folder / "r.jsonl").read_text()) == [*WCES * 60, 15]
 
+    (folder / "wide.v").write_text(
+        '`include "w.vh"\nmodule w #(parameter N = 2)(input [N:0] a, b, output [N+1:0] y);'
+        " assign y = a + b + `W; endmodule"
+    )
+    sweep = f"eval wide.v {CIRCUITS / 'parametric_loa.v'} --sweep LOWER=2,3 --sweep N=11 --sweep b=0,7 -m wce -q"
+    assert cli(sweep, "--scheduler", address).stdout == cli(sweep).stdout == "3\n4\n3\n6\n"
+
     cli(f"approximate {CIRCUITS / 'rca8u.v'} --max wce=3,15 --generations 200 --scheduler {address} -o front")
     assert len((folder / "front/runs/runs.csv").read_text().splitlines()) == 3
 
