@@ -115,7 +115,7 @@ class Evaluator:
     def _swept(self, sweep: "Sweep", candidate: Circuit) -> list[Result]:
         results: list[Result] = []
         for variant, golden, circuit in sweep.pairs(self.golden, _require_circuit(candidate)):
-            options = self._options_at_each_setting | variant.tie_option(self.question)
+            options = variant.with_ties(self._options_at_each_setting)
             try:
                 found = Evaluator(golden, self.settings.metrics, **options).results(circuit)
             except LimitError as error:

@@ -55,6 +55,8 @@ from bddeval.support.text import counted, listing
 def eval_command(golden: str, candidates: Sequence[str], plot: str | None, **flags: Any) -> None:
     """Measures every candidate: files, folders, files of many chromosomes, or paths on standard input.
 
+    A candidate may also be a design that bddeval generates, as in gen:loa or gen:loa@bits=16,lower=4.
+
     GOLDEN says what is right: a netlist, exact:add, exact:sub, exact:mul, exact:div, exact:sqrt, or an expression such
     as 'exact:a*b + c'.
 
@@ -73,7 +75,7 @@ def eval_command(golden: str, candidates: Sequence[str], plot: str | None, **fla
     Examples:
       bddeval eval exact:add adders/
       find . -name '*.blif' | bddeval eval golden.v -m wce,mse --format json
-      bddeval eval exact:add adder.v --sweep K=2,4,6 --sweep mode=0..3
+      bddeval eval exact:add adder.v gen:loa gen:trunc --sweep K=2,4,6
       bddeval eval exact:mul muls/ -o results.csv --resume --plot front.svg
       bddeval eval exact:mul muls/ --weights a=pixels.csv --pareto mae,power
     """

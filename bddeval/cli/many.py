@@ -79,7 +79,7 @@ class Survey:
             raise UsageError("standard input lists no candidates. Check the command that feeds it.")
         shows_progress = is_terminal(sys.stderr) and not self.flags["quiet"]
         with progress_bar(shows_progress, "reading the candidates"):
-            jobs = self.batch.expanded(self.found, self.flags["jobs"])
+            jobs = self.batch.expanded(self.found, self.found.has_generated, self.flags["jobs"])
         total = max(1, sum(1 for _ in jobs)) if shows_progress else 1
         done, last = 0, None
         with progress_bar(shows_progress, f"0 of {total:,}") as bar, closing(self._early):

@@ -17,6 +17,7 @@ from bddeval.errors import InputError, UsageError
 from bddeval.formats.options import FORMATS, FRONTENDS, ReadOptions
 from bddeval.formats.reading import read_file, read_options, require_parameters
 from bddeval.formats.source import STANDARD_INPUT
+from bddeval.generators import is_generated
 from bddeval.question.question import NMED_DIVISORS, PREFIX, Exact, as_golden, with_own_parameters
 from bddeval.solve.settings import ALGORITHMS, MOST_DIGITS
 from bddeval.support.alarm import alarm
@@ -161,6 +162,13 @@ candidates = _group(
         multiple=True,
         help="Measure at each value of a parameter or an input. Repeats.",
     ),
+    option(
+        Section.CANDIDATES,
+        "--bits",
+        type=POSITIVE,
+        metavar="N",
+        help="The operands' width, for generated candidates such as gen:loa. Default: as the other circuits have it.",
+    ),
 )
 choosing = _group(
     _many("--all", is_flag=True, help="In a folder, also measure the designs that another file uses."),
@@ -269,7 +277,7 @@ def candidate_options(flags: Flags) -> Flags:
     for text in flags["sweep"]:
         if not all(text.partition("=")):
             raise UsageError(f"--sweep {text}: write it as K=2,4,6 or mode=0..3.")
-    return {"sweep": _assignments(flags["sweep"], "--sweep")}
+    return {"sweep": _assignments(flags["sweep"], "--sweep"), "bits": flags["bits"]}
 
 
 def read_golden(path: str, flags: Flags, candidates: Iterable[str]) -> Circuit | Exact:
@@ -281,6 +289,8 @@ def read_golden(path: str, flags: Flags, candidates: Iterable[str]) -> Circuit |
     own = _assignments(flags["golden_param"], "--golden-param")
     if path.startswith(PREFIX):
         return with_own_parameters(as_golden(path), own, "--golden-param")
+    if is_generated(path):
+        raise UsageError(f"{path} can only be a candidate of a measurement. bddeval generate writes it as a file.")
     if os.path.isdir(path):
         example = f"bddeval eval exact:add {shlex.quote(path)}"
         raise UsageError(

@@ -9,6 +9,7 @@ from bddeval.circuit.graph import Circuit
 from bddeval.cli import options
 from bddeval.cli.progress import progress_bar
 from bddeval.errors import UsageError
+from bddeval.generators import is_generated
 from bddeval.question.question import Exact
 
 
@@ -34,7 +35,8 @@ def refuse_plot_of_many(flags: options.Flags) -> None:
 def each_pair(golden_path: str, candidate_path: str, flags: options.Flags) -> Iterator[Pair]:
     reading = partial(progress_bar, not flags.get("quiet"), "reading")
     start, settings = perf_counter(), options.evaluator_options(flags)
-    if not flags["sweep"]:
+    has_generated = is_generated(candidate_path)
+    if not (flags["sweep"] or flags["bits"] or has_generated):
         with reading():
             golden, candidate = options.read_pair(golden_path, candidate_path, flags)
         yield Pair(golden, candidate, settings, {}, perf_counter() - start)
@@ -46,12 +48,13 @@ def each_pair(golden_path: str, candidate_path: str, flags: options.Flags) -> It
     with reading():
         golden = options.read_golden(golden_path, flags, [candidate_path])
         batch = Batch(golden, ["wce"], options.read_settings(flags), settings | options.candidate_options(flags))
-        content = batch.reading.disk.read(candidate_path)  # a pipe can be read only once
-        jobs = batch.expanded([Job(candidate_path, candidate_path, content)], processes=1)
+        content = None if has_generated else batch.reading.disk.read(candidate_path)  # a pipe can be read only once
+        jobs = batch.expanded([Job(candidate_path, candidate_path, content)], has_generated, processes=1)
     for job in jobs:
         start = perf_counter()
         with reading():
             candidate, _ = batch.read(job)
+        seconds = perf_counter() - start
         yield Pair(
-            batch.golden_of(job), candidate, batch.options_of(job), dict(job.variant.setting), perf_counter() - start
+            batch.questions.golden_at(job.variant), candidate, batch.options_of(job), dict(job.variant.setting), seconds
         )

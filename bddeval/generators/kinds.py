@@ -156,7 +156,7 @@ def generate(
     if not 1 <= bits <= widest:
         raise UsageError(f"--bits must be from 1 to {widest} for {kind}.")
     settings = _settings(kind, bits, parameters)
-    widths = {"a": bits, "b": _halved(bits) if KINDS[kind].golden == "div" else bits}
+    widths = dict(zip("ab", operand_widths(kind, bits), strict=True))
     gates = Builder(sum(widths.values()))
     a, b = gates.inputs[:bits], gates.inputs[bits:]
     if adds:
@@ -169,6 +169,10 @@ def generate(
     inputs = form_words(Declared(operand, range(width), signed) for operand, width in widths.items())
     ports = Ports(inputs, form_words([Declared("y", range(len(result)), signed)]))
     return Circuit(name, ports, gates.code(result))
+
+
+def operand_widths(kind: str, bits: int) -> tuple[int, int]:
+    return bits, _halved(bits) if KINDS[kind].golden == "div" else bits
 
 
 def _float_format(kind: str, bits: int | None, signed: bool, type: str | None) -> Floating:

@@ -9,6 +9,7 @@ from typing import Any
 from bddeval.analysis.intervals import BETWEEN, bounds_text, read_bounds
 from bddeval.analysis.recall import another_question, option_differences, recall_question, store_question
 from bddeval.formats.options import ReadOptions
+from bddeval.generators import is_generated
 from bddeval.metrics import METRICS
 from bddeval.question.question import Question
 from bddeval.solve.bounds import Bounds
@@ -58,7 +59,12 @@ def _reading_options(reading: ReadOptions) -> list[str]:
 
 
 def entry_file(name: str, baseline_path: str) -> str | None:
-    """The file of an entry, if it exists. A line of chromosomes, a setting and an output word may follow."""
+    """The file of an entry, if it exists. A line of chromosomes, a setting and an output word may follow.
+
+    A generated design needs no file, so it stands for itself.
+    """
+    if is_generated(name):
+        return name
     folder = os.path.realpath(os.path.dirname(baseline_path))
     for end in (len(name), *(mark.start() for mark in re.finditer(r"[#@]|:\d+(?=[#@]|$)", name))):
         if os.path.isfile(os.path.join(folder, name[:end])):
@@ -67,6 +73,8 @@ def entry_file(name: str, baseline_path: str) -> str | None:
 
 
 def entry_name(candidate: str, baseline_path: str) -> str:
+    if is_generated(candidate):
+        return candidate
     folder, name = os.path.split(candidate)
     real = os.path.join(os.path.realpath(folder), name)
     return os.path.relpath(real, os.path.realpath(os.path.dirname(baseline_path))).replace(os.sep, "/")

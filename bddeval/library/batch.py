@@ -1,7 +1,6 @@
 """Evaluates many files against one golden circuit."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from contextlib import suppress
 from functools import partial
 from time import perf_counter
 from typing import Any, NamedTuple
@@ -11,7 +10,7 @@ from bddeval.analysis.intervals import read_interval
 from bddeval.analysis.result import ROW_VERSION, Result, proven
 from bddeval.circuit.graph import Circuit
 from bddeval.cost.figures import CostModel, HardwareCost
-from bddeval.errors import BddevalError, LimitError, StrictError, UsageError, WorkerError
+from bddeval.errors import BddevalError, LimitError, StrictError, WorkerError
 from bddeval.formats.options import ReadOptions
 from bddeval.formats.reading import PathLike, path_list, read_options, require_parameters
 from bddeval.formats.source import Disk
@@ -20,10 +19,11 @@ from bddeval.library.claims import Claim, read_claims
 from bddeval.library.discovery import Choice, Discovery, Job
 from bddeval.library.job_reading import read_job, reading_for
 from bddeval.library.pool import run_all
+from bddeval.library.questions import Changes, Questions
 from bddeval.library.records import Columns
 from bddeval.question.fingerprint import digest, fingerprint
-from bddeval.question.question import OPTION_NAMES, Exact, Golden, make_question
-from bddeval.question.sweep import Setting, Sweep, Variant
+from bddeval.question.question import Golden
+from bddeval.question.sweep import Sweep
 from bddeval.solve.bounds import Bounds
 from bddeval.solve.measurement import Interval
 from bddeval.support.alarm import alarm
@@ -84,17 +84,6 @@ class Row(NamedTuple):
         return list(self.record.get("warnings", ()))
 
 
-class Changes(NamedTuple):
-    """How the question of one job differs from the run's."""
-
-    golden_parameters: Setting = ()
-    ties: Setting = ()
-
-    @classmethod
-    def of(cls, job: Job) -> "Changes":
-        return cls(job.variant.golden_parameters, job.variant.ties)
-
-
 class Batch:
     """What is the same for every candidate of a run."""
 
@@ -113,6 +102,7 @@ class Batch:
         self.reading = reading._replace(own_parameters=own, disk=Disk(remembers=True))
         self.claims = claims
         swept = self.options.pop("sweep", None)
+        self._bits = self.options.pop("bits", None)
         checked = Evaluator(golden, metrics, **self.options)
         self.options.pop("golden_param", None)  # the golden has them now
         self.options |= checked.question.data()  # which is read once
@@ -126,10 +116,9 @@ class Batch:
         self.columns = Columns(self.metrics, has_cost=bool(cost), swept=tuple(self.sweep.values))
         self.threads = checked.settings.threads
         self.timeout = checked.settings.timeout
+        self.questions = Questions(checked.question, self.options, self.timeout)
         self.on_warning: Callable[[str, str], None] | None = None  # of a candidate, before the work on it
         self._evaluators: dict[Hashable, Evaluator] = {}
-        self._goldens: dict[Setting, Circuit | Exact] = {(): self.golden}  # by the swept parameters that it has
-        self._fingerprints = {Changes(): self.fingerprint}
         self._at_hand = ""  # the candidate's label
 
     def __getstate__(self) -> dict[str, Any]:
@@ -140,40 +129,16 @@ class Batch:
         if self.on_warning:
             self.on_warning(*message)
 
-    def expanded(self, found: Iterable[Job], processes: int | None = None) -> Iterable[Job]:
-        """A job for each row. Their goldens are read here, so that workers need none of the golden's files."""
-        if not self.sweep.values:
+    def expanded(self, found: Iterable[Job], has_generated: bool, processes: int | None = None) -> Iterable[Job]:
+        """A job for each row."""
+        if not (self.sweep.values or has_generated or self._bits):
             return found
-        from bddeval.library.expansion import expand
+        from bddeval.library.expansion import Expansion
 
-        jobs = expand(found, self.sweep, self.question, self.reading, self.timeout, processes)
+        jobs = Expansion(self.questions, self.sweep, self.reading, self._bits).jobs(found, processes)
         for job in jobs:
-            if job.variant.golden_parameters not in self._goldens:
-                with alarm(self.timeout, f"reading {self.golden.label}"):
-                    self._goldens[job.variant.golden_parameters] = job.variant.golden(self.golden)
-            self.fingerprint_of(job)  # which refuses a value that no input can take
+            self.questions.fingerprint_of(job)  # which reads its golden, and refuses a value that no input can take
         return jobs
-
-    def golden_of(self, job: Job) -> Circuit | Exact:
-        return self._goldens[job.variant.golden_parameters]
-
-    def options_of(self, job: Job) -> dict[str, Any]:
-        """Those of an Evaluator."""
-        return self.options | job.variant.tie_option(self.question)
-
-    def fingerprint_of(self, job: Job) -> str:
-        changes = Changes.of(job)
-        if changes not in self._fingerprints:
-            stated = {name: value for name, value in self.options_of(job).items() if name in OPTION_NAMES}
-            self._fingerprints[changes] = fingerprint(make_question(self.golden_of(job), **stated))
-        return self._fingerprints[changes]
-
-    def fingerprints_at(self, setting: Mapping[str, str]) -> Iterator[str]:
-        """Those of this run's question at other values of the names that it ties."""
-        for names in {tuple(dict(changes.ties)) for changes in self._fingerprints}:
-            if names and set(names) <= setting.keys():
-                with suppress(UsageError):  # no input can take that value
-                    yield self.fingerprint_of(Job("", "", variant=Variant(ties=tuple((n, setting[n]) for n in names))))
 
     def rows(self, jobs: Iterable[Job], processes: int | None = None, scheduler: str | None = None) -> Iterator[Row]:
         if scheduler is None:
@@ -206,7 +171,7 @@ class Batch:
             "exit_code": error.exit_code,
             "warnings": list(error.warnings) if isinstance(error, StrictError | LimitError) else [],
             **({"setting": dict(job.variant.setting)} if job.variant.setting else {}),
-            "question": self.fingerprint_of(job),
+            "question": self.questions.fingerprint_of(job),
             "version": ROW_VERSION,
         }
         if not isinstance(error, LimitError) or not error.partial:
@@ -226,8 +191,14 @@ class Batch:
         reading = reading_for(job, self.reading)
         with alarm(self.timeout, f"reading {job.row_name}"):
             circuit, header = read_job(job, reading, self.claims)
-            require_parameters(circuit, reading, getattr(self.golden, "parameters", ()))
-            return job.variant.labelled(circuit, self.golden_of(job)), read_claims(header) if self.claims else []
+            if not job.design:
+                require_parameters(circuit, reading, getattr(self.golden, "parameters", ()))
+            labelled = job.variant.labelled(circuit, self.questions.golden_at(job.variant))
+            return labelled, read_claims(header) if self.claims else []
+
+    def options_of(self, job: Job) -> dict[str, Any]:
+        """Those of an Evaluator."""
+        return self.options | self.questions.options_of(job)
 
     def _measure(self, job: Job, candidate: Circuit, metrics: Iterable[str], other: Mapping[str, Any]) -> list[Result]:
         """With `other` options, it is another question than the job's, whose warnings do not matter."""
@@ -240,7 +211,7 @@ class Batch:
                 options["on_warning"] = lambda warning: self._hear((self._at_hand, warning))
             if len(self._evaluators) >= _EVALUATORS_KEPT:
                 del self._evaluators[next(iter(self._evaluators))]
-            self._evaluators[key] = Evaluator(self.golden_of(job), names, **options)
+            self._evaluators[key] = Evaluator(self.questions.golden_at(job.variant), names, **options)
         self._at_hand = candidate.label
         return self._evaluators[key].results(candidate)
 
@@ -303,4 +274,4 @@ def evaluate_files(
 
         model = cost_model(None if isinstance(cost, bool) else cost)
     batch = Batch(golden, metrics, reading, options, claims, model)
-    return batch.rows(batch.expanded(found, jobs), jobs, scheduler)
+    return batch.rows(batch.expanded(found, found.has_generated, jobs), jobs, scheduler)

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cache
 from itertools import chain, islice
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from bddeval.errors import BddevalError, InputError
 from bddeval.formats.cgp import Chromosome, chromosomes
@@ -13,8 +13,12 @@ from bddeval.formats.project.outline import CELLS
 from bddeval.formats.project.shelf import cell_libraries
 from bddeval.formats.reading import detect_format
 from bddeval.formats.source import STANDARD_INPUT, Bundle, decode, extension
+from bddeval.generators import GENERATED, is_generated
 from bddeval.library.sorting import PART, UNREAD_VHDL, non_designs, skipped_line
 from bddeval.question.sweep import Variant
+
+if TYPE_CHECKING:
+    from bddeval.generators.designs import Design
 
 _HEAD = 1 << 16
 
@@ -26,6 +30,7 @@ class Job(NamedTuple):
     bundle: Bundle | None = None
     known_digest: str | None = None  # a circuit that still has it needs no measuring
     variant: Variant = Variant()
+    design: "Design | None" = None  # in place of a file
 
     @property
     def row_name(self) -> str:
@@ -60,6 +65,13 @@ class Discovery:
         for path in self.paths:
             yield from self._standard_input() if path == STANDARD_INPUT else self._path(path)
 
+    @property
+    def has_generated(self) -> bool:
+        """Whether a design such as gen:loa is named, or listed on standard input."""
+        if STANDARD_INPUT in self.paths and GENERATED.encode() in self._read_pipe(STANDARD_INPUT):
+            return any(is_generated(job.path) for job in self)
+        return any(map(is_generated, self.paths))
+
     def _standard_input(self) -> Iterator[Job]:
         """A list of paths, or else a netlist."""
         data = self._read_pipe(STANDARD_INPUT)
@@ -79,6 +91,9 @@ class Discovery:
             yield Job(STANDARD_INPUT, STANDARD_INPUT, data)
 
     def _path(self, path: str) -> Iterator[Job]:
+        if is_generated(path):
+            yield Job(path, path)
+            return
         if self._excludes(path):
             return
         for entry in self._contents(path) if os.path.isdir(path) else [path]:
@@ -159,7 +174,16 @@ class Discovery:
             else:
                 yield Job(path, path, data)
         except InputError as error:
-            yield Job(path, path, error)
+            yield Job(path, path, _with_hint(error, path))
+
+
+def _with_hint(error: InputError, path: str) -> InputError:
+    """For a name such as loa, which is no file."""
+    from bddeval.generators.kinds import KINDS
+
+    if path not in KINDS or os.path.exists(path):
+        return error
+    return InputError(error.problem, path, remedy=f"For the design that bddeval generates, write {GENERATED}{path}.")
 
 
 def _is_plain_text(path: str) -> bool:

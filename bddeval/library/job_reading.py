@@ -26,6 +26,8 @@ def read_job(job: Job, reading: ReadOptions, wants_header: bool = False) -> tupl
         raise job.content
     if isinstance(job.content, Chromosome):
         return replace(read_chromosome(job.content, job.path), source=job.label), "\n".join(job.content.comments)
+    if job.design:
+        return job.design.circuit(), ""
     data = reading.disk.read(job.path) if job.content is None else job.content
     circuit = read_data(data, job.path, reading)
     return circuit, decode(data, job.path) if wants_header and not data.startswith(b"aig ") else ""

@@ -111,7 +111,7 @@ class ResultFile:
             self._named.add(key)
             words = self._lines.get(key, {})
             rows = [line.row for line in words.values()]
-            fingerprint = self.batch.fingerprint_of(job)
+            fingerprint = self.batch.questions.fingerprint_of(job)
             can_stay = all(
                 row.question == fingerprint and not row.exit_code and not (strict and row.has_warnings) for row in rows
             )
@@ -159,7 +159,7 @@ class ResultFile:
         if self._key(row.candidate) in self._named or row.question == self.batch.fingerprint:
             return True
         setting = dict(each.partition("=")[::2] for each in row.candidate.rpartition(SETTING_MARK)[2].split(","))
-        return row.question in self.batch.fingerprints_at(setting)
+        return row.question in self.batch.questions.fingerprints_at(setting)
 
     def unchecked(self) -> Sequence[StoredRow]:
         """The rows of circuits that this run did not name."""

@@ -19,7 +19,7 @@ def library_bundle(options: ReadOptions) -> Bundle:
 
 def packed(jobs: Iterable[Job], options: ReadOptions) -> Iterable[Job]:
     for job in jobs:
-        if isinstance(job.content, Chromosome | BddevalError):
+        if job.design or isinstance(job.content, Chromosome | BddevalError):
             yield job
             continue
         try:

@@ -13,7 +13,7 @@ from bddeval.errors import UsageError
 from bddeval.formats.reading import with_parameters
 from bddeval.question.expression.selection import select
 from bddeval.question.fingerprint import digest
-from bddeval.question.question import Exact, Question
+from bddeval.question.question import Exact
 from bddeval.support.text import listing
 
 MOST_SETTINGS = 10_000
@@ -41,9 +41,9 @@ class Variant(NamedTuple):
     def label(self, name: str) -> str:
         return f"{name}{SETTING_MARK}{setting_text(self.setting)}" if self.setting else name
 
-    def tie_option(self, question: Question) -> dict[str, Any]:
-        """That of an Evaluator, with the question's own ties."""
-        return {"tie": {**dict(question.tie), **dict(self.ties)}}
+    def with_ties(self, options: Mapping[str, Any]) -> dict[str, Any]:
+        """The options of an Evaluator, with the inputs of this setting held too."""
+        return {**options, "tie": {**(options.get("tie") or {}), **dict(self.ties)}}
 
     def golden(self, golden: Circuit | Exact) -> Circuit | Exact:
         if not (self.golden_parameters and isinstance(golden, Circuit)):
