@@ -1,10 +1,10 @@
 """bddeval eval."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import click
 
@@ -18,7 +18,7 @@ from bddeval.cost.figures import COSTS, CostModel, HardwareCost
 from bddeval.errors import StrictError, UsageError
 from bddeval.formats.source import extension
 from bddeval.library.batch import Row
-from bddeval.library.choosing import FIGURES, Kind, SortKey, figure_named, figure_of, kind_of, pareto_rows, sort_rows
+from bddeval.library.choosing import Kind, Selection, figure_of, kind_of
 from bddeval.library.front_plot import plot_fronts
 from bddeval.library.pareto import Point
 from bddeval.library.result_file import ResultFile
@@ -84,7 +84,9 @@ def eval_command(golden: str, candidates: Sequence[str], plot: str | None, **fla
         raise UsageError("--resume needs --output FILE.")
     if plot:
         require_plotting(plot)
-    choice = _Choice.of(flags)
+    if flags["resume"] and (flags["sort"] or flags["pareto"]):
+        raise UsageError("--sort and --pareto need every row anew. Leave out --resume.")
+    choice = Selection.parse(flags["sort"], flags["pareto"])
     model = _cost_model(flags) if flags["cost"] or flags["cost_lib"] or set(choice.figures) & set(COSTS) else None
     asked = options.split_commas(flags["metrics"]) or ["wce", "mae", "er"]
     survey = Survey(
@@ -125,31 +127,6 @@ def _printer(survey: Survey, asked: Sequence[str]) -> Printer | ScreenRows:
         return ScreenRows(survey.batch.columns, survey.paths, paper_names)
     format = "quiet" if survey.flags["quiet"] else survey.flags["format"] or "text"
     return Printer(format, survey.batch.columns, paper_names)
-
-
-class _Choice(NamedTuple):
-    sort: list[str]
-    front: tuple[str, str] | None  # a metric and a cost
-
-    @classmethod
-    def of(cls, flags: options.Flags) -> "_Choice":
-        if flags["resume"] and (flags["sort"] or flags["pareto"]):
-            raise UsageError("--sort and --pareto need every row anew. Leave out --resume.")
-        front = None
-        if flags["pareto"] is not None:
-            names = sorted(map(figure_named, options.split_commas([flags["pareto"]])), key=lambda name: name in FIGURES)
-            if [name in FIGURES for name in names] != [False, True]:
-                raise UsageError(f"--pareto takes a metric and one of {', '.join(FIGURES)}, such as mae,power.")
-            front = names[0], names[1]
-        return cls(options.split_commas([flags["sort"] or ""]), front)
-
-    @property
-    def figures(self) -> list[str]:
-        return [*(self.front or ()), *(SortKey.parse(text).figure for text in self.sort)]
-
-    def apply(self, rows: Iterable[Row]) -> Iterable[Row]:
-        rows = pareto_rows(rows, *self.front) if self.front else rows
-        return sort_rows(rows, self.sort) if self.sort else rows
 
 
 class _Seen:

@@ -9,7 +9,7 @@ from bddeval.cost.figures import COSTS
 from bddeval.errors import UsageError
 from bddeval.library.batch import Row
 from bddeval.library.pareto import Point, pareto_front
-from bddeval.metrics import METRICS, canonical
+from bddeval.metrics import METRICS, canonical, listed_names
 from bddeval.solve.bounds import Bounds
 from bddeval.support.numbers import magnitude
 from bddeval.support.text import counted
@@ -84,3 +84,28 @@ def pareto_rows(rows: Iterable[Row], metric: str, cost: str) -> list[Row]:
         front = set(pareto_front(point for point, _ in members))
         kept += [row for point, row in sorted(members, key=lambda member: member[0]) if point in front]
     return kept
+
+
+class Selection(NamedTuple):
+    """--sort and --pareto."""
+
+    sort: list[str]
+    front: tuple[str, str] | None  # a metric and a cost
+
+    @classmethod
+    def parse(cls, sort: Iterable[str] | str | None, pareto: Iterable[str] | str | None) -> "Selection":
+        front = None
+        if pareto is not None:
+            names = sorted(map(figure_named, filter(None, listed_names(pareto))), key=lambda name: name in FIGURES)
+            if [name in FIGURES for name in names] != [False, True]:
+                raise UsageError(f"--pareto takes a metric and one of {', '.join(FIGURES)}, such as mae,power.")
+            front = names[0], names[1]
+        return cls(list(filter(None, listed_names(sort or ()))), front)
+
+    @property
+    def figures(self) -> list[str]:
+        return [*(self.front or ()), *(SortKey.parse(text).figure for text in self.sort)]
+
+    def apply(self, rows: Iterable[Row]) -> Iterable[Row]:
+        rows = pareto_rows(rows, *self.front) if self.front else rows
+        return sort_rows(rows, self.sort) if self.sort else rows
