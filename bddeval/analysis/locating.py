@@ -10,7 +10,7 @@ from bddeval.analysis.evaluator import Evaluator
 from bddeval.analysis.plan import nothing_counts
 from bddeval.analysis.result import notes_on, warnings_on
 from bddeval.circuit.builder import Builder
-from bddeval.circuit.frame import wires
+from bddeval.circuit.frame import input_literals, rewired, wires
 from bddeval.circuit.graph import FALSE, Circuit, bare
 from bddeval.circuit.ports import Word
 from bddeval.engines import table
@@ -215,24 +215,45 @@ class Locator:
         if self.pairing.width > _WIDEST_FLOAT:
             problem = f"a heat map holds floats, so it takes outputs of at most {_WIDEST_FLOAT} bits"
             raise UsageError(f"{problem}. Leave out --plot.")
-        golden, candidate, counted = self._words(in_ulps(self.pairing))
+        words = self._words(in_ulps(self.pairing))
         unit = float(self._units.factor("mae")) if self._units and not self._units.floating else 1
         if weights.rows <= MOST_ENUMERATED or (not weights.chances and len(weights.listed) == 1):
             rows, columns = self._axes(FINE_BITS)
             bits = [*columns.positions[-columns.cell_bits :], *rows.positions[-rows.cell_bits :]]
-            means = unit * mean_errors(golden, candidate, counted, weights, bits, self._poll)
+            means = unit * mean_errors(*words, weights, bits, self._poll)
             by_pattern = means.reshape(rows.cells, columns.cells)
             return ErrorMap(
                 rows, columns, numpy.roll(by_pattern, [a.signed * a.cells // 2 for a in (rows, columns)], (0, 1))
             )
         rows, columns = self._axes(COARSE_BITS)
         means = numpy.full((rows.cells, columns.cells), numpy.nan)
+        suits_bdds = not self.pairing.weights and self._has_small_bdds(words)
         for done, (row, column) in enumerate(numpy.ndindex(means.shape)):
             self.progress(done / means.size)
-            within = weights.given(rows.held(row) | columns.held(column))
-            if within and (share := self._counted_share(counted, within)):
-                means[row, column] = unit * float(self._mean("mae", golden, candidate, within) / share)
+            mean = self._mean_of_cell(words, rows.held(row) | columns.held(column), None if suits_bdds else weights)
+            if mean is not None:
+                means[row, column] = unit * float(mean)
         return ErrorMap(rows, columns, means)
+
+    def _has_small_bdds(self, words: _Words) -> bool:
+        settings = self.evaluator.settings._replace(metrics=("mae",), effort=0)  # the fast path alone
+        solver = Solver(self._whole._replace(miter=Miter(words.golden, words.golden)), settings, table.ENGINES)
+        try:
+            return solver.solve(words.candidate, self._deadline).method.engine == "bdd"
+        except LimitError:
+            return False
+
+    def _mean_of_cell(self, words: _Words, held: dict[int, int], weights: Weights | None) -> Fraction | None:
+        """None if no input occurs in it. With no weights the held bits become constants, which suits BDDs."""
+        if weights is None:
+            count = self.pairing.input_count
+            sources = [held.get(position, literal) for position, literal in enumerate(input_literals(count))]
+            golden, candidate = (rewired(side, count, sources) for side in words[:2])
+            words = _Words(golden, candidate, words.counted and rewired(words.counted, count, sources))
+        elif not (weights := weights.given(held)):
+            return None
+        share = self._counted_share(words.counted, weights)
+        return self._mean("mae", words.golden, words.candidate, weights) / share if share else None
 
     def _poll(self, done: float) -> None:
         if monotonic() > self._deadline:
