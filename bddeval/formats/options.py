@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -36,6 +37,18 @@ class ReadOptions(NamedTuple):
     format: str | None = None
     disk: Disk = Disk()
     own_parameters: Mapping[str, int | str] = {}  # for this side of a comparison alone; they beat `parameters`
+
+    @property
+    def stated(self) -> list[str]:
+        """As on a command line, those that choose which circuit a file stands for."""
+        parameters = sorted({**self.parameters, **self.own_parameters}.items())
+        valued = [
+            ("--top", self.top),
+            *(("-P", f"{name}={value}") for name, value in parameters),
+            *(("-D", f"{name}={value}") for name, value in sorted(self.defines.items())),
+            ("--undriven", self.undriven),
+        ]
+        return [f"{option} {shlex.quote(str(value))}" for option, value in valued if value is not None]
 
     def find_include(self, name: str, including: str) -> str | None:
         """Looks beside the including file, then in the -I folders, then in the working directory."""

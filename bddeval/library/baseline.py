@@ -2,7 +2,6 @@
 
 import os
 import re
-import shlex
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -33,7 +32,7 @@ class Baseline:
             return []
         try:
             differences, warnings = recall_question(self.question, question)
-            differences += option_differences(self.question["reading"], _reading_options(reading))
+            differences += option_differences(self.question["reading"], reading.stated)
         except (KeyError, TypeError, ValueError):
             raise damaged(path, "baseline") from None
         if differences:
@@ -41,21 +40,7 @@ class Baseline:
         return warnings
 
     def set_question(self, question: Question, reading: ReadOptions) -> None:
-        self.question = store_question(question) | {"reading": _reading_options(reading)}
-
-
-def _reading_options(reading: ReadOptions) -> list[str]:
-    """Those that choose which circuit a candidate's file stands for."""
-    valued = [
-        ("--top", reading.top),
-        *(
-            ("-P", f"{name}={value}")
-            for name, value in sorted({**reading.parameters, **reading.own_parameters}.items())
-        ),
-        *(("-D", f"{name}={value}") for name, value in sorted(reading.defines.items())),
-        ("--undriven", reading.undriven),
-    ]
-    return [f"{option} {shlex.quote(str(value))}" for option, value in valued if value is not None]
+        self.question = store_question(question) | {"reading": reading.stated}
 
 
 def entry_file(name: str, baseline_path: str) -> str | None:
