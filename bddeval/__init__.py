@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from bddeval.library.batch import Row, evaluate_files
     from bddeval.library.choosing import pareto_rows, sort_rows
     from bddeval.question.unrolled import unroll
+    from bddeval.reports.report import Report, report
     from bddeval.search.approximate import approximate
     from bddeval.solve.measurement import Interval
 
@@ -59,15 +60,16 @@ _HOMES = {
     "library.batch": "Row evaluate_files",
     "library.choosing": "pareto_rows sort_rows",
     "question.unrolled": "unroll",
+    "reports.report": "Report report",
     "search.approximate": "approximate",
 }
 
 __all__ = [
     "BddevalError", "Bin", "Circuit", "Evaluator", "HardwareCost", "InputError", "Installation", "Interval", "Limit",
-    "LimitError", "Manager", "NodeLimitError", "PairingError", "Phase", "Result", "Row", "StrictError",
+    "LimitError", "Manager", "NodeLimitError", "PairingError", "Phase", "Report", "Result", "Row", "StrictError",
     "TimeLimitError", "UnavailableError", "UsageError", "Witness", "WorkerError", "approximate", "bit_error_rates",
     "distribution", "dumps", "error_map", "evaluate", "evaluate_files", "export", "generate", "hardware_cost",
-    "installation", "load", "load_all", "loads", "pareto_rows", "save", "sort_rows", "unroll",
+    "installation", "load", "load_all", "loads", "pareto_rows", "report", "save", "sort_rows", "unroll",
 ]  # fmt: skip
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).parent.parent / "bddeval"
 LAYERS = "errors support kernel circuit metrics formats weights question generators backends algorithms".split()
-LAYERS += "solve engines analysis cost exporting library search study installed cli".split()
+LAYERS += "solve engines analysis cost exporting library reports search study installed cli".split()
 
 
 def imports():

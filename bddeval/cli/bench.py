@@ -80,7 +80,7 @@ _LONGER_FOR_ENERGY = 10  # those searches are for a result, and run on the fast 
     help="The seed of the searches. Default: 1.",
 )
 @click.option("-o", "--output", type=options.PATH, help="Write each table as CSV, and its plot, to this folder.")
-@options.output_format
+@options.data_format
 @options.limits
 @options.pairing
 @options.reading

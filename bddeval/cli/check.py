@@ -59,6 +59,7 @@ def check_command(
         raise UsageError("there is nothing to check. Give --max, --baseline or --claims.")
     if flags["update"] and not baseline:
         raise UsageError("--update needs --baseline FILE.")
+    document = options.chosen_document(flags)
     for path in filter(None, (junit, flags["update"] and baseline)):
         require_writable(path)
     asked = options.split_commas(flags["metrics"])
@@ -86,19 +87,26 @@ def check_command(
         for verdict, record in _verdicts(survey, gate, metrics):
             if flags["format"] == "csv" and not statuses:
                 sys.stdout.write(csv_line(["candidate", "status", "problems", "remarks", "notes", "warnings"]))
-            _show(verdict, record, flags, survey.is_on_screen)
+            if not document:
+                _show(verdict, record, flags, survey.is_on_screen)
             statuses[verdict.status] += 1
             if verdict.exit_code != StrictError.exit_code:  # that error has them in its message
                 survey.warn(verdict.candidate, verdict.warnings)
             is_doubted |= bool(flags["strict"] and verdict.error and verdict.warnings)
             codes.add(verdict.exit_code)
-            verdicts += [verdict] if junit else []
+            verdicts += [verdict] if junit or document else []
     if regression and regression.update:
         regression.save(question, reading)
     if junit:
         write_junit(junit, verdicts)
+    summary = f"{statuses['pass']:,} passed, {statuses['fail']:,} failed, {counted(statuses['error'], 'error')}"
+    if document:
+        from bddeval.cli.documents import show_tables, subject_of
+        from bddeval.reports.others import verdict_table
+
+        shown = [verdict for verdict in verdicts if not (flags["quiet"] and verdict.status == "pass")]
+        show_tables([verdict_table(shown, subject_of(question, flags), summary)], document)
     if not flags["quiet"]:
-        summary = f"{statuses['pass']:,} passed, {statuses['fail']:,} failed, {counted(statuses['error'], 'error')}"
         say(summary + f"; wrote {baseline}" * flags["update"])
     click.get_current_context().exit(StrictError.exit_code if is_doubted else worst_exit_code(codes))
 

@@ -4,6 +4,7 @@ import json
 import sys
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import click
@@ -51,6 +52,7 @@ def dist_command(golden: str, candidate: str, bins: int, plot: str | None, **fla
         refuse_plot_of_many(flags)
         require_plotting(plot)
         refuse_pair_overwrites([plot], golden, candidate, flags)
+    document, tabled = options.chosen_document(flags), []
     error = "error in ulps" if flags["ulps"] else "error"
     for index, (result, _) in enumerate(measure_pairs(golden, candidate, [], flags, bins)):
         inexact = result.estimated_distribution or result.bounded_distribution or []
@@ -63,7 +65,9 @@ def dist_command(golden: str, candidate: str, bins: int, plot: str | None, **fla
             estimated = "Estimated: " if result.estimated_distribution else ""
             title = f"{estimated}{result.candidate.label} against {result.golden.label}"
             plot_distribution(found, title, plot, _step(result, flags["ulps"]), error)
-        if flags["format"] == "json":
+        if document:
+            tabled.append(result)
+        elif flags["format"] == "json":
             print(json.dumps(result.as_dict() | ({"distribution_unit": "ulp"} if flags["ulps"] else {})))
         elif flags["format"] == "csv":
             names, cells = _csv_keys(result)
@@ -81,6 +85,16 @@ def dist_command(golden: str, candidate: str, bins: int, plot: str | None, **fla
         elif intervals:
             source = f"this is an estimate from {intervals[0].samples:,} random inputs, which can miss rare errors"
             show_notes([f"{source}. Each ~low..high holds its share with {CONFIDENCE:.0%} confidence"])
+    if document:
+        _show_document(tabled, document, flags)
+
+
+def _show_document(results: Sequence[Result], format: str, flags: options.Flags) -> None:
+    from bddeval.cli.documents import show_tables, subject_of
+    from bddeval.reports.others import distribution_table
+
+    subjects = (subject_of(result.pairing.stated or result.pairing.question, flags) for result in results)
+    show_tables(map(partial(distribution_table, in_ulps=flags["ulps"]), results, subjects), format)
 
 
 def _csv_keys(result: Result) -> tuple[list[str], list[str]]:

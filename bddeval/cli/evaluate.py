@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -21,21 +21,31 @@ from bddeval.library.batch import Row
 from bddeval.library.choosing import Kind, Selection, figure_of, kind_of
 from bddeval.library.front_plot import plot_fronts
 from bddeval.library.pareto import Point
-from bddeval.library.result_file import ResultFile
-from bddeval.metrics import METRICS, STANDARD, listed_names, names_as_asked
+from bddeval.library.result_file import ResultFile, require_result_file
+from bddeval.metrics import STANDARD, names_as_asked
+from bddeval.reports import SIGNIFICANT
 from bddeval.solve.settings import CONFIDENCE
 from bddeval.support.figures import require_plotting
 from bddeval.support.numbers import magnitude
 from bddeval.support.text import counted, listing
 
+if TYPE_CHECKING:
+    from bddeval.reports.report import Document
+
 
 @click.command("eval", cls=Command, short_help="Several metrics, for files or whole folders.")
 @click.argument("golden", type=options.PATH)
 @click.argument("candidates", type=options.PATH, nargs=-1)
-@click.option("-m", "--metrics", multiple=True, metavar="NAME,...", help="Those above. Default: wce,mae,er.")
+@click.option(
+    "-m",
+    "--metrics",
+    multiple=True,
+    metavar="NAME,...",
+    help="Those above, and costs such as area. Default: wce,mae,er.",
+)
 @options.output_format
 @options.quiet
-@click.option("-o", "--output", type=options.PATH, help="Write the rows to this .csv or .jsonl file.")
+@click.option("-o", "--output", type=options.PATH, help="Write to this .csv, .jsonl, .md or .tex file.")
 @click.option("--resume", is_flag=True, help="Keep the rows of --output that still hold, and add the rest.")
 @click.option("--plot", type=options.PATH, help="Draw the first metric against gates, in a .svg or .png file.")
 @option(Section.COST, "--cost", is_flag=True, help="Add estimates of area, delay, power and energy.")
@@ -75,35 +85,38 @@ def eval_command(golden: str, candidates: Sequence[str], plot: str | None, **fla
     Examples:
       bddeval eval exact:add adders/
       find . -name '*.blif' | bddeval eval golden.v -m wce,mse --format json
-      bddeval eval exact:add adder.v gen:loa gen:trunc --sweep K=2,4,6
+      bddeval eval exact:add my.v gen:loa --sweep K=2,4 -m standard -o table.tex
       bddeval eval exact:mul muls/ -o results.csv --resume --plot front.svg
       bddeval eval exact:mul muls/ --weights a=pixels.csv --pareto mae,power
     """
-    output = flags["output"]
-    if flags["resume"] and not output:
+    if flags["resume"] and not flags["output"]:
         raise UsageError("--resume needs --output FILE.")
+    output = None if flags["output"] == "-" else flags["output"]
     if plot:
         require_plotting(plot)
     if flags["resume"] and (flags["sort"] or flags["pareto"]):
         raise UsageError("--sort and --pareto need every row anew. Leave out --resume.")
-    choice = Selection.parse(flags["sort"], flags["pareto"])
-    model = _cost_model(flags) if flags["cost"] or flags["cost_lib"] or set(choice.figures) & set(COSTS) else None
-    asked = options.split_commas(flags["metrics"]) or ["wce", "mae", "er"]
-    survey = Survey(
-        golden, candidates, [*asked, *(name for name in choice.figures if name in METRICS)], flags, cost=model
-    )
-    survey.refuse_overwrites(None if output == "-" else output, plot)
-    metrics = survey.batch.metrics
-    file = _result_file(output, survey, flags) if output and output != "-" else None
-    seen = _Seen(*(choice.front or (metrics[0], "gates")), is_plotted=bool(plot))
+    choice = Selection.parse(options.split_commas(flags["metrics"]), flags["sort"], flags["pareto"])
+    document = _document(choice, output, flags)
+    model = _cost_model(flags) if flags["cost"] or flags["cost_lib"] or choice.needs_cost else None
+    survey = Survey(golden, candidates, choice.metrics, flags, cost=model)
+    survey.refuse_overwrites(output, plot)
+    file = _result_file(output, survey, flags) if output and not document else None
+    seen = _Seen(*(choice.front or (survey.batch.metrics[0], "gates")), is_plotted=bool(plot))
     with closing(survey.remarks):
-        with closing(file or _printer(survey, asked)) as sink:
-            rows = survey.rows(partial(file.with_digests, strict=flags["strict"]) if file else iter)
-            for row in choice.apply(seen.add(row, survey) for row in rows):
-                sink.write(row)
-            if file:
-                file.forget_deleted()
-        show_notes(seen.notes(bool(choice.front)))
+        rows = survey.rows(partial(file.with_digests, strict=flags["strict"]) if file else iter)
+        checked = (seen.add(row, survey) for row in rows)
+        if document:
+            from bddeval.cli.documents import write_report
+
+            write_report(document, checked, survey.batch, output)
+        else:
+            with closing(file or _printer(survey, choice)) as sink:
+                for row in choice.apply(checked):
+                    sink.write(row)
+                if file:
+                    file.forget_deleted()
+            show_notes(seen.notes(bool(choice.front)))
     for kept in file.kept() if file else ():
         seen.codes[kept.exit_code] += 1
         if not kept.exit_code and not kept.is_estimated and file and file.is_of_this_question(kept):
@@ -116,13 +129,29 @@ def eval_command(golden: str, candidates: Sequence[str], plot: str | None, **fla
     codes = seen.codes
     if failed := codes.total() - codes[0]:
         say(f"{failed:,} of {counted(codes.total(), 'circuit')} could not be measured")
-    elif file and not flags["quiet"]:
+    elif output and not flags["quiet"]:
         say(f"{output} has {'the front of ' * bool(choice.front)}{counted(codes.total(), 'row')}")
     click.get_current_context().exit(worst_exit_code(codes))
 
 
-def _printer(survey: Survey, asked: Sequence[str]) -> Printer | ScreenRows:
-    paper_names = names_as_asked(asked) if STANDARD in listed_names(asked) else {}
+def _document(choice: Selection, output: str | None, flags: options.Flags) -> "Document | None":
+    """It may raise the --digits in the flags."""
+    format = options.chosen_document(flags)
+    if not format or (flags["quiet"] and not output):
+        return None
+    from bddeval.reports.report import Document
+
+    if flags["resume"]:
+        raise UsageError("--resume adds rows to a .csv or .jsonl file. A document is written whole, so leave it out.")
+    if output:
+        require_result_file(output)
+    document = Document(format, choice, bool(flags["cost"] or flags["cost_lib"]), flags["significant"] or SIGNIFICANT)
+    flags["digits"] = document.digits(flags["digits"])
+    return document
+
+
+def _printer(survey: Survey, choice: Selection) -> Printer | ScreenRows:
+    paper_names = names_as_asked(choice.metrics) if STANDARD in choice.asked else {}
     if survey.is_on_screen:
         return ScreenRows(survey.batch.columns, survey.paths, paper_names)
     format = "quiet" if survey.flags["quiet"] else survey.flags["format"] or "text"
@@ -197,7 +226,7 @@ def _remark_on_unchecked(file: ResultFile, strict: bool) -> None:
 
 def _result_file(path: str, survey: Survey, flags: options.Flags) -> ResultFile:
     if flags["format"] == "text":
-        raise UsageError("--output writes csv or json. For the text table, redirect standard output.")
+        raise UsageError("--output writes no text table. For that, redirect standard output.")
     format = flags["format"] or ("json" if extension(path) in (".json", ".jsonl", ".ndjson") else "csv")
     file = ResultFile(path, format, survey.batch)
     if flags["resume"]:

@@ -19,6 +19,7 @@ class Section(Enum):
     SWEEPS = "Sweeps", "--max wce=2,4,8 --repeats 3 -o front/"
     STUDY = "The study", "--widths 8,16 --runs 15 --samples 10"
     CANDIDATES = "Settings, and generated designs", "--sweep K=2,4,6 --sweep mode=0..3"
+    DOCUMENTS = "Documents", "--format latex --significant 3"
     COST = "Hardware cost, and choosing", "--cost --sort energy, or --pareto mae,power"
     FOLDERS = "Many circuits", "--exclude '*_old.v' --jobs 4"
     QUESTION = "What the ports mean", "--tie mode=1 --value 'p << 8'"

@@ -11,6 +11,7 @@ import click
 from bddeval.analysis.locating import Locator
 from bddeval.cli import options
 from bddeval.cli.console import show_notes, show_warnings
+from bddeval.cli.documents import show_tables, subject_of
 from bddeval.cli.help import Command
 from bddeval.cli.overwrites import refuse_pair_overwrites
 from bddeval.cli.pairs import Pair, each_pair, refuse_plot_of_many, title_of
@@ -18,6 +19,8 @@ from bddeval.cli.progress import progress_bar
 from bddeval.cli.tables import show_bars
 from bddeval.library.plots import plot_places
 from bddeval.library.records import Columns, csv_line, csv_text
+from bddeval.reports.others import bit_table
+from bddeval.reports.table import Table
 from bddeval.support.figures import require_plotting
 from bddeval.support.numbers import decimal_text, exact_text, short_text
 
@@ -44,19 +47,30 @@ def locate_command(golden: str, candidate: str, plot: str | None, **flags: Any) 
         refuse_plot_of_many(flags)
         require_plotting(plot)
         refuse_pair_overwrites([plot], golden, candidate, flags)
+    document, tables = options.chosen_document(flags), []
     for index, pair in enumerate(each_pair(golden, candidate, flags)):
         with progress_bar(caption="measuring each bit") as bar:
             locator = Locator(pair.golden, pair.candidate, bar.advance, **pair.options)
             rates = locator.bit_error_rates()
         show_notes(locator.notes)
         show_warnings(locator.warnings)
-        _show(pair, locator, rates, flags["format"], is_first=not index)
+        if document:
+            tables.append(_table(pair, locator, rates, flags))
+        else:
+            _show(pair, locator, rates, flags["format"], is_first=not index)
         if plot:
             with progress_bar(caption="measuring the heat map") as bar:
                 locator.progress = bar.advance
                 found = locator.error_map() if locator.has_map else None
             show_notes(["there is no heat map, since that needs two operands and a number"] * (found is None))
             plot_places(found, rates, f"{pair.candidate.label} against {pair.golden.label}", plot, locator.map_title)
+    if document:
+        show_tables(tables, document)
+
+
+def _table(pair: Pair, locator: Locator, rates: Sequence[Fraction], flags: options.Flags) -> Table:
+    subject = subject_of(locator.evaluator.question, flags)
+    return bit_table(pair.candidate.label, locator.bit_names, rates, subject, locator.warnings)
 
 
 def _show(pair: Pair, locator: Locator, rates: Sequence[Fraction], format: str | None, is_first: bool) -> None:

@@ -138,6 +138,15 @@ def _show(result: Result, metric: str, read_seconds: float) -> None:
     show_line((f"{describe_method(result)}; files read in {duration(read_seconds)}", "dim"))
 
 
+def _write_document(golden: str, candidate: str, metric: str, flags: options.Flags) -> None:
+    """It is that of eval, for one metric."""
+    from bddeval.cli.evaluate import eval_command
+
+    options.require_one_candidate(candidate)
+    context = eval_command.make_context("eval", ["--metrics", metric, "--", golden, candidate])
+    click.get_current_context().invoke(eval_command, **context.params | flags)
+
+
 def _command(metric: str, summary: str) -> click.Command:
     @click.command(metric, cls=Command, help=f"{summary}\n{_EXAMPLES.format(metric=metric)}", short_help=summary)
     @click.argument("golden", type=options.PATH)
@@ -147,6 +156,8 @@ def _command(metric: str, summary: str) -> click.Command:
     @options.candidates
     @options.evaluation
     def command(golden: str, candidate: str, **flags: Any) -> None:
+        if options.chosen_document(flags) and not flags["quiet"]:
+            return _write_document(golden, candidate, metric, flags)
         for index, (result, read_seconds) in enumerate(measure_pairs(golden, candidate, [metric], flags)):
             if flags["quiet"]:
                 _ = result.witness  # checks the value

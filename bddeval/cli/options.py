@@ -19,6 +19,7 @@ from bddeval.formats.reading import read_file, read_options, require_parameters
 from bddeval.formats.source import STANDARD_INPUT
 from bddeval.generators import is_generated
 from bddeval.question.question import NMED_DIVISORS, PREFIX, Exact, as_golden, with_own_parameters
+from bddeval.reports import DOCUMENT_FORMATS, MOST_SIGNIFICANT, SIGNIFICANT, document_format
 from bddeval.solve.settings import ALGORITHMS, MOST_DIGITS
 from bddeval.support.alarm import alarm
 
@@ -184,7 +185,18 @@ def workers(section: Section) -> Callable[[Decorated], Decorated]:
     )
 
 
-output_format = _group(_one_of(Section.COMMON, "--format", ["text", "json", "csv"], "{}. Default: text."))
+_DATA_FORMATS = ("text", "json", "csv")
+data_format = _one_of(Section.COMMON, "--format", _DATA_FORMATS, "{}. Default: text.")
+output_format = _group(
+    _one_of(Section.COMMON, "--format", [*_DATA_FORMATS, *DOCUMENT_FORMATS], "{}. Default: text."),
+    option(
+        Section.DOCUMENTS,
+        "--significant",
+        type=click.IntRange(1, MOST_SIGNIFICANT),
+        metavar="N",
+        help=f"The digits that a document's table shows. Default: {SIGNIFICANT}.",
+    ),
+)
 quiet = click.option("-q", "--quiet", is_flag=True, help="Print only the values.")
 
 
@@ -270,6 +282,16 @@ def evaluator_options(flags: Flags) -> Flags:
     )
     names_of_estimates = ("estimate", "samples", "seed") if "estimate" in flags else ()
     return pairing_options(flags) | {name: flags[name] for name in (*names, *names_of_estimates) if name in flags}
+
+
+def chosen_document(flags: Flags) -> str | None:
+    """The format of the document that the command is to write, if any."""
+    path = flags.get("output")
+    format = document_format(flags["format"], path)
+    if flags["significant"] and not format:
+        formats = " or ".join(DOCUMENT_FORMATS)
+        raise UsageError(f"--significant is for a table in {formats}. Add --format, or leave it out.")
+    return format
 
 
 def candidate_options(flags: Flags) -> Flags:

@@ -1,6 +1,5 @@
 """The rows of eval as a table on a terminal."""
 
-import os
 from collections.abc import Iterator, Mapping, Sequence
 
 from bddeval.analysis.intervals import MARK, cell_text
@@ -11,6 +10,7 @@ from bddeval.cli.tables import TerminalTable
 from bddeval.cli.terminal import Part
 from bddeval.cost.figures import COSTS
 from bddeval.library.batch import Row
+from bddeval.library.discovery import shared_folder
 from bddeval.library.records import Columns
 from bddeval.metrics import METRICS, ratio
 from bddeval.support.numbers import Number, decimal_text, rounded_text
@@ -51,19 +51,12 @@ def _share_cell(row: Row, metric: str) -> Part:
     return "" if percent is None else (f"{rounded_text(percent, 3)}%", "dim")
 
 
-def _shared_folder(paths: Sequence[str]) -> str:
-    """With its last slash, as the names of the rows have it."""
-    folders = [os.path.join(path, "") if os.path.isdir(path) else path for path in paths]
-    shared = os.path.commonprefix([folder.split(os.sep)[:-1] for folder in folders])  # noqa: RUF071  # of whole parts
-    return "".join(part + os.sep for part in shared)
-
-
 class ScreenRows:
     def __init__(self, columns: Columns, paths: Sequence[str], paper_names: Mapping[str, str]) -> None:
         self.metrics = columns.metrics
         self.paper_names = paper_names
         self.costs = COSTS if columns.has_cost else ()
-        self.folder = _shared_folder(paths)
+        self.folder = shared_folder(paths)
         self._table = TerminalTable(list(self._columns()))
         self._count = 0
         self._engines: dict[str, None] = {}  # in the order of first use

@@ -16,6 +16,7 @@ from bddeval.formats.reading import PathLike, path_list, read_options, require_p
 from bddeval.formats.source import Disk
 from bddeval.library.claim_check import ClaimCheck, ClaimReport, quick_metrics
 from bddeval.library.claims import Claim, read_claims
+from bddeval.library.details import Details
 from bddeval.library.discovery import Choice, Discovery, Job
 from bddeval.library.job_reading import read_job, reading_for
 from bddeval.library.pool import run_all
@@ -71,6 +72,11 @@ class Row(NamedTuple):
         return HardwareCost.from_dict(self.record["cost"]) if "cost" in self.record else None
 
     @property
+    def details(self) -> Details | None:
+        """Only in a run for a document."""
+        return self.record.get("details")
+
+    @property
     def is_unchanged(self) -> bool:
         """On --resume: its stored rows still hold, so it has no record."""
         return not self.record
@@ -117,6 +123,7 @@ class Batch:
         self.threads = checked.settings.threads
         self.timeout = checked.settings.timeout
         self.questions = Questions(checked.question, self.options, self.timeout)
+        self.wants_details = False
         self.on_warning: Callable[[str, str], None] | None = None  # of a candidate, before the work on it
         self._evaluators: dict[Hashable, Evaluator] = {}
         self._at_hand = ""  # the candidate's label
@@ -184,6 +191,8 @@ class Batch:
             record["metrics"] = {metric: entries[metric] for metric in known.metrics}
         record["bounds"] = {metric: entries[metric] for metric in known.intervals}
         record |= {key: found[key] for key in _KEPT_AFTER_A_LIMIT if key in found}
+        if self.wants_details:
+            record["details"] = Details.of(known)
         return [Row(job.row_name, dict(known.metrics), record, error)]
 
     def read(self, job: Job) -> tuple[Circuit, list[Claim]]:
@@ -231,6 +240,8 @@ class Batch:
             with alarm(self.timeout, f"estimating the cost of {candidate.label}"):
                 extra["cost"] = cost_under(results[0].pairing, candidate, self.cost).as_dict()
         rows = [Row(candidate.label, dict(result.metrics), result.as_dict() | extra) for result in results]
+        for row, result in zip(rows, results, strict=True) if self.wants_details else ():
+            row.record["details"] = Details.of(result)
         if unread := [claim.key for claim in claims if claim.is_unread]:
             warning = f"{listing(unread)} in its comments cannot be checked. Write each as in // WCE = 3"
             StrictError.refuse([warning] if self.options.get("strict") else [])
@@ -268,10 +279,14 @@ def evaluate_files(
     """One Row a circuit, in a stable order. `read` has the options of `load`; the rest are those of Evaluator."""
     reading = read_options(**read or {})
     found = Discovery(path_list(paths), reading, Choice(all, path_list(exclude)), on_skip)
-    model = None
-    if cost:
-        from bddeval.cost.estimate import cost_model
-
-        model = cost_model(None if isinstance(cost, bool) else cost)
-    batch = Batch(golden, metrics, reading, options, claims, model)
+    batch = Batch(golden, metrics, reading, options, claims, model_for(cost))
     return batch.rows(batch.expanded(found, found.has_generated, jobs), jobs, scheduler)
+
+
+def model_for(cost: bool | Iterable[PathLike] | PathLike) -> CostModel | None:
+    """True stands for the built-in gates, and paths for a library's files."""
+    if not cost:
+        return None
+    from bddeval.cost.estimate import cost_model
+
+    return cost_model(None if isinstance(cost, bool) else cost)

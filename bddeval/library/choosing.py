@@ -9,12 +9,15 @@ from bddeval.cost.figures import COSTS
 from bddeval.errors import UsageError
 from bddeval.library.batch import Row
 from bddeval.library.pareto import Point, pareto_front
-from bddeval.metrics import METRICS, canonical, listed_names
+from bddeval.metrics import METRICS, canonical, listed_names, names_as_asked
 from bddeval.solve.bounds import Bounds
 from bddeval.support.numbers import magnitude
 from bddeval.support.text import counted
 
 FIGURES = ("gates", *COSTS)
+_USUAL_METRICS = ("wce", "mae", "er")
+
+Names = Iterable[str] | str
 
 
 def figure_named(name: str) -> str:
@@ -87,24 +90,44 @@ def pareto_rows(rows: Iterable[Row], metric: str, cost: str) -> list[Row]:
 
 
 class Selection(NamedTuple):
-    """--sort and --pareto."""
+    """The figures and the rows that --metrics, --sort and --pareto ask for."""
 
+    asked: list[str]  # metrics, and any of FIGURES, as the user spelt them
     sort: list[str]
     front: tuple[str, str] | None  # a metric and a cost
 
     @classmethod
-    def parse(cls, sort: Iterable[str] | str | None, pareto: Iterable[str] | str | None) -> "Selection":
+    def parse(cls, metrics: Names, sort: Names | None, pareto: Names | None) -> "Selection":
+        asked = listed_names(metrics)
+        if all(name in FIGURES for name in asked):
+            asked = [*_USUAL_METRICS, *asked]
         front = None
         if pareto is not None:
             names = sorted(map(figure_named, filter(None, listed_names(pareto))), key=lambda name: name in FIGURES)
             if [name in FIGURES for name in names] != [False, True]:
                 raise UsageError(f"--pareto takes a metric and one of {', '.join(FIGURES)}, such as mae,power.")
             front = names[0], names[1]
-        return cls(list(filter(None, listed_names(sort or ()))), front)
+        return cls(asked, list(filter(None, listed_names(sort or ()))), front)
 
     @property
     def figures(self) -> list[str]:
-        return [*(self.front or ()), *(SortKey.parse(text).figure for text in self.sort)]
+        return [*self.asked, *(self.front or ()), *(SortKey.parse(text).figure for text in self.sort)]
+
+    @property
+    def metrics(self) -> list[str]:
+        """Those to measure."""
+        return [name for name in self.figures if name not in FIGURES]
+
+    @property
+    def needs_cost(self) -> bool:
+        return any(name in COSTS for name in self.figures)
+
+    def shown(self, wants_costs: bool) -> dict[str, str]:
+        """The figures of a document, each with the name that it was asked for by."""
+        costs = [name for name in self.figures if name in FIGURES]
+        if wants_costs and not any(name in COSTS for name in self.asked):
+            costs = [*(name for name in costs if name not in COSTS), *COSTS]
+        return names_as_asked(self.metrics) | {name: name for name in costs or ["gates"]}
 
     def apply(self, rows: Iterable[Row]) -> Iterable[Row]:
         rows = pareto_rows(rows, *self.front) if self.front else rows

@@ -177,6 +177,13 @@ class Discovery:
             yield Job(path, path, _with_hint(error, path))
 
 
+def shared_folder(paths: Sequence[str]) -> str:
+    """With its last slash, as the names of the rows have it."""
+    folders = [os.path.join(path, "") if os.path.isdir(path) else path for path in paths]
+    shared = os.path.commonprefix([folder.split(os.sep)[:-1] for folder in folders])  # noqa: RUF071  # of whole parts
+    return "".join(part + os.sep for part in shared)
+
+
 def _with_hint(error: InputError, path: str) -> InputError:
     """For a name such as loa, which is no file."""
     from bddeval.generators.kinds import KINDS

@@ -25,6 +25,12 @@ _SAME_RUN = (
 )
 
 
+def require_result_file(path: str) -> None:
+    if extension(path) in EXTENSIONS:
+        raise UsageError(f"{path} has the extension of a netlist. Give --output a .csv or .jsonl file.")
+    require_writable(path)
+
+
 class _Line(NamedTuple):
     row: StoredRow
     start: int
@@ -36,9 +42,7 @@ class ResultFile:
     """On --resume, new rows are appended as they come. At the end they take the places of those they replace."""
 
     def __init__(self, path: str, format: str, batch: Batch) -> None:
-        if extension(path) in EXTENSIONS:
-            raise UsageError(f"{path} has the extension of a netlist. Give --output a .csv or .jsonl file.")
-        require_writable(path)
+        require_result_file(path)
         self.path = path
         self.format = format
         self.batch = batch
