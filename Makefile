@@ -24,7 +24,7 @@ test: $(VENV)/developing
 test-oldest:
 	$(PYTHON) -m venv --clear build/oldest
 	build/oldest/bin/pip install --quiet --editable '.[dev]' \
-		$$(grep -oE '"(click|dd|numpy|ply|python-sat|rich|distributed|matplotlib)>=[^,"]+' pyproject.toml | tr -d '"' | sed 's/>=/==/')
+		$$(grep -oE '"(click|dd|jinja2|numpy|plotly|ply|python-sat|rich|distributed|matplotlib)>=[^,"]+' pyproject.toml | tr -d '"' | sed 's/>=/==/')
 	build/oldest/bin/pytest --numprocesses auto
 
 lint: $(VENV)/developing

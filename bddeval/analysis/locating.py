@@ -28,8 +28,9 @@ from bddeval.support.alarm import alarm
 from bddeval.support.numbers import Exact
 from bddeval.weights.model import Weights
 
-FINE_BITS, COARSE_BITS = 8, 4  # of each operand, that choose a cell
+FINE_BITS, SMALL_BITS, COARSE_BITS = 8, 6, 4  # of each operand, that choose a cell
 MOST_ENUMERATED = 1 << 25
+MOST_ENUMERATED_FOR_SMALL = 1 << 16  # past this, BDDs give a coarse map sooner, where they are small
 _WIDEST_FLOAT = 900
 
 
@@ -179,7 +180,7 @@ class Locator:
         StrictError.refuse(self.warnings if self._is_strict else [])
         return rates
 
-    def _axes(self, cell_bits: int) -> Iterator[Axis]:
+    def _axes(self, cell_bits: int, low_bits: int | None) -> Iterator[Axis]:
         """The two widest operands, or the halves of a lone one, without their held bits."""
         words: Sequence[Word] = self._whole.reference.inputs
         if len(words) == 1 and words[0].width > 1:
@@ -201,10 +202,17 @@ class Locator:
                 axis = axis._replace(signed=format.signed, unit=power_of_two(-format.fraction_bits))
             elif format:
                 axis = axis._replace(name=f"bit pattern of {name}", signed=False)
+            if low_bits and low_bits < word.width:
+                axis = Axis(
+                    f"low {low_bits} bits of {name}", word.positions[:low_bits], False, min(cell_bits, low_bits)
+                )
             yield axis
 
-    def error_map(self) -> ErrorMap:
-        """Every input that occurs is in it. Where they are too many to list, the engines measure fewer cells."""
+    def error_map(self, is_small: bool = False, low_bits: int | None = None) -> ErrorMap:
+        """Every input that occurs is in it. Where they are too many to list, the engines measure fewer cells.
+
+        A small map has fewer cells, and comes sooner. With `low_bits`, the axes are only those bits of each operand.
+        """
         import numpy
 
         from bddeval.analysis.binning import mean_errors
@@ -217,17 +225,18 @@ class Locator:
             raise UsageError(f"{problem}. Leave out --plot.")
         words = self._words(in_ulps(self.pairing))
         unit = float(self._units.factor("mae")) if self._units and not self._units.floating else 1
-        if weights.rows <= MOST_ENUMERATED or (not weights.chances and len(weights.listed) == 1):
-            rows, columns = self._axes(FINE_BITS)
+        is_many = weights.rows > (MOST_ENUMERATED_FOR_SMALL if is_small else MOST_ENUMERATED)
+        suits_bdds = is_many and not self.pairing.weights and self._has_small_bdds(words)
+        if not suits_bdds and (weights.rows <= MOST_ENUMERATED or (not weights.chances and len(weights.listed) == 1)):
+            rows, columns = self._axes(SMALL_BITS if is_small else FINE_BITS, low_bits)
             bits = [*columns.positions[-columns.cell_bits :], *rows.positions[-rows.cell_bits :]]
             means = unit * mean_errors(*words, weights, bits, self._poll)
             by_pattern = means.reshape(rows.cells, columns.cells)
             return ErrorMap(
                 rows, columns, numpy.roll(by_pattern, [a.signed * a.cells // 2 for a in (rows, columns)], (0, 1))
             )
-        rows, columns = self._axes(COARSE_BITS)
+        rows, columns = self._axes(COARSE_BITS, low_bits)
         means = numpy.full((rows.cells, columns.cells), numpy.nan)
-        suits_bdds = not self.pairing.weights and self._has_small_bdds(words)
         for done, (row, column) in enumerate(numpy.ndindex(means.shape)):
             self.progress(done / means.size)
             mean = self._mean_of_cell(words, rows.held(row) | columns.held(column), None if suits_bdds else weights)

@@ -19,7 +19,7 @@ def subject_of(question: Question, flags: options.Flags) -> Subject:
 
 
 def show_tables(tables: Iterable[Table], format: str) -> None:
-    sys.stdout.write("\n".join(rendered(table, format) for table in tables))
+    sys.stdout.write(rendered(list(tables), format))
 
 
 def write_report(document: Document, rows: Iterable[Row], batch: Batch, path: str | None) -> None:

@@ -23,7 +23,7 @@ from bddeval.library.front_plot import plot_fronts
 from bddeval.library.pareto import Point
 from bddeval.library.result_file import ResultFile, require_result_file
 from bddeval.metrics import STANDARD, names_as_asked
-from bddeval.reports import SIGNIFICANT
+from bddeval.reports import PICTURE_SECONDS, SIGNIFICANT
 from bddeval.solve.settings import CONFIDENCE
 from bddeval.support.figures import require_plotting
 from bddeval.support.numbers import magnitude
@@ -45,9 +45,16 @@ if TYPE_CHECKING:
 )
 @options.output_format
 @options.quiet
-@click.option("-o", "--output", type=options.PATH, help="Write to this .csv, .jsonl, .md or .tex file.")
+@click.option("-o", "--output", type=options.PATH, help="Write to this .csv, .jsonl, .md, .tex or .html file.")
 @click.option("--resume", is_flag=True, help="Keep the rows of --output that still hold, and add the rest.")
 @click.option("--plot", type=options.PATH, help="Draw the first metric against gates, in a .svg or .png file.")
+@option(
+    Section.DOCUMENTS,
+    "--picture-time",
+    type=click.FloatRange(0, 86_400),
+    metavar="SECONDS",
+    help=f"The most time for each picture of a circuit on the page; 0 for none. Default: {PICTURE_SECONDS}.",
+)
 @option(Section.COST, "--cost", is_flag=True, help="Add estimates of area, delay, power and energy.")
 @option(
     Section.COST,
@@ -86,6 +93,7 @@ def eval_command(golden: str, candidates: Sequence[str], plot: str | None, **fla
       bddeval eval exact:add adders/
       find . -name '*.blif' | bddeval eval golden.v -m wce,mse --format json
       bddeval eval exact:add my.v gen:loa --sweep K=2,4 -m standard -o table.tex
+      bddeval eval exact:mul muls/ --cost -o report.html
       bddeval eval exact:mul muls/ -o results.csv --resume --plot front.svg
       bddeval eval exact:mul muls/ --weights a=pixels.csv --pareto mae,power
     """
@@ -137,6 +145,8 @@ def eval_command(golden: str, candidates: Sequence[str], plot: str | None, **fla
 def _document(choice: Selection, output: str | None, flags: options.Flags) -> "Document | None":
     """It may raise the --digits in the flags."""
     format = options.chosen_document(flags)
+    if flags["picture_time"] is not None and format != "html":
+        raise UsageError("--picture-time is for the page of -o report.html. Add that, or leave it out.")
     if not format or (flags["quiet"] and not output):
         return None
     from bddeval.reports.report import Document
@@ -145,7 +155,8 @@ def _document(choice: Selection, output: str | None, flags: options.Flags) -> "D
         raise UsageError("--resume adds rows to a .csv or .jsonl file. A document is written whole, so leave it out.")
     if output:
         require_result_file(output)
-    document = Document(format, choice, bool(flags["cost"] or flags["cost_lib"]), flags["significant"] or SIGNIFICANT)
+    wants_costs = bool(flags["cost"] or flags["cost_lib"])
+    document = Document(format, choice, wants_costs, flags["significant"] or SIGNIFICANT, flags["picture_time"])
     flags["digits"] = document.digits(flags["digits"])
     return document
 

@@ -3,6 +3,7 @@
 import os
 import re
 import shlex
+import sys
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any
@@ -12,6 +13,7 @@ import click
 from bddeval.backends.registry import BACKENDS
 from bddeval.circuit.graph import Circuit
 from bddeval.cli.help import Decorated, Section, option
+from bddeval.cli.terminal import is_terminal
 from bddeval.engines.table import engine_names
 from bddeval.errors import InputError, UsageError
 from bddeval.formats.options import FORMATS, FRONTENDS, ReadOptions
@@ -289,8 +291,9 @@ def chosen_document(flags: Flags) -> str | None:
     path = flags.get("output")
     format = document_format(flags["format"], path)
     if flags["significant"] and not format:
-        formats = " or ".join(DOCUMENT_FORMATS)
-        raise UsageError(f"--significant is for a table in {formats}. Add --format, or leave it out.")
+        raise UsageError("--significant is for a table in markdown, latex or html. Add --format, or leave it out.")
+    if format == "html" and path in (None, "-") and is_terminal(sys.stdout):
+        raise UsageError("an HTML page is no use on a terminal. Send it to a file, as with > report.html.")
     return format
 
 

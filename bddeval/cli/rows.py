@@ -27,10 +27,6 @@ def cost_cell(row: Row, name: str) -> str:
     return "-" if figure is None else MARK + (f"{figure:.0f}" if figure >= 1000 else f"{figure:.4g}")
 
 
-def engines_of(row: Row) -> list[str]:
-    return list(dict.fromkeys(row.record.get("engines", {}).values())) or [row.record["engine"]]
-
-
 class Printer:
     """The name comes last in the table, so that rows line up without waiting for the longest.
 
@@ -62,7 +58,7 @@ class Printer:
             if row.error:
                 show_line(self._line(values, costs, "", "", row.candidate))
             else:
-                show_line(self._line(values, costs, str(row.record["gates"]), "+".join(engines_of(row)), row.label))
+                show_line(self._line(values, costs, str(row.record["gates"]), "+".join(row.engines), row.label))
         sys.stdout.flush()
 
     def close(self) -> None:

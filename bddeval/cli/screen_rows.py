@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from bddeval.analysis.intervals import MARK, cell_text
 from bddeval.cli.console import doubted, show_line
 from bddeval.cli.layout import Column
-from bddeval.cli.rows import cost_cell, engines_of
+from bddeval.cli.rows import cost_cell
 from bddeval.cli.tables import TerminalTable
 from bddeval.cli.terminal import Part
 from bddeval.cost.figures import COSTS
@@ -86,13 +86,13 @@ class ScreenRows:
                 yield _share_cell(row, metric)
         yield str(row.record.get("gates", ""))
         yield from (cost_cell(row, name) for name in self.costs)
-        yield "" if row.error else "+".join(engines_of(row))
+        yield "" if row.error else "+".join(row.engines)
 
     def write(self, row: Row) -> None:
         self._table.add(list(self._cells(row)))
         self._count += 1
         if not row.error:
-            self._engines |= dict.fromkeys(engines_of(row))
+            self._engines |= dict.fromkeys(row.engines)
 
     def close(self) -> None:
         self._table.close()

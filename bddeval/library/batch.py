@@ -72,6 +72,11 @@ class Row(NamedTuple):
         return HardwareCost.from_dict(self.record["cost"]) if "cost" in self.record else None
 
     @property
+    def engines(self) -> list[str]:
+        """Those that gave its metrics. It must have been measured."""
+        return list(dict.fromkeys(self.record.get("engines", {}).values())) or [self.record["engine"]]
+
+    @property
     def details(self) -> Details | None:
         """Only in a run for a document."""
         return self.record.get("details")
@@ -124,6 +129,7 @@ class Batch:
         self.timeout = checked.settings.timeout
         self.questions = Questions(checked.question, self.options, self.timeout)
         self.wants_details = False
+        self.picture_seconds: float | None = None  # for each picture in the details; None if they have none
         self.on_warning: Callable[[str, str], None] | None = None  # of a candidate, before the work on it
         self._evaluators: dict[Hashable, Evaluator] = {}
         self._at_hand = ""  # the candidate's label
@@ -224,6 +230,16 @@ class Batch:
         self._at_hand = candidate.label
         return self._evaluators[key].results(candidate)
 
+    def _details(self, job: Job, candidate: Circuit, results: list[Result]) -> list[Details]:
+        details = list(map(Details.of, results))
+        if self.picture_seconds is None:
+            return details
+        from bddeval.library.pictures import Painter
+
+        options = self.questions.options_of(job) | {"threads": self.threads, "max_nodes": self.options.get("max_nodes")}
+        painter = Painter(self.questions.golden_at(job.variant), candidate, options, self.picture_seconds)
+        return [each._replace(pictures=found) for each, found in zip(details, painter.pictures(results), strict=True)]
+
     def _evaluate(self, job: Job, candidate: Circuit, claims: list[Claim], read_seconds: float) -> list[Row]:
         to_check = [] if job.variant.setting else claims  # a header speaks of the design as it is written
         results = self._measure(job, candidate, [*self.metrics, *quick_metrics(to_check)], {})
@@ -240,8 +256,9 @@ class Batch:
             with alarm(self.timeout, f"estimating the cost of {candidate.label}"):
                 extra["cost"] = cost_under(results[0].pairing, candidate, self.cost).as_dict()
         rows = [Row(candidate.label, dict(result.metrics), result.as_dict() | extra) for result in results]
-        for row, result in zip(rows, results, strict=True) if self.wants_details else ():
-            row.record["details"] = Details.of(result)
+        if self.wants_details:
+            for row, details in zip(rows, self._details(job, candidate, results), strict=True):
+                row.record["details"] = details
         if unread := [claim.key for claim in claims if claim.is_unread]:
             warning = f"{listing(unread)} in its comments cannot be checked. Write each as in // WCE = 3"
             StrictError.refuse([warning] if self.options.get("strict") else [])

@@ -1,8 +1,11 @@
 """What a document tells of a circuit, beyond its row."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from bddeval.analysis.result import Result
+
+if TYPE_CHECKING:
+    from bddeval.library.pictures import Pictures
 
 
 class Shape(NamedTuple):
@@ -27,6 +30,7 @@ class Details(NamedTuple):
     shape: Shape
     wraps: bool  # the golden is cut to the candidate's width
     leaves_inputs_out: bool
+    pictures: "Pictures | None" = None
 
     @classmethod
     def of(cls, result: Result) -> "Details":

@@ -1,11 +1,12 @@
 """Results as documents: tables in Markdown and LaTeX, and a page for a browser."""
 
 # These are here so that a command can offer them and still start without the rest.
-DOCUMENT_FORMATS = ("markdown", "latex")
+DOCUMENT_FORMATS = ("markdown", "latex", "html")
 SIGNIFICANT = 4
 MOST_SIGNIFICANT = 10  # the value of mre has 11 proven digits
+PICTURE_SECONDS = 2
 
-_BY_EXTENSION = {"md": "markdown", "markdown": "markdown", "tex": "latex"}
+_BY_EXTENSION = {"md": "markdown", "markdown": "markdown", "tex": "latex", "html": "html", "htm": "html"}
 
 
 def document_format(format: str | None, path: str | None) -> str | None:

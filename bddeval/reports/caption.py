@@ -142,7 +142,7 @@ def _exactly(value: Exact) -> Text:
         return [Symbol(f"2^{bits} - 1", f"2^{{{bits}}}-1")]
     if len(text := decimal_text(value)) <= _LONGEST_DIVISOR:
         return [Symbol(text, text)]
-    return ["about ", Notation(SIGNIFICANT, has_powers=True).number(value)]
+    return ["about ", Notation(SIGNIFICANT).number(value)]
 
 
 def _on_digits(rows: Sequence[Row], subject: Subject, in_full: Sequence[str]) -> Iterator[Text]:

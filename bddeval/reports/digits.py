@@ -11,8 +11,10 @@ from bddeval.reports.table import ESTIMATED, MISSING, NEAR, OPENING_BRACKET, Par
 from bddeval.solve.measurement import Interval
 from bddeval.support.numbers import Number, decimal_exponent
 
-_LARGEST_WHOLE = 10**7
-_PLAIN_EXPONENTS = range(-3, 6)  # a column with a number outside these is written with powers of ten
+_WHOLE_DIGITS = 7  # the most of a whole number that is given in full
+
+# A number gets a power of ten outside these. If one in a column is smaller, all below 0.1 get one, and so line up.
+_LEAST_PLAIN_EXPONENT, _MOST_PLAIN_EXPONENT = -3, 5
 
 
 class Guess(NamedTuple):
@@ -42,15 +44,18 @@ class Notation(NamedTuple):
     """How every number of one column is written."""
 
     digits: int
-    is_whole: bool = False  # they are all integers, and short enough to be given in full
-    has_powers: bool = False
+    is_whole: bool = False  # they are all integers, so the short ones are given in full
+    least_plain_exponent: int = _LEAST_PLAIN_EXPONENT
 
     @classmethod
     def of(cls, entries: Sequence[Entry], digits: int, may_be_whole: bool = False) -> "Notation":
         numbers = [Fraction(number) for entry in entries for number in _numbers_in(entry)]
-        if may_be_whole and all(number.denominator == 1 and abs(number) < _LARGEST_WHOLE for number in numbers):
-            return cls(digits, is_whole=True)
-        return cls(digits, has_powers=any(n and decimal_exponent(n) not in _PLAIN_EXPONENTS for n in numbers))
+        is_whole = may_be_whole and all(number.denominator == 1 for number in numbers)
+        has_tiny = any(number and decimal_exponent(number) < _LEAST_PLAIN_EXPONENT for number in numbers)
+        return cls(digits, is_whole, -1 if has_tiny else _LEAST_PLAIN_EXPONENT)
+
+    def is_in_full(self, entry: Entry) -> bool:
+        return self.is_whole and all(abs(number) < 10**_WHOLE_DIGITS for number in _numbers_in(entry))
 
     def cell(self, entry: Entry) -> Text:
         if entry is None:
@@ -65,15 +70,15 @@ class Notation(NamedTuple):
         low, high = self._rounded(entry.low), self._rounded(entry.high)
         if low == high:
             return [self.number(entry.low)]
-        if not self.is_whole and self._context(ROUND_CEILING).next_plus(low) == high:
+        if not self.is_in_full(entry.low) and self._context(ROUND_CEILING).next_plus(low) == high:
             return [self.number(entry.bounds.middle), NEAR]
         return self._ends(entry)
 
     def number(self, value: Number, rounding: str = ROUND_HALF_EVEN) -> Symbol:
         rounded = self._rounded(value, rounding)
-        if self.is_whole or not rounded:
+        if self.is_in_full(value) or not rounded:
             return Symbol(str(int(rounded)), str(int(rounded)))
-        if not self.has_powers:
+        if self.least_plain_exponent <= rounded.adjusted() <= _MOST_PLAIN_EXPONENT:
             text = f"{rounded:.{max(self.digits - 1 - rounded.adjusted(), 0)}f}"
             return Symbol(text, text)
         mantissa, _, exponent = f"{rounded:.{self.digits - 1}e}".partition("e")
@@ -87,6 +92,6 @@ class Notation(NamedTuple):
         return Context(prec=self.digits, rounding=rounding, Emin=MIN_EMIN, Emax=MAX_EMAX)
 
     def _rounded(self, value: Number, rounding: str = ROUND_HALF_EVEN) -> Decimal:
-        if self.is_whole:
+        if self.is_in_full(value):
             return Decimal(int(value))
         return self._context(rounding).divide(*value.as_integer_ratio())

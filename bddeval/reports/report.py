@@ -13,7 +13,7 @@ from bddeval.library.overwriting import refuse_overwrites
 from bddeval.library.result_file import require_result_file
 from bddeval.metrics import implied_digits
 from bddeval.question.question import Golden
-from bddeval.reports import DOCUMENT_FORMATS, document_format
+from bddeval.reports import DOCUMENT_FORMATS, PICTURE_SECONDS, document_format
 from bddeval.reports.caption import Subject
 from bddeval.reports.digits import significant_digits
 from bddeval.reports.documents import rendered
@@ -33,6 +33,7 @@ class Document(NamedTuple):
     selection: Selection
     wants_costs: bool
     significant: int
+    picture_seconds: float | None = None
 
     def digits(self, given: int | None) -> int | None:
         """The proven digits. Where the metrics imply some, those are enough for all that are shown."""
@@ -41,12 +42,18 @@ class Document(NamedTuple):
 
     def prepare(self, batch: Batch) -> None:
         batch.wants_details = True
+        if self.format == "html":
+            batch.picture_seconds = PICTURE_SECONDS if self.picture_seconds is None else self.picture_seconds
 
     def text(self, rows: Sequence[Row], batch: Batch) -> str:
         """Of the rows that the selection has kept."""
         names = self.selection.shown(self.wants_costs)
         subject = Subject(batch.question, batch.reading.stated, names, self.selection.front, self.significant)
-        return rendered(results_table(rows, subject), self.format)
+        if self.format == "html":
+            from bddeval.reports.page import results_page
+
+            return results_page(rows, subject)
+        return rendered([results_table(rows, subject)], self.format)
 
 
 def report(
@@ -57,6 +64,7 @@ def report(
     format: str | None = None,
     output: PathLike | None = None,
     significant: int | None = None,
+    picture_time: float | None = None,
     sort: Names | None = None,
     pareto: Names | None = None,
     cost: bool | Iterable[PathLike] | PathLike = False,
@@ -73,8 +81,10 @@ def report(
     chosen = document_format(format, path) if format or path else DOCUMENT_FORMATS[0]
     if not chosen:
         raise UsageError(f"format must be one of {', '.join(DOCUMENT_FORMATS)}, or follow from the output's extension.")
+    if picture_time is not None and not picture_time >= 0:
+        raise UsageError("picture_time must be 0 or more.")
     selection = Selection.parse(metrics, sort, pareto)
-    document = Document(chosen, selection, bool(cost), significant_digits(significant))
+    document = Document(chosen, selection, bool(cost), significant_digits(significant), picture_time)
     reading = read_options(**read or {})
     found = Discovery(path_list(paths), reading, Choice(all, path_list(exclude)), on_skip)
     options["digits"] = document.digits(options.get("digits"))

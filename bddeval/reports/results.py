@@ -101,6 +101,6 @@ def results_table(rows: Sequence[Row], subject: Subject) -> Table:
         notation = Notation.of(entries, subject.significant, may_be_whole)
         cells = list(map(notation.cell, entries))
         columns.append(Column(subject.title(figure), cells, _unit(rows, figure), is_number=True))
-        in_full += [figure] if notation.is_whole and figure in METRICS else []
+        in_full += [figure] if figure in METRICS and all(map(notation.is_in_full, entries)) else []
     table = Table(columns, ())
     return table._replace(caption=caption(table, rows, subject, in_full))

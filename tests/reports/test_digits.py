@@ -31,7 +31,9 @@ def last_place(text, digits):
     [
         ([Fraction(1, 2), 0, -Fraction(2, 3), None], ["0.5000", "0", "-0.6667", "-"]),
         ([Fraction(99996, 10000), Fraction(123456)], ["10.00", "123500"]),
-        ([Fraction(95, 1048568), Fraction(1, 4)], ["9.060e-5", "2.500e-1"]),
+        ([Fraction(95, 1048568), Fraction(1, 4)], ["9.060e-5", "0.2500"]),
+        ([Fraction(1, 50), Fraction(1, 1000)], ["0.02000", "0.001000"]),
+        ([Fraction(1, 50), Fraction(1, 2000)], ["2.000e-2", "5.000e-4"]),
         ([2**2000], ["1.148e602"]),
         ([Guess(12.34567)], ["~12.35"]),
         ([Interval(Fraction(10001, 10000), Fraction(10004, 10000))], ["1.000"]),
@@ -47,7 +49,7 @@ def test_cells(entries, shown):
 
 def test_whole_numbers_are_given_in_full_while_they_are_short():
     assert column([8, 65025, Interval(7, 8), Guess(304)], 2, True) == ["8", "65025", "[7, 8]", "~304"]
-    assert column([8, 10**7], 2, True) == ["8.0e0", "1.0e7"]
+    assert column([8, 10**7], 2, True) == ["8", "1.0e7"]
 
 
 @given(MAGNITUDES, st.sampled_from([1, -1]), st.integers(1, 10))
