@@ -12,7 +12,7 @@ from bddeval.cli import options
 from bddeval.cli.console import say, show_notes, show_warnings
 from bddeval.cli.help import Command, Section, option
 from bddeval.cli.many import Survey, worst_exit_code
-from bddeval.cli.rows import Printer
+from bddeval.cli.rows import Printer, TextColumns
 from bddeval.cli.screen_rows import ScreenRows
 from bddeval.cost.figures import COSTS, CostModel, HardwareCost
 from bddeval.errors import StrictError, UsageError
@@ -163,10 +163,12 @@ def _document(choice: Selection, output: str | None, flags: options.Flags) -> "D
 
 def _printer(survey: Survey, choice: Selection) -> Printer | ScreenRows:
     paper_names = names_as_asked(choice.metrics) if STANDARD in choice.asked else {}
+    named = [name for name in choice.figures if name in COSTS] if set(choice.asked) & set(COSTS) else COSTS
+    shown = TextColumns(list(dict.fromkeys(named)) if survey.batch.cost else [], paper_names)
     if survey.is_on_screen:
-        return ScreenRows(survey.batch.columns, survey.paths, paper_names)
+        return ScreenRows(survey.batch.columns, survey.paths, shown)
     format = "quiet" if survey.flags["quiet"] else survey.flags["format"] or "text"
-    return Printer(format, survey.batch.columns, paper_names)
+    return Printer(format, survey.batch.columns, shown)
 
 
 class _Seen:

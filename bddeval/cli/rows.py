@@ -2,10 +2,10 @@
 
 import sys
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from bddeval.analysis.intervals import MARK, cell_text
 from bddeval.cli.console import show_line
-from bddeval.cost.figures import COSTS
 from bddeval.library.batch import Row
 from bddeval.library.records import Columns, csv_line, record_line
 from bddeval.support.numbers import decimal_text, rounded_text, short_text
@@ -27,18 +27,22 @@ def cost_cell(row: Row, name: str) -> str:
     return "-" if figure is None else MARK + (f"{figure:.0f}" if figure >= 1000 else f"{figure:.4g}")
 
 
+class TextColumns(NamedTuple):
+    """What --metrics changes in a text table."""
+
+    costs: Sequence[str]
+    paper_names: Mapping[str, str]  # with `standard`: the headings. The table then has decimals in place of fractions.
+
+
 class Printer:
-    """The name comes last in the table, so that rows line up without waiting for the longest.
+    """The name comes last in the table, so that rows line up without waiting for the longest."""
 
-    With `paper_names`, the text table has those headings, and decimals in place of fractions.
-    """
-
-    def __init__(self, format: str, columns: Columns, paper_names: Mapping[str, str]) -> None:
+    def __init__(self, format: str, columns: Columns, shown: TextColumns) -> None:
         self.format = format
         self.columns = columns
         self.metrics = columns.metrics
-        self.paper_names = paper_names
-        self.costs = COSTS if columns.has_cost else ()
+        self.paper_names = shown.paper_names
+        self.costs = shown.costs
         self.started = False
 
     def write(self, row: Row) -> None:

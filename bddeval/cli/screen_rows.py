@@ -1,14 +1,14 @@
 """The rows of eval as a table on a terminal."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 from bddeval.analysis.intervals import MARK, cell_text
 from bddeval.cli.console import doubted, show_line
 from bddeval.cli.layout import Column
-from bddeval.cli.rows import cost_cell
+from bddeval.cli.rows import TextColumns, cost_cell
 from bddeval.cli.tables import TerminalTable
 from bddeval.cli.terminal import Part
-from bddeval.cost.figures import COSTS
+from bddeval.generators import is_generated
 from bddeval.library.batch import Row
 from bddeval.library.discovery import shared_folder
 from bddeval.library.records import Columns
@@ -52,11 +52,11 @@ def _share_cell(row: Row, metric: str) -> Part:
 
 
 class ScreenRows:
-    def __init__(self, columns: Columns, paths: Sequence[str], paper_names: Mapping[str, str]) -> None:
+    def __init__(self, columns: Columns, paths: Sequence[str], shown: TextColumns) -> None:
         self.metrics = columns.metrics
-        self.paper_names = paper_names
-        self.costs = COSTS if columns.has_cost else ()
-        self.folder = shared_folder(paths)
+        self.paper_names = shown.paper_names
+        self.costs = shown.costs
+        self.folder = shared_folder([path for path in paths if not is_generated(path)])
         self._table = TerminalTable(list(self._columns()))
         self._count = 0
         self._engines: dict[str, None] = {}  # in the order of first use

@@ -45,3 +45,8 @@ def test_its_bounds_serve_a_resumed_run_and_a_baseline(cli, folder):
     assert (folder / "rows.jsonl").read_text() == before
     cli("check exact:mul drum.blif -m standard --baseline base.json --update")
     assert json.loads((folder / "base.json").read_text())["digits"] == 4
+
+
+def test_costs_that_are_named_are_the_only_ones_in_a_text_table(cli):
+    header, row = (line.split() for line in cli("eval exact:add -m wce,delay,area", LOA).stdout.splitlines())
+    assert (header[:4], row[:3]) == (["wce", "delay", "area", "gates"], ["32", "~44", "~362"])
