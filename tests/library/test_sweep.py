@@ -9,7 +9,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
-from tools import CIRCUITS, needs
+from tools import CIRCUITS, DATA, needs
 
 import bddeval
 
@@ -216,3 +216,17 @@ def test_a_generic_of_vhdl(cli):
 @needs("yosys")
 def test_through_yosys(cli):
     assert cli("eval exact:add cut.v --frontend yosys --sweep K=2 --sweep mode=0,1 -m wce -q").stdout == "3\n7\n"
+
+
+def test_stored_rows_and_baselines_with_settings_open_whole(cli):
+    question = "exact:add loa.v gen:trunc --sweep LOWER=2,3 --sweep b=1 --strict"
+    for name in ("results-1-sweep.csv", "results-1-sweep.jsonl"):
+        shutil.copy(DATA / name, name)
+        cli(f"eval {question} --resume -o {name}")
+        assert Path(name).read_text() == (DATA / name).read_text()
+    shutil.copy(DATA / "baseline-2-sweep.json", "base.json")
+    assert cli(f"check {question} --baseline base.json").stdout.splitlines() == [
+        "PASS  loa.v@LOWER=2,b=1",
+        "PASS  loa.v@LOWER=3,b=1",
+        "PASS  gen:trunc@bits=12,lower=6,b=1",
+    ]
