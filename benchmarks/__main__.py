@@ -9,7 +9,7 @@ from benchmarks.harness import MissingError, Report
 
 NAMES = [
     *"race paper library startup width endurance reading limits jobs simulation sixteen state floats".split(),
-    *"wide relative coverage leading_ones table search quality weighted power arrays".split(),
+    *"wide relative coverage leading_ones table search quality weighted power arrays page".split(),
 ]
 
 
