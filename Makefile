@@ -15,6 +15,8 @@ demo: $(VENV)/installed
 	$(BDDEVAL) --version
 	$(BDDEVAL) wce circuits/rca16u.v circuits/loa16u.v --algo noabs
 	$(BDDEVAL) eval exact:add circuits
+	$(BDDEVAL) eval exact:add circuits/parametric_loa.v gen:trunc gen:eta2 --sweep LOWER=2,4,6 \
+		--metrics standard,area,delay --format markdown
 
 test: $(VENV)/developing
 	$(BIN)/pytest --numprocesses auto
@@ -84,6 +86,7 @@ circuits: $(VENV)/installed
 pictures: $(VENV)/developing
 	$(BDDEVAL) dist circuits/rca16u.v circuits/loa16u.v --bins 64 --plot docs/errors.png >/dev/null
 	$(BIN)/python tests/helpers/tutorial.py --pictures
+	$(BIN)/python tests/helpers/page_picture.py
 
 # One wheel for this Linux and this Python, as cibuildwheel makes them all.
 wheel:

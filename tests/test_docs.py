@@ -3,17 +3,26 @@
 import re
 import shlex
 import shutil
+from importlib import import_module
 
+import pytest
 from tools import CIRCUITS, COMMAND, PROJECT, needs, needs_backend, run
 
 import bddeval
 from bddeval.generators.kinds import KINDS
+from bddeval.metrics import METRICS
 
 PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
 
 
 def blocks(page, language):
     return "".join(re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.DOTALL))
+
+
+def commands(page):
+    """The words of each bddeval command in its sh blocks."""
+    lines = re.findall(r"^bddeval (.*)", blocks(page, "sh").replace("\\\n", ""), re.MULTILINE)
+    return [shlex.split(line, comments=True) for line in lines]
 
 
 def test_python_examples(monkeypatch, capsys):
@@ -27,8 +36,65 @@ def test_readme_commands(cli, folder):
     shutil.copytree(CIRCUITS, folder / "circuits")
     command, *shown = blocks(PAGES[0], "console").splitlines()
     assert cli(command.removeprefix("$ bddeval")).stdout.splitlines()[:2] == shown[:2]
-    for line in re.findall(r"^bddeval (.*)", blocks(PAGES[0], "sh"), re.MULTILINE):
-        cli(*shlex.split(line, comments=True), *["--generations", 10] * line.startswith("approximate"))
+    for words in commands(PAGES[0]):
+        cli(*words, *["--generations", 10] * (words[0] == "approximate"))
+    table = (folder / "table.md").read_text().partition("\n\n")[0]
+    assert table in PAGES[0].read_text()
+
+
+@needs_backend("native")
+def test_commands_for_tables_and_reports(cli, folder):
+    shutil.copytree(CIRCUITS, folder / "circuits")
+    done = [
+        cli(*words, "--strict") for page in ("metrics", "reports") for words in commands(PROJECT / f"docs/{page}.md")
+    ]
+    assert [len(each.stdout.splitlines()) for each in done] == [3, 0, 5, 6, 0]
+    assert (folder / "table.tex").read_text().count("parametric") == 3
+    assert (folder / "report.html").read_text("utf-8").count("<template") == 13
+
+
+def test_every_metric_and_page_is_listed():
+    rows = re.findall(r"^\| (`.*?) \|(.*?)\|", (PROJECT / "docs/metrics.md").read_text().partition("\n## ")[0], re.M)
+    listed = {name: set(re.findall(r"\w+", others)) for names, others in rows for name in re.findall(r"\w+", names)}
+    assert listed == {name: set(metric.aliases) for name, metric in METRICS.items()}
+    assert set(re.findall(r"\(docs/(.*?)\)", PAGES[0].read_text().partition("## Manual")[2])) == {
+        page.name for page in PAGES[1:]
+    }
+
+
+@pytest.mark.parametrize(
+    ("words", "constant"),
+    [
+        ("gates and nets of a circuit", "circuit.netlist.MOST_NODES"),
+        ("or the output bits, of a circuit", "circuit.ports.MOST_PORT_BITS"),
+        ("depth of instances", "formats.template.DEEPEST_HIERARCHY"),
+        ("that one list takes in", "formats.project.file_list.MOST_LISTS"),
+        ("bits of a Liberty bus", "formats.cells.liberty.WIDEST_BUS"),
+        ("the bits of one value", "formats.verilog.limits.WIDEST_VALUE"),
+        ("iterations of one loop", "formats.verilog.limits.LONGEST_LOOP"),
+        ("again for `initial` blocks", "formats.verilog.limits.MOST_STEPS"),
+        ("tokens that macros produce", "formats.verilog.preprocessor.MOST_EXPANDED_TOKENS"),
+        ("characters of an expression", "question.expression.syntax.LONGEST"),
+        ("`exact:mul`, together", "question.exact.WIDEST_PRODUCT"),
+        ("values of a normal curve", "weights.stated.MOST_VALUES"),
+        ("terms of `--accumulate`", "circuit.cycles.protocol.MOST_CYCLES"),
+        ("gates of an unrolled circuit", "circuit.cycles.unrolling.MOST_GATES"),
+        ("simulated by default", "solve.tuning.MOST_INPUTS_UNASKED"),
+        ("simulated with `--engine sim`", "engines.simulation.engine.MOST_INPUTS"),
+        ("settings of `--sweep`", "question.sweep.MOST_SETTINGS"),
+        ("`--digits`", "solve.settings.MOST_DIGITS"),
+        ("`--significant`", "reports.MOST_SIGNIFICANT"),
+        ("`--bins`", "solve.settings.MOST_BINS"),
+        ("an adder or a subtractor", "generators.kinds.WIDEST_ADDER"),
+        ("a multiplier or a divider", "generators.kinds.WIDEST_MULTIPLIER"),
+        ("input bits of a table", "exporting.tables.MOST_TABLE_BITS"),
+    ],
+)
+def test_the_table_of_limits(words, constant):
+    module, _, name = constant.rpartition(".")
+    assert (
+        f"{words} | {getattr(import_module(f'bddeval.{module}'), name):,} |" in (PROJECT / "docs/limits.md").read_text()
+    )
 
 
 def test_question_commands(cli, folder):
@@ -120,7 +186,7 @@ def anchor_of(heading):
 
 def test_links():
     for page in PAGES:
-        for name, anchor in re.findall(r'(?:\]\(|src=")([^)#"]*)#?([^)"]*)', page.read_text()):
+        for name, anchor in re.findall(r'(?:\]\(|src=")(?!https:)([^)#"]*)#?([^)"]*)', page.read_text()):
             target = page.parent / name if name else page
             assert target.is_file(), (page, name)
             if anchor:
