@@ -5,6 +5,7 @@ import shlex
 import shutil
 from importlib import import_module
 
+import numpy
 import pytest
 from tools import CIRCUITS, COMMAND, PROJECT, needs, needs_backend, run
 
@@ -51,6 +52,31 @@ def test_commands_for_tables_and_reports(cli, folder):
     assert [len(each.stdout.splitlines()) for each in done] == [3, 0, 5, 6, 0]
     assert (folder / "table.tex").read_text().count("parametric") == 3
     assert (folder / "report.html").read_text("utf-8").count("<template") == 13
+
+
+def test_the_psnr_recipe(capsys):
+    """Its figures are also worked out with no circuit, from the two designs' formulas."""
+    page, recipe = PROJECT / "docs/psnr.md", {}
+    exec(blocks(page, "python"), recipe)
+    assert capsys.readouterr().out == blocks(page, "text")
+
+    def truncated(a, b):
+        return sum((a >> i & 1) * (b >> j & 1) << i + j for i in range(8) for j in range(8) if i + j >= 6)
+
+    def segment(x):
+        dropped = max(x.bit_length() - 4, 0)
+        return (x >> dropped | bool(dropped)) << dropped
+
+    height, width = recipe["image"].shape
+    padded, figures = numpy.pad(recipe["image"], 1, mode="edge"), []
+    for product in (int.__mul__, truncated, lambda a, b: segment(a) * segment(b)):
+        total = 128
+        for (row, column), weight in numpy.ndenumerate(recipe["KERNEL"]):
+            table = numpy.array([product(pixel, int(weight)) for pixel in range(256)])
+            total = total + table[padded[row : row + height, column : column + width]]
+        figures.append(numpy.minimum(total // 256, 255))
+    decibels = [20 * numpy.log10(255 / numpy.sqrt(numpy.mean((each - figures[0]) ** 2))) for each in figures[1:]]
+    assert re.findall(r"[\d.]+(?= dB)", blocks(page, "text")) == [f"{each:.1f}" for each in decibels]
 
 
 def test_every_metric_and_page_is_listed():
