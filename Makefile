@@ -9,7 +9,7 @@ SECONDS ?= 300
 DIST ?= dist
 BUILD_INPUTS := pyproject.toml CMakeLists.txt $(KERNEL)
 
-.PHONY: demo test test-oldest test-kernel test-arm lint bench sanitize fuzz circuits pictures wheel parse-table clean
+.PHONY: demo test test-oldest test-kernel test-arm lint bench sanitize fuzz circuits pictures options wheel parse-table clean
 
 demo: $(VENV)/installed
 	$(BDDEVAL) --version
@@ -87,6 +87,9 @@ pictures: $(VENV)/developing
 	$(BDDEVAL) dist circuits/rca16u.v circuits/loa16u.v --bins 64 --plot docs/errors.png >/dev/null
 	$(BIN)/python tests/helpers/tutorial.py --pictures
 	$(BIN)/python tests/helpers/page_picture.py
+
+options: $(VENV)/installed
+	$(BIN)/python tests/helpers/options_page.py
 
 # One wheel for this Linux and this Python, as cibuildwheel makes them all.
 wheel:

@@ -7,6 +7,7 @@ from importlib import import_module
 
 import numpy
 import pytest
+from options_page import options_page
 from tools import CIRCUITS, COMMAND, PROJECT, needs, needs_backend, run
 
 import bddeval
@@ -77,6 +78,10 @@ def test_the_psnr_recipe(capsys):
         figures.append(numpy.minimum(total // 256, 255))
     decibels = [20 * numpy.log10(255 / numpy.sqrt(numpy.mean((each - figures[0]) ** 2))) for each in figures[1:]]
     assert re.findall(r"[\d.]+(?= dB)", blocks(page, "text")) == [f"{each:.1f}" for each in decibels]
+
+
+def test_the_reference_of_options_is_up_to_date():
+    assert (PROJECT / "docs/options.md").read_text("utf-8") == options_page(), "run make options"
 
 
 def test_every_metric_and_page_is_listed():

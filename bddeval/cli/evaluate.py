@@ -41,7 +41,7 @@ if TYPE_CHECKING:
     "--metrics",
     multiple=True,
     metavar="NAME,...",
-    help="Those above, and costs such as area. Default: wce,mae,er.",
+    help="Metrics or costs, as in standard,mse,area. Default: wce,mae,er.",
 )
 @options.output_format
 @options.quiet

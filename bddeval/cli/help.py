@@ -16,7 +16,7 @@ class Section(Enum):
 
     COMMON = "Common options", ""
     SEARCH = "The search", "--objective energy --generations 100000 --seed 1"
-    SWEEPS = "Sweeps", "--max wce=2,4,8 --repeats 3 -o front/"
+    SWEEPS = "Several searches", "--max wce=2,4,8 --repeats 3 -o front/"
     STUDY = "The study", "--widths 8,16 --runs 15 --samples 10"
     CANDIDATES = "Settings, and generated designs", "--sweep K=2,4,6 --sweep mode=0..3"
     DOCUMENTS = "Documents", "--format latex --significant 3"
