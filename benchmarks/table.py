@@ -20,8 +20,14 @@ DIGITS = 4
 
 
 def golden_of(design: str) -> str:
-    name = KINDS[design.split()[0]].golden
-    return "exact:a / b" if name == "div" else f"exact:{name}"
+    return f"exact:{KINDS[design.split()[0]].golden}"
+
+
+def _candidate(design: str) -> str:
+    """The `gen:` name for arguments of `generate`."""
+    kind, *options = design.replace("--signed", "--signed 1").split(" --")
+    setting = ",".join(option.replace(" ", "=") for option in options)
+    return f"gen:{kind}@{setting}" if setting else f"gen:{kind}"
 
 
 def _shown(value: Fraction, digits: int = DIGITS) -> str:
@@ -40,10 +46,8 @@ def _cell(metric: str, record: dict[str, Any]) -> str:
 
 
 def row(design: str, bits: int) -> str:
-    generate = [BDDEVAL, "generate", *design.split(), "--bits", str(bits)]
-    netlist = subprocess.run(generate, capture_output=True, check=True).stdout
-    options = ["--metrics", ",".join(METRICS), "--digits", str(DIGITS), "--format", "json"]
-    done = subprocess.run([BDDEVAL, "eval", golden_of(design), "-", *options], input=netlist, capture_output=True)
+    options = ["--bits", str(bits), "--metrics", "standard", "--format", "json"]
+    done = subprocess.run([BDDEVAL, "eval", golden_of(design), _candidate(design), *options], capture_output=True)
     record = json.loads(done.stdout)
     return f"| `{design}` | {bits} | {' | '.join(_cell(metric, record) for metric in METRICS)} |"
 
