@@ -82,8 +82,7 @@ def _width(table: Table) -> int:
     return total
 
 
-def _float(table: Table, rows: Sequence[Sequence[Text]], caption: str) -> Iterator[str]:
-    width = _width(table)
+def _float(table: Table, rows: Sequence[Sequence[Text]], caption: str, width: int) -> Iterator[str]:
     environment = "table*" if width > _COLUMN_WIDTH else "table"
     yield rf"\begin{{{environment}}}"
     yield rf"  \caption{{{caption}}}"
@@ -105,8 +104,9 @@ def _float(table: Table, rows: Sequence[Sequence[Text]], caption: str) -> Iterat
 
 def latex(table: Table) -> str:
     rows = table.rows
-    lines = list(_float(table, rows[:_ROWS_A_PAGE], _line(table.caption)))
+    width = _width(table)
+    lines = list(_float(table, rows[:_ROWS_A_PAGE], _line(table.caption), width))
     for start in range(_ROWS_A_PAGE, len(rows), _ROWS_A_PAGE):
         lines.append(r"\clearpage")  # LaTeX holds only a few tables that wait for a page
-        lines += _float(table, rows[start : start + _ROWS_A_PAGE], "Continued from the table before.")
+        lines += _float(table, rows[start : start + _ROWS_A_PAGE], "Continued from the table before.", width)
     return "\n".join([*lines, ""])
