@@ -11,7 +11,6 @@ import click
 from bddeval.analysis.locating import Locator
 from bddeval.cli import options
 from bddeval.cli.console import show_notes, show_warnings
-from bddeval.cli.documents import show_tables, subject_of
 from bddeval.cli.help import Command
 from bddeval.cli.overwrites import refuse_pair_overwrites
 from bddeval.cli.pairs import Pair, each_pair, refuse_plot_of_many, title_of
@@ -19,7 +18,6 @@ from bddeval.cli.progress import progress_bar
 from bddeval.cli.tables import show_bars
 from bddeval.library.plots import plot_places
 from bddeval.library.records import Columns, csv_line, csv_text
-from bddeval.reports.others import bit_table
 from bddeval.reports.table import Table
 from bddeval.support.figures import require_plotting
 from bddeval.support.numbers import decimal_text, exact_text, short_text
@@ -65,10 +63,15 @@ def locate_command(golden: str, candidate: str, plot: str | None, **flags: Any) 
             show_notes(["there is no heat map, since that needs two operands and a number"] * (found is None))
             plot_places(found, rates, f"{pair.candidate.label} against {pair.golden.label}", plot, locator.map_title)
     if document:
+        from bddeval.cli.documents import show_tables
+
         show_tables(tables, document)
 
 
 def _table(pair: Pair, locator: Locator, rates: Sequence[Fraction], flags: options.Flags) -> Table:
+    from bddeval.cli.documents import subject_of
+    from bddeval.reports.others import bit_table
+
     subject = subject_of(locator.evaluator.question, flags)
     return bit_table(pair.candidate.label, locator.bit_names, rates, subject, locator.warnings)
 
