@@ -22,7 +22,7 @@ from bddeval.library.job_reading import read_job, reading_for
 from bddeval.library.pool import run_all
 from bddeval.library.questions import Changes, Questions
 from bddeval.library.records import Columns
-from bddeval.question.fingerprint import digest, fingerprint
+from bddeval.question.fingerprint import digest
 from bddeval.question.question import Golden
 from bddeval.question.sweep import Sweep
 from bddeval.solve.bounds import Bounds
@@ -120,7 +120,6 @@ class Batch:
         self.options["digits"] = checked.settings.digits  # the metrics may imply it
         self.question = checked.question
         self.golden = checked.golden
-        self.fingerprint = fingerprint(checked.question)
         self.metrics = checked.settings.metrics
         fixed = {"-P": reading.parameters, "--candidate-param": own, "--tie": dict(checked.question.tie)}
         self.sweep = Sweep.parse(swept, fixed)
@@ -128,6 +127,7 @@ class Batch:
         self.threads = checked.settings.threads
         self.timeout = checked.settings.timeout
         self.questions = Questions(checked.question, self.options, self.timeout)
+        self.fingerprint = self.questions.fingerprint
         self.wants_details = False
         self.picture_seconds: float | None = None  # for each picture in the details; None if they have none
         self.on_warning: Callable[[str, str], None] | None = None  # of a candidate, before the work on it

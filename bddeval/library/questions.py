@@ -33,7 +33,8 @@ class Questions:
         self.timeout = timeout
         self._stated = {name: value for name, value in options.items() if name in OPTION_NAMES}
         self._goldens: dict[Setting, Circuit | Exact] = {(): question.golden}  # by their swept parameters
-        self._fingerprints = {Changes(): fingerprint(question)}
+        self.fingerprint = fingerprint(question)  # of the run's own question
+        self._fingerprints = {Changes(): self.fingerprint}
 
     def golden_at(self, variant: Variant) -> Circuit | Exact:
         if variant.golden_parameters not in self._goldens:
