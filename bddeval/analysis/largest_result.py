@@ -27,8 +27,8 @@ def _by_the_widths(pairing: Pairing) -> int | None:
     is_free = pairing.operands and pairing.input_count == sum(word.width for word in pairing.operands)
     if not is_free or question.tie or question.golden_value or pairing.counted or pairing.units:
         return None
-    (least, most), (low, high) = pairing.golden_range, pairing.ranges[0]
-    is_whole = getattr(question.golden, "is_named", False) and low <= least and most <= high
+    least, most = pairing.golden_range
+    is_whole = getattr(question.golden, "is_named", False) and not pairing.golden_wraps
     return max(-least, most) if is_whole else None
 
 

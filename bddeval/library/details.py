@@ -38,6 +38,5 @@ class Details(NamedTuple):
         format = pairing.units and pairing.units.result
         widths = tuple(word.width for word in pairing.free_words)
         shape = Shape(widths, result.outputs, result.signed, format.name if format else "")
-        (least, most), (low, high) = pairing.golden_range, pairing.ranges[0]
-        wraps = not pairing.floating and (least < low or most > high)
+        wraps = not pairing.floating and pairing.golden_wraps
         return cls(result.candidate.name, shape, wraps, bool(pairing.counted))

@@ -84,6 +84,12 @@ class Pairing:
         return self.units.floating if self.units else None
 
     @property
+    def golden_wraps(self) -> bool:
+        """Whether the exact result can pass the range of the golden's word."""
+        (least, most), (low, high) = self.golden_range, self.ranges[0]
+        return least < low or most > high
+
+    @property
     def input_count(self) -> int:
         return self.golden_frame.input_count
 
