@@ -15,9 +15,10 @@ from bddeval.library.choosing import figure_of, kind_of, pareto_rows
 from bddeval.library.pictures import Distribution, HeatMap
 from bddeval.metrics import METRICS
 from bddeval.reports.caption import Subject, cost_unit
+from bddeval.reports.digits import bin_text
 from bddeval.reports.results import is_percentage
 from bddeval.support.figures import unit_for
-from bddeval.support.numbers import number_text, rounded_text, to_float
+from bddeval.support.numbers import rounded_text, to_float
 
 _LEVELS = 254  # of colour in a heat map, which takes a byte a cell. The next stands for a cell where no input occurs.
 
@@ -27,7 +28,7 @@ Json = dict[str, Any]
 def distribution_chart(distribution: Distribution) -> Json:
     bins, step, in_ulps = distribution
     unit, in_units = unit_for(int(max(-bins[0].low, bins[-1].high)))
-    ends = [number_text(low) if low == high else f"{number_text(low)} to {number_text(high)}" for low, high, _ in bins]
+    ends = [bin_text(low, high) for low, high, _ in bins]
     return {
         "centres": [float(Fraction(each.low + each.high) / (2 * unit)) for each in bins],
         "width": float(Fraction(bins[0].high - bins[0].low + step) / unit),

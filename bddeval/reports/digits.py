@@ -9,7 +9,7 @@ from bddeval.errors import UsageError
 from bddeval.reports import MOST_SIGNIFICANT, SIGNIFICANT
 from bddeval.reports.table import ESTIMATED, MISSING, NEAR, OPENING_BRACKET, Part, Symbol, Text
 from bddeval.solve.measurement import Interval
-from bddeval.support.numbers import Number, decimal_exponent
+from bddeval.support.numbers import Number, decimal_exponent, number_text
 
 _WHOLE_DIGITS = 7  # the most of a whole number that is given in full
 
@@ -30,6 +30,11 @@ def significant_digits(given: int | None) -> int:
     if given is not None and not (isinstance(given, int) and 1 <= given <= MOST_SIGNIFICANT):
         raise UsageError(f"significant must be a whole number from 1 to {MOST_SIGNIFICANT}.")
     return given or SIGNIFICANT
+
+
+def bin_text(low: Number, high: Number) -> str:
+    """The errors of one bin of a distribution, exactly."""
+    return number_text(low) if low == high else f"{number_text(low)} to {number_text(high)}"
 
 
 def _numbers_in(entry: Entry) -> list[Number]:

@@ -6,11 +6,10 @@ from fractions import Fraction
 from bddeval.analysis.result import Result
 from bddeval.library.gate import Verdict
 from bddeval.reports.caption import Subject, against
-from bddeval.reports.digits import Entry, Notation
+from bddeval.reports.digits import Entry, Notation, bin_text
 from bddeval.reports.table import DOUBTED, ESTIMATED, NEAR, OPENING_BRACKET, Code, Column, Part, Table, text_column
 from bddeval.solve.outcome import scaled
 from bddeval.solve.settings import CONFIDENCE
-from bddeval.support.numbers import number_text
 from bddeval.support.text import counted
 
 
@@ -41,7 +40,7 @@ def distribution_table(result: Result, subject: Subject, in_ulps: bool) -> Table
     bins = [(low, high, 100 * share) for low, high, share in result.distribution or ()]
     ends = [each[:2] for each in (*bins, *inexact)]
     entries: list[Entry] = [*(each[2] for each in bins), *(scaled(each.share, 100) for each in inexact)]
-    errors = [number_text(low) if low == high else f"{number_text(low)} to {number_text(high)}" for low, high in ends]
+    errors = [bin_text(low, high) for low, high in ends]
     shares = _shares("Inputs", entries, subject)
     what = f"The distribution of the error{f' in {result.word}' if result.word else ''}"
     caption = [*_opening(what, result.candidate.label, subject), " An error is the candidate less the golden."]
